@@ -1,0 +1,149 @@
+//! The one error type, and the checks that all inputs share.
+
+/// The result of anything in this crate that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// What was wrong, and where. Indices count from 0, in the order the caller gave.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each variant's text explains its fields")]
+pub enum Error {
+    /// An entry of the named input is NaN or infinite.
+    #[error("{input}[{index}] is {value}, not a finite number")]
+    #[non_exhaustive]
+    NotFinite { input: &'static str, index: usize, value: f64 },
+
+    /// The named input is longer or shorter than the one it goes with.
+    #[error("unequal lengths: {input} has {found} entries, not {expected}")]
+    #[non_exhaustive]
+    UnequalLengths { input: &'static str, expected: usize, found: usize },
+
+    /// A weight is below zero.
+    #[error("weights[{index}] is negative ({value})")]
+    #[non_exhaustive]
+    NegativeWeight { index: usize, value: f64 },
+
+    /// No point counts.
+    #[error("all weights are zero")]
+    AllWeightsZero,
+
+    /// A curve needs two distinct x of positive weight.
+    #[error("the data has fewer than two distinct x (of positive weight): found {found}")]
+    #[non_exhaustive]
+    TooFewPoints { found: usize },
+
+    /// A spline needs two knots.
+    #[error("a spline needs at least two knots: found {found}")]
+    #[non_exhaustive]
+    TooFewKnots { found: usize },
+
+    /// A knot is not above the one before it.
+    #[error("knots out of order: knots[{index}] = {value} is not above {previous}")]
+    #[non_exhaustive]
+    KnotsOutOfOrder { index: usize, value: f64, previous: f64 },
+
+    /// A data point lies beyond the end knots.
+    #[error("x[{index}] = {x} lies outside the knots, which span [{first}, {last}]")]
+    #[non_exhaustive]
+    DataOutsideKnots { index: usize, x: f64, first: f64, last: f64 },
+
+    /// Two points to interpolate share an x.
+    #[error("repeated x: x[{index}] = {x} repeats x[{earlier}], and an interpolant has one value there")]
+    #[non_exhaustive]
+    RepeatedX { index: usize, earlier: usize, x: f64 },
+
+    /// A point of a stream lies before the one that preceded it.
+    #[error("a stream must be sorted: x[{index}] = {x} comes after {previous}")]
+    #[non_exhaustive]
+    Unsorted { index: usize, x: f64, previous: f64 },
+
+    /// The function to fit is NaN or infinite at `x`.
+    #[error("the function is {value} at x = {x}, not a finite number")]
+    #[non_exhaustive]
+    FunctionNotFinite { x: f64, value: f64 },
+
+    /// The function to fit has too much detail between two knots to be integrated.
+    #[error("the function is too rough to integrate near x = {x}")]
+    #[non_exhaustive]
+    FunctionTooRough { x: f64 },
+
+    /// A spline without an [`Extrapolation`](crate::Extrapolation) was asked about a point beyond its knots.
+    #[error("x = {x} lies outside the spline's domain [{first}, {last}], and no extrapolation was chosen")]
+    #[non_exhaustive]
+    OutsideDomain { x: f64, first: f64, last: f64 },
+
+    /// An option or parameter is out of range. Plug-ins build it with [`Error::invalid`].
+    #[error("invalid {name}: {reason}")]
+    #[non_exhaustive]
+    Invalid { name: &'static str, reason: String },
+
+    /// No span of the window strategy keeps this knot.
+    #[error("the window strategy leaves knot {knot} (x = {x}) uncovered")]
+    #[non_exhaustive]
+    UncoveredKnot { knot: usize, x: f64 },
+
+    /// No spline of the space meets the constraints.
+    #[error("contradictory constraints: no spline of the space meets them all between x = {from} and x = {to}")]
+    #[non_exhaustive]
+    Infeasible { from: f64, to: f64 },
+
+    /// A solver failed, or gave an answer that does not check. Plug-ins build it with [`Error::solver`].
+    #[error("the solver failed: {reason}")]
+    #[non_exhaustive]
+    Solver { reason: String },
+
+    /// A result is too large for the float type.
+    #[error("the numbers near x = {x} overflow the float type: rescale the data")]
+    #[non_exhaustive]
+    Overflow { x: f64 },
+
+    /// The text is not a whole saved spline.
+    #[error("damaged spline file: {reason}")]
+    #[non_exhaustive]
+    DamagedFile { reason: String },
+
+    /// A later release saved this spline.
+    #[error("the spline was saved in format {found}, newer than format {supported}: upgrade l1spline to read it")]
+    #[non_exhaustive]
+    NewerFormat { found: u64, supported: u64 },
+}
+
+impl Error {
+    /// An [`Error::Invalid`]: `name` is the thing at fault.
+    pub fn invalid(name: &'static str, reason: impl Into<String>) -> Self {
+        Self::Invalid { name, reason: reason.into() }
+    }
+
+    /// An [`Error::Solver`].
+    pub fn solver(reason: impl Into<String>) -> Self {
+        Self::Solver { reason: reason.into() }
+    }
+}
+
+pub(crate) fn check_finite(input: &'static str, values: &[f64]) -> Result<()> {
+    match values.iter().position(|value| !value.is_finite()) {
+        Some(index) => Err(Error::NotFinite { input, index, value: values[index] }),
+        None => Ok(()),
+    }
+}
+
+pub(crate) fn check_length(input: &'static str, expected: usize, found: usize) -> Result<()> {
+    if expected == found { Ok(()) } else { Err(Error::UnequalLengths { input, expected, found }) }
+}
+
+pub(crate) fn check_knots(knots: &[f64]) -> Result<()> {
+    check_finite("knots", knots)?;
+    if knots.len() < 2 {
+        return Err(Error::TooFewKnots { found: knots.len() });
+    }
+    if let Some(before) = knots.windows(2).position(|pair| pair[0] >= pair[1]) {
+        return Err(Error::KnotsOutOfOrder { index: before + 1, value: knots[before + 1], previous: knots[before] });
+    }
+    let last = knots[knots.len() - 1];
+    if (last - knots[0]).is_finite() { Ok(()) } else { Err(Error::Overflow { x: last }) }
+}
+
+/// Passes `value` through if it is finite and `allowed`; `range` words the rule for the message.
+pub(crate) fn check_parameter(name: &'static str, value: f64, allowed: bool, range: &str) -> Result<f64> {
+    if allowed && value.is_finite() { Ok(value) } else { Err(Error::invalid(name, format!("{value} is not {range}"))) }
+}

@@ -1,0 +1,164 @@
+//! Splines that pass through every point.
+
+use std::borrow::Cow;
+
+use crate::cubic::Bend;
+use crate::error::{Error, Result, check_knots};
+use crate::problem::Samples;
+use crate::real::{Real, widen_all};
+use crate::report::{Criterion, Fit, Report, Status};
+use crate::solver::interpolation::{self, central_chord, least_bent_slopes, middle_slope, natural_energy, natural_slopes};
+use crate::spline::Spline;
+
+/// The relative gap within which an interpolant is called optimal.
+const GAP: f64 = 1e-8;
+
+/// The L1 interpolant: of all cubic Hermite splines through the points, one with the least `∫|s''|`.
+///
+/// Short for `Interpolator::l1().interpolate(x, y)`.
+pub fn interpolate<T: Real>(x: &[T], y: &[T]) -> Result<Fit<T>> {
+    Interpolator::l1().interpolate(x, y)
+}
+
+/// Chooses the slopes of a spline whose knots and values are the data, in linear time.
+///
+/// The report's objective is zero. Its [`criterion`](Report::criterion) holds the integral that was minimised.
+///
+/// ```
+/// use l1spline::Interpolator;
+///
+/// let (x, y) = ([0.0, 1.0, 2.0, 3.0, 4.0, 5.0], [0.0, 0.0, 0.0, 1.0, 1.0, 1.0]);
+/// assert_eq!(Interpolator::l1().interpolate(&x, &y)?.spline().eval(1.5)?, 0.0);
+/// assert!(Interpolator::l2().interpolate(&x, &y)?.spline().eval(1.5)? < -0.09); // it rings
+/// # Ok::<(), l1spline::Error>(())
+/// ```
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Interpolator {
+    squares: bool,
+    five_knots: bool,
+    flattest: bool,
+    within_range: bool,
+}
+
+impl Interpolator {
+    /// Minimises `∫|s''|`. Of equally good slopes it takes those nearest, in the sum of squares, to the central chords
+    /// `(y[i+1] − y[i−1]) / (x[i+1] − x[i−1])`. That rule commutes with mirroring and with adding a line.
+    pub fn l1() -> Self {
+        Self::default()
+    }
+
+    /// Minimises `∫s''²`, which gives the natural cubic spline.
+    pub fn l2() -> Self {
+        Self { squares: true, ..Self::default() }
+    }
+
+    /// Each knot takes the middle slope of the interpolant of its five nearest knots, so a point moves the curve only
+    /// near itself. The first and last windows also supply the outer slopes.
+    #[must_use]
+    pub fn by_five_knots(self) -> Self {
+        Self { five_knots: true, ..self }
+    }
+
+    /// Of equally good slopes, takes the flattest (Lavery's rule).
+    #[must_use]
+    pub fn flattest(self) -> Self {
+        Self { flattest: true, ..self }
+    }
+
+    /// Cuts slopes back so that no piece leaves the range of its two values: to zero at a peak, and elsewhere to three
+    /// times the smaller chord (Fritsch and Carlson). The status is unproven if that adds to the integral.
+    #[must_use]
+    pub fn within_range(self) -> Self {
+        Self { within_range: true, ..self }
+    }
+
+    /// The points may come in any order. Fails on unequal lengths, a number that is not finite, fewer than two points,
+    /// or a repeated x.
+    pub fn interpolate<T: Real>(&self, x: &[T], y: &[T]) -> Result<Fit<T>> {
+        let given = widen_all(x);
+        let samples = Samples::new(Cow::Borrowed(&*given), widen_all(y))?;
+        let (x, y) = (samples.x(), samples.y());
+        if let Some(pair) = x.windows(2).find(|pair| pair[0] == pair[1]) {
+            let mut places = (0..given.len()).filter(|&index| given[index] == pair[0]);
+            let (earlier, index) = (places.next().unwrap_or(0), places.next().unwrap_or(0));
+            return Err(Error::RepeatedX { index, earlier, x: pair[0] });
+        }
+        check_knots(x)?;
+        let chords = interpolation::chords(x, y);
+        if let Some(interval) = chords.iter().position(|chord| !(1e3 * chord).is_finite()) {
+            return Err(Error::Overflow { x: x[interval] });
+        }
+        let windows = if self.five_knots { x.len().saturating_sub(4).max(1) } else { 1 };
+        let (mut slopes, bound) = if windows == 1 { self.global(x, y, &chords) } else { (self.local(x, y, &chords), None) };
+        let was_cut = self.within_range && cut_back(&mut slopes, &chords);
+
+        let value = self.integral(x, &chords, &slopes);
+        if !value.is_finite() {
+            return Err(Error::Overflow { x: x[0] });
+        }
+        // Slopes are stored whole, so each is off by a rounding of its own size.
+        let rounded: Vec<f64> = chords.iter().chain(chords.last()).map(|chord| 4.0 * f64::EPSILON * chord).collect();
+        let is_optimal = bound.map_or(!was_cut, |bound| {
+            value - bound <= GAP * value + self.integral(x, &vec![0.0; chords.len()], &rounded)
+        });
+        let report = Report {
+            status: if is_optimal { Status::Optimal } else { Status::Unproven },
+            windows,
+            optimal_windows: if is_optimal { windows } else { 0 },
+            solves: windows as u64,
+            criterion: Some(Criterion { value, lower_bound: bound.map(|bound| bound.min(value).max(0.0)) }),
+            ..Report::EMPTY
+        };
+        Ok(Fit { spline: Spline::computed(x.to_vec(), y.to_vec(), slopes)?.narrow()?, report })
+    }
+
+    fn integral(&self, x: &[f64], chords: &[f64], slopes: &[f64]) -> f64 {
+        if self.squares {
+            return natural_energy(x, chords, slopes).0;
+        }
+        chords.iter().zip(slopes.windows(2)).map(|(&chord, ends)| Bend::of(1.0, &[0.0, ends[0], chord, ends[1]]).total()).sum()
+    }
+
+    fn wanted(&self, x: &[f64], y: &[f64], knot: usize) -> f64 {
+        if self.flattest { 0.0 } else { central_chord(x, y, knot) }
+    }
+
+    fn global(&self, x: &[f64], y: &[f64], chords: &[f64]) -> (Vec<f64>, Option<f64>) {
+        if self.squares {
+            let slopes = natural_slopes(x, chords);
+            let bound = natural_energy(x, chords, &slopes).1;
+            return (slopes, Some(bound));
+        }
+        let (slopes, bound) = least_bent_slopes(chords, |knot| self.wanted(x, y, knot));
+        (slopes, Some(bound))
+    }
+
+    fn local(&self, x: &[f64], y: &[f64], chords: &[f64]) -> Vec<f64> {
+        let whole = |first: usize| self.global(&x[first..first + 5], &y[first..first + 5], &chords[first..first + 4]).0;
+        let middle = |(first, four): (usize, &[f64])| match self.squares {
+            true => whole(first)[2],
+            false => {
+                let wanted = |knot: usize| self.wanted(&x[first..first + 5], &y[first..first + 5], knot);
+                middle_slope([four[0], four[1], four[2], four[3]], wanted)
+            }
+        };
+        let mut slopes = Vec::with_capacity(x.len());
+        slopes.extend(&whole(0)[..2]);
+        slopes.extend(chords.windows(4).enumerate().map(middle));
+        slopes.extend(&whole(x.len() - 5)[3..]);
+        slopes
+    }
+}
+
+/// Returns whether any slope changed.
+fn cut_back(slopes: &mut [f64], chords: &[f64]) -> bool {
+    let mut changed = false;
+    for (interval, chord) in chords.iter().enumerate() {
+        for slope in &mut slopes[interval..interval + 2] {
+            let allowed = slope.clamp((3.0 * chord).min(0.0), (3.0 * chord).max(0.0));
+            changed |= allowed != *slope;
+            *slope = allowed;
+        }
+    }
+    changed
+}

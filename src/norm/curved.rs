@@ -1,0 +1,70 @@
+//! The norms whose loss has curvature.
+
+use super::Norm;
+use crate::error::{Result, check_parameter};
+use crate::solver::{self, Problem, Solver};
+
+/// `Σ w·r²`: least squares. It rings at jumps and follows outliers.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct L2;
+
+impl Norm for L2 {
+    fn loss(&self, residual: f64) -> f64 {
+        residual * residual
+    }
+
+    fn derivative(&self, residual: f64) -> f64 {
+        2.0 * residual
+    }
+
+    fn solver<'a>(&'a self, problem: &'a Problem<'a>) -> Box<dyn Solver + 'a> {
+        solver::for_squares(problem)
+    }
+}
+
+/// Huber's loss: `r²/2` for `|r| ≤ δ`, and `δ·(|r| − δ/2)` beyond. Least squares on the noise, L1 on the outliers.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Huber {
+    delta: f64,
+}
+
+impl Huber {
+    /// `delta` is in the units of y, and must be positive. About 1.35 standard deviations of the noise is usual.
+    pub fn new(delta: f64) -> Result<Self> {
+        Ok(Self { delta: check_parameter("Huber threshold", delta, delta > 0.0, "a positive number")? })
+    }
+}
+
+impl Norm for Huber {
+    fn loss(&self, residual: f64) -> f64 {
+        let slope = self.derivative(residual);
+        slope * (residual - slope / 2.0)
+    }
+
+    fn derivative(&self, residual: f64) -> f64 {
+        residual.clamp(-self.delta, self.delta)
+    }
+}
+
+/// `Σ w·|r|^p`, without the root. [`L1`](super::L1) and [`L2`] are faster at their own exponents.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Lp {
+    p: f64,
+}
+
+impl Lp {
+    /// Fails unless `p` is finite and at least 1. For the limit of large `p`, use [`Minimax`](super::Minimax).
+    pub fn new(p: f64) -> Result<Self> {
+        Ok(Self { p: check_parameter("exponent", p, p >= 1.0, "a finite number of at least 1")? })
+    }
+}
+
+impl Norm for Lp {
+    fn loss(&self, residual: f64) -> f64 {
+        residual.abs().powf(self.p)
+    }
+
+    fn derivative(&self, residual: f64) -> f64 {
+        (self.p * residual.abs().powf(self.p - 1.0)).copysign(residual)
+    }
+}

@@ -1,0 +1,26 @@
+//! The largest residual.
+
+use super::Norm;
+use crate::solver::{self, Problem, Solver};
+
+/// `max |r|`. As in the limit of [`Lp`](super::Lp), a weight matters only if it is zero.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Minimax;
+
+impl Norm for Minimax {
+    fn loss(&self, residual: f64) -> f64 {
+        residual.abs()
+    }
+
+    fn derivative(&self, residual: f64) -> f64 {
+        residual.signum()
+    }
+
+    fn solver<'a>(&'a self, problem: &'a Problem<'a>) -> Box<dyn Solver + 'a> {
+        solver::for_minimax(problem)
+    }
+
+    fn accumulate(&self, error: f64, loss: f64, _weight: f64) -> f64 {
+        if loss <= error { error } else { loss }
+    }
+}

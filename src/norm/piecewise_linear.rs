@@ -1,0 +1,49 @@
+//! The norms that are linear programs, and run on the fast kernel.
+
+use super::Norm;
+use crate::error::{Result, check_parameter};
+use crate::solver::{self, Problem, Solver, Tilt};
+
+/// `Σ w·|r|`: the curve follows the median, and ignores outliers.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct L1;
+
+impl Norm for L1 {
+    fn loss(&self, residual: f64) -> f64 {
+        residual.abs()
+    }
+
+    fn derivative(&self, residual: f64) -> f64 {
+        residual.signum()
+    }
+
+    fn solver<'a>(&'a self, problem: &'a Problem<'a>) -> Box<dyn Solver + 'a> {
+        solver::for_tilt(problem, Tilt::EVEN)
+    }
+}
+
+/// `Σ w·2·max(τ·r, (τ − 1)·r)`: a share τ of the data lies below the curve. At τ = 0.5 it is [`L1`].
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Quantile(Tilt);
+
+impl Quantile {
+    /// Fails unless `0 < tau < 1`.
+    pub fn new(tau: f64) -> Result<Self> {
+        check_parameter("quantile", tau, tau > 0.0 && tau < 1.0, "strictly between 0 and 1")?;
+        Ok(Self(Tilt { above: 2.0 * tau, below: 2.0 * (1.0 - tau) }))
+    }
+}
+
+impl Norm for Quantile {
+    fn loss(&self, residual: f64) -> f64 {
+        residual * self.derivative(residual)
+    }
+
+    fn derivative(&self, residual: f64) -> f64 {
+        if residual >= 0.0 { self.0.above } else { -self.0.below }
+    }
+
+    fn solver<'a>(&'a self, problem: &'a Problem<'a>) -> Box<dyn Solver + 'a> {
+        solver::for_tilt(problem, self.0)
+    }
+}

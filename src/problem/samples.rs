@@ -1,0 +1,109 @@
+//! Validated, sorted, weighted points.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use crate::error::{Error, Result, check_finite, check_length};
+
+/// The points that a fit approaches: finite, sorted by x, and each of positive weight.
+///
+/// Input is validated here, once, so that norms, spaces and windows need not. Clean input is borrowed, not copied.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Samples<'a> {
+    x: Cow<'a, [f64]>,
+    y: Cow<'a, [f64]>,
+    weights: Option<Cow<'a, [f64]>>,
+}
+
+impl<'a> Samples<'a> {
+    /// Points of weight 1, in any order. An x may repeat, but there must be two distinct ones.
+    pub fn new(x: impl Into<Cow<'a, [f64]>>, y: impl Into<Cow<'a, [f64]>>) -> Result<Self> {
+        Self { x: x.into(), y: y.into(), weights: None }.validated()
+    }
+
+    /// Points with weights. Those of weight zero are dropped.
+    pub fn weighted(
+        x: impl Into<Cow<'a, [f64]>>,
+        y: impl Into<Cow<'a, [f64]>>,
+        weights: impl Into<Cow<'a, [f64]>>,
+    ) -> Result<Self> {
+        Self { x: x.into(), y: y.into(), weights: Some(weights.into()) }.validated()
+    }
+
+    /// For points that are already finite, sorted and of positive weight. There may be any number of them.
+    pub(crate) fn trusted(x: Cow<'a, [f64]>, y: Cow<'a, [f64]>, weights: Option<Cow<'a, [f64]>>) -> Self {
+        Self { x, y, weights }
+    }
+
+    fn validated(self) -> Result<Self> {
+        let samples = self.cleaned()?;
+        match (samples.x.first(), samples.x.last()) {
+            (Some(first), Some(last)) if first < last => Ok(samples),
+            _ => Err(Error::TooFewPoints { found: samples.len().min(1) }),
+        }
+    }
+
+    fn cleaned(self) -> Result<Self> {
+        check_length("y", self.x.len(), self.y.len())?;
+        check_finite("x", &self.x)?;
+        check_finite("y", &self.y)?;
+        if let Some(weights) = self.weights() {
+            check_length("weights", self.x.len(), weights.len())?;
+            check_finite("weights", weights)?;
+            if let Some(index) = weights.iter().position(|&weight| weight < 0.0) {
+                return Err(Error::NegativeWeight { index, value: weights[index] });
+            }
+            if !weights.is_empty() && weights.iter().all(|&weight| weight == 0.0) {
+                return Err(Error::AllWeightsZero);
+            }
+        }
+        if self.x.is_sorted() && self.weights().is_none_or(|weights| !weights.contains(&0.0)) {
+            return Ok(self);
+        }
+        let mut order: Vec<usize> = (0..self.len()).filter(|&index| self.weight(index) > 0.0).collect();
+        // Adding zero makes −0 equal to 0.
+        order.sort_by(|&a, &b| (self.x[a] + 0.0).total_cmp(&(self.x[b] + 0.0)));
+        let pick = |values: &[f64]| order.iter().map(|&index| values[index]).collect();
+        Ok(Self { x: pick(&self.x), y: pick(&self.y), weights: self.weights().map(pick) })
+    }
+
+    /// The x of each point, in ascending order.
+    pub fn x(&self) -> &[f64] {
+        &self.x
+    }
+
+    /// The y of each point.
+    pub fn y(&self) -> &[f64] {
+        &self.y
+    }
+
+    /// The weight of each point, or `None` if all are 1.
+    pub fn weights(&self) -> Option<&[f64]> {
+        self.weights.as_deref()
+    }
+
+    pub(crate) fn weight(&self, index: usize) -> f64 {
+        self.weights().map_or(1.0, |weights| weights[index])
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.x.len()
+    }
+
+    /// The indices of the points from `first` to `last`, both included.
+    pub(crate) fn between(&self, first: f64, last: f64) -> Range<usize> {
+        self.x.partition_point(|&x| x < first)..self.x.partition_point(|&x| x <= last)
+    }
+
+    pub(crate) fn slice(&self, range: Range<usize>) -> Samples<'_> {
+        Samples {
+            x: Cow::Borrowed(&self.x[range.clone()]),
+            y: Cow::Borrowed(&self.y[range.clone()]),
+            weights: self.weights().map(|weights| Cow::Borrowed(&weights[range])),
+        }
+    }
+
+    pub(crate) fn borrowed(&self) -> Samples<'_> {
+        self.slice(0..self.len())
+    }
+}

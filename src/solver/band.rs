@@ -1,0 +1,107 @@
+//! Symmetric positive definite matrices whose rows reach five places from the diagonal.
+
+use super::Constraint;
+
+const WIDTH: usize = Constraint::WIDTH;
+
+/// `rows[i][k]` is the entry at `(i, i + k)`. Spare rows at the end spare the loops their edge cases.
+#[derive(Debug, Clone)]
+pub(super) struct Band {
+    rows: Vec<[f64; WIDTH]>,
+}
+
+impl Band {
+    pub fn zero(size: usize) -> Self {
+        Self { rows: vec![[0.0; WIDTH]; size + WIDTH] }
+    }
+
+    /// A vector of zeros with the same spare room. [`solve`](Self::solve) and [`times`](Self::times) need it.
+    pub fn vector(size: usize) -> Vec<f64> {
+        vec![0.0; size + WIDTH]
+    }
+
+    fn size(&self) -> usize {
+        self.rows.len() - WIDTH
+    }
+
+    pub fn clear(&mut self) {
+        self.rows.fill([0.0; WIDTH]);
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        self.rows.copy_from_slice(&other.rows);
+    }
+
+    pub fn diagonal(&self, index: usize) -> f64 {
+        self.rows[index][0]
+    }
+
+    pub fn scale(&mut self, factor: f64) {
+        self.rows.as_flattened_mut().iter_mut().for_each(|entry| *entry *= factor);
+    }
+
+    /// Adds `factor·row·rowᵀ`, with the row starting at column `first`.
+    #[inline]
+    pub fn add_outer<const N: usize>(&mut self, first: usize, row: &[f64; N], factor: f64) {
+        for (i, entries) in self.rows[first..first + N].iter_mut().enumerate() {
+            for j in i..N {
+                entries[j - i] += factor * row[i] * row[j];
+            }
+        }
+    }
+
+    /// Adds the upper triangle of an interval's block.
+    pub fn add_block(&mut self, first: usize, block: &[[f64; 4]; 4]) {
+        for (i, entries) in self.rows[first..first + 4].iter_mut().enumerate() {
+            for j in i..4 {
+                entries[j - i] += block[i][j];
+            }
+        }
+    }
+
+    pub fn times(&self, vector: &[f64], product: &mut [f64]) {
+        product.fill(0.0);
+        for (i, row) in self.rows[..self.size()].iter().enumerate() {
+            product[i] += row[0] * vector[i];
+            for k in 1..WIDTH {
+                product[i] += row[k] * vector[i + k];
+                product[i + k] += row[k] * vector[i];
+            }
+        }
+    }
+
+    /// Replaces the matrix by its `LDLᵀ` factors, with `1/D` on the diagonal. The diagonal is first raised by a
+    /// few rounding errors, so that a direction which the rows do not determine barely moves.
+    pub fn factor(&mut self) {
+        let size = self.size();
+        let mut floors = [0.0; WIDTH];
+        for i in 0..size + WIDTH - 1 {
+            floors[i % WIDTH] = 1e-15 * self.rows[i][0] + 1e-100;
+            let Some(i) = i.checked_sub(WIDTH - 1) else { continue };
+            let row = self.rows[i];
+            let inverse = 1.0 / (row[0].abs() + floors[i % WIDTH]);
+            for j in 1..WIDTH {
+                for k in j..WIDTH {
+                    self.rows[i + j][k - j] -= row[j] * inverse * row[k];
+                }
+            }
+            self.rows[i] = row.map(|entry| entry * inverse);
+            self.rows[i][0] = inverse;
+        }
+    }
+
+    /// Solves in place, after [`factor`](Self::factor). The vector's spare room must hold zeros.
+    pub fn solve(&self, vector: &mut [f64]) {
+        let rows = &self.rows[..self.size()];
+        for (i, row) in rows.iter().enumerate() {
+            let (value, below) = (vector[i], &mut vector[i..i + WIDTH]);
+            for k in 1..WIDTH {
+                below[k] -= row[k] * value;
+            }
+        }
+        for (i, row) in rows.iter().enumerate().rev() {
+            let part = &mut vector[i..i + WIDTH];
+            part[0] = (1..WIDTH).rev().fold(part[0] * row[0], |value, k| value - row[k] * part[k]);
+        }
+    }
+}

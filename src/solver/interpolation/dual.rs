@@ -1,0 +1,200 @@
+//! The dual of L1 interpolation, by a tridiagonal interior-point method.
+//!
+//! It maximises `Σ λ·turn` with each neighbouring pair of multipliers in the lens. The barrier of each interval is
+//! weighted by the turns near it, so that fine detail is solved as accurately as the cliff beside it.
+
+use crate::cubic::Bend;
+use crate::solver::lens;
+
+const MAX_ITERATIONS: usize = 200;
+/// The barrier level at which the method ends, and how fast an interval's weight may fall from its neighbour's.
+const LAST_LEVEL: f64 = 1e-14;
+const DECAY: f64 = 0.03;
+const SIDES: [f64; 2] = [1.0, -1.0];
+
+/// One interval: the slack to the lens's upper and lower arc, and the force with which each pushes.
+#[derive(Clone, Copy)]
+struct Link {
+    slack: [f64; 2],
+    force: [f64; 2],
+    weight: f64,
+}
+
+/// A link's Newton equations at one iterate.
+#[derive(Clone, Copy, Default)]
+struct Linearised {
+    /// Three times the mean multiplier. The arcs' normals are `(lean ∓ 1, lean ± 1)`.
+    lean: f64,
+    inverse_slack: [f64; 2],
+    /// The slack after a step that leaves the multipliers alone, and the product of slack and force to aim for.
+    room: [f64; 2],
+    aim: [f64; 2],
+    /// The `LDLᵀ` factors at the link's left knot.
+    inverse_pivot: f64,
+    coupling: f64,
+}
+
+/// The optimal multipliers, and an optimal bend for each interval.
+pub(crate) struct Dual {
+    /// The change of chord at each knot, divided by `unit`.
+    turns: Vec<f64>,
+    unit: f64,
+    multipliers: Vec<f64>,
+    links: Vec<Link>,
+}
+
+impl Linearised {
+    /// The changes of slack and force when the link's multipliers change by `left` and `right`.
+    #[inline(always)]
+    fn changes(&self, link: &Link, left: f64, right: f64) -> ([f64; 2], [f64; 2]) {
+        let slack: [f64; 2] = std::array::from_fn(|k| self.room[k] - self.lean * (left + right) - SIDES[k] * (right - left));
+        let force: [f64; 2] = std::array::from_fn(|k| (self.aim[k] - link.force[k] * (slack[k] - link.slack[k])) * self.inverse_slack[k]);
+        (std::array::from_fn(|k| slack[k] - link.slack[k]), std::array::from_fn(|k| force[k] - link.force[k]))
+    }
+}
+
+impl Dual {
+    pub fn solve(chords: &[f64]) -> Self {
+        let inner = chords.windows(2).map(|pair| pair[1] - pair[0]);
+        let mut turns: Vec<f64> = [0.0].into_iter().chain(inner).chain([0.0]).collect();
+        let unit = turns.iter().fold(0.0, |size: f64, turn| size.max(turn.abs()));
+        turns.iter_mut().for_each(|turn| *turn = if unit > 0.0 { *turn / unit } else { 0.0 });
+        let mut weights: Vec<f64> = turns.windows(2).map(|pair| pair[0].abs().max(pair[1].abs()).max(1e-100)).collect();
+        for i in 1..weights.len() {
+            weights[i] = weights[i].max(DECAY * weights[i - 1]);
+        }
+        for i in (1..weights.len()).rev() {
+            weights[i - 1] = weights[i - 1].max(DECAY * weights[i]);
+        }
+        let links = weights.into_iter().map(|weight| Link { slack: [3.0; 2], force: [weight / 3.0; 2], weight }).collect();
+        let mut dual = Self { multipliers: vec![0.0; turns.len()], turns, unit, links };
+        if unit > 0.0 {
+            dual.iterate();
+        }
+        dual
+    }
+
+    fn iterate(&mut self) {
+        let (mut rows, mut step) = (vec![Linearised::default(); self.links.len()], vec![0.0; self.turns.len()]);
+        let mut remaining = 1.0;
+        for _ in 0..MAX_ITERATIONS {
+            let (level, worst) = self.factor(&mut rows);
+            if worst < 10.0 * LAST_LEVEL && remaining < LAST_LEVEL {
+                break;
+            }
+            self.newton_step(&rows, &mut step);
+            let shrink = self.predict(&mut rows, &step) / level;
+            let target = (level * shrink.clamp(0.01, 1.0).powi(2)).max(LAST_LEVEL);
+            rows.iter_mut().zip(&self.links).for_each(|(row, link)| row.aim = row.aim.map(|aim| aim + target * link.weight));
+            self.newton_step(&rows, &mut step);
+            remaining *= 1.0 - self.advance(&rows, &step);
+        }
+    }
+
+    /// Returns the mean and the largest barrier level.
+    fn factor(&self, rows: &mut [Linearised]) -> (f64, f64) {
+        let (mut total, mut worst, mut carried) = (0.0, 0.0f64, f64::INFINITY);
+        for ((row, link), pair) in rows.iter_mut().zip(&self.links).zip(self.multipliers.windows(2)) {
+            let lean = 1.5 * (pair[0] + pair[1]);
+            let inverse_slack = link.slack.map(|slack| 1.0 / slack);
+            let [upper, lower] = [link.force[0] * inverse_slack[0], link.force[1] * inverse_slack[1]];
+            let (bow, less, more) = (1.5 * (link.force[0] + link.force[1]), lean - 1.0, lean + 1.0);
+            let left = bow + upper * less * less + lower * more * more;
+            let right = bow + upper * more * more + lower * less * less;
+            // The block's determinant, written without a subtraction.
+            let determinant = 16.0 * upper * lower * lean * lean + 4.0 * bow * (upper + lower);
+            let inverse_pivot = 1.0 / (carried + left);
+            carried = if inverse_pivot == 0.0 { right } else { (determinant + right * carried) * inverse_pivot };
+            let room = SIDES.map(|side| 3.0 - lean * lean / 3.0 - side * (pair[1] - pair[0]));
+            let coupling = (bow + (upper + lower) * less * more) * inverse_pivot;
+            *row = Linearised { lean, inverse_slack, room, aim: [0.0; 2], inverse_pivot, coupling };
+            let level = 0.5 * (link.force[0] * link.slack[0] + link.force[1] * link.slack[1]) / link.weight;
+            (total, worst) = (total + level, if level > worst { level } else { worst });
+        }
+        (total / rows.len() as f64, worst)
+    }
+
+    fn newton_step(&self, rows: &[Linearised], step: &mut [f64]) {
+        let mut carried = 0.0;
+        for (((row, link), turn), entry) in rows.iter().zip(&self.links).zip(&self.turns).zip(step.iter_mut()) {
+            let [upper, lower]: [f64; 2] =
+                std::array::from_fn(|k| (row.aim[k] - link.force[k] * (row.room[k] - link.slack[k])) * row.inverse_slack[k]);
+            let (mean, spread) = (row.lean * (upper + lower), upper - lower);
+            let imbalance = carried + (turn - (mean - spread));
+            *entry = imbalance * row.inverse_pivot;
+            carried = -(mean + spread) - row.coupling * imbalance;
+        }
+        let mut next = 0.0;
+        for (entry, row) in step.iter_mut().zip(rows).rev() {
+            *entry -= row.coupling * next;
+            next = *entry;
+        }
+    }
+
+    /// Puts the step's second-order terms into the rows, and returns the mean level that it could reach.
+    fn predict(&self, rows: &mut [Linearised], step: &[f64]) -> f64 {
+        let mut total = 0.0;
+        for ((row, link), pair) in rows.iter_mut().zip(&self.links).zip(step.windows(2)) {
+            let (slack, force) = row.changes(link, pair[0], pair[1]);
+            // Each link is judged by its own longest step, so that one hard link does not hold back a long chain.
+            let length = 1.0 / strain(link, row, slack, force).max(1.0);
+            let product = |k: usize| (link.slack[k] + length * slack[k]) * (link.force[k] + length * force[k]);
+            total += 0.5 * (product(0) + product(1)) / link.weight;
+            row.aim = std::array::from_fn(|k| -length * slack[k] * force[k]);
+            row.room = row.room.map(|room| room - length * 0.75 * (pair[0] + pair[1]).powi(2));
+        }
+        total / rows.len() as f64
+    }
+
+    /// Takes as much of the step as stays inside, and returns that share.
+    fn advance(&mut self, rows: &[Linearised], step: &[f64]) -> f64 {
+        let mut most = 0.0;
+        for ((row, link), pair) in rows.iter().zip(&self.links).zip(step.windows(2)) {
+            let (slack, force) = row.changes(link, pair[0], pair[1]);
+            let strain = strain(link, row, slack, force);
+            most = if strain > most { strain } else { most };
+        }
+        let length = (0.99 / most).min(1.0);
+        for ((row, link), pair) in rows.iter().zip(&mut self.links).zip(step.windows(2)) {
+            let (slack, force) = row.changes(link, pair[0], pair[1]);
+            link.slack = std::array::from_fn(|k| link.slack[k] + length * slack[k]);
+            link.force = std::array::from_fn(|k| link.force[k] + length * force[k]);
+        }
+        self.multipliers.iter_mut().zip(step).for_each(|(multiplier, by)| *multiplier += length * by);
+        length
+    }
+
+    /// No interpolant bends less. The multipliers are first shrunk into the lens, where rounding left them outside.
+    pub fn bound(&self) -> f64 {
+        let outside = |pair: &[f64]| (pair[1] - pair[0]).abs() - 3.0 + 0.75 * (pair[0] + pair[1]).powi(2);
+        let excess = self.multipliers.windows(2).map(outside).fold(0.0, f64::max);
+        let total: f64 = self.multipliers.iter().zip(&self.turns).map(|(multiplier, turn)| multiplier * turn).sum();
+        self.unit * total / (1.0 + excess / 3.0 + 1e-15)
+    }
+
+    /// The bearing at which an interval may bend, if its multipliers are within `tolerance` of the rim.
+    pub fn bearing(&self, interval: usize, tolerance: f64) -> Option<f64> {
+        let mean = ((self.multipliers[interval] + self.multipliers[interval + 1]) / 2.0).clamp(-1.0, 1.0);
+        match self.links[interval].slack.map(|slack| slack <= tolerance) {
+            [false, false] => None,
+            [true, true] => Some(lens::bearing(Bend { u: mean, v: 0.0 })),
+            [true, false] => Some(mean),
+            [false, true] => Some(lens::HALF_TURN - mean),
+        }
+    }
+
+    /// How far the left slope lies under the chord, and the right slope over it.
+    pub(super) fn offsets(&self, interval: usize) -> (f64, f64) {
+        let lean = 1.5 * (self.multipliers[interval] + self.multipliers[interval + 1]);
+        let [upper, lower] = self.links[interval].force.map(|force| force * self.unit);
+        (lean * (upper + lower) - (upper - lower), lean * (upper + lower) + (upper - lower))
+    }
+}
+
+/// The reciprocal of the longest step that keeps a link's slacks and forces positive.
+#[inline(always)]
+fn strain(link: &Link, row: &Linearised, slack: [f64; 2], force: [f64; 2]) -> f64 {
+    let larger = |a: f64, b: f64| if a > b { a } else { b };
+    let [upper, lower]: [f64; 2] = std::array::from_fn(|k| larger(-slack[k] * row.inverse_slack[k], -force[k] / link.force[k]));
+    larger(upper, lower)
+}

@@ -1,0 +1,30 @@
+//! The slopes that make a spline through given points bend least.
+//!
+//! All work on the chord slopes, one for each interval. docs/method.md has the derivations.
+
+mod dual;
+mod five_knots;
+mod natural;
+mod ties;
+
+pub(crate) use dual::Dual;
+pub(crate) use five_knots::middle_slope;
+pub(crate) use natural::{natural_energy, natural_slopes};
+
+pub(crate) fn chords(x: &[f64], y: &[f64]) -> Vec<f64> {
+    x.windows(2).zip(y.windows(2)).map(|(x, y)| (y[1] - y[0]) / (x[1] - x[0])).collect()
+}
+
+/// The chord between the two neighbours of a knot; at an end, the chord to its one neighbour.
+#[inline]
+pub(crate) fn central_chord(x: &[f64], y: &[f64], knot: usize) -> f64 {
+    let (before, after) = (knot.saturating_sub(1), (knot + 1).min(x.len() - 1));
+    (y[after] - y[before]) / (x[after] - x[before])
+}
+
+/// Of the slopes with the least `∫|s''|`, those nearest to `wanted` in the sum of squares; and a proven bound on that
+/// integral.
+pub(crate) fn least_bent_slopes(chords: &[f64], wanted: impl Fn(usize) -> f64) -> (Vec<f64>, f64) {
+    let dual = Dual::solve(chords);
+    (ties::nearest(&dual, chords, wanted), dual.bound())
+}

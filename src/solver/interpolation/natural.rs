@@ -1,0 +1,43 @@
+//! The natural cubic spline, which has the least `∫s''²`.
+
+use crate::solver::qr::BandedQr;
+
+pub(crate) fn natural_slopes(x: &[f64], chords: &[f64]) -> Vec<f64> {
+    let (knots, mut qr) = (x.len(), BandedQr::new(x.len()));
+    // The unknowns are the slopes less the first chord, and a power of two keeps their squares in range.
+    let size = chords.iter().fold(f64::MIN_POSITIVE, |size, chord| size.max((chord - chords[0]).abs()));
+    let unit = size.log2().floor().exp2();
+    let chord = |interval: usize| (chords[interval.min(knots - 2)] - chords[0]) / unit;
+    for knot in 0..knots {
+        // s'' is continuous, and zero at the ends.
+        let left = match knot {
+            0 => 0.0,
+            _ if knot == knots - 1 => 1.0,
+            _ => (x[knot + 1] - x[knot]) / (x[knot + 1] - x[knot - 1]),
+        };
+        let first = knot.saturating_sub(1) & !1;
+        let mut row = [0.0; 6];
+        row[knot.saturating_sub(1) - first] = left;
+        (row[knot - first], row[knot + 1 - first]) = (2.0, 1.0 - left);
+        qr.push(first, row, 3.0 * (left * chord(knot.saturating_sub(1)) + (1.0 - left) * chord(knot)));
+    }
+    qr.solve(knots).0[..knots].iter().map(|slope| slope * unit + chords[0]).collect()
+}
+
+/// The spline's `∫s''²`, and a bound on that of every interpolant.
+///
+/// For any polygon `M` that is zero at the ends, `∫s''² ≥ 2∫M·s'' − ∫M²`, and the first integral depends on the chords
+/// alone. The spline's own `s''` serves as `M`.
+pub(crate) fn natural_energy(x: &[f64], chords: &[f64], slopes: &[f64]) -> (f64, f64) {
+    let (mut energy, mut bound, mut moment) = (0.0, 0.0, 0.0);
+    for (i, &chord) in chords.iter().enumerate() {
+        let (h, under, over) = (x[i + 1] - x[i], chord - slopes[i], slopes[i + 1] - chord);
+        let integral = |a: f64, b: f64| h * (a * a + a * b + b * b) / 3.0;
+        let (left, right) = ((4.0 * under - 2.0 * over) / h, (4.0 * over - 2.0 * under) / h);
+        let (next_moment, turn) = chords.get(i + 1).map_or((0.0, 0.0), |next| (right, next - chord));
+        energy += integral(left, right);
+        bound += 2.0 * next_moment * turn - integral(moment, next_moment);
+        moment = next_moment;
+    }
+    (energy, bound)
+}

@@ -1,0 +1,183 @@
+//! The samples of one span, as a solver sees them.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use super::Constraint;
+use crate::cubic::{Bend, Cubic, hermite_weights};
+
+/// Weighted samples on a span of knots, in coordinates that suit floating point.
+///
+/// The knots start at 0 and are 1 apart on average, and a line has been taken off the targets. Residuals keep the
+/// data's units. There is at least one sample, all numbers are finite and all weights are positive; an interval may be
+/// empty. The unknowns are `value₀, slope₀, value₁, slope₁, …`.
+#[derive(Debug, Clone)]
+pub struct Problem<'a> {
+    pub(crate) knots: Vec<f64>,
+    /// Interval `i` owns the samples `starts[i]..starts[i + 1]`.
+    pub(crate) starts: Vec<usize>,
+    /// Each sample's place within its interval, from 0 to 1.
+    pub(crate) positions: Vec<f64>,
+    pub(crate) targets: Vec<f64>,
+    pub(crate) weights: Option<Cow<'a, [f64]>>,
+    pub(crate) total_weight: f64,
+    pub(crate) scale: f64,
+    /// The rounding error that the targets brought with them.
+    pub(crate) noise: f64,
+}
+
+/// One sample of a [`Problem`]: its residual is `target − Σ weight·coefficient` over its terms.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Row {
+    interval: usize,
+    basis: [f64; 4],
+    target: f64,
+    weight: f64,
+}
+
+impl Row {
+    /// The index and weight of the four coefficients that make the spline's value at this sample.
+    pub fn terms(&self) -> impl Iterator<Item = (usize, f64)> + use<> {
+        (2 * self.interval..).zip(self.basis)
+    }
+
+    /// The value to approach.
+    pub fn target(&self) -> f64 {
+        self.target
+    }
+
+    /// The sample's weight in the error.
+    pub fn weight(&self) -> f64 {
+        self.weight
+    }
+}
+
+impl<'a> Problem<'a> {
+    pub(crate) fn new(
+        knots: Vec<f64>,
+        starts: Vec<usize>,
+        positions: Vec<f64>,
+        targets: Vec<f64>,
+        weights: Option<Cow<'a, [f64]>>,
+        noise: f64,
+    ) -> Self {
+        let total_weight = weights.as_ref().map_or(targets.len() as f64, |weights| weights.iter().sum());
+        let mean = targets.iter().map(|target| target.abs()).sum::<f64>() / targets.len().max(1) as f64;
+        let scale = if mean > 0.0 { mean } else { 1.0 };
+        Self { knots, starts, positions, targets, weights, total_weight, scale, noise }
+    }
+
+    /// The knots, in local coordinates.
+    pub fn knots(&self) -> &[f64] {
+        &self.knots
+    }
+
+    /// The number of unknowns: two for each knot.
+    pub fn unknowns(&self) -> usize {
+        2 * self.knots.len()
+    }
+
+    /// The typical size of a target, always positive. Divide by it to bring the problem to unit size.
+    pub fn scale(&self) -> f64 {
+        self.scale
+    }
+
+    /// The samples, from left to right.
+    pub fn rows(&self) -> impl Iterator<Item = Row> + '_ {
+        (0..self.intervals()).flat_map(move |interval| {
+            self.samples_in(interval).map(move |sample| Row {
+                interval,
+                basis: hermite_weights(self.width(interval), self.positions[sample]),
+                target: self.targets[sample],
+                weight: self.weight(sample),
+            })
+        })
+    }
+
+    pub(crate) fn intervals(&self) -> usize {
+        self.knots.len() - 1
+    }
+
+    #[inline]
+    pub(crate) fn width(&self, interval: usize) -> f64 {
+        self.knots[interval + 1] - self.knots[interval]
+    }
+
+    /// The run over which a slope at this knot moves the curve.
+    pub(crate) fn reach(&self, knot: usize) -> f64 {
+        self.width(knot.saturating_sub(1)).max(self.width(knot.min(self.intervals() - 1)))
+    }
+
+    #[inline]
+    pub(crate) fn samples_in(&self, interval: usize) -> Range<usize> {
+        self.starts[interval]..self.starts[interval + 1]
+    }
+
+    #[inline]
+    pub(crate) fn weight(&self, sample: usize) -> f64 {
+        self.weights.as_ref().map_or(1.0, |weights| weights[sample])
+    }
+
+    #[inline]
+    pub(crate) fn piece(&self, interval: usize, coefficients: &[f64]) -> Cubic {
+        Cubic::hermite(self.width(interval), &coefficients[2 * interval..2 * interval + 4])
+    }
+
+    /// Whether the interval's own samples leave its cubic undetermined.
+    fn is_sparse(&self, interval: usize) -> bool {
+        self.positions[self.samples_in(interval)].chunk_by(|a, b| a == b).nth(3).is_none()
+    }
+
+    /// The rows `h·s''` at both ends of each sparse interval, times its width if that is below 1. A slight cost on
+    /// them chooses the least bent of equally good fits.
+    pub(crate) fn tie_rows(&self) -> impl Iterator<Item = Constraint> + '_ {
+        (0..self.intervals()).filter(|&interval| self.is_sparse(interval)).flat_map(|interval| {
+            let h = self.width(interval);
+            [-1.0, 1.0].map(|end| Constraint::new(interval, Bend::weights(h, h.min(1.0), end * h.min(1.0))))
+        })
+    }
+
+    /// The length of a constraint's row, with each slope measured by how far it moves the curve.
+    pub(crate) fn length_of(&self, constraint: &Constraint) -> f64 {
+        let scaled = |(index, weight): (usize, f64)| if index % 2 == 0 { weight } else { weight / self.reach(index / 2) };
+        constraint.terms().map(scaled).fold(0.0, f64::hypot)
+    }
+
+    /// How far the curve must move to meet the constraint that it breaks the most.
+    pub(crate) fn largest_violation(&self, constraints: &[Constraint], coefficients: &[f64]) -> f64 {
+        let distance = |constraint: &Constraint| match constraint.violation(coefficients) {
+            0.0 => 0.0,
+            violation => violation / self.length_of(constraint),
+        };
+        constraints.iter().map(distance).fold(0.0, f64::max)
+    }
+
+    /// Coefficients to start from: level at each knot, at a median of the samples near it.
+    pub(crate) fn median_polygon(&self) -> Vec<f64> {
+        let at_knot = |&middle: &usize| {
+            let near = &self.targets[middle.saturating_sub(3)..self.targets.len().min(middle + 4)];
+            let mut sorted = [0.0; 7];
+            sorted[..near.len()].copy_from_slice(near);
+            sorted[..near.len()].sort_unstable_by(f64::total_cmp);
+            [sorted[near.len() / 2], 0.0]
+        };
+        self.starts.iter().flat_map(at_knot).collect()
+    }
+
+    /// Calls `visit(sample, the spline's value there)` from left to right.
+    #[inline]
+    pub(crate) fn for_each_value(&self, coefficients: &[f64], mut visit: impl FnMut(usize, f64)) {
+        for interval in 0..self.intervals() {
+            let piece = self.piece(interval, coefficients);
+            for sample in self.samples_in(interval) {
+                visit(sample, piece.at(self.positions[sample]));
+            }
+        }
+    }
+
+    /// Calls `visit(sample, residual)` from left to right.
+    #[inline]
+    pub(crate) fn for_each_residual(&self, coefficients: &[f64], mut visit: impl FnMut(usize, f64)) {
+        self.for_each_value(coefficients, |sample, value| visit(sample, self.targets[sample] - value));
+    }
+}

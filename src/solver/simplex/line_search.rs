@@ -1,0 +1,168 @@
+//! The long step: along one edge, past every sign change that still lowers the error.
+
+use super::rows::{BLOCK, Origin, Row};
+use super::signs::Signs;
+use super::vertex::{Edge, set_bits};
+use super::{DUAL_TOLERANCE, Loose, Simplex};
+use crate::cubic::Cubic;
+
+/// A row that moves less than this, per unit length of the edge, is parallel to it.
+const LEAST_RATE: f64 = 1e-10;
+
+/// Where a residual changes sign, and how much of the descent that takes away.
+#[derive(Clone, Copy)]
+pub(super) struct Crossing {
+    step: f64,
+    cost: f64,
+    origin: Origin,
+}
+
+impl<const N: usize> Simplex<N> {
+    /// Pivots along `edge` and returns the step, or `None` if nothing ends the edge.
+    ///
+    /// Sorting all the crossings would cost far more than finding them. So guess a step, collect the few rows whose
+    /// sign differs there, and guess further only if they do not use up the descent.
+    #[inline(always)]
+    pub(super) fn walk(&mut self, signs: impl Signs, edge: Edge<N>, slack: f64, restoring: bool) -> Option<f64> {
+        let (limit, blocker) = self.first_blocker(&edge, slack);
+        let unit = edge.descent / (edge.length * edge.length);
+        let mut reach = self.stride * unit;
+        let mut descent = edge.descent - 0.5 * DUAL_TOLERANCE * edge.length;
+        let (step, entering) = loop {
+            reach = reach.min(limit);
+            let cost = self.collect_crossings(signs, &edge, reach);
+            if cost >= descent {
+                let last = select(&mut self.crossings, descent);
+                for crossing in &self.crossings[..last] {
+                    self.vertex.flip(&self.table, crossing.origin);
+                }
+                let Crossing { step, origin, .. } = self.crossings[last];
+                if !restoring {
+                    self.stride = (self.stride * (1.5 * step / unit).clamp(0.02 * self.stride, 50.0 * self.stride)).sqrt();
+                }
+                break (step, self.row(origin));
+            }
+            for crossing in &self.crossings {
+                self.vertex.flip(&self.table, crossing.origin);
+            }
+            descent -= cost;
+            if reach == limit {
+                break (limit, self.sides[self.loose.swap_remove(blocker?).side]);
+            }
+            reach *= if cost > 0.0 { (1.5 + 1.5 * descent / cost).min(6.0) } else { 6.0 };
+            if !(1e-200..1e30).contains(&(reach * edge.length)) {
+                return None;
+            }
+        };
+        for loose in &mut self.loose {
+            loose.residual -= step * loose.rate;
+        }
+        if let Origin::Side(side) = self.vertex.rows[edge.leaving].origin {
+            self.loose.push(Loose { side: side as usize, residual: if edge.downward { -step } else { step }, rate: 0.0 });
+        }
+        self.vertex.pivot(&self.table, &edge, step, entering);
+        Some(step)
+    }
+
+    #[inline(always)]
+    fn row(&self, origin: Origin) -> Row {
+        match origin {
+            Origin::Sample(index) => self.table.sample(index as usize),
+            Origin::Tie(index) => self.table.ties[index as usize],
+            Origin::Side(side) => self.sides[side as usize],
+            Origin::Nowhere => Row::ABSENT,
+        }
+    }
+
+    /// The first constraint that the edge reaches, from either side, and its place among the loose ones.
+    #[inline(always)]
+    fn first_blocker(&mut self, edge: &Edge<N>, slack: f64) -> (f64, Option<usize>) {
+        let (mut lenient_limit, mut limit, mut blocker) = (f64::INFINITY, f64::INFINITY, None);
+        for (index, loose) in self.loose.iter_mut().enumerate() {
+            let row = &self.sides[loose.side];
+            loose.rate = row.dot(&edge.direction);
+            let blocks = if row.is_violated(loose.residual, slack) {
+                loose.rate * loose.residual > 0.0
+            } else {
+                row.is_violated(-loose.rate, 0.0)
+            };
+            if blocks && loose.rate.abs() > LEAST_RATE * edge.length {
+                let step = (loose.residual / loose.rate).max(0.0);
+                // Among near ties, prefer the row that meets the edge most squarely.
+                let lenient = step + 0.01 * slack / loose.rate.abs();
+                if lenient < lenient_limit {
+                    (lenient_limit, limit, blocker) = (lenient, step, Some(index));
+                }
+            }
+        }
+        (limit, blocker)
+    }
+
+    /// Lists the loose rows whose sign at `reach` is not the recorded one, and returns their total cost.
+    #[inline(always)]
+    fn collect_crossings(&mut self, signs: impl Signs, edge: &Edge<N>, reach: f64) -> f64 {
+        let (table, vertex) = (&self.table, &self.vertex);
+        let mut there = [0.0; N];
+        for i in 0..N {
+            there[i] = vertex.point[i] + reach * edge.direction[i];
+        }
+        let (kink, least_rate) = (table.tilt.above + table.tilt.below, LEAST_RATE * edge.length);
+        let mut total = 0.0;
+        self.crossings.clear();
+        let mut note = |residual: f64, rate: f64, negative: u64, kink: f64, origin: Origin| {
+            let closing = f64::from_bits(rate.to_bits() ^ negative << 63);
+            if closing > least_rate {
+                total += kink * closing;
+                self.crossings.push(Crossing { step: (residual / rate).max(0.0), cost: kink * closing, origin });
+            }
+        };
+        for (index, (block, marks)) in table.blocks.iter().zip(&vertex.samples).enumerate() {
+            let (h, first) = (table.widths[block.interval], 2 * block.interval);
+            let changed = (signs.negative(block, &Cubic::hermite(h, &there[first..first + 4])) ^ marks.negative) & marks.loose;
+            if changed == 0 {
+                continue;
+            }
+            let here = Cubic::hermite(h, &vertex.point[first..first + 4]);
+            let motion = Cubic::hermite(h, &edge.direction[first..first + 4]);
+            for lane in set_bits(changed) {
+                let (s, origin) = (block.positions[lane % BLOCK], Origin::Sample((index * BLOCK + lane) as u32));
+                let residual = block.targets[lane % BLOCK] - here.at(s);
+                note(residual, motion.at(s), marks.negative >> lane, kink * block.weights[lane % BLOCK], origin);
+            }
+        }
+        for index in set_bits(vertex.ties.loose) {
+            let (row, negative) = (&table.ties[index], vertex.ties.negative >> index & 1);
+            if u64::from(row.target < row.dot(&there)) != negative {
+                let residual = row.target - row.dot(&vertex.point);
+                note(residual, row.dot(&edge.direction), negative, row.above + row.below, row.origin);
+            }
+        }
+        total
+    }
+}
+
+/// Finds the crossing that uses up `descent`, moves the earlier ones before it, and returns its index.
+#[inline(always)]
+fn select(crossings: &mut [Crossing], mut descent: f64) -> usize {
+    let (mut start, mut end) = (0, crossings.len());
+    while end - start > 12 {
+        let middle = start + (end - start) / 2;
+        crossings[start..end].select_nth_unstable_by_key(middle - start, |crossing| crossing.step.to_bits());
+        let cost: f64 = crossings[start..middle].iter().map(|crossing| crossing.cost).sum();
+        if cost >= descent {
+            end = middle;
+        } else {
+            (start, descent) = (middle, descent - cost);
+        }
+    }
+    loop {
+        let key = |index: usize| crossings[index].step.abs().to_bits() & !15 | (index - start) as u64;
+        let nearest = start + ((start..end).map(key).min().unwrap_or(0) & 15) as usize;
+        crossings.swap(start, nearest);
+        descent -= crossings[start].cost;
+        if descent <= 0.0 || start + 1 == end {
+            return start;
+        }
+        start += 1;
+    }
+}

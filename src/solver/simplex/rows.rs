@@ -1,0 +1,193 @@
+//! The rows of the linear program, scaled and laid out for vector scans.
+
+use super::scatter;
+use crate::cubic::hermite_weights;
+use crate::solver::{Constraint, Problem, TIE_WEIGHT, Tilt};
+
+/// The samples whose signs share one word.
+pub(super) const BLOCK: usize = 64;
+/// Targets are nudged by about this much, so that no two rows tie. Results and bounds use the true targets.
+const NUDGE: f64 = 2e-11;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Origin {
+    /// A placeholder, or a constraint that is no longer in force.
+    Nowhere,
+    Sample(u32),
+    Tie(u32),
+    Side(u32),
+}
+
+/// A residual `target − weights·point`, which costs `above` per unit when positive and `below` when negative.
+/// Its multiplier lies in `[−below, above]`.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Row {
+    pub first: usize,
+    pub weights: [f64; 6],
+    pub target: f64,
+    pub true_target: f64,
+    pub above: f64,
+    pub below: f64,
+    pub origin: Origin,
+}
+
+impl Row {
+    pub const ABSENT: Self = Self {
+        first: 0,
+        weights: [0.0; 6],
+        target: 0.0,
+        true_target: 0.0,
+        above: 0.0,
+        below: 0.0,
+        origin: Origin::Nowhere,
+    };
+
+    /// A row without cost, moved left where its six weights would pass `N`.
+    #[inline(always)]
+    pub fn on<const N: usize>(first: usize, weights: [f64; 6]) -> Self {
+        let [a, b, c, d, ..] = weights;
+        match (first + 6).saturating_sub(N) {
+            0 => Self { first, weights, ..Self::ABSENT },
+            2 => Self { first: N - 6, weights: [0.0, 0.0, a, b, c, d], ..Self::ABSENT },
+            _ => Self { first: N - 6, weights: [0.0, 0.0, 0.0, 0.0, a, b], ..Self::ABSENT },
+        }
+    }
+
+    #[inline(always)]
+    pub fn dot<const N: usize>(&self, vector: &[f64; N]) -> f64 {
+        let (a, b) = (&self.weights, &vector[self.first..self.first + 6]);
+        (a[0] * b[0] + a[2] * b[2] + a[4] * b[4]) + (a[1] * b[1] + a[3] * b[3] + a[5] * b[5])
+    }
+
+    #[inline(always)]
+    pub fn add_to<const N: usize>(&self, vector: &mut [f64; N], factor: f64) {
+        for (entry, weight) in vector[self.first..self.first + 6].iter_mut().zip(self.weights) {
+            *entry += factor * weight;
+        }
+    }
+
+    /// For a side of a constraint, whose only costs are zero and infinity.
+    #[inline(always)]
+    pub fn is_violated(&self, residual: f64, slack: f64) -> bool {
+        (residual > slack) & (self.above > 0.0) | (residual < -slack) & (self.below > 0.0)
+    }
+}
+
+/// Up to [`BLOCK`] samples of one interval.
+pub(super) struct Block {
+    pub interval: usize,
+    pub len: usize,
+    pub positions: [f64; BLOCK],
+    pub targets: [f64; BLOCK],
+    pub true_targets: [f64; BLOCK],
+    pub weights: [f64; BLOCK],
+}
+
+pub(super) struct Table<const N: usize> {
+    pub unknowns: usize,
+    pub widths: [f64; N],
+    pub blocks: Vec<Block>,
+    /// Nearly weightless rows on the bend of sparse intervals: they choose among equally good fits.
+    pub ties: Vec<Row>,
+    pub tilt: Tilt,
+    /// How much a unit of each unknown moves the samples, squared. Lengths are measured with it.
+    pub metric: [f64; N],
+    pub root_metric: [f64; N],
+    inverse_metric: [f64; N],
+    pub scale: f64,
+    pub error_unit: f64,
+}
+
+impl<const N: usize> Table<N> {
+    pub fn new(problem: &Problem, tilt: Tilt) -> Self {
+        let mut table = Self {
+            unknowns: problem.unknowns(),
+            widths: [1.0; N],
+            blocks: Vec::with_capacity(problem.targets.len() / BLOCK + problem.intervals()),
+            ties: Vec::new(),
+            tilt,
+            metric: [0.0; N],
+            root_metric: [0.0; N],
+            inverse_metric: [0.0; N],
+            scale: problem.scale,
+            error_unit: problem.scale * problem.total_weight,
+        };
+        for interval in 0..problem.intervals() {
+            table.add_interval(problem, interval);
+        }
+        table.ties.extend(problem.tie_rows().enumerate().map(|(index, tie)| Row {
+            target: NUDGE * (scatter(problem.targets.len() + index) - 0.5),
+            above: TIE_WEIGHT,
+            below: TIE_WEIGHT,
+            origin: Origin::Tie(index as u32),
+            ..Row::on::<N>(2 * tie.knot, tie.weights)
+        }));
+        for knot in 0..problem.knots.len() {
+            table.metric[2 * knot] += 1e-3;
+            table.metric[2 * knot + 1] += 3e-5 * problem.reach(knot).powi(2);
+        }
+        table.root_metric = table.metric.map(f64::sqrt);
+        table.inverse_metric = table.metric.map(|size| if size > 0.0 { 1.0 / size } else { 0.0 });
+        table
+    }
+
+    fn add_interval(&mut self, problem: &Problem, interval: usize) {
+        let (h, samples) = (problem.width(interval), problem.samples_in(interval));
+        self.widths[interval] = h;
+        let mut share = 0.0;
+        for start in samples.clone().step_by(BLOCK) {
+            let len = BLOCK.min(samples.end - start);
+            let zeros = [0.0; BLOCK];
+            let mut block =
+                Block { interval, len, positions: zeros, targets: zeros, true_targets: zeros, weights: zeros };
+            for (lane, sample) in (start..start + len).enumerate() {
+                let target = problem.targets[sample] / problem.scale;
+                block.positions[lane] = problem.positions[sample];
+                block.true_targets[lane] = target;
+                block.targets[lane] = target + NUDGE * (scatter(sample) - 0.5) * (1.0 + target.abs());
+                block.weights[lane] = problem.weight(sample) / problem.total_weight;
+                share += block.weights[lane];
+            }
+            self.blocks.push(block);
+        }
+        // The mean squares of the Hermite basis functions.
+        for (offset, square) in [13.0 / 35.0, h * h / 105.0, 13.0 / 35.0, h * h / 105.0].into_iter().enumerate() {
+            self.metric[2 * interval + offset] += share * square;
+        }
+    }
+
+    #[inline(always)]
+    pub fn sample(&self, index: usize) -> Row {
+        let (block, lane) = (&self.blocks[index / BLOCK], index % BLOCK);
+        let [a, b, c, d] = hermite_weights(self.widths[block.interval], block.positions[lane]);
+        Row {
+            target: block.targets[lane],
+            true_target: block.true_targets[lane],
+            above: block.weights[lane] * self.tilt.above,
+            below: block.weights[lane] * self.tilt.below,
+            origin: Origin::Sample(index as u32),
+            ..Row::on::<N>(2 * block.interval, [a, b, c, d, 0.0, 0.0])
+        }
+    }
+
+    /// The lower and upper side of a constraint, as rows of unit length. An equality takes only the first.
+    #[inline(always)]
+    pub fn sides(&self, index: usize, constraint: &Constraint) -> [Row; 2] {
+        let mut row = Row::on::<N>(2 * constraint.knot, constraint.weights);
+        let square = Row { weights: row.weights.map(|weight| weight * weight), ..row }.dot(&self.inverse_metric);
+        if square == 0.0 {
+            return [Row::ABSENT; 2];
+        }
+        let shrink = 1.0 / square.sqrt();
+        row.weights = row.weights.map(|weight| weight * shrink);
+        let side = |offset: usize, bound: f64, above: f64, below: f64| {
+            let (target, origin) = (bound * shrink / self.scale, Origin::Side((2 * index + offset) as u32));
+            if bound.is_finite() { Row { target, true_target: target, above, below, origin, ..row } } else { Row::ABSENT }
+        };
+        if constraint.lower == constraint.upper {
+            [side(0, constraint.lower, f64::INFINITY, f64::INFINITY), Row::ABSENT]
+        } else {
+            [side(0, constraint.lower, f64::INFINITY, 0.0), side(1, constraint.upper, 0.0, f64::INFINITY)]
+        }
+    }
+}

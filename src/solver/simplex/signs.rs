@@ -1,0 +1,42 @@
+//! Which samples of a block lie below a cubic: the one loop that touches all the data at every pivot.
+//!
+//! Both versions do the same operations in the same order, without fused multiply-adds, so they give the same bits.
+
+use super::rows::Block;
+use crate::cubic::Cubic;
+
+pub(super) trait Signs: Copy {
+    /// Bit `j` is set if sample `j` has a negative residual. Bits past the block's length mean nothing.
+    fn negative(self, block: &Block, piece: &Cubic) -> u64;
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Portable;
+
+impl Signs for Portable {
+    #[inline(always)]
+    fn negative(self, block: &Block, piece: &Cubic) -> u64 {
+        let samples = block.positions[..block.len].iter().zip(&block.targets).rev();
+        samples.fold(0, |bits, (&s, target)| bits << 1 | (target - piece.at(s)).to_bits() >> 63)
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+impl Signs for pulp::x86::V3 {
+    #[inline(always)]
+    fn negative(self, block: &Block, piece: &Cubic) -> u64 {
+        let avx = self.avx;
+        let [a, b, c, d] = piece.0;
+        let (a, b, c, d) = (avx._mm256_set1_pd(a), avx._mm256_set1_pd(b), avx._mm256_set1_pd(c), avx._mm256_set1_pd(d));
+        let (positions, targets) = (block.positions.as_chunks::<4>().0, block.targets.as_chunks::<4>().0);
+        let mut bits = 0;
+        for vector in (0..block.len.div_ceil(4).min(positions.len())).rev() {
+            let s = pulp::cast(positions[vector]);
+            let value = avx._mm256_add_pd(c, avx._mm256_mul_pd(s, d));
+            let value = avx._mm256_add_pd(b, avx._mm256_mul_pd(s, value));
+            let value = avx._mm256_add_pd(a, avx._mm256_mul_pd(s, value));
+            bits = bits << 4 | avx._mm256_movemask_pd(avx._mm256_sub_pd(pulp::cast(targets[vector]), value)) as u64;
+        }
+        bits
+    }
+}

@@ -1,0 +1,24 @@
+//! The search over F_x, the union of the L1 interpolants. docs/method.md explains it.
+
+mod region;
+mod sweep;
+mod tree;
+mod wish;
+
+pub(crate) use region::MAX_KNOTS;
+
+use super::{Candidate, Search};
+use crate::error::Result;
+use crate::solver::lens::Extent;
+use region::Region;
+
+pub(super) fn best_member(search: &mut Search) -> Result<Option<Candidate>> {
+    if search.problem.knots.len() > search.options.search_limit {
+        return sweep::best_member(search);
+    }
+    let Some(root) = Region::new(0..search.problem.intervals(), Extent::point(0.0), Extent::point(0.0)) else {
+        return Ok(None);
+    };
+    let budget = search.options.budget;
+    Ok(tree::search(search, root, None, budget)?.into_candidate())
+}

@@ -1,0 +1,220 @@
+//! What a relaxed solution asks of the multipliers, and the two things to do about it: branch, or round.
+
+use super::region::{AGREEMENT, Cone, Cut, MAX_KNOTS, PIN_SLACK, RAY, Region};
+use crate::cubic::Bend;
+use crate::solver::Problem;
+use crate::solver::lens::{self, Extent, HALF_TURN, TURN};
+
+
+// These three steer the search and cannot make it wrong. They gave the fewest nodes on the benchmark series.
+/// A multiplier with a wider range is split before any shape is decided.
+const WIDE: f64 = 1.2;
+/// How much a wish outside its region counts, against a conflict between two wishes.
+const STRAY_WEIGHT: f64 = 3.0;
+/// A wish within this bearing of a corner splits the corner off.
+const NEAR_CORNER: f64 = 0.3;
+
+/// A bent interval asks for one point of the rim.
+#[derive(Debug, Clone, Copy, Default)]
+struct Wish {
+    interval: usize,
+    /// How far the bend moves the curve.
+    size: f64,
+    bearing: f64,
+    at_corner: bool,
+    left: f64,
+    right: f64,
+    /// How far that point lies outside the region: a cone also holds the bends between its arcs.
+    outside: f64,
+}
+
+/// The wishes of all the bent intervals, from left to right.
+pub(super) struct Wishes {
+    list: [Wish; MAX_KNOTS],
+    count: usize,
+}
+
+/// A split of a region in two, and roughly how far the solution is from being a member.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Branch {
+    pub cuts: [Cut; 2],
+    pub mismatch: f64,
+}
+
+impl Wish {
+    /// The bearing that the region offers nearest to the wanted one, if it is within a right angle.
+    fn nearest_in(&self, region: &Region) -> Option<f64> {
+        if region.distance(self.interval, self.left).max(region.distance(self.interval + 1, self.right)) <= PIN_SLACK {
+            return Some(self.bearing);
+        }
+        let (mut least, mut nearest) = (HALF_TURN / 2.0, None);
+        region.for_each_arc(self.interval, |arc| {
+            let wanted = nearest_turn(self.bearing, arc.middle());
+            if (arc.clamp(wanted) - wanted).abs() < least {
+                (least, nearest) = ((arc.clamp(wanted) - wanted).abs(), Some(arc.clamp(wanted)));
+            }
+        });
+        nearest
+    }
+}
+
+impl Wishes {
+    pub fn new(problem: &Problem, region: &Region, coefficients: &[f64]) -> Self {
+        let mut wishes = Self { list: [Wish::default(); MAX_KNOTS], count: 0 };
+        for interval in 0..region.intervals {
+            let h = problem.width(region.first + interval);
+            let bend = Bend::of(h, &coefficients[2 * (region.first + interval)..]);
+            let size = bend.total() * h;
+            if size <= 1e-10 * problem.scale || region.cones[interval] == Cone::Straight {
+                continue;
+            }
+            let mut bearing = lens::bearing(bend);
+            if let Cone::Wedge(range) = region.cones[interval] {
+                bearing = range.clamp(nearest_turn(bearing, range.middle()));
+            }
+            let (left, right) = lens::rim(bearing);
+            let outside = region.distance(interval, left) + region.distance(interval + 1, right);
+            wishes.list[wishes.count] = Wish { interval, size, bearing, at_corner: corner_at(bearing, RAY).is_some(), left, right, outside };
+            wishes.count += 1;
+        }
+        wishes
+    }
+
+    /// Splits the region at its worst conflict. `None` if all wishes can be granted at once.
+    pub fn branch(&self, region: &Region) -> Option<Branch> {
+        let wishes = &self.list[..self.count];
+        let (mut worst, mut cuts, mut mismatch) = (0.0, None, 0.0);
+        let mut weigh = |score: f64, split: &dyn Fn() -> Option<[Cut; 2]>| {
+            mismatch += score;
+            if score > worst && let Some(found) = split() {
+                (worst, cuts) = (score, Some(found));
+            }
+        };
+        for wish in wishes.iter().filter(|wish| wish.outside > AGREEMENT) {
+            weigh(STRAY_WEIGHT * wish.outside * wish.size, &|| split_interval(region, wish));
+        }
+        for pair in wishes.windows(2) {
+            let (a, b) = (&pair[0], &pair[1]);
+            let reachable = (a.interval + 1..b.interval).fold(Extent::point(a.right), |range, _| lens::neighbours(range));
+            let offered = reachable.clamp(b.left);
+            if (offered - b.left).abs() > AGREEMENT {
+                weigh((offered - b.left).abs() * a.size.min(b.size), &|| split_pair(region, a, b, offered));
+            }
+        }
+        cuts.map(|cuts| Branch { cuts, mismatch })
+    }
+
+    /// One chain of the region that grants the wishes as nearly as it can. Its cones lie in F_x.
+    pub fn round(&self, region: &Region, mismatch: f64) -> Option<Region> {
+        // Without the rim conditions the region is convex, so its ranges are exact and any arc in them can be had.
+        let mut chain = Region { on_rim: 0, cones: [Cone::Any; MAX_KNOTS], ..*region };
+        let mut cones = [Cone::Straight; MAX_KNOTS];
+        let (mut waiting, mut count) = (self.list, self.count);
+        while count > 0 {
+            // A wish with no freedom left is lost if a neighbour misses it by a hair. So those go first, unless they
+            // matter less than the conflicts do; otherwise the largest.
+            let rank = |wish: &Wish| {
+                let is_pinned = |knot: usize| chain.multipliers[knot].width() <= AGREEMENT;
+                let is_rigid = wish.at_corner || is_pinned(wish.interval) || is_pinned(wish.interval + 1);
+                (is_rigid && wish.size > mismatch, wish.size.to_bits())
+            };
+            let next = (0..count).max_by_key(|&index| rank(&waiting[index]))?;
+            let wish = waiting[next];
+            count -= 1;
+            waiting[next] = waiting[count];
+            if let Some(bearing) = wish.nearest_in(&chain) {
+                let (before, (left, right)) = (chain.multipliers, lens::rim(bearing));
+                if chain.pin(wish.interval, left) && chain.pin(wish.interval + 1, right) {
+                    cones[wish.interval] = cone_at(bearing);
+                } else {
+                    chain.multipliers = before;
+                }
+            }
+        }
+        for knot in 0..=chain.intervals {
+            if !chain.pin(knot, chain.multipliers[knot].middle()) {
+                return None;
+            }
+        }
+        Some(Region { cones, ..chain })
+    }
+}
+
+/// All the bends that the rim allows at this bearing: a ray, or a quarter of the plane at a corner.
+pub(super) fn cone_at(bearing: f64) -> Cone {
+    Cone::Wedge(corner_at(bearing, RAY).unwrap_or(Extent::point(bearing)))
+}
+
+fn corner_at(bearing: f64, margin: f64) -> Option<Extent> {
+    let centre = 2.0 + HALF_TURN * ((bearing - 2.0) / HALF_TURN).round();
+    ((bearing - centre).abs() <= 1.0 + margin).then_some(Extent::new(centre - 1.0, centre + 1.0))
+}
+
+fn nearest_turn(bearing: f64, near: f64) -> f64 {
+    bearing + TURN * f64::from(((near - bearing) / TURN + 4.5) as i32 - 4)
+}
+
+fn split_multiplier(region: &Region, knot: usize, at: f64) -> [Cut; 2] {
+    let range = region.multipliers[knot];
+    [Cut::Multiplier(knot, Extent::new(range.low, at)), Cut::Multiplier(knot, Extent::new(at, range.high))]
+}
+
+/// Fixing the sign of a multiplier halves the plane of bends on both its sides.
+fn split_sign(region: &Region, knot: usize) -> Option<[Cut; 2]> {
+    let range = region.multipliers[knot];
+    (range.low < -AGREEMENT && range.high > AGREEMENT).then(|| split_multiplier(region, knot, 0.0))
+}
+
+/// Straight or on the rim; on the rim, the corner apart from the arcs.
+fn split_shape(region: &Region, wish: &Wish) -> Option<[Cut; 2]> {
+    let Cone::Wedge(range) = region.cones[wish.interval] else { return None };
+    if !region.is_on_rim(wish.interval) {
+        return Some([Cut::Straight(wish.interval), Cut::Rim(wish.interval, range)]);
+    }
+    let corner = corner_at(wish.bearing, NEAR_CORNER)?;
+    let inner = |edge: &f64| *edge > range.low + RAY && *edge < range.high - RAY;
+    [corner.low, corner.high].into_iter().find(inner).map(|edge| split_bearings(wish.interval, range, edge))
+}
+
+fn split_bearings(interval: usize, range: Extent, at: f64) -> [Cut; 2] {
+    [Cut::Rim(interval, Extent::new(range.low, at)), Cut::Rim(interval, Extent::new(at, range.high))]
+}
+
+/// For a wish that lies in its interval's cone, but between two usable arcs.
+fn split_interval(region: &Region, wish: &Wish) -> Option<[Cut; 2]> {
+    let interval = wish.interval;
+    match region.cones[interval] {
+        Cone::Wedge(range) if range.width() <= RAY => None,
+        Cone::Wedge(range) if region.is_on_rim(interval) => {
+            Some(split_bearings(interval, range, off_centre(range, wish.bearing)))
+        }
+        Cone::Wedge(_) => split_shape(region, wish),
+        _ => split_sign(region, interval).or_else(|| split_sign(region, interval + 1)),
+    }
+}
+
+/// For two wishes that no chain joins: `offered` is the nearest that `a` allows to what `b` wants on its left.
+fn split_pair(region: &Region, a: &Wish, b: &Wish, offered: f64) -> Option<[Cut; 2]> {
+    let has_wedge = |wish: &Wish| matches!(region.cones[wish.interval], Cone::Wedge(_));
+    if !(has_wedge(a) && has_wedge(b) && offered * b.left >= 0.0)
+        && let Some(cuts) = split_sign(region, b.interval).or_else(|| split_sign(region, a.interval + 1))
+    {
+        return Some(cuts);
+    }
+    let (larger, smaller) = if a.size >= b.size { (a, b) } else { (b, a) };
+    if let Some(stray) = [larger, smaller].into_iter().find(|wish| wish.outside > AGREEMENT) {
+        return split_interval(region, stray);
+    }
+    let range = region.multipliers[b.interval];
+    let between = split_multiplier(region, b.interval, off_centre(range, (offered + b.left) / 2.0));
+    if range.width() > WIDE {
+        return Some(between);
+    }
+    split_shape(region, larger).or_else(|| split_shape(region, smaller)).or((range.width() > AGREEMENT).then_some(between))
+}
+
+/// Keeps a split away from the ends of its range, so that both parts shrink.
+fn off_centre(range: Extent, at: f64) -> f64 {
+    let margin = 0.1 * range.width();
+    Extent::new(range.low + margin, range.high - margin).clamp(at)
+}

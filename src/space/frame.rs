@@ -1,0 +1,103 @@
+//! The change of coordinates between a span of the data and its [`Problem`].
+
+use std::borrow::Cow;
+
+use crate::problem::Samples;
+use crate::solver::{Constraint, Problem};
+
+/// Local x is `(x − origin) / unit`, and local y is `y − (level + tilt·local x)`.
+///
+/// Errors depend on residuals alone, so taking a line off changes nothing but the rounding.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Frame {
+    origin: f64,
+    unit: f64,
+    level: f64,
+    tilt: f64,
+}
+
+impl Frame {
+    /// The samples must lie within the knots, and there must be at least one.
+    pub fn localise<'a>(knots: &[f64], samples: &'a Samples) -> (Self, Problem<'a>) {
+        let (x, y, intervals) = (samples.x(), samples.y(), knots.len() - 1);
+        let mut frame = Self { origin: knots[0], unit: (knots[intervals] - knots[0]) / intervals as f64, level: y[0], tilt: 0.0 };
+        frame.follow_trend(x, y);
+
+        let (mut starts, mut positions) = (Vec::with_capacity(knots.len()), Vec::with_capacity(x.len()));
+        for (interval, ends) in knots.windows(2).enumerate() {
+            starts.push(positions.len());
+            let inside = x[positions.len()..].iter().take_while(|&&x| x < ends[1] || interval + 1 == intervals);
+            positions.extend(inside.map(|x| (x - ends[0]) / (ends[1] - ends[0])));
+        }
+        starts.push(x.len());
+
+        let targets = x.iter().zip(y).map(|(&x, y)| (y - frame.level) - frame.tilt * frame.x(x)).collect();
+        let magnitude = frame.level.abs() + frame.tilt.abs() * intervals as f64;
+        let local_knots = knots.iter().map(|&knot| frame.x(knot)).collect();
+        let weights = samples.weights().map(Cow::Borrowed);
+        (frame, Problem::new(local_knots, starts, positions, targets, weights, 2.0 * f64::EPSILON * magnitude))
+    }
+
+    /// Takes the line that Siegel's repeated medians put through a few of the samples. It ignores outliers, and lies
+    /// exactly on data that is mostly flat.
+    fn follow_trend(&mut self, x: &[f64], y: &[f64]) {
+        const PROBES: usize = 9;
+        let count = x.len().min(PROBES);
+        let probe = |k: usize| (2 * k + 1) * x.len() / (2 * count);
+        let points: [(f64, f64); PROBES] = std::array::from_fn(|k| probe(k.min(count - 1))).map(|j| (self.x(x[j]), y[j]));
+        let points = &points[..count];
+        let median = |values: &mut dyn Iterator<Item = f64>| {
+            let (mut sorted, mut len) = ([0.0; PROBES], 0);
+            for value in values.filter(|value| value.is_finite()) {
+                sorted[len] = value;
+                len += 1;
+            }
+            sorted[..len].sort_unstable_by(f64::total_cmp);
+            sorted[len / 2]
+        };
+        let slope_from = |&(x0, y0): &(f64, f64)| median(&mut points.iter().map(|(x, y)| (y - y0) / (x - x0)));
+        // Samples in a tight cluster say little about the slope across the span.
+        if points[count - 1].0 - points[0].0 > 0.1 {
+            self.tilt = median(&mut points.iter().map(slope_from));
+        }
+        self.level = median(&mut points.iter().map(|(x, y)| y - self.tilt * x));
+    }
+
+    fn x(&self, x: f64) -> f64 {
+        (x - self.origin) / self.unit
+    }
+
+    /// Turns local coefficients into the data's units.
+    pub fn to_data(self, knots: &[f64], coefficients: &mut [f64]) {
+        for (pair, &knot) in coefficients.chunks_exact_mut(2).zip(knots) {
+            pair[0] = (pair[0] + self.tilt * self.x(knot)) + self.level;
+            pair[1] = (pair[1] + self.tilt) / self.unit;
+        }
+    }
+
+    pub fn to_local(self, knots: &[f64], coefficients: &mut [f64]) {
+        for (pair, &knot) in coefficients.chunks_exact_mut(2).zip(knots) {
+            pair[0] = (pair[0] - self.level) - self.tilt * self.x(knot);
+            pair[1] = pair[1] * self.unit - self.tilt;
+        }
+    }
+
+    /// The same condition on local coefficients.
+    pub fn constraint(&self, knots: &[f64], constraint: &Constraint) -> Constraint {
+        let mut local = *constraint;
+        let start = self.x(knots[constraint.knot]);
+        // What the constraint makes of the constant 1 and of the line of slope 1, and the size of those sums' terms.
+        let (mut on_constant, mut on_line) = ([0.0; 2], [0.0; 2]);
+        let add = |sum: &mut [f64; 2], term: f64| *sum = [sum[0] + term, sum[1] + term.abs()];
+        for (pair, &knot) in local.weights.chunks_exact_mut(2).zip(&knots[constraint.knot..]) {
+            pair[1] /= self.unit;
+            add(&mut on_constant, pair[0]);
+            add(&mut on_line, pair[0] * ((knot - knots[constraint.knot]) / self.unit));
+            add(&mut on_line, pair[1]);
+        }
+        // A condition that lines satisfy must not pick up the rounding error of a large level.
+        let settle = |[sum, size]: [f64; 2]| if sum.abs() <= 1e-14 * size { 0.0 } else { sum };
+        let shift = settle(on_constant) * (self.level + self.tilt * start) + settle(on_line) * self.tilt;
+        Constraint { lower: local.lower - shift, upper: local.upper - shift, ..local }
+    }
+}

@@ -1,0 +1,128 @@
+//! The curve that a fit returns. It knows nothing of fitting.
+
+mod calculus;
+mod eval;
+mod roots;
+
+use std::borrow::Cow;
+
+pub use calculus::PiecewisePolynomial;
+pub use eval::Extrapolation;
+pub use roots::{Extremum, ExtremumKind, Stretch};
+
+use crate::cubic::Cubic;
+use crate::error::{Error, Result, check_finite, check_knots, check_length};
+use crate::real::{Real, narrow_all, widen_all};
+
+/// A cubic Hermite spline: a value and a slope at each knot, joined by cubics. It is C¹.
+///
+/// Between knots `x₀` and `x₁`, with `h = x₁ − x₀` and `t = (x − x₀) / h`,
+///
+/// ```text
+/// s(x) = z₀·(1 − t)²(1 + 2t) + z₁·t²(3 − 2t) + h·b₀·t(1 − t)² − h·b₁·t²(1 − t)
+/// ```
+///
+/// for values `z` and slopes `b`. The domain runs from the first knot to the last, both included. Beyond it, the
+/// spline's [`Extrapolation`] decides. The second and third derivatives jump at knots: an inner knot takes those of the
+/// piece on its right. All arithmetic is in `f64`.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Spline<T = f64> {
+    knots: Vec<T>,
+    values: Vec<T>,
+    slopes: Vec<T>,
+    extrapolation: Extrapolation,
+}
+
+impl<T: Real> Spline<T> {
+    /// Fails unless the three have equal lengths of at least two, all are finite, and the knots increase.
+    pub fn new(knots: Vec<T>, values: Vec<T>, slopes: Vec<T>) -> Result<Self> {
+        check_knots(&widen_all(&knots))?;
+        for (input, numbers) in [("values", &values), ("slopes", &slopes)] {
+            check_length(input, knots.len(), numbers.len())?;
+            check_finite(input, &widen_all(numbers))?;
+        }
+        Ok(Self { knots, values, slopes, extrapolation: Extrapolation::Error })
+    }
+
+    /// For a solver's result on checked knots, where a number that is not finite means overflow.
+    pub(crate) fn computed(knots: Vec<T>, values: Vec<T>, slopes: Vec<T>) -> Result<Self> {
+        match values.iter().zip(&slopes).position(|(value, slope)| !(value.is_finite() && slope.is_finite())) {
+            Some(knot) => Err(Error::Overflow { x: knots[knot].widen() }),
+            None => Ok(Self { knots, values, slopes, extrapolation: Extrapolation::Error }),
+        }
+    }
+
+    /// The knots, in ascending order.
+    pub fn knots(&self) -> &[T] {
+        &self.knots
+    }
+
+    /// The value at each knot.
+    pub fn values(&self) -> &[T] {
+        &self.values
+    }
+
+    /// The slope at each knot.
+    pub fn slopes(&self) -> &[T] {
+        &self.slopes
+    }
+
+    /// The first and the last knot.
+    pub fn domain(&self) -> (T, T) {
+        (self.knots[0], self.knots[self.intervals()])
+    }
+
+    /// What happens beyond the end knots.
+    pub fn extrapolation(&self) -> Extrapolation {
+        self.extrapolation
+    }
+
+    /// The same spline, with another rule beyond its end knots.
+    #[must_use]
+    pub fn with_extrapolation(self, extrapolation: Extrapolation) -> Self {
+        Self { extrapolation, ..self }
+    }
+
+    pub(crate) fn intervals(&self) -> usize {
+        self.knots.len() - 1
+    }
+
+    #[inline]
+    pub(crate) fn width(&self, interval: usize) -> f64 {
+        self.knots[interval + 1].widen() - self.knots[interval].widen()
+    }
+
+    #[inline]
+    pub(crate) fn ends(&self, interval: usize) -> [f64; 4] {
+        [self.values[interval], self.slopes[interval], self.values[interval + 1], self.slopes[interval + 1]].map(T::widen)
+    }
+
+    #[inline]
+    pub(crate) fn piece(&self, interval: usize) -> Cubic {
+        Cubic::hermite(self.width(interval), &self.ends(interval))
+    }
+
+    pub(crate) fn widen(&self) -> Cow<'_, Spline<f64>> {
+        if let Some(wide) = (self as &dyn std::any::Any).downcast_ref() {
+            return Cow::Borrowed(wide);
+        }
+        let [knots, values, slopes] = [&self.knots, &self.values, &self.slopes].map(|all| widen_all(all).into_owned());
+        Cow::Owned(Spline { knots, values, slopes, extrapolation: self.extrapolation })
+    }
+}
+
+impl Spline<f64> {
+    pub(crate) fn from_coefficients(knots: &[f64], coefficients: &[f64]) -> Result<Self> {
+        let (values, slopes) = coefficients.chunks_exact(2).map(|pair| (pair[0], pair[1])).unzip();
+        Self::computed(knots.to_vec(), values, slopes)
+    }
+
+    pub(crate) fn coefficients(&self) -> Vec<f64> {
+        self.values.iter().zip(&self.slopes).flat_map(|(&value, &slope)| [value, slope]).collect()
+    }
+
+    /// The knots must have come from `T`.
+    pub(crate) fn narrow<T: Real>(self) -> Result<Spline<T>> {
+        Spline::computed(narrow_all(self.knots), narrow_all(self.values), narrow_all(self.slopes))
+    }
+}

@@ -1,0 +1,132 @@
+//! Where a spline meets a level, and where it turns.
+
+use super::Spline;
+use crate::cubic::bisect;
+use crate::error::{Result, check_parameter};
+use crate::real::Real;
+
+/// A point of the x axis, or a run of it on which the spline is flat.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Stretch<T = f64> {
+    /// Where it starts.
+    pub from: T,
+    /// Where it ends: the same as `from` for a point.
+    pub to: T,
+}
+
+/// Which way a spline turns.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum ExtremumKind {
+    /// It is higher on both sides, or on the one side of an end.
+    Minimum,
+    /// It is lower on both sides, or on the one side of an end.
+    Maximum,
+}
+
+/// A local minimum or maximum.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Extremum<T = f64> {
+    /// A point, or a flat run.
+    pub place: Stretch<T>,
+    /// The spline's value there.
+    pub value: T,
+    /// Minimum or maximum.
+    pub kind: ExtremumKind,
+}
+
+/// A knot or a turning point. The spline is monotone from one to the next.
+#[derive(Clone, Copy)]
+struct Station {
+    interval: usize,
+    position: f64,
+    x: f64,
+    value: f64,
+    /// Values closer than this differ by rounding alone.
+    blur: f64,
+}
+
+impl<T: Real> Spline<T> {
+    /// Where the spline is zero within its domain, from left to right.
+    ///
+    /// A root on a knot or a touch of the axis is listed once, and a flat run as one stretch. A value counts as zero
+    /// if it is so to within the rounding of the neighbouring pieces.
+    pub fn roots(&self) -> Vec<Stretch<T>> {
+        self.meetings(0.0)
+    }
+
+    /// Where the spline equals `level`, as in [`roots`](Self::roots). Fails if `level` is not finite.
+    pub fn crossings(&self, level: T) -> Result<Vec<Stretch<T>>> {
+        Ok(self.meetings(check_parameter("level", level.widen(), true, "a finite number")?))
+    }
+
+    fn meetings(&self, level: f64) -> Vec<Stretch<T>> {
+        let mut found: Vec<Stretch<T>> = Vec::new();
+        let mut previous: Option<Station> = None;
+        let is_level = |station: &Station| (station.value - level).abs() <= station.blur;
+        for station in self.stations() {
+            let x = T::narrow(station.x);
+            match (previous, found.last_mut()) {
+                (Some(before), Some(run)) if is_level(&before) && is_level(&station) => run.to = x,
+                _ if is_level(&station) => found.push(Stretch { from: x, to: x }),
+                (Some(before), _) if !is_level(&before) && (before.value < level) != (station.value < level) => {
+                    let piece = self.piece(before.interval);
+                    let end = if station.interval == before.interval { station.position } else { 1.0 };
+                    let s = bisect(before.position, end, |s| (piece.at(s) < level) == (before.value < level));
+                    let x = T::narrow(self.knots[before.interval].widen() + s * self.width(before.interval));
+                    found.push(Stretch { from: x, to: x });
+                }
+                _ => {}
+            }
+            previous = Some(station);
+        }
+        found
+    }
+
+    /// The local minima and maxima, from left to right, the ends of the domain included. They alternate.
+    ///
+    /// A flat top or bottom is one stretch. A constant spline has none.
+    pub fn extrema(&self) -> Vec<Extremum<T>> {
+        let stations: Vec<Station> = self.stations().collect();
+        let levels: Vec<&[Station]> = stations.chunk_by(|a, b| (a.value - b.value).abs() <= a.blur.min(b.blur)).collect();
+        let extremum = |index: usize| {
+            let (start, end) = (levels[index].first()?, levels[index].last()?);
+            let above_left = index.checked_sub(1).and_then(|left| levels[left].last()).map(|left| start.value > left.value);
+            let above_right = levels.get(index + 1).map(|right| end.value > right[0].value);
+            let is_top = above_left.or(above_right).filter(|&above| above_right.unwrap_or(above) == above)?;
+            Some(Extremum {
+                place: Stretch { from: T::narrow(start.x), to: T::narrow(end.x) },
+                value: T::narrow(start.value),
+                kind: if is_top { ExtremumKind::Maximum } else { ExtremumKind::Minimum },
+            })
+        };
+        (0..levels.len()).filter_map(extremum).collect()
+    }
+
+    fn stations(&self) -> impl Iterator<Item = Station> + '_ {
+        (0..self.intervals()).flat_map(move |interval| {
+            // A fitted flat run is flat only to the rounding of the window it came from, which reached this far.
+            let near = interval.saturating_sub(6)..self.intervals().min(interval + 7);
+            let (mut size, mut motion) = (0.0f64, 0.0f64);
+            for [value, rest @ ..] in near.map(|i| self.piece(i).0) {
+                size = size.max(value.abs());
+                motion = motion.max(rest.iter().map(|term| term.abs()).sum());
+            }
+            let blur = T::epsilon().widen() * 4.0 * (size + motion) + 1e-13 * motion;
+            let piece = self.piece(interval);
+            let knot = |offset: usize| {
+                let (x, value) = (self.knots[interval + offset].widen(), self.values[interval + offset].widen());
+                Station { interval, position: offset as f64, x, value, blur }
+            };
+            let turn = |position: f64| {
+                let x = knot(0).x + position * self.width(interval);
+                Station { interval, position, x, value: piece.at(position), blur }
+            };
+            // A turn that rounding cannot tell from a knot is that knot.
+            let is_distinct = |turn: &Station| [knot(0), knot(1)].iter().all(|end| (turn.value - end.value).abs() > blur);
+            let [first, second] = piece.turning_points().map(|position| position.map(turn).filter(is_distinct));
+            [Some(knot(0)), first, second, (interval + 1 == self.intervals()).then(|| knot(1))].into_iter().flatten()
+        })
+    }
+}
