@@ -63,8 +63,13 @@ pub(crate) struct Bend {
 impl Bend {
     #[inline]
     pub fn of(h: f64, ends: &[f64]) -> Self {
-        let chord = (ends[2] - ends[0]) / h;
-        Self { u: ends[3] - ends[1], v: 3.0 * ((ends[1] - chord) + (ends[3] - chord)) }
+        Self::about((ends[2] - ends[0]) / h, ends[1], ends[3])
+    }
+
+    /// From the slopes of the chord and of the two ends.
+    #[inline]
+    pub fn about(chord: f64, left: f64, right: f64) -> Self {
+        Self { u: right - left, v: 3.0 * ((left - chord) + (right - chord)) }
     }
 
     /// The integral of `|s''|` over the piece.

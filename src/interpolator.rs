@@ -116,7 +116,7 @@ impl Interpolator {
         if self.squares {
             return natural_energy(x, chords, slopes).0;
         }
-        chords.iter().zip(slopes.windows(2)).map(|(&chord, ends)| Bend::of(1.0, &[0.0, ends[0], chord, ends[1]]).total()).sum()
+        chords.iter().zip(slopes.windows(2)).map(|(&chord, ends)| Bend::about(chord, ends[0], ends[1]).total()).sum()
     }
 
     fn wanted(&self, x: &[f64], y: &[f64], knot: usize) -> f64 {

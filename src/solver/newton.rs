@@ -10,6 +10,8 @@ use crate::cubic::hermite_weights;
 use crate::error::{Error, Result};
 
 const MAX_STEPS: usize = 250;
+/// The steps that one width of blur may spend on its bound.
+const PATIENCE: usize = 30;
 /// The relative gap at which a solve ends.
 const ACCURACY: f64 = 1e-8;
 
@@ -182,6 +184,7 @@ impl<L: Fn(f64) -> f64, D: Fn(f64) -> f64> Solver for Newton<'_, L, D> {
         let rounding = problem.total_weight * (self.loss)(tiny).max((self.loss)(-tiny));
         // A loss is never negative.
         let (mut least, mut bound, mut idle) = (f64::INFINITY, 0.0f64, 0);
+        let mut patience = PATIENCE;
         for count in 0..MAX_STEPS {
             let (hessian, pull) = self.model(typical, tie_price);
             if !(error + pull.iter().sum::<f64>()).is_finite() {
@@ -198,9 +201,12 @@ impl<L: Fn(f64) -> f64, D: Fn(f64) -> f64> Solver for Newton<'_, L, D> {
             let descent: f64 = pull.iter().zip(&step.change).map(|(force, by)| force * by).sum();
             // How much the blurred optimum may differ from the true one.
             let haze = self.weighted_sum(|s| s.curvature) * self.blur * self.blur;
-            let is_settled = count > 0 && descent <= 0.05 * haze + 0.1 * goal;
-            if count > 0 && descent <= 1e-4 * error + goal {
+            let mut is_settled = count > 0 && descent <= 0.05 * haze + 0.1 * goal;
+            if is_settled && (haze <= 1e-2 * error || descent <= 1e-6 * error) {
                 bound = self.lower_bound(&step).map_or(bound, |found| bound.max(found));
+                // The multipliers balance later than the error settles. Wait for them, until that once fails.
+                is_settled = error - bound <= haze + goal || patience == 0;
+                patience = if is_settled && patience > 0 { PATIENCE } else { patience.saturating_sub(1) };
             }
             // The first step is taken whole, because it is the one that meets the constraints.
             let length = if count == 0 || descent <= 0.0 { 1.0 } else { self.search_line(descent) };

@@ -91,7 +91,7 @@ impl Dual {
         }
     }
 
-    /// Returns the mean and the largest barrier level.
+    /// Returns the mean barrier level, and how far the worst link is from a solution.
     fn factor(&self, rows: &mut [Linearised]) -> (f64, f64) {
         let (mut total, mut worst, mut carried) = (0.0, 0.0f64, f64::INFINITY);
         for ((row, link), pair) in rows.iter_mut().zip(&self.links).zip(self.multipliers.windows(2)) {
@@ -109,7 +109,8 @@ impl Dual {
             let coupling = (bow + (upper + lower) * less * more) * inverse_pivot;
             *row = Linearised { lean, inverse_slack, room, aim: [0.0; 2], inverse_pivot, coupling };
             let level = 0.5 * (link.force[0] * link.slack[0] + link.force[1] * link.slack[1]) / link.weight;
-            (total, worst) = (total + level, if level > worst { level } else { worst });
+            let miss = level + 0.01 * ((room[0] - link.slack[0]).abs() + (room[1] - link.slack[1]).abs());
+            (total, worst) = (total + level, if miss > worst { miss } else { worst });
         }
         (total / rows.len() as f64, worst)
     }

@@ -4,10 +4,13 @@
 //! whatever the rounding. The cost so far is convex and piecewise quadratic in the move at the current knot.
 
 use super::Dual;
+use crate::cubic::Bend;
 use crate::solver::lens::{self, Extent};
 
 /// Multipliers this near the rim count as on it. Where a tie is only just open, the dual is no more accurate.
 const NEAR_RIM: f64 = 1e-6;
+/// Slopes tie if their bending differs by less than this share.
+const TIE: f64 = 1e-9;
 /// The most corners that a cost keeps. More have not been seen; the limit makes the time linear regardless.
 const MAX_CORNERS: usize = 256;
 
@@ -157,6 +160,25 @@ pub(super) fn nearest(dual: &Dual, chords: &[f64], wanted: impl Fn(usize) -> f64
         let freedom = Freedom::of(dual, knot);
         best[knot] = freedom.left_range().clamp(freedom.left_move(best[knot], best[knot + 1]));
     }
-    slopes.iter_mut().zip(best).for_each(|(slope, by)| *slope += by);
+    let mut knot = 0;
+    for moves in best.chunk_by(|a, b| *a != 0.0 && *b != 0.0) {
+        if moves[0] != 0.0 {
+            move_if_tied(&mut slopes, chords, knot, moves);
+        }
+        knot += moves.len();
+    }
     slopes
+}
+
+/// Moves a run of slopes, unless that adds to the bending around them: then the tie was only a near one.
+fn move_if_tied(slopes: &mut [f64], chords: &[f64], first: usize, moves: &[f64]) {
+    let moved = |knot: usize| slopes[knot] + moves.get(knot.wrapping_sub(first)).unwrap_or(&0.0);
+    let (mut before, mut after) = (0.0, 0.0);
+    for i in first.saturating_sub(1)..chords.len().min(first + moves.len()) {
+        before += Bend::about(chords[i], slopes[i], slopes[i + 1]).total() * (1.0 + TIE) + 16.0 * f64::EPSILON * chords[i].abs();
+        after += Bend::about(chords[i], moved(i), moved(i + 1)).total();
+    }
+    if after <= before {
+        slopes[first..].iter_mut().zip(moves).for_each(|(slope, by)| *slope += by);
+    }
 }

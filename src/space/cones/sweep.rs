@@ -11,7 +11,6 @@ use rayon::prelude::*;
 use super::region::{Cone, Region};
 use super::tree::{self, Member};
 use super::wish::cone_at;
-use crate::cubic::Bend;
 use crate::error::{Error, Result};
 use crate::problem::Samples;
 use crate::solver::Constraint;
@@ -19,11 +18,20 @@ use crate::solver::interpolation::{Dual, chords};
 use crate::solver::lens::{self, Extent};
 use crate::space::{Candidate, Search};
 
-fn knob(name:&str,default:usize)->usize{std::env::var(name).ok().map_or(default,|v|v.parse().unwrap())}
+/// The intervals that a block searches again, those on each side that move but keep their cones, and the step from
+/// one block to the next. Wider blocks escape more local optima than wider margins do, for the same time.
+const OPEN: usize = 9;
+const MARGIN: usize = 1;
+const STEP: usize = 4;
+/// Blocks this far apart neither move the same knots nor read each other's cones.
+const PERIOD: usize = OPEN + REACH;
+const MAX_SWEEPS: usize = 3;
+/// The most solves for one block, which keeps the time linear.
+const BLOCK_BUDGET: u64 = 2000;
 /// A multiplier has no say over another that is this many straight intervals away.
 const REACH: usize = 3;
 /// The intervals in each of the disjoint blocks whose optima add up to a lower bound.
-const BOUND_BLOCK: usize = 6;
+const SURVEY_BLOCK: usize = 6;
 
 /// The problem in its own coordinates, as samples that the searches of blocks can share between threads.
 struct Whole<'a> {
@@ -42,12 +50,14 @@ type Revision = (Option<Member>, u64);
 pub(super) fn best_member(search: &mut Search) -> Result<Option<Candidate>> {
     let Some(hermite) = search.candidate(&[])? else { return Ok(None) };
     let (problem, whole) = (search.problem, Whole::of(search));
-    let values: Vec<f64> = hermite.coefficients.iter().step_by(2).copied().collect();
+    let mut values: Vec<f64> = hermite.coefficients.iter().step_by(2).copied().collect();
+    let (blocks, solves) = whole.survey(&mut values);
+    search.solves += solves;
+    let bound = hermite.lower_bound.map(|bound| bound.max(blocks));
     let mut best = start(search, &values)?;
-    let mut bound = hermite.lower_bound;
     let is_proven = |search: &Search, error: f64, bound: Option<f64>| bound.is_some_and(|bound| error - bound <= search.tolerance(error));
     let mut stale = vec![true; problem.intervals()];
-    for sweep in 0..knob("SWEEPS",3) {
+    for sweep in 0..MAX_SWEEPS {
         if is_proven(search, best.error, bound) || !stale.contains(&true) {
             break;
         }
@@ -56,11 +66,6 @@ pub(super) fn best_member(search: &mut Search) -> Result<Option<Candidate>> {
         if let Some(refitted) = fit_within(search, best.cones.clone()).filter(|member| member.error < best.error) {
             best = refitted;
         }
-    }
-    if !is_proven(search, best.error, bound) {
-        let (blocks, solves) = whole.block_bound();
-        search.solves += solves;
-        bound = bound.map(|bound| bound.max(blocks.unwrap_or(0.0)));
     }
     let lower_bound = bound.map(|bound| bound.min(best.error));
     Ok(Some(Candidate { coefficients: best.coefficients, error: best.error, lower_bound, out_of_budget: false }))
@@ -124,14 +129,12 @@ impl<'a> Whole<'a> {
     /// Searches every block that holds a stale interval, and returns the solves spent. Blocks of one round do not
     /// overlap, so they run in parallel.
     fn sweep(&self, best: &mut Member, stale: &mut Vec<bool>, sweep: usize) -> u64 {
-        let (open_n,margin,step)=(knob("OPEN",6),knob("MARGIN",3),knob("STEP",3));
-        let period=(open_n+2*margin).next_multiple_of(step);
         let (intervals, mut solves) = (best.cones.len(), 0);
         let due = std::mem::replace(stale, vec![false; intervals]);
-        for phase in (0..period).step_by(step) {
-            let blocks = (phase + sweep % step..intervals + open_n).step_by(period).map(|end| end.saturating_sub(open_n)..end.min(intervals));
-            let blocks = blocks.filter(|open| open.len() >= open_n.min(intervals) - step + 1 && (due[open.clone()].contains(&true)));
-            let blocks: Vec<_> = blocks.map(|open| (open.start.saturating_sub(margin)..intervals.min(open.end + margin), open)).collect();
+        for phase in (0..PERIOD).step_by(STEP) {
+            let blocks = (phase + sweep % STEP..intervals + OPEN).step_by(PERIOD).map(|end| end.saturating_sub(OPEN)..end.min(intervals));
+            let blocks = blocks.filter(|open| open.len() >= OPEN.min(intervals) - STEP + 1 && (due[open.clone()].contains(&true)));
+            let blocks: Vec<_> = blocks.map(|open| (open.start.saturating_sub(MARGIN)..intervals.min(open.end + MARGIN), open)).collect();
             let revisions: Vec<Revision> = blocks.par_iter().map(|(moved, open)| self.revise(best, moved.clone(), open.clone()).unwrap_or_default()).collect();
             for ((moved, open), (member, spent)) in blocks.into_iter().zip(revisions) {
                 solves += spent;
@@ -148,17 +151,12 @@ impl<'a> Whole<'a> {
     /// Searches the `open` intervals. The other `moved` ones keep their cones, and the curve beyond them its place.
     fn revise(&self, best: &Member, moved: Range<usize>, open: Range<usize>) -> Option<Revision> {
         let (knots, intervals) = (self.knots, best.cones.len());
-        // A cone that the curve does not use would only tie the multipliers down.
-        let cone = |i: usize| {
-            let (h, ends) = (knots[i + 1] - knots[i], &best.coefficients[2 * i..2 * i + 4]);
-            let size = ends.iter().fold(0.0, |size: f64, value| size.max(value.abs()));
-            if knob("REL",1)==1 && moved.contains(&i) && Bend::of(h, ends).total() * h <= 1e-10 * size { Cone::Straight } else { best.cones[i] }
-        };
+        let cone = |i: usize| best.cones[i];
         let left = end_multiplier((0..open.start).rev().map(cone), |(_, right)| right);
         let right = end_multiplier((open.end..intervals).map(cone), |(left, _)| left);
         let root = Region::new(open.start - moved.start..open.end - moved.start, left, right)?;
         let held = (moved.start..open.start).chain(open.end..moved.end);
-        let mut rows: Vec<Constraint> = held.flat_map(|i| cone(i).constraints(i, knots[i + 1] - knots[i])).filter(|row| !row.is_idle()).collect();
+        let mut rows: Vec<Constraint> = rows_of(&best.cones, knots, held).collect();
         for knot in [moved.start, moved.end].into_iter().filter(|&knot| knot > 0 && knot < intervals) {
             rows.push(Constraint::new(knot, [1.0]).equal_to(best.coefficients[2 * knot]));
             rows.push(Constraint::new(knot, [0.0, 1.0]).equal_to(best.coefficients[2 * knot + 1]));
@@ -168,7 +166,7 @@ impl<'a> Whole<'a> {
             search.frame.to_local(knots, &mut coefficients);
             let error = search.error(&coefficients);
             let incumbent = Member { coefficients, cones: Vec::new(), error };
-            let found = tree::search(search, root, Some(incumbent), self.options.budget.min(knob("BUDGET",2000) as u64))?.best;
+            let found = tree::search(search, root, Some(incumbent), self.options.budget.min(BLOCK_BUDGET))?.best;
             let revised = found.filter(|member| member.error < error * (1.0 - 1e-6)).map(|mut member| {
                 search.frame.to_data(knots, &mut member.coefficients);
                 let cone = |i: usize| if open.contains(&i) { member.cones[i - open.start] } else { cone(i) };
@@ -178,18 +176,34 @@ impl<'a> Whole<'a> {
         })
     }
 
-    /// A member of F_x is, on any block, a chain with free end multipliers. So the blocks' optima bound its error.
-    fn block_bound(&self) -> (Option<f64>, u64) {
-        let intervals = self.knots.len() - 1;
-        let bound_from = |start: usize| {
-            let block = start..intervals.min(start + BOUND_BLOCK);
+    /// Fits overlapping blocks on their own, with free end multipliers, and writes their middle values.
+    ///
+    /// On any block, a member of F_x is such a chain. So the optima of disjoint blocks add up to a lower bound.
+    fn survey(&self, values: &mut [f64]) -> (f64, u64) {
+        let (intervals, half) = (self.knots.len() - 1, SURVEY_BLOCK / 2);
+        let block_about = |centre: usize| centre.saturating_sub(half)..intervals.min(centre + half);
+        let fit = |centre: usize| {
+            let block = block_about(centre);
             let end = |is_outer: bool| if is_outer { Extent::point(0.0) } else { Extent::ANY_MULTIPLIER };
-            let root = Region::new(0..block.len(), end(start == 0), end(block.end == intervals))?;
-            self.search(block, Vec::new(), |search| Ok((tree::search(search, root, None, self.options.budget.min(2000))?.lower_bound, search.solves)))
+            let root = Region::new(0..block.len(), end(block.start == 0), end(block.end == intervals))?;
+            self.search(block, Vec::new(), |search| {
+                let verdict = tree::search(search, root, None, self.options.budget.min(BLOCK_BUDGET))?;
+                let coefficients = verdict.best.map(|best| search.in_data_units(best.coefficients)).transpose()?;
+                Ok((verdict.lower_bound.filter(|bound| bound.is_finite()), coefficients, search.solves))
+            })
         };
-        let blocks: Vec<_> = (0..intervals.div_ceil(BOUND_BLOCK)).into_par_iter().map(|block| bound_from(block * BOUND_BLOCK)).collect();
-        let add = |total: f64, bound: Option<f64>| self.norm.accumulate(total, bound.filter(|bound| bound.is_finite()).unwrap_or(0.0).max(0.0), 1.0);
-        let total = blocks.iter().flatten().map(|block| block.0).fold(0.0, add);
-        (Some(total), blocks.iter().flatten().map(|block| block.1).sum())
+        let blocks: Vec<_> = (0..intervals.div_ceil(half) + 1).into_par_iter().map(|index| fit(index * half)).collect();
+        let (mut tilings, mut solves) = ([0.0; 2], 0);
+        for (index, (bound, coefficients, spent)) in blocks.into_iter().enumerate().filter_map(|(index, found)| Some((index, found?))) {
+            solves += spent;
+            tilings[index % 2] = self.norm.accumulate(tilings[index % 2], bound.unwrap_or(0.0).max(0.0), 1.0);
+            let block = block_about(index * half);
+            let Some(coefficients) = coefficients.filter(|_| block.len() > half) else { continue };
+            let first = if block.start == 0 { 0 } else { block.start + half - 1 };
+            for knot in first..=block.end {
+                values[knot] = coefficients[2 * (knot - block.start)];
+            }
+        }
+        (tilings[0].max(tilings[1]), solves)
     }
 }

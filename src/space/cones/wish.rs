@@ -61,11 +61,15 @@ impl Wish {
 impl Wishes {
     pub fn new(problem: &Problem, region: &Region, coefficients: &[f64]) -> Self {
         let mut wishes = Self { list: [Wish::default(); MAX_KNOTS], count: 0 };
-        for interval in 0..region.intervals {
-            let h = problem.width(region.first + interval);
-            let bend = Bend::of(h, &coefficients[2 * (region.first + interval)..]);
-            let size = bend.total() * h;
-            if size <= 1e-10 * problem.scale || region.cones[interval] == Cone::Straight {
+        let mut bends = [(Bend::default(), 0.0); MAX_KNOTS];
+        for (entry, interval) in bends.iter_mut().zip(region.first..region.first + region.intervals) {
+            let bend = Bend::of(problem.width(interval), &coefficients[2 * interval..]);
+            *entry = (bend, bend.total() * problem.width(interval));
+        }
+        // A solver's rounding leaves faint bends, which would hide the conflicts between their neighbours.
+        let faint = bends[..region.intervals].iter().fold(1e-10 * problem.scale, |faint, bend| faint.max(1e-8 * bend.1));
+        for (interval, &(bend, size)) in bends[..region.intervals].iter().enumerate() {
+            if size <= faint || region.cones[interval] == Cone::Straight {
                 continue;
             }
             let mut bearing = lens::bearing(bend);
