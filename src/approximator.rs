@@ -10,10 +10,10 @@ use rayon::prelude::*;
 use crate::error::{Error, Result, check_knots};
 use crate::norm::{L1, Norm};
 use crate::options::Options;
-use crate::problem::{Objective, Samples, add_error};
+use crate::problem::{Objective, Samples, finish, samples_within};
 use crate::real::{Real, widen_all};
 use crate::report::{Fit, Report};
-use crate::space::{Interpolants, Search, Space};
+use crate::space::{Interpolants, Search, Space, repair};
 use crate::spline::Spline;
 use crate::window::bridge::{Finding, bridge};
 use crate::window::{Sliding, Span, Window, stitch};
@@ -104,37 +104,22 @@ impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
         self.options.check()?;
         let knots = widen_all(knots);
         check_knots(&knots)?;
-        let samples = objective.samples(&knots)?;
-        let (first, last) = (knots[0], knots[knots.len() - 1]);
-        if let Some(index) = [0, samples.len() - 1].into_iter().find(|&j| !(first..=last).contains(&samples.x()[j])) {
-            return Err(Error::DataOutsideKnots { index, x: samples.x()[index], first, last });
-        }
-        let (spline, mut report) = self.fit_samples(&knots, &samples)?;
-        let spline = spline.narrow::<T>()?;
-        let rounded = spline.widen();
-        report.objective = match objective.error(&rounded, &self.norm)? {
-            Some(error) => error,
-            None => add_error(0.0, &rounded, &samples, &self.norm),
-        };
-        if !report.objective.is_finite() {
-            return Err(Error::Overflow { x: first });
-        }
-        report.lower_bound = report.lower_bound.map(|bound| bound.min(report.objective));
-        Ok(Fit { spline, report })
+        let samples = samples_within(objective, &knots)?;
+        let (spline, report) = self.fit_samples(&knots, &samples)?;
+        finish(spline, report, objective, &samples, &self.norm)
     }
 
     fn fit_samples(&self, knots: &[f64], samples: &Samples) -> Result<(Spline, Report)> {
         let spans = self.window.spans(knots, samples)?;
         stitch::check_spans(&spans, knots)?;
+        let guarantees = self.space.guarantees(knots)?;
         if spans.len() == 1 {
             let (coefficients, report) = self.fit_span(knots, samples)?;
             return Ok((Spline::from_coefficients(knots, &coefficients)?, report));
         }
-        let guarantees = self.space.guarantees(knots)?;
         let (findings, report) = self.fit_spans(&spans, 0..knots.len(), |knot| knots[knot], samples)?;
         let (values, slopes) = bridge(knots, &findings);
-        let _ = guarantees;
-        Ok((Spline::computed(knots.to_vec(), values, slopes)?, report))
+        Ok((repair(Spline::computed(knots.to_vec(), values, slopes)?, &guarantees)?, report))
     }
 
     /// Fits the spans in parallel, and stitches their findings on the `wanted` knots.

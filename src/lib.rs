@@ -1,26 +1,73 @@
-//! x
+//! Cubic spline fits of data with jumps, outliers and uneven spacing, without the ringing of ordinary splines.
+//!
+//! The method is the L1 spline fit of Gajny, Gibaru and Nyiri (arXiv 1510.07557). Each window of it is solved to
+//! proven optimality.
+//!
+//! ```
+//! let x: Vec<f64> = (0..200).map(f64::from).collect();
+//! let mut y: Vec<f64> = x.iter().map(|&x| if x < 120.0 { 1.0 } else { 3.0 }).collect();
+//! y[40] = 50.0;
+//!
+//! let fit = l1spline::fit(&x, &y)?;
+//! assert!((fit.spline().eval(40.0)? - 1.0).abs() < 1e-9); // the outlier is ignored
+//! assert!((fit.spline().eval(121.0)? - 3.0).abs() < 1e-9); // and the step does not ring
+//! assert_eq!(fit.report().status(), l1spline::Status::Optimal);
+//! # Ok::<(), l1spline::Error>(())
+//! ```
+//!
+//! # Choosing the parts
+//!
+//! An [`Approximator`] composes four traits. Any choice of each works with any choice of the others, yours included.
+//!
+//! | trait | says | built in |
+//! |---|---|---|
+//! | [`Norm`] | how residuals add up | [`L1`], [`L2`], [`Quantile`], [`Huber`], [`Lp`], [`Minimax`] |
+//! | [`Space`] | which splines may be chosen | [`Interpolants`], [`Hermite`], [`Shaped`] |
+//! | [`Window`] | which knots are fitted together | [`Sliding`], [`Global`] |
+//! | [`Objective`] | what is approached | [`Discrete`], [`Continuous`] |
+//!
+//! It fits on given [`knots`], at once, as a [`Stream`] or in [`Shard`]s. Beside it stand [`Interpolator`] and
+//! [`smooth`]. All return a [`Spline`], and a [`Report`] of what is proven about it. Data is `f32` or `f64`: see
+//! [`Real`].
+//!
+//! # Features
+//!
+//! `cli` builds the `l1spline` command, and `minilp` the module `lp`. Both are on by default.
+
 mod approximator;
+mod automatic;
+pub mod check;
 mod cubic;
 mod error;
 mod interpolator;
+pub mod knots;
+#[cfg(feature = "minilp")]
+pub mod lp;
 mod norm;
 mod options;
 mod problem;
 mod real;
 mod report;
+mod shard;
+mod smoothing;
 pub mod solver;
 mod space;
 mod spline;
+mod stream;
 mod window;
 
 pub use approximator::Approximator;
+pub use automatic::fit;
 pub use error::{Error, Result};
 pub use interpolator::{Interpolator, interpolate};
 pub use norm::{Huber, L1, L2, Lp, Minimax, Norm, Quantile};
-pub use problem::{Discrete, Objective, Samples};
+pub use problem::{Continuous, Discrete, Objective, Samples};
 pub use real::Real;
 pub use report::{Criterion, Fit, Report, Status};
+pub use shard::Shard;
+pub use smoothing::smooth;
 pub use solver::Constraint;
-pub use space::{Candidate, Hermite, Interpolants, Search, Space};
+pub use space::{Candidate, Hermite, Interpolants, Search, Shaped, Space};
 pub use spline::{Extrapolation, Extremum, ExtremumKind, PiecewisePolynomial, Spline, Stretch};
+pub use stream::Stream;
 pub use window::{Estimate, Global, Sliding, Span, Window};

@@ -4,8 +4,9 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::error::Result;
 use crate::real::Real;
-use crate::spline::Spline;
+use crate::spline::{Spline, saved};
 
 /// How a fit ended. A windowed fit takes the last of these that any of its windows reached.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -133,6 +134,20 @@ impl<T: Real> Fit<T> {
     /// How good it is.
     pub fn report(&self) -> &Report {
         &self.report
+    }
+
+    /// The saved form of the spline, with the report. Every later release reads it.
+    pub fn to_json(&self) -> String {
+        self.spline.to_json_with(Some(&self.report))
+    }
+
+    /// Reads what [`to_json`](Self::to_json) wrote. Fails as [`Spline::from_json`] does, or if there is no report.
+    pub fn from_json(text: &str) -> Result<Self> {
+        #[derive(Deserialize)]
+        struct Saved {
+            report: Report,
+        }
+        Ok(Self { spline: Spline::from_json(text)?, report: saved::parse::<Saved>(text)?.report })
     }
 
     /// The curve alone.

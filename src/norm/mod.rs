@@ -37,6 +37,15 @@ pub trait Norm: Sync {
     }
 }
 
+/// The error of these coefficients on a problem's samples.
+pub(crate) fn error_of<N: Norm + ?Sized>(problem: &Problem, norm: &N, coefficients: &[f64]) -> f64 {
+    let mut error = 0.0;
+    problem.for_each_residual(coefficients, |sample, residual| {
+        error = norm.accumulate(error, norm.loss(residual), problem.weight(sample));
+    });
+    error
+}
+
 macro_rules! forward_norm {
     ($($pointer:ty),*) => {$(
         impl<N: Norm + ?Sized> Norm for $pointer {

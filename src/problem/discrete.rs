@@ -25,6 +25,11 @@ impl<'a, T: Real> Discrete<'a, T> {
         Ok(Self { samples, x, weights: Some(weights) })
     }
 
+    /// The least and greatest x of positive weight.
+    pub fn range(&self) -> (T, T) {
+        (T::narrow(self.samples.x()[0]), T::narrow(self.samples.x()[self.samples.len() - 1]))
+    }
+
     pub(crate) fn sorted(&self) -> &Samples<'a> {
         &self.samples
     }

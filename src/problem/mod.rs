@@ -1,13 +1,17 @@
 //! Objectives: what a fit approaches.
 
+mod continuous;
 mod discrete;
+mod quadrature;
 mod samples;
 
+pub use continuous::Continuous;
 pub use discrete::Discrete;
 pub use samples::Samples;
 
 use crate::cubic::Cubic;
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::report::{Fit, Report};
 use crate::norm::Norm;
 use crate::real::Real;
 use crate::spline::Spline;
@@ -25,6 +29,37 @@ pub trait Objective<T: Real = f64> {
     fn error(&self, _spline: &Spline<f64>, _norm: &dyn Norm) -> Result<Option<f64>> {
         Ok(None)
     }
+}
+
+/// The objective's samples, checked to lie within the knots.
+pub(crate) fn samples_within<'a, T: Real, O: Objective<T> + ?Sized>(objective: &'a O, knots: &[f64]) -> Result<Samples<'a>> {
+    let (samples, first, last) = (objective.samples(knots)?, knots[0], knots[knots.len() - 1]);
+    let x = samples.x();
+    if x.is_empty() {
+        return Err(Error::TooFewPoints { found: 0 });
+    }
+    match [0, x.len() - 1].into_iter().find(|&index| !(first..=last).contains(&x[index])) {
+        Some(index) => Err(Error::DataOutsideKnots { index, x: x[index], first, last }),
+        None => Ok(samples),
+    }
+}
+
+/// Rounds a spline to the caller's float, and reports the error of what is returned.
+pub(crate) fn finish<T: Real, O: Objective<T> + ?Sized>(
+    spline: Spline,
+    mut report: Report,
+    objective: &O,
+    samples: &Samples,
+    norm: &impl Norm,
+) -> Result<Fit<T>> {
+    let spline = spline.narrow::<T>()?;
+    let rounded = spline.widen();
+    report.objective = objective.error(&rounded, norm)?.unwrap_or_else(|| add_error(0.0, &rounded, samples, norm));
+    if !report.objective.is_finite() {
+        return Err(Error::Overflow { x: rounded.knots()[0] });
+    }
+    report.lower_bound = report.lower_bound.map(|bound| bound.min(report.objective));
+    Ok(Fit { spline, report })
 }
 
 /// Adds to `error` the loss of a spline on samples that lie within its knots.

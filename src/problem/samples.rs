@@ -35,10 +35,17 @@ impl<'a> Samples<'a> {
         Self { x, y, weights }
     }
 
-    fn validated(self) -> Result<Self> {
+    /// For a part of a series, which may hold any number of points.
+    pub(crate) fn any_number(x: Cow<'a, [f64]>, y: Cow<'a, [f64]>, weights: Option<Cow<'a, [f64]>>) -> Result<Self> {
+        Self { x, y, weights }.cleaned()
+    }
+
+    pub(crate) fn validated(self) -> Result<Self> {
+        let is_weightless = !self.x.is_empty() && self.weights().is_some_and(|all| all.iter().all(|&weight| weight == 0.0));
         let samples = self.cleaned()?;
         match (samples.x.first(), samples.x.last()) {
             (Some(first), Some(last)) if first < last => Ok(samples),
+            _ if is_weightless => Err(Error::AllWeightsZero),
             _ => Err(Error::TooFewPoints { found: samples.len().min(1) }),
         }
     }
@@ -52,9 +59,6 @@ impl<'a> Samples<'a> {
             check_finite("weights", weights)?;
             if let Some(index) = weights.iter().position(|&weight| weight < 0.0) {
                 return Err(Error::NegativeWeight { index, value: weights[index] });
-            }
-            if !weights.is_empty() && weights.iter().all(|&weight| weight == 0.0) {
-                return Err(Error::AllWeightsZero);
             }
         }
         if self.x.is_sorted() && self.weights().is_none_or(|weights| !weights.contains(&0.0)) {

@@ -87,3 +87,15 @@ pub(crate) fn for_convex_loss<'a>(
 ) -> Box<dyn Solver + 'a> {
     Box::new(newton::Newton::new(problem, loss, derivative))
 }
+
+/// The coefficients nearest to `wanted` that meet the constraints, or `None` if none do.
+#[cfg(feature = "minilp")]
+pub(crate) fn nearest_feasible(problem: &Problem, constraints: &[Constraint], wanted: &[f64]) -> Result<Option<Vec<f64>>> {
+    let (mut distance, zero) = (band::Band::zero(wanted.len()), band::Band::vector(wanted.len()));
+    for knot in 0..problem.knots.len() {
+        distance.add_outer(2 * knot, &[1.0], 1.0);
+        distance.add_outer(2 * knot + 1, &[problem.reach(knot)], 0.03);
+    }
+    let step = quadratic::minimise(problem, &distance, &zero, constraints, wanted, 0.0)?;
+    Ok(step.map(|step| wanted.iter().zip(step.change).map(|(at, by)| at + by).collect()))
+}

@@ -11,9 +11,16 @@ use crate::solver::{Constraint, Problem};
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Frame {
     origin: f64,
-    unit: f64,
+    pub unit: f64,
     level: f64,
     tilt: f64,
+}
+
+impl std::fmt::Display for Frame {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Self { origin, unit, level, tilt } = self;
+        write!(formatter, "they describe y - ({level:e} + {tilt:e} t), where t = (x - {origin:e}) / {unit:e}")
+    }
 }
 
 impl Frame {

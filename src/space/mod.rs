@@ -3,10 +3,14 @@
 mod cones;
 mod frame;
 mod interpolants;
+mod repair;
 mod search;
+mod shaped;
 
 pub(crate) use cones::MAX_KNOTS;
 pub use interpolants::Interpolants;
+pub(crate) use repair::repair;
+pub use shaped::Shaped;
 pub use search::{Candidate, Search};
 
 use crate::error::Result;

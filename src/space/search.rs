@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::frame::Frame;
 use crate::error::{Error, Result};
-use crate::norm::Norm;
+use crate::norm::{Norm, error_of};
 use crate::options::Options;
 use crate::problem::Samples;
 use crate::report::Status;
@@ -12,11 +12,11 @@ use crate::solver::{Constraint, Outcome, Problem, Solver};
 
 /// Fits one span of knots under any constraints that a [`Space`](crate::Space) cares to try.
 pub struct Search<'a> {
-    pub(super) problem: &'a Problem<'a>,
+    pub(crate) problem: &'a Problem<'a>,
     pub(super) norm: &'a dyn Norm,
     pub(super) options: Options,
     pub(super) solves: u64,
-    pub(super) frame: Frame,
+    pub(crate) frame: Frame,
     knots: &'a [f64],
     solver: Option<Box<dyn Solver + 'a>>,
     /// The space's own constraints, in local coordinates, followed by those of the current solve.
@@ -132,7 +132,7 @@ impl<'a> Search<'a> {
         self.solver.get_or_insert_with(|| norm.solver(problem)).as_mut()
     }
 
-    pub(super) fn standing(&self) -> &[Constraint] {
+    pub(crate) fn standing(&self) -> &[Constraint] {
         &self.constraints[..self.standing]
     }
 
@@ -160,11 +160,7 @@ impl<'a> Search<'a> {
     }
 
     pub(super) fn error(&self, coefficients: &[f64]) -> f64 {
-        let mut total = 0.0;
-        self.problem.for_each_residual(coefficients, |sample, residual| {
-            total = self.norm.accumulate(total, self.norm.loss(residual), self.problem.weight(sample));
-        });
-        total
+        error_of(self.problem, self.norm, coefficients)
     }
 
     /// Whether the coefficients meet these constraints and the standing ones, to within rounding.
@@ -179,7 +175,7 @@ impl<'a> Search<'a> {
     }
 
     /// How far above a bound an error of this size may be, and still count as optimal.
-    pub(super) fn tolerance(&self, error: f64) -> f64 {
+    pub(crate) fn tolerance(&self, error: f64) -> f64 {
         self.options.gap * error.max(0.0) + self.resolution
     }
 

@@ -3,6 +3,7 @@
 mod calculus;
 mod eval;
 mod roots;
+pub(crate) mod saved;
 
 use std::borrow::Cow;
 

@@ -10,6 +10,12 @@ pub(crate) enum Finding {
     Gap,
 }
 
+impl Finding {
+    pub fn is_fitted(&self) -> bool {
+        matches!(self, Self::Fitted { .. })
+    }
+}
+
 /// Gives every knot a value and a slope. At least one finding must be other than a gap.
 ///
 /// A bridge is a polygon through any lone points. It leaves each bank from the Bézier control point of the bank's

@@ -1,0 +1,240 @@
+//! A sliding-window fit of a series that never has to be in memory at once.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use crate::approximator::Approximator;
+use crate::error::{Error, Result, check_length, check_parameter};
+use crate::knots::MAX_KNOTS;
+use crate::norm::Norm;
+use crate::problem::{Samples, add_error};
+use crate::real::Real;
+use crate::report::Report;
+use crate::space::Space;
+use crate::spline::Spline;
+use crate::window::Sliding;
+use crate::window::bridge::{Finding, bridge};
+
+/// Takes sorted points, and returns each stretch of the curve as soon as no later point can change it.
+///
+/// Each stretch starts on the knot where the last one ended. Together they have the same bits as the batch fit on the
+/// same knots. The stream holds a few windows of points, and the knots of any gap in the data until the gap ends.
+///
+/// ```
+/// let method = l1spline::Approximator::default();
+/// let mut stream = method.stream_every(0.0, 10.0)?;
+/// let mut pieces = 0;
+/// for x in (0..=1000).map(f64::from) {
+///     if let Some(stretch) = stream.push(x, (x / 50.0).sin())? {
+///         pieces += stretch.knots().len() - 1;
+///     }
+/// }
+/// let (rest, _report) = stream.finish()?;
+/// assert_eq!(pieces + rest.knots().len() - 1, 100);
+/// # Ok::<(), l1spline::Error>(())
+/// ```
+pub struct Stream<'a, N, S, T = f64> {
+    method: &'a Approximator<N, S, Sliding>,
+    source: Box<dyn Iterator<Item = T> + Send + Sync + 'a>,
+    /// Whether the knots go on for ever, and so end with the data.
+    is_endless: bool,
+    /// The knots from number `first_knot` on, up to the first that no point has passed.
+    knots: Vec<f64>,
+    first_knot: usize,
+    /// The findings from knot number `returned` on, where the last stretch ended.
+    findings: Vec<Finding>,
+    returned: usize,
+    x: Vec<f64>,
+    y: Vec<f64>,
+    weights: Option<Vec<f64>>,
+    /// The points taken so far, the last x, and the least and greatest x of positive weight.
+    taken: usize,
+    last_x: f64,
+    extent: Option<(f64, f64)>,
+    report: Report,
+}
+
+impl<N: Norm, S: Space> Approximator<N, S, Sliding> {
+    /// A streaming fit on all of these knots, which must come to an end. They are read as they are needed.
+    ///
+    /// Fails for a space with guarantees, which need the whole curve.
+    pub fn stream<'a, T: Real>(&'a self, knots: impl IntoIterator<Item = T, IntoIter: Send + Sync + 'a>) -> Result<Stream<'a, N, S, T>> {
+        self.options.check()?;
+        let mut stream = Stream {
+            method: self,
+            source: Box::new(knots.into_iter().fuse()),
+            is_endless: false,
+            knots: Vec::new(),
+            first_knot: 0,
+            findings: Vec::new(),
+            returned: 0,
+            x: Vec::new(),
+            y: Vec::new(),
+            weights: None,
+            taken: 0,
+            last_x: f64::NEG_INFINITY,
+            extent: None,
+            report: Report::EMPTY,
+        };
+        if !(stream.read_knot()? && stream.read_knot()?) {
+            return Err(Error::TooFewKnots { found: stream.knots.len() });
+        }
+        self.refuse_guarantees(&stream.knots)?;
+        Ok(stream)
+    }
+
+    /// A streaming fit on the knots `start + i·spacing`, up to the first that is not below the last point.
+    pub fn stream_every<T: Real>(&self, start: T, spacing: T) -> Result<Stream<'_, N, S, T>> {
+        check_parameter("knot spacing", spacing.widen(), spacing > T::zero(), "a positive number")?;
+        let knots = (0u64..).map(move |index| T::narrow(start.widen() + index as f64 * spacing.widen()));
+        Ok(Stream { is_endless: true, ..self.stream(knots)? })
+    }
+}
+
+impl<N: Norm, S: Space, T: Real> Stream<'_, N, S, T> {
+    /// Takes one point of weight 1.
+    pub fn push(&mut self, x: T, y: T) -> Result<Option<Spline<T>>> {
+        self.extend(&[x], &[y], None)
+    }
+
+    /// Takes many points, and fits the windows that they complete in parallel.
+    ///
+    /// Fails on a point that is not finite, out of order or outside the knots, and names its place in the whole stream.
+    /// The points before it are kept, so the stream can go on.
+    pub fn extend(&mut self, x: &[T], y: &[T], weights: Option<&[T]>) -> Result<Option<Spline<T>>> {
+        check_length("y", x.len(), y.len())?;
+        check_length("weights", x.len(), weights.map_or(x.len(), <[T]>::len))?;
+        if weights.is_some() && self.weights.is_none() {
+            self.weights = Some(vec![1.0; self.x.len()]);
+        }
+        for index in 0..x.len() {
+            self.take(x[index].widen(), y[index].widen(), weights.map_or(1.0, |weights| weights[index].widen()))?;
+        }
+        // A window is whole once a point lies beyond it; only then is it known not to be the last, too.
+        let (known, window) = (self.known_knots(), self.method.window);
+        let is_whole = |span: &crate::Span| span.fitted.end < known;
+        match window.spans_from(self.returned + self.findings.len(), known).take_while(is_whole).last() {
+            Some(span) => self.fit_up_to(span.kept.end)?,
+            None => return Ok(None),
+        }
+        match self.findings.iter().rposition(Finding::is_fitted) {
+            Some(bank) if bank > 0 => self.release(bank, false).map(Some),
+            _ => Ok(None),
+        }
+    }
+
+    /// Returns the last stretch, and the report on the whole stream.
+    pub fn finish(mut self) -> Result<(Spline<T>, Report)> {
+        match self.extent {
+            Some((least, most)) if least < most => {}
+            None if self.taken > 0 => return Err(Error::AllWeightsZero),
+            extent => return Err(Error::TooFewPoints { found: usize::from(extent.is_some()) }),
+        }
+        while !self.is_endless && self.read_knot()? {}
+        if self.known_knots() <= self.method.window.size() {
+            let (coefficients, report) = self.method.fit_span(&self.knots, &self.samples())?;
+            self.findings = coefficients.chunks(2).map(|pair| Finding::Fitted { value: pair[0], slope: pair[1] }).collect();
+            self.report = Report { objective: 0.0, ..report };
+        } else {
+            self.fit_up_to(self.known_knots())?;
+        }
+        let rest = self.release(self.findings.len() - 1, true)?;
+        self.report.lower_bound = self.report.lower_bound.map(|bound| bound.min(self.report.objective));
+        Ok((rest, self.report))
+    }
+
+    fn known_knots(&self) -> usize {
+        self.first_knot + self.knots.len()
+    }
+
+    fn samples(&self) -> Samples<'_> {
+        Samples::trusted(Cow::Borrowed(&self.x), Cow::Borrowed(&self.y), self.weights.as_deref().map(Cow::Borrowed))
+    }
+
+    /// False if there are no more.
+    fn read_knot(&mut self) -> Result<bool> {
+        let Some(value) = self.source.next().map(T::widen) else { return Ok(false) };
+        let index = self.known_knots();
+        match self.knots.last() {
+            _ if !value.is_finite() => Err(Error::NotFinite { input: "knots", index, value }),
+            Some(&previous) if value <= previous => Err(Error::KnotsOutOfOrder { index, value, previous }),
+            Some(last) if self.knots.len() >= MAX_KNOTS => {
+                Err(Error::invalid("knots", format!("more than {MAX_KNOTS} would be held at once, before x = {last}")))
+            }
+            _ => {
+                self.knots.push(value);
+                Ok(true)
+            }
+        }
+    }
+
+    fn take(&mut self, x: f64, y: f64, weight: f64) -> Result<()> {
+        let index = self.taken;
+        if let Some((input, value)) = [("x", x), ("y", y), ("weights", weight)].into_iter().find(|entry| !entry.1.is_finite()) {
+            return Err(Error::NotFinite { input, index, value });
+        } else if weight < 0.0 {
+            return Err(Error::NegativeWeight { index, value: weight });
+        } else if x < self.last_x {
+            return Err(Error::Unsorted { index, x, previous: self.last_x });
+        }
+        if weight > 0.0 {
+            // Knots that a refused point has read are put back, so that they complete no window.
+            let held = self.knots.len();
+            let mut more = Ok(true);
+            while more == Ok(true) && self.knots[self.knots.len() - 1] < x {
+                more = self.read_knot();
+            }
+            let (first, last) = (self.knots[0], self.knots[self.knots.len() - 1]);
+            if !(first..=last).contains(&x) {
+                let unused = self.knots.split_off(held).into_iter().map(T::narrow);
+                self.source = Box::new(unused.chain(std::mem::replace(&mut self.source, Box::new(std::iter::empty()))));
+                return more.and(Err(Error::DataOutsideKnots { index, x, first, last }));
+            }
+            self.x.push(x);
+            self.y.push(y);
+            self.weights.iter_mut().for_each(|weights| weights.push(weight));
+            self.extent = Some((self.extent.map_or(x, |extent| extent.0), x));
+        }
+        (self.taken, self.last_x) = (index + 1, x);
+        Ok(())
+    }
+
+    fn fit_up_to(&mut self, end: usize) -> Result<()> {
+        let (range, knot) = (self.returned + self.findings.len()..end, |knot: usize| knot - self.first_knot);
+        let knots = &self.knots;
+        let (findings, report) = self.method.fit_range(range, self.known_knots(), |index| knots[knot(index)], &self.samples())?;
+        self.findings.extend(findings);
+        self.report.absorb(&report);
+        Ok(())
+    }
+
+    /// Returns the curve up to finding number `end`, and forgets what no later window needs.
+    fn release(&mut self, end: usize, is_last: bool) -> Result<Spline<T>> {
+        let knots = &self.knots[self.returned - self.first_knot..][..=end];
+        let (values, slopes) = bridge(knots, &self.findings[..=end]);
+        let stretch = Spline::computed(knots.to_vec(), values, slopes)?.narrow::<T>()?;
+        let before = |knot: f64| self.x.partition_point(|&x| x < knot);
+        let own = before(knots[0])..if is_last { self.x.len() } else { before(knots[end]) };
+        self.report.objective = add_error(self.report.objective, &stretch.widen(), &self.samples().slice(own), &self.method.norm);
+        if !self.report.objective.is_finite() {
+            return Err(Error::Overflow { x: knots[0] });
+        }
+
+        self.findings.drain(..end);
+        self.returned += end;
+        let stale_knots = self.returned.saturating_sub(self.method.window.size()).saturating_sub(self.first_knot);
+        let stale_points = before(self.knots[stale_knots]);
+        self.knots.drain(..stale_knots);
+        self.first_knot += stale_knots;
+        for column in [&mut self.x, &mut self.y].into_iter().chain(&mut self.weights) {
+            column.drain(..stale_points);
+        }
+        Ok(stretch)
+    }
+}
+
+impl<N, S, T> fmt::Debug for Stream<'_, N, S, T> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Stream").field("taken", &self.taken).field("held", &self.x.len()).finish_non_exhaustive()
+    }
+}
