@@ -158,7 +158,8 @@ impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
     pub(crate) fn fit_span(&self, knots: &[f64], samples: &Samples) -> Result<(Vec<f64>, Report)> {
         let constraints = self.space.constraints(knots)?;
         Search::run(knots, samples, &constraints, &self.norm, self.options, |search| {
-            let best = self.space.search(search)?.ok_or(Error::Infeasible { from: knots[0], to: knots[knots.len() - 1] })?;
+            let best =
+                self.space.search(search)?.ok_or(Error::Infeasible { from: knots[0], to: knots[knots.len() - 1] })?;
             let report = Report::single(best.error, best.lower_bound, search.status(&best), search.solves());
             Ok((search.in_data_units(best.coefficients)?, report))
         })

@@ -50,6 +50,8 @@ impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
                 best = attempt(&knots::quantile(data, (samples.len() / points_per_knot).clamp(2, knots::MAX_KNOTS))?)?;
             }
         }
-        best.ok_or_else(|| Error::invalid("mean error", format!("{mean_error} is out of reach: the least found is {least}")))
+        best.ok_or_else(|| {
+            Error::invalid("mean error", format!("{mean_error} is out of reach: the least found is {least}"))
+        })
     }
 }

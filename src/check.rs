@@ -28,7 +28,9 @@ pub fn norm(norm: &(impl Norm + ?Sized)) -> Result<()> {
     points.retain(|&(r, loss, slope)| r.abs() <= 1.0 || !(loss == f64::INFINITY || slope.is_infinite()));
     for &(r, loss, slope) in &points {
         if !(loss.is_finite() && slope.is_finite() && loss >= 0.0) {
-            return fault(format!("at {r} the loss is {loss} and its derivative {slope}: both must be finite, the loss not negative"));
+            return fault(format!(
+                "at {r} the loss is {loss} and its derivative {slope}: both must be finite, the loss not negative"
+            ));
         }
     }
     // Losses such as ln(cosh r) are computed to a rounding of their size at 1, however small they are.
@@ -45,7 +47,9 @@ pub fn norm(norm: &(impl Norm + ?Sized)) -> Result<()> {
     for (pair, &(secant, slack)) in points.windows(2).zip(&secants) {
         let [(from, _, first), (to, _, last)] = [pair[0], pair[1]];
         if first > secant + slack || last < secant - slack {
-            return fault(format!("from {from} to {to} the loss has slope {secant}, but its derivative goes from {first} to {last}"));
+            return fault(format!(
+                "from {from} to {to} the loss has slope {secant}, but its derivative goes from {first} to {last}"
+            ));
         }
     }
     if points[0].2 >= 0.0 || points[points.len() - 1].2 <= 0.0 {
@@ -59,7 +63,8 @@ pub fn window(window: &(impl Window + ?Sized)) -> Result<()> {
     for count in 2..=64u32 {
         let knots: Vec<f64> = (0..count).map(f64::from).collect();
         let x: Vec<f64> = (0..=8 * (count - 1)).map(|index| f64::from(index) / 8.0).collect();
-        let y: Vec<f64> = x.iter().map(|&x| f64::from(x > 0.4 * f64::from(count)) + 0.05 * (x * x * 37.0).sin()).collect();
+        let y: Vec<f64> =
+            x.iter().map(|&x| f64::from(x > 0.4 * f64::from(count)) + 0.05 * (x * x * 37.0).sin()).collect();
         window_on(window, &knots, &crate::Discrete::new(&x, &y)?)?;
     }
     Ok(())

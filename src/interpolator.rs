@@ -7,7 +7,9 @@ use crate::error::{Error, Result, check_knots};
 use crate::problem::Samples;
 use crate::real::{Real, widen_all};
 use crate::report::{Criterion, Fit, Report, Status};
-use crate::solver::interpolation::{self, central_chord, least_bent_slopes, middle_slope, natural_energy, natural_slopes};
+use crate::solver::interpolation::{
+    self, central_chord, least_bent_slopes, middle_slope, natural_energy, natural_slopes,
+};
 use crate::spline::Spline;
 
 /// The relative gap within which an interpolant is called optimal.
@@ -89,7 +91,8 @@ impl Interpolator {
             return Err(Error::Overflow { x: x[interval] });
         }
         let windows = if self.five_knots { x.len().saturating_sub(4).max(1) } else { 1 };
-        let (mut slopes, bound) = if windows == 1 { self.global(x, y, &chords) } else { (self.local(x, y, &chords), None) };
+        let (mut slopes, bound) =
+            if windows == 1 { self.global(x, y, &chords) } else { (self.local(x, y, &chords), None) };
         let was_cut = self.within_range && cut_back(&mut slopes, &chords);
 
         let value = self.integral(x, &chords, &slopes);

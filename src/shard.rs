@@ -59,7 +59,9 @@ impl<T: Real> Shard<T> {
     /// A gap in the data is bridged from both its banks, so this fails if the shards begin or end within one.
     pub fn join(shards: &[Self]) -> Result<Spline<T>> {
         let fault = |reason: String| Err(Error::invalid("shards", reason));
-        if let Some(pair) = shards.windows(2).find(|pair| pair[0].range().end != pair[1].first || pair[0].total != pair[1].total) {
+        if let Some(pair) =
+            shards.windows(2).find(|pair| pair[0].range().end != pair[1].first || pair[0].total != pair[1].total)
+        {
             return fault(format!("knots {:?} do not follow {:?} in one fit", pair[1].range(), pair[0].range()));
         }
         let knots: Vec<f64> = shards.iter().flat_map(|shard| &shard.knots).map(|knot| knot.widen()).collect();
@@ -92,20 +94,35 @@ impl<N: Norm, S: Space> Approximator<N, S, Sliding> {
     /// [`shard_reach`](Self::shard_reach). Other points are ignored. Points of equal x must keep their order.
     ///
     /// Fails on bad input, and for a space with guarantees, which need the whole curve.
-    pub fn fit_shard<T: Real>(&self, knots: &[T], range: Range<usize>, x: &[T], y: &[T], weights: Option<&[T]>) -> Result<Shard<T>> {
+    pub fn fit_shard<T: Real>(
+        &self,
+        knots: &[T],
+        range: Range<usize>,
+        x: &[T],
+        y: &[T],
+        weights: Option<&[T]>,
+    ) -> Result<Shard<T>> {
         self.options.check()?;
         let fitted = self.knots_fitted_for(knots, &range)?;
         let samples = Samples::any_number(widen_all(x), widen_all(y), weights.map(widen_all))?;
         self.refuse_guarantees(&widen_all(knots))?;
         let (findings, report) = if knots.len() <= self.window.size() {
-            let samples = samples.slice(samples.between(knots[0].widen(), knots[fitted.end - 1].widen())).validated()?;
+            let samples =
+                samples.slice(samples.between(knots[0].widen(), knots[fitted.end - 1].widen())).validated()?;
             let (coefficients, report) = self.fit_span(&widen_all(knots), &samples)?;
-            let finding = |knot: usize| Finding::Fitted { value: coefficients[2 * knot], slope: coefficients[2 * knot + 1] };
+            let finding =
+                |knot: usize| Finding::Fitted { value: coefficients[2 * knot], slope: coefficients[2 * knot + 1] };
             (range.clone().map(finding).collect(), report)
         } else {
             self.fit_range(range.clone(), knots.len(), |knot| knots[knot].widen(), &samples)?
         };
-        Ok(Shard { first: range.start, total: knots.len(), knots: knots[range].to_vec(), findings, status: report.status })
+        Ok(Shard {
+            first: range.start,
+            total: knots.len(),
+            knots: knots[range].to_vec(),
+            findings,
+            status: report.status,
+        })
     }
 
     fn knots_fitted_for<T: Real>(&self, knots: &[T], range: &Range<usize>) -> Result<Range<usize>> {
@@ -125,7 +142,8 @@ impl<N: Norm, S: Space> Approximator<N, S, Sliding> {
         knot: impl Fn(usize) -> f64 + Sync,
         samples: &Samples,
     ) -> Result<(Vec<Finding>, Report)> {
-        let spans: Vec<Span> = self.window.spans_from(range.start, total).take_while(|span| span.kept.start < range.end).collect();
+        let spans: Vec<Span> =
+            self.window.spans_from(range.start, total).take_while(|span| span.kept.start < range.end).collect();
         self.fit_spans(&spans, range, knot, samples)
     }
 
@@ -133,6 +151,9 @@ impl<N: Norm, S: Space> Approximator<N, S, Sliding> {
         if self.space.guarantees(knots)?.is_empty() {
             return Ok(());
         }
-        Err(Error::invalid("space", "its shape is guaranteed across seams only in a whole fit, not in a stream or shard"))
+        Err(Error::invalid(
+            "space",
+            "its shape is guaranteed across seams only in a whole fit, not in a stream or shard",
+        ))
     }
 }

@@ -33,10 +33,11 @@ pub fn smooth<T: Real, O: Objective<T> + ?Sized>(knots: &[T], objective: &O, sti
     let knots = widen_all(knots);
     check_knots(&knots)?;
     let samples = samples_within(objective, &knots)?;
-    let (spline, report) = Search::run(&knots, &samples, &[], &L1, Options { gap: GAP, ..Options::default() }, |search| {
-        let (coefficients, report) = minimise(search, stiffness / search.frame.unit)?;
-        Ok((Spline::from_coefficients(&knots, &search.in_data_units(coefficients)?)?, report))
-    })?;
+    let (spline, report) =
+        Search::run(&knots, &samples, &[], &L1, Options { gap: GAP, ..Options::default() }, |search| {
+            let (coefficients, report) = minimise(search, stiffness / search.frame.unit)?;
+            Ok((Spline::from_coefficients(&knots, &search.in_data_units(coefficients)?)?, report))
+        })?;
     finish(spline, report, objective, &samples, &L1)
 }
 
@@ -62,7 +63,10 @@ fn minimise(search: &Search, price: f64) -> Result<(Vec<f64>, Report)> {
             let after = cuts.partition_point(|&cut| cut < inflection);
             let nearest = cuts.iter().fold(f64::INFINITY, |least, cut| least.min((cut - inflection).abs()));
             if inflection.abs() < 1.0 && nearest > 1e-5 && bend.total() > 1e-9 * problem.scale {
-                cuts.splice(after..after, [(cuts[after - 1] + inflection) / 2.0, inflection, (inflection + cuts[after]) / 2.0]);
+                cuts.splice(
+                    after..after,
+                    [(cuts[after - 1] + inflection) / 2.0, inflection, (inflection + cuts[after]) / 2.0],
+                );
                 was_cut = true;
             }
         }

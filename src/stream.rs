@@ -58,7 +58,10 @@ impl<N: Norm, S: Space> Approximator<N, S, Sliding> {
     /// A streaming fit on all of these knots, which must come to an end. They are read as they are needed.
     ///
     /// Fails for a space with guarantees, which need the whole curve.
-    pub fn stream<'a, T: Real>(&'a self, knots: impl IntoIterator<Item = T, IntoIter: Send + Sync + 'a>) -> Result<Stream<'a, N, S, T>> {
+    pub fn stream<'a, T: Real>(
+        &'a self,
+        knots: impl IntoIterator<Item = T, IntoIter: Send + Sync + 'a>,
+    ) -> Result<Stream<'a, N, S, T>> {
         self.options.check()?;
         let mut stream = Stream {
             method: self,
@@ -133,7 +136,8 @@ impl<N: Norm, S: Space, T: Real> Stream<'_, N, S, T> {
         while !self.is_endless && self.read_knot()? {}
         if self.known_knots() <= self.method.window.size() {
             let (coefficients, report) = self.method.fit_span(&self.knots, &self.samples())?;
-            self.findings = coefficients.chunks(2).map(|pair| Finding::Fitted { value: pair[0], slope: pair[1] }).collect();
+            self.findings =
+                coefficients.chunks(2).map(|pair| Finding::Fitted { value: pair[0], slope: pair[1] }).collect();
             self.report = Report { objective: 0.0, ..report };
         } else {
             self.fit_up_to(self.known_knots())?;
@@ -170,7 +174,9 @@ impl<N: Norm, S: Space, T: Real> Stream<'_, N, S, T> {
 
     fn take(&mut self, x: f64, y: f64, weight: f64) -> Result<()> {
         let index = self.taken;
-        if let Some((input, value)) = [("x", x), ("y", y), ("weights", weight)].into_iter().find(|entry| !entry.1.is_finite()) {
+        if let Some((input, value)) =
+            [("x", x), ("y", y), ("weights", weight)].into_iter().find(|entry| !entry.1.is_finite())
+        {
             return Err(Error::NotFinite { input, index, value });
         } else if weight < 0.0 {
             return Err(Error::NegativeWeight { index, value: weight });
@@ -202,7 +208,8 @@ impl<N: Norm, S: Space, T: Real> Stream<'_, N, S, T> {
     fn fit_up_to(&mut self, end: usize) -> Result<()> {
         let (range, knot) = (self.returned + self.findings.len()..end, |knot: usize| knot - self.first_knot);
         let knots = &self.knots;
-        let (findings, report) = self.method.fit_range(range, self.known_knots(), |index| knots[knot(index)], &self.samples())?;
+        let (findings, report) =
+            self.method.fit_range(range, self.known_knots(), |index| knots[knot(index)], &self.samples())?;
         self.findings.extend(findings);
         self.report.absorb(&report);
         Ok(())
@@ -215,7 +222,8 @@ impl<N: Norm, S: Space, T: Real> Stream<'_, N, S, T> {
         let stretch = Spline::computed(knots.to_vec(), values, slopes)?.narrow::<T>()?;
         let before = |knot: f64| self.x.partition_point(|&x| x < knot);
         let own = before(knots[0])..if is_last { self.x.len() } else { before(knots[end]) };
-        self.report.objective = add_error(self.report.objective, &stretch.widen(), &self.samples().slice(own), &self.method.norm);
+        self.report.objective =
+            add_error(self.report.objective, &stretch.widen(), &self.samples().slice(own), &self.method.norm);
         if !self.report.objective.is_finite() {
             return Err(Error::Overflow { x: knots[0] });
         }
@@ -235,6 +243,10 @@ impl<N: Norm, S: Space, T: Real> Stream<'_, N, S, T> {
 
 impl<N, S, T> fmt::Debug for Stream<'_, N, S, T> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("Stream").field("taken", &self.taken).field("held", &self.x.len()).finish_non_exhaustive()
+        formatter
+            .debug_struct("Stream")
+            .field("taken", &self.taken)
+            .field("held", &self.x.len())
+            .finish_non_exhaustive()
     }
 }

@@ -67,7 +67,8 @@ fn noise_near(x: &[f64], y: &[f64], start: usize) -> f64 {
 
 /// Medians of `2·reach + 1` points, and of fewer towards the ends. They keep steps sharp and monotone runs whole.
 fn running_median(y: &[f64], reach: usize) -> Vec<f64> {
-    let (mut medians, mut sorted, mut held) = (Vec::with_capacity(y.len()), Vec::<f64>::with_capacity(2 * reach + 3), 0..0);
+    let (mut medians, mut sorted, mut held) =
+        (Vec::with_capacity(y.len()), Vec::<f64>::with_capacity(2 * reach + 3), 0..0);
     let rank = |sorted: &[f64], value: f64| sorted.iter().filter(|&&other| other < value).count();
     for index in 0..y.len() {
         let half = reach.min(index).min(y.len() - 1 - index);

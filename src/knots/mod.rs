@@ -37,7 +37,8 @@ pub fn quantile<T: Real>(data: &Discrete<'_, T>, count: usize) -> Result<Vec<T>>
     let intervals = count.min(x.len()) - 1;
     let at = |index: usize| {
         let place = index as u64 * (x.len() - 1) as u64;
-        let (below, share) = ((place / intervals as u64) as usize, (place % intervals as u64) as f64 / intervals as f64);
+        let (below, share) =
+            ((place / intervals as u64) as usize, (place % intervals as u64) as f64 / intervals as f64);
         if share == 0.0 { x[below] } else { x[below] + share * (x[below + 1] - x[below]) }
     };
     Ok(distinct((0..=intervals).map(at).collect()))

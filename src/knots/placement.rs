@@ -27,7 +27,11 @@ impl<'a> Placement<'a> {
             let (before, after) = (x[pair[0].points.end - 1], x[pair[1].points.start]);
             let middle = before + (after - before) / 2.0;
             // One steep interval would force its neighbours to bend. With a knot in its middle, it frees them.
-            knots.extend(if self.is_jump(&pair[0], &pair[1], penalty) { vec![before, middle, after] } else { vec![middle] });
+            knots.extend(if self.is_jump(&pair[0], &pair[1], penalty) {
+                vec![before, middle, after]
+            } else {
+                vec![middle]
+            });
         }
         knots.push(x[x.len() - 1]);
         knots.dedup();
@@ -39,7 +43,8 @@ impl<'a> Placement<'a> {
         let places = [left.points.end - 1, right.points.start].map(|index| self.series.place(index));
         let [first, second] = places.map(|place| right.line.at(place) - left.line.at(place));
         let miss = if first * second > 0.0 { first.abs().min(second.abs()) } else { 0.0 };
-        let bow = |segment: &Segment| (segment.line.misfit() - segment.points.len() as f64).max(0.0) / segment.line.weight;
+        let bow =
+            |segment: &Segment| (segment.line.misfit() - segment.points.len() as f64).max(0.0) / segment.line.weight;
         let variance = left.line.variance_at(places[0]) + right.line.variance_at(places[1]);
         miss * miss > (penalty / 2.0).min(self.penalty) * variance + 9.0 * bow(left).max(bow(right))
     }

@@ -72,7 +72,8 @@ pub(super) struct Series<'a> {
 impl<'a> Series<'a> {
     pub fn new(samples: &'a Samples<'a>, cleaned: Cleaned) -> Self {
         let (x, count) = (samples.x(), samples.len() as f64);
-        let inverse_mean_weight = 1.0 / samples.weights().map_or(1.0, |weights| weights.iter().map(|weight| weight / count).sum());
+        let inverse_mean_weight =
+            1.0 / samples.weights().map_or(1.0, |weights| weights.iter().map(|weight| weight / count).sum());
         let shortest = (cleaned.reach + 1).clamp(2, 4);
         Self { samples, cleaned, inverse_span: 1.0 / (x[x.len() - 1] - x[0]), inverse_mean_weight, shortest }
     }
@@ -125,24 +126,31 @@ impl<'a> Series<'a> {
     fn move_borders(&self, segments: &mut [Segment], least: usize) {
         let mut tails = Vec::new();
         for right in 1..segments.len() {
-            let (points, old) = (segments[right - 1].points.start..segments[right].points.end, segments[right].points.start);
+            let (points, old) =
+                (segments[right - 1].points.start..segments[right].points.end, segments[right].points.start);
             tails.clear();
             let mut tail = Line::default();
             tails.extend(points.clone().rev().map(|index| {
                 tail = if tail.weight == 0.0 { self.point(index) } else { tail.with(self.point(index)) };
                 tail.misfit()
             }));
-            let mut best = ((segments[right - 1].line.misfit() + segments[right].line.misfit()) * (1.0 - 1e-9) - 1e-6, old);
+            let mut best =
+                ((segments[right - 1].line.misfit() + segments[right].line.misfit()) * (1.0 - 1e-9) - 1e-6, old);
             let mut head = self.point(points.start);
             for border in points.start + 1..points.end {
                 let misfit = head.misfit() + tails[points.end - 1 - border];
-                if misfit < best.0 && border - points.start >= least && points.end - border >= least && self.is_border(border) {
+                if misfit < best.0
+                    && border - points.start >= least
+                    && points.end - border >= least
+                    && self.is_border(border)
+                {
                     best = (misfit, border);
                 }
                 head = head.with(self.point(border));
             }
             if best.1 != old {
-                (segments[right - 1], segments[right]) = (self.segment(points.start..best.1), self.segment(best.1..points.end));
+                (segments[right - 1], segments[right]) =
+                    (self.segment(points.start..best.1), self.segment(best.1..points.end));
             }
         }
     }

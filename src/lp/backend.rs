@@ -34,12 +34,17 @@ fn name(column: usize) -> String {
 
 fn translate(model: &Model) -> LpProblem {
     let sum = |terms: &mut dyn Iterator<Item = (usize, f64)>| {
-        lp_sum(&terms.map(|(column, factor)| factor as f32 * LpContinuous::new(&name(column))).collect::<Vec<LpExpression>>())
+        lp_sum(
+            &terms
+                .map(|(column, factor)| factor as f32 * LpContinuous::new(&name(column)))
+                .collect::<Vec<LpExpression>>(),
+        )
     };
     let (mut program, largest) = (LpProblem::new("l1spline", LpObjective::Minimize), model.largest_price());
     program += sum(&mut model.prices.iter().map(|price| price / largest).enumerate().filter(|term| term.1 != 0.0));
     for row in &model.rows {
-        program += sum(&mut row.terms.iter().map(|&(column, factor)| (column, MAGNIFY * factor))).ge((MAGNIFY * row.least) as f32);
+        program += sum(&mut row.terms.iter().map(|&(column, factor)| (column, MAGNIFY * factor)))
+            .ge((MAGNIFY * row.least) as f32);
     }
     program
 }
@@ -48,7 +53,9 @@ fn translate(model: &Model) -> LpProblem {
 fn shielded<R: Send>(model: &Model, task: impl FnOnce(LpProblem) -> Result<R> + Send) -> Result<R> {
     if model.rows.len() > MAX_ROWS {
         let rows = model.rows.len();
-        return Err(Error::solver(format!("{rows} rows are more than the {MAX_ROWS} that lp-modeler is given: use windows")));
+        return Err(Error::solver(format!(
+            "{rows} rows are more than the {MAX_ROWS} that lp-modeler is given: use windows"
+        )));
     }
     std::thread::scope(|scope| {
         let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, || task(translate(model)));

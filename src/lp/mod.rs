@@ -96,14 +96,18 @@ impl<N: Polyhedral> Solver for LpSolver<'_, N> {
             return Err(Error::solver("the LP solver's answer breaks its own rows"));
         }
         let rounded: Vec<f64> = answer[..zero.len()].iter().map(|value| value * problem.scale).collect();
-        let Some(exact) = solver::nearest_feasible(problem, constraints, &rounded)? else { return Ok(Outcome::Infeasible) };
+        let Some(exact) = solver::nearest_feasible(problem, constraints, &rounded)? else {
+            return Ok(Outcome::Infeasible);
+        };
         coefficients.copy_from_slice(&exact);
 
         let (error, at_zero) = (error_of(problem, &via.norm, &exact), error_of(problem, &via.norm, &zero));
         let slack = TOLERANCE * (at_zero + via.accumulate(0.0, via.loss(problem.scale), problem.total_weight));
         let cost = model.cost(&answer);
         if (cost - error).abs() > slack {
-            return Err(Error::solver(format!("the LP's cost is {cost}, but the norm's error for its answer is {error}")));
+            return Err(Error::solver(format!(
+                "the LP's cost is {cost}, but the norm's error for its answer is {error}"
+            )));
         }
         if error > at_zero + slack && problem.largest_violation(constraints, &zero) == 0.0 {
             return Err(Error::solver("the LP solver's answer is worse than a straight line"));
@@ -116,14 +120,22 @@ impl<N: Polyhedral> Solver for LpSolver<'_, N> {
 ///
 /// The file holds the space's [`constraints`](Space::constraints). F_x is no polyhedron, so for it this is the Hermite
 /// fit that its search starts from. Comments at the top give the scaling.
-pub fn export<T: Real>(norm: &impl Polyhedral, space: &impl Space, knots: &[T], objective: &impl Objective<T>) -> Result<String> {
+pub fn export<T: Real>(
+    norm: &impl Polyhedral,
+    space: &impl Space,
+    knots: &[T],
+    objective: &impl Objective<T>,
+) -> Result<String> {
     let knots = widen_all(knots);
     check_knots(&knots)?;
     let samples = samples_within(objective, &knots)?;
     Search::run(&knots, &samples, &space.constraints(&knots)?, norm, Options::default(), |search| {
         let model = Model::of(search.problem, norm, search.standing())?;
         let (scale, unit) = (search.problem.scale, model.cost_unit());
-        let header = format!("\\ error = objective * {unit:e}\n\\ v0 to v{}: value and slope at each knot, ", 2 * knots.len() - 1);
+        let header = format!(
+            "\\ error = objective * {unit:e}\n\\ v0 to v{}: value and slope at each knot, ",
+            2 * knots.len() - 1
+        );
         Ok(format!("{header}in units of {scale:e}\n\\ {}\n{}", search.frame, backend::text(&model)?))
     })
 }

@@ -39,7 +39,10 @@ impl<'a> Model<'a> {
         for constraint in constraints {
             for (sign, bound) in [(1.0, constraint.lower), (-1.0, constraint.upper)] {
                 if bound.is_finite() {
-                    model.push(constraint.terms().map(|(column, weight)| (column, sign * weight)).collect(), sign * bound);
+                    model.push(
+                        constraint.terms().map(|(column, weight)| (column, sign * weight)).collect(),
+                        sign * bound,
+                    );
                 }
             }
         }
@@ -47,7 +50,10 @@ impl<'a> Model<'a> {
         if model.is_valid && model.prices.iter().all(|price| price.is_finite()) && model.cost_unit() > 0.0 {
             return Ok(model);
         }
-        Err(Error::invalid("linear program", "it has no cost, a number that is not finite, or another model's variable"))
+        Err(Error::invalid(
+            "linear program",
+            "it has no cost, a number that is not finite, or another model's variable",
+        ))
     }
 
     /// The residual of each sample, from left to right, with its weight.

@@ -82,7 +82,13 @@ impl<F> Continuous<F> {
 
 impl<G: Fn(f64) -> Result<f64>> Target<G> {
     /// Visits the panels of one knot interval, none of which crosses a break.
-    fn panels(&self, ends: &[f64], breaks: &[f64], accuracy: f64, mut visit: impl FnMut(Panel) -> Result<()>) -> Result<()> {
+    fn panels(
+        &self,
+        ends: &[f64],
+        breaks: &[f64],
+        accuracy: f64,
+        mut visit: impl FnMut(Panel) -> Result<()>,
+    ) -> Result<()> {
         let inner = &breaks[breaks.partition_point(|&x| x <= ends[0])..breaks.partition_point(|&x| x < ends[1])];
         let edges: Vec<f64> = [ends[0]].into_iter().chain(inner.iter().copied()).chain([ends[1]]).collect();
         let (h, inset) = (ends[1] - ends[0], if accuracy > EXACT { 1e-6 } else { 0.0 });
@@ -95,18 +101,23 @@ impl<G: Fn(f64) -> Result<f64>> Target<G> {
                 coarse.push(probe(edge(k), edge(k + 1.0))?);
             }
         }
-        let spread = coarse.iter().fold(0.0, |size: f64, panel| size.max(panel.spread()).max((panel.values[0] - coarse[0].values[0]).abs()));
+        let spread = coarse
+            .iter()
+            .fold(0.0, |size: f64, panel| size.max(panel.spread()).max((panel.values[0] - coarse[0].values[0]).abs()));
         coarse.into_iter().try_for_each(|panel| resolve(panel, accuracy * spread * h, self.epsilon, probe, &mut visit))
     }
 
     /// The declared jumps of one knot interval and those that refinement finds, in order.
     fn breaks(&self, ends: &[f64]) -> Result<Vec<f64>> {
-        let mut breaks = self.jumps[self.jumps.partition_point(|&x| x <= ends[0])..self.jumps.partition_point(|&x| x < ends[1])].to_vec();
+        let mut breaks = self.jumps
+            [self.jumps.partition_point(|&x| x <= ends[0])..self.jumps.partition_point(|&x| x < ends[1])]
+            .to_vec();
         let narrow = (1e-8 * (ends[1] - ends[0])).max(64.0 * self.epsilon * ends[0].abs().max(ends[1].abs()));
         self.panels(ends, &self.jumps, EXACT, |panel| {
             let rise = |node: usize| (panel.values[node + 1] - panel.values[node]).abs();
             let steepest = (0..NODES - 1).max_by(|&a, &b| rise(a).total_cmp(&rise(b))).unwrap_or(0);
-            if panel.width() <= narrow && rise(steepest) > 0.9 * panel.spread() + 64.0 * self.epsilon * panel.largest() {
+            if panel.width() <= narrow && rise(steepest) > 0.9 * panel.spread() + 64.0 * self.epsilon * panel.largest()
+            {
                 breaks.push(panel.places[steepest + 1]);
             }
             Ok(())
@@ -142,7 +153,11 @@ impl<G: Fn(f64) -> Result<f64>> Target<G> {
 }
 
 /// Where a smooth residual turns or changes sign, in order. A turn can hide two roots between two nodes.
-fn turns_and_roots(places: &[f64; NODES], values: &[f64; NODES], residual: impl Fn(f64) -> Result<f64>) -> Result<Vec<f64>> {
+fn turns_and_roots(
+    places: &[f64; NODES],
+    values: &[f64; NODES],
+    residual: impl Fn(f64) -> Result<f64>,
+) -> Result<Vec<f64>> {
     let mut stations = vec![(places[0], values[0]), (places[NODES - 1], values[NODES - 1])];
     for node in (1..NODES - 1).filter(|&node| (values[node] > values[node - 1]) != (values[node + 1] > values[node])) {
         let (mut low, mut high, is_top) = (places[node - 1], places[node + 1], values[node] > values[node - 1]);

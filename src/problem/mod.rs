@@ -11,9 +11,9 @@ pub use samples::Samples;
 
 use crate::cubic::Cubic;
 use crate::error::{Error, Result};
-use crate::report::{Fit, Report};
 use crate::norm::Norm;
 use crate::real::Real;
+use crate::report::{Fit, Report};
 use crate::spline::Spline;
 
 /// A target that can be turned into weighted samples. `T` is the float of the knots and of the fitted spline.
@@ -32,7 +32,10 @@ pub trait Objective<T: Real = f64> {
 }
 
 /// The objective's samples, checked to lie within the knots.
-pub(crate) fn samples_within<'a, T: Real, O: Objective<T> + ?Sized>(objective: &'a O, knots: &[f64]) -> Result<Samples<'a>> {
+pub(crate) fn samples_within<'a, T: Real, O: Objective<T> + ?Sized>(
+    objective: &'a O,
+    knots: &[f64],
+) -> Result<Samples<'a>> {
     let (samples, first, last) = (objective.samples(knots)?, knots[0], knots[knots.len() - 1]);
     let x = samples.x();
     if x.is_empty() {

@@ -28,7 +28,8 @@ struct Rule {
 static RULE: LazyLock<Rule> = LazyLock::new(|| {
     let halved = |index: usize| if index.is_multiple_of(DEGREE) { 0.5 } else { 1.0 };
     let wave = |order: usize, node: usize| (PI * (order * node) as f64 / DEGREE as f64).cos();
-    let coefficient = |order: usize, node: usize| 2.0 / DEGREE as f64 * halved(order) * halved(node) * wave(order, node);
+    let coefficient =
+        |order: usize, node: usize| 2.0 / DEGREE as f64 * halved(order) * halved(node) * wave(order, node);
     let weight = |node| (0..=DEGREE).step_by(2).map(|k| coefficient(k, node) / (1.0 - (k * k) as f64)).sum();
     Rule {
         places: std::array::from_fn(|node| (1.0 - wave(1, node)) / 2.0),
@@ -48,8 +49,10 @@ pub(super) struct Panel {
 impl Panel {
     /// The end points move inwards by `inset` of the width and one rounding, off any jump that lies there.
     pub fn new(from: f64, to: f64, inset: f64, epsilon: f64, f: &impl Fn(f64) -> Result<f64>) -> Result<Self> {
-        let margin = |end: f64| (inset * (to - from)).max(epsilon * end.abs() + 1e-17 * (to - from)).min((to - from) / 2.0);
-        let places = RULE.places.map(|place| (from + place * (to - from)).max(from + margin(from)).min(to - margin(to)));
+        let margin =
+            |end: f64| (inset * (to - from)).max(epsilon * end.abs() + 1e-17 * (to - from)).min((to - from) / 2.0);
+        let places =
+            RULE.places.map(|place| (from + place * (to - from)).max(from + margin(from)).min(to - margin(to)));
         let mut values = [0.0; NODES];
         for (value, place) in values.iter_mut().zip(places) {
             *value = f(place)?;
@@ -76,7 +79,8 @@ impl Panel {
 
     /// How far the function is from a polynomial, beyond what the rounding of x and of its values explains.
     pub fn roughness(&self, epsilon: f64) -> f64 {
-        let tail = |row: &[f64; NODES]| row.iter().zip(self.values).map(|(a, b)| a * (b - self.values[0])).sum::<f64>().abs();
+        let tail =
+            |row: &[f64; NODES]| row.iter().zip(self.values).map(|(a, b)| a * (b - self.values[0])).sum::<f64>().abs();
         let steepness = self.spread() * self.from.abs().max(self.to.abs()) / self.width();
         (RULE.tails.iter().map(tail).sum::<f64>() - epsilon * (4.0 * self.largest() + 0.5 * steepness)).max(0.0)
     }

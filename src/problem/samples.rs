@@ -41,7 +41,8 @@ impl<'a> Samples<'a> {
     }
 
     pub(crate) fn validated(self) -> Result<Self> {
-        let is_weightless = !self.x.is_empty() && self.weights().is_some_and(|all| all.iter().all(|&weight| weight == 0.0));
+        let is_weightless =
+            !self.x.is_empty() && self.weights().is_some_and(|all| all.iter().all(|&weight| weight == 0.0));
         let samples = self.cleaned()?;
         match (samples.x.first(), samples.x.last()) {
             (Some(first), Some(last)) if first < last => Ok(samples),

@@ -57,7 +57,11 @@ impl<'a> LeastSquares<'a> {
         for knot in 0..problem.knots.len() {
             while let Some(equality) = equalities.next_if(|equality| equality.knot == knot) {
                 let factor = stiffness / problem.length_of(equality);
-                qr.push(2 * knot, equality.weights.map(|weight| weight * factor), equality.lower * factor / problem.scale);
+                qr.push(
+                    2 * knot,
+                    equality.weights.map(|weight| weight * factor),
+                    equality.lower * factor / problem.scale,
+                );
             }
             for &[a, b, c, d, target] in self.reduced.get(knot).into_iter().flatten() {
                 qr.push(2 * knot, [a, b, c, d, 0.0, 0.0], target);
@@ -69,7 +73,8 @@ impl<'a> LeastSquares<'a> {
     }
 
     fn hessian(&self) -> Band {
-        let (mut hessian, factor) = (Band::zero(self.problem.unknowns()), self.error_unit() / self.problem.scale.powi(2));
+        let (mut hessian, factor) =
+            (Band::zero(self.problem.unknowns()), self.error_unit() / self.problem.scale.powi(2));
         for (interval, rows) in self.reduced.iter().enumerate() {
             rows.iter().for_each(|&[a, b, c, d, _]| hessian.add_outer(2 * interval, &[a, b, c, d], 2.0 * factor));
         }

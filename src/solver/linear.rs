@@ -49,7 +49,10 @@ impl Solver for Linear<'_> {
         let Some(solution) = interior::minimise(&mut program, start, accuracy)? else {
             return Ok(Outcome::Infeasible);
         };
-        coefficients.iter_mut().zip(solution.point).for_each(|(coefficient, value)| *coefficient = value * problem.scale);
+        coefficients
+            .iter_mut()
+            .zip(solution.point)
+            .for_each(|(coefficient, value)| *coefficient = value * problem.scale);
         Ok(solution.bound.map_or(Outcome::Unproven, |bound| Outcome::Bounded(bound * self.error_unit)))
     }
 }

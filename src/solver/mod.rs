@@ -90,7 +90,11 @@ pub(crate) fn for_convex_loss<'a>(
 
 /// The coefficients nearest to `wanted` that meet the constraints, or `None` if none do.
 #[cfg(feature = "minilp")]
-pub(crate) fn nearest_feasible(problem: &Problem, constraints: &[Constraint], wanted: &[f64]) -> Result<Option<Vec<f64>>> {
+pub(crate) fn nearest_feasible(
+    problem: &Problem,
+    constraints: &[Constraint],
+    wanted: &[f64],
+) -> Result<Option<Vec<f64>>> {
     let (mut distance, zero) = (band::Band::zero(wanted.len()), band::Band::vector(wanted.len()));
     for knot in 0..problem.knots.len() {
         distance.add_outer(2 * knot, &[1.0], 1.0);

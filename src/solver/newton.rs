@@ -63,13 +63,15 @@ impl<'a, L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'a, L, D> {
         }
         // Over a narrow blur the secant is mostly rounding error, unless there is a kink in it.
         let is_smooth = most - least <= 1e-5 * most.abs();
-        let secant = if is_smooth { (least + most) / 2.0 } else { ((self.loss)(right) - (self.loss)(left)) / (right - left) };
+        let secant =
+            if is_smooth { (least + most) / 2.0 } else { ((self.loss)(right) - (self.loss)(left)) / (right - left) };
         (secant.max(least).min(most), (most - least) / (right - left))
     }
 
     /// Starts as iteratively reweighted least squares would, and returns the typical curvature.
     fn start(&mut self) -> f64 {
-        let mut sizes: Vec<f64> = self.samples.iter().step_by(1 + self.samples.len() / 256).map(|s| s.residual.abs()).collect();
+        let mut sizes: Vec<f64> =
+            self.samples.iter().step_by(1 + self.samples.len() / 256).map(|s| s.residual.abs()).collect();
         let quartile = 3 * sizes.len() / 4;
         self.blur = sizes.select_nth_unstable_by(quartile, f64::total_cmp).1.max(1e-3 * self.problem.scale);
         let spread = |width: f64| ((self.derivative)(width) - (self.derivative)(-width)) / (2.0 * width);
@@ -133,7 +135,8 @@ impl<'a, L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'a, L, D> {
         imbalance.resize(self.point.len(), 0.0);
         for interval in 0..problem.intervals() {
             for index in problem.samples_in(interval) {
-                let (Sample { residual, slope, curvature, motion }, weight) = (self.samples[index], problem.weight(index));
+                let (Sample { residual, slope, curvature, motion }, weight) =
+                    (self.samples[index], problem.weight(index));
                 let (slope, height) = self.support(slope - curvature * motion, residual, residual - motion);
                 bound += weight * height;
                 effort += weight * slope.abs();
@@ -141,7 +144,8 @@ impl<'a, L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'a, L, D> {
                 (0..4).for_each(|i| imbalance[2 * interval + i] += weight * slope * basis[i]);
             }
         }
-        let leak: f64 = imbalance.iter().zip(&self.point).map(|(force, at)| force.abs() * (problem.scale + at.abs())).sum();
+        let leak: f64 =
+            imbalance.iter().zip(&self.point).map(|(force, at)| force.abs() * (problem.scale + at.abs())).sum();
         (leak <= 1e-5 * effort * problem.scale).then_some(bound - leak)
     }
 
@@ -164,7 +168,8 @@ impl<'a, L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'a, L, D> {
         for _ in 0..40 {
             let share = if high.1.is_finite() { (low.1 / (low.1 - high.1)).clamp(0.1, 0.9) } else { 0.1 };
             let length = low.0 + share * (high.0 - low.0);
-            let slope = self.weighted_sum(|s| (s.slope - self.blurred(s.residual - length * s.motion).0) * s.motion) - descent;
+            let slope =
+                self.weighted_sum(|s| (s.slope - self.blurred(s.residual - length * s.motion).0) * s.motion) - descent;
             if slope.abs() <= 0.2 * descent {
                 return length;
             }

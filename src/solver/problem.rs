@@ -139,7 +139,8 @@ impl<'a> Problem<'a> {
 
     /// The length of a constraint's row, with each slope measured by how far it moves the curve.
     pub(crate) fn length_of(&self, constraint: &Constraint) -> f64 {
-        let scaled = |(index, weight): (usize, f64)| if index % 2 == 0 { weight } else { weight / self.reach(index / 2) };
+        let scaled =
+            |(index, weight): (usize, f64)| if index % 2 == 0 { weight } else { weight / self.reach(index / 2) };
         constraint.terms().map(scaled).fold(0.0, f64::hypot)
     }
 

@@ -36,7 +36,8 @@ pub(super) fn minimise(
     }
 
     // Scaled so that the change, and the curvature at a knot, are about 1.
-    let mean_on_values = |of: &dyn Fn(usize) -> f64| (0..unknowns).step_by(2).map(of).sum::<f64>() / problem.knots.len() as f64;
+    let mean_on_values =
+        |of: &dyn Fn(usize) -> f64| (0..unknowns).step_by(2).map(of).sum::<f64>() / problem.knots.len() as f64;
     let curvature = mean_on_values(&|i| hessian.diagonal(i));
     let size = (mean_on_values(&|i| pull[i].abs()) / curvature).max(problem.largest_violation(constraints, origin));
     let size = size.max(1e-12 * problem.scale);

@@ -27,7 +27,8 @@ impl Frame {
     /// The samples must lie within the knots, and there must be at least one.
     pub fn localise<'a>(knots: &[f64], samples: &'a Samples) -> (Self, Problem<'a>) {
         let (x, y, intervals) = (samples.x(), samples.y(), knots.len() - 1);
-        let mut frame = Self { origin: knots[0], unit: (knots[intervals] - knots[0]) / intervals as f64, level: y[0], tilt: 0.0 };
+        let mut frame =
+            Self { origin: knots[0], unit: (knots[intervals] - knots[0]) / intervals as f64, level: y[0], tilt: 0.0 };
         frame.follow_trend(x, y);
 
         let (mut starts, mut positions) = (Vec::with_capacity(knots.len()), Vec::with_capacity(x.len()));
@@ -51,7 +52,8 @@ impl Frame {
         const PROBES: usize = 9;
         let count = x.len().min(PROBES);
         let probe = |k: usize| (2 * k + 1) * x.len() / (2 * count);
-        let points: [(f64, f64); PROBES] = std::array::from_fn(|k| probe(k.min(count - 1))).map(|j| (self.x(x[j]), y[j]));
+        let points: [(f64, f64); PROBES] =
+            std::array::from_fn(|k| probe(k.min(count - 1))).map(|j| (self.x(x[j]), y[j]));
         let points = &points[..count];
         let median = |values: &mut dyn Iterator<Item = f64>| {
             let (mut sorted, mut len) = ([0.0; PROBES], 0);

@@ -10,8 +10,8 @@ mod shaped;
 pub(crate) use cones::MAX_KNOTS;
 pub use interpolants::Interpolants;
 pub(crate) use repair::repair;
-pub use shaped::Shaped;
 pub use search::{Candidate, Search};
+pub use shaped::Shaped;
 
 use crate::error::Result;
 use crate::solver::Constraint;

@@ -68,7 +68,8 @@ impl<'a> Search<'a> {
         let (frame, problem) = Frame::localise(knots, samples);
         let blur = 1e-9 * problem.scale + problem.noise;
         let resolution = norm.accumulate(0.0, norm.loss(blur).max(norm.loss(-blur)), problem.total_weight);
-        let typical = norm.accumulate(0.0, norm.loss(problem.scale).max(norm.loss(-problem.scale)), problem.total_weight);
+        let typical =
+            norm.accumulate(0.0, norm.loss(problem.scale).max(norm.loss(-problem.scale)), problem.total_weight);
         if !problem.scale.is_finite() || typical == f64::INFINITY {
             return Err(Error::Overflow { x: knots[0] });
         }
@@ -120,7 +121,10 @@ impl<'a> Search<'a> {
     }
 
     fn localise(&self, constraints: &[Constraint]) -> Result<Vec<Constraint>> {
-        constraints.iter().map(|given| given.check(self.knots).map(|()| self.frame.constraint(self.knots, given))).collect()
+        constraints
+            .iter()
+            .map(|given| given.check(self.knots).map(|()| self.frame.constraint(self.knots, given)))
+            .collect()
     }
 
     fn failure(&self, reason: &str) -> Error {
@@ -152,7 +156,9 @@ impl<'a> Search<'a> {
             Err(Error::Solver { reason }) => Err(self.failure(&reason)),
             Ok(Outcome::Infeasible) | Err(_) => outcome,
             Ok(Outcome::Bounded(bound)) if bound.is_nan() => Err(self.failure("its bound is NaN")),
-            Ok(_) if coefficients.iter().any(|value| !value.is_finite()) => Err(self.failure("its answer is not finite")),
+            Ok(_) if coefficients.iter().any(|value| !value.is_finite()) => {
+                Err(self.failure("its answer is not finite"))
+            }
             // Give up what the solver's own tolerances may have added.
             Ok(Outcome::Bounded(bound)) => Ok(Outcome::Bounded(bound - self.resolution / 2.0)),
             Ok(_) => outcome,
@@ -216,6 +222,10 @@ impl<'a> Search<'a> {
 
 impl fmt::Debug for Search<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("Search").field("knots", &self.knots).field("solves", &self.solves).finish_non_exhaustive()
+        formatter
+            .debug_struct("Search")
+            .field("knots", &self.knots)
+            .field("solves", &self.solves)
+            .finish_non_exhaustive()
     }
 }

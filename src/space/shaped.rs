@@ -39,7 +39,14 @@ pub struct Shaped<S> {
 impl<S: Space> Shaped<S> {
     /// All the members of `inner`, until a shape is added.
     pub fn new(inner: S) -> Self {
-        Self { inner, slope: [false; 2], curvature: [false; 2], lower: f64::NEG_INFINITY, upper: f64::INFINITY, pins: Vec::new() }
+        Self {
+            inner,
+            slope: [false; 2],
+            curvature: [false; 2],
+            lower: f64::NEG_INFINITY,
+            upper: f64::INFINITY,
+            pins: Vec::new(),
+        }
     }
 
     /// Never falls.
@@ -93,7 +100,8 @@ impl<S: Space> Shaped<S> {
     }
 
     fn check(&self, knots: &[f64]) -> Result<()> {
-        let contradiction = |reason: String| Err(Error::invalid("shape", format!("contradictory constraints: {reason}")));
+        let contradiction =
+            |reason: String| Err(Error::invalid("shape", format!("contradictory constraints: {reason}")));
         if self.slope == [true; 2] {
             return contradiction("both increasing and decreasing".to_owned());
         }
@@ -115,7 +123,8 @@ impl<S: Space> Shaped<S> {
     }
 
     fn rows(&self, knots: &[f64]) -> Vec<Constraint> {
-        let signs = |required: [bool; 2]| [1.0, -1.0].into_iter().zip(required).filter(|sign| sign.1).map(|sign| sign.0);
+        let signs =
+            |required: [bool; 2]| [1.0, -1.0].into_iter().zip(required).filter(|sign| sign.1).map(|sign| sign.0);
         let bounded = |row: Constraint| row.at_least(self.lower).at_most(self.upper);
         let mut rows = Vec::new();
         for knot in 0..knots.len() {
@@ -131,10 +140,14 @@ impl<S: Space> Shaped<S> {
             for sign in signs(self.curvature) {
                 rows.extend([1.0, -1.0].map(|end| Constraint::new(knot, Bend::weights(h, sign, end)).at_least(0.0)));
             }
-            rows.extend([Constraint::new(knot, [1.0, h / 3.0]), Constraint::new(knot + 1, [1.0, -h / 3.0])].map(bounded));
+            rows.extend(
+                [Constraint::new(knot, [1.0, h / 3.0]), Constraint::new(knot + 1, [1.0, -h / 3.0])].map(bounded),
+            );
         }
         rows.extend([0, knots.len() - 1].map(|end| bounded(Constraint::new(end, [1.0]))));
-        rows.extend(self.pins.iter().filter_map(|&(x, order, value)| Some(Constraint::at(knots, x, order)?.equal_to(value))));
+        rows.extend(
+            self.pins.iter().filter_map(|&(x, order, value)| Some(Constraint::at(knots, x, order)?.equal_to(value))),
+        );
         rows.retain(|row| !row.is_idle());
         rows
     }

@@ -95,7 +95,8 @@ impl<T: Real> Spline<T> {
 
     #[inline]
     pub(crate) fn ends(&self, interval: usize) -> [f64; 4] {
-        [self.values[interval], self.slopes[interval], self.values[interval + 1], self.slopes[interval + 1]].map(T::widen)
+        [self.values[interval], self.slopes[interval], self.values[interval + 1], self.slopes[interval + 1]]
+            .map(T::widen)
     }
 
     #[inline]

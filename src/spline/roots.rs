@@ -89,10 +89,12 @@ impl<T: Real> Spline<T> {
     /// A flat top or bottom is one stretch. A constant spline has none.
     pub fn extrema(&self) -> Vec<Extremum<T>> {
         let stations: Vec<Station> = self.stations().collect();
-        let levels: Vec<&[Station]> = stations.chunk_by(|a, b| (a.value - b.value).abs() <= a.blur.min(b.blur)).collect();
+        let levels: Vec<&[Station]> =
+            stations.chunk_by(|a, b| (a.value - b.value).abs() <= a.blur.min(b.blur)).collect();
         let extremum = |index: usize| {
             let (start, end) = (levels[index].first()?, levels[index].last()?);
-            let above_left = index.checked_sub(1).and_then(|left| levels[left].last()).map(|left| start.value > left.value);
+            let above_left =
+                index.checked_sub(1).and_then(|left| levels[left].last()).map(|left| start.value > left.value);
             let above_right = levels.get(index + 1).map(|right| end.value > right[0].value);
             let is_top = above_left.or(above_right).filter(|&above| above_right.unwrap_or(above) == above)?;
             Some(Extremum {
@@ -124,7 +126,8 @@ impl<T: Real> Spline<T> {
                 Station { interval, position, x, value: piece.at(position), blur }
             };
             // A turn that rounding cannot tell from a knot is that knot.
-            let is_distinct = |turn: &Station| [knot(0), knot(1)].iter().all(|end| (turn.value - end.value).abs() > blur);
+            let is_distinct =
+                |turn: &Station| [knot(0), knot(1)].iter().all(|end| (turn.value - end.value).abs() > blur);
             let [first, second] = piece.turning_points().map(|position| position.map(turn).filter(is_distinct));
             [Some(knot(0)), first, second, (interval + 1 == self.intervals()).then(|| knot(1))].into_iter().flatten()
         })

@@ -53,7 +53,8 @@ impl<T: Real> Spline<T> {
         let Spline { knots, values, slopes, extrapolation } = &*self.widen();
         let extrapolation = Some(*extrapolation).filter(|&rule| rule != Extrapolation::Error);
         // Only maps with keys other than strings fail to serialise.
-        serde_json::to_string(&Outgoing { format: FORMAT, knots, values, slopes, extrapolation, report }).unwrap_or_default()
+        serde_json::to_string(&Outgoing { format: FORMAT, knots, values, slopes, extrapolation, report })
+            .unwrap_or_default()
     }
 
     /// Reads a saved spline or fit. Unknown keys are ignored.

@@ -3,9 +3,15 @@
 /// What the windows found out about one knot.
 #[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Finding {
-    Fitted { value: f64, slope: f64 },
+    Fitted {
+        value: f64,
+        slope: f64,
+    },
     /// The knot is next to the only x in its window: that gives a point, but no slope.
-    Lone { x: f64, y: f64 },
+    Lone {
+        x: f64,
+        y: f64,
+    },
     /// There is no sample in either of its intervals.
     Gap,
 }
@@ -25,7 +31,8 @@ pub(crate) fn bridge(knots: &[f64], findings: &[Finding]) -> (Vec<f64>, Vec<f64>
         Some(&Finding::Fitted { value, slope }) => Some((value, slope)),
         _ => None,
     };
-    let (mut values, mut slopes): (Vec<f64>, Vec<f64>) = (0..knots.len()).map(|k| fitted(k).unwrap_or_default()).unzip();
+    let (mut values, mut slopes): (Vec<f64>, Vec<f64>) =
+        (0..knots.len()).map(|k| fitted(k).unwrap_or_default()).unzip();
     let mut end = 0;
     while let Some(start) = (end..knots.len()).find(|&knot| fitted(knot).is_none()) {
         end = (start..knots.len()).find(|&knot| fitted(knot).is_some()).unwrap_or(knots.len());
@@ -38,7 +45,8 @@ pub(crate) fn bridge(knots: &[f64], findings: &[Finding]) -> (Vec<f64>, Vec<f64>
             Finding::Lone { x, y } => Some((x, y)),
             _ => None,
         });
-        let mut corners: Vec<_> = control(start.wrapping_sub(1), start).into_iter().chain(lone).chain(control(end, end - 1)).collect();
+        let mut corners: Vec<_> =
+            control(start.wrapping_sub(1), start).into_iter().chain(lone).chain(control(end, end - 1)).collect();
         corners.sort_by(|a, b| a.0.total_cmp(&b.0));
         corners.dedup_by_key(|corner| corner.0);
         let Some(last) = corners.len().checked_sub(1) else { break };

@@ -48,7 +48,12 @@ pub(crate) fn findings(span: &Span, knots: &[f64], samples: &Samples, coefficien
 }
 
 /// One finding for each of the `wanted` knots, from the findings of each span.
-pub(crate) fn stitch(window: &impl Window, spans: &[Span], found: &[Vec<Finding>], wanted: Range<usize>) -> Result<Vec<Finding>> {
+pub(crate) fn stitch(
+    window: &impl Window,
+    spans: &[Span],
+    found: &[Vec<Finding>],
+    wanted: Range<usize>,
+) -> Result<Vec<Finding>> {
     let mut order: Vec<usize> = (0..spans.len()).collect();
     order.sort_by_key(|&span| spans[span].kept.start);
     let (mut waiting, mut active, mut estimates) = (order.into_iter().peekable(), Vec::new(), Vec::new());
@@ -61,7 +66,9 @@ pub(crate) fn stitch(window: &impl Window, spans: &[Span], found: &[Vec<Finding>
             let mut fallback = Finding::Gap;
             for &span in &active {
                 match found[span][knot - spans[span].kept.start] {
-                    Finding::Fitted { value, slope } => estimates.push(Estimate { span: spans[span].clone(), value, slope }),
+                    Finding::Fitted { value, slope } => {
+                        estimates.push(Estimate { span: spans[span].clone(), value, slope })
+                    }
                     Finding::Gap => {}
                     lone => fallback = lone,
                 }

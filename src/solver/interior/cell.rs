@@ -53,7 +53,12 @@ impl Cell {
         let room = [side(prices.above, self.multiplier), side(prices.below, -self.multiplier)];
         let inverse_room = room.map(|room| 1.0 / room);
         let stiffness = 1.0 / (self.excess * inverse_room[0] + self.shortfall * inverse_room[1] + prices.give);
-        Linearised { cell: self, room: room.map(|room| if room < f64::INFINITY { room } else { 0.0 }), inverse_room, stiffness }
+        Linearised {
+            cell: self,
+            room: room.map(|room| if room < f64::INFINITY { room } else { 0.0 }),
+            inverse_room,
+            stiffness,
+        }
     }
 }
 

@@ -62,7 +62,8 @@ pub(super) fn minimise(program: &mut Program, start: Vec<f64>, accuracy: Accurac
         let totals = iterate.assemble();
         let size = iterate.point.iter().fold(1.0, |size: f64, value| size.max(value.abs()));
         // The Lagrangian bounds the optimum where its gradient vanishes. What rounding leaves of that is charged.
-        let leak: f64 = iterate.imbalance.iter().zip(&iterate.point).map(|(force, at)| force.abs() * (1.0 + at.abs())).sum();
+        let leak: f64 =
+            iterate.imbalance.iter().zip(&iterate.point).map(|(force, at)| force.abs() * (1.0 + at.abs())).sum();
         if !(totals.lagrangian + leak + totals.complementarity).is_finite() {
             break;
         }
@@ -154,7 +155,10 @@ impl<'p, 'a> Iterate<'p, 'a> {
             _ => self.matrix.clear(),
         }
         self.border.fill(0.0);
-        let sums = Sums { vectors: [&mut self.imbalance, &mut self.predictor], matrix: Some((&mut self.matrix, &mut self.border)) };
+        let sums = Sums {
+            vectors: [&mut self.imbalance, &mut self.predictor],
+            matrix: Some((&mut self.matrix, &mut self.border)),
+        };
         self.program.pass(&mut self.cells, [&self.point], sums, |cell, prices, target, [value]| {
             let (row, residual) = (cell.linearise(prices), target - value);
             let Prices { above, below, weight, give } = prices;
@@ -239,19 +243,29 @@ impl<'p, 'a> Iterate<'p, 'a> {
             (row, row.change(residual - corrected, aims))
         };
         let (inputs, mut strain) = ([&self.point[..], &predictor, &corrector], [0.0; 2]);
-        self.program.pass(&mut self.cells, inputs, Sums { vectors: [], matrix: None }, |cell, prices, target, values| {
-            let (row, change) = full_change(*cell, prices, target, values);
-            row.limit(change, &mut strain);
-            (0.0, [])
-        });
+        self.program.pass(
+            &mut self.cells,
+            inputs,
+            Sums { vectors: [], matrix: None },
+            |cell, prices, target, values| {
+                let (row, change) = full_change(*cell, prices, target, values);
+                row.limit(change, &mut strain);
+                (0.0, [])
+            },
+        );
         let [primal, dual] = self.lengths(strain, (1.0 - shrink).clamp(0.9, 0.995));
-        self.program.pass(&mut self.cells, inputs, Sums { vectors: [], matrix: None }, |cell, prices, target, values| {
-            let (_, change) = full_change(*cell, prices, target, values);
-            cell.multiplier += dual * change.multiplier;
-            cell.excess += primal * change.excess;
-            cell.shortfall += primal * change.shortfall;
-            (0.0, [])
-        });
+        self.program.pass(
+            &mut self.cells,
+            inputs,
+            Sums { vectors: [], matrix: None },
+            |cell, prices, target, values| {
+                let (_, change) = full_change(*cell, prices, target, values);
+                cell.multiplier += dual * change.multiplier;
+                cell.excess += primal * change.excess;
+                cell.shortfall += primal * change.shortfall;
+                (0.0, [])
+            },
+        );
         for (value, (first, second)) in self.point.iter_mut().zip(predictor.iter().zip(&corrector)) {
             *value += primal * (first + second);
         }

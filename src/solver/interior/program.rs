@@ -12,7 +12,10 @@ pub(in crate::solver) enum Cost<'a> {
     /// The largest residual, times the number of intervals. It is one more unknown, after the coefficients.
     Largest(&'a Problem<'a>),
     /// `½·cᵀ·hessian·c − pull·c`.
-    Quadratic { hessian: &'a Band, pull: &'a [f64] },
+    Quadratic {
+        hessian: &'a Band,
+        pull: &'a [f64],
+    },
 }
 
 /// A constraint, or a row with a cost of its own.
@@ -59,7 +62,12 @@ impl<'a> Program<'a> {
     pub fn add_penalty(&mut self, row: &Constraint, price: f64) {
         let size = row.weights.iter().fold(0.0, |size: f64, weight| size.max(weight.abs()));
         let prices = Prices { above: price * size, below: price * size, weight: (price * size).min(1.0), give: 0.0 };
-        self.extras.push(Extra { first: 2 * row.knot, weights: row.weights.map(|weight| weight / size), target: 0.0, prices });
+        self.extras.push(Extra {
+            first: 2 * row.knot,
+            weights: row.weights.map(|weight| weight / size),
+            target: 0.0,
+            prices,
+        });
     }
 
     /// Constrains `origin + scale·unknowns`, where a missing origin is zero.
@@ -126,7 +134,8 @@ impl<'a> Program<'a> {
                 pass_samples(problem, inputs, &mut sums, |sample, products| {
                     let weight = unit * problem.weight(sample);
                     let prices = Prices { above: weight * tilt.above, below: weight * tilt.below, weight, give: 0.0 };
-                    let (stiffness, factors) = visit(&mut cells[sample], prices, problem.targets[sample] * shrink, products);
+                    let (stiffness, factors) =
+                        visit(&mut cells[sample], prices, problem.targets[sample] * shrink, products);
                     (stiffness, 0.0, factors)
                 });
             }
@@ -138,7 +147,12 @@ impl<'a> Program<'a> {
                 pass_samples(problem, inputs, &mut sums, |sample, products| {
                     let [(upper, up), (lower, down)] = [(0, 1.0), (1, -1.0)].map(|(side, sign)| {
                         let products = std::array::from_fn(|j| sign * products[j] + inputs[j][level]);
-                        visit(&mut cells[2 * sample + side], prices, sign * problem.targets[sample] / problem.scale, products)
+                        visit(
+                            &mut cells[2 * sample + side],
+                            prices,
+                            sign * problem.targets[sample] / problem.scale,
+                            products,
+                        )
                     });
                     corner += upper + lower;
                     on_level = std::array::from_fn(|k| on_level[k] + up[k] + down[k]);

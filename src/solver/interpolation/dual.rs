@@ -47,8 +47,10 @@ impl Linearised {
     /// The changes of slack and force when the link's multipliers change by `left` and `right`.
     #[inline(always)]
     fn changes(&self, link: &Link, left: f64, right: f64) -> ([f64; 2], [f64; 2]) {
-        let slack: [f64; 2] = std::array::from_fn(|k| self.room[k] - self.lean * (left + right) - SIDES[k] * (right - left));
-        let force: [f64; 2] = std::array::from_fn(|k| (self.aim[k] - link.force[k] * (slack[k] - link.slack[k])) * self.inverse_slack[k]);
+        let slack: [f64; 2] =
+            std::array::from_fn(|k| self.room[k] - self.lean * (left + right) - SIDES[k] * (right - left));
+        let force: [f64; 2] =
+            std::array::from_fn(|k| (self.aim[k] - link.force[k] * (slack[k] - link.slack[k])) * self.inverse_slack[k]);
         (std::array::from_fn(|k| slack[k] - link.slack[k]), std::array::from_fn(|k| force[k] - link.force[k]))
     }
 }
@@ -66,7 +68,8 @@ impl Dual {
         for i in (1..weights.len()).rev() {
             weights[i - 1] = weights[i - 1].max(DECAY * weights[i]);
         }
-        let links = weights.into_iter().map(|weight| Link { slack: [3.0; 2], force: [weight / 3.0; 2], weight }).collect();
+        let links =
+            weights.into_iter().map(|weight| Link { slack: [3.0; 2], force: [weight / 3.0; 2], weight }).collect();
         let mut dual = Self { multipliers: vec![0.0; turns.len()], turns, unit, links };
         if unit > 0.0 {
             dual.iterate();
@@ -85,7 +88,9 @@ impl Dual {
             self.newton_step(&rows, &mut step);
             let shrink = self.predict(&mut rows, &step) / level;
             let target = (level * shrink.clamp(0.01, 1.0).powi(2)).max(LAST_LEVEL);
-            rows.iter_mut().zip(&self.links).for_each(|(row, link)| row.aim = row.aim.map(|aim| aim + target * link.weight));
+            rows.iter_mut()
+                .zip(&self.links)
+                .for_each(|(row, link)| row.aim = row.aim.map(|aim| aim + target * link.weight));
             self.newton_step(&rows, &mut step);
             remaining *= 1.0 - self.advance(&rows, &step);
         }
@@ -118,8 +123,9 @@ impl Dual {
     fn newton_step(&self, rows: &[Linearised], step: &mut [f64]) {
         let mut carried = 0.0;
         for (((row, link), turn), entry) in rows.iter().zip(&self.links).zip(&self.turns).zip(step.iter_mut()) {
-            let [upper, lower]: [f64; 2] =
-                std::array::from_fn(|k| (row.aim[k] - link.force[k] * (row.room[k] - link.slack[k])) * row.inverse_slack[k]);
+            let [upper, lower]: [f64; 2] = std::array::from_fn(|k| {
+                (row.aim[k] - link.force[k] * (row.room[k] - link.slack[k])) * row.inverse_slack[k]
+            });
             let (mean, spread) = (row.lean * (upper + lower), upper - lower);
             let imbalance = carried + (turn - (mean - spread));
             *entry = imbalance * row.inverse_pivot;
@@ -196,6 +202,7 @@ impl Dual {
 #[inline(always)]
 fn strain(link: &Link, row: &Linearised, slack: [f64; 2], force: [f64; 2]) -> f64 {
     let larger = |a: f64, b: f64| if a > b { a } else { b };
-    let [upper, lower]: [f64; 2] = std::array::from_fn(|k| larger(-slack[k] * row.inverse_slack[k], -force[k] / link.force[k]));
+    let [upper, lower]: [f64; 2] =
+        std::array::from_fn(|k| larger(-slack[k] * row.inverse_slack[k], -force[k] / link.force[k]));
     larger(upper, lower)
 }

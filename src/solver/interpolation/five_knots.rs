@@ -22,7 +22,9 @@ pub(crate) fn middle_slope(chords: [f64; 4], wanted: impl Fn(usize) -> f64) -> f
     let together = |jump: f64| {
         let (inner, outer) = (-1.0 / jump, NEAR / jump);
         let half = |near: f64, far: f64, first: f64, second: f64| {
-            inner * (first - near) + outer * (second - far + NEAR * (near - far)) + (inner * inner + outer * outer) * near
+            inner * (first - near)
+                + outer * (second - far + NEAR * (near - far))
+                + (inner * inner + outer * outer) * near
         };
         let pull = wanted(2) + half(d1, d0, wanted(1), wanted(0)) + half(d2, d3, wanted(3), wanted(4));
         within(pull / (1.0 + 2.0 * (inner * inner + outer * outer)), 0.0, jump)
@@ -42,10 +44,17 @@ pub(crate) fn middle_slope(chords: [f64; 4], wanted: impl Fn(usize) -> f64) -> f
         };
     }
     // One half turns the same way as the middle, and the other against it.
-    let (with, against, chord, side) = if (left > 0.0) == (turn > 0.0) { (left, right, d1, 1.0) } else { (right, left, d2, -1.0) };
+    let (with, against, chord, side) =
+        if (left > 0.0) == (turn > 0.0) { (left, right, d1, 1.0) } else { (right, left, d2, -1.0) };
     match turn / with {
         factor if factor <= NEAR => together(NEAR),
-        factor if factor <= 2.0 - FAR => if side > 0.0 { d2 } else { d1 },
+        factor if factor <= 2.0 - FAR => {
+            if side > 0.0 {
+                d2
+            } else {
+                d1
+            }
+        }
         _ => chord + side * with * (1.0 + (turn - with - against) / (with - against)).max(2.0 - FAR),
     }
 }

@@ -110,7 +110,8 @@ fn restrict(cost: &mut Vec<Corner>, range: Extent) {
     }
     let (start, end) = (cost.partition_point(|corner| corner.0 <= low), cost.partition_point(|corner| corner.0 < high));
     let (start, end) = (start.clamp(1, cost.len() - 1), end.clamp(1, cost.len() - 1));
-    (cost[start - 1], cost[end]) = (between(cost[start - 1], cost[start], low), between(cost[end - 1], cost[end], high));
+    (cost[start - 1], cost[end]) =
+        (between(cost[start - 1], cost[start], low), between(cost[end - 1], cost[end], high));
     cost.truncate(end + 1);
     cost.drain(..(start - 1).min(end));
     // Corners that rounding cannot tell apart are one, and so are the closest when there are too many.
@@ -175,7 +176,8 @@ fn move_if_tied(slopes: &mut [f64], chords: &[f64], first: usize, moves: &[f64])
     let moved = |knot: usize| slopes[knot] + moves.get(knot.wrapping_sub(first)).unwrap_or(&0.0);
     let (mut before, mut after) = (0.0, 0.0);
     for i in first.saturating_sub(1)..chords.len().min(first + moves.len()) {
-        before += Bend::about(chords[i], slopes[i], slopes[i + 1]).total() * (1.0 + TIE) + 16.0 * f64::EPSILON * chords[i].abs();
+        before += Bend::about(chords[i], slopes[i], slopes[i + 1]).total() * (1.0 + TIE)
+            + 16.0 * f64::EPSILON * chords[i].abs();
         after += Bend::about(chords[i], moved(i), moved(i + 1)).total();
     }
     if after <= before {

@@ -38,7 +38,8 @@ impl<const N: usize> Simplex<N> {
                 }
                 let Crossing { step, origin, .. } = self.crossings[last];
                 if !restoring {
-                    self.stride = (self.stride * (1.5 * step / unit).clamp(0.02 * self.stride, 50.0 * self.stride)).sqrt();
+                    self.stride =
+                        (self.stride * (1.5 * step / unit).clamp(0.02 * self.stride, 50.0 * self.stride)).sqrt();
                 }
                 break (step, self.row(origin));
             }
@@ -58,7 +59,11 @@ impl<const N: usize> Simplex<N> {
             loose.residual -= step * loose.rate;
         }
         if let Origin::Side(side) = self.vertex.rows[edge.leaving].origin {
-            self.loose.push(Loose { side: side as usize, residual: if edge.downward { -step } else { step }, rate: 0.0 });
+            self.loose.push(Loose {
+                side: side as usize,
+                residual: if edge.downward { -step } else { step },
+                rate: 0.0,
+            });
         }
         self.vertex.pivot(&self.table, &edge, step, entering);
         Some(step)
@@ -118,7 +123,8 @@ impl<const N: usize> Simplex<N> {
         };
         for (index, (block, marks)) in table.blocks.iter().zip(&vertex.samples).enumerate() {
             let (h, first) = (table.widths[block.interval], 2 * block.interval);
-            let changed = (signs.negative(block, &Cubic::hermite(h, &there[first..first + 4])) ^ marks.negative) & marks.loose;
+            let changed =
+                (signs.negative(block, &Cubic::hermite(h, &there[first..first + 4])) ^ marks.negative) & marks.loose;
             if changed == 0 {
                 continue;
             }

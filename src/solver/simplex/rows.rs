@@ -182,7 +182,11 @@ impl<const N: usize> Table<N> {
         row.weights = row.weights.map(|weight| weight * shrink);
         let side = |offset: usize, bound: f64, above: f64, below: f64| {
             let (target, origin) = (bound * shrink / self.scale, Origin::Side((2 * index + offset) as u32));
-            if bound.is_finite() { Row { target, true_target: target, above, below, origin, ..row } } else { Row::ABSENT }
+            if bound.is_finite() {
+                Row { target, true_target: target, above, below, origin, ..row }
+            } else {
+                Row::ABSENT
+            }
         };
         if constraint.lower == constraint.upper {
             [side(0, constraint.lower, f64::INFINITY, f64::INFINITY), Row::ABSENT]

@@ -134,7 +134,13 @@ impl<const N: usize> Vertex<N> {
         for i in 0..N {
             direction[i] = sign * self.inverse[i][leaving];
         }
-        Some(Edge { leaving, downward, direction, descent: descents[leaving], length: self.square_lengths[leaving].sqrt() })
+        Some(Edge {
+            leaving,
+            downward,
+            direction,
+            descent: descents[leaving],
+            length: self.square_lengths[leaving].sqrt(),
+        })
     }
 
     /// Moves `step` along the edge, to where `entering` takes the leaving row's place.

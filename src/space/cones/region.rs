@@ -49,8 +49,12 @@ impl Cone {
             Self::Any => [IDLE; 3],
             Self::Line(bearing) => [clockwise_of(bearing).equal_to(0.0), IDLE, IDLE],
             Self::Straight => [row(1.0, 0.0).equal_to(0.0), row(0.0, 1.0).equal_to(0.0), IDLE],
-            Self::Wedge(range) if range.width() <= RAY => [clockwise_of(range.low).equal_to(0.0), IDLE, along(range.low)],
-            Self::Wedge(range) if range.width() >= HALF_TURN - RAY => [clockwise_of(range.low).at_least(0.0), IDLE, IDLE],
+            Self::Wedge(range) if range.width() <= RAY => {
+                [clockwise_of(range.low).equal_to(0.0), IDLE, along(range.low)]
+            }
+            Self::Wedge(range) if range.width() >= HALF_TURN - RAY => {
+                [clockwise_of(range.low).at_least(0.0), IDLE, IDLE]
+            }
             Self::Wedge(range) => {
                 // The edges of a thin wedge are nearly parallel. A third row, which they imply, holds its tip firmly.
                 let tip = if range.width() < 0.01 { along(range.low) } else { IDLE };

@@ -55,7 +55,9 @@ pub(super) fn best_member(search: &mut Search) -> Result<Option<Candidate>> {
     search.solves += solves;
     let bound = hermite.lower_bound.map(|bound| bound.max(blocks));
     let mut best = start(search, &values)?;
-    let is_proven = |search: &Search, error: f64, bound: Option<f64>| bound.is_some_and(|bound| error - bound <= search.tolerance(error));
+    let is_proven = |search: &Search, error: f64, bound: Option<f64>| {
+        bound.is_some_and(|bound| error - bound <= search.tolerance(error))
+    };
     let mut stale = vec![true; problem.intervals()];
     for sweep in 0..MAX_SWEEPS {
         if is_proven(search, best.error, bound) || !stale.contains(&true) {
@@ -80,7 +82,11 @@ fn start(search: &mut Search, values: &[f64]) -> Result<Member> {
         .ok_or_else(|| Error::solver("it found no L1 interpolant that meets the constraints: try the Hermite space"))
 }
 
-fn rows_of<'a>(cones: &'a [Cone], knots: &'a [f64], intervals: impl Iterator<Item = usize> + 'a) -> impl Iterator<Item = Constraint> + 'a {
+fn rows_of<'a>(
+    cones: &'a [Cone],
+    knots: &'a [f64],
+    intervals: impl Iterator<Item = usize> + 'a,
+) -> impl Iterator<Item = Constraint> + 'a {
     intervals.flat_map(|i| cones[i].constraints(i, knots[i + 1] - knots[i])).filter(|row| !row.is_idle())
 }
 
@@ -108,19 +114,38 @@ fn end_multiplier(beyond: impl Iterator<Item = Cone>, facing: fn((f64, f64)) -> 
 impl<'a> Whole<'a> {
     fn of(search: &Search<'a>) -> Self {
         let problem = search.problem;
-        let places = |i: usize| problem.positions[problem.samples_in(i)].iter().map(move |s| (problem.knots[i] + s * problem.width(i)).min(problem.knots[i + 1]));
+        let places = |i: usize| {
+            problem.positions[problem.samples_in(i)]
+                .iter()
+                .map(move |s| (problem.knots[i] + s * problem.width(i)).min(problem.knots[i + 1]))
+        };
         let x = (0..problem.intervals()).flat_map(places).collect();
-        let samples = Samples::trusted(x, Cow::Borrowed(&problem.targets), problem.weights.as_deref().map(Cow::Borrowed));
+        let samples =
+            Samples::trusted(x, Cow::Borrowed(&problem.targets), problem.weights.as_deref().map(Cow::Borrowed));
         let mut standing = search.standing().to_vec();
         standing.sort_by_key(|constraint| constraint.knot);
-        Self { knots: &problem.knots, starts: &problem.starts, samples, standing, norm: search.norm, options: search.options }
+        Self {
+            knots: &problem.knots,
+            starts: &problem.starts,
+            samples,
+            standing,
+            norm: search.norm,
+            options: search.options,
+        }
     }
 
     /// Runs `task` on the samples of these intervals, under `rows` and the space's own constraints there.
-    fn search<R>(&self, intervals: Range<usize>, mut rows: Vec<Constraint>, task: impl FnOnce(&mut Search) -> Result<R>) -> Option<R> {
+    fn search<R>(
+        &self,
+        intervals: Range<usize>,
+        mut rows: Vec<Constraint>,
+        task: impl FnOnce(&mut Search) -> Result<R>,
+    ) -> Option<R> {
         let samples = self.samples.slice(self.starts[intervals.start]..self.starts[intervals.end]);
         let own = &self.standing[self.standing.partition_point(|row| row.knot < intervals.start)..];
-        rows.extend(own.iter().take_while(|row| row.knot <= intervals.end).filter(|row| row.last_knot() <= intervals.end));
+        rows.extend(
+            own.iter().take_while(|row| row.knot <= intervals.end).filter(|row| row.last_knot() <= intervals.end),
+        );
         rows.iter_mut().for_each(|row| row.knot -= intervals.start);
         let knots = &self.knots[intervals.start..=intervals.end];
         (samples.len() > 0).then(|| Search::run(knots, &samples, &rows, self.norm, self.options, task).ok())?
@@ -132,10 +157,18 @@ impl<'a> Whole<'a> {
         let (intervals, mut solves) = (best.cones.len(), 0);
         let due = std::mem::replace(stale, vec![false; intervals]);
         for phase in (0..PERIOD).step_by(STEP) {
-            let blocks = (phase + sweep % STEP..intervals + OPEN).step_by(PERIOD).map(|end| end.saturating_sub(OPEN)..end.min(intervals));
-            let blocks = blocks.filter(|open| open.len() >= OPEN.min(intervals) - STEP + 1 && (due[open.clone()].contains(&true)));
-            let blocks: Vec<_> = blocks.map(|open| (open.start.saturating_sub(MARGIN)..intervals.min(open.end + MARGIN), open)).collect();
-            let revisions: Vec<Revision> = blocks.par_iter().map(|(moved, open)| self.revise(best, moved.clone(), open.clone()).unwrap_or_default()).collect();
+            let blocks = (phase + sweep % STEP..intervals + OPEN)
+                .step_by(PERIOD)
+                .map(|end| end.saturating_sub(OPEN)..end.min(intervals));
+            let blocks = blocks
+                .filter(|open| open.len() >= OPEN.min(intervals) - STEP + 1 && (due[open.clone()].contains(&true)));
+            let blocks: Vec<_> = blocks
+                .map(|open| (open.start.saturating_sub(MARGIN)..intervals.min(open.end + MARGIN), open))
+                .collect();
+            let revisions: Vec<Revision> = blocks
+                .par_iter()
+                .map(|(moved, open)| self.revise(best, moved.clone(), open.clone()).unwrap_or_default())
+                .collect();
             for ((moved, open), (member, spent)) in blocks.into_iter().zip(revisions) {
                 solves += spent;
                 if let Some(Member { coefficients, cones, .. }) = member {
@@ -162,7 +195,8 @@ impl<'a> Whole<'a> {
             rows.push(Constraint::new(knot, [0.0, 1.0]).equal_to(best.coefficients[2 * knot + 1]));
         }
         self.search(moved.clone(), rows, |search| {
-            let (knots, mut coefficients) = (&knots[moved.start..=moved.end], best.coefficients[2 * moved.start..2 * moved.end + 2].to_vec());
+            let (knots, mut coefficients) =
+                (&knots[moved.start..=moved.end], best.coefficients[2 * moved.start..2 * moved.end + 2].to_vec());
             search.frame.to_local(knots, &mut coefficients);
             let error = search.error(&coefficients);
             let incumbent = Member { coefficients, cones: Vec::new(), error };
@@ -194,7 +228,9 @@ impl<'a> Whole<'a> {
         };
         let blocks: Vec<_> = (0..intervals.div_ceil(half) + 1).into_par_iter().map(|index| fit(index * half)).collect();
         let (mut tilings, mut solves) = ([0.0; 2], 0);
-        for (index, (bound, coefficients, spent)) in blocks.into_iter().enumerate().filter_map(|(index, found)| Some((index, found?))) {
+        for (index, (bound, coefficients, spent)) in
+            blocks.into_iter().enumerate().filter_map(|(index, found)| Some((index, found?)))
+        {
             solves += spent;
             tilings[index % 2] = self.norm.accumulate(tilings[index % 2], bound.unwrap_or(0.0).max(0.0), 1.0);
             let block = block_about(index * half);

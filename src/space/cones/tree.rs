@@ -185,7 +185,8 @@ impl Tree<'_, '_> {
         for (interval, (known, &cone)) in self.cones.iter_mut().zip(&region.cones).enumerate() {
             if *known != cone {
                 *known = cone;
-                let rows = cone.constraints(region.first + interval, self.search.problem.width(region.first + interval));
+                let rows =
+                    cone.constraints(region.first + interval, self.search.problem.width(region.first + interval));
                 self.constraints[Cone::ROWS * interval..][..Cone::ROWS].copy_from_slice(&rows);
             }
         }
@@ -220,10 +221,14 @@ impl Tree<'_, '_> {
     }
 
     fn round(&mut self, region: &Region, wishes: &Wishes, slot: usize) {
-        let Some(chain) = wishes.round(region, wishes.branch(region).map_or(0.0, |branch| branch.mismatch)) else { return };
+        let Some(chain) = wishes.round(region, wishes.branch(region).map_or(0.0, |branch| branch.mismatch)) else {
+            return;
+        };
         self.search.solver().restore(slot);
         let incumbent = self.best.as_ref().map_or(f64::INFINITY, |best| best.error);
-        if let Ok(Some(bound)) = self.solve(&chain) && bound < incumbent {
+        if let Ok(Some(bound)) = self.solve(&chain)
+            && bound < incumbent
+        {
             let error = self.search.error(&self.coefficients);
             if error < incumbent && self.search.meets(&self.constraints, &self.coefficients) {
                 let (coefficients, cones) = (self.coefficients.clone(), self.cones.clone());

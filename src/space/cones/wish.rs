@@ -5,7 +5,6 @@ use crate::cubic::Bend;
 use crate::solver::Problem;
 use crate::solver::lens::{self, Extent, HALF_TURN, TURN};
 
-
 // These three steer the search and cannot make it wrong. They gave the fewest nodes on the benchmark series.
 /// A multiplier with a wider range is split before any shape is decided.
 const WIDE: f64 = 1.2;
@@ -67,7 +66,8 @@ impl Wishes {
             *entry = (bend, bend.total() * problem.width(interval));
         }
         // A solver's rounding leaves faint bends, which would hide the conflicts between their neighbours.
-        let faint = bends[..region.intervals].iter().fold(1e-10 * problem.scale, |faint, bend| faint.max(1e-8 * bend.1));
+        let faint =
+            bends[..region.intervals].iter().fold(1e-10 * problem.scale, |faint, bend| faint.max(1e-8 * bend.1));
         for (interval, &(bend, size)) in bends[..region.intervals].iter().enumerate() {
             if size <= faint || region.cones[interval] == Cone::Straight {
                 continue;
@@ -78,7 +78,8 @@ impl Wishes {
             }
             let (left, right) = lens::rim(bearing);
             let outside = region.distance(interval, left) + region.distance(interval + 1, right);
-            wishes.list[wishes.count] = Wish { interval, size, bearing, at_corner: corner_at(bearing, RAY).is_some(), left, right, outside };
+            wishes.list[wishes.count] =
+                Wish { interval, size, bearing, at_corner: corner_at(bearing, RAY).is_some(), left, right, outside };
             wishes.count += 1;
         }
         wishes
@@ -90,7 +91,9 @@ impl Wishes {
         let (mut worst, mut cuts, mut mismatch) = (0.0, None, 0.0);
         let mut weigh = |score: f64, split: &dyn Fn() -> Option<[Cut; 2]>| {
             mismatch += score;
-            if score > worst && let Some(found) = split() {
+            if score > worst
+                && let Some(found) = split()
+            {
                 (worst, cuts) = (score, Some(found));
             }
         };
@@ -99,7 +102,8 @@ impl Wishes {
         }
         for pair in wishes.windows(2) {
             let (a, b) = (&pair[0], &pair[1]);
-            let reachable = (a.interval + 1..b.interval).fold(Extent::point(a.right), |range, _| lens::neighbours(range));
+            let reachable =
+                (a.interval + 1..b.interval).fold(Extent::point(a.right), |range, _| lens::neighbours(range));
             let offered = reachable.clamp(b.left);
             if (offered - b.left).abs() > AGREEMENT {
                 weigh((offered - b.left).abs() * a.size.min(b.size), &|| split_pair(region, a, b, offered));
@@ -214,7 +218,9 @@ fn split_pair(region: &Region, a: &Wish, b: &Wish, offered: f64) -> Option<[Cut;
     if range.width() > WIDE {
         return Some(between);
     }
-    split_shape(region, larger).or_else(|| split_shape(region, smaller)).or((range.width() > AGREEMENT).then_some(between))
+    split_shape(region, larger)
+        .or_else(|| split_shape(region, smaller))
+        .or((range.width() > AGREEMENT).then_some(between))
 }
 
 /// Keeps a split away from the ends of its range, so that both parts shrink.

@@ -1,0 +1,254 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+use crate::method::{NormChoice, WindowChoice, parse_spacing};
+use crate::table;
+
+/// Fits curves to data with jumps, outliers and uneven spacing, without ringing.
+#[derive(Debug, Parser)]
+#[command(
+    name = "l1spline",
+    version,
+    max_term_width = 110,
+    after_help = "Examples:
+  l1spline fit data.csv --plot fit.svg
+  l1spline fit data.csv --output fit.json && l1spline eval fit.json --at 1.5,2.5
+  l1spline interpolate points.csv --within-range --plot curve.png
+
+Results go to standard output, and summaries to standard error. `l1spline fit --help` has more."
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Threads to use [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024), help_heading = "General")]
+    pub threads: Option<u16>,
+    /// Print no summary or progress bar
+    #[arg(long, short, global = true, help_heading = "General")]
+    pub quiet: bool,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Fit a curve to noisy data
+    #[command(after_help = "Examples:
+  l1spline fit data.csv --plot fit.svg                      knots placed for you
+  l1spline fit data.csv --x date --y price --format csv     fitted values and residuals
+  l1spline fit data.csv --knots 50 --output fit.json        50 even knots; save the spline
+  l1spline fit data.csv --norm quantile:0.1,0.5,0.9 --plot band.png
+  l1spline fit data.csv --shape increasing --min 0 --pin 0=0
+  sensor | l1spline fit - --stream --spacing 60             a pipe of any length")]
+    Fit(Box<Fit>),
+    /// Pass a curve through every point
+    #[command(after_help = "Examples:
+  l1spline interpolate points.csv --plot curve.svg
+  l1spline interpolate points.csv --within-range --output curve.json")]
+    Interpolate(Interpolate),
+    /// Evaluate, integrate, convert or plot a saved spline
+    #[command(after_help = "Examples:
+  l1spline eval fit.json --at 1.5,2.5
+  l1spline eval fit.json --grid 500 --derivative 1
+  l1spline eval fit.json --integral 0,12 --extrapolate linear
+  l1spline eval fit.json --extrema")]
+    Eval(Eval),
+}
+
+#[derive(Debug, Args)]
+pub struct Fit {
+    /// A table of x and y; `-` is standard input
+    pub file: PathBuf,
+    #[command(flatten)]
+    pub knots: Knots,
+    #[command(flatten)]
+    pub method: Method,
+    #[command(flatten)]
+    pub shape: Shape,
+    #[command(flatten)]
+    pub results: Results,
+    /// Fit sorted points as they arrive, in constant memory; needs --spacing or --knots-at
+    #[arg(long, conflicts_with_all = ["plot", "count", "placement", "max_error", "smooth"])]
+    pub stream: bool,
+    #[command(flatten)]
+    pub table: table::Options,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Knots (adaptive if none of these is given)")]
+pub struct Knots {
+    /// This many knots, evenly spaced unless --placement says otherwise
+    #[arg(long = "knots", value_name = "N", group = "given")]
+    pub count: Option<usize>,
+    /// Knots at these x
+    #[arg(long, value_name = "X,X,…", value_delimiter = ',', allow_hyphen_values = true, group = "given")]
+    pub knots_at: Vec<String>,
+    /// Knots this far apart, from the first x on; for dates, 90s, 15min, 6h, 7d or 2w
+    #[arg(long, value_name = "STEP", value_parser = parse_spacing, allow_hyphen_values = true, group = "given")]
+    pub spacing: Option<f64>,
+    /// Few adaptive knots that bring the mean |residual| down to this
+    #[arg(long, value_name = "ERROR", allow_hyphen_values = true, group = "given", conflicts_with = "smooth")]
+    pub max_error: Option<f64>,
+    /// How to place the knots
+    #[arg(long, conflicts_with_all = ["knots_at", "spacing", "max_error"])]
+    pub placement: Option<Placement>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Placement {
+    Even,
+    Quantile,
+    Adaptive,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Method")]
+pub struct Method {
+    /// The error: l1, l2, quantile:TAU[,TAU…], huber:DELTA, lp:P or minimax
+    #[arg(long, default_value = "l1")]
+    pub norm: NormChoice,
+    /// The splines to choose from
+    #[arg(long, default_value = "l1-interpolants")]
+    pub space: SpaceChoice,
+    /// global, or the knots in a window and how many it keeps: 3, 5, 7, 5-3, 7-3, …
+    #[arg(long, default_value = "7-3")]
+    pub window: WindowChoice,
+    /// A window is optimal when its error is within this share of a proven bound
+    #[arg(long, default_value_t = 1e-3, allow_hyphen_values = true)]
+    pub gap: f64,
+    /// The most convex solves for one window [default: 200000]
+    #[arg(long, value_name = "SOLVES")]
+    pub budget: Option<u64>,
+    /// Instead, the L1 smoothing spline: least error + STIFFNESS·∫|s''|
+    #[arg(long, value_name = "STIFFNESS", allow_hyphen_values = true)]
+    #[arg(conflicts_with_all = ["norm", "space", "window", "gap", "budget", "shape", "min", "max", "pin", "pin_slope"])]
+    pub smooth: Option<f64>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum SpaceChoice {
+    L1Interpolants,
+    L2Interpolants,
+    Hermite,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Guaranteed shape")]
+pub struct Shape {
+    /// What the whole curve must be
+    #[arg(long, value_delimiter = ',')]
+    pub shape: Vec<ShapeChoice>,
+    /// The curve never goes below this
+    #[arg(long, value_name = "Y", allow_hyphen_values = true)]
+    pub min: Option<f64>,
+    /// The curve never goes above this
+    #[arg(long, value_name = "Y", allow_hyphen_values = true)]
+    pub max: Option<f64>,
+    /// The curve passes through this point
+    #[arg(long, value_name = "X=Y", allow_hyphen_values = true)]
+    pub pin: Vec<String>,
+    /// The curve has this slope there
+    #[arg(long, value_name = "X=SLOPE", allow_hyphen_values = true)]
+    pub pin_slope: Vec<String>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum ShapeChoice {
+    Increasing,
+    Decreasing,
+    Convex,
+    Concave,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Results")]
+pub struct Results {
+    /// json: the saved spline; csv: x, y, fitted value and residual; knots: x, value and slope; ppoly: for scipy
+    /// [default: csv for an --output that ends in .csv, knots for a stream, else json]
+    #[arg(long)]
+    pub format: Option<Format>,
+    /// Write here instead of to standard output
+    #[arg(long, short, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Draw the data, curve and knots in an .svg or .png file
+    #[arg(long, value_name = "FILE")]
+    pub plot: Option<PathBuf>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    Json,
+    Csv,
+    Knots,
+    Ppoly,
+}
+
+#[derive(Debug, Args)]
+pub struct Interpolate {
+    /// A table of x and y; `-` is standard input
+    pub file: PathBuf,
+    /// Minimise ∫|s''| (l1) or ∫s''² (l2, the natural cubic spline)
+    #[arg(long, default_value = "l1", value_parser = ["l1", "l2"])]
+    pub norm: String,
+    /// All knots at once, or five at a time
+    #[arg(long, default_value = "global", value_parser = ["global", "5"])]
+    pub window: String,
+    /// Never leave the range of two neighbouring values
+    #[arg(long)]
+    pub within_range: bool,
+    /// Of equally good slopes, take the flattest
+    #[arg(long)]
+    pub flattest: bool,
+    #[command(flatten)]
+    pub results: Results,
+    #[command(flatten)]
+    pub table: table::Options,
+}
+
+#[derive(Debug, Args)]
+pub struct Eval {
+    /// A saved spline; `-` is standard input
+    pub spline: PathBuf,
+    /// Evaluate at these x
+    #[arg(long, value_name = "X,X,…", value_delimiter = ',', allow_hyphen_values = true, group = "task")]
+    pub at: Vec<String>,
+    /// Evaluate at this many even points across the spline [default: 101]
+    #[arg(long, value_name = "N", group = "task")]
+    pub grid: Option<usize>,
+    /// The integral between two x
+    #[arg(long, value_name = "FROM,TO", value_delimiter = ',', allow_hyphen_values = true, group = "task")]
+    pub integral: Vec<String>,
+    /// Where the curve is zero, or equals LEVEL
+    #[arg(long, value_name = "LEVEL", num_args = 0..=1, default_missing_value = "0", allow_negative_numbers = true, group = "task")]
+    pub roots: Option<f64>,
+    /// The local minima and maxima
+    #[arg(long, group = "task")]
+    pub extrema: bool,
+    /// The coefficients, as JSON for scipy's PPoly(c, x)
+    #[arg(long, group = "task")]
+    pub ppoly: bool,
+    /// Evaluate this derivative instead of the value
+    #[arg(long, value_name = "ORDER", conflicts_with_all = ["integral", "roots", "extrema", "ppoly"])]
+    pub derivative: Option<usize>,
+    /// What the curve is beyond its end knots [default: error]
+    #[arg(long, value_name = "RULE")]
+    pub extrapolate: Option<Beyond>,
+    /// Which spline to take from a file of several quantiles, counting from 1
+    #[arg(long, value_name = "N")]
+    pub curve: Option<usize>,
+    /// Write here instead of to standard output
+    #[arg(long, short, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Draw the curve and its knots in an .svg or .png file
+    #[arg(long, value_name = "FILE")]
+    pub plot: Option<PathBuf>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Beyond {
+    Error,
+    Constant,
+    Linear,
+    Cubic,
+}

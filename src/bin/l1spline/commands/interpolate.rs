@@ -1,0 +1,51 @@
+//! `l1spline interpolate`.
+
+use std::time::Instant;
+
+use l1spline::Interpolator;
+
+use crate::args::Interpolate;
+use crate::failure::{Result, fail};
+use crate::output::tell;
+use crate::progress::Progress;
+use crate::results::Curve;
+use crate::summary;
+use crate::table::Table;
+
+pub fn run(arguments: &Interpolate, quiet: bool) -> Result<()> {
+    if arguments.table.weights.is_some() {
+        return fail("an interpolant passes through every point, so --weights has no meaning: use `l1spline fit`");
+    }
+    arguments.results.check(&arguments.file)?;
+    let progress = Progress::start(!quiet);
+    progress.stage("Reading");
+    let mut table = Table::open(&arguments.file, &arguments.table)?;
+    let points = table.read_all()?;
+
+    let (plain, measure) = if arguments.norm == "l1" {
+        (Interpolator::l1(), "Bending ∫|s''|")
+    } else {
+        (Interpolator::l2(), "Energy ∫s''²")
+    };
+    let options: [(bool, fn(Interpolator) -> Interpolator); 3] = [
+        (arguments.window == "5", Interpolator::by_five_knots),
+        (arguments.within_range, Interpolator::within_range),
+        (arguments.flattest, Interpolator::flattest),
+    ];
+    let interpolator =
+        options.into_iter().filter(|option| option.0).fold(plain, |interpolator, option| option.1(interpolator));
+    progress.stage("Interpolating");
+    let start = Instant::now();
+    let fit = interpolator.interpolate(&points.x, &points.y).map_err(|error| table.explain(error, &points, 0))?;
+    let (elapsed, curves) = (start.elapsed(), [Curve { name: format!("{} interpolant", arguments.norm), fit }]);
+    drop(progress);
+
+    arguments.results.deliver(&curves, &points, &table)?;
+    table.remarks().into_iter().for_each(tell);
+    if !quiet {
+        tell(summary::source(&table, points.x.len()));
+        tell(format!("Interpolated them in {elapsed:.1?}."));
+        tell(summary::status(curves[0].fit.report(), measure));
+    }
+    Ok(())
+}

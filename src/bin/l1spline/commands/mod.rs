@@ -1,0 +1,6 @@
+//! One module for each thing that the command does.
+
+pub mod eval;
+pub mod fit;
+pub mod interpolate;
+pub mod stream;
