@@ -5,6 +5,8 @@ use crate::problem::Samples;
 
 /// A point this many standard deviations from its running median is an outlier.
 const OUTLIER: f64 = 3.5;
+/// This many outliers in one run are a burst.
+const BURST: usize = 3;
 /// The noise is measured on blocks of this many points.
 const BLOCK: usize = 128;
 /// Detail below this share of the data's range is never worth a knot.
@@ -12,6 +14,7 @@ const FINEST: f64 = 2e-4;
 
 pub(super) struct Cleaned {
     pub y: Vec<f64>,
+    is_doubtful: Vec<bool>,
     /// The reciprocal of the noise's variance, in each block.
     precisions: Vec<f64>,
     /// Half the width of the running median.
@@ -21,7 +24,7 @@ pub(super) struct Cleaned {
 impl Cleaned {
     pub fn of(samples: &Samples) -> Result<Self> {
         let (x, given) = (samples.x(), samples.y());
-        let reach = (((x.len() as f64).sqrt() / 3.0) as usize).min(25);
+        let reach = (x.len().isqrt() / 3).min(3).max(x.len() / 140).min(30);
         let mut y = running_median(given, reach);
 
         let (level, span) = (y[0], x[x.len() - 1] - x[0]);
@@ -35,16 +38,48 @@ impl Cleaned {
             return Err(Error::Overflow { x: x[0] });
         }
         let noise: Vec<f64> = local.iter().map(|noise| noise.max(unit).min(1e6 * unit)).collect();
-        for (index, entry) in y.iter_mut().enumerate() {
-            let is_outlier = (given[index] - *entry).abs() > OUTLIER * noise[index / BLOCK];
-            *entry = detrended(index, if is_outlier { *entry } else { given[index] }) / unit;
+        let (is_replaced, is_doubtful) = outliers(given, &y, reach, |index| OUTLIER * noise[index / BLOCK]);
+        if is_replaced.contains(&true) {
+            // A burst drags the median towards itself. A second one, without the burst, is nearly free of that.
+            y.iter_mut().zip(given).zip(&is_replaced).filter(|entry| !entry.1).for_each(|((entry, given), _)| *entry = *given);
+            y = running_median(&y, reach);
         }
-        Ok(Self { y, precisions: noise.iter().map(|noise| (unit / noise).powi(2)).collect(), reach })
+        for (index, entry) in y.iter_mut().enumerate() {
+            *entry = detrended(index, if is_replaced[index] { *entry } else { given[index] }) / unit;
+        }
+        Ok(Self { y, is_doubtful, precisions: noise.iter().map(|noise| (unit / noise).powi(2)).collect(), reach })
     }
 
     pub fn precision(&self, index: usize) -> f64 {
-        self.precisions[index / BLOCK]
+        self.precisions[index / BLOCK] * if self.is_doubtful[index] { 0.1 } else { 1.0 }
     }
+}
+
+/// Marks the points that lie more than their `limit` from the running median, and the shoulders of a burst of them.
+/// The second marks add the points beside a burst, where a knot would let the fit follow it.
+fn outliers(y: &[f64], medians: &[f64], reach: usize, limit: impl Fn(usize) -> f64) -> (Vec<bool>, Vec<bool>) {
+    let is_outlier = |index: usize| {
+        let (side, median) = ((y[index] - medians[index]).signum(), |other: usize| medians[other.min(y.len() - 1)]);
+        // The median clips the top of a real peak, by less than it falls away on both sides.
+        let fall = |other: usize| side * (medians[index] - median(other));
+        let limit = limit(index) + fall(index.saturating_sub(2 * reach)).min(fall(index + 2 * reach)).max(0.0);
+        let miss = |other: usize| (y[index] - median(other)).abs() / limit;
+        // Beside a step the median leans towards the other level, so a doubtful point may appeal to its own side.
+        miss(index) > 2.0 || [index, index.saturating_sub(reach), index + reach].iter().all(|&other| miss(other) > 1.0)
+    };
+    let (mut marks, mut start): (Vec<bool>, _) = ((0..y.len()).map(is_outlier).collect(), 0);
+    let mut doubts = marks.clone();
+    while start < y.len() {
+        let side = |index: usize| y[index].total_cmp(&medians[index]);
+        let end = (start..y.len()).find(|&index| side(index) != side(start)).unwrap_or(y.len());
+        if marks[start..end].iter().filter(|&&mark| mark).count() >= BURST {
+            marks[start..end].fill(true);
+            let margin = (end - start).min(reach);
+            doubts[start.saturating_sub(margin)..y.len().min(end + margin)].fill(true);
+        }
+        start = end;
+    }
+    (marks, doubts)
 }
 
 fn median(values: &mut [f64]) -> f64 {

@@ -5,6 +5,7 @@
 
 mod cleaning;
 mod placement;
+mod refinement;
 mod segments;
 
 pub(crate) use placement::Placement;
@@ -45,9 +46,9 @@ pub fn quantile<T: Real>(data: &Discrete<'_, T>, count: usize) -> Result<Vec<T>>
 }
 
 /// Knots at the jumps, corners and peaks of the data, and few on its plain stretches. An information criterion
-/// decides how many. It takes about a tenth of the time of the fit.
+/// decides how many. It takes about as long as the fit.
 ///
-/// Bursts of outliers get no knots. That costs any real excursion of up to `min(√points / 3, 25)` points: to follow
+/// Bursts of outliers get no knots. That costs any real excursion of up to 0.7% of the points (at most 30): to follow
 /// those, place knots yourself.
 pub fn adaptive<T: Real>(data: &Discrete<'_, T>) -> Result<Vec<T>> {
     Ok(distinct(Placement::new(data.sorted())?.knots(1.0)))

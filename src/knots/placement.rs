@@ -3,6 +3,7 @@
 use std::collections::BinaryHeap;
 
 use super::cleaning::Cleaned;
+use super::refinement::refine;
 use super::segments::{Segment, Series};
 use crate::error::Result;
 use crate::problem::Samples;
@@ -10,20 +11,22 @@ use crate::problem::Samples;
 /// Adaptive knots for one data set, at any level of detail.
 pub(crate) struct Placement<'a> {
     series: Series<'a>,
-    /// What Schwarz's criterion charges for a segment's level, slope and border.
+    /// What Schwarz's criterion charges for a segment: its level and slope, and its border counted twice because
+    /// that is searched for.
     penalty: f64,
 }
 
 impl<'a> Placement<'a> {
     pub fn new(samples: &'a Samples<'a>) -> Result<Self> {
-        Ok(Self { series: Series::new(samples, Cleaned::of(samples)?), penalty: 3.0 * (samples.len() as f64).ln() })
+        Ok(Self { series: Series::new(samples, Cleaned::of(samples)?), penalty: 4.0 * (samples.len() as f64).ln() })
     }
 
     /// The knots when a segment is charged `strictness` times the information criterion's penalty.
     pub fn knots(&self, strictness: f64) -> Vec<f64> {
         let (x, penalty) = (self.series.samples.x(), strictness * self.penalty);
         let mut knots = vec![x[0]];
-        for pair in self.series.split(penalty).windows(2) {
+        let segments = self.series.split(penalty);
+        for pair in segments.windows(2) {
             let (before, after) = (x[pair[0].points.end - 1], x[pair[1].points.start]);
             let middle = before + (after - before) / 2.0;
             // One steep interval would force its neighbours to bend. With a knot in its middle, it frees them.
@@ -35,7 +38,7 @@ impl<'a> Placement<'a> {
         }
         knots.push(x[x.len() - 1]);
         knots.dedup();
-        knots
+        refine(&self.series, &segments, knots, penalty / 2.0)
     }
 
     /// Whether two lines miss each other by more than the noise, and the bow of the data about them, explain.
@@ -46,7 +49,7 @@ impl<'a> Placement<'a> {
         let bow =
             |segment: &Segment| (segment.line.misfit() - segment.points.len() as f64).max(0.0) / segment.line.weight;
         let variance = left.line.variance_at(places[0]) + right.line.variance_at(places[1]);
-        miss * miss > (penalty / 2.0).min(self.penalty) * variance + 9.0 * bow(left).max(bow(right))
+        miss * miss > penalty.min(self.penalty) * variance + 9.0 * bow(left).max(bow(right))
     }
 
     /// The finest placement with at most `count` knots, no finer than the criterion allows, filled up to `count`.

@@ -11,8 +11,8 @@ use crate::problem::Samples;
 #[derive(Clone, Copy, Default)]
 pub(super) struct Line {
     pub weight: f64,
-    x: f64,
-    y: f64,
+    pub x: f64,
+    pub y: f64,
     xx: f64,
     xy: f64,
     yy: f64,
@@ -85,7 +85,7 @@ impl<'a> Series<'a> {
     }
 
     #[inline]
-    fn point(&self, index: usize) -> Line {
+    pub fn point(&self, index: usize) -> Line {
         let weight = (self.samples.weight(index) * self.inverse_mean_weight).max(1e-30) * self.cleaned.precision(index);
         Line { weight, x: self.place(index), y: self.cleaned.y[index], ..Line::default() }
     }
@@ -95,7 +95,7 @@ impl<'a> Series<'a> {
         self.samples.x().get(index).is_none_or(|&x| x > self.samples.x()[index - 1])
     }
 
-    fn segment(&self, points: Range<usize>) -> Segment {
+    pub fn segment(&self, points: Range<usize>) -> Segment {
         Segment { line: points.clone().map(|index| self.point(index)).reduce(Line::with).unwrap_or_default(), points }
     }
 

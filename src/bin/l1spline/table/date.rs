@@ -72,7 +72,7 @@ impl Written {
         let is_regular =
             ['-', '/', '.'].iter().any(|&mark| date.matches(mark).count() + 1 == words.len()) || words.concat() == date;
         let written = Self { fields, is_dotted: date.contains('.'), seconds, has_zone };
-        ((is_named || is_regular) && !date.starts_with('-')).then_some(written)
+        ((is_named || is_regular) && !date.starts_with('-') && !cell.ends_with(',')).then_some(written)
     }
 
     /// The order that the cell's own form shows, whatever the other cells say.

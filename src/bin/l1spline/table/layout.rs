@@ -1,28 +1,12 @@
-//! Works out, from the top of a file, what parts its cells, where its data starts, and which columns to read.
+//! Works out, from the top of a file, what parts its cells and where its data starts.
 
 use clap::ValueEnum;
 
 use super::cells::Delimiter;
+use super::columns::{Columns, Content, same_name};
 use super::records::is_comment;
 use super::{Options, Record, date, number};
 use crate::failure::{Failure, Result, fail, quoted};
-
-#[derive(Debug, Clone)]
-pub struct Column {
-    pub index: usize,
-    pub name: Option<String>,
-}
-
-impl Column {
-    pub fn label(&self) -> String {
-        self.name.clone().unwrap_or_else(|| format!("column {}", self.index + 1))
-    }
-
-    pub fn place(&self, line: u64) -> String {
-        let name = self.name.as_deref().map_or(String::new(), |name| format!(" ({})", quoted(name)));
-        format!("line {line}, column {}{name}", self.index + 1)
-    }
-}
 
 #[derive(Debug)]
 pub struct Layout {
@@ -31,10 +15,7 @@ pub struct Layout {
     pub preamble: usize,
     pub titles: usize,
     pub width: usize,
-    /// No x column means the row number.
-    pub x: Option<Column>,
-    pub y: Column,
-    pub weights: Option<Column>,
+    pub columns: Columns,
 }
 
 fn is_value(cell: &str) -> bool {
@@ -115,40 +96,56 @@ impl<'a> Sample<'a> {
         rows[rows.len() / 2..].to_vec()
     }
 
-    /// The first row of data, and the header above it. A row that is part value and part text is data, and so an
-    /// error, unless a row of text alone follows it.
-    fn start_and_header(&self, values: &[usize], width: usize, options: &Options) -> (usize, Option<usize>) {
-        let key = &values[..values.len().min(2)];
-        let count = |row: usize, test: &dyn Fn(&str) -> bool| {
-            key.iter().filter(|&&column| test(self.cell(row, column))).count()
-        };
-        let is_text = |row: usize| match count(row, &|cell| is_value(cell) || cell.parse::<f64>().is_ok()) {
-            0 => {
-                count(row, &|cell| options.is_missing(cell)) < key.len()
-                    || self.rows[row]
-                        .iter()
-                        .all(|cell| !is_value(cell) && (cell.is_empty() || !options.is_missing(cell)))
-            }
-            _ => self.delimiter == Delimiter::Space && !is_value_like(self.cell(row, 0)) && values[0] == 0,
-        };
-        let whole =
-            self.content.iter().position(|&row| count(row, &is_value) == key.len()).unwrap_or(self.content.len());
-        let above = self.content[..whole].iter().rposition(|&row| is_text(row)).map_or(0, |last| last + 1);
-        let start = self.content.get(above).copied().unwrap_or(self.rows.len());
+    /// What a column holds in the `body` rows. Bad values count as numbers, so that they are reported, not passed over.
+    fn content(&self, body: &[usize], column: usize, options: &Options) -> Content {
+        let cells: Vec<&str> = body.iter().map(|&row| self.cell(row, column)).filter(|cell| !options.is_missing(cell)).collect();
+        let mostly = |test: fn(&str) -> bool| 2 * cells.iter().filter(|cell| test(cell)).count() >= cells.len();
+        match cells[..] {
+            [] if self.content.iter().any(|&row| is_value(self.cell(row, column))) => Content::Numbers,
+            [] => Content::Nothing,
+            _ if mostly(date::looks_like) => Content::Dates,
+            _ if mostly(is_value_like) => Content::Numbers,
+            _ => Content::Text,
+        }
+    }
 
-        let filled = |row: usize| self.rows[row].iter().filter(|cell| !cell.is_empty()).count();
-        let texts =
-            self.content[..above].iter().rev().copied().take_while(|&row| is_text(row) && filled(row) >= width.min(2));
-        let texts: Vec<usize> = texts.collect();
-        // A row of units may stand under the names.
-        let holds = |row: usize, name: &str| self.rows[row].iter().any(|cell| same_name(cell, name));
-        let named = texts
-            .iter()
-            .copied()
-            .find(|&row| [&options.y, &options.x].into_iter().flatten().any(|name| holds(row, name)));
-        let is_units = |row: usize| self.rows[row].iter().all(|cell| cell.is_empty() || cell.starts_with(['[', '(']));
-        let comment = (0..start).rev().find(|&row| is_comment(&self.head[row].text));
-        (start, named.or(texts.iter().copied().find(|&row| !is_units(row))).or(comment))
+    /// How many rows of content lie above the data, judged by the `key` columns. A row that is part value and part
+    /// text is data, and so an error, unless a row of text alone follows it.
+    fn rows_above(&self, key: &[usize], options: &Options) -> usize {
+        let is_whole = |&row: &usize| key.iter().all(|&column| is_value(self.cell(row, column)));
+        let is_text = |&row: &usize| {
+            let cells = || key.iter().map(|&column| self.cell(row, column));
+            if cells().any(|cell| is_value(cell) || cell.parse::<f64>().is_ok()) {
+                // A title such as `Station 12` falls into columns too.
+                return self.delimiter == Delimiter::Space && key[0] == 0 && !is_value_like(self.cell(row, 0));
+            }
+            cells().any(|cell| !options.is_missing(cell)) || cells().all(str::is_empty)
+        };
+        let whole = self.content.iter().position(is_whole).unwrap_or(self.content.len());
+        self.content[..whole].iter().rposition(is_text).map_or(0, |last| last + 1)
+    }
+
+    /// The last full row of text above the data that is no row of units, or else the last comment.
+    fn header(&self, above: usize, start: usize, width: usize, options: &Options) -> Option<usize> {
+        let could_be = |row: &usize| self.rows[*row].iter().filter(|cell| !cell.is_empty()).count() >= width.min(2);
+        let nearest = || self.content[..above].iter().rev().copied().take(3).filter(could_be);
+        let wanted = || [&options.x, &options.y].into_iter().flatten().filter(|name| !is_value(name));
+        let has_wanted = |&row: &usize| wanted().any(|name| self.rows[row].iter().any(|cell| same_name(cell, name)));
+        let is_unit = |cell: &&str| cell.is_empty() || *cell == "-" || cell.starts_with(['[', '(']);
+        (nearest().find(has_wanted))
+            .or_else(|| nearest().find(|&row| !self.rows[row].iter().all(is_unit)))
+            .or_else(|| (0..start).rev().find(|&row| is_comment(&self.head[row].text)))
+    }
+
+    /// Whether the commas of rows without a header part columns, rather than decimals.
+    fn has_comma_columns(&self, above: usize, has_title: bool, options: &Options) -> Result<bool> {
+        let rows: Vec<_> = self.content[above..].iter().map(|&row| self.rows[row].clone()).collect();
+        let is_quoted = self.content[above..].iter().any(|&row| self.head[row].text.contains('"'));
+        match options.decimal {
+            _ if is_quoted || rows.iter().all(|row| row.len() != 2) => Ok(true),
+            Some(decimal) => Ok(decimal == number::Decimal::Point),
+            None => check_comma_is_a_delimiter(&rows, has_title),
+        }
     }
 
     fn names(&self, header: usize, width: usize) -> Option<Vec<String>> {
@@ -170,35 +167,6 @@ impl<'a> Sample<'a> {
     }
 }
 
-fn same_name(a: &str, b: &str) -> bool {
-    a.trim().to_lowercase() == b.trim().to_lowercase()
-}
-
-fn find_column(flag: &str, wanted: &str, names: &[String], width: usize) -> Result<usize> {
-    let matching =
-        |same: &dyn Fn(&str) -> bool| (0..names.len()).filter(|&index| same(&names[index])).collect::<Vec<_>>();
-    let exact = matching(&|name| name == wanted);
-    match (
-        &if exact.is_empty() { matching(&|name| same_name(name, wanted)) } else { exact }[..],
-        wanted.parse::<usize>(),
-    ) {
-        (&[index], _) => Ok(index),
-        (&[first, second, ..], _) => fail(format!(
-            "{flag}: columns {} and {} are both named {}: give a number",
-            first + 1,
-            second + 1,
-            quoted(wanted)
-        )),
-        (_, Ok(number)) if (1..=width).contains(&number) => Ok(number - 1),
-        (_, Ok(number)) => fail(format!("{flag}: there is no column {number}: they count from 1 to {width}")),
-        _ if names.is_empty() => fail(format!("{flag}: no header names a column {}: give its number", quoted(wanted))),
-        _ => {
-            let known: Vec<String> = names.iter().take(20).map(|name| quoted(name)).collect();
-            fail(format!("{flag}: no column is named {}: there are {}", quoted(wanted), known.join(", ")))
-        }
-    }
-}
-
 impl Layout {
     pub fn infer(head: &[Record], options: &Options) -> Result<Self> {
         let delimiter = options.delimiter.unwrap_or_else(|| choose_delimiter(head));
@@ -207,86 +175,26 @@ impl Layout {
         let mut widths: Vec<usize> = body.iter().map(|&row| sample.rows[row].len()).collect();
         widths.sort_unstable();
         let Some(&width) = widths.get(widths.len() / 2) else { return fail("it holds no rows of numbers") };
-        let tally = |column: usize, test: &dyn Fn(&str) -> bool| {
-            body.iter().filter(|&&row| test(sample.cell(row, column))).count()
-        };
-        let given = |column: usize| tally(column, &|cell| !options.is_missing(cell));
-        let ever_valued = |column: usize| sample.content.iter().any(|&row| is_value(sample.cell(row, column)));
-        let is_valued = |&column: &usize| {
-            if given(column) == 0 { ever_valued(column) } else { 2 * tally(column, &is_value_like) >= given(column) }
-        };
-        let mut values: Vec<usize> = (0..width).filter(is_valued).collect();
-        if values.is_empty() {
+        let mut contents: Vec<Content> = (0..width).map(|column| sample.content(&body, column, options)).collect();
+        let has_values = |&column: &usize| matches!(contents[column], Content::Numbers | Content::Dates);
+        let key: Vec<usize> = (0..width).filter(has_values).take(2).collect();
+        if key.is_empty() {
             return fail("no column holds numbers");
         }
 
-        let (start, header) = sample.start_and_header(&values, width, options);
+        let above = sample.rows_above(&key, options);
+        let start = sample.content.get(above).copied().unwrap_or(head.len());
+        let header = sample.header(above, start, width, options);
         let names = header.and_then(|header| sample.names(header, width)).unwrap_or_default();
-        let titles =
-            sample.content.iter().filter(|&&row| row < start && (names.is_empty() || Some(row) != header)).count();
-        if delimiter == Delimiter::Comma && options.delimiter.is_none() && names.len() < 2 {
-            let rows: Vec<_> =
-                sample.content.iter().filter(|&&row| row >= start).map(|&row| sample.rows[row].clone()).collect();
-            let is_delimiter = match options.decimal {
-                Some(decimal) => {
-                    decimal == number::Decimal::Point
-                        || width > 2
-                        || head.iter().any(|record| record.text.contains('"'))
-                }
-                None => rows.is_empty() || check_comma_is_a_delimiter(&rows, titles > 0 || !names.is_empty())?,
-            };
-            if !is_delimiter {
-                return Self::infer(head, &Options { delimiter: Some(Delimiter::Semicolon), ..options.clone() });
-            }
+        let titles = sample.content[..above].iter().filter(|&&row| names.is_empty() || Some(row) != header).count();
+        let is_in_doubt = delimiter == Delimiter::Comma && options.delimiter.is_none() && names.len() < 2;
+        if is_in_doubt && !sample.has_comma_columns(above, above > 0, options)? {
+            return Self::infer(head, &Options { delimiter: Some(Delimiter::Semicolon), ..options.clone() });
         }
-
-        let width = if names.len() > 1 { names.len() } else { width };
-        let find = |flag: &str, wanted: &Option<String>| {
-            wanted.as_deref().map(|wanted| find_column(flag, wanted, &names, width)).transpose()
-        };
-        let named = |name: &str| names.iter().position(|known| same_name(known, name));
-        let by_row = options.x.as_deref().is_some_and(|x| same_name(x, "row")) && named("row").is_none();
-        let (x, y, weights) = (
-            if by_row { None } else { find("--x", &options.x)? },
-            find("--y", &options.y)?,
-            find("--weights", &options.weights)?,
-        );
-        // pandas writes its index first, under an empty name.
-        if values.len() > 2 && names.first().is_some_and(String::is_empty) {
-            values.retain(|&column| column > 0);
+        if names.len() > 1 {
+            contents.resize(names.len(), Content::Nothing);
         }
-        let (usual_x, usual_y) = named("x")
-            .zip(named("y"))
-            .filter(|pair| ![x, y, weights].contains(&Some(pair.0)) && ![x, y, weights].contains(&Some(pair.1)))
-            .unzip();
-        let (x, y) = if by_row { (None, y.or(usual_y)) } else { (x.or(usual_x), y.or(usual_y)) };
-        values.retain(|&column| ![x, y, weights].contains(&Some(column)));
-        let mut free = values.into_iter();
-        let x = if by_row || (y.is_none() && free.len() < 2) { x } else { x.or_else(|| free.next()) };
-        let Some(y) = y.or_else(|| free.next()) else {
-            return fail("no other column holds numbers: choose one with --y");
-        };
-
-        let column = |index: usize| Column { index, name: names.get(index).filter(|name| !name.is_empty()).cloned() };
-        let is_unused =
-            |&index: &usize| index != y && Some(index) != weights && (given(index) > 0 || column(index).name.is_some());
-        if let Some(other) = (0..width).find(is_unused).filter(|_| x.is_none() && !by_row) {
-            let (row, hint) =
-                (start.min(head.len() - 1), "to fit the other column against its row number, give --x row");
-            return fail(format!(
-                "{}: {} is not a number or a date: {hint}",
-                column(other).place(head[row].line),
-                quoted(sample.cell(row, other))
-            ));
-        }
-        Ok(Self {
-            delimiter,
-            preamble: start,
-            titles,
-            width,
-            x: x.map(column),
-            y: column(y),
-            weights: weights.map(column),
-        })
+        let columns = Columns::choose(&names, &contents, options)?;
+        Ok(Self { delimiter, preamble: start, titles, width: contents.len(), columns })
     }
 }

@@ -2,6 +2,7 @@
 
 mod axis;
 mod cells;
+mod columns;
 pub mod date;
 mod layout;
 mod notation;
@@ -16,7 +17,8 @@ use std::path::Path;
 
 pub use axis::Axis;
 use cells::Delimiter;
-use layout::{Column, Layout};
+use columns::Column;
+use layout::Layout;
 use notation::Notation;
 use records::{Records, is_comment};
 
@@ -163,7 +165,7 @@ impl Table {
 
     /// The names of x and y.
     pub fn labels(&self) -> (String, String) {
-        (self.layout.x.as_ref().map_or("row".to_owned(), Column::label), self.layout.y.label())
+        (self.layout.columns.x.as_ref().map_or("row".to_owned(), Column::label), self.layout.columns.y.label())
     }
 
     /// What was passed over, for the user to know.
@@ -188,7 +190,7 @@ impl Table {
     }
 
     fn read(&mut self, goes_on: impl Fn(&Self, usize) -> bool) -> Result<Points> {
-        let mut points = Points { weights: self.layout.weights.as_ref().map(|_| Vec::new()), ..Points::default() };
+        let mut points = Points { weights: self.layout.columns.weights.as_ref().map(|_| Vec::new()), ..Points::default() };
         let (mut text, mut previous) = (String::new(), None);
         while goes_on(self, points.x.len()) {
             let line = match self.sampled.pop_front() {
@@ -237,7 +239,7 @@ impl Table {
         }
         let mut point = [self.rows as f64, 0.0, 1.0];
         let mut is_whole = true;
-        for (role, column) in [layout.x.as_ref(), Some(&layout.y), layout.weights.as_ref()].into_iter().enumerate() {
+        for (role, column) in [layout.columns.x.as_ref(), Some(&layout.columns.y), layout.columns.weights.as_ref()].into_iter().enumerate() {
             let Some(column) = column else { continue };
             let cell = cells.get(column.index).map_or("", |cell| &text[cell.clone()]);
             if options.is_missing(cell) {

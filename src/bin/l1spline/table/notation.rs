@@ -4,7 +4,8 @@
 use super::axis::Axis;
 use super::cells::Delimiter;
 use super::date::{self, Order, Written};
-use super::layout::{Column, Layout};
+use super::columns::Column;
+use super::layout::Layout;
 use super::number::{Decimal, readings};
 use super::records::is_comment;
 use super::{Options, Record};
@@ -37,7 +38,7 @@ impl Notation {
             is_order_given: options.dates.is_some(),
             axis: Axis::Numbers,
         };
-        if let Some(x) = &layout.x {
+        if let Some(x) = &layout.columns.x {
             let cells = cells(x);
             let dates: Vec<Written> =
                 cells.iter().filter_map(|cell| Written::parse(cell.1, notation.is_order_given)).collect();
@@ -52,9 +53,9 @@ impl Notation {
             }
         }
 
-        let x = layout.x.as_ref().filter(|_| notation.axis == Axis::Numbers);
+        let x = layout.columns.x.as_ref().filter(|_| notation.axis == Axis::Numbers);
         let columns: Vec<_> =
-            x.into_iter().chain([&layout.y]).chain(&layout.weights).map(|column| (column, cells(column))).collect();
+            x.into_iter().chain([&layout.columns.y]).chain(&layout.columns.weights).map(|column| (column, cells(column))).collect();
         let only_reading = |cell: &(u64, &str)| match readings(cell.1) {
             (Some(_), None) => Some(Decimal::Point),
             (None, Some(_)) => Some(Decimal::Comma),

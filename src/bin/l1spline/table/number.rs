@@ -27,7 +27,7 @@ impl Decimal {
         let first = groups.next()?;
         let is_grouped =
             (1..=3).contains(&first.len()) && !first.starts_with('0') && groups.all(|group| group.len() == 3);
-        if first.len() < whole.len() && !is_grouped {
+        if (first.len() < whole.len() && !is_grouped) || rest == "," {
             return None;
         }
         let plain = [

@@ -137,7 +137,9 @@ impl Records {
 
 pub fn is_comment(record: &str) -> bool {
     let record = record.trim_start();
-    record.starts_with('#') && !record.starts_with("#N/A")
+    // Spreadsheets write their errors with the same mark.
+    let errors = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"];
+    record.starts_with('#') && !errors.iter().any(|error| record.starts_with(error))
 }
 
 /// `None` if a quote from an earlier line ends in the middle of a cell: then it was a stray one.
