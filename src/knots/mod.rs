@@ -4,6 +4,7 @@
 //! fit follows the noise.
 
 mod cleaning;
+mod outliers;
 mod placement;
 mod refinement;
 mod segments;
