@@ -7,13 +7,13 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
-use crate::error::{Error, Result, check_knots};
+use crate::error::{Result, check_knots};
 use crate::norm::{L1, Norm};
 use crate::options::Options;
 use crate::problem::{Objective, Samples, finish, samples_within};
 use crate::real::{Real, widen_all};
 use crate::report::{Fit, Report};
-use crate::space::{Interpolants, Search, Space, repair};
+use crate::space::{Interpolants, Space, best_on_span, repair};
 use crate::spline::Spline;
 use crate::window::bridge::{Finding, bridge};
 use crate::window::{Sliding, Span, Window, stitch};
@@ -156,12 +156,6 @@ impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
     }
 
     pub(crate) fn fit_span(&self, knots: &[f64], samples: &Samples) -> Result<(Vec<f64>, Report)> {
-        let constraints = self.space.constraints(knots)?;
-        Search::run(knots, samples, &constraints, &self.norm, self.options, |search| {
-            let best =
-                self.space.search(search)?.ok_or(Error::Infeasible { from: knots[0], to: knots[knots.len() - 1] })?;
-            let report = Report::single(best.error, best.lower_bound, search.status(&best), search.solves());
-            Ok((search.in_data_units(best.coefficients)?, report))
-        })
+        best_on_span(knots, samples, &self.norm, &self.space, self.options)
     }
 }

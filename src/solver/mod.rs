@@ -66,9 +66,31 @@ const TIE_WEIGHT: f64 = 1e-10;
 
 pub(crate) fn for_tilt<'a>(problem: &'a Problem<'a>, tilt: Tilt) -> Box<dyn Solver + 'a> {
     if problem.knots.len() <= simplex::MAX_KNOTS {
-        simplex::solver(problem, tilt)
+        Box::new(Backed { fast: simplex::solver(problem, tilt), problem, tilt })
     } else {
         Box::new(linear::Linear::tilted(problem, tilt))
+    }
+}
+
+/// The simplex method, and the interior-point method for the rare solve whose vertices are too ill-conditioned.
+struct Backed<'a> {
+    fast: Box<dyn Solver + 'a>,
+    problem: &'a Problem<'a>,
+    tilt: Tilt,
+}
+
+impl Solver for Backed<'_> {
+    fn solve(&mut self, constraints: &[Constraint], coefficients: &mut [f64]) -> Result<Outcome> {
+        let outcome = self.fast.solve(constraints, coefficients);
+        outcome.or_else(|_| linear::Linear::tilted(self.problem, self.tilt).solve(constraints, coefficients))
+    }
+
+    fn save(&mut self, slot: usize) {
+        self.fast.save(slot);
+    }
+
+    fn restore(&mut self, slot: usize) {
+        self.fast.restore(slot);
     }
 }
 

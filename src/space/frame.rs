@@ -72,6 +72,11 @@ impl Frame {
         self.level = median(&mut points.iter().map(|(x, y)| y - self.tilt * x));
     }
 
+    /// The data's y for a local one.
+    pub fn y(&self, x: f64, local: f64) -> f64 {
+        (local + self.tilt * self.x(x)) + self.level
+    }
+
     fn x(&self, x: f64) -> f64 {
         (x - self.origin) / self.unit
     }
@@ -79,7 +84,7 @@ impl Frame {
     /// Turns local coefficients into the data's units.
     pub fn to_data(self, knots: &[f64], coefficients: &mut [f64]) {
         for (pair, &knot) in coefficients.chunks_exact_mut(2).zip(knots) {
-            pair[0] = (pair[0] + self.tilt * self.x(knot)) + self.level;
+            pair[0] = self.y(knot, pair[0]);
             pair[1] = (pair[1] + self.tilt) / self.unit;
         }
     }

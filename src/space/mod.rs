@@ -6,11 +6,13 @@ mod interpolants;
 mod repair;
 mod search;
 mod shaped;
+mod span;
 
 pub(crate) use cones::MAX_KNOTS;
 pub use interpolants::Interpolants;
 pub(crate) use repair::repair;
 pub use search::{Candidate, Search};
+pub(crate) use span::best_on_span;
 pub use shaped::Shaped;
 
 use crate::error::Result;

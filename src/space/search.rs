@@ -23,7 +23,7 @@ pub struct Search<'a> {
     constraints: Vec<Constraint>,
     standing: usize,
     /// Errors closer than this differ by rounding alone.
-    resolution: f64,
+    pub(super) resolution: f64,
 }
 
 /// The best spline under some constraints, and what is proven about it.

@@ -5,12 +5,17 @@ use std::collections::BinaryHeap;
 
 use super::region::{Cone, Region};
 use super::wish::{Branch, Wishes};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::solver::{Constraint, Outcome};
 use crate::space::{Candidate, Search};
 
 /// Nodes past this many start from whatever the solver last did, which bounds the memory.
 const SAVED_STATES: usize = 8192;
+
+/// A solver's rounding leaves bends below this share of the largest, and they must not rule a rounding.
+const SLIGHT: f64 = 1e-5;
+/// How often a solver that proves its bounds may fail to, before such nodes are set aside.
+const LAPSES: u32 = 200;
 
 /// A member of F_x, with the cones of one chain of multipliers that hold it.
 #[derive(Debug, Clone)]
@@ -75,7 +80,9 @@ struct Tree<'s, 'a> {
     best: Option<Member>,
     /// The least bound of any node that was closed or set aside.
     closed: f64,
+    /// Whether the solver proves its bounds. If not, its errors steer the search in their place.
     proven: bool,
+    lapses: u32,
     /// The part of the error that gross outliers cause, which must not widen the gap.
     outliers: f64,
 }
@@ -96,6 +103,7 @@ pub(super) fn search(search: &mut Search, root: Region, incumbent: Option<Member
         best: incumbent,
         closed: f64::INFINITY,
         proven: true,
+        lapses: 0,
         outliers: 0.0,
     };
     if let Some(bound) = tree.solve(&root)? {
@@ -111,11 +119,11 @@ pub(super) fn search(search: &mut Search, root: Region, incumbent: Option<Member
         tree.closed = tree.closed.min(node.bound);
         if out_of_budget {
             let (region, wishes) = tree.wishes(node.slot);
-            tree.round(&region, &wishes, node.slot);
+            tree.round(&region, &wishes, node.slot, SLIGHT);
         }
     }
     if tree.best.is_none() && tree.closed.is_finite() {
-        tree.round(&root, &Wishes::new(tree.search.problem, &root, &vec![0.0; unknowns]), 0);
+        tree.round(&root, &Wishes::new(tree.search.problem, &root, &vec![0.0; unknowns]), 0, SLIGHT);
     }
     let lower_bound = tree.best.as_ref().map_or(tree.closed, |best| best.error.min(tree.closed));
     Ok(Verdict { best: tree.best, lower_bound: tree.proven.then_some(lower_bound), out_of_budget })
@@ -127,18 +135,22 @@ pub(super) fn search(search: &mut Search, root: Region, incumbent: Option<Member
 struct Schedule {
     least_mismatch: Option<f64>,
     waited: u32,
+    rounds: usize,
 }
 
 impl Schedule {
-    fn is_due(&mut self, mismatch: f64) -> bool {
+    /// If it is time to round: the share of the largest wish below which a wish must give way. A search that goes on
+    /// and on is rounding the wrong way, so the share varies.
+    fn due(&mut self, mismatch: f64) -> Option<f64> {
         self.waited += 1;
         let least = self.least_mismatch.get_or_insert(mismatch * 0.1);
         *least *= 1.15;
-        let due = mismatch < 0.3 * *least || self.waited >= 64;
-        if due {
-            (*least, self.waited) = (mismatch.min(*least), 0);
+        if mismatch >= 0.3 * *least && self.waited < 64 {
+            return None;
         }
-        due
+        (*least, self.waited) = (mismatch.min(*least), 0);
+        self.rounds += 1;
+        Some(if self.rounds < 4 { SLIGHT } else { [0.03, 2.0, SLIGHT][self.rounds % 3] })
     }
 }
 
@@ -157,8 +169,8 @@ impl Tree<'_, '_> {
         let Some(node) = self.open.pop() else { return };
         let (region, wishes) = self.wishes(node.slot);
         let branch = wishes.branch(&region);
-        if branch.is_none_or(|branch| rounding.is_due(branch.mismatch)) {
-            self.round(&region, &wishes, node.slot);
+        if let Some(slight) = branch.map_or(Some(SLIGHT), |branch| rounding.due(branch.mismatch)) {
+            self.round(&region, &wishes, node.slot, slight);
         }
         match branch {
             Some(Branch { cuts, .. }) if node.bound < self.cutoff() => {
@@ -192,6 +204,14 @@ impl Tree<'_, '_> {
         }
         Ok(match self.search.solve_local(&self.constraints, &mut self.coefficients)? {
             Outcome::Bounded(bound) => Some(bound),
+            Outcome::Unproven if self.proven && !self.regions.is_empty() => {
+                self.lapses += 1;
+                if self.lapses > LAPSES {
+                    return Err(Error::solver("it gave no bound"));
+                }
+                // The parent's bound stands.
+                Some(f64::NEG_INFINITY)
+            }
             Outcome::Unproven => {
                 self.proven = false;
                 Some(self.search.error(&self.coefficients))
@@ -220,8 +240,8 @@ impl Tree<'_, '_> {
         self.open.push(Open { bound, depth, slot });
     }
 
-    fn round(&mut self, region: &Region, wishes: &Wishes, slot: usize) {
-        let Some(chain) = wishes.round(region, wishes.branch(region).map_or(0.0, |branch| branch.mismatch)) else {
+    fn round(&mut self, region: &Region, wishes: &Wishes, slot: usize, slight: f64) {
+        let Some(chain) = wishes.round(region, wishes.branch(region).map_or(0.0, |branch| branch.mismatch), slight) else {
             return;
         };
         self.search.solver().restore(slot);

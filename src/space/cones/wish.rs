@@ -113,18 +113,19 @@ impl Wishes {
     }
 
     /// One chain of the region that grants the wishes as nearly as it can. Its cones lie in F_x.
-    pub fn round(&self, region: &Region, mismatch: f64) -> Option<Region> {
+    pub fn round(&self, region: &Region, mismatch: f64, slight: f64) -> Option<Region> {
         // Without the rim conditions the region is convex, so its ranges are exact and any arc in them can be had.
         let mut chain = Region { on_rim: 0, cones: [Cone::Any; MAX_KNOTS], ..*region };
         let mut cones = [Cone::Straight; MAX_KNOTS];
         let (mut waiting, mut count) = (self.list, self.count);
+        let negligible = waiting[..count].iter().fold(mismatch, |least, wish| least.max(slight * wish.size));
         while count > 0 {
             // A wish with no freedom left is lost if a neighbour misses it by a hair. So those go first, unless they
-            // matter less than the conflicts do; otherwise the largest.
+            // matter less than the conflicts do or than a `slight` share of the largest; otherwise the largest.
             let rank = |wish: &Wish| {
                 let is_pinned = |knot: usize| chain.multipliers[knot].width() <= AGREEMENT;
                 let is_rigid = wish.at_corner || is_pinned(wish.interval) || is_pinned(wish.interval + 1);
-                (is_rigid && wish.size > mismatch, wish.size.to_bits())
+                (is_rigid && wish.size > negligible, wish.size.to_bits())
             };
             let next = (0..count).max_by_key(|&index| rank(&waiting[index]))?;
             let wish = waiting[next];
