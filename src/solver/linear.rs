@@ -46,7 +46,7 @@ impl Solver for Linear<'_> {
         let accuracy = Accuracy { relative: 1e-8, absolute: 1e-11 * problem.intervals() as f64 };
         let mut start = Band::vector(problem.unknowns());
         start.iter_mut().zip(problem.median_polygon()).for_each(|(entry, value)| *entry = value / problem.scale);
-        let Some(solution) = interior::minimise(&mut program, start, accuracy)? else {
+        let Some(solution) = interior::minimise(&program, start, accuracy)? else {
             return Ok(Outcome::Infeasible);
         };
         coefficients

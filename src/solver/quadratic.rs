@@ -48,7 +48,7 @@ pub(super) fn minimise(
     let mut program = Program::new(Cost::Quadratic { hessian: &matrix, pull: &pull }, unknowns);
     program.constrain(problem, constraints, Some(origin), size);
     let accuracy = Accuracy { relative: 1e-9, absolute: (tolerance / error_unit).clamp(1e-13, 1e-6) };
-    Ok(interior::minimise(&mut program, Band::vector(unknowns), accuracy)?.map(|solution| Step {
+    Ok(interior::minimise(&program, Band::vector(unknowns), accuracy)?.map(|solution| Step {
         change: solution.point.iter().map(|by| by * size).collect(),
         bound: solution.bound.map(|bound| bound * error_unit),
         force: solution.reaction.0.iter().map(|force| force * force_unit).collect(),

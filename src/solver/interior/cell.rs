@@ -1,24 +1,36 @@
-//! The interior-point algebra of one row.
+//! The interior-point algebra of a row, on four rows at once.
 //!
 //! A row's residual is split as `excess − shortfall`, at the prices `above` and `below`, and its multiplier lies in
 //! `[−below, above]`. An infinite price makes that side a constraint, and its part of the split stays zero.
 
+use super::lanes::Lanes;
+
+const ZERO: Lanes = Lanes::ZERO;
+
 /// What a row costs, and how much its barrier weighs.
 #[derive(Clone, Copy)]
 pub(super) struct Prices {
-    pub above: f64,
-    pub below: f64,
-    pub weight: f64,
+    pub above: Lanes,
+    pub below: Lanes,
+    pub weight: Lanes,
     /// For an equality, which has no barrier: how far the residual may give per unit change of the multiplier.
-    pub give: f64,
+    pub give: Lanes,
+}
+
+impl Prices {
+    /// `cost` for the rows whose prices are both finite, and `constraint` for the others.
+    #[inline(always)]
+    pub fn choose(&self, cost: Lanes, constraint: Lanes) -> Lanes {
+        Lanes::INFINITY.if_above(self.above + self.below, cost, constraint)
+    }
 }
 
 /// A row's variables, or a change in them.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Cell {
-    pub multiplier: f64,
-    pub excess: f64,
-    pub shortfall: f64,
+    pub multiplier: Lanes,
+    pub excess: Lanes,
+    pub shortfall: Lanes,
 }
 
 /// A row's Newton equations at one iterate.
@@ -26,38 +38,33 @@ pub(super) struct Cell {
 pub(super) struct Linearised {
     cell: Cell,
     /// The room above and below the multiplier, zero where it is unlimited, and their reciprocals.
-    room: [f64; 2],
-    inverse_room: [f64; 2],
-    pub stiffness: f64,
+    room: [Lanes; 2],
+    inverse_room: [Lanes; 2],
+    pub stiffness: Lanes,
 }
 
 impl Cell {
     /// A start near the central path, for a residual of the given typical size.
-    pub fn start(prices: Prices, residual: f64, spread: f64) -> Self {
-        let (excess, shortfall) = (residual.max(0.0) + spread, spread - residual.min(0.0));
-        match (prices.above.is_finite(), prices.below.is_finite()) {
-            (true, true) => Self { multiplier: 0.0, excess, shortfall },
-            (false, true) => Self { multiplier: prices.weight * spread / shortfall, excess: 0.0, shortfall },
-            (true, false) => Self { multiplier: -prices.weight * spread / excess, excess, shortfall: 0.0 },
-            (false, false) => Self::default(),
-        }
+    #[inline(always)]
+    pub fn start(prices: Prices, residual: Lanes, spread: f64) -> Self {
+        let excess = Lanes::INFINITY.if_above(prices.above, residual.max(ZERO) + spread, ZERO);
+        let shortfall = Lanes::INFINITY.if_above(prices.below, ZERO.max(-residual) + spread, ZERO);
+        let slack = shortfall - excess;
+        let multiplier = (slack * slack).if_above(ZERO, prices.weight * spread / slack, ZERO);
+        Self { multiplier: prices.choose(ZERO, multiplier), excess, shortfall }
     }
 
     #[inline(always)]
     pub fn linearise(self, prices: Prices) -> Linearised {
         // Rounding must not close the room entirely.
-        let side = |price: f64, used: f64| {
-            let least = 1e-17 * price + 1e-150;
-            if price - used > least { price - used } else { least }
-        };
-        let room = [side(prices.above, self.multiplier), side(prices.below, -self.multiplier)];
-        let inverse_room = room.map(|room| 1.0 / room);
-        let stiffness = 1.0 / (self.excess * inverse_room[0] + self.shortfall * inverse_room[1] + prices.give);
+        let above = (prices.above * 1e-17 + 1e-150).max(prices.above - self.multiplier);
+        let below = (prices.below * 1e-17 + 1e-150).max(prices.below + self.multiplier);
+        let inverse_room = [Lanes::ONE / above, Lanes::ONE / below];
         Linearised {
             cell: self,
-            room: room.map(|room| if room < f64::INFINITY { room } else { 0.0 }),
+            room: [Lanes::INFINITY.if_above(above, above, ZERO), Lanes::INFINITY.if_above(below, below, ZERO)],
             inverse_room,
-            stiffness,
+            stiffness: Lanes::ONE / (self.excess * inverse_room[0] + self.shortfall * inverse_room[1] + prices.give),
         }
     }
 }
@@ -65,13 +72,13 @@ impl Cell {
 impl Linearised {
     /// The sum of the two products that the method drives to zero.
     #[inline(always)]
-    pub fn complementarity(&self) -> f64 {
+    pub fn complementarity(&self) -> Lanes {
         self.cell.excess * self.room[0] + self.cell.shortfall * self.room[1]
     }
 
     /// The change of the complementarity per unit of primal step, of dual step, and of both.
     #[inline(always)]
-    pub fn complementarity_rates(&self, change: Cell) -> [f64; 3] {
+    pub fn complementarity_rates(&self, change: Cell) -> [Lanes; 3] {
         [
             change.excess * self.room[0] + change.shortfall * self.room[1],
             (self.cell.shortfall - self.cell.excess) * change.multiplier,
@@ -81,38 +88,42 @@ impl Linearised {
 
     /// What aiming the two products at `aims` adds to the change of the multiplier.
     #[inline(always)]
-    pub fn push(&self, aims: [f64; 2]) -> f64 {
+    pub fn push(&self, aims: [Lanes; 2]) -> Lanes {
         self.stiffness * (aims[1] * self.inverse_room[1] - aims[0] * self.inverse_room[0])
     }
 
-    /// The Newton step, given the residual after the full step in the coefficients.
+    /// The step that aims both products at zero, given the residual after the full step in the coefficients.
     #[inline(always)]
-    pub fn change(&self, residual: f64, aims: [f64; 2]) -> Cell {
-        let (cell, multiplier) = (self.cell, self.stiffness * residual + self.push(aims));
+    pub fn prediction(&self, residual: Lanes) -> Cell {
+        self.change_by(self.stiffness * residual, [ZERO; 2])
+    }
+
+    /// The same, for other aims.
+    #[inline(always)]
+    pub fn change(&self, residual: Lanes, aims: [Lanes; 2]) -> Cell {
+        self.change_by(self.stiffness * residual + self.push(aims), aims)
+    }
+
+    #[inline(always)]
+    fn change_by(&self, multiplier: Lanes, aims: [Lanes; 2]) -> Cell {
+        let Cell { excess, shortfall, .. } = self.cell;
         Cell {
             multiplier,
-            excess: (aims[0] + cell.excess * multiplier) * self.inverse_room[0] - cell.excess,
-            shortfall: (aims[1] - cell.shortfall * multiplier) * self.inverse_room[1] - cell.shortfall,
+            excess: (aims[0] + excess * multiplier) * self.inverse_room[0] - excess,
+            shortfall: (aims[1] - shortfall * multiplier) * self.inverse_room[1] - shortfall,
         }
     }
 
     /// Mehrotra's aims: the barrier level, less the second-order term of the predicted step.
     #[inline(always)]
-    pub fn aims(predicted: Cell, level: f64) -> [f64; 2] {
+    pub fn aims(predicted: Cell, level: Lanes) -> [Lanes; 2] {
         [level + predicted.excess * predicted.multiplier, level - predicted.shortfall * predicted.multiplier]
     }
 
     /// Raises `strain`, the reciprocals of the longest primal and dual steps, to what this row allows.
     #[inline(always)]
-    pub fn limit(&self, change: Cell, strain: &mut [f64; 2]) {
-        if -change.excess > strain[0] * self.cell.excess {
-            strain[0] = -change.excess / self.cell.excess;
-        }
-        if -change.shortfall > strain[0] * self.cell.shortfall {
-            strain[0] = -change.shortfall / self.cell.shortfall;
-        }
-        for closing in [change.multiplier * self.inverse_room[0], -change.multiplier * self.inverse_room[1]] {
-            strain[1] = if closing > strain[1] { closing } else { strain[1] };
-        }
+    pub fn limit(&self, change: Cell, strain: &mut [Lanes; 2]) {
+        strain[0] = strain[0].max(-change.excess / self.cell.excess).max(-change.shortfall / self.cell.shortfall);
+        strain[1] = strain[1].max(change.multiplier * self.inverse_room[0]).max(-change.multiplier * self.inverse_room[1]);
     }
 }

@@ -3,14 +3,19 @@
 //! An iteration is linear in the rows. It keeps three numbers for each, and recomputes their steps in every pass.
 
 mod cell;
+mod lanes;
 mod program;
+mod rows;
+mod samples;
+mod visitors;
 
 pub(super) use program::{Cost, Program};
 
 use super::band::Band;
 use crate::error::{Error, Result};
-use cell::{Cell, Linearised, Prices};
-use program::Sums;
+use rows::Rows;
+use samples::Inputs;
+use visitors::{Assemble, Correct, Predict, Start};
 
 const MAX_ITERATIONS: usize = 300;
 
@@ -30,7 +35,6 @@ pub(super) struct Solution {
 }
 
 /// What one pass learns about the iterate.
-#[derive(Default)]
 struct Totals {
     objective: f64,
     /// `Σ multiplier·residual`, plus the smooth part of the objective.
@@ -40,9 +44,9 @@ struct Totals {
     barrier_weight: f64,
 }
 
-struct Iterate<'p, 'a> {
-    program: &'p mut Program<'a>,
-    cells: Vec<Cell>,
+struct Iterate<'a> {
+    program: &'a Program<'a>,
+    rows: Rows<'a>,
     point: Vec<f64>,
     matrix: Band,
     /// For the largest residual: its column of the matrix, and that column after a solve. Empty otherwise.
@@ -54,7 +58,7 @@ struct Iterate<'p, 'a> {
 }
 
 /// Minimises from `start`, a band vector. Returns `None` if the constraints contradict each other.
-pub(super) fn minimise(program: &mut Program, start: Vec<f64>, accuracy: Accuracy) -> Result<Option<Solution>> {
+pub(super) fn minimise(program: &Program, start: Vec<f64>, accuracy: Accuracy) -> Result<Option<Solution>> {
     let mut iterate = Iterate::new(program, start);
     let (mut best, mut objective, mut bound): (Option<Solution>, _, Option<f64>) = (None, f64::INFINITY, None);
     let (mut least_doubt, mut idle) = (f64::INFINITY, 0);
@@ -100,17 +104,10 @@ pub(super) fn minimise(program: &mut Program, start: Vec<f64>, accuracy: Accurac
     }
 }
 
-impl<'p, 'a> Iterate<'p, 'a> {
-    fn new(program: &'p mut Program<'a>, mut point: Vec<f64>) -> Self {
-        let (unknowns, mut cells) = (program.unknowns, vec![Cell::default(); program.rows()]);
-        let (mut total, mut weight, mut largest) = (0.0, f64::MIN_POSITIVE, 0.0f64);
-        program.pass(&mut cells, [&point], Sums { vectors: [], matrix: None }, |_, prices, target, [value]| {
-            if prices.above.is_finite() && prices.below.is_finite() {
-                (total, weight) = (total + prices.weight * (target - value).abs(), weight + prices.weight);
-            }
-            largest = largest.max(target - value);
-            (0.0, [])
-        });
+impl<'a> Iterate<'a> {
+    fn new(program: &'a Program<'a>, mut point: Vec<f64>) -> Self {
+        let (unknowns, mut rows) = (program.unknowns, Rows::of(program));
+        let ([total, weight, ..], [largest, _]) = rows.pass(&Start(1.0), Inputs { point: &point, steps: [] }, [], None);
         let (spread, border) = match program.cost {
             Cost::Tilted(..) => ((total / weight).max(1e-6), Vec::new()),
             Cost::Quadratic { .. } => (1.0, Vec::new()),
@@ -119,13 +116,11 @@ impl<'p, 'a> Iterate<'p, 'a> {
                 (0.5 * largest + 1e-6, Band::vector(unknowns))
             }
         };
-        program.pass(&mut cells, [&point], Sums { vectors: [], matrix: None }, |cell, prices, target, [value]| {
-            *cell = Cell::start(prices, target - value, spread);
-            (0.0, [])
-        });
-        let mut iterate = Self {
+        rows.pass(&Start(spread), Inputs { point: &point, steps: [] }, [], None);
+        rows.stiffen_equalities(spread);
+        Self {
             program,
-            cells,
+            rows,
             point,
             matrix: Band::zero(unknowns),
             solved_border: border.clone(),
@@ -133,48 +128,19 @@ impl<'p, 'a> Iterate<'p, 'a> {
             imbalance: Band::vector(unknowns),
             predictor: Band::vector(unknowns),
             corrector: Band::vector(unknowns),
-        };
-        iterate.stiffen_equalities(spread);
-        iterate
-    }
-
-    /// An equality must stay stiffer than the active rows around it, whose stiffness is about `1 / level`.
-    fn stiffen_equalities(&mut self, level: f64) {
-        for extra in &mut self.program.extras {
-            if extra.prices.above.is_infinite() && extra.prices.below.is_infinite() {
-                extra.prices.give = (1e-5 * level).clamp(1e-13, 1e-7);
-            }
         }
     }
 
     /// Builds the Newton matrix, the predictor's right-hand side and the gradient of the Lagrangian.
     fn assemble(&mut self) -> Totals {
-        let mut totals = Totals::default();
         match self.program.cost {
             Cost::Quadratic { hessian, .. } => self.matrix.copy_from(hessian),
             _ => self.matrix.clear(),
         }
         self.border.fill(0.0);
-        let sums = Sums {
-            vectors: [&mut self.imbalance, &mut self.predictor],
-            matrix: Some((&mut self.matrix, &mut self.border)),
-        };
-        self.program.pass(&mut self.cells, [&self.point], sums, |cell, prices, target, [value]| {
-            let (row, residual) = (cell.linearise(prices), target - value);
-            let Prices { above, below, weight, give } = prices;
-            if above + below < f64::INFINITY {
-                let (up, down) = (above * residual, -below * residual);
-                totals.objective += if up > down { up } else { down };
-                totals.barrier_weight += 2.0 * weight;
-            } else {
-                let price = if residual > 0.0 { above } else { below };
-                totals.violation = totals.violation.max(if price > 0.0 { residual.abs() } else { 0.0 });
-                totals.barrier_weight += if give > 0.0 { 0.0 } else { weight };
-            }
-            totals.lagrangian += cell.multiplier * residual;
-            totals.complementarity += row.complementarity();
-            (row.stiffness, [cell.multiplier, row.stiffness * residual])
-        });
+        let (inputs, matrix) = (Inputs { point: &self.point, steps: [] }, Some((&mut self.matrix, &mut self.border[..])));
+        let ([objective, lagrangian, complementarity, barrier_weight], [violation, _]) =
+            self.rows.pass(&Assemble, inputs, [&mut self.imbalance, &mut self.predictor], matrix);
         let smooth = match self.program.cost {
             Cost::Tilted(..) => 0.0,
             Cost::Largest(problem) => {
@@ -192,7 +158,7 @@ impl<'p, 'a> Iterate<'p, 'a> {
             }
         };
         self.predictor.iter_mut().zip(&self.imbalance).for_each(|(entry, force)| *entry += force);
-        Totals { objective: totals.objective + smooth, lagrangian: totals.lagrangian + smooth, ..totals }
+        Totals { objective: objective + smooth, lagrangian: lagrangian + smooth, violation, complementarity, barrier_weight }
     }
 
     fn solve(&self, vector: &mut [f64]) {
@@ -218,17 +184,8 @@ impl<'p, 'a> Iterate<'p, 'a> {
         let (mut predictor, mut corrector) = (std::mem::take(&mut self.predictor), std::mem::take(&mut self.corrector));
         self.solve(&mut predictor);
 
-        // The corrector's right-hand side is linear in the barrier level, which is known only after this pass.
-        let (mut strain, mut rates) = ([1.0; 2], [0.0; 3]);
-        let sums = Sums { vectors: [&mut corrector, &mut self.imbalance], matrix: None };
-        self.program.pass(&mut self.cells, [&self.point, &predictor], sums, |cell, prices, target, [value, moved]| {
-            let row = cell.linearise(prices);
-            let change = row.change(target - value - moved, [0.0; 2]);
-            row.limit(change, &mut strain);
-            let row_rates = row.complementarity_rates(change);
-            rates = std::array::from_fn(|k| rates[k] + row_rates[k]);
-            (0.0, [row.push(Linearised::aims(change, 0.0)), row.push([prices.weight; 2])])
-        });
+        let inputs = Inputs { point: &self.point, steps: [&predictor] };
+        let (rates, strain) = self.rows.pass(&Predict, inputs, [&mut corrector, &mut self.imbalance], None);
         let [primal, dual] = self.lengths(strain, 1.0);
         let predicted = totals.complementarity + primal * rates[0] + dual * rates[1] + primal * dual * rates[2];
         let shrink = (predicted / totals.complementarity.max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
@@ -237,55 +194,30 @@ impl<'p, 'a> Iterate<'p, 'a> {
         corrector.iter_mut().zip(&self.imbalance).for_each(|(entry, centring)| *entry += level * centring);
         self.solve(&mut corrector);
 
-        let full_change = |cell: Cell, prices: Prices, target: f64, [value, moved, corrected]: [f64; 3]| {
-            let (row, residual) = (cell.linearise(prices), target - value - moved);
-            let aims = Linearised::aims(row.change(residual, [0.0; 2]), level * prices.weight);
-            (row, row.change(residual - corrected, aims))
-        };
-        let (inputs, mut strain) = ([&self.point[..], &predictor, &corrector], [0.0; 2]);
-        self.program.pass(
-            &mut self.cells,
-            inputs,
-            Sums { vectors: [], matrix: None },
-            |cell, prices, target, values| {
-                let (row, change) = full_change(*cell, prices, target, values);
-                row.limit(change, &mut strain);
-                (0.0, [])
-            },
-        );
-        let [primal, dual] = self.lengths(strain, (1.0 - shrink).clamp(0.9, 0.995));
-        self.program.pass(
-            &mut self.cells,
-            inputs,
-            Sums { vectors: [], matrix: None },
-            |cell, prices, target, values| {
-                let (_, change) = full_change(*cell, prices, target, values);
-                cell.multiplier += dual * change.multiplier;
-                cell.excess += primal * change.excess;
-                cell.shortfall += primal * change.shortfall;
-                (0.0, [])
-            },
-        );
+        let inputs = Inputs { point: &self.point, steps: [&predictor, &corrector] };
+        let (_, strain) = self.rows.pass(&Correct::<false> { level, lengths: [0.0; 2] }, inputs, [], None);
+        let lengths @ [primal, _] = self.lengths(strain, (1.0 - shrink).clamp(0.9, 0.995));
+        self.rows.pass(&Correct::<true> { level, lengths }, inputs, [], None);
         for (value, (first, second)) in self.point.iter_mut().zip(predictor.iter().zip(&corrector)) {
             *value += primal * (first + second);
         }
         (self.predictor, self.corrector) = (predictor, corrector);
-        self.stiffen_equalities(totals.complementarity / totals.barrier_weight.max(f64::MIN_POSITIVE));
+        self.rows.stiffen_equalities(totals.complementarity / totals.barrier_weight.max(f64::MIN_POSITIVE));
     }
 
     /// The primal and dual step lengths: a share of the way to the nearest boundary, and at most 1.
     fn lengths(&self, strain: [f64; 2], share: f64) -> [f64; 2] {
-        let [primal, dual] = strain.map(|strain| (share / strain).min(1.0));
+        let [primal, dual] = strain.map(|strain| share / strain.max(share));
         if matches!(self.program.cost, Cost::Quadratic { .. }) { [primal.min(dual); 2] } else { [primal, dual] }
     }
 
     fn reaction(&self, mut force: Vec<f64>) -> (Vec<f64>, f64) {
         force.clear();
         let mut work = 0.0;
-        for (extra, cell) in self.program.extras.iter().zip(&self.cells).filter(|(extra, _)| extra.is_constraint()) {
+        for (extra, multiplier) in self.rows.multipliers() {
             force.resize(self.point.len(), 0.0);
-            extra.add_to(&mut force, cell.multiplier);
-            work += cell.multiplier * extra.target;
+            extra.add_to(&mut force, multiplier);
+            work += multiplier * extra.target;
         }
         (force, work)
     }

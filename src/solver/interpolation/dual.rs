@@ -3,6 +3,8 @@
 //! It maximises `Σ λ·turn` with each neighbouring pair of multipliers in the lens. The barrier of each interval is
 //! weighted by the turns near it, so that fine detail is solved as accurately as the cliff beside it.
 
+use rayon::prelude::*;
+
 use crate::cubic::Bend;
 use crate::solver::lens;
 
@@ -10,6 +12,10 @@ const MAX_ITERATIONS: usize = 200;
 /// The barrier level at which the method ends, and how fast an interval's weight may fall from its neighbour's.
 const LAST_LEVEL: f64 = 1e-14;
 const DECAY: f64 = 0.03;
+/// The intervals in a part of a long chain, those that it shares on each side, and the parts solved at once.
+const PART: usize = 1024;
+const OVERLAP: usize = 48;
+const BATCH: usize = 16;
 const SIDES: [f64; 2] = [1.0, -1.0];
 
 /// One interval: the slack to the lens's upper and lower arc, and the force with which each pushes.
@@ -56,9 +62,42 @@ impl Linearised {
 }
 
 impl Dual {
+    /// A long chain is solved in overlapping parts, which takes fewer iterations and runs in parallel.
     pub fn solve(chords: &[f64]) -> Self {
-        let inner = chords.windows(2).map(|pair| pair[1] - pair[0]);
-        let mut turns: Vec<f64> = [0.0].into_iter().chain(inner).chain([0.0]).collect();
+        let part = |index: usize| {
+            let first = (index * PART).saturating_sub(OVERLAP);
+            (first, Self::solve_whole(&chords[first..chords.len().min((index + 1) * PART + OVERLAP)]))
+        };
+        let parts = if chords.len() > 4 * PART { chords.len().div_ceil(PART) } else { 0 };
+        let mut joined = Self { multipliers: Vec::new(), links: Vec::new(), turns: Vec::new(), unit: 1.0 };
+        // In batches, so that a chain that cannot be joined is found out early.
+        let mut batches = (0..parts).step_by(BATCH).map(|start| (start..parts.min(start + BATCH)).into_par_iter().map(part).collect::<Vec<_>>());
+        if parts > 0 && batches.all(|batch| batch.into_iter().all(|(first, part)| joined.join(first, part))) {
+            return Self { turns: turns(chords), ..joined };
+        }
+        Self::solve_whole(chords)
+    }
+
+    /// Continues with a part that starts at interval `first`. An interval that is straight in both passes no force,
+    /// so the two solutions meet there exactly if its multipliers, one from each, lie within the lens.
+    fn join(&mut self, first: usize, part: Self) -> bool {
+        let slack = |i: usize| {
+            let (left, right) = (self.multipliers[i], part.multipliers[i + 1 - first]);
+            SIDES.map(|side| 3.0 - 0.75 * (left + right).powi(2) - side * (right - left))
+        };
+        let is_seam = |&i: &usize| [self.links[i].slack, part.links[i - first].slack, slack(i)].as_flattened().iter().all(|&slack| slack > 0.01);
+        let middle = first + OVERLAP;
+        let seam = (first + 1..self.links.len().saturating_sub(1)).filter(is_seam).min_by_key(|i| i.abs_diff(middle));
+        let Some(end) = seam.map(|seam| seam + 1).or(self.links.is_empty().then_some(0)) else { return false };
+        self.links.truncate(end);
+        self.multipliers.truncate(end);
+        self.links.extend(part.links[end - first..].iter().map(|link| Link { force: link.force.map(|force| force * part.unit), ..*link }));
+        self.multipliers.extend(&part.multipliers[end - first..]);
+        true
+    }
+
+    fn solve_whole(chords: &[f64]) -> Self {
+        let mut turns = turns(chords);
         let unit = turns.iter().fold(0.0, |size: f64, turn| size.max(turn.abs()));
         turns.iter_mut().for_each(|turn| *turn = if unit > 0.0 { *turn / unit } else { 0.0 });
         let mut weights: Vec<f64> = turns.windows(2).map(|pair| pair[0].abs().max(pair[1].abs()).max(1e-100)).collect();
@@ -196,6 +235,10 @@ impl Dual {
         let [upper, lower] = self.links[interval].force.map(|force| force * self.unit);
         (lean * (upper + lower) - (upper - lower), lean * (upper + lower) + (upper - lower))
     }
+}
+
+fn turns(chords: &[f64]) -> Vec<f64> {
+    [0.0].into_iter().chain(chords.windows(2).map(|pair| pair[1] - pair[0])).chain([0.0]).collect()
 }
 
 /// The reciprocal of the longest step that keeps a link's slacks and forces positive.

@@ -27,6 +27,8 @@ const PRIMAL_TOLERANCE: f64 = 1e-11;
 /// The first price of violating a constraint. It rises until none is violated.
 const FIRST_PENALTY: f64 = 4.0;
 const LAST_PENALTY: f64 = 1e13;
+/// How far each attempt lets the proof be out of balance. The bound pays for that, so it only gets weaker.
+const LENIENCY: [f64; 5] = [1.0, 1.0, 30.0, 1e3, 3e4];
 /// After this many steps of length zero, edges are chosen at random, which breaks any cycle.
 const STALL: usize = 24;
 
@@ -133,12 +135,12 @@ impl<const N: usize> Simplex<N> {
         self.load(constraints);
         // Rounding error builds up in the inverse from solve to solve. When the proof no longer checks, invert
         // afresh; when that fails too, start from nothing.
-        for attempt in 0..5 {
+        for attempt in 0..LENIENCY.len() {
             self.gather_loose_sides();
             let descent = self.descend(signs);
             match descent {
                 Descent::Optimal if self.is_feasible() => {
-                    if let Some(bound) = self.vertex.certified_bound(&self.table) {
+                    if let Some(bound) = self.vertex.certified_bound(&self.table, LENIENCY[attempt]) {
                         self.vertex.write_exact(&self.table, coefficients);
                         return Ok(Outcome::Bounded(bound * self.table.error_unit));
                     }

@@ -305,7 +305,7 @@ impl<const N: usize> Vertex<N> {
     /// The dual objective, if the multipliers of the last pricing balance and the point lies on its rows.
     /// This check does not use the inverse, so it catches any drift in it.
     #[inline(always)]
-    pub fn certified_bound(&self, table: &Table<N>) -> Option<f64> {
+    pub fn certified_bound(&self, table: &Table<N>, leniency: f64) -> Option<f64> {
         let (mut imbalance, mut bound, mut size, mut drift) = (self.gradient, self.offset, 1.0, 0.0);
         for (row, &multiplier) in self.rows[..table.unknowns].iter().zip(&self.multipliers) {
             row.add_to(&mut imbalance, multiplier);
@@ -316,10 +316,10 @@ impl<const N: usize> Vertex<N> {
         let mut leak = 0.0;
         let mut balanced = true;
         for i in 0..table.unknowns {
-            balanced &= imbalance[i].abs() <= 1e-10 * size * table.root_metric[i];
-            leak += (imbalance[i] * self.point[i]).abs();
+            balanced &= imbalance[i].abs() <= 1e-10 * leniency * size * table.root_metric[i];
+            leak += imbalance[i].abs() * (self.point[i].abs() + 1.0 / table.root_metric[i]);
         }
-        (balanced && drift <= 100.0 * self.slack(table)).then_some(bound - leak)
+        (balanced && drift <= 100.0 * leniency * self.slack(table)).then_some(bound - leak)
     }
 }
 

@@ -5,13 +5,15 @@ use crate::cubic::Bend;
 use crate::solver::Problem;
 use crate::solver::lens::{self, Extent, HALF_TURN, TURN};
 
-// These three steer the search and cannot make it wrong. They gave the fewest nodes on the benchmark series.
+// These four steer the search and cannot make it wrong. They gave the fewest nodes on the benchmark series.
 /// A multiplier with a wider range is split before any shape is decided.
 const WIDE: f64 = 1.2;
 /// How much a wish outside its region counts, against a conflict between two wishes.
 const STRAY_WEIGHT: f64 = 3.0;
 /// A wish within this bearing of a corner splits the corner off.
 const NEAR_CORNER: f64 = 0.3;
+/// A wish this many times smaller than both its neighbours is looked past.
+const HIDDEN: f64 = 10.0;
 
 /// A bent interval asks for one point of the rim.
 #[derive(Debug, Clone, Copy, Default)]
@@ -100,8 +102,10 @@ impl Wishes {
         for wish in wishes.iter().filter(|wish| wish.outside > AGREEMENT) {
             weigh(STRAY_WEIGHT * wish.outside * wish.size, &|| split_interval(region, wish));
         }
-        for pair in wishes.windows(2) {
-            let (a, b) = (&pair[0], &pair[1]);
+        // A small wish between two large ones must not hide their conflict.
+        let across = wishes.windows(3).filter(|three| HIDDEN * three[1].size < three[0].size.min(three[2].size));
+        for run in wishes.windows(2).chain(across) {
+            let (a, b) = (&run[0], &run[run.len() - 1]);
             let reachable =
                 (a.interval + 1..b.interval).fold(Extent::point(a.right), |range, _| lens::neighbours(range));
             let offered = reachable.clamp(b.left);

@@ -1,0 +1,174 @@
+//! One pass over the samples, in vector lanes and in parallel.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::cell::{Cell, Prices};
+use super::lanes::{LANES, Lanes};
+use super::visitors::{Tally, Visitor};
+use crate::cubic::Cubic;
+use crate::solver::{Problem, Tilt};
+
+/// The cells in one thread's task. Tasks are fixed by the problem alone, so the sums have the same bits on any pool.
+const TASK: usize = 1024;
+
+/// What one interval adds to the matrix, to its border for the largest residual, and to each vector.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Share {
+    pub block: [[f64; 4]; 4],
+    pub border: [f64; 4],
+    pub corner: f64,
+    pub vectors: [[f64; 4]; 2],
+    pub on_level: [f64; 2],
+}
+
+/// A run of intervals, with their cells.
+struct Task {
+    intervals: Range<usize>,
+    cells: Vec<Cell>,
+    shares: Vec<Share>,
+}
+
+/// Each sample is one row under a tilt. Without a tilt it is two: `±spline + level ≥ ±target`.
+pub(super) struct SampleRows<'a> {
+    problem: &'a Problem<'a>,
+    tilt: Option<Tilt>,
+    tasks: Vec<Task>,
+}
+
+/// The point and the steps that a pass multiplies each row with. Their last place holds the level.
+#[derive(Clone, Copy)]
+pub(super) struct Inputs<'a, const J: usize> {
+    pub point: &'a [f64],
+    pub steps: [&'a [f64]; J],
+}
+
+impl<'a> SampleRows<'a> {
+    pub fn new(problem: &'a Problem<'a>, tilt: Option<Tilt>) -> Self {
+        let (mut tasks, mut start, mut cells) = (Vec::new(), 0, 0);
+        for end in 1..=problem.intervals() {
+            cells += problem.samples_in(end - 1).len().div_ceil(LANES) * if tilt.is_some() { 1 } else { 2 };
+            if cells >= TASK || end == problem.intervals() {
+                tasks.push(Task { intervals: start..end, cells: vec![Cell::default(); cells], shares: vec![Share::default(); end - start] });
+                (start, cells) = (end, 0);
+            }
+        }
+        Self { problem, tilt, tasks }
+    }
+
+    /// What each interval added in the last pass.
+    pub fn shares(&self) -> impl Iterator<Item = &Share> {
+        self.tasks.iter().flat_map(|task| &task.shares)
+    }
+
+    pub fn pass<V: Visitor<J, K>, const J: usize, const K: usize>(&mut self, visitor: &V, inputs: Inputs<J>) -> Tally {
+        let (problem, tilt) = (self.problem, self.tilt);
+        let run = |task| pulp::Arch::new().dispatch(Run::<V, J, K> { problem, tilt, task, visitor, inputs });
+        match &mut self.tasks[..] {
+            [only] => run(only),
+            tasks => tasks.par_iter_mut().map(run).collect::<Vec<_>>().into_iter().fold(Tally::default(), Tally::with),
+        }
+    }
+}
+
+struct Run<'a, V, const J: usize, const K: usize> {
+    problem: &'a Problem<'a>,
+    tilt: Option<Tilt>,
+    task: &'a mut Task,
+    visitor: &'a V,
+    inputs: Inputs<'a, J>,
+}
+
+impl<V: Visitor<J, K>, const J: usize, const K: usize> pulp::WithSimd for Run<'_, V, J, K> {
+    type Output = Tally;
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, _: S) -> Tally {
+        match self.tilt {
+            Some(tilt) => self.run::<false>(tilt),
+            None => self.run::<true>(Tilt::EVEN),
+        }
+    }
+}
+
+#[inline(always)]
+fn load(values: &[f64]) -> Lanes {
+    match values.first_chunk() {
+        Some(&four) => Lanes(four),
+        None => Lanes::padded(values.len(), |index| values[index]),
+    }
+}
+
+#[inline(always)]
+fn value(&Cubic([a, b, c, d]): &Cubic, s: Lanes) -> Lanes {
+    ((s * d + c) * s + b) * s + a
+}
+
+impl<V: Visitor<J, K>, const J: usize, const K: usize> Run<'_, V, J, K> {
+    #[inline(always)]
+    fn run<const LARGEST: bool>(self, tilt: Tilt) -> Tally {
+        let Self { problem, task, visitor, inputs: Inputs { point, steps }, .. } = self;
+        let total = if LARGEST { 2.0 * problem.targets.len() as f64 } else { problem.total_weight };
+        let (unit, shrink, level) = (problem.intervals() as f64 / total, 1.0 / problem.scale, point.len() - 1);
+        let (mut tally, mut cells) = (Tally::default(), task.cells.chunks_exact_mut(1 + usize::from(LARGEST)));
+        for (interval, share) in task.intervals.clone().zip(&mut task.shares) {
+            let (h, here, samples) = (problem.width(interval), problem.piece(interval, point), problem.samples_in(interval));
+            let pieces = steps.map(|step| problem.piece(interval, step));
+            let (mut block, mut border, mut corner) = ([[Lanes::ZERO; 4]; 4], [Lanes::ZERO; 4], Lanes::ZERO);
+            let (mut vectors, mut on_level) = ([[Lanes::ZERO; 4]; K], [Lanes::ZERO; K]);
+            for (start, cells) in samples.clone().step_by(LANES).zip(&mut cells) {
+                let s = load(&problem.positions[start..samples.end]);
+                let residual = load(&problem.targets[start..samples.end]) * shrink - value(&here, s);
+                let mut weight = Lanes::shares((samples.end - start).min(LANES)) * unit;
+                let mut moves = [Lanes::ZERO; J];
+                for j in 0..J {
+                    moves[j] = value(&pieces[j], s);
+                }
+                let (mut stiffness, mut lean, mut factors) = (Lanes::ZERO, Lanes::ZERO, [Lanes::ZERO; K]);
+                if LARGEST {
+                    let prices = Prices { above: Lanes::INFINITY, below: Lanes::ZERO, weight, give: Lanes::ZERO };
+                    for (cell, sign) in cells.iter_mut().zip([1.0, -1.0]) {
+                        let mut signed = moves;
+                        for j in 0..J {
+                            signed[j] = moves[j] * sign + steps[j][level];
+                        }
+                        let (part, forces) = visitor.visit(&mut tally, cell, prices, residual * sign - point[level], signed);
+                        (stiffness, lean, corner) = (stiffness + part, lean + part * sign, corner + part);
+                        for k in 0..K {
+                            (factors[k], on_level[k]) = (factors[k] + forces[k] * sign, on_level[k] + forces[k]);
+                        }
+                    }
+                } else {
+                    if let Some(weights) = &problem.weights {
+                        weight = weight * load(&weights[start..samples.end]);
+                    }
+                    let prices = Prices { above: weight * tilt.above, below: weight * tilt.below, weight, give: Lanes::ZERO };
+                    (stiffness, factors) = visitor.visit(&mut tally, &mut cells[0], prices, residual, moves);
+                }
+                let rest = Lanes::ONE - s;
+                let (rise, arch) = (s * s * (rest * 2.0 + 1.0), s * rest * h);
+                let basis = [Lanes::ONE - rise, arch * rest, rise, -arch * s];
+                for i in 0..4 {
+                    for k in 0..K {
+                        vectors[k][i] += factors[k] * basis[i];
+                    }
+                    if V::BUILDS_MATRIX {
+                        border[i] += lean * basis[i];
+                        for j in i..4 {
+                            block[i][j] += stiffness * basis[i] * basis[j];
+                        }
+                    }
+                }
+            }
+            for k in 0..K {
+                (share.vectors[k], share.on_level[k]) = (vectors[k].map(Lanes::sum), on_level[k].sum());
+            }
+            if V::BUILDS_MATRIX {
+                share.block = block.map(|row| row.map(Lanes::sum));
+                (share.border, share.corner) = (border.map(Lanes::sum), corner.sum());
+            }
+        }
+        tally
+    }
+}
