@@ -19,9 +19,12 @@ pub(super) struct Verdict {
 /// Outliers are rare. Where a fifth of the points seem to be, the signal swings faster than that median can follow.
 pub(super) fn judge(y: &[f64], medians: Vec<f64>, reach: usize, limit: impl Fn(usize) -> f64) -> Verdict {
     let mut verdict = replace(y, medians, reach, &limit);
-    let changed = |(given, cleaned): (&[f64], &[f64])| given.iter().zip(cleaned).filter(|pair| pair.0 != pair.1).count();
+    let changed =
+        |(given, cleaned): (&[f64], &[f64])| given.iter().zip(cleaned).filter(|pair| pair.0 != pair.1).count();
     let counts: Vec<usize> = y.chunks(BLOCK).zip(verdict.y.chunks(BLOCK)).map(changed).collect();
-    let is_busy = |&block: &usize| counts[block.saturating_sub(1)..counts.len().min(block + 2)].iter().sum::<usize>() > 3 * BLOCK / 5;
+    let is_busy = |&block: &usize| {
+        counts[block.saturating_sub(1)..counts.len().min(block + 2)].iter().sum::<usize>() > 3 * BLOCK / 5
+    };
     let busy: Vec<usize> = (0..counts.len()).filter(is_busy).collect();
     if reach > NARROW_REACH && !busy.is_empty() {
         let narrow = replace(y, running_median(y, NARROW_REACH), NARROW_REACH, &limit);
@@ -44,7 +47,8 @@ fn replace(y: &[f64], mut medians: Vec<f64>, reach: usize, limit: &impl Fn(usize
         let limit = limit(index) + fall(index.saturating_sub(2 * reach)).min(fall(index + 2 * reach)).max(0.0);
         let miss = |other: usize| (y[index] - median(other)).abs();
         // Beside a step the median leans towards the other level, so a near case may appeal to its own side.
-        miss(index) > 2.0 * limit || [index, index.saturating_sub(reach), index + reach].iter().all(|&other| miss(other) > limit)
+        miss(index) > 2.0 * limit
+            || [index, index.saturating_sub(reach), index + reach].iter().all(|&other| miss(other) > limit)
     };
     let mut is_replaced: Vec<bool> = (0..y.len()).map(is_outlier).collect();
     let (mut is_doubtful, mut start, mut has_burst) = (is_replaced.clone(), 0, false);
@@ -59,7 +63,9 @@ fn replace(y: &[f64], mut medians: Vec<f64>, reach: usize, limit: &impl Fn(usize
         }
         start = end;
     }
-    let restore = |medians: &mut [f64]| (0..y.len()).filter(|&index| !is_replaced[index]).for_each(|index| medians[index] = y[index]);
+    let restore = |medians: &mut [f64]| {
+        (0..y.len()).filter(|&index| !is_replaced[index]).for_each(|index| medians[index] = y[index])
+    };
     restore(&mut medians);
     if has_burst {
         // A burst drags the median towards itself. A second one, without the burst, is nearly free of that.

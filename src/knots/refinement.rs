@@ -62,10 +62,16 @@ fn trial(series: &Series, knots: &[f64], starts: &[usize]) -> Option<Spline> {
 
 /// The point before which to put a knot: near the end at which the polygon of the knots turns the most.
 fn split_point(spline: &Spline, starts: &[usize], interval: usize) -> usize {
-    let (count, chord) = (|i: usize| starts[i + 1] - starts[i], |i: usize| (spline.values()[i + 1] - spline.values()[i]) / spline.width(i));
+    let (count, chord) = (
+        |i: usize| starts[i + 1] - starts[i],
+        |i: usize| (spline.values()[i + 1] - spline.values()[i]) / spline.width(i),
+    );
     // Beside a jump there is no corner to round.
-    let turn = |other: usize| (other < spline.intervals() && count(other) > 1).then(|| ((chord(other) - chord(interval)).abs(), other));
-    let sharpest = [interval.wrapping_sub(1), interval + 1].into_iter().filter_map(turn).max_by(|a, b| a.0.total_cmp(&b.0));
+    let turn = |other: usize| {
+        (other < spline.intervals() && count(other) > 1).then(|| ((chord(other) - chord(interval)).abs(), other))
+    };
+    let sharpest =
+        [interval.wrapping_sub(1), interval + 1].into_iter().filter_map(turn).max_by(|a, b| a.0.total_cmp(&b.0));
     let Some((_, other)) = sharpest else { return starts[interval] + count(interval) / 2 };
     let distance = (count(interval) / 3).min(count(other)).max(LEAST_POINTS);
     if other < interval { starts[interval] + distance } else { starts[interval + 1] - distance }

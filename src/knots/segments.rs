@@ -75,9 +75,10 @@ impl<'a> Series<'a> {
         let inverse_mean_weight =
             1.0 / samples.weights().map_or(1.0, |weights| weights.iter().map(|weight| weight / count).sum());
         let shortest = match samples.len() {
- 0..12 => 2,
- 12..80 => 3,
- _ => 4 };
+            0..12 => 2,
+            12..80 => 3,
+            _ => 4,
+        };
         Self { samples, cleaned, inverse_span: 1.0 / (x[x.len() - 1] - x[0]), inverse_mean_weight, shortest }
     }
 
@@ -165,7 +166,8 @@ fn merge(mut segments: Vec<Segment>, penalty: f64, least: usize) -> Vec<Segment>
     let offer = |segments: &[Segment], left: usize, right: usize| {
         let (a, b) = (segments.get(left)?, segments.get(right)?);
         let cost = (a.line.with(b.line).misfit() - a.line.misfit() - b.line.misfit()).max(0.0);
-        let is_short = |segment: &Segment| segment.points.len() < least && segment.points.start > 0 && segment.points.end < end;
+        let is_short =
+            |segment: &Segment| segment.points.len() < least && segment.points.start > 0 && segment.points.end < end;
         let is_due = cost <= penalty || is_short(a) || is_short(b);
         // Among equal costs the shortest go first, so that clean data merges evenly.
         is_due.then(|| Reverse(((cost + 1e-3).to_bits() >> 24, b.points.end - a.points.start, left, right)))

@@ -12,8 +12,8 @@ pub(crate) use cones::MAX_KNOTS;
 pub use interpolants::Interpolants;
 pub(crate) use repair::repair;
 pub use search::{Candidate, Search};
-pub(crate) use span::best_on_span;
 pub use shaped::Shaped;
+pub(crate) use span::best_on_span;
 
 use crate::error::Result;
 use crate::solver::Constraint;

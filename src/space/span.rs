@@ -21,7 +21,9 @@ pub(crate) fn best_on_span(
     options: Options,
 ) -> Result<(Vec<f64>, Report)> {
     let constraints = space.constraints(knots)?;
-    let best_of = |search: &mut Search| space.search(search)?.ok_or(Error::Infeasible { from: knots[0], to: knots[knots.len() - 1] });
+    let best_of = |search: &mut Search| {
+        space.search(search)?.ok_or(Error::Infeasible { from: knots[0], to: knots[knots.len() - 1] })
+    };
     Search::run(knots, samples, &constraints, norm, options, |search| {
         let best = best_of(search)?;
         let mut report = Report::single(best.error, best.lower_bound, search.status(&best), search.solves());
@@ -58,6 +60,10 @@ fn tame<'a>(search: &Search, samples: &'a Samples) -> Option<Samples<'a>> {
         _ => samples.y()[index],
     };
     (limit > WILD * search.problem.noise && is_straight(1.0) && is_straight(-1.0)).then(|| {
-        Samples::trusted(Cow::Borrowed(samples.x()), (0..targets.len()).map(pull_in).collect(), samples.weights().map(Cow::Borrowed))
+        Samples::trusted(
+            Cow::Borrowed(samples.x()),
+            (0..targets.len()).map(pull_in).collect(),
+            samples.weights().map(Cow::Borrowed),
+        )
     })
 }

@@ -124,6 +124,7 @@ impl Linearised {
     #[inline(always)]
     pub fn limit(&self, change: Cell, strain: &mut [Lanes; 2]) {
         strain[0] = strain[0].max(-change.excess / self.cell.excess).max(-change.shortfall / self.cell.shortfall);
-        strain[1] = strain[1].max(change.multiplier * self.inverse_room[0]).max(-change.multiplier * self.inverse_room[1]);
+        strain[1] =
+            strain[1].max(change.multiplier * self.inverse_room[0]).max(-change.multiplier * self.inverse_room[1]);
     }
 }

@@ -138,7 +138,8 @@ impl<'a> Iterate<'a> {
             _ => self.matrix.clear(),
         }
         self.border.fill(0.0);
-        let (inputs, matrix) = (Inputs { point: &self.point, steps: [] }, Some((&mut self.matrix, &mut self.border[..])));
+        let (inputs, matrix) =
+            (Inputs { point: &self.point, steps: [] }, Some((&mut self.matrix, &mut self.border[..])));
         let ([objective, lagrangian, complementarity, barrier_weight], [violation, _]) =
             self.rows.pass(&Assemble, inputs, [&mut self.imbalance, &mut self.predictor], matrix);
         let smooth = match self.program.cost {
@@ -158,7 +159,13 @@ impl<'a> Iterate<'a> {
             }
         };
         self.predictor.iter_mut().zip(&self.imbalance).for_each(|(entry, force)| *entry += force);
-        Totals { objective: objective + smooth, lagrangian: lagrangian + smooth, violation, complementarity, barrier_weight }
+        Totals {
+            objective: objective + smooth,
+            lagrangian: lagrangian + smooth,
+            violation,
+            complementarity,
+            barrier_weight,
+        }
     }
 
     fn solve(&self, vector: &mut [f64]) {

@@ -40,7 +40,10 @@ impl Extra {
 
     #[inline]
     pub fn add_to(&self, vector: &mut [f64], factor: f64) {
-        vector[self.first..][..Constraint::WIDTH].iter_mut().zip(self.weights).for_each(|(value, weight)| *value += factor * weight);
+        vector[self.first..][..Constraint::WIDTH]
+            .iter_mut()
+            .zip(self.weights)
+            .for_each(|(value, weight)| *value += factor * weight);
     }
 }
 
@@ -59,7 +62,14 @@ impl<'a> Program<'a> {
     pub fn add_penalty(&mut self, row: &Constraint, price: f64) {
         let size = row.weights.iter().fold(0.0, |size: f64, weight| size.max(weight.abs()));
         let (weights, price) = (row.weights.map(|weight| weight / size), price * size);
-        self.extras.push(Extra { first: 2 * row.knot, weights, target: 0.0, above: price, below: price, weight: price.min(1.0) });
+        self.extras.push(Extra {
+            first: 2 * row.knot,
+            weights,
+            target: 0.0,
+            above: price,
+            below: price,
+            weight: price.min(1.0),
+        });
     }
 
     /// Constrains `origin + scale·unknowns`, where a missing origin is zero.
@@ -73,7 +83,14 @@ impl<'a> Program<'a> {
             let mut add = |bound: f64, above: f64, below: f64| {
                 if bound.is_finite() {
                     let (first, weights) = (2 * constraint.knot, constraint.weights.map(|weight| weight / size));
-                    self.extras.push(Extra { first, weights, target: (bound - offset) / (size * scale), above, below, weight: 1.0 });
+                    self.extras.push(Extra {
+                        first,
+                        weights,
+                        target: (bound - offset) / (size * scale),
+                        above,
+                        below,
+                        weight: 1.0,
+                    });
                 }
             };
             if constraint.lower == constraint.upper {

@@ -17,15 +17,26 @@ pub(super) struct Rows<'a> {
 impl<'a> Rows<'a> {
     pub fn of(program: &'a Program<'a>) -> Self {
         let prices = |extras: &[Extra]| {
-            let share = |of: fn(&Extra) -> f64| Lanes::padded(extras.len(), |index| of(&extras[index])) * Lanes::shares(extras.len());
-            Prices { above: share(|extra| extra.above), below: share(|extra| extra.below), weight: share(|extra| extra.weight), give: Lanes::ZERO }
+            let share = |of: fn(&Extra) -> f64| {
+                Lanes::padded(extras.len(), |index| of(&extras[index])) * Lanes::shares(extras.len())
+            };
+            Prices {
+                above: share(|extra| extra.above),
+                below: share(|extra| extra.below),
+                weight: share(|extra| extra.weight),
+                give: Lanes::ZERO,
+            }
         };
         let samples = match program.cost {
             Cost::Tilted(problem, tilt) => Some(SampleRows::new(problem, Some(tilt))),
             Cost::Largest(problem) => Some(SampleRows::new(problem, None)),
             Cost::Quadratic { .. } => None,
         };
-        Self { extras: &program.extras, cells: program.extras.chunks(LANES).map(|four| (Cell::default(), prices(four))).collect(), samples }
+        Self {
+            extras: &program.extras,
+            cells: program.extras.chunks(LANES).map(|four| (Cell::default(), prices(four))).collect(),
+            samples,
+        }
     }
 
     /// An equality must stay stiffer than the active rows around it, whose stiffness is about `1 / level`.
@@ -39,7 +50,9 @@ impl<'a> Rows<'a> {
     /// Each constraint, with its multiplier or a part of it.
     pub fn multipliers(&self) -> impl Iterator<Item = (&Extra, f64)> {
         let fours = self.extras.chunks(LANES).zip(&self.cells);
-        let lanes = fours.flat_map(|(extras, (cell, _))| (0..LANES).map(|lane| (&extras[lane.min(extras.len() - 1)], cell.multiplier.0[lane])));
+        let lanes = fours.flat_map(|(extras, (cell, _))| {
+            (0..LANES).map(|lane| (&extras[lane.min(extras.len() - 1)], cell.multiplier.0[lane]))
+        });
         lanes.filter(|(extra, _)| extra.is_constraint())
     }
 
@@ -61,7 +74,9 @@ impl<'a> Rows<'a> {
             for lane in 0..LANES {
                 let extra = &extras[lane.min(extras.len() - 1)];
                 vectors.iter_mut().zip(factors).for_each(|(vector, factor)| extra.add_to(vector, factor.0[lane]));
-                matrix.iter_mut().for_each(|(matrix, _)| matrix.add_outer(extra.first, &extra.weights, stiffness.0[lane]));
+                matrix
+                    .iter_mut()
+                    .for_each(|(matrix, _)| matrix.add_outer(extra.first, &extra.weights, stiffness.0[lane]));
             }
         }
         let Some(samples) = &mut self.samples else { return tally.totals() };

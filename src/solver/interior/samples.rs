@@ -50,7 +50,11 @@ impl<'a> SampleRows<'a> {
         for end in 1..=problem.intervals() {
             cells += problem.samples_in(end - 1).len().div_ceil(LANES) * if tilt.is_some() { 1 } else { 2 };
             if cells >= TASK || end == problem.intervals() {
-                tasks.push(Task { intervals: start..end, cells: vec![Cell::default(); cells], shares: vec![Share::default(); end - start] });
+                tasks.push(Task {
+                    intervals: start..end,
+                    cells: vec![Cell::default(); cells],
+                    shares: vec![Share::default(); end - start],
+                });
                 (start, cells) = (end, 0);
             }
         }
@@ -113,7 +117,8 @@ impl<V: Visitor<J, K>, const J: usize, const K: usize> Run<'_, V, J, K> {
         let (unit, shrink, level) = (problem.intervals() as f64 / total, 1.0 / problem.scale, point.len() - 1);
         let (mut tally, mut cells) = (Tally::default(), task.cells.chunks_exact_mut(1 + usize::from(LARGEST)));
         for (interval, share) in task.intervals.clone().zip(&mut task.shares) {
-            let (h, here, samples) = (problem.width(interval), problem.piece(interval, point), problem.samples_in(interval));
+            let (h, here, samples) =
+                (problem.width(interval), problem.piece(interval, point), problem.samples_in(interval));
             let pieces = steps.map(|step| problem.piece(interval, step));
             let (mut block, mut border, mut corner) = ([[Lanes::ZERO; 4]; 4], [Lanes::ZERO; 4], Lanes::ZERO);
             let (mut vectors, mut on_level) = ([[Lanes::ZERO; 4]; K], [Lanes::ZERO; K]);
@@ -133,7 +138,8 @@ impl<V: Visitor<J, K>, const J: usize, const K: usize> Run<'_, V, J, K> {
                         for j in 0..J {
                             signed[j] = moves[j] * sign + steps[j][level];
                         }
-                        let (part, forces) = visitor.visit(&mut tally, cell, prices, residual * sign - point[level], signed);
+                        let (part, forces) =
+                            visitor.visit(&mut tally, cell, prices, residual * sign - point[level], signed);
                         (stiffness, lean, corner) = (stiffness + part, lean + part * sign, corner + part);
                         for k in 0..K {
                             (factors[k], on_level[k]) = (factors[k] + forces[k] * sign, on_level[k] + forces[k]);
@@ -143,7 +149,8 @@ impl<V: Visitor<J, K>, const J: usize, const K: usize> Run<'_, V, J, K> {
                     if let Some(weights) = &problem.weights {
                         weight = weight * load(&weights[start..samples.end]);
                     }
-                    let prices = Prices { above: weight * tilt.above, below: weight * tilt.below, weight, give: Lanes::ZERO };
+                    let prices =
+                        Prices { above: weight * tilt.above, below: weight * tilt.below, weight, give: Lanes::ZERO };
                     (stiffness, factors) = visitor.visit(&mut tally, &mut cells[0], prices, residual, moves);
                 }
                 let rest = Lanes::ONE - s;

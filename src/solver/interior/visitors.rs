@@ -16,7 +16,10 @@ pub(super) struct Tally {
 
 impl Tally {
     pub fn with(self, other: Self) -> Self {
-        Self { sums: std::array::from_fn(|k| self.sums[k] + other.sums[k]), peaks: [0, 1].map(|k| self.peaks[k].max(other.peaks[k])) }
+        Self {
+            sums: std::array::from_fn(|k| self.sums[k] + other.sums[k]),
+            peaks: [0, 1].map(|k| self.peaks[k].max(other.peaks[k])),
+        }
     }
 
     pub fn totals(self) -> ([f64; 4], [f64; 2]) {
@@ -29,7 +32,14 @@ impl Tally {
 pub(super) trait Visitor<const J: usize, const K: usize>: Sync {
     const BUILDS_MATRIX: bool = false;
 
-    fn visit(&self, tally: &mut Tally, cell: &mut Cell, prices: Prices, residual: Lanes, moves: [Lanes; J]) -> (Lanes, [Lanes; K]);
+    fn visit(
+        &self,
+        tally: &mut Tally,
+        cell: &mut Cell,
+        prices: Prices,
+        residual: Lanes,
+        moves: [Lanes; J],
+    ) -> (Lanes, [Lanes; K]);
 }
 
 /// Starts each cell for this typical residual. Sums `weight·|residual|` and the weight of the rows that have a cost;
@@ -38,7 +48,14 @@ pub(super) struct Start(pub f64);
 
 impl Visitor<0, 0> for Start {
     #[inline(always)]
-    fn visit(&self, tally: &mut Tally, cell: &mut Cell, prices: Prices, residual: Lanes, _: [Lanes; 0]) -> (Lanes, [Lanes; 0]) {
+    fn visit(
+        &self,
+        tally: &mut Tally,
+        cell: &mut Cell,
+        prices: Prices,
+        residual: Lanes,
+        _: [Lanes; 0],
+    ) -> (Lanes, [Lanes; 0]) {
         let weight = prices.choose(prices.weight, ZERO);
         tally.sums[0] += weight * residual.max(-residual);
         tally.sums[1] += weight;
@@ -56,7 +73,14 @@ impl Visitor<0, 2> for Assemble {
     const BUILDS_MATRIX: bool = true;
 
     #[inline(always)]
-    fn visit(&self, tally: &mut Tally, cell: &mut Cell, prices: Prices, residual: Lanes, _: [Lanes; 0]) -> (Lanes, [Lanes; 2]) {
+    fn visit(
+        &self,
+        tally: &mut Tally,
+        cell: &mut Cell,
+        prices: Prices,
+        residual: Lanes,
+        _: [Lanes; 0],
+    ) -> (Lanes, [Lanes; 2]) {
         let (row, size) = (cell.linearise(prices), residual.max(-residual));
         let price = residual.if_above(ZERO, prices.above, prices.below);
         tally.sums[0] += prices.choose(price * size, ZERO);
@@ -74,7 +98,14 @@ pub(super) struct Predict;
 
 impl Visitor<1, 2> for Predict {
     #[inline(always)]
-    fn visit(&self, tally: &mut Tally, cell: &mut Cell, prices: Prices, residual: Lanes, [moved]: [Lanes; 1]) -> (Lanes, [Lanes; 2]) {
+    fn visit(
+        &self,
+        tally: &mut Tally,
+        cell: &mut Cell,
+        prices: Prices,
+        residual: Lanes,
+        [moved]: [Lanes; 1],
+    ) -> (Lanes, [Lanes; 2]) {
         let row = cell.linearise(prices);
         let change = row.prediction(residual - moved);
         row.limit(change, &mut tally.peaks);
@@ -95,9 +126,17 @@ pub(super) struct Correct<const TAKE: bool> {
 
 impl<const TAKE: bool> Visitor<2, 0> for Correct<TAKE> {
     #[inline(always)]
-    fn visit(&self, tally: &mut Tally, cell: &mut Cell, prices: Prices, residual: Lanes, moves: [Lanes; 2]) -> (Lanes, [Lanes; 0]) {
+    fn visit(
+        &self,
+        tally: &mut Tally,
+        cell: &mut Cell,
+        prices: Prices,
+        residual: Lanes,
+        moves: [Lanes; 2],
+    ) -> (Lanes, [Lanes; 0]) {
         let (row, residual) = (cell.linearise(prices), residual - moves[0]);
-        let change = row.change(residual - moves[1], Linearised::aims(row.prediction(residual), prices.weight * self.level));
+        let change =
+            row.change(residual - moves[1], Linearised::aims(row.prediction(residual), prices.weight * self.level));
         if TAKE {
             cell.excess += change.excess * self.lengths[0];
             cell.shortfall += change.shortfall * self.lengths[0];

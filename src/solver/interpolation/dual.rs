@@ -71,7 +71,9 @@ impl Dual {
         let parts = if chords.len() > 4 * PART { chords.len().div_ceil(PART) } else { 0 };
         let mut joined = Self { multipliers: Vec::new(), links: Vec::new(), turns: Vec::new(), unit: 1.0 };
         // In batches, so that a chain that cannot be joined is found out early.
-        let mut batches = (0..parts).step_by(BATCH).map(|start| (start..parts.min(start + BATCH)).into_par_iter().map(part).collect::<Vec<_>>());
+        let mut batches = (0..parts)
+            .step_by(BATCH)
+            .map(|start| (start..parts.min(start + BATCH)).into_par_iter().map(part).collect::<Vec<_>>());
         if parts > 0 && batches.all(|batch| batch.into_iter().all(|(first, part)| joined.join(first, part))) {
             return Self { turns: turns(chords), ..joined };
         }
@@ -85,13 +87,22 @@ impl Dual {
             let (left, right) = (self.multipliers[i], part.multipliers[i + 1 - first]);
             SIDES.map(|side| 3.0 - 0.75 * (left + right).powi(2) - side * (right - left))
         };
-        let is_seam = |&i: &usize| [self.links[i].slack, part.links[i - first].slack, slack(i)].as_flattened().iter().all(|&slack| slack > 0.01);
+        let is_seam = |&i: &usize| {
+            [self.links[i].slack, part.links[i - first].slack, slack(i)]
+                .as_flattened()
+                .iter()
+                .all(|&slack| slack > 0.01)
+        };
         let middle = first + OVERLAP;
         let seam = (first + 1..self.links.len().saturating_sub(1)).filter(is_seam).min_by_key(|i| i.abs_diff(middle));
         let Some(end) = seam.map(|seam| seam + 1).or(self.links.is_empty().then_some(0)) else { return false };
         self.links.truncate(end);
         self.multipliers.truncate(end);
-        self.links.extend(part.links[end - first..].iter().map(|link| Link { force: link.force.map(|force| force * part.unit), ..*link }));
+        self.links.extend(
+            part.links[end - first..]
+                .iter()
+                .map(|link| Link { force: link.force.map(|force| force * part.unit), ..*link }),
+        );
         self.multipliers.extend(&part.multipliers[end - first..]);
         true
     }

@@ -152,13 +152,27 @@ impl<const N: usize> Simplex<N> {
 fn select(crossings: &mut [Crossing], mut descent: f64) -> usize {
     let (mut start, mut end) = (0, crossings.len());
     while end - start > 12 {
-        let middle = start + (end - start) / 2;
-        crossings[start..end].select_nth_unstable_by_key(middle - start, |crossing| crossing.step.to_bits());
-        let cost: f64 = crossings[start..middle].iter().map(|crossing| crossing.cost).sum();
+        let part = &mut crossings[start..end];
+        let [a, b, c] = [0, part.len() / 2, part.len() - 1].map(|index| part[index].step);
+        let pivot = a.min(b).max(a.max(b).min(c));
+        // A partition without branches, which also adds up the earlier part.
+        let (mut count, mut cost) = (0, 0.0);
+        for index in 0..part.len() {
+            let (crossing, is_earlier) = (part[index], part[index].step < pivot);
+            part.swap(index, count);
+            count += usize::from(is_earlier);
+            cost += f64::from_bits(crossing.cost.to_bits() & u64::from(is_earlier).wrapping_neg());
+        }
+        if count == 0 {
+            // The pivot ties with the least step, so the median must part them.
+            count = part.len() / 2;
+            part.select_nth_unstable_by(count, |a, b| a.step.total_cmp(&b.step));
+            cost = part[..count].iter().map(|crossing| crossing.cost).sum();
+        }
         if cost >= descent {
-            end = middle;
+            end = start + count;
         } else {
-            (start, descent) = (middle, descent - cost);
+            (start, descent) = (start + count, descent - cost);
         }
     }
     loop {

@@ -28,14 +28,18 @@ impl Signs for pulp::x86::V3 {
         let avx = self.avx;
         let [a, b, c, d] = piece.0;
         let (a, b, c, d) = (avx._mm256_set1_pd(a), avx._mm256_set1_pd(b), avx._mm256_set1_pd(c), avx._mm256_set1_pd(d));
-        let (positions, targets) = (block.positions.as_chunks::<4>().0, block.targets.as_chunks::<4>().0);
+        let (positions, targets) = (block.positions.as_chunks::<16>().0, block.targets.as_chunks::<16>().0);
         let mut bits = 0;
-        for vector in (0..block.len.div_ceil(4).min(positions.len())).rev() {
-            let s = pulp::cast(positions[vector]);
-            let value = avx._mm256_add_pd(c, avx._mm256_mul_pd(s, d));
-            let value = avx._mm256_add_pd(b, avx._mm256_mul_pd(s, value));
-            let value = avx._mm256_add_pd(a, avx._mm256_mul_pd(s, value));
-            bits = bits << 4 | avx._mm256_movemask_pd(avx._mm256_sub_pd(pulp::cast(targets[vector]), value)) as u64;
+        for group in (0..block.len.div_ceil(16).min(positions.len())).rev() {
+            let (positions, targets) = (positions[group].as_chunks::<4>().0, targets[group].as_chunks::<4>().0);
+            for vector in (0..4).rev() {
+                let s = pulp::cast(positions[vector]);
+                let value = avx._mm256_add_pd(c, avx._mm256_mul_pd(s, d));
+                let value = avx._mm256_add_pd(b, avx._mm256_mul_pd(s, value));
+                let value = avx._mm256_add_pd(a, avx._mm256_mul_pd(s, value));
+                let residual = avx._mm256_sub_pd(pulp::cast(targets[vector]), value);
+                bits = bits << 4 | avx._mm256_movemask_pd(residual) as u64;
+            }
         }
         bits
     }

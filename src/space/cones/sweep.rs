@@ -64,7 +64,10 @@ pub(super) fn best_member(search: &mut Search) -> Result<Option<Candidate>> {
             break;
         }
         search.solves += whole.sweep(&mut best, &mut stale, sweep);
-        best.error = search.error(&best.coefficients);
+        let before = std::mem::replace(&mut best.error, search.error(&best.coefficients));
+        if best.error >= before {
+            break;
+        }
         if let Some(refitted) = fit_within(search, best.cones.clone()).filter(|member| member.error < best.error) {
             best = refitted;
         }

@@ -241,7 +241,8 @@ impl Tree<'_, '_> {
     }
 
     fn round(&mut self, region: &Region, wishes: &Wishes, slot: usize, slight: f64) {
-        let Some(chain) = wishes.round(region, wishes.branch(region).map_or(0.0, |branch| branch.mismatch), slight) else {
+        let Some(chain) = wishes.round(region, wishes.branch(region).map_or(0.0, |branch| branch.mismatch), slight)
+        else {
             return;
         };
         self.search.solver().restore(slot);

@@ -63,7 +63,9 @@ impl Columns {
     /// Takes the user's choices; then columns named x and y; then the first dates, and the first numbers.
     pub fn choose(names: &[String], contents: &[Content], options: &Options) -> Result<Self> {
         let named = |name: &str| names.iter().position(|known| same_name(known, name));
-        let given = |flag: &str, wanted: Option<&str>| wanted.map(|wanted| find(flag, wanted, names, contents.len())).transpose();
+        let given = |flag: &str, wanted: Option<&str>| {
+            wanted.map(|wanted| find(flag, wanted, names, contents.len())).transpose()
+        };
         let by_row = options.x.as_deref().is_some_and(|x| same_name(x, "row")) && named("row").is_none();
         let mut x = given("--x", options.x.as_deref().filter(|_| !by_row))?;
         let mut y = given("--y", options.y.as_deref())?;
@@ -76,7 +78,9 @@ impl Columns {
             y = y.or(named("y").filter(is_free));
         }
         let taken = [x, y, weights];
-        let free = |content: Content| (0..contents.len()).filter(move |&index| contents[index] == content && !taken.contains(&Some(index)));
+        let free = |content: Content| {
+            (0..contents.len()).filter(move |&index| contents[index] == content && !taken.contains(&Some(index)))
+        };
         let mut numbers: Vec<usize> = free(Content::Numbers).collect();
         // pandas writes its index first, under an empty name.
         if numbers.len() > 2 && numbers[0] == 0 && names.first().is_some_and(String::is_empty) {
@@ -87,16 +91,23 @@ impl Columns {
             let can_spare = y.is_some() || numbers.len() >= 2;
             x = x.or_else(|| free(Content::Dates).next()).or_else(|| can_spare.then(|| numbers.next())?);
         }
-        let Some(y) = y.or_else(|| numbers.next()) else { return fail("no column of numbers is left for y: choose one with --y") };
+        let Some(y) = y.or_else(|| numbers.next()) else {
+            return fail("no column of numbers is left for y: choose one with --y");
+        };
 
         let column = |index: usize| Column { index, name: names.get(index).filter(|name| !name.is_empty()).cloned() };
         let is_unread = |&index: &usize| {
             index != y && Some(index) != weights && (contents[index] == Content::Text || column(index).name.is_some())
         };
         // A column that we cannot read may have been meant as x or y, so the row number must not quietly stand in.
-        if x.is_none() && !by_row && let Some(other) = (0..contents.len()).find(is_unread) {
+        if x.is_none()
+            && !by_row
+            && let Some(other) = (0..contents.len()).find(is_unread)
+        {
             let (other, y) = (quoted(&column(other).label()), quoted(&column(y).label()));
-            return fail(format!("{other} holds neither numbers nor dates: to fit {y} against the row number, give --x row"));
+            return fail(format!(
+                "{other} holds neither numbers nor dates: to fit {y} against the row number, give --x row"
+            ));
         }
         Ok(Self { x: x.map(column), y: column(y), weights: weights.map(column) })
     }

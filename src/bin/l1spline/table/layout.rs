@@ -98,7 +98,8 @@ impl<'a> Sample<'a> {
 
     /// What a column holds in the `body` rows. Bad values count as numbers, so that they are reported, not passed over.
     fn content(&self, body: &[usize], column: usize, options: &Options) -> Content {
-        let cells: Vec<&str> = body.iter().map(|&row| self.cell(row, column)).filter(|cell| !options.is_missing(cell)).collect();
+        let cells: Vec<&str> =
+            body.iter().map(|&row| self.cell(row, column)).filter(|cell| !options.is_missing(cell)).collect();
         let mostly = |test: fn(&str) -> bool| 2 * cells.iter().filter(|cell| test(cell)).count() >= cells.len();
         match cells[..] {
             [] if self.content.iter().any(|&row| is_value(self.cell(row, column))) => Content::Numbers,

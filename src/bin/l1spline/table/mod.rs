@@ -7,6 +7,7 @@ pub mod date;
 mod layout;
 mod notation;
 pub mod number;
+mod plain;
 mod records;
 
 use std::collections::VecDeque;
@@ -82,6 +83,17 @@ pub struct Points {
 }
 
 impl Points {
+    #[inline]
+    fn push(&mut self, line: u64, [x, y, weight]: [f64; 3]) {
+        let index = self.x.len();
+        if self.jumps.last().is_none_or(|&(first, start)| start + (index - first) as u64 != line) {
+            self.jumps.push((index, line));
+        }
+        self.x.push(x);
+        self.y.push(y);
+        self.weights.iter_mut().for_each(|weights| weights.push(weight));
+    }
+
     pub fn line(&self, index: usize) -> u64 {
         let before = &self.jumps[..self.jumps.partition_point(|jump| jump.0 <= index)];
         before.last().map_or(0, |&(first, line)| line + (index - first) as u64)
@@ -190,8 +202,9 @@ impl Table {
     }
 
     fn read(&mut self, goes_on: impl Fn(&Self, usize) -> bool) -> Result<Points> {
-        let mut points = Points { weights: self.layout.columns.weights.as_ref().map(|_| Vec::new()), ..Points::default() };
-        let (mut text, mut previous) = (String::new(), None);
+        let mut points =
+            Points { weights: self.layout.columns.weights.as_ref().map(|_| Vec::new()), ..Points::default() };
+        let (mut text, mut numbers) = (String::new(), vec![0.0; self.layout.width]);
         while goes_on(self, points.x.len()) {
             let line = match self.sampled.pop_front() {
                 Some(record) => {
@@ -203,17 +216,35 @@ impl Table {
                     None => break,
                 },
             };
-            let Some([x, y, weight]) = self.point(line, &text).map_err(|failure| failure.at(&self.name))? else {
-                continue;
-            };
-            if previous.replace(line) != Some(line - 1) {
-                points.jumps.push((points.x.len(), line));
+            if let Some(point) = self.point(line, &text).map_err(|failure| failure.at(&self.name))? {
+                points.push(line, point);
             }
-            points.x.push(x);
-            points.y.push(y);
-            points.weights.iter_mut().for_each(|weights| weights.push(weight));
+            if self.sampled.is_empty() && self.axis() == Axis::Numbers && self.options.missing.is_empty() {
+                self.read_plain_rows(&mut points, &mut numbers);
+            }
         }
         Ok(points)
+    }
+
+    fn read_plain_rows(&mut self, points: &mut Points, numbers: &mut [f64]) {
+        let (delimiter, has_points, columns) =
+            (self.layout.delimiter.byte(), self.notation.has_points(), &self.layout.columns);
+        loop {
+            let is_valid = |numbers: &[f64]| columns.weights.as_ref().is_none_or(|column| numbers[column.index] >= 0.0);
+            let read = |bytes: &[u8]| plain::row(bytes, delimiter, has_points, numbers).filter(|_| is_valid(numbers));
+            let Some(line) = self.records.take_line(read) else { return };
+            let cell =
+                |column: Option<&Column>, otherwise: f64| column.map_or(otherwise, |column| numbers[column.index]);
+            points.push(
+                line,
+                [
+                    cell(columns.x.as_ref(), self.rows as f64),
+                    numbers[columns.y.index],
+                    cell(columns.weights.as_ref(), 1.0),
+                ],
+            );
+            self.rows += 1;
+        }
     }
 
     fn point(&mut self, line: u64, text: &str) -> Result<Option<[f64; 3]>> {
@@ -239,7 +270,10 @@ impl Table {
         }
         let mut point = [self.rows as f64, 0.0, 1.0];
         let mut is_whole = true;
-        for (role, column) in [layout.columns.x.as_ref(), Some(&layout.columns.y), layout.columns.weights.as_ref()].into_iter().enumerate() {
+        for (role, column) in [layout.columns.x.as_ref(), Some(&layout.columns.y), layout.columns.weights.as_ref()]
+            .into_iter()
+            .enumerate()
+        {
             let Some(column) = column else { continue };
             let cell = cells.get(column.index).map_or("", |cell| &text[cell.clone()]);
             if options.is_missing(cell) {

@@ -3,8 +3,8 @@
 
 use super::axis::Axis;
 use super::cells::Delimiter;
-use super::date::{self, Order, Written};
 use super::columns::Column;
+use super::date::{self, Order, Written};
 use super::layout::Layout;
 use super::number::{Decimal, readings};
 use super::records::is_comment;
@@ -54,8 +54,12 @@ impl Notation {
         }
 
         let x = layout.columns.x.as_ref().filter(|_| notation.axis == Axis::Numbers);
-        let columns: Vec<_> =
-            x.into_iter().chain([&layout.columns.y]).chain(&layout.columns.weights).map(|column| (column, cells(column))).collect();
+        let columns: Vec<_> = x
+            .into_iter()
+            .chain([&layout.columns.y])
+            .chain(&layout.columns.weights)
+            .map(|column| (column, cells(column)))
+            .collect();
         let only_reading = |cell: &(u64, &str)| match readings(cell.1) {
             (Some(_), None) => Some(Decimal::Point),
             (None, Some(_)) => Some(Decimal::Comma),
@@ -82,6 +86,10 @@ impl Notation {
             }
         }
         Ok(Self { decimal: notation.decimal.or(guess), ..notation })
+    }
+
+    pub fn has_points(&self) -> bool {
+        self.decimal == Some(Decimal::Point)
     }
 
     pub fn number(&mut self, cell: &str) -> Result<f64> {

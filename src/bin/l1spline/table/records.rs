@@ -105,6 +105,17 @@ impl Records {
         Ok(true)
     }
 
+    /// Lets `read` take a whole line from the bytes at hand, and returns its number if it did.
+    #[inline]
+    pub fn take_line(&mut self, read: impl FnOnce(&[u8]) -> Option<usize>) -> Option<u64> {
+        let rest = &self.buffer[self.start..];
+        let skip = usize::from(self.after_return && rest.first() == Some(&b'\n'));
+        self.start += skip + read(&rest[skip..])?;
+        self.after_return = false;
+        self.lines += 1;
+        Some(self.lines)
+    }
+
     /// Passes over a line, whatever it holds.
     pub fn skip_line(&mut self) -> Result<bool> {
         self.line(&mut String::new())
