@@ -240,6 +240,18 @@ impl Dual {
         }
     }
 
+    /// Optimal slopes. Of a knot's two offsets the smaller is the more accurate, and a straight interval has none.
+    pub fn slopes(&self, chords: &[f64], tolerance: f64) -> Vec<f64> {
+        let (mut slopes, mut from_left) = (Vec::with_capacity(chords.len() + 1), (0.0, f64::INFINITY));
+        for (interval, &chord) in chords.iter().enumerate() {
+            let (under, over) = self.bearing(interval, tolerance).map_or((0.0, 0.0), |_| self.offsets(interval));
+            slopes.push(if from_left.1.abs() <= under.abs() { from_left.0 + from_left.1 } else { chord - under });
+            from_left = (chord, over);
+        }
+        slopes.push(from_left.0 + from_left.1);
+        slopes
+    }
+
     /// How far the left slope lies under the chord, and the right slope over it.
     pub(super) fn offsets(&self, interval: usize) -> (f64, f64) {
         let lean = 1.5 * (self.multipliers[interval] + self.multipliers[interval + 1]);

@@ -138,15 +138,7 @@ fn least(cost: &[Corner]) -> f64 {
 /// Of the optimal slopes, those nearest to `wanted`.
 pub(super) fn nearest(dual: &Dual, chords: &[f64], wanted: impl Fn(usize) -> f64) -> Vec<f64> {
     let intervals = chords.len();
-    // The smaller offset is the more accurate, and a straight interval has none.
-    let slope = |knot: usize| {
-        let offsets = |i: usize| dual.bearing(i, NEAR_RIM).map_or((0.0, 0.0), |_| dual.offsets(i));
-        let from_left = knot.checked_sub(1).map(|i| (chords[i], offsets(i).1));
-        let from_right = (knot < intervals).then(|| (chords[knot], -offsets(knot).0));
-        let sides = from_left.into_iter().chain(from_right);
-        sides.min_by(|a, b| a.1.abs().total_cmp(&b.1.abs())).map_or(0.0, |(chord, offset)| chord + offset)
-    };
-    let mut slopes: Vec<f64> = (0..=intervals).map(slope).collect();
+    let mut slopes = dual.slopes(chords, NEAR_RIM);
     let first = Freedom::of(dual, 0).left_range();
     let (mut cost, mut best) = (vec![(first.low, 0.0), (first.high, 0.0)], Vec::with_capacity(slopes.len()));
     for knot in 0..=intervals {

@@ -1,5 +1,6 @@
 //! The search over F_x, the union of the L1 interpolants. docs/method.md explains it.
 
+mod blocks;
 mod region;
 mod sweep;
 mod tree;

@@ -1,0 +1,132 @@
+//! Searches of short blocks of a long problem.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::region::Region;
+use super::tree::{self, Member, Verdict};
+use crate::norm::Norm;
+use crate::options::Options;
+use crate::problem::Samples;
+use crate::solver::Constraint;
+use crate::solver::lens::Extent;
+use crate::space::Search;
+
+/// The most solves for one block, which keeps the time linear.
+const BLOCK_BUDGET: u64 = 2000;
+/// A survey's blocks reach this many intervals to each side of their centre.
+const HALF: usize = 3;
+
+/// The problem in its own coordinates, in a form that threads can share.
+pub(super) struct Whole<'a> {
+    pub knots: &'a [f64],
+    starts: &'a [usize],
+    samples: Samples<'a>,
+    /// The space's constraints, by first knot.
+    standing: Vec<Constraint>,
+    norm: &'a dyn Norm,
+    options: Options,
+}
+
+/// What the searches of blocks spent, and whether the user's budget stopped any.
+#[derive(Default)]
+pub(super) struct Effort {
+    pub solves: u64,
+    pub out_of_budget: bool,
+}
+
+/// The search of one block. Its member is in the whole problem's coordinates.
+pub(super) struct Block {
+    pub verdict: Verdict,
+    /// How much less error the member has than the incumbent, in units of what the gap tolerates.
+    pub gain: f64,
+    solves: u64,
+}
+
+impl Effort {
+    pub fn add(&mut self, block: &Block) {
+        self.solves += block.solves;
+        self.out_of_budget |= block.verdict.out_of_budget && block.solves < BLOCK_BUDGET;
+    }
+}
+
+impl<'a> Whole<'a> {
+    pub fn of(search: &Search<'a>) -> Self {
+        let problem = search.problem;
+        let places = |i: usize| {
+            let place = move |s: &f64| (problem.knots[i] + s * problem.width(i)).min(problem.knots[i + 1]);
+            problem.positions[problem.samples_in(i)].iter().map(place)
+        };
+        let x = (0..problem.intervals()).flat_map(places).collect();
+        let samples =
+            Samples::trusted(x, Cow::Borrowed(&problem.targets), problem.weights.as_deref().map(Cow::Borrowed));
+        let mut standing = search.standing().to_vec();
+        standing.sort_by_key(|constraint| constraint.knot);
+        let (norm, options) = (search.norm, search.options);
+        Self { knots: &problem.knots, starts: &problem.starts, samples, standing, norm, options }
+    }
+
+    /// Searches `root` on the samples of these intervals, under `rows` and the space's own constraints there. With an
+    /// incumbent, the verdict holds a member only if that is better. `None` if there are no samples, or the solver fails.
+    pub fn search(
+        &self,
+        intervals: Range<usize>,
+        root: Region,
+        mut rows: Vec<Constraint>,
+        incumbent: Option<&[f64]>,
+    ) -> Option<Block> {
+        let samples = self.samples.slice(self.starts[intervals.start]..self.starts[intervals.end]);
+        if samples.len() == 0 {
+            return None;
+        }
+        let own = &self.standing[self.standing.partition_point(|row| row.knot < intervals.start)..];
+        let own = own.iter().take_while(|row| row.knot <= intervals.end);
+        rows.extend(own.filter(|row| row.last_knot() <= intervals.end));
+        rows.iter_mut().for_each(|row| row.knot -= intervals.start);
+        let knots = &self.knots[intervals.start..=intervals.end];
+        let found = Search::run(knots, &samples, &rows, self.norm, self.options, |search| {
+            let incumbent = incumbent.map(|all| {
+                let mut coefficients = all[2 * intervals.start..2 * intervals.end + 2].to_vec();
+                search.frame.to_local(knots, &mut coefficients);
+                Member { error: search.error(&coefficients), coefficients, cones: Vec::new() }
+            });
+            let before = incumbent.as_ref().map_or(f64::INFINITY, |member| member.error);
+            let mut verdict = tree::search(search, root, incumbent, self.options.budget.min(BLOCK_BUDGET))?;
+            verdict.best = verdict.best.filter(|member| member.error < before * (1.0 - 1e-6));
+            verdict.best.iter_mut().for_each(|member| search.frame.to_data(knots, &mut member.coefficients));
+            let gain =
+                verdict.best.as_ref().map_or(0.0, |member| (before - member.error) / search.tolerance(member.error));
+            Ok(Block { verdict, gain, solves: search.solves })
+        });
+        found.ok()
+    }
+
+    /// Fits overlapping blocks on their own, with free end multipliers. Writes their middle values, and returns a bound.
+    ///
+    /// On any block, a member of F_x is such a chain. So the optima of disjoint blocks add up to a lower bound, and
+    /// these blocks tile the knots twice.
+    pub fn survey(&self, values: &mut [f64], effort: &mut Effort) -> f64 {
+        let intervals = self.knots.len() - 1;
+        let about = |index: usize| (index * HALF).saturating_sub(HALF)..intervals.min((index + 1) * HALF);
+        let fit = |index: usize| {
+            let block = about(index);
+            let end = |is_outer: bool| if is_outer { Extent::point(0.0) } else { Extent::ANY_MULTIPLIER };
+            let root = Region::new(0..block.len(), end(block.start == 0), end(block.end == intervals))?;
+            Some((index, self.search(block, root, Vec::new(), None)?))
+        };
+        let mut tilings = [0.0; 2];
+        for (index, block) in (0..=intervals.div_ceil(HALF)).into_par_iter().filter_map(fit).collect::<Vec<_>>() {
+            effort.add(&block);
+            let bound = block.verdict.lower_bound.filter(|bound| bound.is_finite()).unwrap_or(0.0);
+            tilings[index % 2] = self.norm.accumulate(tilings[index % 2], bound.max(0.0), 1.0);
+            let Range { start, end } = about(index);
+            if let Some(member) = block.verdict.best.filter(|_| end - start > HALF) {
+                let first = if start == 0 { 0 } else { start + HALF - 1 };
+                (first..=end).for_each(|knot| values[knot] = member.coefficients[2 * (knot - start)]);
+            }
+        }
+        tilings[0].max(tilings[1])
+    }
+}
