@@ -125,7 +125,7 @@ pub(super) fn search(search: &mut Search, root: Region, incumbent: Option<Member
     if tree.best.is_none() && tree.closed.is_finite() {
         tree.round(&root, &Wishes::new(tree.search.problem, &root, &vec![0.0; unknowns]), 0, SLIGHT);
     }
-    let lower_bound = tree.best.as_ref().map_or(tree.closed, |best| best.error.min(tree.closed));
+    let lower_bound = tree.best.as_ref().map_or(tree.closed, |best| (best.error - tree.search.resolution / 2.0).min(tree.closed).max(0.0));
     Ok(Verdict { best: tree.best, lower_bound: tree.proven.then_some(lower_bound), out_of_budget })
 }
 

@@ -1,0 +1,19 @@
+//! The library, through its public API. Expected values come from closed forms, other solvers and invariants.
+
+mod calculus;
+mod continuous;
+mod extension;
+mod global;
+mod inputs;
+mod interpolation;
+mod knots;
+#[cfg(feature = "minilp")]
+mod lp;
+mod norms;
+mod reference;
+mod saved;
+mod shapes;
+mod streams;
+mod support;
+mod symmetry;
+mod windows;

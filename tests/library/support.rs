@@ -1,0 +1,111 @@
+//! Generators and naive reference computations.
+
+#[path = "../../examples/support/long_cases.rs"]
+pub mod long_cases;
+#[path = "../../examples/support/random.rs"]
+mod random;
+
+use l1spline::{Approximator, Discrete, Fit, Global, Interpolants, L1, Sliding, Spline, Window};
+use quickcheck::{Arbitrary, Gen, QuickCheck, TestResult, Testable};
+pub use random::Random;
+use serde_json::Value;
+
+pub const SLIDING: [Sliding; 5] = [Sliding::SFL3, Sliding::SFL5, Sliding::SFL7, Sliding::SFL5_3, Sliding::SFL7_3];
+
+pub fn all_windows() -> Vec<Box<dyn Window>> {
+    SLIDING.into_iter().map(|window| Box::new(window) as _).chain([Box::new(Global) as _]).collect()
+}
+
+/// Runs a property on `count` seeds, which it grows its own data from.
+pub fn for_all(count: u64, property: fn(u64)) {
+    // A smaller seed is no simpler, so there is nothing to shrink.
+    struct OnSeeds(fn(u64));
+    impl Testable for OnSeeds {
+        fn result(&self, source: &mut Gen) -> TestResult {
+            let seed = u64::arbitrary(source);
+            let outcome = std::panic::catch_unwind(|| self.0(seed));
+            outcome.map_or_else(|_| TestResult::error(format!("seed {seed}")), |()| TestResult::passed())
+        }
+    }
+    QuickCheck::new().rng(Gen::from_size_and_seed(100, 2015)).tests(count).quickcheck(OnSeeds(property));
+}
+
+#[track_caller]
+pub fn assert_near(found: f64, expected: f64, tolerance: f64) {
+    assert!((found - expected).abs() <= tolerance, "found {found}, expected {expected} within {tolerance}");
+}
+
+#[track_caller]
+pub fn assert_relative(found: f64, expected: f64, tolerance: f64) {
+    assert_near(found, expected, tolerance * expected.abs());
+}
+
+#[track_caller]
+pub fn assert_all_near(found: &[f64], expected: &[f64], tolerance: f64) {
+    assert_eq!(found.len(), expected.len());
+    found.iter().zip(expected).for_each(|(&found, &expected)| assert_near(found, expected, tolerance));
+}
+
+/// The spline's bending is the least for its own values.
+#[track_caller]
+pub fn assert_in_f_x(spline: &Spline) {
+    let least = l1spline::interpolate(spline.knots(), spline.values()).unwrap().report().criterion().unwrap().lower_bound.unwrap();
+    let (first, last) = spline.domain();
+    let steepness = spline.values().iter().fold(0.0f64, |size, value| size.max((value - spline.values()[0]).abs())) / (last - first);
+    assert_near(spline.bending(), least, 1e-6 * least.max(steepness));
+}
+
+pub fn numbers(json: &Value) -> Vec<f64> {
+    json.as_array().unwrap().iter().map(|number| number.as_f64().unwrap()).collect()
+}
+
+pub fn grid(first: f64, last: f64, count: usize) -> Vec<f64> {
+    l1spline::knots::even(first, last, count).unwrap()
+}
+
+pub fn map(x: &[f64], f: impl FnMut(f64) -> f64) -> Vec<f64> {
+    x.iter().copied().map(f).collect()
+}
+
+/// Values on a fine grid of every piece.
+pub fn dense(spline: &Spline, order: usize) -> Vec<f64> {
+    let x: Vec<f64> = spline.knots().windows(2).flat_map(|ends| grid(ends[0], ends[1], 41)).collect();
+    spline.derivative_many(&x, order).unwrap()
+}
+
+/// The largest distance outside [0, 1].
+pub fn overshoot(spline: &Spline) -> f64 {
+    dense(spline, 0).into_iter().fold(0.0, |most, value| most.max(-value).max(value - 1.0))
+}
+
+/// A wave with a jump, noise and outliers, on uneven knots.
+#[derive(Debug, Clone)]
+pub struct Series {
+    pub knots: Vec<f64>,
+    pub x: Vec<f64>,
+    pub y: Vec<f64>,
+}
+
+impl Series {
+    pub fn random(seed: u64, knots: usize, per_interval: usize) -> Self {
+        let mut random = Random(seed);
+        let knots = uneven(&mut random, knots);
+        let x: Vec<f64> = knots.windows(2).flat_map(|ends| vec![ends; per_interval]).map(|ends| random.uniform(ends[0], ends[1])).collect();
+        let (jump, mut x) = (random.uniform(knots[0], knots[knots.len() - 1]), x);
+        x.sort_by(f64::total_cmp);
+        let y = map(&x, |x| x.sin() + 2.0 * f64::from(x > jump) + random.normal(0.1) + random.sometimes(0.03, 3.0));
+        Self { knots, x, y }
+    }
+
+    pub fn data(&self) -> Discrete<'_> {
+        Discrete::new(&self.x, &self.y).unwrap()
+    }
+
+    pub fn fit(&self, window: impl Window, gap: f64) -> Fit {
+        Approximator::new(L1, Interpolants(L1), window).with_gap(gap).fit(&self.knots, &self.data()).unwrap()
+    }
+}
+
+pub fn uneven(random: &mut Random, count: usize) -> Vec<f64> {
+    std::iter::successors(Some(0.0), |x| Some(x + random.uniform(0.4, 1.6))).take(count).collect()
+}
