@@ -36,6 +36,11 @@ impl Band {
         self.rows[index][0]
     }
 
+    pub fn raise_diagonal(&mut self, by: f64) {
+        let size = self.size();
+        self.rows[..size].iter_mut().for_each(|row| row[0] += by);
+    }
+
     pub fn scale(&mut self, factor: f64) {
         self.rows.as_flattened_mut().iter_mut().for_each(|entry| *entry *= factor);
     }
@@ -92,16 +97,34 @@ impl Band {
 
     /// Solves in place, after [`factor`](Self::factor). The vector's spare room must hold zeros.
     pub fn solve(&self, vector: &mut [f64]) {
-        let rows = &self.rows[..self.size()];
-        for (i, row) in rows.iter().enumerate() {
+        self.forward(vector);
+        self.backward(vector, |inverse| inverse);
+    }
+
+    /// The first half of a solve: a row in the coordinates in which the matrix is the identity.
+    pub fn to_identity(&self, row: &mut [f64]) {
+        self.forward(row);
+        row.iter_mut().zip(&self.rows[..self.size()]).for_each(|(entry, factors)| *entry *= factors[0].sqrt());
+    }
+
+    /// The second half: a point of those coordinates, in the original ones.
+    pub fn out_of_identity(&self, point: &mut [f64]) {
+        self.backward(point, f64::sqrt);
+    }
+
+    fn forward(&self, vector: &mut [f64]) {
+        for (i, row) in self.rows[..self.size()].iter().enumerate() {
             let (value, below) = (vector[i], &mut vector[i..i + WIDTH]);
             for k in 1..WIDTH {
                 below[k] -= row[k] * value;
             }
         }
-        for (i, row) in rows.iter().enumerate().rev() {
+    }
+
+    fn backward(&self, vector: &mut [f64], scaling: impl Fn(f64) -> f64) {
+        for (i, row) in self.rows[..self.size()].iter().enumerate().rev() {
             let part = &mut vector[i..i + WIDTH];
-            part[0] = (1..WIDTH).rev().fold(part[0] * row[0], |value, k| value - row[k] * part[k]);
+            part[0] = (1..WIDTH).rev().fold(part[0] * scaling(row[0]), |value, k| value - row[k] * part[k]);
         }
     }
 }

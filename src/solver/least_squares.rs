@@ -1,4 +1,4 @@
-//! Least squares. Equalities are rows of great weight; inequalities go to the interior-point method.
+//! Least squares. Equalities are rows of great weight; inequalities take quadratic steps.
 
 use super::band::Band;
 use super::qr::{BandedQr, Stack};
@@ -10,14 +10,17 @@ use crate::error::Result;
 const TIE: f64 = 1e-7;
 const EQUALITY: f64 = 1e7;
 
+/// The most quadratic steps in one solve under inequalities.
+const STEPS: usize = 4;
+
 pub(super) struct LeastSquares<'a> {
     problem: &'a Problem<'a>,
     /// Each interval's samples and ties, reduced to four rows with the same solution. Targets are in units of the scale.
     reduced: Vec<[[f64; 5]; 4]>,
     /// The sum of squares that no cubics remove.
     floor: f64,
-    /// The solution without constraints, its error, and the error's second derivatives.
-    free: Option<(Vec<f64>, f64, Band)>,
+    /// The error's second derivatives, once an inequality has needed them.
+    hessian: Option<Band>,
 }
 
 impl<'a> LeastSquares<'a> {
@@ -39,7 +42,7 @@ impl<'a> LeastSquares<'a> {
             rows
         };
         let reduced = (0..problem.intervals()).map(reduce).collect();
-        Self { problem, reduced, floor, free: None }
+        Self { problem, reduced, floor, hessian: None }
     }
 
     /// The error that one unit of the scaled sum of squares stands for.
@@ -72,6 +75,20 @@ impl<'a> LeastSquares<'a> {
         (solution, (self.floor + residual) * self.error_unit())
     }
 
+    /// The error at a point, and its gradient, negated.
+    fn error_and_pull(&self, point: &[f64]) -> (f64, Vec<f64>) {
+        let (mut squares, mut pull, scale) = (self.floor, Band::vector(self.problem.unknowns()), self.problem.scale);
+        let factor = 2.0 * self.error_unit() / scale;
+        for (interval, rows) in self.reduced.iter().enumerate() {
+            for row in rows {
+                let residual = (0..4).fold(row[4], |rest, k| rest - row[k] * point[2 * interval + k] / scale);
+                squares += residual * residual;
+                (0..4).for_each(|k| pull[2 * interval + k] += factor * residual * row[k]);
+            }
+        }
+        (squares * self.error_unit(), pull)
+    }
+
     fn hessian(&self) -> Band {
         let (mut hessian, factor) =
             (Band::zero(self.problem.unknowns()), self.error_unit() / self.problem.scale.powi(2));
@@ -93,16 +110,25 @@ impl Solver for LeastSquares<'_> {
             let holds = problem.largest_violation(constraints, &solution) <= 1e-9 * size;
             return Ok(if holds { Outcome::Bounded(error * (1.0 - 1e-12)) } else { Outcome::Infeasible });
         }
-        let free = self.free.take().unwrap_or_else(|| {
-            let (solution, error) = self.under_equalities(Vec::new());
-            (solution, error, self.hessian())
-        });
-        let (origin, error, hessian) = &*self.free.insert(free);
-        let pull = Band::vector(problem.unknowns());
-        let Some(step) = quadratic::minimise(problem, hessian, &pull, constraints, origin, 1e-10 * error)? else {
-            return Ok(Outcome::Infeasible);
-        };
-        coefficients.iter_mut().enumerate().for_each(|(i, coefficient)| *coefficient = origin[i] + step.change[i]);
-        Ok(Outcome::Bounded((error + step.bound.unwrap_or(0.0).max(0.0)) * (1.0 - 1e-12)))
+        // A step from far away loses digits, so it is taken again from where it landed.
+        let hessian = self.hessian.take().unwrap_or_else(|| self.hessian());
+        let (mut point, mut bound) = (Band::vector(problem.unknowns()), 0.0f64);
+        for attempt in 0..STEPS {
+            let (error, pull) = self.error_and_pull(&point);
+            if attempt > 0 && error - bound <= 1e-9 * error + 1e-22 * self.error_unit() {
+                break;
+            }
+            let step = match quadratic::minimise(problem, &hessian, &pull, constraints, &point, 1e-10 * error) {
+                Ok(Some(step)) => step,
+                Ok(None) if attempt == 0 => return Ok(Outcome::Infeasible),
+                Err(failure) if attempt == 0 => return Err(failure),
+                _ => break,
+            };
+            bound = step.bound.map_or(bound, |change| bound.max(error * (1.0 - 1e-12) + change));
+            point.iter_mut().zip(step.change).for_each(|(at, by)| *at += by);
+        }
+        self.hessian = Some(hessian);
+        coefficients.copy_from_slice(&point[..problem.unknowns()]);
+        Ok(Outcome::Bounded(bound))
     }
 }

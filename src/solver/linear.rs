@@ -53,6 +53,7 @@ impl Solver for Linear<'_> {
             .iter_mut()
             .zip(solution.point)
             .for_each(|(coefficient, value)| *coefficient = value * problem.scale);
-        Ok(solution.bound.map_or(Outcome::Unproven, |bound| Outcome::Bounded(bound * self.error_unit)))
+        // No error is negative.
+        Ok(Outcome::Bounded(solution.bound.unwrap_or(0.0).max(0.0) * self.error_unit))
     }
 }

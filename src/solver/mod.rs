@@ -2,6 +2,7 @@
 //!
 //! The built-in kernels live here too. They work on slices, and know nothing of windows or objectives.
 
+mod active_set;
 mod band;
 mod constraint;
 mod interior;

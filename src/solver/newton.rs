@@ -5,13 +5,15 @@
 
 use super::band::Band;
 use super::quadratic::{self, Step};
-use super::{Constraint, Outcome, Problem, Solver, TIE_WEIGHT};
+use super::{Constraint, Outcome, Problem, Solver};
 use crate::cubic::hermite_weights;
 use crate::error::{Error, Result};
 
 const MAX_STEPS: usize = 250;
 /// The steps that one width of blur may spend on its bound.
 const PATIENCE: usize = 30;
+/// The price of a bend that no sample determines, against an interval's curvature.
+const TIE: f64 = 1e-12;
 /// The relative gap at which a solve ends.
 const ACCURACY: f64 = 1e-8;
 
@@ -129,7 +131,7 @@ impl<'a, L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'a, L, D> {
     }
 
     /// The least error that the step's multipliers allow. What they leave unbalanced is charged in full.
-    fn lower_bound(&self, step: &Step) -> Option<f64> {
+    fn lower_bound(&self, step: &Step, tie_price: f64) -> Option<f64> {
         let problem = self.problem;
         let (mut imbalance, mut bound, mut effort) = (step.force.clone(), step.work, 0.0);
         imbalance.resize(self.point.len(), 0.0);
@@ -143,6 +145,10 @@ impl<'a, L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'a, L, D> {
                 let basis = hermite_weights(problem.width(interval), problem.positions[index]);
                 (0..4).for_each(|i| imbalance[2 * interval + i] += weight * slope * basis[i]);
             }
+        }
+        for tie in &self.ties {
+            let force = tie_price * (tie.sum(&self.point) + tie.sum(&step.change));
+            tie.terms().for_each(|(i, weight)| imbalance[i] -= force * weight);
         }
         let leak: f64 =
             imbalance.iter().zip(&self.point).map(|(force, at)| force.abs() * (problem.scale + at.abs())).sum();
@@ -184,7 +190,7 @@ impl<L: Fn(f64) -> f64, D: Fn(f64) -> f64> Solver for Newton<'_, L, D> {
         let problem = self.problem;
         let mut error = self.measure();
         let typical = self.start();
-        let tie_price = TIE_WEIGHT * typical * problem.total_weight / problem.intervals() as f64;
+        let tie_price = TIE * typical * problem.total_weight / problem.intervals() as f64;
         let tiny = 1e-11 * problem.scale;
         let rounding = problem.total_weight * (self.loss)(tiny).max((self.loss)(-tiny));
         // A loss is never negative.
@@ -208,7 +214,7 @@ impl<L: Fn(f64) -> f64, D: Fn(f64) -> f64> Solver for Newton<'_, L, D> {
             let haze = self.weighted_sum(|s| s.curvature) * self.blur * self.blur;
             let mut is_settled = count > 0 && descent <= 0.05 * haze + 0.1 * goal;
             if is_settled && (haze <= 1e-2 * error || descent <= 1e-6 * error) {
-                bound = self.lower_bound(&step).map_or(bound, |found| bound.max(found));
+                bound = self.lower_bound(&step, tie_price).map_or(bound, |found| bound.max(found));
                 // The multipliers balance later than the error settles. Wait for them, until that once fails.
                 is_settled = error - bound <= haze + goal || patience == 0;
                 patience = if is_settled && patience > 0 { PATIENCE } else { patience.saturating_sub(1) };

@@ -2,7 +2,7 @@
 
 use super::band::Band;
 use super::interior::{self, Accuracy, Cost, Program};
-use super::{Constraint, Problem};
+use super::{Constraint, Problem, active_set};
 use crate::error::Result;
 
 pub(super) struct Step {
@@ -33,6 +33,11 @@ pub(super) fn minimise(
     if problem.largest_violation(constraints, &reached) <= 1e-12 * problem.scale {
         let bound = -0.5 * pull.iter().zip(&change).map(|(force, by)| force * by).sum::<f64>();
         return Ok(Some(Step { change, bound: Some(bound), force: Vec::new(), work: 0.0 }));
+    }
+    if unknowns <= active_set::MAX_UNKNOWNS
+        && let Some(step) = active_set::minimise(problem, &matrix, pull, constraints, origin, change)
+    {
+        return Ok(Some(step));
     }
 
     // Scaled so that the change, and the curvature at a knot, are about 1.

@@ -28,7 +28,9 @@ fn values_follow_the_hermite_formula_in_any_order() {
         let naive = |x: f64| {
             let i = (0..k.len() - 1).find(|&i| x <= k[i + 1]).unwrap();
             let (h, t) = (k[i + 1] - k[i], (x - k[i]) / (k[i + 1] - k[i]));
-            z[i] * (1.0 - t).powi(2) * (1.0 + 2.0 * t) + z[i + 1] * t * t * (3.0 - 2.0 * t) + h * t * (1.0 - t) * (b[i] * (1.0 - t) - b[i + 1] * t)
+            z[i] * (1.0 - t).powi(2) * (1.0 + 2.0 * t)
+                + z[i + 1] * t * t * (3.0 - 2.0 * t)
+                + h * t * (1.0 - t) * (b[i] * (1.0 - t) - b[i + 1] * t)
         };
         let sorted = grid(0.0, spline.domain().1, 2000);
         for x in [map(&sorted, |_| random.uniform(0.0, spline.domain().1)), sorted] {
@@ -43,15 +45,26 @@ fn values_follow_the_hermite_formula_in_any_order() {
 #[test]
 fn a_cubic_has_its_closed_forms() {
     let spline = cubic();
-    assert_all_near(&[0, 1, 2, 3, 4, 99].map(|order| spline.derivative(0.5, order).unwrap()), &[-0.375, -0.25, 3.0, 6.0, 0.0, 0.0], 1e-14);
+    assert_all_near(
+        &[0, 1, 2, 3, 4, 99].map(|order| spline.derivative(0.5, order).unwrap()),
+        &[-0.375, -0.25, 3.0, 6.0, 0.0, 0.0],
+        1e-14,
+    );
     assert_near(spline.integral(0.5, 2.0).unwrap(), 2.0 + 7.0 / 64.0, 1e-14);
     assert_near(spline.integral(2.0, 0.5).unwrap(), -2.0 - 7.0 / 64.0, 1e-14);
     assert_near(spline.bending(), 24.0, 1e-13);
     assert_eq!(places(spline.roots()), [(-1.0, -1.0), (0.0, 0.0), (1.0, 1.0)]);
     assert_eq!(places(spline.crossings(6.0).unwrap()), [(2.0, 2.0)]);
     let (extrema, turn) = (spline.extrema(), 1.0 / 3f64.sqrt());
-    assert_all_near(&extrema.iter().map(|extremum| extremum.place.from).collect::<Vec<_>>(), &[-2.0, -turn, turn, 2.0], 1e-14);
-    assert_eq!(extrema.iter().map(|extremum| extremum.kind).collect::<Vec<_>>(), [ExtremumKind::Minimum, ExtremumKind::Maximum].repeat(2));
+    assert_all_near(
+        &extrema.iter().map(|extremum| extremum.place.from).collect::<Vec<_>>(),
+        &[-2.0, -turn, turn, 2.0],
+        1e-14,
+    );
+    assert_eq!(
+        extrema.iter().map(|extremum| extremum.kind).collect::<Vec<_>>(),
+        [ExtremumKind::Minimum, ExtremumKind::Maximum].repeat(2)
+    );
 }
 
 #[test]
@@ -59,7 +72,9 @@ fn extrapolation_is_explicit_and_the_same_in_integrals() {
     assert!(matches!(cubic().eval(2.001), Err(Error::OutsideDomain { .. })));
     assert!(matches!(cubic().integral(-2.001, 0.0), Err(Error::OutsideDomain { .. })));
     assert!(matches!(cubic().eval_many(&[0.0, f64::NAN]), Err(Error::NotFinite { index: 1, .. })));
-    for (rule, value, area) in [(Extrapolation::Constant, 6.0, 6.0), (Extrapolation::Linear, 17.0, 11.5), (Extrapolation::Cubic, 24.0, 13.75)] {
+    for (rule, value, area) in
+        [(Extrapolation::Constant, 6.0, 6.0), (Extrapolation::Linear, 17.0, 11.5), (Extrapolation::Cubic, 24.0, 13.75)]
+    {
         let spline = cubic().with_extrapolation(rule);
         assert_all_near(&spline.eval_many(&[-3.0, 3.0]).unwrap(), &[-value, value], 1e-12);
         assert_near(spline.integral(2.0, 3.0).unwrap(), area, 1e-12);
@@ -80,7 +95,8 @@ fn a_flat_run_is_one_stretch_and_a_touch_one_root() {
     assert_near(parabola.roots()[0].from, 0.0, 1e-14);
 
     let x = grid(0.0, 12.0, 241);
-    let fitted = Series { knots: grid(0.0, 12.0, 13), y: map(&x, |x| f64::from(x > 6.5)), x }.fit(Sliding::SFL7_3, 1e-3);
+    let fitted =
+        Series { knots: grid(0.0, 12.0, 13), y: map(&x, |x| f64::from(x > 6.5)), x }.fit(Sliding::SFL7_3, 1e-3);
     assert_eq!(places(fitted.spline().roots()), [(0.0, 6.0)]);
 }
 
@@ -97,7 +113,11 @@ fn roots_extrema_bending_and_coefficients_agree_with_a_scan() {
         assert_relative(spline.bending(), slopes.windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum(), 1e-3);
         let polynomial = spline.to_piecewise_polynomial();
         for (i, start) in polynomial.breaks[..polynomial.breaks.len() - 1].iter().enumerate() {
-            assert_near(polynomial.coefficients.iter().fold(0.0, |sum, row| sum * 0.3 + row[i]), spline.eval(start + 0.3).unwrap(), 1e-12);
+            assert_near(
+                polynomial.coefficients.iter().fold(0.0, |sum, row| sum * 0.3 + row[i]),
+                spline.eval(start + 0.3).unwrap(),
+                1e-12,
+            );
         }
     });
 }

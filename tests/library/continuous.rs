@@ -11,7 +11,9 @@ fn the_unit_step_has_its_closed_form() {
     for (first, last) in [(-1.0, 1.0), (0.0, 9.0), (0.0, 1.0), (100.0, 127.0)] {
         let (knots, middle) = (grid(first, last, 10), (first + last) / 2.0);
         let step = Continuous::new(|x: f64| f64::from(x >= middle));
-        for (window, target) in windows.iter().flat_map(|window| [(window, step.clone()), (window, step.clone().with_jumps(&[middle]))]) {
+        for (window, target) in
+            windows.iter().flat_map(|window| [(window, step.clone()), (window, step.clone().with_jumps(&[middle]))])
+        {
             let fit = Approximator::new(L1, Interpolants(L1), window).fit(&knots, &target).unwrap();
             assert_all_near(fit.spline().values(), &map(&knots, |x| f64::from(x > middle)), 1e-9);
             assert_all_near(fit.spline().slopes(), &[0.0; 10], 1e-9);
@@ -36,7 +38,8 @@ fn the_reported_error_is_the_integral() {
     let knots = grid(0.0, 4.0, 9);
     for (index, (name, norm)) in all_norms().into_iter().enumerate() {
         let space: &dyn Space = [&Interpolants(L1) as &dyn Space, &Interpolants(L2), &Hermite][index % 3];
-        let fit = Approximator::new(&norm, space, &all_windows()[5 - index % 6]).fit(&knots, &Continuous::new(f)).unwrap();
+        let fit =
+            Approximator::new(&norm, space, &all_windows()[5 - index % 6]).fit(&knots, &Continuous::new(f)).unwrap();
         let expected = naive_error(f, fit.spline(), &norm, &[0.0, 1.234_567, 2.9, 4.0]);
         // The midpoint rule stops half a step short of a largest residual at a jump.
         assert_relative(fit.report().objective(), expected, if name == "minimax" { 1e-5 } else { 1e-8 });
@@ -46,7 +49,11 @@ fn the_reported_error_is_the_integral() {
 #[test]
 fn best_cubics_have_their_closed_forms() {
     let error = |norm: &dyn Norm| {
-        Approximator::new(norm, Hermite, Global).fit(&[-1.0, 1.0], &Continuous::new(|x: f64| x.powi(4))).unwrap().report().objective()
+        Approximator::new(norm, Hermite, Global)
+            .fit(&[-1.0, 1.0], &Continuous::new(|x: f64| x.powi(4)))
+            .unwrap()
+            .report()
+            .objective()
     };
     // The monic Legendre polynomial, and those of Chebyshev of the second and first kind.
     assert_relative(error(&L2), 128.0 / 11025.0, 1e-10);
@@ -62,7 +69,9 @@ fn a_declared_pulse_is_seen_however_narrow() {
 
 #[test]
 fn awkward_functions_fit() {
-    let fit = |first: f64, f: &dyn Fn(f64) -> f64| Approximator::default().fit(&grid(first, first + 9.0, 10), &Continuous::new(f)).unwrap();
+    let fit = |first: f64, f: &dyn Fn(f64) -> f64| {
+        Approximator::default().fit(&grid(first, first + 9.0, 10), &Continuous::new(f)).unwrap()
+    };
     assert_near(fit(0.0, &|_| 3.0).report().objective(), 0.0, 1e-12);
     assert_relative(fit(0.0, &|x| f64::from(x >= 4.0)).report().objective(), 0.375, 0.02);
     assert_relative(fit(1.7e9, &|x| f64::from(x > 1.7e9 + 4.5)).report().objective(), 3.0 / 16.0, 1e-5);
@@ -71,7 +80,8 @@ fn awkward_functions_fit() {
 
 #[test]
 fn bad_functions_are_errors_that_name_x() {
-    let fit = |f: &dyn Fn(f64) -> f64| Approximator::default().fit(&grid(0.0, 1.0, 5), &Continuous::new(f)).unwrap_err();
+    let fit =
+        |f: &dyn Fn(f64) -> f64| Approximator::default().fit(&grid(0.0, 1.0, 5), &Continuous::new(f)).unwrap_err();
     assert!(matches!(fit(&f64::ln), Error::FunctionNotFinite { x: 0.0, .. }));
     let hole = fit(&|x| if (0.3..0.4).contains(&x) { f64::NAN } else { x });
     assert!(matches!(hole, Error::FunctionNotFinite { x, .. } if (0.3..0.4).contains(&x)));

@@ -30,10 +30,13 @@ impl Window for Spans {
 
 #[test]
 fn a_stated_loss_matches_the_kernel_in_every_space_and_window() {
-    let (series, pinball) = (Series::random(6, 9, 8), Loss(|r| (0.6 * r).max(-1.4 * r), |r| if r > 0.0 { 0.6 } else { -1.4 }));
+    let (series, pinball) =
+        (Series::random(6, 9, 8), Loss(|r| (0.6 * r).max(-1.4 * r), |r| if r > 0.0 { 0.6 } else { -1.4 }));
     for space in [&Hermite as &dyn Space, &Interpolants(L1), &Interpolants(L2)] {
         for window in [&Global as &dyn Window, &Sliding::SFL5_3] {
-            let fit = |norm: &dyn Norm| Approximator::new(norm, space, window).with_gap(1e-6).fit(&series.knots, &series.data()).unwrap();
+            let fit = |norm: &dyn Norm| {
+                Approximator::new(norm, space, window).with_gap(1e-6).fit(&series.knots, &series.data()).unwrap()
+            };
             let (own, kernel) = (fit(&pinball), fit(&Quantile::new(0.3).unwrap()));
             assert_eq!(own.report().status(), Status::Optimal);
             assert_relative(own.report().objective(), kernel.report().objective(), 1e-3);
@@ -93,7 +96,9 @@ impl Norm for Stubborn {
 fn a_solver_without_a_bound_is_never_called_optimal_and_is_checked() {
     for count in [6, 20] {
         let series = Series::random(1, count, 8);
-        let fit = |answer: f64, space: &dyn Space| Approximator::new(Stubborn(answer), space, Global).fit(&series.knots, &series.data());
+        let fit = |answer: f64, space: &dyn Space| {
+            Approximator::new(Stubborn(answer), space, Global).fit(&series.knots, &series.data())
+        };
         for space in [&Hermite as &dyn Space, &Interpolants(L1)] {
             let report = fit(0.0, space).unwrap().report().clone();
             assert_eq!((report.status(), report.lower_bound()), (Status::Unproven, None));
@@ -116,8 +121,12 @@ fn every_valid_sliding_window_covers_the_knots() {
 #[test]
 fn bad_spans_are_errors() {
     let series = Series::random(1, 10, 8);
-    let fit = |spans: Vec<Span>| Approximator::new(L1, Hermite, Spans(spans)).fit(&series.knots, &series.data()).unwrap_err();
-    assert!(matches!(fit(vec![Span::new(0..4), Span::new(3..10).keeping(5..10)]), Error::UncoveredKnot { knot: 4, .. }));
+    let fit =
+        |spans: Vec<Span>| Approximator::new(L1, Hermite, Spans(spans)).fit(&series.knots, &series.data()).unwrap_err();
+    assert!(matches!(
+        fit(vec![Span::new(0..4), Span::new(3..10).keeping(5..10)]),
+        Error::UncoveredKnot { knot: 4, .. }
+    ));
     assert!(matches!(fit(Vec::new()), Error::UncoveredKnot { knot: 0, .. }));
     for span in [Span::new(0..11), Span::new(3..4), Span::new(0..5).keeping(0..10)] {
         assert!(matches!(fit(vec![span]), Error::Invalid { .. }));
@@ -149,7 +158,9 @@ fn a_users_bad_constraint_is_an_error() {
     }
     let series = Series::random(1, 4, 8);
     for (name, norm) in all_norms() {
-        let fit = |rows: &[Constraint]| Approximator::new(&norm, Rows(rows.to_vec()), Global).fit(&series.knots, &series.data()).unwrap_err();
+        let fit = |rows: &[Constraint]| {
+            Approximator::new(&norm, Rows(rows.to_vec()), Global).fit(&series.knots, &series.data()).unwrap_err()
+        };
         assert!(matches!(fit(&[Constraint::new(3, [1.0, 0.0, 1.0]).at_least(0.0)]), Error::Invalid { .. }));
         assert!(matches!(fit(&[Constraint::new(0, [f64::NAN]).at_least(0.0)]), Error::Invalid { .. }));
         let value = Constraint::new(1, [1.0]);
@@ -164,17 +175,26 @@ fn every_method<T: Real>(series: &Series) -> Vec<Vec<f64>> {
     let (knots, x, y) = (narrow(&series.knots), narrow(&series.x), narrow(&series.y));
     let (data, method) = (Discrete::new(&x, &y).unwrap(), Approximator::default());
     let mut fits = vec![fit(&x, &y), smooth(&knots, &data, 0.5), interpolate(&x, &y), method.fit_to_error(&data, 0.5)];
-    fits.extend([Interpolator::l2(), Interpolator::l1().by_five_knots().within_range()].map(|way| way.interpolate(&x, &y)));
-    fits.push(Approximator::new(L2, Hermite, Global).fit(&knots, &Continuous::new(|x: T| x.sin() + (x - knots[3]).signum())));
+    fits.extend(
+        [Interpolator::l2(), Interpolator::l1().by_five_knots().within_range()].map(|way| way.interpolate(&x, &y)),
+    );
+    fits.push(
+        Approximator::new(L2, Hermite, Global).fit(&knots, &Continuous::new(|x: T| x.sin() + (x - knots[3]).signum())),
+    );
     fits.extend(all_windows().iter().map(|window| Approximator::new(L1, Interpolants(L1), window).fit(&knots, &data)));
-    fits.extend(all_norms().iter().map(|norm| Approximator::new(&norm.1, Interpolants(L2), Sliding::SFL5).fit(&knots, &data)));
+    fits.extend(
+        all_norms().iter().map(|norm| Approximator::new(&norm.1, Interpolants(L2), Sliding::SFL5).fit(&knots, &data)),
+    );
     fits.push(Approximator::new(L1, Shaped::new(Hermite).convex(), Sliding::SFL5).fit(&knots, &data));
     let mut splines: Vec<Spline<T>> = fits.into_iter().map(|fit| fit.unwrap().into_spline()).collect();
     splines.push(Shard::join(&[method.fit_shard(&knots, 0..knots.len(), &x, &y, None).unwrap()]).unwrap());
     let mut stream = method.stream(knots[..7].to_vec()).unwrap();
     assert_eq!(stream.extend(&x[..30], &y[..30], None).unwrap(), None);
     splines.push(stream.finish().unwrap().0);
-    splines.iter().map(|spline| spline.eval_many(&x[..30]).unwrap().iter().map(|value| value.widen()).collect()).collect()
+    splines
+        .iter()
+        .map(|spline| spline.eval_many(&x[..30]).unwrap().iter().map(|value| value.widen()).collect())
+        .collect()
 }
 
 #[test]
@@ -189,7 +209,18 @@ fn f32_runs_through_every_method() {
 fn public_types_are_send_sync_clone_and_debug() {
     fn all<T: Send + Sync + Clone + Debug>() {}
     fn shared<T: Send + Sync + Debug>() {}
-    all::<(Approximator, Fit<f32>, Spline, Report, Error, Shard, Interpolator, Discrete, Samples, Continuous<fn(f64) -> f64>)>();
+    all::<(
+        Approximator,
+        Fit<f32>,
+        Spline,
+        Report,
+        Error,
+        Shard,
+        Interpolator,
+        Discrete,
+        Samples,
+        Continuous<fn(f64) -> f64>,
+    )>();
     all::<(Shaped<Interpolants<L2>>, Hermite, Global, Span, Estimate, Constraint, Candidate, Problem)>();
     all::<(Quantile, Huber, Lp, Minimax, Extremum, PiecewisePolynomial)>();
     shared::<Stream<L1, Hermite>>();

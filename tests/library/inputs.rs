@@ -20,15 +20,24 @@ fn order_and_weightless_points_change_nothing() {
     }
     let (x, y) = ([&series.x[..], &[2.0, -50.0]].concat(), [&series.y[..], &[1e9, 1e9]].concat());
     let weights = [vec![1.0; series.x.len()], vec![0.0; 2]].concat();
-    assert_eq!(Approximator::default().fit(&series.knots, &Discrete::weighted(&x, &y, &weights).unwrap()).unwrap(), expected);
+    assert_eq!(
+        Approximator::default().fit(&series.knots, &Discrete::weighted(&x, &y, &weights).unwrap()).unwrap(),
+        expected
+    );
 }
 
 #[test]
 fn a_repeated_point_is_a_weight() {
     let series = Series::random(2, 6, 8);
-    let twice = Series { x: [&series.x[..], &series.x[..20]].concat(), y: [&series.y[..], &series.y[..20]].concat(), ..series.clone() };
+    let twice = Series {
+        x: [&series.x[..], &series.x[..20]].concat(),
+        y: [&series.y[..], &series.y[..20]].concat(),
+        ..series.clone()
+    };
     let weights: Vec<f64> = (0..series.x.len()).map(|index| if index < 20 { 2.0 } else { 1.0 }).collect();
-    let weighted = Approximator::default().with_gap(1e-7).fit(&series.knots, &Discrete::weighted(&series.x, &series.y, &weights).unwrap());
+    let weighted = Approximator::default()
+        .with_gap(1e-7)
+        .fit(&series.knots, &Discrete::weighted(&series.x, &series.y, &weights).unwrap());
     assert_relative(twice.fit(Global, 1e-7).report().objective(), weighted.unwrap().report().objective(), 2e-7);
 }
 
@@ -38,7 +47,9 @@ fn lines_are_fitted_by_lines_however_few_the_points() {
     for (x, slope) in [(vec![0.0, 30.0], 0.5), (grid(0.0, 30.0, 100), 0.0), (gapped, -2.0)] {
         let y = map(&x, |x| 7.0 + slope * x);
         for ((name, norm), space) in all_norms().iter().flat_map(|norm| spaces().map(|space| (norm, space))) {
-            for (window, count) in [(&Global as &dyn Window, 2), (&Global, 7), (&Global, 31), (&Sliding::SFL7_3, 31), (&Sliding::SFL3, 31)] {
+            for (window, count) in
+                [(&Global as &dyn Window, 2), (&Global, 7), (&Global, 31), (&Sliding::SFL7_3, 31), (&Sliding::SFL3, 31)]
+            {
                 let knots = grid(0.0, 30.0, count);
                 let fit = Approximator::new(norm, space, window).fit(&knots, &Discrete::new(&x, &y).unwrap());
                 let fit = fit.unwrap_or_else(|error| panic!("{name} on {count} knots: {error}"));
@@ -56,7 +67,9 @@ fn a_gap_between_two_levels_is_bridged_plainly() {
     let y = map(&x, |x| f64::from(x > 10.0));
     for (norm, space) in [(&L1 as &dyn Norm, &Interpolants(L1) as &dyn Space), (&L1, &Hermite), (&L2, &Hermite)] {
         for (window, count) in [(&Global as &dyn Window, 7), (&Global, 31), (&Sliding::SFL7_3, 31)] {
-            let fit = Approximator::new(norm, space, window).fit(&grid(0.0, 30.0, count), &Discrete::new(&x, &y).unwrap()).unwrap();
+            let fit = Approximator::new(norm, space, window)
+                .fit(&grid(0.0, 30.0, count), &Discrete::new(&x, &y).unwrap())
+                .unwrap();
             assert!(overshoot(fit.spline()) < 1e-4, "{count}: {fit:?}");
             assert_near(fit.report().objective(), 0.0, 1e-6);
         }
@@ -67,15 +80,20 @@ fn a_gap_between_two_levels_is_bridged_plainly() {
 fn extreme_scales_and_offsets_fit_as_well() {
     let series = Series::random(3, 20, 10);
     for (norm, power) in [(&L1 as &dyn Norm, 1), (&L2, 2)] {
-        for (space, window) in spaces().into_iter().flat_map(|space| [(space, &Global as &dyn Window), (space, &Sliding::SFL7_3)]) {
+        for (space, window) in
+            spaces().into_iter().flat_map(|space| [(space, &Global as &dyn Window), (space, &Sliding::SFL7_3)])
+        {
             let error = |shift: f64, gain: f64, level: f64| {
                 let (knots, x) = (map(&series.knots, |x| 60.0 * x + shift), map(&series.x, |x| 60.0 * x + shift));
                 let y = map(&series.y, |y| gain * y + level);
-                let fit = Approximator::new(norm, space, window).with_gap(1e-6).fit(&knots, &Discrete::new(&x, &y).unwrap());
+                let fit =
+                    Approximator::new(norm, space, window).with_gap(1e-6).fit(&knots, &Discrete::new(&x, &y).unwrap());
                 fit.unwrap().report().objective() / gain.powi(power)
             };
             let plain = error(0.0, 1.0, 0.0);
-            for (shift, gain, level) in [(1.7e9, 1.0, 0.0), (0.0, 1e-9, 0.0), (0.0, 1.0, 1e9), (0.0, 1e100, 0.0), (0.0, 1e-100, 0.0)] {
+            for (shift, gain, level) in
+                [(1.7e9, 1.0, 0.0), (0.0, 1e-9, 0.0), (0.0, 1.0, 1e9), (0.0, 1e100, 0.0), (0.0, 1e-100, 0.0)]
+            {
                 assert_relative(error(shift, gain, level), plain, 1e-4);
             }
         }
@@ -134,9 +152,14 @@ fn wild_numbers_give_a_finite_fit_or_an_error() {
         let on_even_knots = || {
             let (data, (_, norm)) = (Discrete::new(&x, &y)?, all_norms().swap_remove((seed / 160 % 7) as usize));
             let knots = knots::even(data.range().0, data.range().1, 2 + (seed / 7 % 20) as usize)?;
-            Approximator::new(norm, spaces()[(seed % 3) as usize], &all_windows()[(seed / 3 % 6) as usize]).with_budget(50).fit(&knots, &data)
+            Approximator::new(norm, spaces()[(seed % 3) as usize], &all_windows()[(seed / 3 % 6) as usize])
+                .with_budget(50)
+                .fit(&knots, &data)
         };
-        for fit in [fit(&x, &y), interpolate(&x, &y), Interpolator::l2().interpolate(&x, &y), on_even_knots()].into_iter().flatten() {
+        for fit in [fit(&x, &y), interpolate(&x, &y), Interpolator::l2().interpolate(&x, &y), on_even_knots()]
+            .into_iter()
+            .flatten()
+        {
             assert!(fit.report().objective().is_finite());
             assert_eq!(Fit::from_json(&fit.to_json()).unwrap(), fit);
         }

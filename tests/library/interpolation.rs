@@ -22,7 +22,11 @@ fn slopes(interpolator: Interpolator, x: &[f64], y: &[f64]) -> Vec<f64> {
 
 #[test]
 fn closed_forms() {
-    assert_relative(interpolate(&[0.0, 1.0, 2.0], &[0.0, 0.0, 1.0]).unwrap().spline().bending(), (2.0 * 10f64.sqrt() - 2.0) / 3.0, 1e-12);
+    assert_relative(
+        interpolate(&[0.0, 1.0, 2.0], &[0.0, 0.0, 1.0]).unwrap().spline().bending(),
+        (2.0 * 10f64.sqrt() - 2.0) / 3.0,
+        1e-12,
+    );
     let x = grid(0.0, 4.5, 10);
     let step = map(&x, |x| f64::from(x > 2.25));
     assert_eq!(slopes(Interpolator::l1(), &x, &step), [0.0; 10]);
@@ -51,7 +55,11 @@ fn no_slope_can_be_bettered() {
         let (fit, mut random) = (interpolate(&x, &y).unwrap(), Random(seed));
         assert_eq!(fit.report().status(), Status::Optimal);
         for size in [1.0, 1e-2, 1e-4] {
-            let other = Spline::new(x.clone(), y.clone(), map(fit.spline().slopes(), |slope| slope + random.sometimes(0.3, size)));
+            let other = Spline::new(
+                x.clone(),
+                y.clone(),
+                map(fit.spline().slopes(), |slope| slope + random.sometimes(0.3, size)),
+            );
             assert!(other.unwrap().bending() >= fit.spline().bending() * (1.0 - 1e-9));
         }
     });
@@ -62,7 +70,8 @@ fn the_tie_rule_commutes_with_mirroring_and_adding_a_line() {
     for_all(300, |seed| {
         let (x, y) = points(seed, 15);
         let tilted: Vec<f64> = x.iter().zip(&y).map(|(x, y)| y + 2.0 * x).collect();
-        let mirrored: Vec<f64> = slopes(Interpolator::l1(), &map(&x, |x| -x), &tilted).iter().rev().map(|slope| -slope - 2.0).collect();
+        let mirrored: Vec<f64> =
+            slopes(Interpolator::l1(), &map(&x, |x| -x), &tilted).iter().rev().map(|slope| -slope - 2.0).collect();
         assert_all_near(&mirrored, &slopes(Interpolator::l1(), &x, &y), 1e-5);
     });
 }
@@ -76,7 +85,11 @@ fn five_knot_slopes_are_the_middle_slopes_of_their_windows() {
                 let first = knot.clamp(2, 9) - 2;
                 slopes(interpolator, &x[first..first + 5], &y[first..first + 5])[knot - first]
             };
-            assert_all_near(&slopes(interpolator.by_five_knots(), &x, &y), &(0..12).map(window).collect::<Vec<_>>(), 1e-5);
+            assert_all_near(
+                &slopes(interpolator.by_five_knots(), &x, &y),
+                &(0..12).map(window).collect::<Vec<_>>(),
+                1e-5,
+            );
         }
     });
 }
@@ -124,7 +137,11 @@ fn an_interpolant_can_be_kept_within_range() {
         for interpolator in [Interpolator::l1(), Interpolator::l2(), Interpolator::l1().by_five_knots()] {
             let values = dense(interpolator.within_range().interpolate(&x, &y).unwrap().spline(), 0);
             for (piece, ends) in values.chunks(41).zip(y.windows(2)) {
-                assert!(piece.iter().all(|value| (ends[0].min(ends[1]) - 1e-12..=ends[0].max(ends[1]) + 1e-12).contains(value)));
+                assert!(
+                    piece
+                        .iter()
+                        .all(|value| (ends[0].min(ends[1]) - 1e-12..=ends[0].max(ends[1]) + 1e-12).contains(value))
+                );
             }
         }
     });

@@ -11,7 +11,10 @@ fn noisy(truth: fn(f64) -> f64, count: usize, seed: u64) -> (Vec<f64>, Vec<f64>)
 }
 
 fn stairs(x: f64) -> f64 {
-    [(0.1, 1.0), (0.23, -1.3), (0.25, 0.8), (0.44, 2.0), (0.65, -1.0), (0.81, 0.6)].iter().map(|(at, rise)| rise * f64::from(x > *at)).sum()
+    [(0.1, 1.0), (0.23, -1.3), (0.25, 0.8), (0.44, 2.0), (0.65, -1.0), (0.81, 0.6)]
+        .iter()
+        .map(|(at, rise)| rise * f64::from(x > *at))
+        .sum()
 }
 
 fn wave_with_jumps(x: f64) -> f64 {
@@ -27,7 +30,11 @@ fn even_and_quantile_knots() {
     assert_eq!(knots::quantile(&data, 4).unwrap(), [0.0, 2.0, 4.0 + 5.0 * (2.0 / 3.0), 16.0]);
     assert_eq!(knots::quantile(&data, 99).unwrap(), [0.0, 1.0, 4.0, 9.0, 16.0]);
     assert!(matches!(knots::even(0.0, 1.0, 1), Err(Error::TooFewKnots { .. })));
-    assert!(knots::even(0.0, 1.0, usize::MAX).is_err() && knots::even(1.0f32, 1.0001, 10_000).is_err() && knots::even(1.0, 0.0, 3).is_err());
+    assert!(
+        knots::even(0.0, 1.0, usize::MAX).is_err()
+            && knots::even(1.0f32, 1.0001, 10_000).is_err()
+            && knots::even(1.0, 0.0, 3).is_err()
+    );
 }
 
 #[test]

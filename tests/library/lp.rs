@@ -6,7 +6,9 @@ use l1spline::*;
 use crate::support::*;
 
 fn agrees(norm: impl Polyhedral + Copy, backend: Backend, space: &dyn Space, series: &Series) {
-    let fit = |norm: &dyn Norm| Approximator::new(norm, space, Global).with_gap(1e-5).fit(&series.knots, &series.data()).unwrap();
+    let fit = |norm: &dyn Norm| {
+        Approximator::new(norm, space, Global).with_gap(1e-5).fit(&series.knots, &series.data()).unwrap()
+    };
     let (kernel, other) = (fit(&norm), fit(&ViaLp::new(norm, backend)));
     assert_relative(other.report().objective(), kernel.report().objective(), 2e-4);
     assert!(kernel.report().lower_bound().unwrap() <= other.report().objective());
@@ -18,7 +20,8 @@ fn minilp_agrees_with_the_kernel() {
     for_all(5, |seed| {
         let mut series = Series::random(seed, 4, 8);
         series.y = map(&series.y, |y| [1.0, 1e-9][(seed % 2) as usize] * y);
-        for space in [&Hermite as &dyn Space, &Interpolants(L1), &Interpolants(L2), &Shaped::new(Hermite).increasing()] {
+        for space in [&Hermite as &dyn Space, &Interpolants(L1), &Interpolants(L2), &Shaped::new(Hermite).increasing()]
+        {
             agrees(L1, Backend::Minilp, space, &series);
             agrees(Quantile::new(0.2).unwrap(), Backend::Minilp, space, &series);
             agrees(Minimax, Backend::Minilp, space, &series);

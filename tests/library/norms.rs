@@ -65,7 +65,8 @@ fn the_limits_agree() {
         let series = Series::random(seed, 5, 9);
         for space in [&Hermite as &dyn Space, &Interpolants(L1), &Interpolants(L2)] {
             let error = |norm: &dyn Norm| {
-                let fit = Approximator::new(norm, space, Global).with_gap(1e-6).fit(&series.knots, &series.data()).unwrap();
+                let fit =
+                    Approximator::new(norm, space, Global).with_gap(1e-6).fit(&series.knots, &series.data()).unwrap();
                 assert_eq!(fit.report().status(), Status::Optimal);
                 fit.report().objective()
             };
@@ -81,7 +82,9 @@ fn the_limits_agree() {
 fn each_norm_over_f_x_returns_a_member_that_beats_the_others() {
     for_all(4, |seed| {
         let (series, norms) = (Series::random(seed, 7, 8), all_norms());
-        let fit = |norm: &dyn Norm| Approximator::new(norm, Interpolants(L1), Global).with_gap(1e-5).fit(&series.knots, &series.data()).unwrap();
+        let fit = |norm: &dyn Norm| {
+            Approximator::new(norm, Interpolants(L1), Global).with_gap(1e-5).fit(&series.knots, &series.data()).unwrap()
+        };
         let fits: Vec<Fit> = norms.iter().map(|norm| fit(&norm.1)).collect();
         for ((name, norm), own) in norms.iter().zip(&fits) {
             assert_eq!(own.report().status(), Status::Optimal, "{name}");
@@ -98,8 +101,11 @@ fn each_norm_over_f_x_returns_a_member_that_beats_the_others() {
 #[test]
 fn a_quantile_curve_has_its_share_of_points_below_it() {
     let series = Series::random(9, 12, 200);
-    let fit = Approximator::new(Quantile::new(0.9).unwrap(), Interpolants(L1), Sliding::SFL7_3).fit(&series.knots, &series.data()).unwrap();
-    let below = fit.spline().eval_many(&series.x).unwrap().iter().zip(&series.y).filter(|(fitted, y)| y < fitted).count();
+    let fit = Approximator::new(Quantile::new(0.9).unwrap(), Interpolants(L1), Sliding::SFL7_3)
+        .fit(&series.knots, &series.data())
+        .unwrap();
+    let below =
+        fit.spline().eval_many(&series.x).unwrap().iter().zip(&series.y).filter(|(fitted, y)| y < fitted).count();
     assert_near(below as f64 / series.x.len() as f64, 0.9, 0.02);
 }
 

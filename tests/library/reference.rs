@@ -18,7 +18,10 @@ fn fit(case: &Value, norm: impl Norm, space: impl Space, is_transformed: bool) -
         y = y.iter().zip(&x).map(|(y, x)| y + 0.7 * x - 3.0).collect();
     }
     let weights = if case["weights"].is_null() { vec![1.0; x.len()] } else { numbers(&case["weights"]) };
-    Approximator::new(norm, space, Global).with_gap(1e-5).fit(&knots, &Discrete::weighted(&x, &y, &weights).unwrap()).unwrap()
+    Approximator::new(norm, space, Global)
+        .with_gap(1e-5)
+        .fit(&knots, &Discrete::weighted(&x, &y, &weights).unwrap())
+        .unwrap()
 }
 
 fn norm_of(case: &Value) -> Box<dyn Norm> {
@@ -33,7 +36,8 @@ fn fits_over_f_x_are_proven_optimal() {
     assert_eq!(cases("fits").len(), 48);
     for case in cases("fits") {
         for is_transformed in [false, true] {
-            let (fit, upper) = (fit(&case, norm_of(&case), Interpolants(L1), is_transformed), &case["l1_interpolants"]["upper"]);
+            let (fit, upper) =
+                (fit(&case, norm_of(&case), Interpolants(L1), is_transformed), &case["l1_interpolants"]["upper"]);
             let (report, upper) = (fit.report(), upper.as_f64().unwrap());
             assert_eq!(report.status(), Status::Optimal, "{}", case["name"]);
             assert_relative(report.objective(), upper, 1e-4);

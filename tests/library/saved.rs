@@ -12,7 +12,10 @@ fn format_1_opens_whole() {
     let fit = Fit::<f64>::from_json(FORMAT_1).unwrap();
     let expected = Spline::new(vec![0.0, 0.1, 2.5], vec![1.0, -1e-300, 3.0], vec![0.5, 0.0, -2.0]).unwrap();
     assert_eq!(fit.spline(), &expected.with_extrapolation(Extrapolation::Linear));
-    assert_eq!((fit.report().objective(), fit.report().lower_bound(), fit.report().status()), (1.5, None, Status::Budget));
+    assert_eq!(
+        (fit.report().objective(), fit.report().lower_bound(), fit.report().status()),
+        (1.5, None, Status::Budget)
+    );
 }
 
 #[test]
@@ -29,8 +32,13 @@ fn floats_round_trip() {
 fn newer_and_damaged_files_say_so() {
     let load = |text: &str| Spline::<f64>::from_json(text).unwrap_err();
     assert!(matches!(load(r#"{"format": 2, "pieces": {}}"#), Error::NewerFormat { found: 2, .. }));
-    for (old, new) in [("0.1", "7"), ("0.5, ", ""), ("3.0", "null"), ("3.0", "1e999"), ("\"format\": 1,", ""), ("linear", "sideways")] {
-        assert!(FORMAT_1.contains(old) && matches!(load(&FORMAT_1.replace(old, new)), Error::DamagedFile { .. }), "{new}");
+    for (old, new) in
+        [("0.1", "7"), ("0.5, ", ""), ("3.0", "null"), ("3.0", "1e999"), ("\"format\": 1,", ""), ("linear", "sideways")]
+    {
+        assert!(
+            FORMAT_1.contains(old) && matches!(load(&FORMAT_1.replace(old, new)), Error::DamagedFile { .. }),
+            "{new}"
+        );
     }
     for end in 0..FORMAT_1.trim_end().len() {
         assert!(matches!(load(&FORMAT_1[..end]), Error::DamagedFile { .. }));

@@ -10,13 +10,16 @@ type Inner = &'static dyn Space;
 fn holds(shape: fn(Shaped<Inner>) -> Shaped<Inner>, check: fn(&Spline) -> bool) {
     let norms: [&dyn Norm; 3] = [&L1, &L2, &Huber::new(0.2).unwrap()];
     let spaces: [Inner; 3] = [&Interpolants(L1), &Interpolants(L2), &Hermite];
-    for (case, (space, window)) in (0..36).map(|case| (spaces[case % 3], all_windows().swap_remove(case / 3 % 6))).enumerate() {
+    for (case, (space, window)) in
+        (0..36).map(|case| (spaces[case % 3], all_windows().swap_remove(case / 3 % 6))).enumerate()
+    {
         let mut series = Series::random(case as u64, [9, 24][case / 18], 6);
         if case % 4 == 3 && series.x.len() > 100 {
             series.x.drain(30..90);
             series.y.drain(30..90);
         }
-        let fit = Approximator::new(norms[(case / 3 + case / 18) % 3], shape(Shaped::new(space)), window).fit(&series.knots, &series.data());
+        let fit = Approximator::new(norms[(case / 3 + case / 18) % 3], shape(Shaped::new(space)), window)
+            .fit(&series.knots, &series.data());
         let fit = fit.unwrap_or_else(|error| panic!("case {case}: {error}"));
         assert!(check(fit.spline()), "case {case}: {fit:?}");
     }
@@ -83,8 +86,14 @@ fn contradictions_are_errors() {
             plain.clone().increasing().with_value(0.0, 1.0).with_value(last, 0.0),
             plain.clone().convex().with_value(0.0, 0.0).with_value(last / 2.0, 1.0).with_value(last, 0.0),
         ] {
-            for (norm, window) in [(&L1 as &dyn Norm, &Global as &dyn Window), (&L1, &Sliding::SFL7_3), (&L2, &Global), (&L2, &Sliding::SFL5)] {
-                let message = Approximator::new(norm, &space, window).fit(&series.knots, &series.data()).unwrap_err().to_string();
+            for (norm, window) in [
+                (&L1 as &dyn Norm, &Global as &dyn Window),
+                (&L1, &Sliding::SFL7_3),
+                (&L2, &Global),
+                (&L2, &Sliding::SFL5),
+            ] {
+                let message =
+                    Approximator::new(norm, &space, window).fit(&series.knots, &series.data()).unwrap_err().to_string();
                 assert!(message.contains("contradictory"), "{space:?} on {count} knots: {message}");
             }
         }

@@ -25,7 +25,11 @@ fn awkward(seed: u64) -> Series {
 fn joined(stretches: &[Spline]) -> Spline {
     let join = |part: fn(&Spline) -> &[f64]| {
         assert!(stretches.windows(2).all(|pair| part(&pair[0]).last() == part(&pair[1]).first()));
-        part(&stretches[0])[..1].iter().chain(stretches.iter().flat_map(|stretch| &part(stretch)[1..])).copied().collect()
+        part(&stretches[0])[..1]
+            .iter()
+            .chain(stretches.iter().flat_map(|stretch| &part(stretch)[1..]))
+            .copied()
+            .collect()
     };
     Spline::new(join(Spline::knots), join(Spline::values), join(Spline::slopes)).unwrap()
 }
@@ -34,11 +38,16 @@ fn joined(stretches: &[Spline]) -> Spline {
 fn a_stream_equals_the_batch_fit() {
     for_all(200, |seed| {
         let (series, batch) = (awkward(seed), [1, 7, 1000][(seed / 5 % 3) as usize]);
-        let weights = (seed / 15 % 2 == 0).then(|| (0..series.x.len()).map(|index| [1.0, 2.5, 0.5, 0.0, 1.0][index % 5]).collect::<Vec<_>>());
+        let weights = (seed / 15 % 2 == 0)
+            .then(|| (0..series.x.len()).map(|index| [1.0, 2.5, 0.5, 0.0, 1.0][index % 5]).collect::<Vec<_>>());
         let norm: &dyn Norm = if seed / 30 % 4 == 0 { &L2 } else { &L1 };
         let method = Approximator::new(norm, Interpolants(L1), SLIDING[(seed % 5) as usize]);
-        let data = weights.as_ref().map_or(Ok(series.data()), |weights| Discrete::weighted(&series.x, &series.y, weights)).unwrap();
-        let (expected, mut stream, mut stretches) = (method.fit(&series.knots, &data).unwrap(), method.stream(series.knots.clone()).unwrap(), Vec::new());
+        let data = weights
+            .as_ref()
+            .map_or(Ok(series.data()), |weights| Discrete::weighted(&series.x, &series.y, weights))
+            .unwrap();
+        let (expected, mut stream, mut stretches) =
+            (method.fit(&series.knots, &data).unwrap(), method.stream(series.knots.clone()).unwrap(), Vec::new());
         for points in (0..series.x.len()).step_by(batch).map(|start| start..series.x.len().min(start + batch)) {
             let weights = weights.as_ref().map(|weights| &weights[points.clone()]);
             stretches.extend(stream.extend(&series.x[points.clone()], &series.y[points], weights).unwrap());
@@ -53,13 +62,17 @@ fn a_stream_equals_the_batch_fit() {
 #[test]
 fn an_endless_stream_lags_by_one_window_and_ends_with_its_data() {
     let (method, x) = (Approximator::default(), grid(0.0, 2003.0, 2004));
-    let (y, mut stream, mut stretches) = (map(&x, |x| (x / 40.0).sin()), method.stream_every(0.0, 10.0).unwrap(), Vec::new());
+    let (y, mut stream, mut stretches) =
+        (map(&x, |x| (x / 40.0).sin()), method.stream_every(0.0, 10.0).unwrap(), Vec::new());
     for (&x, &y) in x.iter().zip(&y) {
         stretches.extend(stream.push(x, y).unwrap());
         assert!(x - stretches.last().map_or(0.0, |stretch: &Spline| stretch.domain().1) <= 60.0);
     }
     stretches.push(stream.finish().unwrap().0);
-    assert_eq!(&joined(&stretches), method.fit(&grid(0.0, 2010.0, 202), &Discrete::new(&x, &y).unwrap()).unwrap().spline());
+    assert_eq!(
+        &joined(&stretches),
+        method.fit(&grid(0.0, 2010.0, 202), &Discrete::new(&x, &y).unwrap()).unwrap().spline()
+    );
 }
 
 #[test]
@@ -86,11 +99,15 @@ fn shards_equal_the_batch_fit_from_their_own_data() {
     for_all(150, |seed| {
         let (series, size) = (awkward(seed), 1 + (seed / 5 % 12) as usize);
         let (knots, window) = (&series.knots, SLIDING[(seed % 5) as usize]);
-        let (method, expected) = (Approximator::new(L1, Interpolants(L1), window), series.fit(window, 1e-3).into_spline());
+        let (method, expected) =
+            (Approximator::new(L1, Interpolants(L1), window), series.fit(window, 1e-3).into_spline());
         let shard = |start: usize| {
             let range = start..knots.len().min(start + size);
             let (from, to) = method.shard_reach(knots, range.clone()).unwrap();
-            assert!(from >= knots[start.saturating_sub(window.size() - 1)] && to <= knots[(range.end + window.size() - 2).min(knots.len() - 1)]);
+            assert!(
+                from >= knots[start.saturating_sub(window.size() - 1)]
+                    && to <= knots[(range.end + window.size() - 2).min(knots.len() - 1)]
+            );
             let own = series.x.partition_point(|&x| x < from)..series.x.partition_point(|&x| x <= to);
             let shard = method.fit_shard(knots, range, &series.x[own.clone()], &series.y[own], None).unwrap();
             serde_json::from_str::<Shard>(&serde_json::to_string(&shard).unwrap()).unwrap()
@@ -99,7 +116,10 @@ fn shards_equal_the_batch_fit_from_their_own_data() {
         assert_eq!(Shard::join(&shards).unwrap(), expected);
         for shard in &shards {
             if let Ok(alone) = Shard::join(std::slice::from_ref(shard)) {
-                assert_eq!((alone.values(), alone.slopes()), (&expected.values()[shard.range()], &expected.slopes()[shard.range()]));
+                assert_eq!(
+                    (alone.values(), alone.slopes()),
+                    (&expected.values()[shard.range()], &expected.slopes()[shard.range()])
+                );
             }
         }
     });

@@ -49,9 +49,16 @@ pub fn assert_all_near(found: &[f64], expected: &[f64], tolerance: f64) {
 /// The spline's bending is the least for its own values.
 #[track_caller]
 pub fn assert_in_f_x(spline: &Spline) {
-    let least = l1spline::interpolate(spline.knots(), spline.values()).unwrap().report().criterion().unwrap().lower_bound.unwrap();
+    let least = l1spline::interpolate(spline.knots(), spline.values())
+        .unwrap()
+        .report()
+        .criterion()
+        .unwrap()
+        .lower_bound
+        .unwrap();
     let (first, last) = spline.domain();
-    let steepness = spline.values().iter().fold(0.0f64, |size, value| size.max((value - spline.values()[0]).abs())) / (last - first);
+    let steepness = spline.values().iter().fold(0.0f64, |size, value| size.max((value - spline.values()[0]).abs()))
+        / (last - first);
     assert_near(spline.bending(), least, 1e-6 * least.max(steepness));
 }
 
@@ -90,7 +97,11 @@ impl Series {
     pub fn random(seed: u64, knots: usize, per_interval: usize) -> Self {
         let mut random = Random(seed);
         let knots = uneven(&mut random, knots);
-        let x: Vec<f64> = knots.windows(2).flat_map(|ends| vec![ends; per_interval]).map(|ends| random.uniform(ends[0], ends[1])).collect();
+        let x: Vec<f64> = knots
+            .windows(2)
+            .flat_map(|ends| vec![ends; per_interval])
+            .map(|ends| random.uniform(ends[0], ends[1]))
+            .collect();
         let (jump, mut x) = (random.uniform(knots[0], knots[knots.len() - 1]), x);
         x.sort_by(f64::total_cmp);
         let y = map(&x, |x| x.sin() + 2.0 * f64::from(x > jump) + random.normal(0.1) + random.sometimes(0.03, 3.0));

@@ -9,8 +9,14 @@ use crate::support::*;
 
 /// x goes to `stretch·x + shift`, and y to `gain·y + level + tilt·x`.
 fn commutes(seed: u64, [stretch, shift, gain, level, tilt]: [f64; 5]) {
-    let windows: [(&dyn Window, usize); 6] =
-        [(&Global, 8), (&Sliding::SFL3, 9), (&Sliding::SFL5, 10), (&Sliding::SFL7, 9), (&Sliding::SFL5_3, 11), (&Sliding::SFL7_3, 13)];
+    let windows: [(&dyn Window, usize); 6] = [
+        (&Global, 8),
+        (&Sliding::SFL3, 9),
+        (&Sliding::SFL5, 10),
+        (&Sliding::SFL7, 9),
+        (&Sliding::SFL5_3, 11),
+        (&Sliding::SFL7_3, 13),
+    ];
     for (window, count) in windows {
         let series = Series::random(seed, count, 11);
         let (place, lift) = (|x: f64| stretch * x + shift, |x: f64, y: f64| gain * y + level + tilt * x);
@@ -20,7 +26,11 @@ fn commutes(seed: u64, [stretch, shift, gain, level, tilt]: [f64; 5]) {
         let moved = Series { knots, x: map(&series.x, place), y };
         let (fit, moved_fit) = (series.fit(window, 0.0), moved.fit(window, 0.0));
         for &x in &series.x {
-            assert_near(moved_fit.spline().eval(place(x)).unwrap(), lift(x, fit.spline().eval(x).unwrap()), 2e-3 * gain.abs());
+            assert_near(
+                moved_fit.spline().eval(place(x)).unwrap(),
+                lift(x, fit.spline().eval(x).unwrap()),
+                2e-3 * gain.abs(),
+            );
         }
         assert_relative(moved_fit.report().objective(), gain.abs() * fit.report().objective(), 1e-4);
     }

@@ -58,7 +58,13 @@ fn the_bits_do_not_depend_on_the_threads() {
         rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
             let hermite = Approximator::new(L1, Hermite, Global).fit(&series.knots, &series.data()).unwrap();
             let interpolant = interpolate(&grid(0.0, 1.0, 9000), &long).unwrap();
-            [series.fit(Sliding::SFL7_3, 1e-3), series.fit(Global, 1e-3), hermite, interpolant, fit(&series.x, &series.y).unwrap()]
+            [
+                series.fit(Sliding::SFL7_3, 1e-3),
+                series.fit(Global, 1e-3),
+                hermite,
+                interpolant,
+                fit(&series.x, &series.y).unwrap(),
+            ]
         })
     };
     let alone = run(1);

@@ -183,6 +183,8 @@ impl<'a> Iterate<'a> {
 
     /// `floor` is the complementarity below which there is nothing to gain.
     fn step(&mut self, totals: &Totals, floor: f64) {
+        // Where the optimum is not unique, the barrier alone would push the point ever further out.
+        self.matrix.raise_diagonal(1e-6 * totals.complementarity / totals.barrier_weight.max(1.0));
         self.matrix.factor();
         if let Some((_, column)) = self.border.split_last() {
             self.solved_border[..column.len()].copy_from_slice(column);

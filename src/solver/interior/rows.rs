@@ -39,9 +39,10 @@ impl<'a> Rows<'a> {
         }
     }
 
-    /// An equality must stay stiffer than the active rows around it, whose stiffness is about `1 / level`.
+    /// An equality must stay stiffer than the active rows around it, whose stiffness is about `1 / level`. Much
+    /// stiffer, and its rounding error swamps the soft directions.
     pub fn stiffen_equalities(&mut self, level: f64) {
-        let give = Lanes::all((1e-5 * level).clamp(1e-13, 1e-7));
+        let give = Lanes::all((0.1 * level).clamp(1e-9, 1e-7));
         for (_, prices) in &mut self.cells {
             prices.give = Lanes::INFINITY.if_above(-(-prices.above).max(-prices.below), Lanes::ZERO, give);
         }

@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use super::region::{Cone, Region};
 use super::wish::{Branch, Wishes};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::solver::{Constraint, Outcome};
 use crate::space::{Candidate, Search};
 
@@ -14,7 +14,7 @@ const SAVED_STATES: usize = 8192;
 
 /// A solver's rounding leaves bends below this share of the largest, and they must not rule a rounding.
 const SLIGHT: f64 = 1e-5;
-/// How often a solver that proves its bounds may fail to, before such nodes are set aside.
+/// How often a bound may fall short of its parent's, which shows a solver in trouble, before such nodes are set aside.
 const LAPSES: u32 = 200;
 
 /// A member of F_x, with the cones of one chain of multipliers that hold it.
@@ -125,7 +125,10 @@ pub(super) fn search(search: &mut Search, root: Region, incumbent: Option<Member
     if tree.best.is_none() && tree.closed.is_finite() {
         tree.round(&root, &Wishes::new(tree.search.problem, &root, &vec![0.0; unknowns]), 0, SLIGHT);
     }
-    let lower_bound = tree.best.as_ref().map_or(tree.closed, |best| (best.error - tree.search.resolution / 2.0).min(tree.closed).max(0.0));
+    let lower_bound = tree
+        .best
+        .as_ref()
+        .map_or(tree.closed, |best| (best.error - tree.search.resolution / 2.0).min(tree.closed).max(0.0));
     Ok(Verdict { best: tree.best, lower_bound: tree.proven.then_some(lower_bound), out_of_budget })
 }
 
@@ -178,11 +181,16 @@ impl Tree<'_, '_> {
                     let mut child = region;
                     if child.cut(cut) {
                         self.search.solver().restore(node.slot);
-                        match self.solve(&child) {
-                            Ok(Some(bound)) => self.keep(child, bound.max(node.bound), node.depth + 1),
+                        let outcome = self.solve(&child);
+                        let has_lapsed = matches!(outcome, Ok(Some(bound)) if bound < node.bound * (1.0 - 1e-4) - self.search.resolution);
+                        self.lapses += u32::from(has_lapsed);
+                        match outcome {
+                            Ok(Some(bound)) if !has_lapsed || self.lapses <= LAPSES => {
+                                self.keep(child, bound.max(node.bound), node.depth + 1)
+                            }
                             Ok(None) => {}
                             // The proof must still cover a node that could not be solved.
-                            Err(_) => self.closed = self.closed.min(node.bound),
+                            _ => self.closed = self.closed.min(node.bound),
                         }
                     }
                 }
@@ -204,14 +212,7 @@ impl Tree<'_, '_> {
         }
         Ok(match self.search.solve_local(&self.constraints, &mut self.coefficients)? {
             Outcome::Bounded(bound) => Some(bound),
-            Outcome::Unproven if self.proven && !self.regions.is_empty() => {
-                self.lapses += 1;
-                if self.lapses > LAPSES {
-                    return Err(Error::solver("it gave no bound"));
-                }
-                // The parent's bound stands.
-                Some(f64::NEG_INFINITY)
-            }
+            Outcome::Unproven if self.proven && !self.regions.is_empty() => Some(f64::NEG_INFINITY),
             Outcome::Unproven => {
                 self.proven = false;
                 Some(self.search.error(&self.coefficients))
