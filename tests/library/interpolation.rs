@@ -6,7 +6,7 @@ use crate::support::*;
 
 fn points(seed: u64, count: usize) -> (Vec<f64>, Vec<f64>) {
     let mut random = Random(seed);
-    let x = if seed % 2 == 0 { grid(0.0, (count - 1) as f64, count) } else { uneven(&mut random, count) };
+    let x = if seed.is_multiple_of(2) { grid(0.0, (count - 1) as f64, count) } else { uneven(&mut random, count) };
     // Whole numbers and convex data are full of ties.
     let y = map(&x, |x| match seed / 2 % 3 {
         0 => random.normal(1.0).round(),

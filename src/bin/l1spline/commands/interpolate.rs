@@ -27,13 +27,9 @@ pub fn run(arguments: &Interpolate, quiet: bool) -> Result<()> {
     } else {
         (Interpolator::l2(), "Energy ∫s''²")
     };
-    let options: [(bool, fn(Interpolator) -> Interpolator); 3] = [
-        (arguments.window == "5", Interpolator::by_five_knots),
-        (arguments.within_range, Interpolator::within_range),
-        (arguments.flattest, Interpolator::flattest),
-    ];
-    let interpolator =
-        options.into_iter().filter(|option| option.0).fold(plain, |interpolator, option| option.1(interpolator));
+    let interpolator = if arguments.window == "5" { plain.by_five_knots() } else { plain };
+    let interpolator = if arguments.within_range { interpolator.within_range() } else { interpolator };
+    let interpolator = if arguments.flattest { interpolator.flattest() } else { interpolator };
     progress.stage("Interpolating");
     let start = Instant::now();
     let fit = interpolator.interpolate(&points.x, &points.y).map_err(|error| table.explain(error, &points, 0))?;

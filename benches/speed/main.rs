@@ -1,0 +1,30 @@
+//! Times l1spline beside its peers, at scale and on awkward data. docs/speed.md explains the tables.
+//!
+//! `cargo bench` runs all three sections; `cargo bench -- peers`, `scaling` or `corners` runs one. CSV files named
+//! after that join the corners.
+
+mod corners;
+mod measure;
+mod peers;
+#[path = "../../examples/support/random.rs"]
+mod random;
+mod scaling;
+mod series;
+
+type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
+
+fn main() -> Outcome {
+    let arguments: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with("--")).collect();
+    let (files, sections): (Vec<String>, Vec<String>) = arguments.into_iter().partition(|name| name.ends_with(".csv"));
+    let is_wanted = |section: &str| sections.is_empty() || sections.iter().any(|name| name == section);
+    if is_wanted("peers") {
+        peers::run()?;
+    }
+    if is_wanted("scaling") {
+        scaling::run()?;
+    }
+    if is_wanted("corners") {
+        corners::run(&files)?;
+    }
+    Ok(())
+}
