@@ -1,8 +1,10 @@
 //! The only file that speaks to lp-modeler.
 
+use std::path::PathBuf;
+
 use lp_modeler::dsl::{LpContinuous, LpExpression, LpObjective, LpOperations, LpProblem, lp_sum};
 use lp_modeler::format::lp_format::LpFileFormat;
-use lp_modeler::solvers::{CbcSolver, GlpkSolver, GurobiSolver, MiniLpSolver, SolverTrait, Status};
+use lp_modeler::solvers::{CbcSolver, GlpkSolver, GurobiSolver, MiniLpSolver, Solution, SolverTrait, Status};
 
 use super::Model;
 use crate::error::{Error, Result};
@@ -68,16 +70,47 @@ pub(super) fn text(model: &Model) -> Result<String> {
     shielded(model, |program| Ok(program.to_lp_file_format()))
 }
 
+/// A folder for an installed solver's files. lp-modeler would put them in the current directory, and leave them there
+/// when it fails.
+struct Scratch(PathBuf);
+
+impl Scratch {
+    fn new(unique_name: &str) -> Result<Self, String> {
+        let folder = std::env::temp_dir().join(unique_name);
+        std::fs::create_dir(&folder).map_err(|failure| format!("cannot create {}: {failure}", folder.display()))?;
+        Ok(Self(folder))
+    }
+
+    fn file(&self, name: &str) -> String {
+        self.0.join(name).to_string_lossy().into_owned()
+    }
+}
+
+impl Drop for Scratch {
+    fn drop(&mut self) {
+        let _ = std::fs::remove_dir_all(&self.0);
+    }
+}
+
+fn run<'a>(program: &'a mut LpProblem, backend: Backend, command: Option<&str>) -> Result<Solution<'a>, String> {
+    if backend == Backend::Minilp {
+        return MiniLpSolver::new().run(program);
+    }
+    let scratch = Scratch::new(&program.unique_name)?;
+    program.unique_name = scratch.file("model");
+    let (command, answer) = (|usual: &str| command.unwrap_or(usual).to_owned(), scratch.file("answer.sol"));
+    match backend {
+        Backend::Glpk => GlpkSolver::new().command_name(command("glpsol")).with_temp_solution_file(answer).run(program),
+        // Its solution file cannot be moved.
+        Backend::Gurobi => GurobiSolver::new().command_name(command("gurobi_cl")).run(program),
+        _ => CbcSolver::new().command_name(command("cbc")).with_temp_solution_file(answer).run(program),
+    }
+}
+
 /// The value of each column, or `None` if the solver says that there is none.
 pub(super) fn solve(model: &Model, backend: Backend, command: Option<&str>) -> Result<Option<Vec<f64>>> {
-    let command = |usual: &str| command.unwrap_or(usual).to_owned();
-    shielded(model, |program| {
-        let solution = match backend {
-            Backend::Minilp => MiniLpSolver::new().run(&program),
-            Backend::Cbc => CbcSolver::new().command_name(command("cbc")).run(&program),
-            Backend::Glpk => GlpkSolver::new().command_name(command("glpsol")).run(&program),
-            Backend::Gurobi => GurobiSolver::new().command_name(command("gurobi_cl")).run(&program),
-        };
+    shielded(model, |mut program| {
+        let solution = run(&mut program, backend, command);
         let solution = solution.map_err(|reason| Error::solver(format!("{backend:?}: {reason}")))?;
         let value = |column: usize| solution.results.get(&name(column)).map_or(0.0, |&value| f64::from(value));
         match solution.status {

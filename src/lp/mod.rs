@@ -47,7 +47,8 @@ pub struct ViaLp<N> {
 }
 
 impl<N: Polyhedral> ViaLp<N> {
-    /// An installed solver is looked up on the `PATH`, and writes its scratch files in the current directory.
+    /// An installed solver is looked up on the `PATH`, and works in a temporary folder. Gurobi also writes
+    /// a `.sol` file in the current directory.
     pub fn new(norm: N, backend: Backend) -> Self {
         Self { norm, backend, command: None }
     }

@@ -30,10 +30,12 @@ fn minilp_agrees_with_the_kernel() {
 }
 
 #[test]
-#[ignore = "needs cbc on the PATH"]
-fn cbc_agrees_with_the_kernel() {
-    for space in [&Hermite as &dyn Space, &Interpolants(L1)] {
-        agrees(L1, Backend::Cbc, space, &Series::random(1, 5, 8));
+#[ignore = "needs cbc and glpsol on the PATH"]
+fn installed_solvers_agree_with_the_kernel() {
+    for backend in [Backend::Cbc, Backend::Glpk] {
+        for space in [&Hermite as &dyn Space, &Interpolants(L1)] {
+            agrees(L1, backend, space, &Series::random(1, 5, 8));
+        }
     }
 }
 
@@ -84,6 +86,8 @@ fn a_missing_lying_or_garbled_solver_is_an_error() {
         let message = failure(ViaLp::new(L1, Backend::Cbc).with_command(script.to_str().unwrap()));
         assert!(message.contains(expected), "{message}");
     }
+    let is_litter = |path: std::path::PathBuf| path.extension().is_some_and(|end| end == "lp" || end == "sol");
+    assert!(!std::fs::read_dir(".").unwrap().any(|entry| is_litter(entry.unwrap().path())));
 }
 
 #[test]
