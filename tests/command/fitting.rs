@@ -61,8 +61,8 @@ fn interpolate_flags_choose_the_method() {
 
 #[test]
 fn csv_has_fitted_values_and_residuals_in_the_files_order() {
-    let input = "x,y,w\n2,4,1\n0,0,1\n9,1,0\n1,7,0.5\n3,6,1\n";
-    let expected = "x,y,fitted,residual\n2,4,4,0\n0,0,0,0\n9,1,,\n1,7,2,5\n3,6,6,0\n";
+    let input = "x,y,w\n2,5,1\n0,1,1\n9,1,0\n1,8,0.5\n3,7,1\n";
+    let expected = "x,y,fitted,residual\n2,5,5,0\n0,1,1,0\n9,1,,\n1,8,3,5\n3,7,7,0\n";
     assert_eq!(output("fit - --knots 2 --weights w --format csv", input), expected);
     let band = output("fit - --knots 5 --norm quantile:0.9,0.1 --format csv", table(120));
     assert!(band.starts_with("x,y,fitted_q0.1,residual_q0.1,fitted_q0.9,residual_q0.9\n"));

@@ -153,15 +153,15 @@ impl<'a> Sample<'a> {
         let text = &self.head[header].text;
         let bare = text.trim_start().trim_start_matches('#');
         let mut names = self.delimiter.cells(if is_comment(text) { bare } else { text });
-        if self.delimiter == Delimiter::Space && names.len() != width {
-            names = bare.split("  ").map(str::trim).filter(|name| !name.is_empty()).collect();
-        }
         // R gives its column of quoted row names no header.
         if names.len() + 1 == width
             && text.starts_with('"')
             && self.head[self.content[self.content.len() - 1]].text.starts_with('"')
         {
             names.insert(0, "");
+        }
+        if self.delimiter == Delimiter::Space && names.len() != width {
+            names = bare.split("  ").map(str::trim).filter(|name| !name.is_empty()).collect();
         }
         let is_loose = self.delimiter == Delimiter::Space || is_comment(text);
         (!is_loose || names.len() == width).then(|| names.iter().map(|name| name.replace("\"\"", "\"")).collect())
