@@ -121,10 +121,12 @@ impl Error {
 }
 
 pub(crate) fn check_finite(input: &'static str, values: &[f64]) -> Result<()> {
-    match values.iter().position(|value| !value.is_finite()) {
-        Some(index) => Err(Error::NotFinite { input, index, value: values[index] }),
-        None => Ok(()),
+    // A scan without an early exit runs in vector lanes.
+    if values.iter().fold(true, |all, value| all & value.is_finite()) {
+        return Ok(());
     }
+    let index = values.iter().take_while(|value| value.is_finite()).count();
+    Err(Error::NotFinite { input, index, value: values[index] })
 }
 
 pub(crate) fn check_length(input: &'static str, expected: usize, found: usize) -> Result<()> {

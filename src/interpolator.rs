@@ -2,13 +2,15 @@
 
 use std::borrow::Cow;
 
+use rayon::prelude::*;
+
 use crate::cubic::Bend;
 use crate::error::{Error, Result, check_knots};
 use crate::problem::Samples;
-use crate::real::{Real, widen_all};
+use crate::real::{Real, narrow_all, widen_all};
 use crate::report::{Criterion, Fit, Report, Status};
 use crate::solver::interpolation::{
-    self, central_chord, least_bent_slopes, middle_slope, natural_energy, natural_slopes,
+    self, PART, central_chord, least_bent_slopes, middle_slope, natural_energy, natural_slopes,
 };
 use crate::spline::Spline;
 
@@ -80,12 +82,14 @@ impl Interpolator {
         let given = widen_all(x);
         let samples = Samples::new(Cow::Borrowed(&*given), widen_all(y))?;
         let (x, y) = (samples.x(), samples.y());
-        if let Some(pair) = x.windows(2).find(|pair| pair[0] == pair[1]) {
-            let mut places = (0..given.len()).filter(|&index| given[index] == pair[0]);
-            let (earlier, index) = (places.next().unwrap_or(0), places.next().unwrap_or(0));
-            return Err(Error::RepeatedX { index, earlier, x: pair[0] });
-        }
-        check_knots(x)?;
+        check_knots(x).map_err(|fault| match fault {
+            Error::KnotsOutOfOrder { value, .. } => {
+                let mut places = (0..given.len()).filter(|&index| given[index] == value);
+                let (earlier, index) = (places.next().unwrap_or(0), places.next().unwrap_or(0));
+                Error::RepeatedX { index, earlier, x: value }
+            }
+            other => other,
+        })?;
         let chords = interpolation::chords(x, y);
         if let Some(interval) = chords.iter().position(|chord| !(1e3 * chord).is_finite()) {
             return Err(Error::Overflow { x: x[interval] });
@@ -99,9 +103,10 @@ impl Interpolator {
         if !value.is_finite() {
             return Err(Error::Overflow { x: x[0] });
         }
-        // Slopes are stored whole, so each is off by a rounding of its own size.
-        let rounded: Vec<f64> = chords.iter().chain(chords.last()).map(|chord| 4.0 * f64::EPSILON * chord).collect();
         let is_optimal = bound.map_or(!was_cut, |bound| {
+            // Slopes are stored whole, so each is off by a rounding of its own size.
+            let rounded: Vec<f64> =
+                chords.iter().chain(chords.last()).map(|chord| 4.0 * f64::EPSILON * chord).collect();
             value - bound <= GAP * value + self.integral(x, &vec![0.0; chords.len()], &rounded)
         });
         let report = Report {
@@ -112,14 +117,20 @@ impl Interpolator {
             criterion: Some(Criterion { value, lower_bound: bound.map(|bound| bound.min(value).max(0.0)) }),
             ..Report::EMPTY
         };
-        Ok(Fit { spline: Spline::computed(x.to_vec(), y.to_vec(), slopes)?.narrow()?, report })
+        let copy = |all: &[f64]| all.par_iter().with_min_len(PART).map(|&value| T::narrow(value)).collect();
+        Ok(Fit { spline: Spline::computed(copy(x), copy(y), narrow_all(slopes))?, report })
     }
 
     fn integral(&self, x: &[f64], chords: &[f64], slopes: &[f64]) -> f64 {
         if self.squares {
             return natural_energy(x, chords, slopes).0;
         }
-        chords.iter().zip(slopes.windows(2)).map(|(&chord, ends)| Bend::about(chord, ends[0], ends[1]).total()).sum()
+        let bending = |(part, chords): (usize, &[f64])| {
+            let pieces = chords.iter().zip(slopes[part * PART..].windows(2));
+            pieces.map(|(&chord, ends)| Bend::about(chord, ends[0], ends[1]).total()).sum::<f64>()
+        };
+        // Fixed parts, so that the sum rounds alike on any number of threads.
+        chords.par_chunks(PART).enumerate().map(bending).collect::<Vec<f64>>().into_iter().sum()
     }
 
     fn wanted(&self, x: &[f64], y: &[f64], knot: usize) -> f64 {
@@ -147,7 +158,7 @@ impl Interpolator {
         };
         let mut slopes = Vec::with_capacity(x.len());
         slopes.extend(&whole(0)[..2]);
-        slopes.extend(chords.windows(4).enumerate().map(middle));
+        slopes.par_extend(chords.par_windows(4).enumerate().with_min_len(PART).map(middle));
         slopes.extend(&whole(x.len() - 5)[3..]);
         slopes
     }

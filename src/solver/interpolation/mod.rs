@@ -7,12 +7,17 @@ mod five_knots;
 mod natural;
 mod ties;
 
+use rayon::prelude::*;
+
 pub(crate) use dual::Dual;
 pub(crate) use five_knots::middle_slope;
 pub(crate) use natural::{natural_energy, natural_slopes};
 
+/// The knots that are worth a thread, in a pass over them.
+pub(crate) const PART: usize = 16_384;
+
 pub(crate) fn chords(x: &[f64], y: &[f64]) -> Vec<f64> {
-    x.windows(2).zip(y.windows(2)).map(|(x, y)| (y[1] - y[0]) / (x[1] - x[0])).collect()
+    x.par_windows(2).zip(y.par_windows(2)).with_min_len(PART).map(|(x, y)| (y[1] - y[0]) / (x[1] - x[0])).collect()
 }
 
 /// The chord between the two neighbours of a knot; at an end, the chord to its one neighbour.
