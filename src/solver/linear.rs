@@ -12,6 +12,8 @@ pub(crate) struct Linear<'a> {
     error_unit: f64,
     /// Rows whose absolute values join the error, with their prices.
     penalties: Vec<(Constraint, f64)>,
+    /// Whether those only break ties, and so are no part of the bound.
+    are_ties: bool,
 }
 
 impl<'a> Linear<'a> {
@@ -26,12 +28,12 @@ impl<'a> Linear<'a> {
     fn new(problem: &'a Problem<'a>, cost: Cost<'a>, weight: f64) -> Self {
         let per_interval = weight / problem.intervals() as f64;
         let penalties = problem.tie_rows().map(|row| (row, TIE_WEIGHT * per_interval)).collect();
-        Self { problem, cost, error_unit: problem.scale * per_interval, penalties }
+        Self { problem, cost, error_unit: problem.scale * per_interval, penalties, are_ties: true }
     }
 
     /// Adds `price·|row|` to the error for each row, in place of the rows that break ties.
     pub fn with_penalties(self, rows: impl Iterator<Item = Constraint>, price: f64) -> Self {
-        Self { penalties: rows.map(|row| (row, price)).collect(), ..self }
+        Self { penalties: rows.map(|row| (row, price)).collect(), are_ties: false, ..self }
     }
 }
 
@@ -53,7 +55,9 @@ impl Solver for Linear<'_> {
             .iter_mut()
             .zip(solution.point)
             .for_each(|(coefficient, value)| *coefficient = value * problem.scale);
+        let ties =
+            self.penalties.iter().filter(|_| self.are_ties).map(|(row, price)| price * row.sum(coefficients).abs());
         // No error is negative.
-        Ok(Outcome::Bounded(solution.bound.unwrap_or(0.0).max(0.0) * self.error_unit))
+        Ok(Outcome::Bounded((solution.bound.unwrap_or(0.0) * self.error_unit - ties.sum::<f64>()).max(0.0)))
     }
 }

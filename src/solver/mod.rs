@@ -37,6 +37,12 @@ pub trait Solver {
 
     /// Returns to a saved state, because the next solve resembles that one. Optional.
     fn restore(&mut self, _slot: usize) {}
+
+    /// A much quicker solver of a slightly easier problem: its bounds hold for this one, and its coefficients meet the
+    /// constraints. A search asks for it after its first solve, and uses it far from the optimum. Optional.
+    fn relaxation(&mut self) -> Option<&mut dyn Solver> {
+        None
+    }
 }
 
 /// How one [`Solver::solve`] ended.
@@ -92,6 +98,10 @@ impl Solver for Backed<'_> {
 
     fn restore(&mut self, slot: usize) {
         self.fast.restore(slot);
+    }
+
+    fn relaxation(&mut self) -> Option<&mut dyn Solver> {
+        self.fast.relaxation()
     }
 }
 

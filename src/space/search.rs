@@ -26,6 +26,13 @@ pub struct Search<'a> {
     pub(super) resolution: f64,
 }
 
+/// Which solver to use: the norm's own, or its [relaxation](Solver::relaxation).
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Grade {
+    Exact,
+    Rough,
+}
+
 /// The best spline under some constraints, and what is proven about it.
 #[derive(Debug, Clone)]
 pub struct Candidate {
@@ -104,7 +111,7 @@ impl<'a> Search<'a> {
 
     pub(super) fn candidate(&mut self, constraints: &[Constraint]) -> Result<Option<Candidate>> {
         let mut coefficients = vec![0.0; self.problem.unknowns()];
-        let lower_bound = match self.solve_local(constraints, &mut coefficients)? {
+        let lower_bound = match self.solve_local(Grade::Exact, constraints, &mut coefficients)? {
             Outcome::Bounded(bound) => Some(bound),
             Outcome::Unproven => None,
             Outcome::Infeasible => return Ok(None),
@@ -131,27 +138,36 @@ impl<'a> Search<'a> {
         Error::solver(format!("{reason}, between x = {} and x = {}", self.knots[0], self.knots[self.knots.len() - 1]))
     }
 
-    pub(super) fn solver(&mut self) -> &mut (dyn Solver + 'a) {
+    pub(super) fn solver(&mut self, grade: Grade) -> Option<&mut dyn Solver> {
         let (norm, problem) = (self.norm, self.problem);
-        self.solver.get_or_insert_with(|| norm.solver(problem)).as_mut()
+        let exact = self.solver.get_or_insert_with(|| norm.solver(problem)).as_mut();
+        if grade == Grade::Rough { exact.relaxation() } else { Some(exact) }
     }
 
     pub(crate) fn standing(&self) -> &[Constraint] {
         &self.constraints[..self.standing]
     }
 
-    pub(super) fn solve_local(&mut self, constraints: &[Constraint], coefficients: &mut [f64]) -> Result<Outcome> {
+    pub(super) fn solve_local(
+        &mut self,
+        grade: Grade,
+        constraints: &[Constraint],
+        coefficients: &mut [f64],
+    ) -> Result<Outcome> {
         self.solves += 1;
-        let outcome = if self.standing == 0 {
-            self.solver().solve(constraints, coefficients)
+        let mut all = std::mem::take(&mut self.constraints);
+        let rows = if all.is_empty() {
+            constraints
         } else {
-            let mut all = std::mem::take(&mut self.constraints);
             all.extend_from_slice(constraints);
-            let outcome = self.solver().solve(&all, coefficients);
-            all.truncate(self.standing);
-            self.constraints = all;
-            outcome
+            &all
         };
+        let outcome = match self.solver(grade) {
+            Some(solver) => solver.solve(rows, coefficients),
+            None => Err(Error::solver("it has no relaxation")),
+        };
+        all.truncate(self.standing);
+        self.constraints = all;
         match outcome {
             Err(Error::Solver { reason }) => Err(self.failure(&reason)),
             Ok(Outcome::Infeasible) | Err(_) => outcome,

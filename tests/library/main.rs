@@ -2,6 +2,7 @@
 
 mod calculus;
 mod continuous;
+mod dense;
 mod extension;
 mod global;
 mod inputs;

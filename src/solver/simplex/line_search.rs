@@ -131,9 +131,9 @@ impl<const N: usize> Simplex<N> {
             let here = Cubic::hermite(h, &vertex.point[first..first + 4]);
             let motion = Cubic::hermite(h, &edge.direction[first..first + 4]);
             for lane in set_bits(changed) {
-                let (s, origin) = (block.positions[lane % BLOCK], Origin::Sample((index * BLOCK + lane) as u32));
-                let residual = block.targets[lane % BLOCK] - here.at(s);
-                note(residual, motion.at(s), marks.negative >> lane, kink * block.weights[lane % BLOCK], origin);
+                let (lane, origin) = (lane % BLOCK, Origin::Sample((index * BLOCK + lane) as u32));
+                let residual = block.targets[lane] - block.value(lane, &here);
+                note(residual, block.value(lane, &motion), marks.negative >> lane, kink * block.weights[lane], origin);
             }
         }
         for index in set_bits(vertex.ties.loose) {

@@ -4,6 +4,7 @@
 //! edge, across any number of sign changes, to the least error. Nothing is allocated between pivots or solves, except
 //! room for newly saved vertices. docs/method.md has the derivation.
 
+mod groups;
 mod line_search;
 mod rows;
 mod signs;
@@ -54,6 +55,8 @@ struct Simplex<const N: usize> {
     crossings: Vec<Crossing>,
     /// A running guess at how far an edge goes, per unit of descent.
     stride: f64,
+    /// The same solver on merged samples, once that was asked for.
+    relaxation: Option<Option<Box<Self>>>,
 }
 
 #[derive(Clone, Copy)]
@@ -113,20 +116,29 @@ impl<const N: usize> Solver for Simplex<N> {
             self.vertex.copy_from(vertex);
         }
     }
+
+    fn relaxation(&mut self) -> Option<&mut dyn Solver> {
+        let build = || groups::merged(&self.table, &self.vertex.point).map(|table| Box::new(Self::on(table)));
+        Some(self.relaxation.get_or_insert_with(build).as_deref_mut()?)
+    }
 }
 
 impl<const N: usize> Simplex<N> {
     fn new(problem: &Problem, tilt: Tilt) -> Self {
-        let table = Table::new(problem, tilt);
+        Self::on(Table::new(problem, tilt))
+    }
+
+    fn on(table: Table<N>) -> Self {
         Self {
             vertex: Vertex::origin(&table),
-            crossings: Vec::with_capacity(problem.targets.len() + table.ties.len()),
+            crossings: Vec::with_capacity(rows::BLOCK * table.blocks.len() + table.ties.len()),
             table,
             saved: Vec::new(),
             constraints: Vec::new(),
             sides: Vec::new(),
             loose: Vec::new(),
             stride: 0.1,
+            relaxation: None,
         }
     }
 

@@ -1,7 +1,7 @@
 //! The rows of the linear program, scaled and laid out for vector scans.
 
 use super::scatter;
-use crate::cubic::hermite_weights;
+use crate::cubic::{Cubic, hermite_weights};
 use crate::solver::{Constraint, Problem, TIE_WEIGHT, Tilt};
 
 /// The samples whose signs share one word.
@@ -81,6 +81,48 @@ pub(super) struct Block {
     pub targets: [f64; BLOCK],
     pub true_targets: [f64; BLOCK],
     pub weights: [f64; BLOCK],
+    /// If each row is the mean of several samples: their mean squared and cubed positions.
+    pub higher_moments: Option<Box<[[f64; BLOCK]; 2]>>,
+}
+
+impl Block {
+    pub fn empty(interval: usize) -> Self {
+        let zeros = [0.0; BLOCK];
+        Self {
+            interval,
+            len: 0,
+            positions: zeros,
+            targets: zeros,
+            true_targets: zeros,
+            weights: zeros,
+            higher_moments: None,
+        }
+    }
+
+    pub fn push(&mut self, seed: usize, position: f64, target: f64, weight: f64) {
+        let lane = self.len;
+        (self.positions[lane], self.true_targets[lane], self.weights[lane]) = (position, target, weight);
+        self.targets[lane] = target + NUDGE * (scatter(seed) - 0.5) * (1.0 + target.abs());
+        self.len += 1;
+    }
+
+    #[inline(always)]
+    pub fn value(&self, lane: usize, piece: &Cubic) -> f64 {
+        let (s, [a, b, c, d]) = (self.positions[lane], piece.0);
+        match self.higher_moments.as_deref() {
+            None => piece.at(s),
+            Some([squares, cubes]) => (a + b * s) + (c * squares[lane] + d * cubes[lane]),
+        }
+    }
+
+    /// The weights of the interval's four coefficients in a row's value.
+    #[inline(always)]
+    pub fn basis(&self, lane: usize, h: f64) -> [f64; 4] {
+        let s = self.positions[lane];
+        let Some([squares, cubes]) = self.higher_moments.as_deref() else { return hermite_weights(h, s) };
+        let (rise, sag) = (3.0 * squares[lane] - 2.0 * cubes[lane], cubes[lane] - squares[lane]);
+        [1.0 - rise, h * (s - squares[lane] + sag), rise, h * sag]
+    }
 }
 
 pub(super) struct Table<const N: usize> {
@@ -93,7 +135,7 @@ pub(super) struct Table<const N: usize> {
     /// How much a unit of each unknown moves the samples, squared. Lengths are measured with it.
     pub metric: [f64; N],
     pub root_metric: [f64; N],
-    inverse_metric: [f64; N],
+    pub inverse_metric: [f64; N],
     pub scale: f64,
     pub error_unit: f64,
 }
@@ -136,17 +178,11 @@ impl<const N: usize> Table<N> {
         self.widths[interval] = h;
         let mut share = 0.0;
         for start in samples.clone().step_by(BLOCK) {
-            let len = BLOCK.min(samples.end - start);
-            let zeros = [0.0; BLOCK];
-            let mut block =
-                Block { interval, len, positions: zeros, targets: zeros, true_targets: zeros, weights: zeros };
-            for (lane, sample) in (start..start + len).enumerate() {
-                let target = problem.targets[sample] / problem.scale;
-                block.positions[lane] = problem.positions[sample];
-                block.true_targets[lane] = target;
-                block.targets[lane] = target + NUDGE * (scatter(sample) - 0.5) * (1.0 + target.abs());
-                block.weights[lane] = problem.weight(sample) / problem.total_weight;
-                share += block.weights[lane];
+            let mut block = Block::empty(interval);
+            for sample in start..samples.end.min(start + BLOCK) {
+                let weight = problem.weight(sample) / problem.total_weight;
+                block.push(sample, problem.positions[sample], problem.targets[sample] / problem.scale, weight);
+                share += weight;
             }
             self.blocks.push(block);
         }
@@ -159,7 +195,7 @@ impl<const N: usize> Table<N> {
     #[inline(always)]
     pub fn sample(&self, index: usize) -> Row {
         let (block, lane) = (&self.blocks[index / BLOCK], index % BLOCK);
-        let [a, b, c, d] = hermite_weights(self.widths[block.interval], block.positions[lane]);
+        let [a, b, c, d] = block.basis(lane, self.widths[block.interval]);
         Row {
             target: block.targets[lane],
             true_target: block.true_targets[lane],

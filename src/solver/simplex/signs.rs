@@ -2,7 +2,7 @@
 //!
 //! Both versions do the same operations in the same order, without fused multiply-adds, so they give the same bits.
 
-use super::rows::Block;
+use super::rows::{BLOCK, Block};
 use crate::cubic::Cubic;
 
 pub(super) trait Signs: Copy {
@@ -16,8 +16,8 @@ pub(super) struct Portable;
 impl Signs for Portable {
     #[inline(always)]
     fn negative(self, block: &Block, piece: &Cubic) -> u64 {
-        let samples = block.positions[..block.len].iter().zip(&block.targets).rev();
-        samples.fold(0, |bits, (&s, target)| bits << 1 | (target - piece.at(s)).to_bits() >> 63)
+        let sign = |lane: usize| (block.targets[lane] - block.value(lane, piece)).to_bits() >> 63;
+        (0..block.len.min(BLOCK)).rev().fold(0, |bits, lane| bits << 1 | sign(lane))
     }
 }
 
@@ -30,6 +30,17 @@ impl Signs for pulp::x86::V3 {
         let (a, b, c, d) = (avx._mm256_set1_pd(a), avx._mm256_set1_pd(b), avx._mm256_set1_pd(c), avx._mm256_set1_pd(d));
         let (positions, targets) = (block.positions.as_chunks::<16>().0, block.targets.as_chunks::<16>().0);
         let mut bits = 0;
+        if let Some([squares, cubes]) = block.higher_moments.as_deref() {
+            let columns = [&block.positions, squares, cubes, &block.targets];
+            for vector in (0..block.len.min(BLOCK).div_ceil(4)).rev() {
+                let [s, square, cube, target] = columns.map(|column| pulp::cast(column.as_chunks::<4>().0[vector]));
+                let low = avx._mm256_add_pd(a, avx._mm256_mul_pd(b, s));
+                let high = avx._mm256_add_pd(avx._mm256_mul_pd(c, square), avx._mm256_mul_pd(d, cube));
+                let residual = avx._mm256_sub_pd(target, avx._mm256_add_pd(low, high));
+                bits = bits << 4 | avx._mm256_movemask_pd(residual) as u64;
+            }
+            return bits;
+        }
         for group in (0..block.len.div_ceil(16).min(positions.len())).rev() {
             let (positions, targets) = (positions[group].as_chunks::<4>().0, targets[group].as_chunks::<4>().0);
             for vector in (0..4).rev() {

@@ -3,7 +3,7 @@
 use super::rows::{BLOCK, Origin, Row, Table};
 use super::signs::{Portable, Signs};
 use super::{PRIMAL_TOLERANCE, scatter};
-use crate::cubic::{Cubic, hermite_weights};
+use crate::cubic::Cubic;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Marks {
@@ -215,7 +215,7 @@ impl<const N: usize> Vertex<N> {
             Origin::Sample(index) => {
                 let (block, lane) = (&table.blocks[index as usize / BLOCK], index as usize % BLOCK);
                 let change = sign * block.weights[lane] * (table.tilt.above + table.tilt.below);
-                let weights = hermite_weights(table.widths[block.interval], block.positions[lane]);
+                let weights = block.basis(lane, table.widths[block.interval]);
                 for (entry, weight) in self.gradient[2 * block.interval..][..4].iter_mut().zip(weights) {
                     *entry += change * weight;
                 }
@@ -319,7 +319,9 @@ impl<const N: usize> Vertex<N> {
             balanced &= imbalance[i].abs() <= 1e-10 * leniency * size * table.root_metric[i];
             leak += imbalance[i].abs() * (self.point[i].abs() + 1.0 / table.root_metric[i]);
         }
-        (balanced && drift <= 100.0 * leniency * self.slack(table)).then_some(bound - leak)
+        // Breaking ties is no part of the error.
+        let ties: f64 = table.ties.iter().map(|tie| tie.above * tie.dot(&self.point).abs()).sum();
+        (balanced && drift <= 100.0 * leniency * self.slack(table)).then_some(bound - leak - ties)
     }
 }
 

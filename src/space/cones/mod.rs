@@ -1,6 +1,7 @@
 //! The search over F_x, the union of the L1 interpolants. docs/method.md explains it.
 
 mod blocks;
+mod order;
 mod region;
 mod sweep;
 mod tree;

@@ -1,19 +1,19 @@
 //! Best-first branch and bound over regions.
 
-use std::cmp::Ordering;
 use std::collections::BinaryHeap;
+use std::ops::Range;
 
+use super::order::{Open, SLIGHT, Schedule};
 use super::region::{Cone, Region};
 use super::wish::{Branch, Wishes};
 use crate::error::Result;
-use crate::solver::{Constraint, Outcome};
+use crate::solver::{Constraint, Outcome, Solver};
+use crate::space::search::Grade;
 use crate::space::{Candidate, Search};
 
 /// Nodes past this many start from whatever the solver last did, which bounds the memory.
 const SAVED_STATES: usize = 8192;
 
-/// A solver's rounding leaves bends below this share of the largest, and they must not rule a rounding.
-const SLIGHT: f64 = 1e-5;
 /// How often a bound may fall short of its parent's, which shows a solver in trouble, before such nodes are set aside.
 const LAPSES: u32 = 200;
 
@@ -39,33 +39,6 @@ impl Verdict {
     }
 }
 
-struct Open {
-    bound: f64,
-    depth: u32,
-    slot: usize,
-}
-
-impl Ord for Open {
-    /// The lowest bound first; among equals the deepest, which is the nearest to a member.
-    fn cmp(&self, other: &Self) -> Ordering {
-        other.bound.total_cmp(&self.bound).then(self.depth.cmp(&other.depth)).then(other.slot.cmp(&self.slot))
-    }
-}
-
-impl PartialOrd for Open {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl PartialEq for Open {
-    fn eq(&self, other: &Self) -> bool {
-        self.cmp(other) == Ordering::Equal
-    }
-}
-
-impl Eq for Open {}
-
 struct Tree<'s, 'a> {
     search: &'s mut Search<'a>,
     open: BinaryHeap<Open>,
@@ -85,6 +58,8 @@ struct Tree<'s, 'a> {
     lapses: u32,
     /// The part of the error that gross outliers cause, which must not widen the gap.
     outliers: f64,
+    /// The most that the solver's relaxation has been seen to fall short, if it has one.
+    shortfall: Option<f64>,
 }
 
 /// Finds the best spline of `root` to within the gap, in at most about `budget` solves.
@@ -105,10 +80,12 @@ pub(super) fn search(search: &mut Search, root: Region, incumbent: Option<Member
         proven: true,
         lapses: 0,
         outliers: 0.0,
+        shortfall: None,
     };
-    if let Some(bound) = tree.solve(&root)? {
+    if let Some(bound) = tree.solve(Grade::Exact, &root)? {
         tree.outliers = tree.search.outlier_error(&tree.coefficients);
-        tree.keep(root, bound.max(0.0), 0);
+        tree.keep(root, bound.max(0.0), Grade::Exact, 0);
+        tree.shortfall = tree.search.solver(Grade::Rough).map(|_| 0.0);
     }
     let mut rounding = Schedule::default();
     while tree.open.peek().is_some_and(|node| node.bound < tree.cutoff()) && tree.search.solves < deadline {
@@ -119,42 +96,17 @@ pub(super) fn search(search: &mut Search, root: Region, incumbent: Option<Member
         tree.closed = tree.closed.min(node.bound);
         if out_of_budget {
             let (region, wishes) = tree.wishes(node.slot);
-            tree.round(&region, &wishes, node.slot, SLIGHT);
+            tree.round(&region, &wishes, Some(node), SLIGHT);
         }
     }
     if tree.best.is_none() && tree.closed.is_finite() {
-        tree.round(&root, &Wishes::new(tree.search.problem, &root, &vec![0.0; unknowns]), 0, SLIGHT);
+        tree.round(&root, &Wishes::new(tree.search.problem, &root, &vec![0.0; unknowns]), None, SLIGHT);
     }
     let lower_bound = tree
         .best
         .as_ref()
         .map_or(tree.closed, |best| (best.error - tree.search.resolution / 2.0).min(tree.closed).max(0.0));
     Ok(Verdict { best: tree.best, lower_bound: tree.proven.then_some(lower_bound), out_of_budget })
-}
-
-/// Rounding costs a solve, and helps only near the end. So round when a node is nearer to F_x than any before it,
-/// and now and then regardless.
-#[derive(Default)]
-struct Schedule {
-    least_mismatch: Option<f64>,
-    waited: u32,
-    rounds: usize,
-}
-
-impl Schedule {
-    /// If it is time to round: the share of the largest wish below which a wish must give way. A search that goes on
-    /// and on is rounding the wrong way, so the share varies.
-    fn due(&mut self, mismatch: f64) -> Option<f64> {
-        self.waited += 1;
-        let least = self.least_mismatch.get_or_insert(mismatch * 0.1);
-        *least *= 1.15;
-        if mismatch >= 0.3 * *least && self.waited < 64 {
-            return None;
-        }
-        (*least, self.waited) = (mismatch.min(*least), 0);
-        self.rounds += 1;
-        Some(if self.rounds < 4 { SLIGHT } else { [0.03, 2.0, SLIGHT][self.rounds % 3] })
-    }
 }
 
 impl Tree<'_, '_> {
@@ -168,30 +120,28 @@ impl Tree<'_, '_> {
         (region, Wishes::new(self.search.problem, &region, &self.solutions[slot * unknowns..][..unknowns]))
     }
 
+    /// The rough bounds that an exact one might lift past the cutoff.
+    fn doubtful(&self) -> Range<f64> {
+        self.cutoff() - 1.25 * self.shortfall.unwrap_or(0.0)..self.cutoff()
+    }
+
     fn expand(&mut self, rounding: &mut Schedule) {
         let Some(node) = self.open.pop() else { return };
         let (region, wishes) = self.wishes(node.slot);
         let branch = wishes.branch(&region);
+        if node.grade == Grade::Rough && (branch.is_none() || self.doubtful().contains(&node.bound)) {
+            self.visit(region, node, node.depth, f64::NEG_INFINITY..f64::INFINITY);
+            return self.vacant.push(node.slot);
+        }
         if let Some(slight) = branch.map_or(Some(SLIGHT), |branch| rounding.due(branch.mismatch)) {
-            self.round(&region, &wishes, node.slot, slight);
+            self.round(&region, &wishes, Some(node), slight);
         }
         match branch {
             Some(Branch { cuts, .. }) if node.bound < self.cutoff() => {
                 for cut in cuts {
                     let mut child = region;
                     if child.cut(cut) {
-                        self.search.solver().restore(node.slot);
-                        let outcome = self.solve(&child);
-                        let has_lapsed = matches!(outcome, Ok(Some(bound)) if bound < node.bound * (1.0 - 1e-4) - self.search.resolution);
-                        self.lapses += u32::from(has_lapsed);
-                        match outcome {
-                            Ok(Some(bound)) if !has_lapsed || self.lapses <= LAPSES => {
-                                self.keep(child, bound.max(node.bound), node.depth + 1)
-                            }
-                            Ok(None) => {}
-                            // The proof must still cover a node that could not be solved.
-                            _ => self.closed = self.closed.min(node.bound),
-                        }
+                        self.visit(child, node, node.depth + 1, self.doubtful());
                     }
                 }
             }
@@ -200,8 +150,56 @@ impl Tree<'_, '_> {
         self.vacant.push(node.slot);
     }
 
+    /// Solves a region within `parent`, and keeps it open unless its bound closes it.
+    fn visit(&mut self, region: Region, parent: Open, depth: u32, doubtful: Range<f64>) {
+        let outcome = self.solve_screened(&region, Some(parent), doubtful);
+        let least = parent.bound * (1.0 - 1e-4) - self.search.resolution;
+        let has_lapsed = matches!(outcome, Ok(Some((bound, Grade::Exact))) if bound < least);
+        self.lapses += u32::from(has_lapsed);
+        match outcome {
+            Ok(Some((bound, grade))) if !has_lapsed || self.lapses <= LAPSES => {
+                self.keep(region, bound.max(parent.bound), grade, depth)
+            }
+            Ok(None) => {}
+            // The proof must still cover a node that could not be solved.
+            _ => self.closed = self.closed.min(parent.bound),
+        }
+    }
+
+    /// Solves roughly if it can, and exactly if that leaves a `doubtful` bound.
+    fn solve_screened(
+        &mut self,
+        region: &Region,
+        near: Option<Open>,
+        doubtful: Range<f64>,
+    ) -> Result<Option<(f64, Grade)>> {
+        if let Some(node) = near {
+            self.each_solver(node.grade, |solver| solver.restore(node.slot));
+        }
+        let rough =
+            self.shortfall.and_then(|_| self.solve(Grade::Rough, region).ok()?).filter(|bound| bound.is_finite());
+        if let Some(bound) = rough.filter(|bound| !doubtful.contains(bound)) {
+            return Ok(Some((bound, Grade::Rough)));
+        }
+        let exact = self.solve(Grade::Exact, region)?;
+        if let (Some(shortfall), Some(rough), Some(exact)) = (&mut self.shortfall, rough, exact) {
+            *shortfall = shortfall.max(exact - rough);
+        }
+        Ok(exact.map(|bound| (bound, Grade::Exact)))
+    }
+
+    /// The solvers that have worked on a node of this grade.
+    fn each_solver(&mut self, grade: Grade, task: impl Fn(&mut dyn Solver)) {
+        if self.shortfall.is_some() {
+            self.search.solver(Grade::Rough).map(&task);
+        }
+        if grade == Grade::Exact {
+            self.search.solver(Grade::Exact).map(&task);
+        }
+    }
+
     /// Fits within the region's cones, and returns a lower bound unless they are infeasible.
-    fn solve(&mut self, region: &Region) -> Result<Option<f64>> {
+    fn solve(&mut self, grade: Grade, region: &Region) -> Result<Option<f64>> {
         for (interval, (known, &cone)) in self.cones.iter_mut().zip(&region.cones).enumerate() {
             if *known != cone {
                 *known = cone;
@@ -210,7 +208,7 @@ impl Tree<'_, '_> {
                 self.constraints[Cone::ROWS * interval..][..Cone::ROWS].copy_from_slice(&rows);
             }
         }
-        Ok(match self.search.solve_local(&self.constraints, &mut self.coefficients)? {
+        Ok(match self.search.solve_local(grade, &self.constraints, &mut self.coefficients)? {
             Outcome::Bounded(bound) => Some(bound),
             Outcome::Unproven if self.proven && !self.regions.is_empty() => Some(f64::NEG_INFINITY),
             Outcome::Unproven => {
@@ -221,7 +219,7 @@ impl Tree<'_, '_> {
         })
     }
 
-    fn keep(&mut self, region: Region, bound: f64, depth: u32) {
+    fn keep(&mut self, region: Region, bound: f64, grade: Grade, depth: u32) {
         if bound >= self.cutoff() {
             self.closed = self.closed.min(bound);
             return;
@@ -236,19 +234,18 @@ impl Tree<'_, '_> {
             self.solutions[slot * unknowns..][..unknowns].copy_from_slice(&self.coefficients);
         }
         if slot < SAVED_STATES {
-            self.search.solver().save(slot);
+            self.each_solver(grade, |solver| solver.save(slot));
         }
-        self.open.push(Open { bound, depth, slot });
+        self.open.push(Open { bound, grade, depth, slot });
     }
 
-    fn round(&mut self, region: &Region, wishes: &Wishes, slot: usize, slight: f64) {
+    fn round(&mut self, region: &Region, wishes: &Wishes, near: Option<Open>, slight: f64) {
         let Some(chain) = wishes.round(region, wishes.branch(region).map_or(0.0, |branch| branch.mismatch), slight)
         else {
             return;
         };
-        self.search.solver().restore(slot);
         let incumbent = self.best.as_ref().map_or(f64::INFINITY, |best| best.error);
-        if let Ok(Some(bound)) = self.solve(&chain)
+        if let Ok(Some((bound, _))) = self.solve_screened(&chain, near, f64::NEG_INFINITY..incumbent)
             && bound < incumbent
         {
             let error = self.search.error(&self.coefficients);

@@ -1,0 +1,63 @@
+//! What the branch and bound does next: which node it takes, and when it rounds.
+
+use std::cmp::Ordering;
+
+use crate::space::search::Grade;
+
+/// A solver's rounding leaves bends below this share of the largest, and they must not rule a rounding.
+pub(super) const SLIGHT: f64 = 1e-5;
+
+/// A node that is still to be searched.
+#[derive(Clone, Copy)]
+pub(super) struct Open {
+    pub bound: f64,
+    pub grade: Grade,
+    pub depth: u32,
+    pub slot: usize,
+}
+
+impl Ord for Open {
+    /// The lowest bound first; among equals the deepest, which is the nearest to a member.
+    fn cmp(&self, other: &Self) -> Ordering {
+        other.bound.total_cmp(&self.bound).then(self.depth.cmp(&other.depth)).then(other.slot.cmp(&self.slot))
+    }
+}
+
+impl PartialOrd for Open {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Open {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other) == Ordering::Equal
+    }
+}
+
+impl Eq for Open {}
+
+/// Rounding costs a solve, and helps only near the end. So round when a node is nearer to F_x than any before it,
+/// and now and then regardless.
+#[derive(Default)]
+pub(super) struct Schedule {
+    least_mismatch: Option<f64>,
+    waited: u32,
+    rounds: usize,
+}
+
+impl Schedule {
+    /// If it is time to round: the share of the largest wish below which a wish must give way. A search that goes on
+    /// and on is rounding the wrong way, so the share varies.
+    pub fn due(&mut self, mismatch: f64) -> Option<f64> {
+        self.waited += 1;
+        let least = self.least_mismatch.get_or_insert(mismatch * 0.1);
+        *least *= 1.15;
+        if mismatch >= 0.3 * *least && self.waited < 64 {
+            return None;
+        }
+        (*least, self.waited) = (mismatch.min(*least), 0);
+        self.rounds += 1;
+        Some(if self.rounds < 4 { SLIGHT } else { [0.03, 2.0, SLIGHT][self.rounds % 3] })
+    }
+}
