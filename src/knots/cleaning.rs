@@ -1,5 +1,6 @@
 //! The data as knot placement sees it: without outliers, at unit size, and weighted by its local noise.
 
+use super::levelling::levelled;
 use super::outliers::{Verdict, judge, running_median};
 use crate::error::{Error, Result};
 use crate::problem::Samples;
@@ -35,7 +36,18 @@ impl Cleaned {
             return Err(Error::Overflow { x: x[0] });
         }
         let noise: Vec<f64> = local.iter().map(|noise| noise.max(unit).min(1e6 * unit)).collect();
-        let Verdict { mut y, is_doubtful } = judge(given, medians, reach, |index| OUTLIER * noise[index / BLOCK]);
+        let limit = |index: usize| OUTLIER * noise[index / BLOCK];
+        let Verdict { mut y, is_doubtful } = match levelled(x, given, reach + 1, |index| noise[index / BLOCK]) {
+            None => judge(given, medians, reach, limit),
+            Some(level) => {
+                drop(medians);
+                let mut verdict = judge(&level, running_median(&level, reach), reach, limit);
+                for ((y, level), given) in verdict.y.iter_mut().zip(level).zip(given) {
+                    *y = given + (*y - level);
+                }
+                verdict
+            }
+        };
         y.iter_mut().enumerate().for_each(|(index, y)| *y = detrended(index, *y) / unit);
         Ok(Self { y, is_doubtful, precisions: noise.iter().map(|noise| (unit / noise).powi(2)).collect() })
     }
@@ -45,7 +57,7 @@ impl Cleaned {
     }
 }
 
-fn median(values: &mut [f64]) -> f64 {
+pub(super) fn median(values: &mut [f64]) -> f64 {
     if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(values.len() / 2, f64::total_cmp).1 }
 }
 

@@ -3,7 +3,9 @@
 //! [`adaptive`] suits most data. Whichever you choose, leave about four or more points in an interval: with fewer, the
 //! fit follows the noise.
 
+mod calming;
 mod cleaning;
+mod levelling;
 mod outliers;
 mod placement;
 mod refinement;
@@ -47,7 +49,7 @@ pub fn quantile<T: Real>(data: &Discrete<'_, T>, count: usize) -> Result<Vec<T>>
 }
 
 /// Knots at the jumps, corners and peaks of the data, and few on its plain stretches. An information criterion
-/// decides how many. It takes about as long as the fit.
+/// decides how many. It makes trial fits, and takes about twice as long as the fit itself.
 ///
 /// Bursts of outliers get no knots. That costs any real excursion of up to 0.7% of the points (at most 30): to follow
 /// those, place knots yourself.

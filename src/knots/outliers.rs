@@ -47,8 +47,13 @@ fn replace(y: &[f64], mut medians: Vec<f64>, reach: usize, limit: &impl Fn(usize
         let limit = limit(index) + fall(index.saturating_sub(2 * reach)).min(fall(index + 2 * reach)).max(0.0);
         let miss = |other: usize| (y[index] - median(other)).abs();
         // Beside a step the median leans towards the other level, so a near case may appeal to its own side.
-        miss(index) > 2.0 * limit
-            || [index, index.saturating_sub(reach), index + reach].iter().all(|&other| miss(other) > limit)
+        let is_far = miss(index) > 2.0 * limit
+            || [index, index.saturating_sub(reach), index + reach].iter().all(|&other| miss(other) > limit);
+        // Outliers nearby can tip the median over to the other level. Then the point leads a run on its own.
+        let leads = |next: usize, beyond: usize| {
+            y.get(next).is_some_and(|next| (next - y[index]).abs().max(miss(beyond)) < 0.1 * miss(index))
+        };
+        is_far && !leads(index + 1, index + reach) && !leads(index.wrapping_sub(1), index.saturating_sub(reach))
     };
     let mut is_replaced: Vec<bool> = (0..y.len()).map(is_outlier).collect();
     let (mut is_doubtful, mut start, mut has_burst) = (is_replaced.clone(), 0, false);

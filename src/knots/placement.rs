@@ -2,6 +2,7 @@
 
 use std::collections::BinaryHeap;
 
+use super::calming::calm;
 use super::cleaning::Cleaned;
 use super::refinement::refine;
 use super::segments::{Segment, Series};
@@ -38,7 +39,7 @@ impl<'a> Placement<'a> {
         }
         knots.push(x[x.len() - 1]);
         knots.dedup();
-        refine(&self.series, &segments, knots, penalty / 2.0)
+        calm(self.series.samples, refine(&self.series, &segments, knots, penalty / 2.0))
     }
 
     /// Whether two lines miss each other by more than the noise, and the bow of the data about them, explain.

@@ -108,3 +108,37 @@ fn a_prescribed_error_is_met_or_refused() {
     let torn = Discrete::new(&[0.0, 0.0, 1.0, 1.0], &[0.0, 1.0, 0.0, 1.0]).unwrap();
     assert!(Approximator::default().fit_to_error(&torn, 0.1).unwrap_err().to_string().contains("out of reach"));
 }
+
+#[test]
+fn a_step_two_uneven_points_from_an_end_does_not_overshoot() {
+    for_all(40, |seed| {
+        let mut random = Random(seed);
+        let x = map(&grid(0.0, 59.0, 60), |x| x + random.uniform(0.0, 0.99));
+        let y = map(&x, |x| f64::from(x >= [2.0, 58.0][(seed % 2) as usize]));
+        assert!(overshoot(l1spline::fit(&x, &y).unwrap().spline()) < 0.005);
+    });
+}
+
+#[test]
+fn outliers_on_a_clean_slope_are_ignored() {
+    let signals: [fn(f64) -> f64; 3] = [|x| 6.0 * x, |x| (9.0 * x).sin(), |x| 3.0 * x + f64::from(x > 0.6)];
+    for (signal, count) in signals.into_iter().flat_map(|signal| [(signal, 200), (signal, 2000)]) {
+        let x = grid(0.0, 1.0, count);
+        let spike = |index: usize| if index % 23 == 11 { [2.0, -0.7, 0.3][index % 3] } else { 0.0 };
+        let y: Vec<f64> = (0..count).map(|index| signal(x[index]) + spike(index)).collect();
+        assert_all_near(&l1spline::fit(&x, &y).unwrap().spline().eval_many(&x).unwrap(), &map(&x, signal), 0.01);
+    }
+}
+
+#[test]
+fn the_curve_does_not_swing_between_clustered_points() {
+    for_all(60, |seed| {
+        let (mut random, count) = (Random(seed), [25, 100, 400][(seed % 3) as usize]);
+        let x: Vec<f64> =
+            std::iter::successors(Some(0.0), |x| Some(x + random.normal(2.0).exp())).take(count).collect();
+        let y = map(&x, |at| {
+            0.5 * f64::from(at > x[count / 3]) + 0.25 * (1.0 + (6.0 * at / x[count - 1]).sin()) + random.normal(0.02)
+        });
+        assert!(overshoot(l1spline::fit(&x, &y).unwrap().spline()) < 0.2);
+    });
+}
