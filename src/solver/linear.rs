@@ -27,7 +27,7 @@ impl<'a> Linear<'a> {
 
     fn new(problem: &'a Problem<'a>, cost: Cost<'a>, weight: f64) -> Self {
         let per_interval = weight / problem.intervals() as f64;
-        let penalties = problem.tie_rows().map(|row| (row, TIE_WEIGHT * per_interval)).collect();
+        let penalties = problem.graded_tie_rows().map(|row| (row, TIE_WEIGHT * per_interval)).collect();
         Self { problem, cost, error_unit: problem.scale * per_interval, penalties, are_ties: true }
     }
 

@@ -128,12 +128,28 @@ impl<'a> Problem<'a> {
         self.positions[self.samples_in(interval)].chunk_by(|a, b| a == b).nth(3).is_none()
     }
 
+    /// Whether there are two distinct x in the interval, both its knots included.
+    fn has_chord(&self, interval: usize) -> bool {
+        let (own, next) = (&self.positions[self.samples_in(interval)], interval + 1);
+        let is_closed = next < self.intervals() && self.positions[self.samples_in(next)].first() == Some(&0.0);
+        own.first() != own.last() || (is_closed && !own.is_empty())
+    }
+
     /// The rows `h·s''` at both ends of each sparse interval, times its width if that is below 1. A slight cost on
     /// them chooses the least bent of equally good fits.
     pub(crate) fn tie_rows(&self) -> impl Iterator<Item = Constraint> + '_ {
         (0..self.intervals()).filter(|&interval| self.is_sparse(interval)).flat_map(|interval| {
             let h = self.width(interval);
             [-1.0, 1.0].map(|end| Constraint::new(interval, Bend::weights(h, h.min(1.0), end * h.min(1.0))))
+        })
+    }
+
+    /// The same, with bends between samples counting more than those across a gap. Only for a cost that is linear: a
+    /// quadratic one would square the contrast, and pull the curve off its samples.
+    pub(crate) fn graded_tie_rows(&self) -> impl Iterator<Item = Constraint> + '_ {
+        self.tie_rows().map(|row| {
+            let grade = if self.has_chord(row.knot) { 32.0 } else { 0.5 };
+            Constraint { weights: row.weights.map(|weight| grade * weight), ..row }
         })
     }
 

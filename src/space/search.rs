@@ -24,6 +24,8 @@ pub struct Search<'a> {
     standing: usize,
     /// Errors closer than this differ by rounding alone.
     pub(super) resolution: f64,
+    /// No search goes on to improve an error below this, proven or not: solvers of smooth losses are no finer.
+    pub(super) negligible: f64,
 }
 
 /// Which solver to use: the norm's own, or its [relaxation](Solver::relaxation).
@@ -73,10 +75,8 @@ impl<'a> Search<'a> {
         task: impl FnOnce(&mut Search) -> Result<R>,
     ) -> Result<R> {
         let (frame, problem) = Frame::localise(knots, samples);
-        let blur = 1e-9 * problem.scale + problem.noise;
-        let resolution = norm.accumulate(0.0, norm.loss(blur).max(norm.loss(-blur)), problem.total_weight);
-        let typical =
-            norm.accumulate(0.0, norm.loss(problem.scale).max(norm.loss(-problem.scale)), problem.total_weight);
+        let error_at = |size: f64| norm.accumulate(0.0, norm.loss(size).max(norm.loss(-size)), problem.total_weight);
+        let (resolution, typical) = (error_at(1e-9 * problem.scale + problem.noise), error_at(problem.scale));
         if !problem.scale.is_finite() || typical == f64::INFINITY {
             return Err(Error::Overflow { x: knots[0] });
         }
@@ -91,6 +91,7 @@ impl<'a> Search<'a> {
             constraints: Vec::new(),
             standing: standing.len(),
             resolution: if resolution > 0.0 { resolution } else { 1e-9 * typical },
+            negligible: error_at(1e-6 * problem.scale).min(1e-12 * typical),
         };
         search.constraints = search.localise(standing)?;
         task(&mut search)

@@ -43,7 +43,7 @@ fn merged_samples_give_true_bounds_and_the_same_optimum() {
     for_all(24, |seed| {
         let (series, mut random) = (Series::random(seed, 3 + (seed % 5) as usize, 400), Random(seed));
         let weights = map(&series.x, |_| random.normal((seed % 3) as f64).exp());
-        let y = map(&series.y, |y| if seed % 4 == 0 { y.round() } else { y });
+        let y = map(&series.y, |y| if seed % 4 == 0 { (4.0 * y).round() } else { y });
         let data = Discrete::weighted(&series.x, &y, &weights).unwrap();
         let norm = Quantile::new([0.5, 0.1, 0.8][(seed / 7 % 3) as usize]).unwrap();
         let fit = |norm: &dyn Norm| {
@@ -53,11 +53,7 @@ fn merged_samples_give_true_bounds_and_the_same_optimum() {
         let (screened, plain) = (fit(&norm), fit(&unscreened));
         assert!(unscreened.1.into_inner() > 0);
         assert_eq!(screened.report().status(), Status::Optimal);
-        assert_near(
-            screened.report().objective(),
-            plain.report().objective(),
-            1.1e-5 * plain.report().objective() + 1e-12,
-        );
+        assert_relative(screened.report().objective(), plain.report().objective(), 1.1e-5);
         assert!(screened.report().lower_bound().unwrap() <= plain.report().objective());
         assert_in_f_x(screened.spline());
     });

@@ -157,7 +157,7 @@ impl<const N: usize> Table<N> {
         for interval in 0..problem.intervals() {
             table.add_interval(problem, interval);
         }
-        table.ties.extend(problem.tie_rows().enumerate().map(|(index, tie)| Row {
+        table.ties.extend(problem.graded_tie_rows().enumerate().map(|(index, tie)| Row {
             target: NUDGE * (scatter(problem.targets.len() + index) - 0.5),
             above: TIE_WEIGHT,
             below: TIE_WEIGHT,

@@ -11,15 +11,22 @@ pub(super) const SLIGHT: f64 = 1e-5;
 #[derive(Clone, Copy)]
 pub(super) struct Open {
     pub bound: f64,
+    /// How much its solution bends where no sample determines that.
+    pub bends: f64,
     pub grade: Grade,
     pub depth: u32,
     pub slot: usize,
 }
 
 impl Ord for Open {
-    /// The lowest bound first; among equals the deepest, which is the nearest to a member.
+    /// The lowest bound first; among equals the least bent, then the deepest, which is the nearest to a member.
     fn cmp(&self, other: &Self) -> Ordering {
-        other.bound.total_cmp(&self.bound).then(self.depth.cmp(&other.depth)).then(other.slot.cmp(&self.slot))
+        other
+            .bound
+            .total_cmp(&self.bound)
+            .then(other.bends.total_cmp(&self.bends))
+            .then(self.depth.cmp(&other.depth))
+            .then(other.slot.cmp(&self.slot))
     }
 }
 

@@ -16,6 +16,9 @@ const SAVED_STATES: usize = 8192;
 
 /// How often a bound may fall short of its parent's, which shows a solver in trouble, before such nodes are set aside.
 const LAPSES: u32 = 200;
+/// Once the error is proven, this many more nodes may look for an equal fit whose bends are this share of the best's.
+const TIE_NODES: u32 = 40;
+const PLAINER: f64 = 0.98;
 
 /// A member of F_x, with the cones of one chain of multipliers that hold it.
 #[derive(Debug, Clone)]
@@ -50,7 +53,11 @@ struct Tree<'s, 'a> {
     cones: Vec<Cone>,
     constraints: Vec<Constraint>,
     coefficients: Vec<f64>,
+    ties: Vec<Constraint>,
     best: Option<Member>,
+    best_bends: f64,
+    /// The nodes that were searched only for a plainer member.
+    tie_nodes: u32,
     /// The least bound of any node that was closed or set aside.
     closed: f64,
     /// Whether the solver proves its bounds. If not, its errors steer the search in their place.
@@ -67,6 +74,7 @@ pub(super) fn search(search: &mut Search, root: Region, incumbent: Option<Member
     let (intervals, unknowns) = (root.intervals, search.problem.unknowns());
     let deadline = search.solves.saturating_add(budget);
     let mut tree = Tree {
+        ties: search.problem.graded_tie_rows().collect(),
         search,
         open: BinaryHeap::new(),
         regions: Vec::with_capacity(64),
@@ -76,6 +84,8 @@ pub(super) fn search(search: &mut Search, root: Region, incumbent: Option<Member
         constraints: vec![Constraint::IDLE; Cone::ROWS * intervals],
         coefficients: vec![0.0; unknowns],
         best: incumbent,
+        best_bends: 0.0,
+        tie_nodes: 0,
         closed: f64::INFINITY,
         proven: true,
         lapses: 0,
@@ -88,13 +98,16 @@ pub(super) fn search(search: &mut Search, root: Region, incumbent: Option<Member
         tree.shortfall = tree.search.solver(Grade::Rough).map(|_| 0.0);
     }
     let mut rounding = Schedule::default();
-    while tree.open.peek().is_some_and(|node| node.bound < tree.cutoff()) && tree.search.solves < deadline {
-        tree.expand(&mut rounding);
-    }
-    let out_of_budget = tree.open.peek().is_some_and(|node| node.bound < tree.cutoff());
-    if let Some(node) = tree.open.pop() {
+    let mut out_of_budget = false;
+    while let Some(node) = tree.open.pop() {
+        let is_needed = node.bound < tree.cutoff();
+        if tree.is_wanted(&node) && tree.search.solves < deadline {
+            tree.tie_nodes += u32::from(!is_needed);
+            tree.expand(node, &mut rounding);
+            continue;
+        }
         tree.closed = tree.closed.min(node.bound);
-        if out_of_budget {
+        if is_needed && !std::mem::replace(&mut out_of_budget, true) {
             let (region, wishes) = tree.wishes(node.slot);
             tree.round(&region, &wishes, Some(node), SLIGHT);
         }
@@ -112,7 +125,11 @@ pub(super) fn search(search: &mut Search, root: Region, incumbent: Option<Member
 impl Tree<'_, '_> {
     /// A node whose bound reaches this cannot improve on the incumbent by more than the gap.
     fn cutoff(&self) -> f64 {
-        self.best.as_ref().map_or(f64::INFINITY, |best| best.error - self.search.tolerance(best.error - self.outliers))
+        match &self.best {
+            None => f64::INFINITY,
+            Some(best) if best.error <= self.search.negligible => 0.0,
+            Some(best) => best.error - self.search.tolerance(best.error - self.outliers),
+        }
     }
 
     fn wishes(&self, slot: usize) -> (Region, Wishes) {
@@ -120,13 +137,24 @@ impl Tree<'_, '_> {
         (region, Wishes::new(self.search.problem, &region, &self.solutions[slot * unknowns..][..unknowns]))
     }
 
+    /// Whether the node could hold a better member, or one as good and less bent.
+    fn is_wanted(&self, node: &Open) -> bool {
+        let could_tie =
+            |best: &Member| node.bound <= best.error + self.search.resolution && node.bends < PLAINER * self.best_bends;
+        node.bound < self.cutoff() || (self.tie_nodes < TIE_NODES && self.best.as_ref().is_some_and(could_tie))
+    }
+
+    /// How much the last solution bends in the intervals that its samples do not determine, and at least a rounding.
+    fn bends(&self) -> f64 {
+        self.ties.iter().fold(1e-6 * self.search.problem.scale, |sum, tie| sum + tie.sum(&self.coefficients).abs())
+    }
+
     /// The rough bounds that an exact one might lift past the cutoff.
     fn doubtful(&self) -> Range<f64> {
         self.cutoff() - 1.25 * self.shortfall.unwrap_or(0.0)..self.cutoff()
     }
 
-    fn expand(&mut self, rounding: &mut Schedule) {
-        let Some(node) = self.open.pop() else { return };
+    fn expand(&mut self, node: Open, rounding: &mut Schedule) {
         let (region, wishes) = self.wishes(node.slot);
         let branch = wishes.branch(&region);
         if node.grade == Grade::Rough && (branch.is_none() || self.doubtful().contains(&node.bound)) {
@@ -137,7 +165,7 @@ impl Tree<'_, '_> {
             self.round(&region, &wishes, Some(node), slight);
         }
         match branch {
-            Some(Branch { cuts, .. }) if node.bound < self.cutoff() => {
+            Some(Branch { cuts, .. }) if self.is_wanted(&node) => {
                 for cut in cuts {
                     let mut child = region;
                     if child.cut(cut) {
@@ -220,7 +248,8 @@ impl Tree<'_, '_> {
     }
 
     fn keep(&mut self, region: Region, bound: f64, grade: Grade, depth: u32) {
-        if bound >= self.cutoff() {
+        let node = Open { bound, bends: self.bends(), grade, depth, slot: 0 };
+        if !self.is_wanted(&node) {
             self.closed = self.closed.min(bound);
             return;
         }
@@ -236,7 +265,7 @@ impl Tree<'_, '_> {
         if slot < SAVED_STATES {
             self.each_solver(grade, |solver| solver.save(slot));
         }
-        self.open.push(Open { bound, grade, depth, slot });
+        self.open.push(Open { slot, ..node });
     }
 
     fn round(&mut self, region: &Region, wishes: &Wishes, near: Option<Open>, slight: f64) {
@@ -244,14 +273,17 @@ impl Tree<'_, '_> {
         else {
             return;
         };
-        let incumbent = self.best.as_ref().map_or(f64::INFINITY, |best| best.error);
+        let (incumbent, slack) =
+            (self.best.as_ref().map_or(f64::INFINITY, |best| best.error), self.search.resolution / 100.0);
         if let Ok(Some((bound, _))) = self.solve_screened(&chain, near, f64::NEG_INFINITY..incumbent)
             && bound < incumbent
         {
-            let error = self.search.error(&self.coefficients);
-            if error < incumbent && self.search.meets(&self.constraints, &self.coefficients) {
+            let (error, bends) = (self.search.error(&self.coefficients), self.bends());
+            let is_tie = (error - incumbent).abs() <= slack;
+            let is_better = if is_tie { bends < self.best_bends } else { error < incumbent };
+            if is_better && self.search.meets(&self.constraints, &self.coefficients) {
                 let (coefficients, cones) = (self.coefficients.clone(), self.cones.clone());
-                self.best = Some(Member { coefficients, cones, error });
+                (self.best, self.best_bends) = (Some(Member { coefficients, cones, error }), bends);
             }
         }
     }
