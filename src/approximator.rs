@@ -81,7 +81,7 @@ impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
         self
     }
 
-    /// The most knots on which F_x is searched whole, from 7 to 16; the default is 12. The time that takes grows
+    /// The most knots on which F_x is searched whole, from 7 to 16; the default is 14. The time that takes grows
     /// exponentially. Longer spans are improved block by block, in linear time, and are seldom proven optimal.
     #[must_use]
     pub fn with_search_limit(mut self, knots: usize) -> Self {

@@ -12,7 +12,7 @@ pub(crate) struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { gap: 1e-3, budget: 200_000, search_limit: 12 }
+        Self { gap: 1e-3, budget: 200_000, search_limit: 14 }
     }
 }
 

@@ -72,11 +72,8 @@ fn row(name: &str, cells: impl IntoIterator<Item = String>) {
     println!("| {name} | {} |", cells.into_iter().collect::<Vec<_>>().join(" | "));
 }
 
-/// The six methods at their default settings, except that the global fit searches up to 16 knots whole.
 fn fit_all(knots: &[f64], target: &impl Objective) -> Outcome<Vec<Fit>> {
-    let fit = |method: &(&str, &dyn Window)| {
-        Approximator::new(L1, Interpolants(L1), method.1).with_search_limit(16).fit(knots, target)
-    };
+    let fit = |method: &(&str, &dyn Window)| Approximator::new(L1, Interpolants(L1), method.1).fit(knots, target);
     Ok(METHODS.iter().map(fit).collect::<Result<_, _>>()?)
 }
 
@@ -233,11 +230,14 @@ fn long_method() -> Outcome {
     let mut excesses = Vec::new();
     for case in 0..CASES {
         let (proven, swept) = long_cases::proven_and_swept(case)?;
-        assert_eq!(proven.report().status(), Status::Optimal);
-        excesses.push(100.0 * (swept.report().objective() / proven.report().objective() - 1.0));
+        if proven.report().status() == Status::Optimal {
+            excesses.push(100.0 * (swept.report().objective() / proven.report().objective() - 1.0));
+        }
     }
     excesses.sort_by(f64::total_cmp);
-    row(&CASES.to_string(), [CASES / 2, CASES * 9 / 10, CASES - 1].map(|rank| format!("{:.3}%", excesses[rank])));
+    let count = excesses.len();
+    let cells = [count / 2, count * 9 / 10, count - 1].map(|rank| format!("{:.3}%", excesses[rank]));
+    row(&format!("{count} proven of {CASES}"), cells);
     Ok(())
 }
 

@@ -20,6 +20,6 @@ pub fn proven_and_swept(case: usize) -> Result<(Fit, Fit)> {
     let y: Vec<f64> = x.iter().map(|&x| (pace * x + phase).sin() + feature(x) + random.normal(noise)).collect();
     let (knots, data) = (knots::even(0.0, 1.0, count)?, Discrete::new(&x, &y)?);
     let method = || Approximator::new(L1, Interpolants(L1), Global);
-    let proven = method().with_gap(1e-4).with_search_limit(16).with_budget(10_000_000).fit(&knots, &data)?;
+    let proven = method().with_gap(1e-4).with_search_limit(16).fit(&knots, &data)?;
     Ok((proven, method().with_search_limit(7).fit(&knots, &data)?))
 }

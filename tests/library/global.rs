@@ -60,7 +60,7 @@ fn a_long_fit_of_a_member_is_proven() {
 
 #[test]
 fn a_spent_budget_returns_a_member_and_says_so() {
-    for knots in [10, 30] {
+    for knots in [10, 13, 30] {
         let series = Series::random(5, knots, 10);
         let best = series.fit(Global, 1e-5).report().objective();
         for budget in [0, 1, 10] {

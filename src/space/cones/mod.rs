@@ -22,5 +22,14 @@ pub(super) fn best_member(search: &mut Search) -> Result<Option<Candidate>> {
         return Ok(None);
     };
     let budget = search.options.budget;
-    Ok(tree::search(search, root, None, budget)?.into_candidate())
+    let Some(whole) = tree::search(search, root, None, budget)?.into_candidate() else { return Ok(None) };
+    // A tree that was cut short may not have got near any good member. Sweeps always do.
+    if whole.out_of_budget
+        && search.problem.intervals() > sweep::OPEN
+        && let Ok(Some(swept)) = sweep::best_member(search)
+    {
+        let lower_bound = whole.lower_bound.zip(swept.lower_bound).map(|(a, b)| a.max(b));
+        return Ok(Some(Candidate { lower_bound, ..whole.or(swept) }));
+    }
+    Ok(Some(whole))
 }

@@ -19,7 +19,7 @@ use crate::space::{Candidate, Search};
 
 /// The intervals that a block searches again, those on each side that move but keep their cones, and the step from
 /// one block to the next. Wider blocks escape more local optima than wider margins do, for the same time.
-const OPEN: usize = 9;
+pub(super) const OPEN: usize = 9;
 const MARGIN: usize = 1;
 const STEP: usize = 4;
 /// A multiplier has no say over another that is this many straight intervals away.
@@ -29,7 +29,7 @@ const PERIOD: usize = OPEN + REACH;
 /// Multipliers this near the rim of the lens are on it.
 const ON_RIM: f64 = 1e-9;
 const MAX_SWEEPS: usize = 3;
-/// Refitting the whole curve gains little, unless the bound leaves this share of the error open.
+/// Refitting the whole curve, or searching settled blocks from another side, gains little unless the bound leaves this share of the error open.
 const ROOM: f64 = 0.05;
 /// A block that gains this many gaps has changed enough for its neighbours to be searched again.
 const NOTABLE_GAIN: f64 = 5.0;
@@ -63,7 +63,9 @@ pub(super) fn best_member(search: &mut Search) -> Result<Option<Candidate>> {
             .into_iter()
             .chain(is_valid.then_some(swept))
             .fold(best, |a, b| if b.error < a.error { b } else { a });
-        if !stale.contains(&true) {
+        if has_room {
+            stale.fill(true);
+        } else if !stale.contains(&true) {
             break;
         }
     }
