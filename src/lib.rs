@@ -71,3 +71,8 @@ pub use space::{Candidate, Hermite, Interpolants, Search, Shaped, Space};
 pub use spline::{Extrapolation, Extremum, ExtremumKind, PiecewisePolynomial, Spline, Stretch};
 pub use stream::Stream;
 pub use window::{Estimate, Global, Sliding, Span, Window};
+
+/// The manual's code runs with the tests.
+#[cfg(doctest)]
+#[doc = concat!(include_str!("../README.md"), include_str!("../docs/extending.md"))]
+struct Manual;
