@@ -117,8 +117,12 @@ impl Interpolator {
             criterion: Some(Criterion { value, lower_bound: bound.map(|bound| bound.min(value).max(0.0)) }),
             ..Report::EMPTY
         };
-        let copy = |all: &[f64]| all.par_iter().with_min_len(PART).map(|&value| T::narrow(value)).collect();
-        Ok(Fit { spline: Spline::computed(copy(x), copy(y), narrow_all(slopes))?, report })
+        // Fresh memory costs more than the arithmetic here, so the values take the chords' place.
+        let copy = |all: &[f64], mut room: Vec<f64>| {
+            all.par_iter().with_min_len(PART).copied().collect_into_vec(&mut room);
+            narrow_all(room)
+        };
+        Ok(Fit { spline: Spline::computed(copy(x, Vec::new()), copy(y, chords), narrow_all(slopes))?, report })
     }
 
     fn integral(&self, x: &[f64], chords: &[f64], slopes: &[f64]) -> f64 {
@@ -149,17 +153,23 @@ impl Interpolator {
 
     fn local(&self, x: &[f64], y: &[f64], chords: &[f64]) -> Vec<f64> {
         let whole = |first: usize| self.global(&x[first..first + 5], &y[first..first + 5], &chords[first..first + 4]).0;
-        let middle = |(first, four): (usize, &[f64])| match self.squares {
-            true => whole(first)[2],
-            false => {
-                let wanted = |knot: usize| self.wanted(&x[first..first + 5], &y[first..first + 5], knot);
-                middle_slope([four[0], four[1], four[2], four[3]], wanted)
+        let (count, mut slopes) = (x.len(), vec![0.0; x.len()]);
+        slopes[..2].copy_from_slice(&whole(0)[..2]);
+        slopes[count - 2..].copy_from_slice(&whole(count - 5)[3..]);
+        slopes[2..count - 2].par_chunks_mut(PART).enumerate().for_each(|(part, middles)| {
+            let first = part * PART;
+            if self.squares {
+                return middles.iter_mut().zip(first..).for_each(|(slope, first)| *slope = whole(first)[2]);
             }
-        };
-        let mut slopes = Vec::with_capacity(x.len());
-        slopes.extend(&whole(0)[..2]);
-        slopes.par_extend(chords.par_windows(4).enumerate().with_min_len(PART).map(middle));
-        slopes.extend(&whole(x.len() - 5)[3..]);
+            let wanted: Vec<f64> = (first + 1..first + middles.len() + 3).map(|knot| self.wanted(x, y, knot)).collect();
+            let at_ends = if self.flattest { 0.0 } else { 1.0 };
+            for ((slope, d), inner) in middles.iter_mut().zip(chords[first..].windows(4)).zip(wanted.windows(3)) {
+                *slope = middle_slope(
+                    [d[0], d[1], d[2], d[3]],
+                    [at_ends * d[0], inner[0], inner[1], inner[2], at_ends * d[3]],
+                );
+            }
+        });
         slopes
     }
 }

@@ -95,6 +95,12 @@ fn five_knot_slopes_are_the_middle_slopes_of_their_windows() {
 }
 
 #[test]
+fn five_knot_slopes_do_not_depend_on_distant_points() {
+    let ((x, y), method) = (points(1, 40_000), Interpolator::l1().by_five_knots());
+    assert_eq!(slopes(method, &x, &y)[1002..], slopes(method, &x[1000..], &y[1000..])[2..]);
+}
+
+#[test]
 fn fine_detail_is_not_lost_beside_a_cliff() {
     let (x, mut y) = points(5, 60);
     y[20..28].fill(0.0);

@@ -9,52 +9,49 @@ const NEAR: f64 = 1.0 - 2.0 / ROOT_TEN;
 const FAR: f64 = -(1.0 + ROOT_TEN) / 3.0;
 
 /// Of the optimal splines on four `chords`, takes the one whose five slopes are nearest to `wanted`.
-#[inline]
-pub(crate) fn middle_slope(chords: [f64; 4], wanted: impl Fn(usize) -> f64) -> f64 {
-    let [d0, d1, d2, d3] = chords;
+///
+/// On noisy data no case is predictable, so all are computed and one is selected.
+#[inline(always)]
+pub(crate) fn middle_slope([d0, d1, d2, d3]: [f64; 4], wanted: [f64; 5]) -> f64 {
     let (left, turn, right) = (d1 - d0, d2 - d1, d3 - d2);
     // The slopes at which both halves lie within a jump.
     let within = |slope: f64, low: f64, high: f64| {
-        let between = |slope: f64, a: f64, b: f64| slope.max(a.min(b)).min(a.max(b));
         between(between(slope, d2 - low * right, d2 - high * right), d1 + low * left, d1 + high * left)
     };
+    let is_convex = (left > 0.0) == (right > 0.0);
+    // Otherwise one half turns the same way as the middle, and the other against it.
+    let is_left_with = (left > 0.0) == (turn > 0.0);
+    let (with, against) = (pick(is_left_with, left, right), pick(is_left_with, right, left));
+    let factor = turn / pick(is_convex, left + right, with);
+
     // In the jumps next to zero all five slopes move together, the outer ones at these rates.
-    let together = |jump: f64| {
-        let (inner, outer) = (-1.0 / jump, NEAR / jump);
-        let half = |near: f64, far: f64, first: f64, second: f64| {
-            inner * (first - near)
-                + outer * (second - far + NEAR * (near - far))
-                + (inner * inner + outer * outer) * near
-        };
-        let pull = wanted(2) + half(d1, d0, wanted(1), wanted(0)) + half(d2, d3, wanted(3), wanted(4));
-        within(pull / (1.0 + 2.0 * (inner * inner + outer * outer)), 0.0, jump)
+    let rates = |jump: f64| [jump, -1.0 / jump, NEAR / jump, 1.0 / (1.0 + 2.0 * (1.0 + NEAR * NEAR) / (jump * jump))];
+    let is_far = is_convex & (factor < 0.0);
+    let [jump, inner, outer, share] = std::array::from_fn(|k| pick(is_far, rates(FAR)[k], rates(NEAR)[k]));
+    let half = |near: f64, far: f64, first: f64, second: f64| {
+        inner * (first - near) + outer * (second - far + NEAR * (near - far)) + (inner * inner + outer * outer) * near
     };
-    match (left == 0.0, right == 0.0) {
-        (true, true) => return wanted(2).max(d1.min(d2)).min(d1.max(d2)),
-        (true, false) => return d1,
-        (false, true) => return d2,
-        (false, false) => {}
-    }
-    if (left > 0.0) == (right > 0.0) {
-        return match turn / (left + right) {
-            factor if (0.5..=2.0).contains(&factor) => within(wanted(2), 0.5, 2.0),
-            factor if (0.0..=NEAR).contains(&factor) => together(NEAR),
-            factor if (FAR..0.0).contains(&factor) => together(FAR),
-            factor => d1 + factor * left,
-        };
-    }
-    // One half turns the same way as the middle, and the other against it.
-    let (with, against, chord, side) =
-        if (left > 0.0) == (turn > 0.0) { (left, right, d1, 1.0) } else { (right, left, d2, -1.0) };
-    match turn / with {
-        factor if factor <= NEAR => together(NEAR),
-        factor if factor <= 2.0 - FAR => {
-            if side > 0.0 {
-                d2
-            } else {
-                d1
-            }
-        }
-        _ => chord + side * with * (1.0 + (turn - with - against) / (with - against)).max(2.0 - FAR),
-    }
+    let pull = wanted[2] + half(d1, d0, wanted[1], wanted[0]) + half(d2, d3, wanted[3], wanted[4]);
+    let together = within(pull * share, 0.0, jump);
+
+    let convex = pick((0.5..=2.0).contains(&factor), within(wanted[2], 0.5, 2.0), d1 + factor * left);
+    let reach = 1.0 + (turn - with - against) / (with - against);
+    let reach = with * pick(reach > 2.0 - FAR, reach, 2.0 - FAR);
+    let inflected = pick(factor <= 2.0 - FAR, pick(is_left_with, d2, d1), pick(is_left_with, d1 + reach, d2 - reach));
+    let is_together = (factor <= NEAR) & (!is_convex | (factor >= FAR));
+    let bent = pick(is_together, together, pick(is_convex, convex, inflected));
+    pick(left == 0.0, pick(right == 0.0, between(wanted[2], d1, d2), d1), pick(right == 0.0, d2, bent))
+}
+
+#[inline(always)]
+fn pick(condition: bool, yes: f64, no: f64) -> f64 {
+    std::hint::select_unpredictable(condition, yes, no)
+}
+
+/// The nearest number between `a` and `b`.
+#[inline(always)]
+fn between(value: f64, a: f64, b: f64) -> f64 {
+    let (low, high) = (pick(a < b, a, b), pick(a < b, b, a));
+    let raised = pick(value > low, value, low);
+    pick(raised < high, raised, high)
 }

@@ -16,8 +16,11 @@ pub(crate) use natural::{natural_energy, natural_slopes};
 /// The knots that are worth a thread, in a pass over them.
 pub(crate) const PART: usize = 16_384;
 
+/// The result has room for one number a knot.
 pub(crate) fn chords(x: &[f64], y: &[f64]) -> Vec<f64> {
-    x.par_windows(2).zip(y.par_windows(2)).with_min_len(PART).map(|(x, y)| (y[1] - y[0]) / (x[1] - x[0])).collect()
+    let (pairs, mut chords) = (x.par_windows(2).zip(y.par_windows(2)), Vec::with_capacity(x.len()));
+    chords.par_extend(pairs.with_min_len(PART).map(|(x, y)| (y[1] - y[0]) / (x[1] - x[0])));
+    chords
 }
 
 /// The chord between the two neighbours of a knot; at an end, the chord to its one neighbour.
