@@ -18,9 +18,14 @@ pub fn run() -> Outcome {
         ("adaptive knots", |_| String::new()),
     ];
     for (name, flags) in ways {
-        let mut before = None;
-        for (points, runs) in [(100_000, 5), (1_000_000, 2), (10_000_000, 1)] {
-            let measure = command(runs, &Series::file(points)?, &flags(points))?;
+        let (sizes, mut before) = ([100_000, 1_000_000, 10_000_000], None);
+        let time = |points: usize, runs: usize| command(runs, &Series::file(points)?, &flags(points));
+        let mut measures = [time(sizes[0], 3)?, time(sizes[1], 1)?, time(sizes[2], 1)?];
+        // In turns, so that a busy spell of the machine does not fall on one size alone.
+        for size in [1, 0, 1, 0] {
+            measures[size].seconds = measures[size].seconds.min(time(sizes[size], 1)?.seconds);
+        }
+        for (points, measure) in sizes.into_iter().zip(measures) {
             let memory = measure.peak_bytes.map_or("–".to_owned(), |bytes| format!("{:.0}", bytes / points as f64));
             let growth = before
                 .replace(measure.seconds)
