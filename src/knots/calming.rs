@@ -14,6 +14,8 @@ use crate::window::Sliding;
 use crate::window::bridge::bridge;
 
 const ROUNDS: usize = 5;
+/// Nearly every window needs fewer solves, and so is fitted as it will be in the end.
+const TRIAL_BUDGET: u64 = 2000;
 /// A swing passes the curve's values at both points by this share of the range of the nearest points.
 const SWING: f64 = 0.1;
 const NEAREST: usize = 3;
@@ -86,7 +88,7 @@ fn runs(intervals: &[usize], knots: usize) -> Vec<Range<usize>> {
 
 /// At least that part of the default fit.
 fn fit(samples: &Samples, knots: &[f64], run: Range<usize>) -> Option<Spline> {
-    let method = Approximator::default();
+    let method = Approximator::default().with_budget(TRIAL_BUDGET);
     if knots.len() <= method.window.size() {
         return Spline::from_coefficients(knots, &method.fit_span(knots, samples).ok()?.0).ok();
     }

@@ -142,3 +142,21 @@ fn the_curve_does_not_swing_between_clustered_points() {
         assert!(overshoot(l1spline::fit(&x, &y).unwrap().spline()) < 0.2);
     });
 }
+
+#[test]
+fn noise_that_grows_with_the_signal_is_not_followed() {
+    let x = grid(0.0, 199.0, 200);
+    let turns = |seed: u64| {
+        let mut random = Random(seed);
+        let y = map(&x, |x| (x / 18.0 + random.normal(0.1)).exp());
+        l1spline::fit(&x, &y)
+            .unwrap()
+            .spline()
+            .extrema()
+            .iter()
+            .filter(|peak| (150.0..199.0).contains(&peak.place.from))
+            .count()
+    };
+    // The signal only rises.
+    assert!((0..20).map(turns).sum::<usize>() < 40);
+}
