@@ -61,6 +61,10 @@ impl<'a> SampleRows<'a> {
         Self { problem, tilt, tasks }
     }
 
+    pub fn is_parallel(&self) -> bool {
+        self.tasks.len() > 1
+    }
+
     /// What each interval added in the last pass.
     pub fn shares(&self) -> impl Iterator<Item = &Share> {
         self.tasks.iter().flat_map(|task| &task.shares)
@@ -161,7 +165,9 @@ impl<V: Visitor<J, K>, const J: usize, const K: usize> Run<'_, V, J, K> {
                         vectors[k][i] += factors[k] * basis[i];
                     }
                     if V::BUILDS_MATRIX {
-                        border[i] += lean * basis[i];
+                        if LARGEST {
+                            border[i] += lean * basis[i];
+                        }
                         for j in i..4 {
                             block[i][j] += stiffness * basis[i] * basis[j];
                         }
