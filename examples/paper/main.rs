@@ -230,14 +230,11 @@ fn long_method() -> Outcome {
     let mut excesses = Vec::new();
     for case in 0..CASES {
         let (proven, swept) = long_cases::proven_and_swept(case)?;
-        if proven.report().status() == Status::Optimal {
-            excesses.push(100.0 * (swept.report().objective() / proven.report().objective() - 1.0));
-        }
+        assert_eq!(proven.report().status(), Status::Optimal);
+        excesses.push(100.0 * (swept.report().objective() / proven.report().objective() - 1.0));
     }
     excesses.sort_by(f64::total_cmp);
-    let count = excesses.len();
-    let cells = [count / 2, count * 9 / 10, count - 1].map(|rank| format!("{:.3}%", excesses[rank]));
-    row(&format!("{count} proven of {CASES}"), cells);
+    row(&CASES.to_string(), [CASES / 2, CASES * 9 / 10, CASES - 1].map(|rank| format!("{:.3}%", excesses[rank])));
     Ok(())
 }
 
