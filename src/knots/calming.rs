@@ -21,6 +21,7 @@ const SWING: f64 = 0.1;
 const NEAREST: usize = 3;
 /// A gap between points is worth a look if it takes up this share of its interval.
 const WIDE_GAP: f64 = 0.25;
+/// An interval this many times as wide as its neighbour holds that one steady.
 const LONG: f64 = 16.0;
 
 struct Swing {
@@ -37,6 +38,9 @@ pub(super) fn calm(samples: &Samples, mut knots: Vec<f64>) -> Vec<f64> {
         let swings_in = |run: Range<usize>| Some(swings(samples, &fit(samples, &knots, run)?));
         let mut found: Vec<Swing> =
             runs(&suspects, knots.len()).into_par_iter().filter_map(swings_in).flatten_iter().collect();
+        if found.is_empty() {
+            break;
+        }
         found.sort_by(|a, b| a.from.total_cmp(&b.from));
         found.dedup_by_key(|swing| swing.from);
         let mut added = Vec::new();

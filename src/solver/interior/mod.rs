@@ -59,12 +59,7 @@ struct Iterate<'a> {
 
 /// Minimises from `start`, a band vector. Returns `None` if the constraints contradict each other.
 pub(super) fn minimise(program: &Program, start: Vec<f64>, accuracy: Accuracy) -> Result<Option<Solution>> {
-    let iterate = Iterate::new(program, start);
-    // From outside the pool, each of a hundred short passes would have to wake a thread and be woken by it.
-    if iterate.rows.is_parallel() { rayon::scope(|_| converge(iterate, accuracy)) } else { converge(iterate, accuracy) }
-}
-
-fn converge(mut iterate: Iterate, accuracy: Accuracy) -> Result<Option<Solution>> {
+    let mut iterate = Iterate::new(program, start);
     let (mut best, mut objective, mut bound): (Option<Solution>, _, Option<f64>) = (None, f64::INFINITY, None);
     let (mut least_doubt, mut idle) = (f64::INFINITY, 0);
     for _ in 0..MAX_ITERATIONS {

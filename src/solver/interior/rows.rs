@@ -39,10 +39,6 @@ impl<'a> Rows<'a> {
         }
     }
 
-    pub fn is_parallel(&self) -> bool {
-        self.samples.as_ref().is_some_and(SampleRows::is_parallel)
-    }
-
     /// An equality must stay stiffer than the active rows around it, whose stiffness is about `1 / level`. Much
     /// stiffer, and its rounding error swamps the soft directions.
     pub fn stiffen_equalities(&mut self, level: f64) {

@@ -61,10 +61,6 @@ impl<'a> SampleRows<'a> {
         Self { problem, tilt, tasks }
     }
 
-    pub fn is_parallel(&self) -> bool {
-        self.tasks.len() > 1
-    }
-
     /// What each interval added in the last pass.
     pub fn shares(&self) -> impl Iterator<Item = &Share> {
         self.tasks.iter().flat_map(|task| &task.shares)

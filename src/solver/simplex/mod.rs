@@ -2,7 +2,7 @@
 //!
 //! A vertex is a set of rows, one per unknown, whose residual is zero. A pivot frees one of them and walks along that
 //! edge, across any number of sign changes, to the least error. Nothing is allocated between pivots or solves, except
-//! room for newly saved vertices. docs/method.md has the derivation.
+//! room for newly saved vertices, and the relaxation once. docs/method.md has the derivation.
 
 mod groups;
 mod line_search;

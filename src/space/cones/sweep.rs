@@ -29,7 +29,8 @@ const PERIOD: usize = OPEN + REACH;
 /// Multipliers this near the rim of the lens are on it.
 const ON_RIM: f64 = 1e-9;
 const MAX_SWEEPS: usize = 3;
-/// Refitting the whole curve, or searching settled blocks from another side, gains little unless the bound leaves this share of the error open.
+/// Refitting the whole curve, or searching settled blocks from another side, gains little unless the bound leaves this
+/// share of the error open.
 const ROOM: f64 = 0.05;
 /// A block that gains this many gaps has changed enough for its neighbours to be searched again.
 const NOTABLE_GAIN: f64 = 5.0;
