@@ -1,7 +1,7 @@
 //! Fits that place their own knots.
 
-use crate::approximator::Approximator;
 use crate::error::{Error, Result, check_parameter};
+use crate::fit::Approximator;
 use crate::knots::{self, Placement};
 use crate::norm::{L1, Norm};
 use crate::problem::{Discrete, add_error};

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use crate::cubic::Bend;
 use crate::error::{Error, Result, check_knots};
 use crate::problem::Samples;
+use crate::proof;
 use crate::real::{Real, narrow_all, widen_all};
 use crate::report::{Criterion, Fit, Report, Status};
 use crate::solver::interpolation::{
@@ -14,8 +15,8 @@ use crate::solver::interpolation::{
 };
 use crate::spline::Spline;
 
-/// The relative gap within which an interpolant is called optimal.
-const GAP: f64 = 1e-8;
+/// Slopes and their sums must not overflow, so a chord must bear this factor.
+const HEADROOM: f64 = 1e3;
 
 /// The L1 interpolant: of all cubic Hermite splines through the points, one with the least `∫|s''|`.
 ///
@@ -91,7 +92,7 @@ impl Interpolator {
             other => other,
         })?;
         let chords = interpolation::chords(x, y);
-        if let Some(interval) = chords.iter().position(|chord| !(1e3 * chord).is_finite()) {
+        if let Some(interval) = chords.iter().position(|chord| !(HEADROOM * chord).is_finite()) {
             return Err(Error::Overflow { x: x[interval] });
         }
         let windows = if self.five_knots { x.len().saturating_sub(4).max(1) } else { 1 };
@@ -103,16 +104,17 @@ impl Interpolator {
         if !value.is_finite() {
             return Err(Error::Overflow { x: x[0] });
         }
-        let is_optimal = bound.map_or(!was_cut, |bound| {
-            // Slopes are stored whole, so each is off by a rounding of its own size.
+        // Slopes are stored whole, so each is off by a rounding of its own size.
+        let rounding = || {
             let rounded: Vec<f64> =
                 chords.iter().chain(chords.last()).map(|chord| 4.0 * f64::EPSILON * chord).collect();
-            value - bound <= GAP * value + self.integral(x, &vec![0.0; chords.len()], &rounded)
-        });
+            self.integral(x, &vec![0.0; chords.len()], &rounded)
+        };
+        let status = proof::of_interpolant(value, bound, rounding, was_cut);
         let report = Report {
-            status: if is_optimal { Status::Optimal } else { Status::Unproven },
+            status,
             windows,
-            optimal_windows: if is_optimal { windows } else { 0 },
+            optimal_windows: if status == Status::Optimal { windows } else { 0 },
             solves: windows as u64,
             criterion: Some(Criterion { value, lower_bound: bound.map(|bound| bound.min(value).max(0.0)) }),
             ..Report::EMPTY

@@ -34,42 +34,38 @@
 //!
 //! `cli` builds the `l1spline` command, and `minilp` the module `lp`. Both are on by default.
 
-mod approximator;
 mod automatic;
 pub mod check;
 mod cubic;
 mod error;
+mod fit;
 mod interpolator;
 pub mod knots;
+mod limits;
 #[cfg(feature = "minilp")]
 pub mod lp;
 mod norm;
 mod options;
 mod problem;
+mod proof;
 mod real;
 mod report;
-mod shard;
-mod smoothing;
 pub mod solver;
 mod space;
 mod spline;
-mod stream;
 mod window;
 
-pub use approximator::Approximator;
 pub use automatic::fit;
 pub use error::{Error, Result};
+pub use fit::{Approximator, Shard, Stream, smooth, smooth_quantiles};
 pub use interpolator::{Interpolator, interpolate};
 pub use norm::{Huber, L1, L2, Lp, Minimax, Norm, Quantile};
 pub use problem::{Continuous, Discrete, Objective, Samples};
 pub use real::Real;
 pub use report::{Criterion, Fit, Report, Status};
-pub use shard::Shard;
-pub use smoothing::smooth;
 pub use solver::Constraint;
 pub use space::{Candidate, Hermite, Interpolants, Search, Shaped, Space};
 pub use spline::{Extrapolation, Extremum, ExtremumKind, PiecewisePolynomial, Spline, Stretch};
-pub use stream::Stream;
 pub use window::{Estimate, Global, Sliding, Span, Window};
 
 /// The manual's code runs with the tests.

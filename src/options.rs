@@ -1,27 +1,33 @@
 //! How hard a fit tries.
 
 use crate::error::{Error, Result, check_parameter};
-use crate::space::MAX_KNOTS;
+use crate::limits::MAX_SEARCH_KNOTS;
+use crate::proof::FIT_GAP;
+use crate::real::Real;
 
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy)]
 pub(crate) struct Options {
     pub gap: f64,
     pub budget: u64,
     pub search_limit: usize,
+    /// Rounds to the caller's float, since the status is about the curve that the caller gets.
+    pub round: fn(f64) -> f64,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { gap: 1e-3, budget: 200_000, search_limit: 14 }
+        Self { gap: FIT_GAP, budget: 200_000, search_limit: 14, round: |value| value }
     }
 }
 
 impl Options {
-    pub fn check(&self) -> Result<()> {
+    /// These options for a fit in the float `T`, if they are valid.
+    pub fn checked<T: Real>(self) -> Result<Self> {
         check_parameter("gap", self.gap, (0.0..1.0).contains(&self.gap), "at least 0 and below 1")?;
-        if !(7..=MAX_KNOTS).contains(&self.search_limit) {
-            return Err(Error::invalid("search limit", format!("{} is not from 7 to {MAX_KNOTS}", self.search_limit)));
+        if !(7..=MAX_SEARCH_KNOTS).contains(&self.search_limit) {
+            let reason = format!("{} is not from 7 to {MAX_SEARCH_KNOTS}", self.search_limit);
+            return Err(Error::invalid("search limit", reason));
         }
-        Ok(())
+        Ok(Self { round: |value| T::narrow(value).widen(), ..self })
     }
 }

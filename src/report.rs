@@ -13,7 +13,8 @@ use crate::spline::{Spline, saved};
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Status {
-    /// A lower bound proves the error to be within the gap of the least possible, in every window.
+    /// A lower bound proves the error to be within the gap of the least possible, in every window. Gross outliers do
+    /// not count towards the gap.
     Optimal,
     /// The spline is the best that was found, but no bound comes within the gap of its error.
     Unproven,
@@ -74,12 +75,18 @@ impl Report {
         Self { objective, lower_bound, status, windows: 1, optimal_windows, solves, criterion: None }
     }
 
-    /// Adds the counts and the status of other windows.
+    /// Adds the counts and the status of other windows. A bound is kept only while it is that of the whole.
     pub(crate) fn absorb(&mut self, other: &Self) {
+        self.lower_bound = other.lower_bound.filter(|_| self.windows == 0);
         self.status = self.status.max(other.status);
         self.windows += other.windows;
         self.optimal_windows += other.optimal_windows;
         self.solves += other.solves;
+    }
+
+    /// For a result that the windows' proofs no longer describe.
+    pub(crate) fn withdraw_proof(&mut self) {
+        (self.status, self.optimal_windows) = (self.status.max(Status::Unproven), 0);
     }
 
     /// The returned spline's error on all the data: `Σ w·|r|` for L1, `Σ w·r²` for L2.

@@ -7,11 +7,10 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::approximator::Approximator;
+use crate::fit::{Approximator, Knots, curve};
 use crate::problem::Samples;
 use crate::spline::Spline;
 use crate::window::Sliding;
-use crate::window::bridge::bridge;
 
 const ROUNDS: usize = 5;
 /// Nearly every window needs fewer solves, and so is fitted as it will be in the end.
@@ -93,12 +92,9 @@ fn runs(intervals: &[usize], knots: usize) -> Vec<Range<usize>> {
 /// At least that part of the default fit.
 fn fit(samples: &Samples, knots: &[f64], run: Range<usize>) -> Option<Spline> {
     let method = Approximator::default().with_budget(TRIAL_BUDGET);
-    if knots.len() <= method.window.size() {
-        return Spline::from_coefficients(knots, &method.fit_span(knots, samples).ok()?.0).ok();
-    }
-    let (findings, _) = method.fit_range(run.clone(), knots.len(), |knot| knots[knot], samples).ok()?;
-    let (values, slopes) = bridge(&knots[run.clone()], &findings);
-    Spline::computed(knots[run].to_vec(), values, slopes).ok()
+    let engine = method.engine::<f64>().ok()?;
+    let (findings, _) = engine.slide(method.window, run.clone(), Knots::all(knots), samples).ok()?;
+    curve(&knots[run], &findings).ok()
 }
 
 fn swings(samples: &Samples, spline: &Spline) -> Vec<Swing> {

@@ -14,11 +14,9 @@ mod segments;
 pub(crate) use placement::Placement;
 
 use crate::error::{Error, Result, check_knots, check_parameter};
+pub use crate::limits::MAX_KNOTS;
 use crate::problem::Discrete;
 use crate::real::{Real, narrow_all, widen_all};
-
-/// The most knots that a function here places, and that a stream holds at once.
-pub const MAX_KNOTS: usize = 10_000_000;
 
 /// `count` knots from `first` to `last`, evenly spaced.
 pub fn even<T: Real>(first: T, last: T, count: usize) -> Result<Vec<T>> {

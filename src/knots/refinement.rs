@@ -1,7 +1,7 @@
 //! Adds knots where a spline cannot follow the straight segments, as at a sharp corner.
 
 use super::segments::{Segment, Series};
-use crate::approximator::Approximator;
+use crate::fit::Approximator;
 use crate::problem::Discrete;
 use crate::spline::Spline;
 

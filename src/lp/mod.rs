@@ -21,11 +21,13 @@ pub use backend::Backend;
 pub use model::{Model, Variable};
 
 use crate::error::{Error, Result, check_knots};
-use crate::norm::{L1, Minimax, Norm, Quantile, error_of};
+use crate::norm::{L1, Minimax, Norm, Quantile};
 use crate::options::Options;
 use crate::problem::{Objective, samples_within};
+use crate::proof::Measure;
 use crate::real::{Real, widen_all};
-use crate::solver::{self, Constraint, Outcome, Problem, Solver};
+use crate::solver::quadratic::nearest_feasible;
+use crate::solver::{Constraint, Outcome, Problem, Solver, kernels};
 use crate::space::{Search, Space};
 
 /// How far an `f32` answer may be off, against the size of the problem, before it counts as wrong.
@@ -84,25 +86,34 @@ struct LpSolver<'a, N> {
 }
 
 impl<N: Polyhedral> Solver for LpSolver<'_, N> {
+    /// Back ends report a contradiction in many ways: GLPK as undefined, and Gurobi by writing no answer. So whatever
+    /// goes wrong, the constraints themselves are asked.
     fn solve(&mut self, constraints: &[Constraint], coefficients: &mut [f64]) -> Result<Outcome> {
-        let (Self { via, problem }, zero) = (&*self, vec![0.0; coefficients.len()]);
+        match self.ask_backend(constraints, coefficients) {
+            Err(Error::Solver { .. }) if !kernels::may_be_feasible(self.problem, constraints) => {
+                Ok(Outcome::Infeasible)
+            }
+            outcome => outcome,
+        }
+    }
+}
+
+impl<N: Polyhedral> LpSolver<'_, N> {
+    fn ask_backend(&self, constraints: &[Constraint], coefficients: &mut [f64]) -> Result<Outcome> {
+        let (Self { via, problem }, zero) = (self, vec![0.0; coefficients.len()]);
         let model = Model::of(problem, &via.norm, constraints)?;
-        let Some(answer) = backend::solve(&model, via.backend, via.command.as_deref())? else {
-            return match solver::nearest_feasible(problem, constraints, &zero)? {
-                None => Ok(Outcome::Infeasible),
-                Some(_) => Err(Error::solver("the LP solver called a feasible problem infeasible")),
-            };
-        };
+        let answer = backend::solve(&model, via.backend, via.command.as_deref())?;
+        let answer = answer.ok_or_else(|| Error::solver("the LP solver called a feasible problem infeasible"))?;
         if answer.iter().any(|value| !value.is_finite()) || model.largest_violation(&answer) > TOLERANCE {
             return Err(Error::solver("the LP solver's answer breaks its own rows"));
         }
         let rounded: Vec<f64> = answer[..zero.len()].iter().map(|value| value * problem.scale).collect();
-        let Some(exact) = solver::nearest_feasible(problem, constraints, &rounded)? else {
+        let Some(exact) = nearest_feasible(problem, constraints, &rounded)? else {
             return Ok(Outcome::Infeasible);
         };
         coefficients.copy_from_slice(&exact);
 
-        let (error, at_zero) = (error_of(problem, &via.norm, &exact), error_of(problem, &via.norm, &zero));
+        let [error, at_zero] = [&exact, &zero].map(|point| Measure::of(problem, &via.norm, point).error);
         let slack = TOLERANCE * (at_zero + via.accumulate(0.0, via.loss(problem.scale), problem.total_weight));
         let cost = model.cost(&answer);
         if (cost - error).abs() > slack {
@@ -142,7 +153,7 @@ pub fn export<T: Real>(
 }
 
 /// Each residual costs `above` per unit when it is positive, and `below` when it is negative.
-fn formulate_tilt(model: &mut Model, above: f64, below: f64) {
+fn formulate_pinball(model: &mut Model, above: f64, below: f64) {
     for (residual, weight) in model.residuals() {
         let cost = model.variable(weight);
         model.at_least(&[(1.0, cost), (-above, residual)], 0.0);
@@ -152,13 +163,13 @@ fn formulate_tilt(model: &mut Model, above: f64, below: f64) {
 
 impl Polyhedral for L1 {
     fn formulate(&self, model: &mut Model<'_>) {
-        formulate_tilt(model, 1.0, 1.0);
+        formulate_pinball(model, 1.0, 1.0);
     }
 }
 
 impl Polyhedral for Quantile {
     fn formulate(&self, model: &mut Model<'_>) {
-        formulate_tilt(model, self.loss(1.0), self.loss(-1.0));
+        formulate_pinball(model, self.loss(1.0), self.loss(-1.0));
     }
 }
 

@@ -4,6 +4,9 @@ use super::Polyhedral;
 use crate::error::{Error, Result};
 use crate::solver::{Constraint, Problem, Row};
 
+/// A term below this share of the largest in its row is lost in `f32` anyway.
+const NEGLIGIBLE_TERM: f64 = 1e-8;
+
 /// An unknown of a [`Model`], in the units of y.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Variable(Kind);
@@ -89,7 +92,7 @@ impl<'a> Model<'a> {
         let mut terms: Vec<(usize, f64)> =
             terms.chunk_by(|a, b| a.0 == b.0).map(|same| (same[0].0, same.iter().map(|term| term.1).sum())).collect();
         let size = terms.iter().fold(0.0, |size: f64, term| size.max(term.1.abs()));
-        terms.retain(|term| term.1.abs() > 1e-8 * size);
+        terms.retain(|term| term.1.abs() > NEGLIGIBLE_TERM * size);
         terms.iter_mut().for_each(|term| term.1 /= size);
         if !terms.is_empty() {
             self.rows.push(Inequality { terms, least: least / (size * self.problem.scale) });

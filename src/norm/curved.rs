@@ -2,23 +2,29 @@
 
 use super::Norm;
 use crate::error::{Result, check_parameter};
-use crate::solver::{self, Problem, Solver};
+use crate::solver::{Problem, Solver, kernels};
 
 /// `Σ w·r²`: least squares. It rings at jumps and follows outliers.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct L2;
 
 impl Norm for L2 {
+    #[inline]
     fn loss(&self, residual: f64) -> f64 {
         residual * residual
     }
 
+    #[inline]
     fn derivative(&self, residual: f64) -> f64 {
         2.0 * residual
     }
 
     fn solver<'a>(&'a self, problem: &'a Problem<'a>) -> Box<dyn Solver + 'a> {
-        solver::for_squares(problem)
+        kernels::for_squares(problem)
+    }
+
+    fn degree(&self) -> Option<f64> {
+        Some(2.0)
     }
 }
 
@@ -36,17 +42,22 @@ impl Huber {
 }
 
 impl Norm for Huber {
+    #[inline]
     fn loss(&self, residual: f64) -> f64 {
         let slope = self.derivative(residual);
         slope * (residual - slope / 2.0)
     }
 
+    #[inline]
     fn derivative(&self, residual: f64) -> f64 {
         residual.clamp(-self.delta, self.delta)
     }
 }
 
 /// `Σ w·|r|^p`, without the root. [`L1`](super::L1) and [`L2`] are faster at their own exponents.
+///
+/// A large `p` can take that sum out of the range of `f64`. If it is too small, the fit is still right, and reports
+/// the least positive number as its error and no proof. If it is too large, the fit fails.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Lp {
     p: f64,
@@ -60,11 +71,17 @@ impl Lp {
 }
 
 impl Norm for Lp {
+    #[inline]
     fn loss(&self, residual: f64) -> f64 {
         residual.abs().powf(self.p)
     }
 
+    #[inline]
     fn derivative(&self, residual: f64) -> f64 {
         (self.p * residual.abs().powf(self.p - 1.0)).copysign(residual)
+    }
+
+    fn degree(&self) -> Option<f64> {
+        Some(self.p)
     }
 }

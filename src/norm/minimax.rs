@@ -1,7 +1,7 @@
 //! The largest residual.
 
 use super::Norm;
-use crate::solver::{self, Problem, Solver};
+use crate::solver::{Problem, Solver, kernels};
 
 /// `max |r|`. As in the limit of [`Lp`](super::Lp), a weight matters only if it is zero.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -17,7 +17,7 @@ impl Norm for Minimax {
     }
 
     fn solver<'a>(&'a self, problem: &'a Problem<'a>) -> Box<dyn Solver + 'a> {
-        solver::for_minimax(problem)
+        kernels::for_minimax(problem)
     }
 
     fn accumulate(&self, error: f64, loss: f64, _weight: f64) -> f64 {

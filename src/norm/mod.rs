@@ -8,13 +8,15 @@ pub use curved::{Huber, L2, Lp};
 pub use minimax::Minimax;
 pub use piecewise_linear::{L1, Quantile};
 
-use crate::solver::{self, Problem, Solver};
+use crate::solver::{Problem, Solver, kernels};
 
 /// A convex loss on residuals `r = target − spline`. The error of a fit is `Σ weight·loss(r)`.
 ///
 /// The loss and its derivative are all that a new norm needs. It then works in every space, objective and window, on a
-/// general solver whose cost is linear in the data and which proves its own lower bounds. Those proofs assume that the
-/// loss is convex, finite, never negative, and grows on both sides: test that with [`check::norm`](crate::check::norm).
+/// general solver whose cost is linear in the data and which proves its own lower bounds. Those proofs need a
+/// loss that is convex, finite and never negative, and the solver tries that on each span. A loss that fails, such as
+/// Tukey's biweight, gets a local fit that starts from L1's and is [`Unproven`](crate::Status::Unproven).
+/// [`check::norm`](crate::check::norm) tells you which kind yours is.
 ///
 /// Residuals are `f64` and in the data's units, whatever the data's float. The methods are called from several threads
 /// at once.
@@ -25,25 +27,33 @@ pub trait Norm: Sync {
     /// The slope of the loss. At a kink, any slope between the two sides.
     fn derivative(&self, residual: f64) -> f64;
 
-    /// A solver for one span's problem. Override it with a faster one, or if you override
+    /// A solver for one span's problem. Override it with a faster one, or to have proofs for your own
     /// [`accumulate`](Self::accumulate).
     fn solver<'a>(&'a self, problem: &'a Problem<'a>) -> Box<dyn Solver + 'a> {
-        solver::for_convex_loss(problem, |r| self.loss(r), |r| self.derivative(r))
+        kernels::for_convex_loss(problem, |r| self.loss(r), |r| self.derivative(r), is_sum(self))
     }
 
     /// Adds one sample's loss to a running error, which starts at zero. A weighted sum by default.
     fn accumulate(&self, error: f64, loss: f64, weight: f64) -> f64 {
         error + weight * loss
     }
+
+    /// The `p` for which `loss(k·r) = k^p·loss(r)` for every `k > 0`, if there is one. A fit then measures residuals in
+    /// a unit that keeps a steep loss within the range of `f64`. None by default.
+    fn degree(&self) -> Option<f64> {
+        None
+    }
 }
 
-/// The error of these coefficients on a problem's samples.
-pub(crate) fn error_of<N: Norm + ?Sized>(problem: &Problem, norm: &N, coefficients: &[f64]) -> f64 {
-    let mut error = 0.0;
-    problem.for_each_residual(coefficients, |sample, residual| {
-        error = norm.accumulate(error, norm.loss(residual), problem.weight(sample));
-    });
-    error
+/// Whether the error is the weighted sum of the losses, as far as trials over many sizes can tell.
+pub(crate) fn is_sum<N: Norm + ?Sized>(norm: &N) -> bool {
+    let adds = |error: f64, loss: f64, weight: f64| {
+        (norm.accumulate(error, loss, weight) - (error + weight * loss)).abs()
+            <= 4.0 * f64::EPSILON * (error + weight * loss)
+    };
+    (-25..=25)
+        .map(|power| 16f64.powi(power))
+        .all(|loss| adds(0.0, loss, 1.0) && adds(3.0 * loss, loss, 0.3) && adds(1.0, loss, 7.0))
 }
 
 macro_rules! forward_norm {
@@ -60,6 +70,9 @@ macro_rules! forward_norm {
             }
             fn accumulate(&self, error: f64, loss: f64, weight: f64) -> f64 {
                 (**self).accumulate(error, loss, weight)
+            }
+            fn degree(&self) -> Option<f64> {
+                (**self).degree()
             }
         }
     )*};

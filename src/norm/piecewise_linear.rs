@@ -2,7 +2,7 @@
 
 use super::Norm;
 use crate::error::{Result, check_parameter};
-use crate::solver::{self, Problem, Solver, Tilt};
+use crate::solver::{Pinball, Problem, Solver, kernels};
 
 /// `Σ w·|r|`: the curve follows the median, and ignores outliers.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -18,19 +18,19 @@ impl Norm for L1 {
     }
 
     fn solver<'a>(&'a self, problem: &'a Problem<'a>) -> Box<dyn Solver + 'a> {
-        solver::for_tilt(problem, Tilt::EVEN)
+        kernels::for_pinball(problem, Pinball::L1)
     }
 }
 
 /// `Σ w·2·max(τ·r, (τ − 1)·r)`: a share τ of the data lies below the curve. At τ = 0.5 it is [`L1`].
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Quantile(Tilt);
+pub struct Quantile(pub(crate) Pinball);
 
 impl Quantile {
     /// Fails unless `0 < tau < 1`.
     pub fn new(tau: f64) -> Result<Self> {
         check_parameter("quantile", tau, tau > 0.0 && tau < 1.0, "strictly between 0 and 1")?;
-        Ok(Self(Tilt { above: 2.0 * tau, below: 2.0 * (1.0 - tau) }))
+        Ok(Self(Pinball { above: 2.0 * tau, below: 2.0 * (1.0 - tau) }))
     }
 }
 
@@ -44,6 +44,6 @@ impl Norm for Quantile {
     }
 
     fn solver<'a>(&'a self, problem: &'a Problem<'a>) -> Box<dyn Solver + 'a> {
-        solver::for_tilt(problem, self.0)
+        kernels::for_pinball(problem, self.0)
     }
 }

@@ -15,6 +15,12 @@ const PANELS: f64 = 12.0;
 /// The share of an interval's integral that a panel may get wrong: when finding jumps and the error, and when sampling.
 const EXACT: f64 = 1e-13;
 const SAMPLED: f64 = 1e-5;
+/// The share of a panel's loss that its integral may get wrong.
+const LOSS_ACCURACY: f64 = 1e-11;
+/// A sampled panel ignores this share of its width at each end, where a jump may lie.
+const INSET: f64 = 1e-6;
+/// A rise within this share of an interval is a jump.
+const JUMP_WIDTH: f64 = 1e-8;
 
 /// A function from the first knot to the last. The error is `∫loss(f(x) − s(x)) dx`.
 ///
@@ -91,11 +97,11 @@ impl<G: Fn(f64) -> Result<f64>> Target<G> {
     ) -> Result<()> {
         let inner = &breaks[breaks.partition_point(|&x| x <= ends[0])..breaks.partition_point(|&x| x < ends[1])];
         let edges: Vec<f64> = [ends[0]].into_iter().chain(inner.iter().copied()).chain([ends[1]]).collect();
-        let (h, inset) = (ends[1] - ends[0], if accuracy > EXACT { 1e-6 } else { 0.0 });
+        let (h, inset) = (ends[1] - ends[0], if accuracy > EXACT { INSET } else { 0.0 });
         let probe = |from: f64, to: f64| Panel::new(from, to, inset, self.epsilon, &self.at);
         let mut coarse = Vec::new();
         for piece in edges.windows(2) {
-            let count = (PANELS * (piece[1] - piece[0]) / h - 1e-6).ceil().max(1.0);
+            let count = (PANELS * (piece[1] - piece[0]) / h - INSET).ceil().max(1.0);
             let edge = |k: f64| if k == count { piece[1] } else { piece[0] + (piece[1] - piece[0]) * k / count };
             for k in (0..count as u32).map(f64::from).filter(|&k| edge(k) < edge(k + 1.0)) {
                 coarse.push(probe(edge(k), edge(k + 1.0))?);
@@ -112,7 +118,7 @@ impl<G: Fn(f64) -> Result<f64>> Target<G> {
         let mut breaks = self.jumps
             [self.jumps.partition_point(|&x| x <= ends[0])..self.jumps.partition_point(|&x| x < ends[1])]
             .to_vec();
-        let narrow = (1e-8 * (ends[1] - ends[0])).max(64.0 * self.epsilon * ends[0].abs().max(ends[1].abs()));
+        let narrow = (JUMP_WIDTH * (ends[1] - ends[0])).max(64.0 * self.epsilon * ends[0].abs().max(ends[1].abs()));
         self.panels(ends, &self.jumps, EXACT, |panel| {
             let rise = |node: usize| (panel.values[node + 1] - panel.values[node]).abs();
             let steepest = (0..NODES - 1).max_by(|&a, &b| rise(a).total_cmp(&rise(b))).unwrap_or(0);
@@ -140,7 +146,7 @@ impl<G: Fn(f64) -> Result<f64>> Target<G> {
         edges.push(panel.to);
 
         let worst = |size: f64| norm.loss(size).max(norm.loss(-size));
-        let tolerance = (1e-11 * worst(size) + worst(size + noise) - worst(size)) * panel.width();
+        let tolerance = (LOSS_ACCURACY * worst(size) + worst(size + noise) - worst(size)) * panel.width();
         let probe = |from: f64, to: f64| Panel::new(from, to, 0.0, self.epsilon, &|x| Ok(norm.loss(residual(x)?)));
         edges.windows(2).filter(|part| part[0] < part[1]).try_for_each(|part| {
             resolve(probe(part[0], part[1])?, tolerance, self.epsilon, probe, |losses| {

@@ -13,7 +13,6 @@ use crate::cubic::Cubic;
 use crate::error::{Error, Result};
 use crate::norm::Norm;
 use crate::real::Real;
-use crate::report::{Fit, Report};
 use crate::spline::Spline;
 
 /// A target that can be turned into weighted samples. `T` is the float of the knots and of the fitted spline.
@@ -45,24 +44,6 @@ pub(crate) fn samples_within<'a, T: Real, O: Objective<T> + ?Sized>(
         Some(index) => Err(Error::DataOutsideKnots { index, x: x[index], first, last }),
         None => Ok(samples),
     }
-}
-
-/// Rounds a spline to the caller's float, and reports the error of what is returned.
-pub(crate) fn finish<T: Real, O: Objective<T> + ?Sized>(
-    spline: Spline,
-    mut report: Report,
-    objective: &O,
-    samples: &Samples,
-    norm: &impl Norm,
-) -> Result<Fit<T>> {
-    let spline = spline.narrow::<T>()?;
-    let rounded = spline.widen();
-    report.objective = objective.error(&rounded, norm)?.unwrap_or_else(|| add_error(0.0, &rounded, samples, norm));
-    if !report.objective.is_finite() {
-        return Err(Error::Overflow { x: rounded.knots()[0] });
-    }
-    report.lower_bound = report.lower_bound.map(|bound| bound.min(report.objective));
-    Ok(Fit { spline, report })
 }
 
 /// Adds to `error` the loss of a spline on samples that lie within its knots.

@@ -9,6 +9,8 @@ const DEGREE: usize = 16;
 pub(super) const NODES: usize = DEGREE + 1;
 /// The most panels that one stretch may take.
 const MAX_PANELS: usize = 20_000;
+/// The share of its width that a panel moves inwards from zero, where a rounding is nothing.
+const LEAST_INSET: f64 = 1e-17;
 
 /// Half of the eight-point Gauss–Legendre rule on `[−1, 1]`: place and weight.
 const GAUSS: [(f64, f64); 4] = [
@@ -49,8 +51,9 @@ pub(super) struct Panel {
 impl Panel {
     /// The end points move inwards by `inset` of the width and one rounding, off any jump that lies there.
     pub fn new(from: f64, to: f64, inset: f64, epsilon: f64, f: &impl Fn(f64) -> Result<f64>) -> Result<Self> {
-        let margin =
-            |end: f64| (inset * (to - from)).max(epsilon * end.abs() + 1e-17 * (to - from)).min((to - from) / 2.0);
+        let margin = |end: f64| {
+            (inset * (to - from)).max(epsilon * end.abs() + LEAST_INSET * (to - from)).min((to - from) / 2.0)
+        };
         let places =
             RULE.places.map(|place| (from + place * (to - from)).max(from + margin(from)).min(to - margin(to)));
         let mut values = [0.0; NODES];

@@ -40,15 +40,15 @@ impl<'a> Samples<'a> {
         Self { x, y, weights }.cleaned()
     }
 
-    pub(crate) fn validated(self) -> Result<Self> {
+    fn validated(self) -> Result<Self> {
         let is_weightless =
             !self.x.is_empty() && self.weights().is_some_and(|all| all.iter().all(|&weight| weight == 0.0));
-        let samples = self.cleaned()?;
-        match (samples.x.first(), samples.x.last()) {
-            (Some(first), Some(last)) if first < last => Ok(samples),
-            _ if is_weightless => Err(Error::AllWeightsZero),
-            _ => Err(Error::TooFewPoints { found: samples.len().min(1) }),
-        }
+        self.cleaned()?.spanning().map_err(|fault| if is_weightless { Error::AllWeightsZero } else { fault })
+    }
+
+    /// Fails unless there are two distinct x.
+    pub(crate) fn spanning(self) -> Result<Self> {
+        if self.x.first() < self.x.last() { Ok(self) } else { Err(Error::TooFewPoints { found: self.len().min(1) }) }
     }
 
     fn cleaned(self) -> Result<Self> {

@@ -2,18 +2,15 @@
 //!
 //! The built-in kernels live here too. They work on slices, and know nothing of windows or objectives.
 
-mod active_set;
-mod band;
+mod banded;
+mod certificate;
 mod constraint;
 mod interior;
 pub(crate) mod interpolation;
-mod least_squares;
-pub(crate) mod lens;
-pub(crate) mod linear;
-mod newton;
+pub(crate) mod kernels;
+pub(crate) mod newton;
 mod problem;
-mod qr;
-mod quadratic;
+pub(crate) mod quadratic;
 mod simplex;
 
 pub use constraint::Constraint;
@@ -25,7 +22,7 @@ use crate::error::Result;
 ///
 /// A search over a union of cones makes many calls on the same solver, each with a few constraints changed. The
 /// framework recomputes the error of whatever it returns to the user, and checks it against the constraints. It takes
-/// a lower bound on trust.
+/// a lower bound on trust, unless that is above the error of the solver's own answer.
 pub trait Solver {
     /// Writes the best coefficients that meet `constraints`; there are [`Problem::unknowns`] of them.
     ///
@@ -49,7 +46,7 @@ pub trait Solver {
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub enum Outcome {
-    /// The coefficients meet the constraints, and no others that do have an error below this bound.
+    /// The coefficients meet the constraints, and no others that do have an error below this bound. It may be weak.
     Bounded(f64),
     /// The coefficients meet the constraints and are the solver's best, without a proof.
     Unproven,
@@ -57,82 +54,22 @@ pub enum Outcome {
     Infeasible,
 }
 
-/// The loss `above·r` for `r ≥ 0` and `−below·r` otherwise: L1 and the quantile losses.
+/// The pinball loss: `above·r` for `r ≥ 0`, and `−below·r` otherwise.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Tilt {
+pub(crate) struct Pinball {
     pub above: f64,
     pub below: f64,
 }
 
-impl Tilt {
-    pub const EVEN: Self = Self { above: 1.0, below: 1.0 };
+impl Pinball {
+    pub const L1: Self = Self { above: 1.0, below: 1.0 };
+
+    /// The most that `Σ w·|r|` can be with this error.
+    fn absolute_error(self, error: f64) -> f64 {
+        error / self.above.min(self.below)
+    }
 }
 
-/// The price of bending an interval that its samples do not determine, against a total sample weight of 1.
+/// The price of bending an interval that its samples do not determine, against a total sample weight of 1. It chooses
+/// among equal fits, and is no part of any bound.
 const TIE_WEIGHT: f64 = 1e-10;
-
-pub(crate) fn for_tilt<'a>(problem: &'a Problem<'a>, tilt: Tilt) -> Box<dyn Solver + 'a> {
-    if problem.knots.len() <= simplex::MAX_KNOTS {
-        Box::new(Backed { fast: simplex::solver(problem, tilt), problem, tilt })
-    } else {
-        Box::new(linear::Linear::tilted(problem, tilt))
-    }
-}
-
-/// The simplex method, and the interior-point method for the rare solve whose vertices are too ill-conditioned.
-struct Backed<'a> {
-    fast: Box<dyn Solver + 'a>,
-    problem: &'a Problem<'a>,
-    tilt: Tilt,
-}
-
-impl Solver for Backed<'_> {
-    fn solve(&mut self, constraints: &[Constraint], coefficients: &mut [f64]) -> Result<Outcome> {
-        let outcome = self.fast.solve(constraints, coefficients);
-        outcome.or_else(|_| linear::Linear::tilted(self.problem, self.tilt).solve(constraints, coefficients))
-    }
-
-    fn save(&mut self, slot: usize) {
-        self.fast.save(slot);
-    }
-
-    fn restore(&mut self, slot: usize) {
-        self.fast.restore(slot);
-    }
-
-    fn relaxation(&mut self) -> Option<&mut dyn Solver> {
-        self.fast.relaxation()
-    }
-}
-
-pub(crate) fn for_minimax<'a>(problem: &'a Problem<'a>) -> Box<dyn Solver + 'a> {
-    Box::new(linear::Linear::minimax(problem))
-}
-
-pub(crate) fn for_squares<'a>(problem: &'a Problem<'a>) -> Box<dyn Solver + 'a> {
-    Box::new(least_squares::LeastSquares::new(problem))
-}
-
-pub(crate) fn for_convex_loss<'a>(
-    problem: &'a Problem<'a>,
-    loss: impl Fn(f64) -> f64 + 'a,
-    derivative: impl Fn(f64) -> f64 + 'a,
-) -> Box<dyn Solver + 'a> {
-    Box::new(newton::Newton::new(problem, loss, derivative))
-}
-
-/// The coefficients nearest to `wanted` that meet the constraints, or `None` if none do.
-#[cfg(feature = "minilp")]
-pub(crate) fn nearest_feasible(
-    problem: &Problem,
-    constraints: &[Constraint],
-    wanted: &[f64],
-) -> Result<Option<Vec<f64>>> {
-    let (mut distance, zero) = (band::Band::zero(wanted.len()), band::Band::vector(wanted.len()));
-    for knot in 0..problem.knots.len() {
-        distance.add_outer(2 * knot, &[1.0], 1.0);
-        distance.add_outer(2 * knot + 1, &[problem.reach(knot)], 0.03);
-    }
-    let step = quadratic::minimise(problem, &distance, &zero, constraints, wanted, 0.0)?;
-    Ok(step.map(|step| wanted.iter().zip(step.change).map(|(at, by)| at + by).collect()))
-}

@@ -6,6 +6,12 @@ use std::ops::Range;
 use super::Constraint;
 use crate::cubic::{Bend, Cubic, hermite_weights};
 
+/// A kernel's answer is feasible if no constraint is off by more than this share of its terms.
+const FEASIBILITY: f64 = 1e-10;
+
+/// The scale of samples that are all zero, so that any rounding in their fit is too small to matter.
+const SCALE_OF_ZERO: f64 = 1e-30;
+
 /// Weighted samples on a span of knots, in coordinates that suit floating point.
 ///
 /// The knots start at 0 and are 1 apart on average, and a line has been taken off the targets. Residuals keep the
@@ -29,26 +35,37 @@ pub struct Problem<'a> {
 /// One sample of a [`Problem`]: its residual is `target − Σ weight·coefficient` over its terms.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Row {
-    interval: usize,
-    basis: [f64; 4],
+    pub(super) interval: usize,
+    pub(super) basis: [f64; 4],
     target: f64,
     weight: f64,
 }
 
 impl Row {
     /// The index and weight of the four coefficients that make the spline's value at this sample.
+    #[inline]
     pub fn terms(&self) -> impl Iterator<Item = (usize, f64)> + use<> {
         (2 * self.interval..).zip(self.basis)
     }
 
     /// The value to approach.
+    #[inline]
     pub fn target(&self) -> f64 {
         self.target
     }
 
     /// The sample's weight in the error.
+    #[inline]
     pub fn weight(&self) -> f64 {
         self.weight
+    }
+
+    #[inline]
+    pub(super) fn residual(&self, coefficients: &[f64]) -> f64 {
+        self.basis
+            .iter()
+            .zip(&coefficients[2 * self.interval..])
+            .fold(self.target, |rest, (weight, at)| rest - weight * at)
     }
 }
 
@@ -63,7 +80,7 @@ impl<'a> Problem<'a> {
     ) -> Self {
         let total_weight = weights.as_ref().map_or(targets.len() as f64, |weights| weights.iter().sum());
         let mean = targets.iter().map(|target| target.abs()).sum::<f64>() / targets.len().max(1) as f64;
-        let scale = if mean > 0.0 { mean } else { 1.0 };
+        let scale = [mean, noise].into_iter().find(|&size| size != 0.0).unwrap_or(SCALE_OF_ZERO);
         Self { knots, starts, positions, targets, weights, total_weight, scale, noise }
     }
 
@@ -84,13 +101,16 @@ impl<'a> Problem<'a> {
 
     /// The samples, from left to right.
     pub fn rows(&self) -> impl Iterator<Item = Row> + '_ {
-        (0..self.intervals()).flat_map(move |interval| {
-            self.samples_in(interval).map(move |sample| Row {
-                interval,
-                basis: hermite_weights(self.width(interval), self.positions[sample]),
-                target: self.targets[sample],
-                weight: self.weight(sample),
-            })
+        (0..self.intervals()).flat_map(|interval| self.rows_in(interval))
+    }
+
+    #[inline]
+    pub(super) fn rows_in(&self, interval: usize) -> impl Iterator<Item = Row> + '_ {
+        self.samples_in(interval).map(move |sample| Row {
+            interval,
+            basis: hermite_weights(self.width(interval), self.positions[sample]),
+            target: self.targets[sample],
+            weight: self.weight(sample),
         })
     }
 
@@ -167,6 +187,29 @@ impl<'a> Problem<'a> {
             violation => violation / self.length_of(constraint),
         };
         constraints.iter().map(distance).fold(0.0, f64::max)
+    }
+
+    /// The size of a constraint's terms at these coefficients, where none counts as less than the scale.
+    pub(crate) fn size_of(&self, constraint: &Constraint, coefficients: &[f64]) -> f64 {
+        let size = |(index, weight): (usize, f64)| {
+            let unit = if index % 2 == 0 { 1.0 } else { 1.0 / self.reach(index / 2) };
+            weight.abs() * (coefficients[index].abs() + unit * self.scale)
+        };
+        constraint.terms().map(size).sum()
+    }
+
+    /// Whether no constraint is off by more than this share of its terms.
+    pub(crate) fn meets(&self, constraints: &[Constraint], coefficients: &[f64], tolerance: f64) -> bool {
+        constraints.iter().filter(|constraint| !constraint.is_idle()).all(|constraint| {
+            match constraint.violation(coefficients) {
+                0.0 => true,
+                violation => violation <= tolerance * self.size_of(constraint, coefficients),
+            }
+        })
+    }
+
+    pub(super) fn is_feasible(&self, constraints: &[Constraint], coefficients: &[f64]) -> bool {
+        self.meets(constraints, coefficients, FEASIBILITY)
     }
 
     /// Coefficients to start from: level at each knot, at a median of the samples near it.

@@ -5,21 +5,24 @@ use std::borrow::Cow;
 use crate::problem::Samples;
 use crate::solver::{Constraint, Problem};
 
-/// Local x is `(x − origin) / unit`, and local y is `y − (level + tilt·local x)`.
+/// A sum that has cancelled to this share of its terms is zero.
+const CANCELLED: f64 = 1e-14;
+
+/// Local x is `(x − origin) / unit`, and local y is `y − (intercept + slope·local x)`.
 ///
 /// Errors depend on residuals alone, so taking a line off changes nothing but the rounding.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Frame {
     origin: f64,
     pub unit: f64,
-    level: f64,
-    tilt: f64,
+    intercept: f64,
+    slope: f64,
 }
 
 impl std::fmt::Display for Frame {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Self { origin, unit, level, tilt } = self;
-        write!(formatter, "they describe y - ({level:e} + {tilt:e} t), where t = (x - {origin:e}) / {unit:e}")
+        let Self { origin, unit, intercept, slope } = self;
+        write!(formatter, "they describe y - ({intercept:e} + {slope:e} t), where t = (x - {origin:e}) / {unit:e}")
     }
 }
 
@@ -27,8 +30,12 @@ impl Frame {
     /// The samples must lie within the knots, and there must be at least one.
     pub fn localise<'a>(knots: &[f64], samples: &'a Samples) -> (Self, Problem<'a>) {
         let (x, y, intervals) = (samples.x(), samples.y(), knots.len() - 1);
-        let mut frame =
-            Self { origin: knots[0], unit: (knots[intervals] - knots[0]) / intervals as f64, level: y[0], tilt: 0.0 };
+        let mut frame = Self {
+            origin: knots[0],
+            unit: (knots[intervals] - knots[0]) / intervals as f64,
+            intercept: y[0],
+            slope: 0.0,
+        };
         frame.follow_trend(x, y);
 
         let (mut starts, mut positions) = (Vec::with_capacity(knots.len()), Vec::with_capacity(x.len()));
@@ -39,8 +46,8 @@ impl Frame {
         }
         starts.push(x.len());
 
-        let targets = x.iter().zip(y).map(|(&x, y)| (y - frame.level) - frame.tilt * frame.x(x)).collect();
-        let magnitude = frame.level.abs() + frame.tilt.abs() * intervals as f64;
+        let targets = x.iter().zip(y).map(|(&x, y)| (y - frame.intercept) - frame.slope * frame.x(x)).collect();
+        let magnitude = frame.intercept.abs() + frame.slope.abs() * intervals as f64;
         let local_knots = knots.iter().map(|&knot| frame.x(knot)).collect();
         let weights = samples.weights().map(Cow::Borrowed);
         (frame, Problem::new(local_knots, starts, positions, targets, weights, 2.0 * f64::EPSILON * magnitude))
@@ -67,14 +74,21 @@ impl Frame {
         let slope_from = |&(x0, y0): &(f64, f64)| median(&mut points.iter().map(|(x, y)| (y - y0) / (x - x0)));
         // Samples in a tight cluster say little about the slope across the span.
         if points[count - 1].0 - points[0].0 > 0.1 {
-            self.tilt = median(&mut points.iter().map(slope_from));
+            let slope = median(&mut points.iter().map(slope_from));
+            // A line that leaves the samples' range would only make the targets larger.
+            let range = points.iter().fold(0.0, |size: f64, point| size.max((point.1 - points[0].1).abs()));
+            self.slope = if slope.abs() * (points[count - 1].0 - points[0].0) <= 4.0 * range { slope } else { 0.0 };
         }
-        self.level = median(&mut points.iter().map(|(x, y)| y - self.tilt * x));
+        self.intercept = median(&mut points.iter().map(|(x, y)| y - self.slope * x));
     }
 
     /// The data's y for a local one.
     pub fn y(&self, x: f64, local: f64) -> f64 {
-        (local + self.tilt * self.x(x)) + self.level
+        (local + self.slope * self.x(x)) + self.intercept
+    }
+
+    pub fn local_point(&self, x: f64, y: f64) -> (f64, f64) {
+        (self.x(x), (y - self.intercept) - self.slope * self.x(x))
     }
 
     fn x(&self, x: f64) -> f64 {
@@ -85,14 +99,14 @@ impl Frame {
     pub fn to_data(self, knots: &[f64], coefficients: &mut [f64]) {
         for (pair, &knot) in coefficients.chunks_exact_mut(2).zip(knots) {
             pair[0] = self.y(knot, pair[0]);
-            pair[1] = (pair[1] + self.tilt) / self.unit;
+            pair[1] = (pair[1] + self.slope) / self.unit;
         }
     }
 
     pub fn to_local(self, knots: &[f64], coefficients: &mut [f64]) {
         for (pair, &knot) in coefficients.chunks_exact_mut(2).zip(knots) {
-            pair[0] = (pair[0] - self.level) - self.tilt * self.x(knot);
-            pair[1] = pair[1] * self.unit - self.tilt;
+            pair[0] = (pair[0] - self.intercept) - self.slope * self.x(knot);
+            pair[1] = pair[1] * self.unit - self.slope;
         }
     }
 
@@ -110,8 +124,8 @@ impl Frame {
             add(&mut on_line, pair[1]);
         }
         // A condition that lines satisfy must not pick up the rounding error of a large level.
-        let settle = |[sum, size]: [f64; 2]| if sum.abs() <= 1e-14 * size { 0.0 } else { sum };
-        let shift = settle(on_constant) * (self.level + self.tilt * start) + settle(on_line) * self.tilt;
+        let settle = |[sum, size]: [f64; 2]| if sum.abs() <= CANCELLED * size { 0.0 } else { sum };
+        let shift = settle(on_constant) * (self.intercept + self.slope * start) + settle(on_line) * self.slope;
         Constraint { lower: local.lower - shift, upper: local.upper - shift, ..local }
     }
 }

@@ -1,19 +1,19 @@
 //! Spaces: which splines a fit may choose from.
 
+mod candidate;
 mod cones;
 mod frame;
 mod interpolants;
-mod repair;
 mod search;
 mod shaped;
 mod span;
+mod wild;
 
-pub(crate) use cones::MAX_KNOTS;
+pub use candidate::Candidate;
 pub use interpolants::Interpolants;
-pub(crate) use repair::repair;
-pub use search::{Candidate, Search};
+pub use search::Search;
 pub use shaped::Shaped;
-pub(crate) use span::best_on_span;
+pub(crate) use span::{SpanFit, best_on_span};
 
 use crate::error::Result;
 use crate::solver::Constraint;
@@ -30,6 +30,8 @@ pub trait Space: Sync {
     }
 
     /// Finds the best member, or `None` if the space is empty. By default, one solve under the constraints.
+    ///
+    /// The candidate's bound is taken to hold for the whole space. A heuristic must call [`Candidate::unproven`].
     fn search(&self, search: &mut Search<'_>) -> Result<Option<Candidate>> {
         search.solve(&[])
     }
@@ -37,7 +39,8 @@ pub trait Space: Sync {
     /// Conditions that must also hold where windows meet, on all the knots. None by default.
     ///
     /// A spline stitched from windows is in general not a member of the space. If it breaks one of these conditions,
-    /// it is moved to the nearest spline that keeps them all.
+    /// or keeping them has cost it over 5% more error than one span on all the knots has, that span's fit is returned.
+    /// Should that break them too, it is moved to the nearest spline that keeps them all.
     fn guarantees(&self, _knots: &[f64]) -> Result<Vec<Constraint>> {
         Ok(Vec::new())
     }

@@ -5,6 +5,9 @@ use crate::cubic::bisect;
 use crate::error::{Result, check_parameter};
 use crate::real::Real;
 
+/// What a solver's rounding leaves of a flat run, against how far the curve moves nearby.
+const FIT_ROUNDING: f64 = 1e-13;
+
 /// A point of the x axis, or a run of it on which the spline is flat.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
@@ -44,7 +47,7 @@ struct Station {
     x: f64,
     value: f64,
     /// Values closer than this differ by rounding alone.
-    blur: f64,
+    rounding: f64,
 }
 
 impl<T: Real> Spline<T> {
@@ -64,7 +67,7 @@ impl<T: Real> Spline<T> {
     fn meetings(&self, level: f64) -> Vec<Stretch<T>> {
         let mut found: Vec<Stretch<T>> = Vec::new();
         let mut previous: Option<Station> = None;
-        let is_level = |station: &Station| (station.value - level).abs() <= station.blur;
+        let is_level = |station: &Station| (station.value - level).abs() <= station.rounding;
         for station in self.stations() {
             let x = T::narrow(station.x);
             match (previous, found.last_mut()) {
@@ -90,7 +93,7 @@ impl<T: Real> Spline<T> {
     pub fn extrema(&self) -> Vec<Extremum<T>> {
         let stations: Vec<Station> = self.stations().collect();
         let levels: Vec<&[Station]> =
-            stations.chunk_by(|a, b| (a.value - b.value).abs() <= a.blur.min(b.blur)).collect();
+            stations.chunk_by(|a, b| (a.value - b.value).abs() <= a.rounding.min(b.rounding)).collect();
         let extremum = |index: usize| {
             let (start, end) = (levels[index].first()?, levels[index].last()?);
             let above_left =
@@ -115,19 +118,19 @@ impl<T: Real> Spline<T> {
                 size = size.max(value.abs());
                 motion = motion.max(rest.iter().map(|term| term.abs()).sum());
             }
-            let blur = T::epsilon().widen() * 4.0 * (size + motion) + 1e-13 * motion;
+            let rounding = T::epsilon().widen() * 4.0 * (size + motion) + FIT_ROUNDING * motion;
             let piece = self.piece(interval);
             let knot = |offset: usize| {
                 let (x, value) = (self.knots[interval + offset].widen(), self.values[interval + offset].widen());
-                Station { interval, position: offset as f64, x, value, blur }
+                Station { interval, position: offset as f64, x, value, rounding }
             };
             let turn = |position: f64| {
                 let x = knot(0).x + position * self.width(interval);
-                Station { interval, position, x, value: piece.at(position), blur }
+                Station { interval, position, x, value: piece.at(position), rounding }
             };
             // A turn that rounding cannot tell from a knot is that knot.
             let is_distinct =
-                |turn: &Station| [knot(0), knot(1)].iter().all(|end| (turn.value - end.value).abs() > blur);
+                |turn: &Station| [knot(0), knot(1)].iter().all(|end| (turn.value - end.value).abs() > rounding);
             let [first, second] = piece.turning_points().map(|position| position.map(turn).filter(is_distinct));
             [Some(knot(0)), first, second, (interval + 1 == self.intervals()).then(|| knot(1))].into_iter().flatten()
         })

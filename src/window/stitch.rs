@@ -49,7 +49,7 @@ pub(crate) fn findings(span: &Span, knots: &[f64], samples: &Samples, coefficien
 
 /// One finding for each of the `wanted` knots, from the findings of each span.
 pub(crate) fn stitch(
-    window: &impl Window,
+    window: &dyn Window,
     spans: &[Span],
     found: &[Vec<Finding>],
     wanted: Range<usize>,

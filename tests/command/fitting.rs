@@ -36,6 +36,10 @@ fn fit_flags_choose_the_method() {
         ("--knots 9 --norm minimax", expected(&Minimax, f_x, usual)),
         ("--knots 9 --shape increasing --min -0.1 --max 0.9 --pin 1=0 --pin-slope 29=0", expected(&L1, &shaped, usual)),
         ("--knots 9 --smooth 0.5", smooth(&even, &data, 0.5)),
+        (
+            "--knots 9 --smooth 0.5 --norm quantile:0.1",
+            smooth_quantiles(&even, &data, 0.5, &[0.1]).map(|mut fits| fits.remove(0)),
+        ),
         ("--knots 9 --gap 0 --budget 3", method.clone().with_gap(0.0).with_budget(3).fit(&even, &data)),
         ("--knots-at -1,14,16,30", method.fit(&[-1.0, 14.0, 16.0, 30.0], &data)),
         ("--spacing 10", method.fit(&[0.0, 10.0, 20.0, 30.0], &data)),
@@ -66,6 +70,16 @@ fn csv_has_fitted_values_and_residuals_in_the_files_order() {
     assert_eq!(output("fit - --knots 2 --weights w --format csv", input), expected);
     let band = output("fit - --knots 5 --norm quantile:0.9,0.1 --format csv", table(120));
     assert!(band.starts_with("x,y,fitted_q0.1,residual_q0.1,fitted_q0.9,residual_q0.9\n"));
+}
+
+#[test]
+fn several_quantiles_come_in_order() {
+    let rows =
+        output("fit tests/data/faults/burst_overshoot.csv --knots 15 --norm quantile:0.95,0.05,0.5 --format csv", "");
+    for row in rows.lines().skip(1) {
+        let fitted: Vec<f64> = row.split(',').skip(2).step_by(2).map(|cell| cell.parse().unwrap()).collect();
+        assert!(fitted.len() == 3 && fitted.is_sorted(), "{row}");
+    }
 }
 
 #[test]
@@ -113,6 +127,7 @@ fn bad_requests_name_their_cause() {
         ("fit - --knots-at 0,1", "line 7: x = 1.25 lies outside the knots"),
         ("fit - --norm quantile:1.5", "between 0 and 1"),
         ("fit - --norm l7", "use l1, l2"),
+        ("fit - --smooth 1 --norm l2", "l1 and quantile"),
         ("fit - --window 6-3", "window"),
         ("fit - --gap -1", "invalid gap"),
         ("fit - --min 2 --max 1", "contradictory"),

@@ -8,18 +8,6 @@ use l1spline::*;
 use crate::norms::all_norms;
 use crate::support::*;
 
-struct Loss(fn(f64) -> f64, fn(f64) -> f64);
-
-impl Norm for Loss {
-    fn loss(&self, residual: f64) -> f64 {
-        self.0(residual)
-    }
-
-    fn derivative(&self, residual: f64) -> f64 {
-        self.1(residual)
-    }
-}
-
 struct Spans(Vec<Span>);
 
 impl Window for Spans {

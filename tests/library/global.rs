@@ -41,8 +41,9 @@ fn ten_thousand_knots_give_a_member_and_an_honest_status() {
     let (error, bound) = (fit.report().objective(), fit.report().lower_bound().unwrap());
     let hermite = Approximator::new(L1, Hermite, Global).fit(&series.knots, &series.data()).unwrap();
     assert_eq!(hermite.report().status(), Status::Optimal);
-    assert!(hermite.report().objective() <= bound && bound < 0.999 * error);
-    assert_eq!(fit.report().status(), Status::Unproven);
+    // The blocks prove more than the Hermite fit does, and the status follows from the bound, however good that is.
+    assert!(hermite.report().objective() < bound && (0.75 * error..=error).contains(&bound), "{bound} for {error}");
+    assert_eq!(fit.report().status() == Status::Optimal, error - bound <= 1e-3 * error);
 }
 
 #[test]

@@ -143,7 +143,7 @@ fn bad_input_names_its_cause_and_index() {
 }
 
 #[test]
-fn wild_numbers_give_a_finite_fit_or_an_error() {
+fn wild_numbers_give_a_finite_fit_or_an_error_that_they_warrant() {
     for_all(400, |seed| {
         let mut random = Random(seed);
         let (count, spread) = (2 + (seed % 40) as usize, [0.0, 3.0, 30.0, 300.0][(seed / 40 % 4) as usize]);
@@ -156,12 +156,20 @@ fn wild_numbers_give_a_finite_fit_or_an_error() {
                 .with_budget(50)
                 .fit(&knots, &data)
         };
-        for fit in [fit(&x, &y), interpolate(&x, &y), Interpolator::l2().interpolate(&x, &y), on_even_knots()]
-            .into_iter()
-            .flatten()
-        {
-            assert!(fit.report().objective().is_finite());
-            assert_eq!(Fit::from_json(&fit.to_json()).unwrap(), fit);
+        let is_distinct = |index: usize| !x[..index].contains(&x[index]);
+        let distinct = (0..count).filter(|&index| is_distinct(index)).count();
+        let results = [fit(&x, &y), on_even_knots(), interpolate(&x, &y), Interpolator::l2().interpolate(&x, &y)];
+        for (index, result) in results.into_iter().enumerate() {
+            match result {
+                Ok(fit) => {
+                    assert!(fit.report().objective().is_finite());
+                    assert_eq!(Fit::from_json(&fit.to_json()).unwrap(), fit);
+                }
+                Err(Error::TooFewPoints { .. }) => assert_eq!(distinct, 1),
+                Err(Error::RepeatedX { .. }) => assert!(index >= 2 && distinct < count),
+                Err(Error::Overflow { .. }) => assert_eq!(spread, 300.0),
+                Err(other) => panic!("{other}"),
+            }
         }
     });
 }

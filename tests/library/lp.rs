@@ -15,6 +15,13 @@ fn agrees(norm: impl Polyhedral + Copy, backend: Backend, space: &dyn Space, ser
     assert_eq!((other.report().status(), other.report().lower_bound()), (Status::Unproven, None));
 }
 
+fn assert_infeasible(norm: impl Norm) {
+    let (series, space) =
+        (Series::random(1, 4, 8), Shaped::new(Hermite).increasing().with_value(0.0, 1.0).with_value(1.0, 0.0));
+    let result = Approximator::new(norm, space, Global).fit(&series.knots, &series.data());
+    assert!(matches!(result, Err(Error::Infeasible { .. })), "{result:?}");
+}
+
 #[test]
 fn minilp_agrees_with_the_kernel() {
     for_all(5, |seed| {
@@ -36,6 +43,7 @@ fn installed_solvers_agree_with_the_kernel() {
         for space in [&Hermite as &dyn Space, &Interpolants(L1)] {
             agrees(L1, backend, space, &Series::random(1, 5, 8));
         }
+        assert_infeasible(ViaLp::new(L1, backend));
     }
 }
 
@@ -72,19 +80,33 @@ fn a_wrong_program_is_an_error() {
     assert!(failure(|_| ()).contains("no cost"));
 }
 
+/// The path of a shell script with these commands.
+#[cfg(unix)]
+fn stand_in(name: &str, commands: &str) -> String {
+    use std::os::unix::fs::PermissionsExt;
+    let script = format!("{}/{name}", env!("CARGO_TARGET_TMPDIR"));
+    std::fs::write(&script, format!("#!/bin/sh\n{commands}\n")).unwrap();
+    std::fs::set_permissions(&script, std::fs::Permissions::from_mode(0o755)).unwrap();
+    script
+}
+
 #[cfg(unix)]
 #[test]
 fn a_missing_lying_or_garbled_solver_is_an_error() {
-    use std::os::unix::fs::PermissionsExt;
     assert!(failure(ViaLp::new(L1, Backend::Cbc).with_command("./no-such-solver")).contains("Cbc"));
     // Each stands in for cbc, and writes this solution file. An empty line makes lp-modeler panic.
     let answers = [("Optimal", "breaks its own rows"), ("Infeasible", "feasible problem"), ("Optimal\\n", "panicked")];
     for (index, (answer, expected)) in answers.into_iter().enumerate() {
-        let script = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("solver-{index}"));
-        std::fs::write(&script, format!("#!/bin/sh\nprintf '{answer}\\n' > \"$4\"\n")).unwrap();
-        std::fs::set_permissions(&script, std::fs::Permissions::from_mode(0o755)).unwrap();
-        let message = failure(ViaLp::new(L1, Backend::Cbc).with_command(script.to_str().unwrap()));
+        let script = stand_in(&format!("cbc-{index}"), &format!("printf '{answer}\\n' > \"$4\""));
+        let message = failure(ViaLp::new(L1, Backend::Cbc).with_command(script));
         assert!(message.contains(expected), "{message}");
+    }
+    // GLPK calls an infeasible model undefined, and Gurobi writes no answer.
+    let undefined = "printf 'Problem:\\nRows: 0\\nColumns: 0\\nNon-zeros: 0\\nStatus:     UNDEFINED\\n' > \"$4\"";
+    for (backend, script) in [(Backend::Glpk, undefined), (Backend::Gurobi, "echo Model is infeasible")] {
+        let norm = ViaLp::new(L1, backend).with_command(stand_in(&format!("{backend:?}"), script));
+        assert_infeasible(norm.clone());
+        assert!(failure(norm).contains("solver failed"));
     }
     let is_litter = |path: std::path::PathBuf| path.extension().is_some_and(|end| end == "lp" || end == "sol");
     assert!(!std::fs::read_dir(".").unwrap().any(|entry| is_litter(entry.unwrap().path())));

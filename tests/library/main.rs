@@ -1,6 +1,7 @@
 //! The library, through its public API. Expected values come from closed forms, other solvers and invariants.
 
 mod calculus;
+mod campaign;
 mod continuous;
 mod dense;
 mod extension;
@@ -11,6 +12,8 @@ mod knots;
 #[cfg(feature = "minilp")]
 mod lp;
 mod norms;
+mod proofs;
+mod quantiles;
 mod reference;
 mod saved;
 mod shapes;

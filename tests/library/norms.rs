@@ -67,7 +67,7 @@ fn the_limits_agree() {
             let error = |norm: &dyn Norm| {
                 let fit =
                     Approximator::new(norm, space, Global).with_gap(1e-6).fit(&series.knots, &series.data()).unwrap();
-                assert_eq!(fit.report().status(), Status::Optimal);
+                assert_eq!(fit.report().status(), Status::Optimal, "{:?}", fit.report());
                 fit.report().objective()
             };
             assert_relative(error(&Quantile::new(0.5).unwrap()), error(&L1), 1e-12);
@@ -90,8 +90,7 @@ fn each_norm_over_f_x_returns_a_member_that_beats_the_others() {
             assert_eq!(own.report().status(), Status::Optimal, "{name}");
             assert_in_f_x(own.spline());
             for other in &fits {
-                let residuals = series.x.iter().zip(&series.y).map(|(&x, y)| y - other.spline().eval(x).unwrap());
-                let error = residuals.fold(0.0, |error, residual| norm.accumulate(error, norm.loss(residual), 1.0));
+                let error = series.error(norm, other.spline());
                 assert!(own.report().lower_bound().unwrap() <= error * (1.0 + 1e-12), "{name}");
             }
         }

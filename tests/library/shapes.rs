@@ -101,3 +101,48 @@ fn contradictions_are_errors() {
         assert!(outside.unwrap_err().to_string().contains("within the knots"));
     }
 }
+
+#[test]
+fn windows_lose_little_against_the_global_fit_of_a_shape() {
+    let series = Series::of_fault("convex_baseline", 38);
+    let (norm, plain) = (Quantile::new(0.02).unwrap(), Shaped::new(Interpolants(L1)));
+    for space in [plain.clone().convex(), plain.clone().increasing(), plain.at_most(1.0)] {
+        let fit =
+            |window: &dyn Window| Approximator::new(norm, &space, window).fit(&series.knots, &series.data()).unwrap();
+        let (windowed, global) = (fit(&Sliding::SFL7_3), fit(&Global));
+        assert!(windowed.report().objective() <= 1.05 * global.report().objective());
+        let below = series.x.iter().zip(&series.y).filter(|(x, y)| **y < windowed.spline().eval(**x).unwrap() - 1e-7);
+        assert!(below.count() <= series.x.len() / 50);
+    }
+}
+
+#[test]
+fn a_long_convex_fit_keeps_its_bound() {
+    for_all(12, |seed| {
+        let mut series = Series::random(seed, 201, [3, 10, 40][(seed % 3) as usize]);
+        series.y.iter_mut().zip(&series.x).for_each(|(y, x)| *y += (seed / 3 % 4) as f64 * (x / 40.0 - 2.0).powi(2));
+        let fit = Approximator::new(L1, Shaped::new(Hermite).convex(), Global).fit(&series.knots, &series.data());
+        assert_eq!(fit.unwrap().report().status(), Status::Optimal);
+    });
+}
+
+#[test]
+fn a_shape_that_can_be_met_is_not_refused() {
+    let zigzag = Series::of_fault("zigzag", 2);
+    let fit =
+        Approximator::new(Minimax, Shaped::new(Interpolants(L1)).convex(), Global).fit(&zigzag.knots, &zigzag.data());
+    assert_near(fit.unwrap().report().objective(), 0.5, 1e-7);
+
+    let x = grid(0.0, 30.0, 300);
+    let kinked = Loss(|r| (r.abs() - 0.1).max(0.0), |r| r.signum() * f64::from(r.abs() > 0.1));
+    let norms: [&dyn Norm; 4] = [&L1, &L2, &Minimax, &kinked];
+    for (norm, count) in norms.into_iter().flat_map(|norm| [(norm, 6), (norm, 25)]) {
+        let series = Series { knots: grid(0.0, 30.0, count), y: map(&x, |x| 1e-6 * x.sin()), x: x.clone() };
+        for inner in [&Interpolants(L1) as Inner, &Interpolants(L2), &Hermite] {
+            let fit = Approximator::new(norm, Shaped::new(inner).at_least(100.0), Sliding::SFL7_3)
+                .fit(&series.knots, &series.data());
+            let fit = fit.unwrap();
+            assert!(within(fit.spline(), 0, 100.0 - 1e-6, 100.1), "{fit:?}");
+        }
+    }
+}

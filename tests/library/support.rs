@@ -3,9 +3,9 @@
 #[path = "../../examples/support/long_cases.rs"]
 pub mod long_cases;
 #[path = "../../examples/support/random.rs"]
-mod random;
+pub mod random;
 
-use l1spline::{Approximator, Discrete, Fit, Global, Interpolants, L1, Sliding, Spline, Window};
+use l1spline::{Approximator, Discrete, Fit, Global, Interpolants, L1, Norm, Sliding, Spline, Window};
 use quickcheck::{Arbitrary, Gen, QuickCheck, TestResult, Testable};
 pub use random::Random;
 use serde_json::Value;
@@ -62,6 +62,27 @@ pub fn assert_in_f_x(spline: &Spline) {
     assert_near(spline.bending(), least, 1e-6 * least.max(steepness));
 }
 
+/// The x and y of a file in tests/data/faults.
+pub fn fault(name: &str) -> (Vec<f64>, Vec<f64>) {
+    let text = std::fs::read_to_string(format!("{}/tests/data/faults/{name}.csv", env!("CARGO_MANIFEST_DIR"))).unwrap();
+    let point =
+        |line: &str| line.split_once(',').map(|(x, y)| (x.parse::<f64>().unwrap(), y.parse::<f64>().unwrap())).unwrap();
+    text.lines().skip(1).map(point).unzip()
+}
+
+/// A norm from its loss and its derivative.
+pub struct Loss(pub fn(f64) -> f64, pub fn(f64) -> f64);
+
+impl Norm for Loss {
+    fn loss(&self, residual: f64) -> f64 {
+        self.0(residual)
+    }
+
+    fn derivative(&self, residual: f64) -> f64 {
+        self.1(residual)
+    }
+}
+
 pub fn numbers(json: &Value) -> Vec<f64> {
     json.as_array().unwrap().iter().map(|number| number.as_f64().unwrap()).collect()
 }
@@ -94,6 +115,12 @@ pub struct Series {
 }
 
 impl Series {
+    /// A file of tests/data/faults, on even knots.
+    pub fn of_fault(name: &str, knots: usize) -> Self {
+        let (x, y) = fault(name);
+        Self { knots: grid(x[0], x[x.len() - 1], knots), x, y }
+    }
+
     pub fn random(seed: u64, knots: usize, per_interval: usize) -> Self {
         let mut random = Random(seed);
         let knots = uneven(&mut random, knots);
@@ -106,6 +133,12 @@ impl Series {
         x.sort_by(f64::total_cmp);
         let y = map(&x, |x| x.sin() + 2.0 * f64::from(x > jump) + random.normal(0.1) + random.sometimes(0.03, 3.0));
         Self { knots, x, y }
+    }
+
+    /// The spline's error, point by point.
+    pub fn error(&self, norm: &dyn Norm, spline: &Spline) -> f64 {
+        let residuals = self.x.iter().zip(&self.y).map(|(&x, y)| y - spline.eval(x).unwrap());
+        residuals.fold(0.0, |error, residual| norm.accumulate(error, norm.loss(residual), 1.0))
     }
 
     pub fn data(&self) -> Discrete<'_> {

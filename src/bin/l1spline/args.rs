@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use crate::method::{NormChoice, WindowChoice, parse_spacing};
+use crate::choices::{NormChoice, WindowChoice, parse_spacing};
 use crate::table;
 
 /// Fits curves to data with jumps, outliers and uneven spacing, without ringing.
@@ -120,9 +120,9 @@ pub struct Method {
     /// The most convex solves for one window [default: 200000]
     #[arg(long, value_name = "SOLVES")]
     pub budget: Option<u64>,
-    /// Instead, the L1 smoothing spline: least error + STIFFNESS·∫|s''|
+    /// Instead, the L1 smoothing spline: least error + STIFFNESS·∫|s''|; --norm may be a quantile
     #[arg(long, value_name = "STIFFNESS", allow_hyphen_values = true)]
-    #[arg(conflicts_with_all = ["norm", "space", "window", "gap", "budget", "shape", "min", "max", "pin", "pin_slope"])]
+    #[arg(conflicts_with_all = ["space", "window", "gap", "budget", "shape", "min", "max", "pin", "pin_slope"])]
     pub smooth: Option<f64>,
 }
 

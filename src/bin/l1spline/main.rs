@@ -1,6 +1,7 @@
 //! The `l1spline` command. It uses the library's public API alone.
 
 mod args;
+mod choices;
 mod commands;
 mod failure;
 mod method;

@@ -31,7 +31,8 @@ impl Results {
     }
 
     pub fn deliver(&self, curves: &[Curve], points: &Points, table: &Table) -> Result<()> {
-        let (axis, chart) = (table.axis(), plot::of_fits(table, points, curves));
+        let named = curves.iter().map(|curve| (curve.name.clone(), curve.fit.spline()));
+        let (axis, chart) = (table.axis(), plot::of_fits(table, points, named.collect()));
         // Someone who asked for a picture does not want a screen of numbers with it.
         let is_unwanted =
             self.plot.is_some() && self.format.is_none() && self.output.is_none() && io::stdout().is_terminal();

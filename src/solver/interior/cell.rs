@@ -6,6 +6,9 @@
 use super::lanes::Lanes;
 
 const ZERO: Lanes = Lanes::ZERO;
+/// Rounding must not close a multiplier's room entirely. It keeps this share of the price, and at least the floor.
+const LEAST_ROOM: f64 = 1e-17;
+const ROOM_FLOOR: f64 = 1e-150;
 
 /// What a row costs, and how much its barrier weighs.
 #[derive(Clone, Copy)]
@@ -13,8 +16,8 @@ pub(super) struct Prices {
     pub above: Lanes,
     pub below: Lanes,
     pub weight: Lanes,
-    /// For an equality, which has no barrier: how far the residual may give per unit change of the multiplier.
-    pub give: Lanes,
+    /// For an equality, which has no barrier: how far the residual may yield per unit change of the multiplier.
+    pub regularisation: Lanes,
 }
 
 impl Prices {
@@ -56,15 +59,15 @@ impl Cell {
 
     #[inline(always)]
     pub fn linearise(self, prices: Prices) -> Linearised {
-        // Rounding must not close the room entirely.
-        let above = (prices.above * 1e-17 + 1e-150).max(prices.above - self.multiplier);
-        let below = (prices.below * 1e-17 + 1e-150).max(prices.below + self.multiplier);
+        let above = (prices.above * LEAST_ROOM + ROOM_FLOOR).max(prices.above - self.multiplier);
+        let below = (prices.below * LEAST_ROOM + ROOM_FLOOR).max(prices.below + self.multiplier);
         let inverse_room = [Lanes::ONE / above, Lanes::ONE / below];
         Linearised {
             cell: self,
             room: [Lanes::INFINITY.if_above(above, above, ZERO), Lanes::INFINITY.if_above(below, below, ZERO)],
             inverse_room,
-            stiffness: Lanes::ONE / (self.excess * inverse_room[0] + self.shortfall * inverse_room[1] + prices.give),
+            stiffness: Lanes::ONE
+                / (self.excess * inverse_room[0] + self.shortfall * inverse_room[1] + prices.regularisation),
         }
     }
 }
@@ -114,17 +117,19 @@ impl Linearised {
         }
     }
 
-    /// Mehrotra's aims: the barrier level, less the second-order term of the predicted step.
+    /// Mehrotra's aims: σ·μ, less the second-order term of the predicted step.
     #[inline(always)]
-    pub fn aims(predicted: Cell, level: Lanes) -> [Lanes; 2] {
-        [level + predicted.excess * predicted.multiplier, level - predicted.shortfall * predicted.multiplier]
+    pub fn aims(predicted: Cell, target: Lanes) -> [Lanes; 2] {
+        [target + predicted.excess * predicted.multiplier, target - predicted.shortfall * predicted.multiplier]
     }
 
-    /// Raises `strain`, the reciprocals of the longest primal and dual steps, to what this row allows.
+    /// Raises `inverse_step`, the reciprocals of the longest primal and dual steps, to what this row allows.
     #[inline(always)]
-    pub fn limit(&self, change: Cell, strain: &mut [Lanes; 2]) {
-        strain[0] = strain[0].max(-change.excess / self.cell.excess).max(-change.shortfall / self.cell.shortfall);
-        strain[1] =
-            strain[1].max(change.multiplier * self.inverse_room[0]).max(-change.multiplier * self.inverse_room[1]);
+    pub fn limit(&self, change: Cell, inverse_step: &mut [Lanes; 2]) {
+        inverse_step[0] =
+            inverse_step[0].max(-change.excess / self.cell.excess).max(-change.shortfall / self.cell.shortfall);
+        inverse_step[1] = inverse_step[1]
+            .max(change.multiplier * self.inverse_room[0])
+            .max(-change.multiplier * self.inverse_room[1]);
     }
 }

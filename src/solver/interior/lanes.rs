@@ -68,6 +68,13 @@ impl Lanes {
         Self([[0.25; 4], [1.0, 0.5, 0.25, 0.25], [1.0, 1.0, 0.5, 0.5], [1.0; 4]][count - 1])
     }
 
+    /// Appends the items of [`padded`](Self::padded) lanes, with the shares of the last added up.
+    #[inline(always)]
+    pub fn unpad_into(self, count: usize, items: &mut Vec<f64>) {
+        items.extend_from_slice(&self.0[..count - 1]);
+        items.push(self.0[count - 1..].iter().sum());
+    }
+
     /// `then` in the lanes where this exceeds `other`.
     #[inline(always)]
     pub fn if_above(self, other: Self, then: Self, mut otherwise: Self) -> Self {

@@ -1,18 +1,18 @@
 //! The programs that the interior-point method solves.
 
-use crate::solver::band::Band;
-use crate::solver::{Constraint, Problem, Tilt};
+use crate::solver::banded::Band;
+use crate::solver::{Constraint, Pinball, Problem};
 
 /// The main term of the objective. It is scaled so that an interval weighs about 1, and the targets are about 1.
 #[derive(Clone, Copy)]
 pub(in crate::solver) enum Cost<'a> {
-    Tilted(&'a Problem<'a>, Tilt),
+    Pinball(&'a Problem<'a>, Pinball),
     /// The largest residual, times the number of intervals. It is one more unknown, after the coefficients.
     Largest(&'a Problem<'a>),
-    /// `½·cᵀ·hessian·c − pull·c`.
+    /// `½·cᵀ·hessian·c + gradient·c`.
     Quadratic {
         hessian: &'a Band,
-        pull: &'a [f64],
+        gradient: &'a [f64],
     },
 }
 
@@ -26,6 +26,9 @@ pub(super) struct Extra {
     pub above: f64,
     pub below: f64,
     pub weight: f64,
+    /// Its place among the constraints or penalties that were given, and the length that it was divided by.
+    pub source: usize,
+    pub length: f64,
 }
 
 impl Extra {
@@ -59,7 +62,7 @@ impl<'a> Program<'a> {
     }
 
     /// Adds `price·|row|` to the objective.
-    pub fn add_penalty(&mut self, row: &Constraint, price: f64) {
+    pub fn add_penalty(&mut self, source: usize, row: &Constraint, price: f64) {
         let size = row.weights.iter().fold(0.0, |size: f64, weight| size.max(weight.abs()));
         let (weights, price) = (row.weights.map(|weight| weight / size), price * size);
         self.extras.push(Extra {
@@ -69,12 +72,14 @@ impl<'a> Program<'a> {
             above: price,
             below: price,
             weight: price.min(1.0),
+            source,
+            length: size,
         });
     }
 
     /// Constrains `origin + scale·unknowns`, where a missing origin is zero.
     pub fn constrain(&mut self, problem: &Problem, constraints: &[Constraint], origin: Option<&[f64]>, scale: f64) {
-        for constraint in constraints.iter().filter(|constraint| !constraint.is_idle()) {
+        for (source, constraint) in constraints.iter().enumerate().filter(|(_, constraint)| !constraint.is_idle()) {
             let size = problem.length_of(constraint);
             if size == 0.0 {
                 continue;
@@ -90,6 +95,8 @@ impl<'a> Program<'a> {
                         above,
                         below,
                         weight: 1.0,
+                        source,
+                        length: size,
                     });
                 }
             };
@@ -102,8 +109,19 @@ impl<'a> Program<'a> {
         }
     }
 
+    /// The multiplier of each of `count` constraints, or of as many penalties, from those of the extras.
+    pub fn multipliers(&self, extras: &[f64], of_constraints: bool, count: usize) -> Vec<f64> {
+        let mut all = vec![0.0; count];
+        for (extra, multiplier) in
+            self.extras.iter().zip(extras).filter(|pair| pair.0.is_constraint() == of_constraints)
+        {
+            all[extra.source] += multiplier / extra.length;
+        }
+        all
+    }
+
     /// The index of the largest residual among the unknowns: the last of a band vector's spare places.
-    pub(super) fn level(&self) -> usize {
+    pub(super) fn largest(&self) -> usize {
         self.unknowns + Constraint::WIDTH - 1
     }
 }

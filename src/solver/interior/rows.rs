@@ -5,7 +5,10 @@ use super::lanes::{LANES, Lanes};
 use super::program::{Cost, Extra, Program};
 use super::samples::{Inputs, SampleRows};
 use super::visitors::{Tally, Visitor};
-use crate::solver::band::Band;
+use crate::solver::banded::Band;
+
+/// The least and the most that an equality may yield per unit of its multiplier.
+const REGULARISATION: (f64, f64) = (1e-9, 1e-7);
 
 pub(super) struct Rows<'a> {
     extras: &'a [Extra],
@@ -24,11 +27,11 @@ impl<'a> Rows<'a> {
                 above: share(|extra| extra.above),
                 below: share(|extra| extra.below),
                 weight: share(|extra| extra.weight),
-                give: Lanes::ZERO,
+                regularisation: Lanes::ZERO,
             }
         };
         let samples = match program.cost {
-            Cost::Tilted(problem, tilt) => Some(SampleRows::new(problem, Some(tilt))),
+            Cost::Pinball(problem, pinball) => Some(SampleRows::new(problem, Some(pinball))),
             Cost::Largest(problem) => Some(SampleRows::new(problem, None)),
             Cost::Quadratic { .. } => None,
         };
@@ -39,22 +42,25 @@ impl<'a> Rows<'a> {
         }
     }
 
-    /// An equality must stay stiffer than the active rows around it, whose stiffness is about `1 / level`. Much
+    /// An equality must stay stiffer than the active rows around it, whose stiffness is about `1 / μ`. Much
     /// stiffer, and its rounding error swamps the soft directions.
-    pub fn stiffen_equalities(&mut self, level: f64) {
-        let give = Lanes::all((0.1 * level).clamp(1e-9, 1e-7));
+    pub fn stiffen_equalities(&mut self, mu: f64) {
+        let regularisation = Lanes::all((0.1 * mu).clamp(REGULARISATION.0, REGULARISATION.1));
         for (_, prices) in &mut self.cells {
-            prices.give = Lanes::INFINITY.if_above(-(-prices.above).max(-prices.below), Lanes::ZERO, give);
+            prices.regularisation =
+                Lanes::INFINITY.if_above(-(-prices.above).max(-prices.below), Lanes::ZERO, regularisation);
         }
     }
 
-    /// Each constraint, with its multiplier or a part of it.
-    pub fn multipliers(&self) -> impl Iterator<Item = (&Extra, f64)> {
-        let fours = self.extras.chunks(LANES).zip(&self.cells);
-        let lanes = fours.flat_map(|(extras, (cell, _))| {
-            (0..LANES).map(|lane| (&extras[lane.min(extras.len() - 1)], cell.multiplier.0[lane]))
-        });
-        lanes.filter(|(extra, _)| extra.is_constraint())
+    pub fn write_extra_multipliers(&self, all: &mut Vec<f64>) {
+        all.clear();
+        for (extras, (cell, _)) in self.extras.chunks(LANES).zip(&self.cells) {
+            cell.multiplier.unpad_into(extras.len(), all);
+        }
+    }
+
+    pub fn write_sample_multipliers(&self, all: &mut Vec<f64>) {
+        self.samples.iter().for_each(|samples| samples.write_multipliers(all));
     }
 
     /// Visits every row, and sums its factors into `vectors`. If the visitor builds the matrix, it is added to the one
@@ -65,7 +71,7 @@ impl<'a> Rows<'a> {
         inputs: Inputs<J>,
         mut vectors: [&mut [f64]; K],
         mut matrix: Option<(&mut Band, &mut [f64])>,
-    ) -> ([f64; 4], [f64; 2]) {
+    ) -> Tally {
         vectors.iter_mut().for_each(|vector| vector.fill(0.0));
         let mut tally = Tally::default();
         for (extras, (cell, prices)) in self.extras.chunks(LANES).zip(&mut self.cells) {
@@ -80,14 +86,14 @@ impl<'a> Rows<'a> {
                     .for_each(|(matrix, _)| matrix.add_outer(extra.first, &extra.weights, stiffness.0[lane]));
             }
         }
-        let Some(samples) = &mut self.samples else { return tally.totals() };
+        let Some(samples) = &mut self.samples else { return tally };
         tally = tally.with(samples.pass(visitor, inputs));
         for (interval, share) in samples.shares().enumerate().take_while(|_| K > 0) {
-            let add = |vector: &mut [f64], part: [f64; 4], on_level: f64| {
+            let add = |vector: &mut [f64], part: [f64; 4], on_largest: f64| {
                 vector[2 * interval..].iter_mut().zip(part).for_each(|(entry, part)| *entry += part);
-                vector[vector.len() - 1] += on_level;
+                vector[vector.len() - 1] += on_largest;
             };
-            (0..K).for_each(|k| add(vectors[k], share.vectors[k], share.on_level[k]));
+            (0..K).for_each(|k| add(vectors[k], share.vectors[k], share.on_largest[k]));
             if let Some((matrix, border)) = &mut matrix {
                 matrix.add_block(2 * interval, &share.block);
                 if !border.is_empty() {
@@ -95,6 +101,6 @@ impl<'a> Rows<'a> {
                 }
             }
         }
-        tally.totals()
+        tally
     }
 }

@@ -8,7 +8,7 @@ use super::cell::{Cell, Prices};
 use super::lanes::{LANES, Lanes};
 use super::visitors::{Tally, Visitor};
 use crate::cubic::Cubic;
-use crate::solver::{Problem, Tilt};
+use crate::solver::{Pinball, Problem};
 
 /// The cells in one thread's task. Tasks are fixed by the problem alone, so the sums have the same bits on any pool.
 const TASK: usize = 1024;
@@ -20,7 +20,7 @@ pub(super) struct Share {
     pub border: [f64; 4],
     pub corner: f64,
     pub vectors: [[f64; 4]; 2],
-    pub on_level: [f64; 2],
+    pub on_largest: [f64; 2],
 }
 
 /// A run of intervals, with their cells.
@@ -30,14 +30,14 @@ struct Task {
     shares: Vec<Share>,
 }
 
-/// Each sample is one row under a tilt. Without a tilt it is two: `±spline + level ≥ ±target`.
+/// Each sample is one row under a pinball loss. Without one it is two: `±spline + largest ≥ ±target`.
 pub(super) struct SampleRows<'a> {
     problem: &'a Problem<'a>,
-    tilt: Option<Tilt>,
+    pinball: Option<Pinball>,
     tasks: Vec<Task>,
 }
 
-/// The point and the steps that a pass multiplies each row with. Their last place holds the level.
+/// The point and the steps that a pass multiplies each row with. Their last place holds the largest residual.
 #[derive(Clone, Copy)]
 pub(super) struct Inputs<'a, const J: usize> {
     pub point: &'a [f64],
@@ -45,10 +45,10 @@ pub(super) struct Inputs<'a, const J: usize> {
 }
 
 impl<'a> SampleRows<'a> {
-    pub fn new(problem: &'a Problem<'a>, tilt: Option<Tilt>) -> Self {
+    pub fn new(problem: &'a Problem<'a>, pinball: Option<Pinball>) -> Self {
         let (mut tasks, mut start, mut cells) = (Vec::new(), 0, 0);
         for end in 1..=problem.intervals() {
-            cells += problem.samples_in(end - 1).len().div_ceil(LANES) * if tilt.is_some() { 1 } else { 2 };
+            cells += problem.samples_in(end - 1).len().div_ceil(LANES) * if pinball.is_some() { 1 } else { 2 };
             if cells >= TASK || end == problem.intervals() {
                 tasks.push(Task {
                     intervals: start..end,
@@ -58,7 +58,21 @@ impl<'a> SampleRows<'a> {
                 (start, cells) = (end, 0);
             }
         }
-        Self { problem, tilt, tasks }
+        Self { problem, pinball, tasks }
+    }
+
+    /// The multiplier of each sample.
+    pub fn write_multipliers(&self, all: &mut Vec<f64>) {
+        all.clear();
+        for task in &self.tasks {
+            let mut cells = task.cells.chunks_exact(if self.pinball.is_some() { 1 } else { 2 });
+            for count in task.intervals.clone().map(|interval| self.problem.samples_in(interval).len()) {
+                for (start, cells) in (0..count).step_by(LANES).zip(&mut cells) {
+                    let net = cells.get(1).map_or(cells[0].multiplier, |lower| cells[0].multiplier - lower.multiplier);
+                    net.unpad_into((count - start).min(LANES), all);
+                }
+            }
+        }
     }
 
     /// What each interval added in the last pass.
@@ -67,8 +81,8 @@ impl<'a> SampleRows<'a> {
     }
 
     pub fn pass<V: Visitor<J, K>, const J: usize, const K: usize>(&mut self, visitor: &V, inputs: Inputs<J>) -> Tally {
-        let (problem, tilt) = (self.problem, self.tilt);
-        let run = |task| pulp::Arch::new().dispatch(Run::<V, J, K> { problem, tilt, task, visitor, inputs });
+        let (problem, pinball) = (self.problem, self.pinball);
+        let run = |task| pulp::Arch::new().dispatch(Run::<V, J, K> { problem, pinball, task, visitor, inputs });
         match &mut self.tasks[..] {
             [only] => run(only),
             tasks => tasks.par_iter_mut().map(run).collect::<Vec<_>>().into_iter().fold(Tally::default(), Tally::with),
@@ -78,7 +92,7 @@ impl<'a> SampleRows<'a> {
 
 struct Run<'a, V, const J: usize, const K: usize> {
     problem: &'a Problem<'a>,
-    tilt: Option<Tilt>,
+    pinball: Option<Pinball>,
     task: &'a mut Task,
     visitor: &'a V,
     inputs: Inputs<'a, J>,
@@ -89,9 +103,9 @@ impl<V: Visitor<J, K>, const J: usize, const K: usize> pulp::WithSimd for Run<'_
 
     #[inline(always)]
     fn with_simd<S: pulp::Simd>(self, _: S) -> Tally {
-        match self.tilt {
-            Some(tilt) => self.run::<false>(tilt),
-            None => self.run::<true>(Tilt::EVEN),
+        match self.pinball {
+            Some(pinball) => self.run::<false>(pinball),
+            None => self.run::<true>(Pinball::L1),
         }
     }
 }
@@ -111,20 +125,20 @@ fn value(&Cubic([a, b, c, d]): &Cubic, s: Lanes) -> Lanes {
 
 impl<V: Visitor<J, K>, const J: usize, const K: usize> Run<'_, V, J, K> {
     #[inline(always)]
-    fn run<const LARGEST: bool>(self, tilt: Tilt) -> Tally {
+    fn run<const LARGEST: bool>(self, pinball: Pinball) -> Tally {
         let Self { problem, task, visitor, inputs: Inputs { point, steps }, .. } = self;
         let total = if LARGEST { 2.0 * problem.targets.len() as f64 } else { problem.total_weight };
-        let (unit, shrink, level) = (problem.intervals() as f64 / total, 1.0 / problem.scale, point.len() - 1);
+        let (unit, inverse_scale, largest) = (problem.intervals() as f64 / total, 1.0 / problem.scale, point.len() - 1);
         let (mut tally, mut cells) = (Tally::default(), task.cells.chunks_exact_mut(1 + usize::from(LARGEST)));
         for (interval, share) in task.intervals.clone().zip(&mut task.shares) {
             let (h, here, samples) =
                 (problem.width(interval), problem.piece(interval, point), problem.samples_in(interval));
             let pieces = steps.map(|step| problem.piece(interval, step));
             let (mut block, mut border, mut corner) = ([[Lanes::ZERO; 4]; 4], [Lanes::ZERO; 4], Lanes::ZERO);
-            let (mut vectors, mut on_level) = ([[Lanes::ZERO; 4]; K], [Lanes::ZERO; K]);
+            let (mut vectors, mut on_largest) = ([[Lanes::ZERO; 4]; K], [Lanes::ZERO; K]);
             for (start, cells) in samples.clone().step_by(LANES).zip(&mut cells) {
                 let s = load(&problem.positions[start..samples.end]);
-                let residual = load(&problem.targets[start..samples.end]) * shrink - value(&here, s);
+                let residual = load(&problem.targets[start..samples.end]) * inverse_scale - value(&here, s);
                 let mut weight = Lanes::shares((samples.end - start).min(LANES)) * unit;
                 let mut moves = [Lanes::ZERO; J];
                 for j in 0..J {
@@ -132,25 +146,30 @@ impl<V: Visitor<J, K>, const J: usize, const K: usize> Run<'_, V, J, K> {
                 }
                 let (mut stiffness, mut lean, mut factors) = (Lanes::ZERO, Lanes::ZERO, [Lanes::ZERO; K]);
                 if LARGEST {
-                    let prices = Prices { above: Lanes::INFINITY, below: Lanes::ZERO, weight, give: Lanes::ZERO };
+                    let prices =
+                        Prices { above: Lanes::INFINITY, below: Lanes::ZERO, weight, regularisation: Lanes::ZERO };
                     for (cell, sign) in cells.iter_mut().zip([1.0, -1.0]) {
                         let mut signed = moves;
                         for j in 0..J {
-                            signed[j] = moves[j] * sign + steps[j][level];
+                            signed[j] = moves[j] * sign + steps[j][largest];
                         }
-                        let (part, forces) =
-                            visitor.visit(&mut tally, cell, prices, residual * sign - point[level], signed);
+                        let (part, terms) =
+                            visitor.visit(&mut tally, cell, prices, residual * sign - point[largest], signed);
                         (stiffness, lean, corner) = (stiffness + part, lean + part * sign, corner + part);
                         for k in 0..K {
-                            (factors[k], on_level[k]) = (factors[k] + forces[k] * sign, on_level[k] + forces[k]);
+                            (factors[k], on_largest[k]) = (factors[k] + terms[k] * sign, on_largest[k] + terms[k]);
                         }
                     }
                 } else {
                     if let Some(weights) = &problem.weights {
                         weight = weight * load(&weights[start..samples.end]);
                     }
-                    let prices =
-                        Prices { above: weight * tilt.above, below: weight * tilt.below, weight, give: Lanes::ZERO };
+                    let prices = Prices {
+                        above: weight * pinball.above,
+                        below: weight * pinball.below,
+                        weight,
+                        regularisation: Lanes::ZERO,
+                    };
                     (stiffness, factors) = visitor.visit(&mut tally, &mut cells[0], prices, residual, moves);
                 }
                 let rest = Lanes::ONE - s;
@@ -171,7 +190,7 @@ impl<V: Visitor<J, K>, const J: usize, const K: usize> Run<'_, V, J, K> {
                 }
             }
             for k in 0..K {
-                (share.vectors[k], share.on_level[k]) = (vectors[k].map(Lanes::sum), on_level[k].sum());
+                (share.vectors[k], share.on_largest[k]) = (vectors[k].map(Lanes::sum), on_largest[k].sum());
             }
             if V::BUILDS_MATRIX {
                 share.block = block.map(|row| row.map(Lanes::sum));

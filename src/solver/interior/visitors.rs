@@ -7,23 +7,33 @@ use super::lanes::Lanes;
 
 const ZERO: Lanes = Lanes::ZERO;
 
-/// What a pass adds up, and what it takes the largest of. Each visitor says what the places mean.
+/// What a pass adds up, or takes the largest of. Each visitor fills in its own part.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Tally {
-    pub sums: [Lanes; 4],
-    pub peaks: [Lanes; 2],
+    /// The cost of the rows that have one.
+    pub cost: Lanes,
+    /// `Σ multiplier·residual`.
+    pub lagrangian: Lanes,
+    pub complementarity: Lanes,
+    pub barrier_weight: Lanes,
+    /// The change of the complementarity per unit of primal step, of dual step, and of both.
+    pub rates: [Lanes; 3],
+    pub violation: Lanes,
+    /// The reciprocals of the longest primal and dual steps.
+    pub inverse_steps: [Lanes; 2],
 }
 
 impl Tally {
     pub fn with(self, other: Self) -> Self {
         Self {
-            sums: std::array::from_fn(|k| self.sums[k] + other.sums[k]),
-            peaks: [0, 1].map(|k| self.peaks[k].max(other.peaks[k])),
+            cost: self.cost + other.cost,
+            lagrangian: self.lagrangian + other.lagrangian,
+            complementarity: self.complementarity + other.complementarity,
+            barrier_weight: self.barrier_weight + other.barrier_weight,
+            rates: [0, 1, 2].map(|k| self.rates[k] + other.rates[k]),
+            violation: self.violation.max(other.violation),
+            inverse_steps: [0, 1].map(|k| self.inverse_steps[k].max(other.inverse_steps[k])),
         }
-    }
-
-    pub fn totals(self) -> ([f64; 4], [f64; 2]) {
-        (self.sums.map(Lanes::sum), self.peaks.map(Lanes::largest))
     }
 }
 
@@ -42,8 +52,8 @@ pub(super) trait Visitor<const J: usize, const K: usize>: Sync {
     ) -> (Lanes, [Lanes; K]);
 }
 
-/// Starts each cell for this typical residual. Sums `weight·|residual|` and the weight of the rows that have a cost;
-/// the first peak is the largest residual.
+/// Starts each cell for this typical residual. It tallies the rows that have a cost as if their prices were their
+/// weights, and the largest residual as the violation.
 pub(super) struct Start(pub f64);
 
 impl Visitor<0, 0> for Start {
@@ -57,16 +67,15 @@ impl Visitor<0, 0> for Start {
         _: [Lanes; 0],
     ) -> (Lanes, [Lanes; 0]) {
         let weight = prices.choose(prices.weight, ZERO);
-        tally.sums[0] += weight * residual.max(-residual);
-        tally.sums[1] += weight;
-        tally.peaks[0] = tally.peaks[0].max(residual);
+        tally.cost += weight * residual.max(-residual);
+        tally.barrier_weight += weight;
+        tally.violation = tally.violation.max(residual);
         *cell = Cell::start(prices, residual, self.0);
         (ZERO, [])
     }
 }
 
-/// Sums the cost, `multiplier·residual`, the complementarity and the barrier's weight; the first peak is the largest
-/// violation. The vectors are the multipliers' force, and the predictor's right-hand side less that force.
+/// Measures the iterate. The vectors are `Σ multiplier·row`, and the predictor's right-hand side less that.
 pub(super) struct Assemble;
 
 impl Visitor<0, 2> for Assemble {
@@ -83,17 +92,17 @@ impl Visitor<0, 2> for Assemble {
     ) -> (Lanes, [Lanes; 2]) {
         let (row, size) = (cell.linearise(prices), residual.max(-residual));
         let price = residual.if_above(ZERO, prices.above, prices.below);
-        tally.sums[0] += prices.choose(price * size, ZERO);
-        tally.sums[1] += cell.multiplier * residual;
-        tally.sums[2] += row.complementarity();
-        tally.sums[3] += prices.choose(prices.weight * 2.0, prices.give.if_above(ZERO, ZERO, prices.weight));
-        tally.peaks[0] = tally.peaks[0].max(Lanes::INFINITY.if_above(price, ZERO, size));
+        tally.cost += prices.choose(price * size, ZERO);
+        tally.lagrangian += cell.multiplier * residual;
+        tally.complementarity += row.complementarity();
+        tally.barrier_weight +=
+            prices.choose(prices.weight * 2.0, prices.regularisation.if_above(ZERO, ZERO, prices.weight));
+        tally.violation = tally.violation.max(Lanes::INFINITY.if_above(price, ZERO, size));
         (row.stiffness, [cell.multiplier, row.stiffness * residual])
     }
 }
 
-/// Follows the predictor. Sums the rates of the complementarity, and the peaks are its strains. The corrector's
-/// right-hand side is the first vector plus the barrier level times the second.
+/// Follows the predictor. The corrector's right-hand side is the first vector plus σ·μ times the second.
 pub(super) struct Predict;
 
 impl Visitor<1, 2> for Predict {
@@ -108,19 +117,20 @@ impl Visitor<1, 2> for Predict {
     ) -> (Lanes, [Lanes; 2]) {
         let row = cell.linearise(prices);
         let change = row.prediction(residual - moved);
-        row.limit(change, &mut tally.peaks);
+        row.limit(change, &mut tally.inverse_steps);
         let rates = row.complementarity_rates(change);
         for k in 0..3 {
-            tally.sums[k] += rates[k];
+            tally.rates[k] += rates[k];
         }
         (ZERO, [row.push(Linearised::aims(change, ZERO)), row.push([prices.weight; 2])])
     }
 }
 
 /// Follows the predictor and the corrector. With `TAKE` it moves the cells by the primal and dual lengths; without,
-/// the peaks are the strains.
+/// it finds the longest steps.
 pub(super) struct Correct<const TAKE: bool> {
-    pub level: f64,
+    /// σ·μ.
+    pub target: f64,
     pub lengths: [f64; 2],
 }
 
@@ -136,13 +146,13 @@ impl<const TAKE: bool> Visitor<2, 0> for Correct<TAKE> {
     ) -> (Lanes, [Lanes; 0]) {
         let (row, residual) = (cell.linearise(prices), residual - moves[0]);
         let change =
-            row.change(residual - moves[1], Linearised::aims(row.prediction(residual), prices.weight * self.level));
+            row.change(residual - moves[1], Linearised::aims(row.prediction(residual), prices.weight * self.target));
         if TAKE {
             cell.excess += change.excess * self.lengths[0];
             cell.shortfall += change.shortfall * self.lengths[0];
             cell.multiplier += change.multiplier * self.lengths[1];
         } else {
-            row.limit(change, &mut tally.peaks);
+            row.limit(change, &mut tally.inverse_steps);
         }
         (ZERO, [])
     }

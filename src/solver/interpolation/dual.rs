@@ -2,27 +2,32 @@
 //!
 //! It maximises `Σ λ·turn` with each neighbouring pair of multipliers in the lens. The barrier of each interval is
 //! weighted by the turns near it, so that fine detail is solved as accurately as the cliff beside it.
+//!
+//! References: Mehrotra, "On the implementation of a primal-dual interior point method" (1992); Cheng, Fang and Lavery,
+//! "Univariate cubic L1 splines: a geometric programming approach" (2002), for the dual.
 
 use rayon::prelude::*;
 
 use crate::cubic::Bend;
-use crate::solver::lens;
+use crate::solver::interpolation::lens;
 
 const MAX_ITERATIONS: usize = 200;
-/// The barrier level at which the method ends, and how fast an interval's weight may fall from its neighbour's.
-const LAST_LEVEL: f64 = 1e-14;
+/// The μ at which the method ends, and how fast an interval's weight may fall from its neighbour's.
+const LAST_MU: f64 = 1e-14;
 const DECAY: f64 = 0.03;
+/// Keeps the barrier of a straight run from vanishing.
+const LEAST_WEIGHT: f64 = 1e-100;
 /// The intervals in a part of a long chain, those that it shares on each side, and the parts solved at once.
 const PART: usize = 1024;
 const OVERLAP: usize = 48;
 const BATCH: usize = 16;
 const SIDES: [f64; 2] = [1.0, -1.0];
 
-/// One interval: the slack to the lens's upper and lower arc, and the force with which each pushes.
+/// One interval: the slack to the lens's upper and lower arc, and the dual variable of each.
 #[derive(Clone, Copy)]
 struct Link {
     slack: [f64; 2],
-    force: [f64; 2],
+    dual: [f64; 2],
     weight: f64,
 }
 
@@ -32,7 +37,7 @@ struct Linearised {
     /// Three times the mean multiplier. The arcs' normals are `(lean ∓ 1, lean ± 1)`.
     lean: f64,
     inverse_slack: [f64; 2],
-    /// The slack after a step that leaves the multipliers alone, and the product of slack and force to aim for.
+    /// The slack after a step that leaves the multipliers alone, and the product of slack and dual to aim for.
     room: [f64; 2],
     aim: [f64; 2],
     /// The `LDLᵀ` factors at the link's left knot.
@@ -50,14 +55,14 @@ pub(crate) struct Dual {
 }
 
 impl Linearised {
-    /// The changes of slack and force when the link's multipliers change by `left` and `right`.
+    /// The changes of slack and dual when the link's multipliers change by `left` and `right`.
     #[inline(always)]
     fn changes(&self, link: &Link, left: f64, right: f64) -> ([f64; 2], [f64; 2]) {
         let slack: [f64; 2] =
             std::array::from_fn(|k| self.room[k] - self.lean * (left + right) - SIDES[k] * (right - left));
-        let force: [f64; 2] =
-            std::array::from_fn(|k| (self.aim[k] - link.force[k] * (slack[k] - link.slack[k])) * self.inverse_slack[k]);
-        (std::array::from_fn(|k| slack[k] - link.slack[k]), std::array::from_fn(|k| force[k] - link.force[k]))
+        let dual: [f64; 2] =
+            std::array::from_fn(|k| (self.aim[k] - link.dual[k] * (slack[k] - link.slack[k])) * self.inverse_slack[k]);
+        (std::array::from_fn(|k| slack[k] - link.slack[k]), std::array::from_fn(|k| dual[k] - link.dual[k]))
     }
 }
 
@@ -80,7 +85,7 @@ impl Dual {
         Self::solve_whole(chords)
     }
 
-    /// Continues with a part that starts at interval `first`. An interval that is straight in both passes no force,
+    /// Continues with a part that starts at interval `first`. An interval that is straight in both does not couple its two sides,
     /// so the two solutions meet there exactly if its multipliers, one from each, lie within the lens.
     fn join(&mut self, first: usize, part: Self) -> bool {
         let slack = |i: usize| {
@@ -99,9 +104,7 @@ impl Dual {
         self.links.truncate(end);
         self.multipliers.truncate(end);
         self.links.extend(
-            part.links[end - first..]
-                .iter()
-                .map(|link| Link { force: link.force.map(|force| force * part.unit), ..*link }),
+            part.links[end - first..].iter().map(|link| Link { dual: link.dual.map(|dual| dual * part.unit), ..*link }),
         );
         self.multipliers.extend(&part.multipliers[end - first..]);
         true
@@ -111,7 +114,8 @@ impl Dual {
         let mut turns = turns(chords);
         let unit = turns.iter().fold(0.0, |size: f64, turn| size.max(turn.abs()));
         turns.iter_mut().for_each(|turn| *turn = if unit > 0.0 { *turn / unit } else { 0.0 });
-        let mut weights: Vec<f64> = turns.windows(2).map(|pair| pair[0].abs().max(pair[1].abs()).max(1e-100)).collect();
+        let mut weights: Vec<f64> =
+            turns.windows(2).map(|pair| pair[0].abs().max(pair[1].abs()).max(LEAST_WEIGHT)).collect();
         for i in 1..weights.len() {
             weights[i] = weights[i].max(DECAY * weights[i - 1]);
         }
@@ -119,7 +123,7 @@ impl Dual {
             weights[i - 1] = weights[i - 1].max(DECAY * weights[i]);
         }
         let links =
-            weights.into_iter().map(|weight| Link { slack: [3.0; 2], force: [weight / 3.0; 2], weight }).collect();
+            weights.into_iter().map(|weight| Link { slack: [3.0; 2], dual: [weight / 3.0; 2], weight }).collect();
         let mut dual = Self { multipliers: vec![0.0; turns.len()], turns, unit, links };
         if unit > 0.0 {
             dual.iterate();
@@ -131,13 +135,13 @@ impl Dual {
         let (mut rows, mut step) = (vec![Linearised::default(); self.links.len()], vec![0.0; self.turns.len()]);
         let mut remaining = 1.0;
         for _ in 0..MAX_ITERATIONS {
-            let (level, worst) = self.factor(&mut rows);
-            if worst < 10.0 * LAST_LEVEL && remaining < LAST_LEVEL {
+            let (mu, worst) = self.factor(&mut rows);
+            if worst < 10.0 * LAST_MU && remaining < LAST_MU {
                 break;
             }
             self.newton_step(&rows, &mut step);
-            let shrink = self.predict(&mut rows, &step) / level;
-            let target = (level * shrink.clamp(0.01, 1.0).powi(2)).max(LAST_LEVEL);
+            let sigma = (self.predict(&mut rows, &step) / mu).clamp(0.01, 1.0).powi(2);
+            let target = (mu * sigma).max(LAST_MU);
             rows.iter_mut()
                 .zip(&self.links)
                 .for_each(|(row, link)| row.aim = row.aim.map(|aim| aim + target * link.weight));
@@ -146,14 +150,14 @@ impl Dual {
         }
     }
 
-    /// Returns the mean barrier level, and how far the worst link is from a solution.
+    /// Returns the mean μ, and how far the worst link is from a solution.
     fn factor(&self, rows: &mut [Linearised]) -> (f64, f64) {
         let (mut total, mut worst, mut carried) = (0.0, 0.0f64, f64::INFINITY);
         for ((row, link), pair) in rows.iter_mut().zip(&self.links).zip(self.multipliers.windows(2)) {
             let lean = 1.5 * (pair[0] + pair[1]);
             let inverse_slack = link.slack.map(|slack| 1.0 / slack);
-            let [upper, lower] = [link.force[0] * inverse_slack[0], link.force[1] * inverse_slack[1]];
-            let (bow, less, more) = (1.5 * (link.force[0] + link.force[1]), lean - 1.0, lean + 1.0);
+            let [upper, lower] = [link.dual[0] * inverse_slack[0], link.dual[1] * inverse_slack[1]];
+            let (bow, less, more) = (1.5 * (link.dual[0] + link.dual[1]), lean - 1.0, lean + 1.0);
             let left = bow + upper * less * less + lower * more * more;
             let right = bow + upper * more * more + lower * less * less;
             // The block's determinant, written without a subtraction.
@@ -163,9 +167,9 @@ impl Dual {
             let room = SIDES.map(|side| 3.0 - lean * lean / 3.0 - side * (pair[1] - pair[0]));
             let coupling = (bow + (upper + lower) * less * more) * inverse_pivot;
             *row = Linearised { lean, inverse_slack, room, aim: [0.0; 2], inverse_pivot, coupling };
-            let level = 0.5 * (link.force[0] * link.slack[0] + link.force[1] * link.slack[1]) / link.weight;
-            let miss = level + 0.01 * ((room[0] - link.slack[0]).abs() + (room[1] - link.slack[1]).abs());
-            (total, worst) = (total + level, if miss > worst { miss } else { worst });
+            let mu = 0.5 * (link.dual[0] * link.slack[0] + link.dual[1] * link.slack[1]) / link.weight;
+            let miss = mu + 0.01 * ((room[0] - link.slack[0]).abs() + (room[1] - link.slack[1]).abs());
+            (total, worst) = (total + mu, if miss > worst { miss } else { worst });
         }
         (total / rows.len() as f64, worst)
     }
@@ -174,12 +178,12 @@ impl Dual {
         let mut carried = 0.0;
         for (((row, link), turn), entry) in rows.iter().zip(&self.links).zip(&self.turns).zip(step.iter_mut()) {
             let [upper, lower]: [f64; 2] = std::array::from_fn(|k| {
-                (row.aim[k] - link.force[k] * (row.room[k] - link.slack[k])) * row.inverse_slack[k]
+                (row.aim[k] - link.dual[k] * (row.room[k] - link.slack[k])) * row.inverse_slack[k]
             });
             let (mean, spread) = (row.lean * (upper + lower), upper - lower);
-            let imbalance = carried + (turn - (mean - spread));
-            *entry = imbalance * row.inverse_pivot;
-            carried = -(mean + spread) - row.coupling * imbalance;
+            let dual_residual = carried + (turn - (mean - spread));
+            *entry = dual_residual * row.inverse_pivot;
+            carried = -(mean + spread) - row.coupling * dual_residual;
         }
         let mut next = 0.0;
         for (entry, row) in step.iter_mut().zip(rows).rev() {
@@ -188,16 +192,16 @@ impl Dual {
         }
     }
 
-    /// Puts the step's second-order terms into the rows, and returns the mean level that it could reach.
+    /// Puts the step's second-order terms into the rows, and returns the mean μ that it could reach.
     fn predict(&self, rows: &mut [Linearised], step: &[f64]) -> f64 {
         let mut total = 0.0;
         for ((row, link), pair) in rows.iter_mut().zip(&self.links).zip(step.windows(2)) {
-            let (slack, force) = row.changes(link, pair[0], pair[1]);
+            let (slack, dual) = row.changes(link, pair[0], pair[1]);
             // Each link is judged by its own longest step, so that one hard link does not hold back a long chain.
-            let length = 1.0 / strain(link, row, slack, force).max(1.0);
-            let product = |k: usize| (link.slack[k] + length * slack[k]) * (link.force[k] + length * force[k]);
+            let length = 1.0 / inverse_step(link, row, slack, dual).max(1.0);
+            let product = |k: usize| (link.slack[k] + length * slack[k]) * (link.dual[k] + length * dual[k]);
             total += 0.5 * (product(0) + product(1)) / link.weight;
-            row.aim = std::array::from_fn(|k| -length * slack[k] * force[k]);
+            row.aim = std::array::from_fn(|k| -length * slack[k] * dual[k]);
             row.room = row.room.map(|room| room - length * 0.75 * (pair[0] + pair[1]).powi(2));
         }
         total / rows.len() as f64
@@ -207,15 +211,15 @@ impl Dual {
     fn advance(&mut self, rows: &[Linearised], step: &[f64]) -> f64 {
         let mut most = 0.0;
         for ((row, link), pair) in rows.iter().zip(&self.links).zip(step.windows(2)) {
-            let (slack, force) = row.changes(link, pair[0], pair[1]);
-            let strain = strain(link, row, slack, force);
-            most = if strain > most { strain } else { most };
+            let (slack, dual) = row.changes(link, pair[0], pair[1]);
+            let own = inverse_step(link, row, slack, dual);
+            most = if own > most { own } else { most };
         }
         let length = (0.99 / most).min(1.0);
         for ((row, link), pair) in rows.iter().zip(&mut self.links).zip(step.windows(2)) {
-            let (slack, force) = row.changes(link, pair[0], pair[1]);
+            let (slack, dual) = row.changes(link, pair[0], pair[1]);
             link.slack = std::array::from_fn(|k| link.slack[k] + length * slack[k]);
-            link.force = std::array::from_fn(|k| link.force[k] + length * force[k]);
+            link.dual = std::array::from_fn(|k| link.dual[k] + length * dual[k]);
         }
         self.multipliers.iter_mut().zip(step).for_each(|(multiplier, by)| *multiplier += length * by);
         length
@@ -226,7 +230,7 @@ impl Dual {
         let outside = |pair: &[f64]| (pair[1] - pair[0]).abs() - 3.0 + 0.75 * (pair[0] + pair[1]).powi(2);
         let excess = self.multipliers.windows(2).map(outside).fold(0.0, f64::max);
         let total: f64 = self.multipliers.iter().zip(&self.turns).map(|(multiplier, turn)| multiplier * turn).sum();
-        self.unit * total / (1.0 + excess / 3.0 + 1e-15)
+        self.unit * total / (1.0 + excess / 3.0 + 4.0 * f64::EPSILON)
     }
 
     /// The bearing at which an interval may bend, if its multipliers are within `tolerance` of the rim.
@@ -255,7 +259,7 @@ impl Dual {
     /// How far the left slope lies under the chord, and the right slope over it.
     pub(super) fn offsets(&self, interval: usize) -> (f64, f64) {
         let lean = 1.5 * (self.multipliers[interval] + self.multipliers[interval + 1]);
-        let [upper, lower] = self.links[interval].force.map(|force| force * self.unit);
+        let [upper, lower] = self.links[interval].dual.map(|dual| dual * self.unit);
         (lean * (upper + lower) - (upper - lower), lean * (upper + lower) + (upper - lower))
     }
 }
@@ -264,11 +268,11 @@ fn turns(chords: &[f64]) -> Vec<f64> {
     [0.0].into_iter().chain(chords.windows(2).map(|pair| pair[1] - pair[0])).chain([0.0]).collect()
 }
 
-/// The reciprocal of the longest step that keeps a link's slacks and forces positive.
+/// The reciprocal of the longest step that keeps a link's slacks and duals positive.
 #[inline(always)]
-fn strain(link: &Link, row: &Linearised, slack: [f64; 2], force: [f64; 2]) -> f64 {
+fn inverse_step(link: &Link, row: &Linearised, slack: [f64; 2], dual: [f64; 2]) -> f64 {
     let larger = |a: f64, b: f64| if a > b { a } else { b };
     let [upper, lower]: [f64; 2] =
-        std::array::from_fn(|k| larger(-slack[k] * row.inverse_slack[k], -force[k] / link.force[k]));
+        std::array::from_fn(|k| larger(-slack[k] * row.inverse_slack[k], -dual[k] / link.dual[k]));
     larger(upper, lower)
 }

@@ -2,6 +2,9 @@
 //!
 //! Each half of the window asks the middle slope to differ from its inner chord by its outer turn times a factor. That
 //! factor is a rising function of the middle multiplier, with three jumps; optimal slopes tie only within a jump.
+//!
+//! Reference: Jin, Lavery and Fang, "Univariate cubic L1 interpolating splines: analytical results for linearity,
+//! convexity and oscillation on 5-point windows" (2010).
 
 const ROOT_TEN: f64 = 3.162_277_660_168_379_5;
 /// The jumps of the factor are `[FAR, 0]`, `[0, NEAR]` and `[1/2, 2]`.
@@ -31,8 +34,8 @@ pub(crate) fn middle_slope([d0, d1, d2, d3]: [f64; 4], wanted: [f64; 5]) -> f64 
     let half = |near: f64, far: f64, first: f64, second: f64| {
         inner * (first - near) + outer * (second - far + NEAR * (near - far)) + (inner * inner + outer * outer) * near
     };
-    let pull = wanted[2] + half(d1, d0, wanted[1], wanted[0]) + half(d2, d3, wanted[3], wanted[4]);
-    let together = within(pull * share, 0.0, jump);
+    let weighted_sum = wanted[2] + half(d1, d0, wanted[1], wanted[0]) + half(d2, d3, wanted[3], wanted[4]);
+    let together = within(weighted_sum * share, 0.0, jump);
 
     let convex = pick((0.5..=2.0).contains(&factor), within(wanted[2], 0.5, 2.0), d1 + factor * left);
     let reach = 1.0 + (turn - with - against) / (with - against);

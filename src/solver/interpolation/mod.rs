@@ -4,6 +4,7 @@
 
 mod dual;
 mod five_knots;
+pub(crate) mod lens;
 mod natural;
 mod ties;
 

@@ -1,6 +1,6 @@
 //! The natural cubic spline, which has the least `∫s''²`.
 
-use crate::solver::qr::BandedQr;
+use crate::solver::banded::BandedQr;
 
 pub(crate) fn natural_slopes(x: &[f64], chords: &[f64]) -> Vec<f64> {
     let (knots, mut qr) = (x.len(), BandedQr::new(x.len()));
@@ -21,7 +21,7 @@ pub(crate) fn natural_slopes(x: &[f64], chords: &[f64]) -> Vec<f64> {
         (row[knot - first], row[knot + 1 - first]) = (2.0, 1.0 - left);
         qr.push(first, row, 3.0 * (left * chord(knot.saturating_sub(1)) + (1.0 - left) * chord(knot)));
     }
-    qr.solve(knots).0[..knots].iter().map(|slope| slope * unit + chords[0]).collect()
+    qr.solve(knots)[..knots].iter().map(|slope| slope * unit + chords[0]).collect()
 }
 
 /// The spline's `∫s''²`, and a bound on that of every interpolant.

@@ -5,7 +5,7 @@
 
 use super::Dual;
 use crate::cubic::Bend;
-use crate::solver::lens::{self, Extent};
+use crate::solver::interpolation::lens::{self, Extent};
 
 /// Multipliers this near the rim count as on it. Where a tie is only just open, the dual is no more accurate.
 const NEAR_RIM: f64 = 1e-6;
@@ -13,6 +13,11 @@ const NEAR_RIM: f64 = 1e-6;
 const TIE: f64 = 1e-9;
 /// The most corners that a cost keeps. More have not been seen; the limit makes the time linear regardless.
 const MAX_CORNERS: usize = 256;
+/// Corners that differ by this share are one: always, and when there are too many.
+const SAME_CORNER: f64 = 1e-14;
+const CROWDED_CORNERS: f64 = 1e-3;
+/// Stands for no limit on a move, in multiples of the slope's offset from its chord.
+const FAR: f64 = 1e9;
 
 /// A corner of the cost's derivative, which is a rising polygon: a move, and the derivative there.
 type Corner = (f64, f64);
@@ -35,7 +40,7 @@ impl Freedom {
         let ((under, over), bend) = (dual.offsets(interval), lens::direction(bearing));
         let (left, right) = (bend.v - 3.0 * bend.u, bend.v + 3.0 * bend.u);
         // A slope may move back as far as the chord, or away from it.
-        let outwards = |offset: f64| Extent::between(-offset, 1e9 * offset);
+        let outwards = |offset: f64| Extent::between(-offset, FAR * offset);
         match bend.v {
             0.0 => Self::Corner { under, over },
             _ if left.abs() <= 10.0 * NEAR_RIM => Self::Apart(STILL, outwards(over)),
@@ -47,7 +52,7 @@ impl Freedom {
     fn left_range(self) -> Extent {
         match self {
             Self::Apart(range, _) | Self::Ray(range, _) => range,
-            Self::Corner { under, .. } => Extent::between(under, -1e9 * under),
+            Self::Corner { under, .. } => Extent::between(under, -FAR * under),
         }
     }
 
@@ -114,10 +119,9 @@ fn restrict(cost: &mut Vec<Corner>, range: Extent) {
         (between(cost[start - 1], cost[start], low), between(cost[end - 1], cost[end], high));
     cost.truncate(end + 1);
     cost.drain(..(start - 1).min(end));
-    // Corners that rounding cannot tell apart are one, and so are the closest when there are too many.
-    let blur = if cost.len() > MAX_CORNERS { 1e-3 } else { 1e-14 };
+    let near = if cost.len() > MAX_CORNERS { CROWDED_CORNERS } else { SAME_CORNER };
     let last = cost[cost.len() - 1];
-    cost.dedup_by(|next, kept| next.0 - kept.0 <= blur * next.0.abs() && next.1 - kept.1 <= blur * next.1.abs());
+    cost.dedup_by(|next, kept| next.0 - kept.0 <= near * next.0.abs() && next.1 - kept.1 <= near * next.1.abs());
     cost.truncate(2 * MAX_CORNERS);
     if cost[cost.len() - 1] != last {
         cost.push(last);

@@ -8,6 +8,8 @@ use crate::cubic::Cubic;
 
 /// A row that moves less than this, per unit length of the edge, is parallel to it.
 const LEAST_RATE: f64 = 1e-10;
+/// A step of any other length shows that rounding has taken over.
+const SANE_STEPS: std::ops::Range<f64> = 1e-200..1e30;
 
 /// Where a residual changes sign, and how much of the descent that takes away.
 #[derive(Clone, Copy)]
@@ -51,7 +53,7 @@ impl<const N: usize> Simplex<N> {
                 break (limit, self.sides[self.loose.swap_remove(blocker?).side]);
             }
             reach *= if cost > 0.0 { (1.5 + 1.5 * descent / cost).min(6.0) } else { 6.0 };
-            if !(1e-200..1e30).contains(&(reach * edge.length)) {
+            if !SANE_STEPS.contains(&(reach * edge.length)) {
                 return None;
             }
         };
@@ -111,7 +113,7 @@ impl<const N: usize> Simplex<N> {
         for i in 0..N {
             there[i] = vertex.point[i] + reach * edge.direction[i];
         }
-        let (kink, least_rate) = (table.tilt.above + table.tilt.below, LEAST_RATE * edge.length);
+        let (kink, least_rate) = (table.pinball.above + table.pinball.below, LEAST_RATE * edge.length);
         let mut total = 0.0;
         self.crossings.clear();
         let mut note = |residual: f64, rate: f64, negative: u64, kink: f64, origin: Origin| {
@@ -184,5 +186,30 @@ fn select(crossings: &mut [Crossing], mut descent: f64) -> usize {
             return start;
         }
         start += 1;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_step_is_the_weighted_median_of_the_crossings() {
+        // The crossings at 1, 2, …, k cost k(k + 1)/2 together. With `ties`, several share each step.
+        for (count, ties) in [(1, 1), (9, 1), (101, 1), (101, 40)] {
+            for last in 1..=count {
+                let crossing = |index: u32| {
+                    let step = f64::from(index * 37 % count + 1);
+                    [Crossing { step, cost: step / f64::from(ties), origin: Origin::Sample(index) }]
+                        .repeat(ties as usize)
+                };
+                let mut crossings: Vec<Crossing> = (0..count).flat_map(crossing).collect();
+                let found = select(&mut crossings, f64::from(last * (last + 1) / 2) - 0.5);
+                let step = crossings[found].step;
+                assert_eq!(step, f64::from(last));
+                assert!(crossings[..found].iter().all(|earlier| earlier.step <= step));
+                assert!(crossings[found..].iter().all(|later| later.step >= step));
+            }
+        }
     }
 }

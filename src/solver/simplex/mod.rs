@@ -3,23 +3,30 @@
 //! A vertex is a set of rows, one per unknown, whose residual is zero. A pivot frees one of them and walks along that
 //! edge, across any number of sign changes, to the least error. Nothing is allocated between pivots or solves, except
 //! room for newly saved vertices, and the relaxation once. docs/method.md has the derivation.
+//!
+//! References: Barrodale and Roberts, "An improved algorithm for discrete l1 linear approximation" (1973), for the long
+//! step; Goldfarb and Reid, "A practicable steepest-edge simplex algorithm" (1977).
 
+mod bound;
 mod groups;
 mod line_search;
 mod rows;
 mod signs;
 mod vertex;
 
+use std::rc::Rc;
+
 use line_search::Crossing;
 use rows::{Origin, Row, Table};
 use signs::{Portable, Signs};
 use vertex::Vertex;
 
-use super::{Constraint, Outcome, Problem, Solver, Tilt};
+use super::certificate::Certifier;
+use super::{Constraint, Outcome, Pinball, Problem, Solver};
 use crate::error::{Error, Result};
 
 /// Beyond this size a dense inverse loses to the banded interior-point method.
-pub(crate) const MAX_KNOTS: usize = 16;
+pub(super) const MAX_SIMPLEX_KNOTS: usize = 16;
 
 /// Slack on a multiplier, per unit length of its edge. The weights sum to 1.
 const DUAL_TOLERANCE: f64 = 1e-12;
@@ -28,23 +35,24 @@ const PRIMAL_TOLERANCE: f64 = 1e-11;
 /// The first price of violating a constraint. It rises until none is violated.
 const FIRST_PENALTY: f64 = 4.0;
 const LAST_PENALTY: f64 = 1e13;
-/// How far each attempt lets the proof be out of balance. The bound pays for that, so it only gets weaker.
+/// How large a dual residual each attempt accepts. The bound pays for that, so it only gets weaker.
 const LENIENCY: [f64; 5] = [1.0, 1.0, 30.0, 1e3, 3e4];
 /// After this many steps of length zero, edges are chosen at random, which breaks any cycle.
 const STALL: usize = 24;
 
-pub(crate) fn solver<'a>(problem: &'a Problem<'a>, tilt: Tilt) -> Box<dyn Solver + 'a> {
+pub(crate) fn solver<'a>(problem: &'a Problem<'a>, pinball: Pinball) -> Box<dyn Solver + 'a> {
     match problem.unknowns() {
-        0..=8 => Box::new(Simplex::<8>::new(problem, tilt)),
-        9..=16 => Box::new(Simplex::<16>::new(problem, tilt)),
-        17..=24 => Box::new(Simplex::<24>::new(problem, tilt)),
-        _ => Box::new(Simplex::<32>::new(problem, tilt)),
+        0..=8 => Box::new(Simplex::<8>::new(problem, pinball)),
+        9..=16 => Box::new(Simplex::<16>::new(problem, pinball)),
+        17..=24 => Box::new(Simplex::<24>::new(problem, pinball)),
+        _ => Box::new(Simplex::<32>::new(problem, pinball)),
     }
 }
 
 /// `N` is the number of unknowns, rounded up to whole vectors.
 struct Simplex<const N: usize> {
     table: Table<N>,
+    certifier: Rc<Certifier>,
     vertex: Vertex<N>,
     saved: Vec<Option<Box<Vertex<N>>>>,
     /// Each constraint as last given, and its lower and upper side as rows `2i` and `2i + 1`.
@@ -118,21 +126,25 @@ impl<const N: usize> Solver for Simplex<N> {
     }
 
     fn relaxation(&mut self) -> Option<&mut dyn Solver> {
-        let build = || groups::merged(&self.table, &self.vertex.point).map(|table| Box::new(Self::on(table)));
+        let build = || {
+            groups::merged(&self.table, &self.vertex.point)
+                .map(|table| Box::new(Self::on(table, Rc::clone(&self.certifier))))
+        };
         Some(self.relaxation.get_or_insert_with(build).as_deref_mut()?)
     }
 }
 
 impl<const N: usize> Simplex<N> {
-    fn new(problem: &Problem, tilt: Tilt) -> Self {
-        Self::on(Table::new(problem, tilt))
+    fn new(problem: &Problem, pinball: Pinball) -> Self {
+        Self::on(Table::new(problem, pinball), Rc::new(Certifier::new(problem, problem.weights.as_deref())))
     }
 
-    fn on(table: Table<N>) -> Self {
+    fn on(table: Table<N>, certifier: Rc<Certifier>) -> Self {
         Self {
             vertex: Vertex::origin(&table),
             crossings: Vec::with_capacity(rows::BLOCK * table.blocks.len() + table.ties.len()),
             table,
+            certifier,
             saved: Vec::new(),
             constraints: Vec::new(),
             sides: Vec::new(),
@@ -145,17 +157,16 @@ impl<const N: usize> Simplex<N> {
     #[inline(always)]
     fn run(&mut self, signs: impl Signs, constraints: &[Constraint], coefficients: &mut [f64]) -> Result<Outcome> {
         self.load(constraints);
-        // Rounding error builds up in the inverse from solve to solve. When the proof no longer checks, invert
+        // Rounding error builds up in the inverse from solve to solve. When the vertex no longer checks, invert
         // afresh; when that fails too, start from nothing.
         for attempt in 0..LENIENCY.len() {
             self.gather_loose_sides();
             let descent = self.descend(signs);
             match descent {
-                Descent::Optimal if self.is_feasible() => {
-                    if let Some(bound) = self.vertex.certified_bound(&self.table, LENIENCY[attempt]) {
-                        self.vertex.write_exact(&self.table, coefficients);
-                        return Ok(Outcome::Bounded(bound * self.table.error_unit));
-                    }
+                Descent::Optimal if self.is_feasible() && self.vertex.is_accurate(&self.table, LENIENCY[attempt]) => {
+                    self.vertex.write_exact(&self.table, coefficients);
+                    let slack = self.loose.iter().map(|loose| self.sides[loose.side]);
+                    return Ok(bound::outcome(&self.vertex, &self.table, &self.certifier, slack, coefficients));
                 }
                 Descent::Infeasible if attempt > 0 => return Ok(Outcome::Infeasible),
                 _ => {}
@@ -251,4 +262,48 @@ fn scatter(index: usize) -> f64 {
     let mut bits = (index as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
     bits = (bits ^ (bits >> 31)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
     ((bits >> 12) as f64 + 0.5) / (1u64 << 52) as f64
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Samples of `target` at `count` even places in each of two intervals.
+    fn problem(count: usize, target: impl Fn(usize) -> f64) -> Problem<'static> {
+        let positions = (0..2 * count).map(|index| ((index % count) as f64 + 0.5) / count as f64).collect();
+        Problem::new(
+            vec![0.0, 1.0, 2.0],
+            vec![0, count, 2 * count],
+            positions,
+            (0..2 * count).map(target).collect(),
+            None,
+            0.0,
+        )
+    }
+
+    #[test]
+    fn a_level_is_found_under_outliers() {
+        let (problem, mut found) = (problem(20, |index| if index % 7 == 3 { 11.0 } else { 1.0 }), [0.0; 6]);
+        let outcome = Simplex::<8>::new(&problem, Pinball::L1).run(Portable, &[], &mut found);
+        assert!(matches!(outcome, Ok(Outcome::Bounded(bound)) if (bound - 60.0).abs() < 1e-9), "{outcome:?}");
+        assert!(found.iter().zip([1.0, 0.0].repeat(3)).all(|(a, b)| (a - b).abs() < 1e-12), "{found:?}");
+    }
+
+    /// Where the processor has no vector path, both sides are the portable one.
+    #[test]
+    fn the_vector_path_has_the_portable_paths_bits() {
+        let level_end = [Constraint::new(2, [0.0, 1.0]).equal_to(0.0)];
+        for count in [1, 15, 64, 65, 700] {
+            let problem = problem(count, |index| scatter(3 * index) + (3.0 * index as f64 / count as f64).sin());
+            let [mut portable, mut vector] = [(); 2].map(|()| Simplex::<8>::new(&problem, Pinball::L1));
+            let (mut expected, mut found) = ([0.0; 6], [0.0; 6]);
+            assert_eq!(portable.run(Portable, &[], &mut expected), vector.solve(&[], &mut found));
+            assert_eq!(expected, found);
+            assert_eq!(portable.relaxation().is_some(), count == 700);
+            if let (Some(Some(portable)), Some(vector)) = (&mut portable.relaxation, vector.relaxation()) {
+                assert_eq!(portable.run(Portable, &level_end, &mut expected), vector.solve(&level_end, &mut found));
+                assert_eq!(expected, found);
+            }
+        }
+    }
 }

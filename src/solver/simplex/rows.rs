@@ -2,12 +2,14 @@
 
 use super::scatter;
 use crate::cubic::{Cubic, hermite_weights};
-use crate::solver::{Constraint, Problem, TIE_WEIGHT, Tilt};
+use crate::solver::{Constraint, Pinball, Problem, TIE_WEIGHT};
 
 /// The samples whose signs share one word.
 pub(super) const BLOCK: usize = 64;
 /// Targets are nudged by about this much, so that no two rows tie. Results and bounds use the true targets.
 const NUDGE: f64 = 2e-11;
+/// What a value and a slope weigh in the metric, even where no sample feels them.
+const LEAST_METRIC: [f64; 2] = [1e-3, 3e-5];
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Origin {
@@ -131,28 +133,28 @@ pub(super) struct Table<const N: usize> {
     pub blocks: Vec<Block>,
     /// Nearly weightless rows on the bend of sparse intervals: they choose among equally good fits.
     pub ties: Vec<Row>,
-    pub tilt: Tilt,
+    pub pinball: Pinball,
     /// How much a unit of each unknown moves the samples, squared. Lengths are measured with it.
     pub metric: [f64; N],
     pub root_metric: [f64; N],
     pub inverse_metric: [f64; N],
     pub scale: f64,
-    pub error_unit: f64,
+    pub total_weight: f64,
 }
 
 impl<const N: usize> Table<N> {
-    pub fn new(problem: &Problem, tilt: Tilt) -> Self {
+    pub fn new(problem: &Problem, pinball: Pinball) -> Self {
         let mut table = Self {
             unknowns: problem.unknowns(),
             widths: [1.0; N],
             blocks: Vec::with_capacity(problem.targets.len() / BLOCK + problem.intervals()),
             ties: Vec::new(),
-            tilt,
+            pinball,
             metric: [0.0; N],
             root_metric: [0.0; N],
             inverse_metric: [0.0; N],
             scale: problem.scale,
-            error_unit: problem.scale * problem.total_weight,
+            total_weight: problem.total_weight,
         };
         for interval in 0..problem.intervals() {
             table.add_interval(problem, interval);
@@ -165,8 +167,8 @@ impl<const N: usize> Table<N> {
             ..Row::on::<N>(2 * tie.knot, tie.weights)
         }));
         for knot in 0..problem.knots.len() {
-            table.metric[2 * knot] += 1e-3;
-            table.metric[2 * knot + 1] += 3e-5 * problem.reach(knot).powi(2);
+            table.metric[2 * knot] += LEAST_METRIC[0];
+            table.metric[2 * knot + 1] += LEAST_METRIC[1] * problem.reach(knot).powi(2);
         }
         table.root_metric = table.metric.map(f64::sqrt);
         table.inverse_metric = table.metric.map(|size| if size > 0.0 { 1.0 / size } else { 0.0 });
@@ -199,8 +201,8 @@ impl<const N: usize> Table<N> {
         Row {
             target: block.targets[lane],
             true_target: block.true_targets[lane],
-            above: block.weights[lane] * self.tilt.above,
-            below: block.weights[lane] * self.tilt.below,
+            above: block.weights[lane] * self.pinball.above,
+            below: block.weights[lane] * self.pinball.below,
             origin: Origin::Sample(index as u32),
             ..Row::on::<N>(2 * block.interval, [a, b, c, d, 0.0, 0.0])
         }
@@ -214,10 +216,10 @@ impl<const N: usize> Table<N> {
         if square == 0.0 {
             return [Row::ABSENT; 2];
         }
-        let shrink = 1.0 / square.sqrt();
-        row.weights = row.weights.map(|weight| weight * shrink);
+        let inverse_length = 1.0 / square.sqrt();
+        row.weights = row.weights.map(|weight| weight * inverse_length);
         let side = |offset: usize, bound: f64, above: f64, below: f64| {
-            let (target, origin) = (bound * shrink / self.scale, Origin::Side((2 * index + offset) as u32));
+            let (target, origin) = (bound * inverse_length / self.scale, Origin::Side((2 * index + offset) as u32));
             if bound.is_finite() {
                 Row { target, true_target: target, above, below, origin, ..row }
             } else {

@@ -5,6 +5,12 @@ use super::signs::{Portable, Signs};
 use super::{PRIMAL_TOLERANCE, scatter};
 use crate::cubic::Cubic;
 
+/// The dual residual that a vertex may gather before it is inverted afresh, and how much large multipliers add to that.
+const DUAL_DRIFT: f64 = 1e-10;
+const MULTIPLIER_SHARE: f64 = 1e-4;
+/// A basis with no larger pivot is singular.
+const SINGULAR: f64 = 1e-14;
+
 #[derive(Clone, Copy, Default)]
 pub(super) struct Marks {
     pub negative: u64,
@@ -18,13 +24,13 @@ pub(super) struct Vertex<const N: usize> {
     /// Column `k` is the edge along which only row `k` of the basis changes, by one.
     inverse: [[f64; N]; N],
     square_lengths: [f64; N],
-    multipliers: [f64; N],
-    above: [f64; N],
-    below: [f64; N],
+    pub multipliers: [f64; N],
+    pub above: [f64; N],
+    pub below: [f64; N],
     pub point: [f64; N],
     /// `Σ multiplier·row` and `Σ multiplier·true target` over the loose samples and ties.
     pub gradient: [f64; N],
-    offset: f64,
+    pub offset: f64,
     pub rows: [Row; N],
     pub samples: Vec<Marks>,
     pub ties: Marks,
@@ -104,12 +110,7 @@ impl<const N: usize> Vertex<N> {
         tolerance: f64,
         shuffle: Option<usize>,
     ) -> Option<Edge<N>> {
-        let mut multipliers = [0.0; N];
-        for (row, factor) in self.inverse[..table.unknowns].iter().zip(gradient) {
-            for k in 0..N {
-                multipliers[k] -= factor * row[k];
-            }
-        }
+        let multipliers = self.multipliers_for(table, gradient);
         self.multipliers = multipliers;
         let (mut descents, mut scores) = ([0.0; N], [0.0; N]);
         for k in 0..N {
@@ -214,7 +215,7 @@ impl<const N: usize> Vertex<N> {
         match origin {
             Origin::Sample(index) => {
                 let (block, lane) = (&table.blocks[index as usize / BLOCK], index as usize % BLOCK);
-                let change = sign * block.weights[lane] * (table.tilt.above + table.tilt.below);
+                let change = sign * block.weights[lane] * (table.pinball.above + table.pinball.below);
                 let weights = block.basis(lane, table.widths[block.interval]);
                 for (entry, weight) in self.gradient[2 * block.interval..][..4].iter_mut().zip(weights) {
                     *entry += change * weight;
@@ -259,7 +260,7 @@ impl<const N: usize> Vertex<N> {
         for row in &rows[..table.unknowns] {
             let rate = |k: usize| (0..6).map(|j| row.weights[j] * self.inverse[row.first + j][k]).sum::<f64>().abs();
             let open = (0..table.unknowns).filter(|&k| !placed[k]);
-            let Some(k) = open.max_by(|&a, &b| rate(a).total_cmp(&rate(b))).filter(|&k| rate(k) > 1e-14) else {
+            let Some(k) = open.max_by(|&a, &b| rate(a).total_cmp(&rate(b))).filter(|&k| rate(k) > SINGULAR) else {
                 return false;
             };
             placed[k] = true;
@@ -302,26 +303,30 @@ impl<const N: usize> Vertex<N> {
         }
     }
 
-    /// The dual objective, if the multipliers of the last pricing balance and the point lies on its rows.
-    /// This check does not use the inverse, so it catches any drift in it.
+    /// Whether the multipliers of the last pricing cancel, and the point lies on its rows. This check does not use the
+    /// inverse, so it catches any drift in it.
     #[inline(always)]
-    pub fn certified_bound(&self, table: &Table<N>, leniency: f64) -> Option<f64> {
-        let (mut imbalance, mut bound, mut size, mut drift) = (self.gradient, self.offset, 1.0, 0.0);
+    pub fn is_accurate(&self, table: &Table<N>, leniency: f64) -> bool {
+        let (mut dual_residual, mut size, mut drift) = (self.gradient, 1.0, 0.0);
         for (row, &multiplier) in self.rows[..table.unknowns].iter().zip(&self.multipliers) {
-            row.add_to(&mut imbalance, multiplier);
-            bound += multiplier * row.true_target;
-            size += 1e-4 * multiplier.abs();
+            row.add_to(&mut dual_residual, multiplier);
+            size += MULTIPLIER_SHARE * multiplier.abs();
             drift += (row.target - row.dot(&self.point)).abs();
         }
-        let mut leak = 0.0;
-        let mut balanced = true;
-        for i in 0..table.unknowns {
-            balanced &= imbalance[i].abs() <= 1e-10 * leniency * size * table.root_metric[i];
-            leak += imbalance[i].abs() * (self.point[i].abs() + 1.0 / table.root_metric[i]);
+        let is_small = |i: usize| dual_residual[i].abs() <= DUAL_DRIFT * leniency * size * table.root_metric[i];
+        (0..table.unknowns).fold(drift <= 100.0 * leniency * self.slack(table), |all, i| all & is_small(i))
+    }
+
+    /// The multipliers of the basic rows that cancel this gradient.
+    #[inline(always)]
+    pub fn multipliers_for(&self, table: &Table<N>, gradient: &[f64; N]) -> [f64; N] {
+        let mut multipliers = [0.0; N];
+        for (row, factor) in self.inverse[..table.unknowns].iter().zip(gradient) {
+            for k in 0..N {
+                multipliers[k] -= factor * row[k];
+            }
         }
-        // Breaking ties is no part of the error.
-        let ties: f64 = table.ties.iter().map(|tie| tie.above * tie.dot(&self.point).abs()).sum();
-        (balanced && drift <= 100.0 * leniency * self.slack(table)).then_some(bound - leak - ties)
+        multipliers
     }
 }
 

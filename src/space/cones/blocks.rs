@@ -7,17 +7,20 @@ use rayon::prelude::*;
 
 use super::region::Region;
 use super::tree::{self, Member, Verdict};
-use crate::norm::Norm;
+use crate::norm::{Norm, is_sum};
 use crate::options::Options;
 use crate::problem::Samples;
 use crate::solver::Constraint;
-use crate::solver::lens::Extent;
+use crate::solver::interpolation::lens::Extent;
 use crate::space::Search;
+use crate::space::wild::{Pulled, Transfer};
 
 /// The most solves for one block, which keeps the time linear.
 const BLOCK_BUDGET: u64 = 2000;
-/// A survey's blocks reach this many intervals to each side of their centre.
+/// The blocks that give the lower bound reach this many intervals to each side of their centre.
 const HALF: usize = 3;
+/// A member that gains less than this share of the ordinary error is no better.
+const LEAST_GAIN: f64 = 1e-6;
 
 /// The problem in its own coordinates, in a form that threads can share.
 pub(super) struct Whole<'a> {
@@ -26,6 +29,7 @@ pub(super) struct Whole<'a> {
     samples: Samples<'a>,
     /// The space's constraints, by first knot.
     standing: Vec<Constraint>,
+    pulled: Vec<Pulled>,
     norm: &'a dyn Norm,
     options: Options,
 }
@@ -35,6 +39,7 @@ pub(super) struct Whole<'a> {
 pub(super) struct Effort {
     pub solves: u64,
     pub out_of_budget: bool,
+    pub transfer: Transfer,
 }
 
 /// The search of one block. Its member is in the whole problem's coordinates.
@@ -43,11 +48,13 @@ pub(super) struct Block {
     /// How much less error the member has than the incumbent, in units of what the gap tolerates.
     pub gain: f64,
     solves: u64,
+    transfer: Transfer,
 }
 
 impl Effort {
     pub fn add(&mut self, block: &Block) {
         self.solves += block.solves;
+        self.transfer = self.transfer.with(block.transfer);
         self.out_of_budget |= block.verdict.out_of_budget && block.solves < BLOCK_BUDGET;
     }
 }
@@ -64,8 +71,8 @@ impl<'a> Whole<'a> {
             Samples::trusted(x, Cow::Borrowed(&problem.targets), problem.weights.as_deref().map(Cow::Borrowed));
         let mut standing = search.standing().to_vec();
         standing.sort_by_key(|constraint| constraint.knot);
-        let (norm, options) = (search.norm, search.options);
-        Self { knots: &problem.knots, starts: &problem.starts, samples, standing, norm, options }
+        let (norm, options, pulled) = (search.norm, search.options, search.pulled.clone());
+        Self { knots: &problem.knots, starts: &problem.starts, samples, standing, pulled, norm, options }
     }
 
     /// Searches `root` on the samples of these intervals, under `rows` and the space's own constraints there. With an
@@ -87,18 +94,20 @@ impl<'a> Whole<'a> {
         rows.iter_mut().for_each(|row| row.knot -= intervals.start);
         let knots = &self.knots[intervals.start..=intervals.end];
         let found = Search::run(knots, &samples, &rows, self.norm, self.options, |search| {
+            search.watch(&self.pulled);
             let incumbent = incumbent.map(|all| {
-                let mut coefficients = all[2 * intervals.start..2 * intervals.end + 2].to_vec();
-                search.frame.to_local(knots, &mut coefficients);
-                Member { error: search.error(&coefficients), coefficients, cones: Vec::new() }
+                let coefficients = search.in_local_units(&all[2 * intervals.start..2 * intervals.end + 2]);
+                Member { measure: search.measure(&coefficients), coefficients, cones: Vec::new() }
             });
-            let before = incumbent.as_ref().map_or(f64::INFINITY, |member| member.error);
+            let before = incumbent.as_ref().map_or(f64::INFINITY, |member| member.measure.error);
             let mut verdict = tree::search(search, root, incumbent, self.options.budget.min(BLOCK_BUDGET))?;
-            verdict.best = verdict.best.filter(|member| member.error < before * (1.0 - 1e-6));
+            verdict.best =
+                verdict.best.filter(|Member { measure, .. }| before - measure.error > LEAST_GAIN * measure.ordinary);
             verdict.best.iter_mut().for_each(|member| search.frame.to_data(knots, &mut member.coefficients));
-            let gain =
-                verdict.best.as_ref().map_or(0.0, |member| (before - member.error) / search.tolerance(member.error));
-            Ok(Block { verdict, gain, solves: search.solves })
+            let in_gaps =
+                |Member { measure, .. }: &Member| (before - measure.error) / search.standard.tolerance(*measure);
+            let gain = verdict.best.as_ref().map_or(0.0, in_gaps);
+            Ok(Block { verdict, gain, solves: search.solves, transfer: search.transfer })
         });
         found.ok()
     }
@@ -107,7 +116,7 @@ impl<'a> Whole<'a> {
     ///
     /// On any block, a member of F_x is such a chain. So the optima of disjoint blocks add up to a lower bound, and
     /// these blocks tile the knots twice.
-    pub fn survey(&self, values: &mut [f64], effort: &mut Effort) -> f64 {
+    pub fn block_lower_bound(&self, values: &mut [f64], effort: &mut Effort) -> f64 {
         let intervals = self.knots.len() - 1;
         let about = |index: usize| (index * HALF).saturating_sub(HALF)..intervals.min((index + 1) * HALF);
         let fit = |index: usize| {
@@ -116,11 +125,14 @@ impl<'a> Whole<'a> {
             let root = Region::new(0..block.len(), end(block.start == 0), end(block.end == intervals))?;
             Some((index, self.search(block, root, Vec::new(), None)?))
         };
-        let mut tilings = [0.0; 2];
+        // Any other error is at least that of its worst block.
+        let (mut tilings, join) = ([0.0; 2], if is_sum(self.norm) { <f64 as std::ops::Add>::add } else { f64::max });
         for (index, block) in (0..=intervals.div_ceil(HALF)).into_par_iter().filter_map(fit).collect::<Vec<_>>() {
             effort.add(&block);
-            let bound = block.verdict.lower_bound.filter(|bound| bound.is_finite()).unwrap_or(0.0);
-            tilings[index % 2] = self.norm.accumulate(tilings[index % 2], bound.max(0.0), 1.0);
+            // Without a bound, a block with a wild sample could save all of that sample's loss.
+            let unknown = if block.transfer.has_failed { f64::NEG_INFINITY } else { 0.0 };
+            let bound = block.verdict.lower_bound.filter(|bound| bound.is_finite()).unwrap_or(unknown);
+            tilings[index % 2] = join(tilings[index % 2], bound);
             let Range { start, end } = about(index);
             if let Some(member) = block.verdict.best.filter(|_| end - start > HALF) {
                 let first = if start == 0 { 0 } else { start + HALF - 1 };

@@ -1,4 +1,6 @@
 //! The search over F_x, the union of the L1 interpolants. docs/method.md explains it.
+//!
+//! Reference: Land and Doig, "An automatic method of solving discrete programming problems" (1960), for branch and bound.
 
 mod blocks;
 mod order;
@@ -7,11 +9,9 @@ mod sweep;
 mod tree;
 mod wish;
 
-pub(crate) use region::MAX_KNOTS;
-
 use super::{Candidate, Search};
 use crate::error::Result;
-use crate::solver::lens::Extent;
+use crate::solver::interpolation::lens::Extent;
 use region::Region;
 
 pub(super) fn best_member(search: &mut Search) -> Result<Option<Candidate>> {
@@ -22,13 +22,17 @@ pub(super) fn best_member(search: &mut Search) -> Result<Option<Candidate>> {
         return Ok(None);
     };
     let budget = search.options.budget;
-    let Some(whole) = tree::search(search, root, None, budget)?.into_candidate() else { return Ok(None) };
+    let verdict = tree::search(search, root, None, budget)?;
+    let is_empty = verdict.lower_bound == Some(f64::INFINITY);
+    let Some(whole) = verdict.into_candidate() else {
+        return if is_empty { Ok(None) } else { sweep::best_member(search) };
+    };
     // A tree that was cut short may not have got near any good member. Sweeps always do.
     if whole.out_of_budget
         && search.problem.intervals() > sweep::OPEN
         && let Ok(Some(swept)) = sweep::best_member(search)
     {
-        let lower_bound = whole.lower_bound.zip(swept.lower_bound).map(|(a, b)| a.max(b));
+        let lower_bound = whole.lower_bound.into_iter().chain(swept.lower_bound).reduce(f64::max);
         return Ok(Some(Candidate { lower_bound, ..whole.or(swept) }));
     }
     Ok(Some(whole))

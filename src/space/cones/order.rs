@@ -10,6 +10,9 @@ pub(super) const SLIGHT: f64 = 1e-5;
 /// A node that is still to be searched.
 #[derive(Clone, Copy)]
 pub(super) struct Open {
+    /// Its least error, as far as the solver can tell. This steers the search.
+    pub estimate: f64,
+    /// What is proven of that, or −∞.
     pub bound: f64,
     /// How much its solution bends where no sample determines that.
     pub bends: f64,
@@ -19,11 +22,11 @@ pub(super) struct Open {
 }
 
 impl Ord for Open {
-    /// The lowest bound first; among equals the least bent, then the deepest, which is the nearest to a member.
+    /// The lowest estimate first; among equals the least bent, then the deepest, which is the nearest to a member.
     fn cmp(&self, other: &Self) -> Ordering {
         other
-            .bound
-            .total_cmp(&self.bound)
+            .estimate
+            .total_cmp(&self.estimate)
             .then(other.bends.total_cmp(&self.bends))
             .then(self.depth.cmp(&other.depth))
             .then(other.slot.cmp(&self.slot))

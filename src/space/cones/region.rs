@@ -3,11 +3,10 @@
 use std::ops::Range;
 
 use crate::cubic::Bend;
+use crate::limits::MAX_SEARCH_KNOTS;
 use crate::solver::Constraint;
-use crate::solver::lens::{self, Extent, HALF_TURN, TURN};
+use crate::solver::interpolation::lens::{self, Extent, HALF_TURN, TURN};
 
-/// The most knots that one tree search takes.
-pub(crate) const MAX_KNOTS: usize = 16;
 /// A narrower range of bearings is one bearing, blurred by rounding.
 pub(super) const RAY: f64 = 1e-7;
 /// Multipliers that differ by less than this agree.
@@ -70,8 +69,8 @@ pub(super) struct Region {
     /// The problem's interval that is the region's interval 0.
     pub first: usize,
     pub intervals: usize,
-    pub multipliers: [Extent; MAX_KNOTS],
-    pub cones: [Cone; MAX_KNOTS],
+    pub multipliers: [Extent; MAX_SEARCH_KNOTS],
+    pub cones: [Cone; MAX_SEARCH_KNOTS],
     /// Bit `i`: the multipliers of interval `i` are on the rim, as they must be if it bends.
     pub on_rim: u32,
 }
@@ -92,8 +91,8 @@ impl Region {
         let mut region = Self {
             first,
             intervals,
-            multipliers: [Extent::ANY_MULTIPLIER; MAX_KNOTS],
-            cones: [Cone::Any; MAX_KNOTS],
+            multipliers: [Extent::ANY_MULTIPLIER; MAX_SEARCH_KNOTS],
+            cones: [Cone::Any; MAX_SEARCH_KNOTS],
             on_rim: 0,
         };
         (region.multipliers[0], region.multipliers[intervals]) = (left, right);
@@ -176,7 +175,7 @@ impl Region {
 
     fn propagate(&mut self, mut stale: u32) -> bool {
         // Stopping early only leaves the ranges wider than they need be.
-        for _ in 0..8 * MAX_KNOTS {
+        for _ in 0..8 * MAX_SEARCH_KNOTS {
             if stale == 0 {
                 break;
             }

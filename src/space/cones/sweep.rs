@@ -13,8 +13,8 @@ use super::tree::Member;
 use super::wish::cone_at;
 use crate::error::{Error, Result};
 use crate::solver::Constraint;
+use crate::solver::interpolation::lens::{self, Extent};
 use crate::solver::interpolation::{Dual, chords};
-use crate::solver::lens::{self, Extent};
 use crate::space::{Candidate, Search};
 
 /// The intervals that a block searches again, those on each side that move but keep their cones, and the step from
@@ -39,31 +39,35 @@ pub(super) fn best_member(search: &mut Search) -> Result<Option<Candidate>> {
     let Some(hermite) = search.candidate(&[])? else { return Ok(None) };
     let (whole, mut effort) = (Whole::of(search), Effort::default());
     let values_of = |candidate: &Candidate| candidate.coefficients.iter().step_by(2).copied().collect::<Vec<f64>>();
-    let mut surveyed = values_of(&hermite);
-    let blocks = whole.survey(&mut surveyed, &mut effort);
+    let mut from_blocks = values_of(&hermite);
+    let blocks = whole.block_lower_bound(&mut from_blocks, &mut effort);
     let bound = hermite.lower_bound.map(|bound| bound.max(blocks));
 
+    let is_constrained = !search.standing().is_empty();
     // Constraints can rule out a chain of cones. A straight line is the last resort.
-    let mut starts = [surveyed, values_of(&hermite), vec![0.0; whole.knots.len()]].into_iter();
-    let best = starts.find_map(|values| start_from(search, &values));
+    let mut starts = [from_blocks, values_of(&hermite), vec![0.0; whole.knots.len()]].into_iter();
+    let mut best = starts.find_map(|values| start_from(search, &values));
+    // One chain holds every convex member, and another every concave one. Sweeps would be slow to find them.
+    for bearing in [lens::CONVEX, lens::CONCAVE].into_iter().filter(|_| is_constrained) {
+        let mut cones = vec![cone_at(bearing); whole.knots.len() - 1];
+        (cones[0], cones[whole.knots.len() - 2]) = (Cone::Straight, Cone::Straight);
+        best = best.into_iter().chain(fit_within(search, cones)).reduce(better);
+    }
     let mut best =
         best.ok_or_else(|| Error::solver("it found no L1 interpolant that meets the constraints: try windows"))?;
     let mut stale = vec![true; best.cones.len()];
     for shift in 0..MAX_SWEEPS {
-        if bound.is_some_and(|bound| best.error - bound <= search.tolerance(best.error)) {
+        if search.standard.is_met(best.measure, bound) {
             break;
         }
         let mut swept = best.clone();
         stale = sweep(&whole, &mut swept, &stale, shift, &mut effort);
-        swept.error = search.error(&swept.coefficients);
+        swept.measure = search.measure(&swept.coefficients);
         // A constraint that reaches across a block's end is not seen by its search.
         let is_valid = search.meets(&[], &swept.coefficients);
-        let has_room = bound.is_none_or(|bound| swept.error - bound > ROOM * swept.error);
+        let has_room = bound.is_none_or(|bound| swept.measure.error - bound > ROOM * swept.measure.ordinary);
         let refitted = (has_room || !is_valid).then(|| fit_within(search, swept.cones.clone())).flatten();
-        best = refitted
-            .into_iter()
-            .chain(is_valid.then_some(swept))
-            .fold(best, |a, b| if b.error < a.error { b } else { a });
+        best = refitted.into_iter().chain(is_valid.then_some(swept)).fold(best, better);
         if has_room {
             stale.fill(true);
         } else if !stale.contains(&true) {
@@ -71,8 +75,13 @@ pub(super) fn best_member(search: &mut Search) -> Result<Option<Candidate>> {
         }
     }
     search.solves += effort.solves;
-    let (lower_bound, out_of_budget) = (bound.map(|bound| bound.min(best.error)), effort.out_of_budget);
-    Ok(Some(Candidate { coefficients: best.coefficients, error: best.error, lower_bound, out_of_budget }))
+    search.transfer = search.transfer.with(effort.transfer);
+    let (lower_bound, out_of_budget) = (search.standard.believed(bound, best.measure.error), effort.out_of_budget);
+    Ok(Some(Candidate { coefficients: best.coefficients, measure: best.measure, lower_bound, out_of_budget }))
+}
+
+fn better(one: Member, other: Member) -> Member {
+    if other.measure.error < one.measure.error { other } else { one }
 }
 
 /// The interpolant of these values, or if that breaks the space's constraints the best fit within its cones.
@@ -84,7 +93,7 @@ fn start_from(search: &mut Search, values: &[f64]) -> Option<Member> {
     let coefficients: Vec<f64> =
         values.iter().zip(dual.slopes(&chords, ON_RIM)).flat_map(|(&value, slope)| [value, slope]).collect();
     if search.meets(&[], &coefficients) {
-        return Some(Member { error: search.error(&coefficients), coefficients, cones });
+        return Some(Member { measure: search.measure(&coefficients), coefficients, cones });
     }
     fit_within(search, cones)
 }
@@ -95,8 +104,8 @@ fn rows_of(cones: &[Cone], knots: &[f64], intervals: impl Iterator<Item = usize>
 
 fn fit_within(search: &mut Search, cones: Vec<Cone>) -> Option<Member> {
     let rows = rows_of(&cones, &search.problem.knots, 0..cones.len());
-    let Candidate { coefficients, error, .. } = search.candidate(&rows).ok()??;
-    Some(Member { coefficients, cones, error })
+    let Candidate { coefficients, measure, .. } = search.candidate(&rows).ok()??;
+    Some(Member { coefficients, cones, measure })
 }
 
 /// Searches every block that holds a stale interval, and returns the intervals that are stale now. The blocks of one

@@ -7,6 +7,7 @@ use super::order::{Open, SLIGHT, Schedule};
 use super::region::{Cone, Region};
 use super::wish::{Branch, Wishes};
 use crate::error::Result;
+use crate::proof::Measure;
 use crate::solver::{Constraint, Outcome, Solver};
 use crate::space::search::Grade;
 use crate::space::{Candidate, Search};
@@ -14,8 +15,12 @@ use crate::space::{Candidate, Search};
 /// Nodes past this many start from whatever the solver last did, which bounds the memory.
 const SAVED_STATES: usize = 8192;
 
-/// How often a bound may fall short of its parent's, which shows a solver in trouble, before such nodes are set aside.
-const LAPSES: u32 = 200;
+/// A bound that falls this many tolerances short of its parent's estimate may be weak, and is held against the error.
+const WEAK: f64 = 0.6;
+/// Bends below this share of the scale are rounding.
+const STRAIGHT: f64 = 1e-6;
+/// Constraints can make members rare. A search may spend this many solves on its first, whatever its budget.
+const FIRST_MEMBER: u64 = 5000;
 /// Once the error is proven, this many more nodes may look for an equal fit whose bends are this share of the best's.
 const TIE_NODES: u32 = 40;
 const PLAINER: f64 = 0.98;
@@ -25,7 +30,7 @@ const PLAINER: f64 = 0.98;
 pub(super) struct Member {
     pub coefficients: Vec<f64>,
     pub cones: Vec<Cone>,
-    pub error: f64,
+    pub measure: Measure,
 }
 
 /// The end of a search: its best member, and what is known about all the others.
@@ -37,8 +42,8 @@ pub(super) struct Verdict {
 
 impl Verdict {
     pub fn into_candidate(self) -> Option<Candidate> {
-        let Member { coefficients, error, .. } = self.best?;
-        Some(Candidate { coefficients, error, lower_bound: self.lower_bound, out_of_budget: self.out_of_budget })
+        let Member { coefficients, measure, .. } = self.best?;
+        Some(Candidate { coefficients, measure, lower_bound: self.lower_bound, out_of_budget: self.out_of_budget })
     }
 }
 
@@ -60,11 +65,11 @@ struct Tree<'s, 'a> {
     tie_nodes: u32,
     /// The least bound of any node that was closed or set aside.
     closed: f64,
-    /// Whether the solver proves its bounds. If not, its errors steer the search in their place.
-    proven: bool,
-    lapses: u32,
-    /// The part of the error that gross outliers cause, which must not widen the gap.
+    /// The most error that gross outliers have caused in the root or an incumbent.
     outliers: f64,
+    root_tolerance: f64,
+    /// Whether the solver claimed a bound above the error of its own answer.
+    is_refuted: bool,
     /// The most that the solver's relaxation has been seen to fall short, if it has one.
     shortfall: Option<f64>,
 }
@@ -72,7 +77,7 @@ struct Tree<'s, 'a> {
 /// Finds the best spline of `root` to within the gap, in at most about `budget` solves.
 pub(super) fn search(search: &mut Search, root: Region, incumbent: Option<Member>, budget: u64) -> Result<Verdict> {
     let (intervals, unknowns) = (root.intervals, search.problem.unknowns());
-    let deadline = search.solves.saturating_add(budget);
+    let [deadline, overtime] = [budget, budget.max(FIRST_MEMBER)].map(|solves| search.solves.saturating_add(solves));
     let mut tree = Tree {
         ties: search.problem.graded_tie_rows().collect(),
         search,
@@ -87,21 +92,27 @@ pub(super) fn search(search: &mut Search, root: Region, incumbent: Option<Member
         best_bends: 0.0,
         tie_nodes: 0,
         closed: f64::INFINITY,
-        proven: true,
-        lapses: 0,
         outliers: 0.0,
+        root_tolerance: 0.0,
+        is_refuted: false,
         shortfall: None,
     };
     if let Some(bound) = tree.solve(Grade::Exact, &root)? {
-        tree.outliers = tree.search.outlier_error(&tree.coefficients);
-        tree.keep(root, bound.max(0.0), Grade::Exact, 0);
+        let measure = tree.search.measure(&tree.coefficients);
+        let believed = tree.search.standard.believed(bound.is_finite().then_some(bound), measure.error);
+        (tree.outliers, tree.root_tolerance) =
+            (measure.error - measure.ordinary, tree.search.standard.tolerance(measure));
+        tree.is_refuted = bound.is_finite() && believed.is_none();
+        let bound = believed.unwrap_or(f64::NEG_INFINITY);
+        tree.keep(root, tree.estimate(bound, measure), bound, Grade::Exact, 0);
         tree.shortfall = tree.search.solver(Grade::Rough).map(|_| 0.0);
     }
     let mut rounding = Schedule::default();
     let mut out_of_budget = false;
     while let Some(node) = tree.open.pop() {
-        let is_needed = node.bound < tree.cutoff();
-        if tree.is_wanted(&node) && tree.search.solves < deadline {
+        let is_needed = node.estimate < tree.cutoff();
+        let limit = if tree.best.is_none() && !tree.search.standing().is_empty() { overtime } else { deadline };
+        if tree.is_wanted(&node) && tree.search.solves < limit {
             tree.tie_nodes += u32::from(!is_needed);
             tree.expand(node, &mut rounding);
             continue;
@@ -112,24 +123,33 @@ pub(super) fn search(search: &mut Search, root: Region, incumbent: Option<Member
             tree.round(&region, &wishes, Some(node), SLIGHT);
         }
     }
-    if tree.best.is_none() && tree.closed.is_finite() {
+    if tree.best.is_none() && tree.closed < f64::INFINITY {
         tree.round(&root, &Wishes::new(tree.search.problem, &root, &vec![0.0; unknowns]), None, SLIGHT);
     }
-    let lower_bound = tree
+    let bound = tree
         .best
         .as_ref()
-        .map_or(tree.closed, |best| (best.error - tree.search.resolution / 2.0).min(tree.closed).max(0.0));
-    Ok(Verdict { best: tree.best, lower_bound: tree.proven.then_some(lower_bound), out_of_budget })
+        .map_or(f64::INFINITY, |best| tree.search.standard.discounted(best.measure.error))
+        .min(tree.closed);
+    let lower_bound = (bound > f64::NEG_INFINITY && !tree.is_refuted).then_some(bound.max(0.0));
+    Ok(Verdict { best: tree.best, lower_bound, out_of_budget })
 }
 
 impl Tree<'_, '_> {
     /// A node whose bound reaches this cannot improve on the incumbent by more than the gap.
     fn cutoff(&self) -> f64 {
-        match &self.best {
+        match self.best.as_ref().map(|best| best.measure) {
             None => f64::INFINITY,
-            Some(best) if best.error <= self.search.negligible => 0.0,
-            Some(best) => best.error - self.search.tolerance(best.error - self.outliers),
+            Some(Measure { error, .. }) if error <= self.search.standard.negligible => 0.0,
+            Some(Measure { error, ordinary }) => {
+                error - self.search.standard.tolerance(Measure { error, ordinary: ordinary.min(error - self.outliers) })
+            }
         }
+    }
+
+    /// Where the samples are sparse, a bound can be far below the error. Branching on such a bound would never end.
+    fn estimate(&self, bound: f64, measure: Measure) -> f64 {
+        if bound >= measure.error - WEAK * self.search.standard.tolerance(measure) { bound } else { measure.error }
     }
 
     fn wishes(&self, slot: usize) -> (Region, Wishes) {
@@ -139,14 +159,16 @@ impl Tree<'_, '_> {
 
     /// Whether the node could hold a better member, or one as good and less bent.
     fn is_wanted(&self, node: &Open) -> bool {
-        let could_tie =
-            |best: &Member| node.bound <= best.error + self.search.resolution && node.bends < PLAINER * self.best_bends;
-        node.bound < self.cutoff() || (self.tie_nodes < TIE_NODES && self.best.as_ref().is_some_and(could_tie))
+        let could_tie = |best: &Member| {
+            node.estimate <= best.measure.error + self.search.standard.resolution
+                && node.bends < PLAINER * self.best_bends
+        };
+        node.estimate < self.cutoff() || (self.tie_nodes < TIE_NODES && self.best.as_ref().is_some_and(could_tie))
     }
 
     /// How much the last solution bends in the intervals that its samples do not determine, and at least a rounding.
     fn bends(&self) -> f64 {
-        self.ties.iter().fold(1e-6 * self.search.problem.scale, |sum, tie| sum + tie.sum(&self.coefficients).abs())
+        self.ties.iter().fold(STRAIGHT * self.search.problem.scale, |sum, tie| sum + tie.sum(&self.coefficients).abs())
     }
 
     /// The rough bounds that an exact one might lift past the cutoff.
@@ -157,7 +179,7 @@ impl Tree<'_, '_> {
     fn expand(&mut self, node: Open, rounding: &mut Schedule) {
         let (region, wishes) = self.wishes(node.slot);
         let branch = wishes.branch(&region);
-        if node.grade == Grade::Rough && (branch.is_none() || self.doubtful().contains(&node.bound)) {
+        if node.grade == Grade::Rough && (branch.is_none() || self.doubtful().contains(&node.estimate)) {
             self.visit(region, node, node.depth, f64::NEG_INFINITY..f64::INFINITY);
             return self.vacant.push(node.slot);
         }
@@ -180,17 +202,21 @@ impl Tree<'_, '_> {
 
     /// Solves a region within `parent`, and keeps it open unless its bound closes it.
     fn visit(&mut self, region: Region, parent: Open, depth: u32, doubtful: Range<f64>) {
-        let outcome = self.solve_screened(&region, Some(parent), doubtful);
-        let least = parent.bound * (1.0 - 1e-4) - self.search.resolution;
-        let has_lapsed = matches!(outcome, Ok(Some((bound, Grade::Exact))) if bound < least);
-        self.lapses += u32::from(has_lapsed);
-        match outcome {
-            Ok(Some((bound, grade))) if !has_lapsed || self.lapses <= LAPSES => {
-                self.keep(region, bound.max(parent.bound), grade, depth)
+        match self.solve_screened(&region, Some(parent), doubtful) {
+            Ok(Some((found, grade))) => {
+                let bound = found.max(parent.bound);
+                let estimate = match grade {
+                    Grade::Exact if found < parent.estimate - WEAK * self.root_tolerance => {
+                        self.estimate(bound, self.search.measure(&self.coefficients))
+                    }
+                    Grade::Exact => bound,
+                    Grade::Rough => bound.max(parent.estimate),
+                };
+                self.keep(region, estimate, bound, grade, depth)
             }
             Ok(None) => {}
             // The proof must still cover a node that could not be solved.
-            _ => self.closed = self.closed.min(parent.bound),
+            Err(_) => self.closed = self.closed.min(parent.bound),
         }
     }
 
@@ -238,17 +264,13 @@ impl Tree<'_, '_> {
         }
         Ok(match self.search.solve_local(grade, &self.constraints, &mut self.coefficients)? {
             Outcome::Bounded(bound) => Some(bound),
-            Outcome::Unproven if self.proven && !self.regions.is_empty() => Some(f64::NEG_INFINITY),
-            Outcome::Unproven => {
-                self.proven = false;
-                Some(self.search.error(&self.coefficients))
-            }
+            Outcome::Unproven => Some(f64::NEG_INFINITY),
             Outcome::Infeasible => None,
         })
     }
 
-    fn keep(&mut self, region: Region, bound: f64, grade: Grade, depth: u32) {
-        let node = Open { bound, bends: self.bends(), grade, depth, slot: 0 };
+    fn keep(&mut self, region: Region, estimate: f64, bound: f64, grade: Grade, depth: u32) {
+        let node = Open { estimate, bound, bends: self.bends(), grade, depth, slot: 0 };
         if !self.is_wanted(&node) {
             self.closed = self.closed.min(bound);
             return;
@@ -273,17 +295,20 @@ impl Tree<'_, '_> {
         else {
             return;
         };
-        let (incumbent, slack) =
-            (self.best.as_ref().map_or(f64::INFINITY, |best| best.error), self.search.resolution / 100.0);
+        let (incumbent, slack) = (
+            self.best.as_ref().map_or(f64::INFINITY, |best| best.measure.error),
+            self.search.standard.resolution / 100.0,
+        );
         if let Ok(Some((bound, _))) = self.solve_screened(&chain, near, f64::NEG_INFINITY..incumbent)
             && bound < incumbent
         {
-            let (error, bends) = (self.search.error(&self.coefficients), self.bends());
-            let is_tie = (error - incumbent).abs() <= slack;
-            let is_better = if is_tie { bends < self.best_bends } else { error < incumbent };
+            let (measure, bends) = (self.search.measure(&self.coefficients), self.bends());
+            let is_tie = (measure.error - incumbent).abs() <= slack;
+            let is_better = if is_tie { bends < self.best_bends } else { measure.error < incumbent };
             if is_better && self.search.meets(&self.constraints, &self.coefficients) {
                 let (coefficients, cones) = (self.coefficients.clone(), self.cones.clone());
-                (self.best, self.best_bends) = (Some(Member { coefficients, cones, error }), bends);
+                (self.best, self.best_bends) = (Some(Member { coefficients, cones, measure }), bends);
+                self.outliers = self.outliers.max(measure.error - measure.ordinary);
             }
         }
     }

@@ -1,9 +1,10 @@
 //! What a relaxed solution asks of the multipliers, and the two things to do about it: branch, or round.
 
-use super::region::{AGREEMENT, Cone, Cut, MAX_KNOTS, PIN_SLACK, RAY, Region};
+use super::region::{AGREEMENT, Cone, Cut, PIN_SLACK, RAY, Region};
 use crate::cubic::Bend;
+use crate::limits::MAX_SEARCH_KNOTS;
 use crate::solver::Problem;
-use crate::solver::lens::{self, Extent, HALF_TURN, TURN};
+use crate::solver::interpolation::lens::{self, Extent, HALF_TURN, TURN};
 
 // These four steer the search and cannot make it wrong. They gave the fewest nodes on the benchmark series.
 /// A multiplier with a wider range is split before any shape is decided.
@@ -14,6 +15,11 @@ const STRAY_WEIGHT: f64 = 3.0;
 const NEAR_CORNER: f64 = 0.3;
 /// A wish this many times smaller than both its neighbours is looked past.
 const HIDDEN: f64 = 10.0;
+
+/// A solver's rounding leaves faint bends, which would hide the conflicts between their neighbours. A bend is faint
+/// below this share of the scale, or of the largest bend.
+const FAINT_TO_SCALE: f64 = 1e-10;
+const FAINT_TO_LARGEST: f64 = 1e-8;
 
 /// A bent interval asks for one point of the rim.
 #[derive(Debug, Clone, Copy, Default)]
@@ -31,7 +37,7 @@ struct Wish {
 
 /// The wishes of all the bent intervals, from left to right.
 pub(super) struct Wishes {
-    list: [Wish; MAX_KNOTS],
+    list: [Wish; MAX_SEARCH_KNOTS],
     count: usize,
 }
 
@@ -61,15 +67,15 @@ impl Wish {
 
 impl Wishes {
     pub fn new(problem: &Problem, region: &Region, coefficients: &[f64]) -> Self {
-        let mut wishes = Self { list: [Wish::default(); MAX_KNOTS], count: 0 };
-        let mut bends = [(Bend::default(), 0.0); MAX_KNOTS];
+        let mut wishes = Self { list: [Wish::default(); MAX_SEARCH_KNOTS], count: 0 };
+        let mut bends = [(Bend::default(), 0.0); MAX_SEARCH_KNOTS];
         for (entry, interval) in bends.iter_mut().zip(region.first..region.first + region.intervals) {
             let bend = Bend::of(problem.width(interval), &coefficients[2 * interval..]);
             *entry = (bend, bend.total() * problem.width(interval));
         }
-        // A solver's rounding leaves faint bends, which would hide the conflicts between their neighbours.
-        let faint =
-            bends[..region.intervals].iter().fold(1e-10 * problem.scale, |faint, bend| faint.max(1e-8 * bend.1));
+        let faint = bends[..region.intervals]
+            .iter()
+            .fold(FAINT_TO_SCALE * problem.scale, |faint, bend| faint.max(FAINT_TO_LARGEST * bend.1));
         for (interval, &(bend, size)) in bends[..region.intervals].iter().enumerate() {
             if size <= faint || region.cones[interval] == Cone::Straight {
                 continue;
@@ -119,8 +125,8 @@ impl Wishes {
     /// One chain of the region that grants the wishes as nearly as it can. Its cones lie in F_x.
     pub fn round(&self, region: &Region, mismatch: f64, slight: f64) -> Option<Region> {
         // Without the rim conditions the region is convex, so its ranges are exact and any arc in them can be had.
-        let mut chain = Region { on_rim: 0, cones: [Cone::Any; MAX_KNOTS], ..*region };
-        let mut cones = [Cone::Straight; MAX_KNOTS];
+        let mut chain = Region { on_rim: 0, cones: [Cone::Any; MAX_SEARCH_KNOTS], ..*region };
+        let mut cones = [Cone::Straight; MAX_SEARCH_KNOTS];
         let (mut waiting, mut count) = (self.list, self.count);
         let negligible = waiting[..count].iter().fold(mismatch, |least, wish| least.max(slight * wish.size));
         while count > 0 {

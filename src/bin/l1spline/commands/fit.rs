@@ -3,9 +3,10 @@
 use std::time::Instant;
 
 use clap::ValueEnum;
-use l1spline::{Discrete, knots};
+use l1spline::{Discrete, L1, knots};
 
 use crate::args::{Fit, Knots, Placement};
+use crate::choices::WindowChoice;
 use crate::failure::{Result, fail};
 use crate::method::approximator;
 use crate::output::tell;
@@ -37,9 +38,11 @@ pub fn run(arguments: &Fit, quiet: bool) -> Result<()> {
         tell(summary::source(&table, points.x.len()));
         let (method, knots) = (&arguments.method, curves[0].fit.spline().knots().len());
         let space = method.space.to_possible_value().map_or(String::new(), |value| value.get_name().to_owned());
+        // A shape can make the fit a global one.
+        let window = if curves[0].fit.report().lower_bound().is_some() { WindowChoice(None) } else { method.window };
         let how = method
             .smooth
-            .map_or(format!("over {space}, {}", method.window.describe()), |_| "as a smoothing spline".to_owned());
+            .map_or(format!("over {space}, {}", window.describe()), |_| "as a smoothing spline".to_owned());
         tell(format!("Fitted {knots} {} knots {how}, in {elapsed:.1?}.", arguments.knots.kind()));
         for Curve { name, fit } in &curves {
             let measure =
@@ -64,17 +67,19 @@ fn fit(arguments: &Fit, points: &Points, axis: Axis, progress: &Progress) -> Res
     }
     progress.stage("Placing knots");
     let knots = arguments.knots.place(&data, axis)?;
-    let fit_one = |(name, norm)| {
-        progress.stage("Fitting");
-        let approximator = approximator(norm, method.window.boxed(), (method, &arguments.shape), axis, progress)?;
-        let fit = match (method.smooth, arguments.knots.max_error) {
-            (Some(stiffness), _) => l1spline::smooth(&knots, &data, stiffness)?,
-            (_, Some(mean_error)) => approximator.fit_to_error(&data, mean_error)?,
-            _ => approximator.fit(&knots, &data)?,
-        };
-        Ok(Curve { name, fit })
+    progress.stage("Fitting");
+    let (names, mut norms): (Vec<String>, Vec<_>) = norms.into_iter().unzip();
+    let (window, flags) = (method.window.boxed(), (method, &arguments.shape));
+    let fits = match (method.smooth, method.norm.quantiles(), arguments.knots.max_error) {
+        (Some(stiffness), Some(taus), _) => l1spline::smooth_quantiles(&knots, &data, stiffness, taus)?,
+        (Some(_), None, _) => return fail("--smooth takes the norms l1 and quantile"),
+        (_, Some(taus), None) => approximator(L1, window, flags, axis, progress)?.fit_quantiles(&knots, &data, taus)?,
+        (_, _, mean_error) => {
+            let method = approximator(norms.swap_remove(0), window, flags, axis, progress)?;
+            vec![mean_error.map_or_else(|| method.fit(&knots, &data), |error| method.fit_to_error(&data, error))?]
+        }
     };
-    norms.into_iter().map(fit_one).collect()
+    Ok(names.into_iter().zip(fits).map(|(name, fit)| Curve { name, fit }).collect())
 }
 
 impl Knots {

@@ -11,7 +11,6 @@ pub use chart::Chart;
 use l1spline::Spline;
 
 use crate::failure::{Failure, Result, fail};
-use crate::results::Curve;
 use crate::table::{Axis, Points, Table};
 
 #[derive(Debug, Clone, Copy)]
@@ -50,14 +49,14 @@ pub fn of_spline<'a>(name: &str, spline: &'a Spline, axis: Axis) -> Chart<'a> {
     }
 }
 
-pub fn of_fits<'a>(table: &Table, points: &'a Points, curves: &'a [Curve]) -> Chart<'a> {
-    let plain = of_spline(&table.name, curves[0].fit.spline(), table.axis());
+pub fn of_fits<'a>(table: &Table, points: &'a Points, curves: Vec<(String, &'a Spline)>) -> Chart<'a> {
+    let plain = of_spline(&table.name, curves[0].1, table.axis());
     Chart {
         title: format!("{}, {} points", plain.title, points.x.len()),
         labels: table.labels(),
         x: &points.x,
         y: &points.y,
-        curves: curves.iter().map(|curve| (curve.name.clone(), curve.fit.spline())).collect(),
+        curves,
         ..plain
     }
 }

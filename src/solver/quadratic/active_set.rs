@@ -2,20 +2,28 @@
 //!
 //! It works where the Hessian is the identity, so it loses half as many digits to empty intervals as a method that
 //! adds constraints into that matrix.
+//!
+//! Reference: Goldfarb and Idnani, "A numerically stable dual method for solving strictly convex quadratic programs"
+//! (1983).
 
-use super::band::Band;
-use super::quadratic::Step;
-use super::{Constraint, Problem};
+use crate::solver::banded::Band;
+use crate::solver::{Constraint, Problem};
 
 pub(super) const MAX_UNKNOWNS: usize = 32;
 /// A row is spanned by the active ones if no more than this share of it is left over.
 const DEPENDENT: f64 = 1e-13;
+/// Against the size of the point: a side that is broken by more enters, and one that has drifted further spoils the answer.
+const BROKEN: f64 = 1e-11;
+const DRIFTED: f64 = 1e-9;
 
 /// One side of a constraint, `row·change ≥ least`, with a row of unit length.
 struct Side {
     row: Constraint,
     least: f64,
     is_equality: bool,
+    /// The constraint that it came from, and what that was multiplied by.
+    source: usize,
+    factor: f64,
 }
 
 struct Active {
@@ -49,18 +57,17 @@ impl Active {
     }
 }
 
-/// Goes on from `change`, the minimum without constraints. `factors` are the Hessian's. `None` if the constraints seem
-/// to contradict each other, or rounding spoils the answer.
+/// Goes on from `change`, the minimum without constraints. `factors` are the Hessian's. Returns the change
+/// and each constraint's multiplier; `None` if they seem to contradict each other, or rounding spoils the answer.
 pub(super) fn minimise(
     problem: &Problem,
     factors: &Band,
-    pull: &[f64],
     constraints: &[Constraint],
     origin: &[f64],
     mut change: Vec<f64>,
-) -> Option<Step> {
+) -> Option<(Vec<f64>, Vec<f64>)> {
     let mut sides = Vec::new();
-    for constraint in constraints.iter().filter(|constraint| !constraint.is_idle()) {
+    for (source, constraint) in constraints.iter().enumerate().filter(|(_, constraint)| !constraint.is_idle()) {
         let (length, offset) = (problem.length_of(constraint), constraint.sum(origin));
         for (sign, bound) in [(1.0, constraint.lower), (-1.0, constraint.upper)]
             .into_iter()
@@ -71,6 +78,8 @@ pub(super) fn minimise(
                 row,
                 least: sign * (bound - offset) / length,
                 is_equality: constraint.lower == constraint.upper,
+                source,
+                factor: sign / length,
             });
         }
     }
@@ -84,11 +93,11 @@ pub(super) fn minimise(
         let open =
             (0..sides.len()).filter(|&index| active.iter().all(|held| held.side != index) && !is_held(&sides[index]));
         let worst = open.map(|index| (shortfall(&sides[index], &change), index)).max_by(|a, b| a.0.total_cmp(&b.0));
-        let Some((_, side)) = worst.filter(|worst| worst.0 > 1e-11 * size) else {
+        let Some((_, side)) = worst.filter(|worst| worst.0 > BROKEN * size) else {
             return sides
                 .iter()
-                .all(|side| shortfall(side, &change) <= 1e-9 * size)
-                .then(|| finish(factors, pull, &sides, &active, change));
+                .all(|side| shortfall(side, &change) <= DRIFTED * size)
+                .then(|| (change, multipliers(constraints.len(), &sides, &active)));
         };
         let mut image = Band::vector(problem.unknowns());
         sides[side].row.terms().for_each(|(index, weight)| image[index] = weight);
@@ -137,16 +146,11 @@ fn is_opposite(a: &Side, b: &Side) -> bool {
     a.row.knot == b.row.knot && a.least == -b.least && a.row.weights == b.row.weights.map(|weight| -weight)
 }
 
-/// The bound is the dual objective at the multipliers, so it holds however they were rounded.
-fn finish(factors: &Band, pull: &[f64], sides: &[Side], active: &[Active], change: Vec<f64>) -> Step {
-    let (mut force, mut work) = (vec![0.0; pull.len()], 0.0);
+fn multipliers(count: usize, sides: &[Side], active: &[Active]) -> Vec<f64> {
+    let mut all = vec![0.0; count];
     for held in active {
         let side = &sides[held.side];
-        let multiplier = if side.is_equality { held.multiplier } else { held.multiplier.max(0.0) };
-        side.row.terms().for_each(|(index, weight)| force[index] += multiplier * weight);
-        work += multiplier * side.least;
+        all[side.source] += side.factor * if side.is_equality { held.multiplier } else { held.multiplier.max(0.0) };
     }
-    let mut net: Vec<f64> = pull.iter().zip(&force).map(|(pull, force)| pull + force).collect();
-    factors.to_identity(&mut net);
-    Step { change, bound: Some(work - 0.5 * dot(&net, &net)), force, work }
+    all
 }

@@ -1,12 +1,14 @@
 //! Symmetric positive definite matrices whose rows reach five places from the diagonal.
 
-use super::Constraint;
+use super::WIDTH;
 
-const WIDTH: usize = Constraint::WIDTH;
+/// Static regularisation: each pivot is raised by this share of its diagonal entry, and by at least the floor.
+const REGULARISATION: f64 = 1e-15;
+const PIVOT_FLOOR: f64 = 1e-100;
 
 /// `rows[i][k]` is the entry at `(i, i + k)`. Spare rows at the end spare the loops their edge cases.
 #[derive(Debug, Clone)]
-pub(super) struct Band {
+pub(in crate::solver) struct Band {
     rows: Vec<[f64; WIDTH]>,
 }
 
@@ -81,7 +83,7 @@ impl Band {
         let size = self.size();
         let mut floors = [0.0; WIDTH];
         for i in 0..size + WIDTH - 1 {
-            floors[i % WIDTH] = 1e-15 * self.rows[i][0] + 1e-100;
+            floors[i % WIDTH] = REGULARISATION * self.rows[i][0] + PIVOT_FLOOR;
             let Some(i) = i.checked_sub(WIDTH - 1) else { continue };
             let row = self.rows[i];
             let inverse = 1.0 / (row[0].abs() + floors[i % WIDTH]);
@@ -126,5 +128,55 @@ impl Band {
             let part = &mut vector[i..i + WIDTH];
             part[0] = (1..WIDTH).rev().fold(part[0] * scaling(row[0]), |value, k| value - row[k] * part[k]);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The second difference with fixed ends, whose inverse is `min(i, j)·(5 − max(i, j)) / 5`, counting from 1.
+    fn second_difference() -> Band {
+        let mut band = Band::zero(4);
+        (0..3).for_each(|first| band.add_outer(first, &[1.0, -1.0], 1.0));
+        [0, 3].into_iter().for_each(|end| band.add_outer(end, &[1.0], 1.0));
+        band
+    }
+
+    fn padded(entries: &[f64]) -> Vec<f64> {
+        [entries, &[0.0; WIDTH]].concat()
+    }
+
+    #[test]
+    fn a_product_uses_both_triangles() {
+        let mut product = Band::vector(4);
+        second_difference().times(&padded(&[1.0, 4.0, 9.0, 16.0]), &mut product);
+        assert_eq!(product, padded(&[-2.0, -2.0, -2.0, 23.0]));
+    }
+
+    #[test]
+    fn a_solve_gives_the_known_inverse_whole_or_in_halves() {
+        let (mut band, mut whole) = (second_difference(), padded(&[0.0, 1.0, 0.0, 0.0]));
+        let mut halves = whole.clone();
+        band.factor();
+        band.solve(&mut whole);
+        band.to_identity(&mut halves);
+        assert!((halves.iter().map(|entry| entry * entry).sum::<f64>() - 1.2).abs() < 1e-13);
+        band.out_of_identity(&mut halves);
+        for found in [whole, halves] {
+            assert!(found.iter().zip([0.6, 1.2, 0.8, 0.4]).all(|(a, b)| (a - b).abs() < 1e-13), "{found:?}");
+        }
+    }
+
+    #[test]
+    fn the_widest_row_is_solved() {
+        // (I + u·uᵀ)·u = (1 + |u|²)·u.
+        let (u, mut band) = ([1.0, -2.0, 3.0, 0.5, -1.0, 2.0], Band::zero(6));
+        band.add_outer(0, &u, 1.0);
+        band.raise_diagonal(1.0);
+        band.factor();
+        let mut found = padded(&u);
+        band.solve(&mut found);
+        assert!(found.iter().zip(u).all(|(a, b)| (a - b / 20.25).abs() < 1e-14), "{found:?}");
     }
 }

@@ -1,21 +1,40 @@
-//! The general solver: Newton's method on any convex loss, blurred over a width that shrinks to nothing.
+//! The general solver: Newton's method on any convex loss, averaged over a smoothing width that shrinks to nothing.
 //!
-//! Each step yields multipliers for the samples that balance, and tangents of the true loss turn those into a lower
+//! Each step yields multipliers for the samples that cancel, and tangents of the true loss turn those into a lower
 //! bound. docs/method.md has the derivation.
+//!
+//! Reference: Madsen and Nielsen, "A finite smoothing algorithm for linear l1 estimation" (1993), for the loss |r|.
 
-use super::band::Band;
-use super::quadratic::{self, Step};
+pub(crate) mod convexity;
+mod tangents;
+
+use super::banded::Band;
+use super::certificate::Certifier;
+use super::quadratic;
 use super::{Constraint, Outcome, Problem, Solver};
 use crate::cubic::hermite_weights;
 use crate::error::{Error, Result};
 
 const MAX_STEPS: usize = 250;
-/// The steps that one width of blur may spend on its bound.
+/// The steps that one smoothing width may spend on its bound.
 const PATIENCE: usize = 30;
 /// The price of a bend that no sample determines, against an interval's curvature.
 const TIE: f64 = 1e-12;
 /// The relative gap at which a solve ends.
 const ACCURACY: f64 = 1e-8;
+/// The least smoothing width to start from, and to end at, against the scale.
+const FIRST_WIDTH: f64 = 1e-3;
+const LAST_WIDTH: f64 = 1e-11;
+/// The least curvature of a sample at the start, and later, against the typical one.
+const FIRST_CURVATURE: f64 = 1e-3;
+const LEAST_CURVATURE: f64 = 1e-7;
+/// A slope that changes by less than this share across the smoothing width has no kink there.
+const SMOOTH: f64 = 1e-5;
+/// Bounds are worth computing once the smoothing, or else the descent, is below this share of the error.
+const SLIGHT_SMOOTHING: f64 = 1e-2;
+const SLIGHT_DESCENT: f64 = 1e-6;
+/// Convexity is also checked on this many of the first answer's residuals.
+const CHECKED_RESIDUALS: usize = 1000;
 
 pub(super) struct Newton<'a, L, D> {
     problem: &'a Problem<'a>,
@@ -25,8 +44,12 @@ pub(super) struct Newton<'a, L, D> {
     point: Vec<f64>,
     samples: Vec<Sample>,
     ties: Vec<Constraint>,
-    /// Half the width of the blur.
-    blur: f64,
+    /// Half the smoothing width.
+    width: f64,
+    certifier: Certifier,
+    /// Why no bound can be had, and whether the loss has been tried on an answer's residuals.
+    fault: Option<String>,
+    is_checked: bool,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -39,11 +62,20 @@ struct Sample {
 }
 
 impl<'a, L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'a, L, D> {
-    pub fn new(problem: &'a Problem<'a>, loss: L, derivative: D) -> Self {
+    pub fn new(problem: &'a Problem<'a>, loss: L, derivative: D, is_sum: bool) -> Self {
         let mut point = problem.median_polygon();
         point.resize(Band::vector(problem.unknowns()).len(), 0.0);
         let samples = vec![Sample::default(); problem.targets.len()];
-        Self { problem, loss, derivative, point, samples, ties: problem.tie_rows().collect(), blur: 0.0 }
+        let fault = match is_sum {
+            true => convexity::fault(&loss, &derivative, convexity::probes(problem), 0.0),
+            false => Some("its error is not a weighted sum, and it has no solver of its own".to_owned()),
+        };
+        let (ties, certifier) = (problem.tie_rows().collect(), Certifier::new(problem, problem.weights.as_deref()));
+        Self { problem, loss, derivative, point, samples, ties, width: 0.0, certifier, fault, is_checked: false }
+    }
+
+    fn check(&self) -> Result<()> {
+        self.fault.clone().map_or(Ok(()), |reason| Err(convexity::refusal(reason)))
     }
 
     fn weighted_sum(&self, mut of: impl FnMut(&Sample) -> f64) -> f64 {
@@ -56,15 +88,15 @@ impl<'a, L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'a, L, D> {
         self.weighted_sum(|sample| (self.loss)(sample.residual))
     }
 
-    /// The slope and curvature of the blurred loss.
-    fn blurred(&self, residual: f64) -> (f64, f64) {
-        let (left, right) = (residual - self.blur, residual + self.blur);
+    /// The slope and curvature of the smoothed loss.
+    fn smoothed(&self, residual: f64) -> (f64, f64) {
+        let (left, right) = (residual - self.width, residual + self.width);
         let (least, most) = ((self.derivative)(left), (self.derivative)(right));
         if least >= most {
             return (least, 0.0);
         }
-        // Over a narrow blur the secant is mostly rounding error, unless there is a kink in it.
-        let is_smooth = most - least <= 1e-5 * most.abs();
+        // Over a narrow width the secant is mostly rounding error, unless there is a kink in it.
+        let is_smooth = most - least <= SMOOTH * most.abs();
         let secant =
             if is_smooth { (least + most) / 2.0 } else { ((self.loss)(right) - (self.loss)(left)) / (right - left) };
         (secant.max(least).min(most), (most - least) / (right - left))
@@ -75,12 +107,12 @@ impl<'a, L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'a, L, D> {
         let mut sizes: Vec<f64> =
             self.samples.iter().step_by(1 + self.samples.len() / 256).map(|s| s.residual.abs()).collect();
         let quartile = 3 * sizes.len() / 4;
-        self.blur = sizes.select_nth_unstable_by(quartile, f64::total_cmp).1.max(1e-3 * self.problem.scale);
+        self.width = sizes.select_nth_unstable_by(quartile, f64::total_cmp).1.max(FIRST_WIDTH * self.problem.scale);
         let spread = |width: f64| ((self.derivative)(width) - (self.derivative)(-width)) / (2.0 * width);
         // A loss may be flat about zero.
-        let typical = (0..64).map(|k| spread(self.blur * 4f64.powi(k))).find(|&size| size > 0.0).unwrap_or(1.0);
+        let typical = (0..64).map(|k| spread(self.width * 4f64.powi(k))).find(|&size| size > 0.0).unwrap_or(1.0);
         for sample in &mut self.samples {
-            sample.curvature = spread(sample.residual.abs() + self.blur).max(1e-3 * typical) * 4.0;
+            sample.curvature = spread(sample.residual.abs() + self.width).max(FIRST_CURVATURE * typical) * 4.0;
         }
         typical
     }
@@ -88,16 +120,17 @@ impl<'a, L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'a, L, D> {
     /// The quadratic model at the point. A sample's curvature falls only gradually, which keeps the step in bounds.
     fn model(&mut self, typical: f64, tie_price: f64) -> (Band, Vec<f64>) {
         let problem = self.problem;
-        let (mut hessian, mut pull) = (Band::zero(problem.unknowns()), Band::vector(problem.unknowns()));
+        let (mut hessian, mut gradient) = (Band::zero(problem.unknowns()), Band::vector(problem.unknowns()));
         for interval in 0..problem.intervals() {
             let mut block = [[0.0; 4]; 4];
             for index in problem.samples_in(interval) {
-                let (slope, curvature) = self.blurred(self.samples[index].residual);
+                let (slope, curvature) = self.smoothed(self.samples[index].residual);
                 let (sample, weight) = (&mut self.samples[index], problem.weight(index));
-                (sample.slope, sample.curvature) = (slope, curvature.max(0.25 * sample.curvature).max(1e-7 * typical));
+                (sample.slope, sample.curvature) =
+                    (slope, curvature.max(0.25 * sample.curvature).max(LEAST_CURVATURE * typical));
                 let basis = hermite_weights(problem.width(interval), problem.positions[index]);
                 for i in 0..4 {
-                    pull[2 * interval + i] += weight * slope * basis[i];
+                    gradient[2 * interval + i] -= weight * slope * basis[i];
                     block[i] = std::array::from_fn(|j| block[i][j] + weight * sample.curvature * basis[i] * basis[j]);
                 }
             }
@@ -105,63 +138,18 @@ impl<'a, L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'a, L, D> {
         }
         for tie in &self.ties {
             hessian.add_outer(2 * tie.knot, &tie.weights, tie_price);
-            tie.terms().for_each(|(i, weight)| pull[i] -= tie_price * tie.sum(&self.point) * weight);
+            tie.terms().for_each(|(i, weight)| gradient[i] += tie_price * tie.sum(&self.point) * weight);
         }
-        (hessian, pull)
+        (hessian, gradient)
     }
 
-    /// A line under the loss whose slope is as near to `slope` as any is: that slope, and its height at `residual`.
-    fn support(&self, slope: f64, residual: f64, near: f64) -> (f64, f64) {
-        let tangent = |at: f64| {
-            let slope = (self.derivative)(at);
-            (slope, (self.loss)(at) + slope * (residual - at))
-        };
-        let mut inner = tangent(near);
-        let (mut width, side) = (self.blur, (slope - inner.0).signum());
-        let mut flat = 0;
-        while inner.0 != slope && flat < 3 && width < 1e6 * self.problem.scale {
-            let outer = tangent(near + side * width);
-            if (outer.0 - slope) * side >= 0.0 {
-                return (slope, inner.1 + (outer.1 - inner.1) * ((slope - inner.0) / (outer.0 - inner.0)));
-            }
-            (inner, flat) = if outer.0 == inner.0 { (inner, flat + 1) } else { (outer, 0) };
-            width *= 4.0;
-        }
-        inner
-    }
-
-    /// The least error that the step's multipliers allow. What they leave unbalanced is charged in full.
-    fn lower_bound(&self, step: &Step, tie_price: f64) -> Option<f64> {
-        let problem = self.problem;
-        let (mut imbalance, mut bound, mut effort) = (step.force.clone(), step.work, 0.0);
-        imbalance.resize(self.point.len(), 0.0);
-        for interval in 0..problem.intervals() {
-            for index in problem.samples_in(interval) {
-                let (Sample { residual, slope, curvature, motion }, weight) =
-                    (self.samples[index], problem.weight(index));
-                let (slope, height) = self.support(slope - curvature * motion, residual, residual - motion);
-                bound += weight * height;
-                effort += weight * slope.abs();
-                let basis = hermite_weights(problem.width(interval), problem.positions[index]);
-                (0..4).for_each(|i| imbalance[2 * interval + i] += weight * slope * basis[i]);
-            }
-        }
-        for tie in &self.ties {
-            let force = tie_price * (tie.sum(&self.point) + tie.sum(&step.change));
-            tie.terms().for_each(|(i, weight)| imbalance[i] -= force * weight);
-        }
-        let leak: f64 =
-            imbalance.iter().zip(&self.point).map(|(force, at)| force.abs() * (problem.scale + at.abs())).sum();
-        (leak <= 1e-5 * effort * problem.scale).then_some(bound - leak)
-    }
-
-    /// How much of the step to take, by the secant method on the blurred slope. `descent` is that slope at the start.
+    /// How much of the step to take, by the secant method on the smoothed slope. `descent` is that slope at the start.
     /// Samples that the full step would carry into a bend of the loss learn of it.
     fn search_line(&mut self, descent: f64) -> f64 {
         let mut rise = 0.0;
         for index in 0..self.samples.len() {
             let Sample { residual, slope, curvature, motion } = self.samples[index];
-            let drop = slope - self.blurred(residual - motion).0;
+            let drop = slope - self.smoothed(residual - motion).0;
             rise += self.problem.weight(index) * drop * motion;
             if drop.abs() > 1.5 * curvature * motion.abs() {
                 self.samples[index].curvature = 4.0 * drop / motion;
@@ -175,7 +163,7 @@ impl<'a, L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'a, L, D> {
             let share = if high.1.is_finite() { (low.1 / (low.1 - high.1)).clamp(0.1, 0.9) } else { 0.1 };
             let length = low.0 + share * (high.0 - low.0);
             let slope =
-                self.weighted_sum(|s| (s.slope - self.blurred(s.residual - length * s.motion).0) * s.motion) - descent;
+                self.weighted_sum(|s| (s.slope - self.smoothed(s.residual - length * s.motion).0) * s.motion) - descent;
             if slope.abs() <= 0.2 * descent {
                 return length;
             }
@@ -187,59 +175,67 @@ impl<'a, L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'a, L, D> {
 
 impl<L: Fn(f64) -> f64, D: Fn(f64) -> f64> Solver for Newton<'_, L, D> {
     fn solve(&mut self, constraints: &[Constraint], coefficients: &mut [f64]) -> Result<Outcome> {
+        self.check()?;
         let problem = self.problem;
         let mut error = self.measure();
         let typical = self.start();
         let tie_price = TIE * typical * problem.total_weight / problem.intervals() as f64;
-        let tiny = 1e-11 * problem.scale;
-        let rounding = problem.total_weight * (self.loss)(tiny).max((self.loss)(-tiny));
-        // A loss is never negative.
-        let (mut least, mut bound, mut idle) = (f64::INFINITY, 0.0f64, 0);
-        let mut patience = PATIENCE;
+        let tiny = LAST_WIDTH * problem.scale;
+        let rounding = problem.total_weight * ((self.loss)(tiny).max((self.loss)(-tiny)) - (self.loss)(0.0)).max(0.0);
+        // The dual estimate counts the price of bends, so it only steers. A loss is never negative.
+        let (mut least, mut estimate, mut idle) = (f64::INFINITY, 0.0f64, 0);
+        let (mut patience, mut best_tangents) = (PATIENCE, None);
         for count in 0..MAX_STEPS {
-            let (hessian, pull) = self.model(typical, tie_price);
-            if !(error + pull.iter().sum::<f64>()).is_finite() {
+            let (hessian, gradient) = self.model(typical, tie_price);
+            if !(error + gradient.iter().sum::<f64>()).is_finite() {
                 break;
             }
             let goal = ACCURACY * error + rounding;
-            let step = match quadratic::minimise(problem, &hessian, &pull, constraints, &self.point, 0.01 * goal) {
+            let step = match quadratic::minimise(problem, &hessian, &gradient, constraints, &self.point, 0.01 * goal) {
                 Ok(Some(step)) => step,
                 Ok(None) if count == 0 => return Ok(Outcome::Infeasible),
                 Err(failure) if count == 0 => return Err(failure),
                 _ => break,
             };
             problem.for_each_value(&step.change, |index, motion| self.samples[index].motion = motion);
-            let descent: f64 = pull.iter().zip(&step.change).map(|(force, by)| force * by).sum();
-            // How much the blurred optimum may differ from the true one.
-            let haze = self.weighted_sum(|s| s.curvature) * self.blur * self.blur;
-            let mut is_settled = count > 0 && descent <= 0.05 * haze + 0.1 * goal;
-            if is_settled && (haze <= 1e-2 * error || descent <= 1e-6 * error) {
-                bound = self.lower_bound(&step, tie_price).map_or(bound, |found| bound.max(found));
-                // The multipliers balance later than the error settles. Wait for them, until that once fails.
-                is_settled = error - bound <= haze + goal || patience == 0;
+            let descent: f64 = gradient.iter().zip(&step.change).map(|(slope, by)| -slope * by).sum();
+            // How much the smoothed optimum may differ from the true one.
+            let smoothing = self.weighted_sum(|s| s.curvature) * self.width * self.width;
+            let mut is_settled = count > 0 && descent <= 0.05 * smoothing + 0.1 * goal;
+            if is_settled && (smoothing <= SLIGHT_SMOOTHING * error || descent <= SLIGHT_DESCENT * error) {
+                let tangents = self.tangents(&step, constraints, tie_price);
+                if tangents.estimate > estimate {
+                    (estimate, best_tangents) = (tangents.estimate, Some(tangents));
+                }
+                // The multipliers cancel later than the error settles. Wait for them, until that once fails.
+                is_settled = error - estimate <= smoothing + goal || patience == 0;
                 patience = if is_settled && patience > 0 { PATIENCE } else { patience.saturating_sub(1) };
             }
             // The first step is taken whole, because it is the one that meets the constraints.
             let length = if count == 0 || descent <= 0.0 { 1.0 } else { self.search_line(descent) };
             self.point.iter_mut().zip(&step.change).for_each(|(at, by)| *at += length * by);
             error = self.measure();
-            idle = if error < least - 0.01 * goal || self.blur > tiny { 0 } else { idle + 1 };
+            idle = if error < least - 0.01 * goal || self.width > tiny { 0 } else { idle + 1 };
             if error < least {
                 least = error;
                 coefficients.copy_from_slice(&self.point[..problem.unknowns()]);
             }
-            if least - bound <= goal || idle > 8 {
+            if least - estimate <= goal || idle > 8 {
                 break;
             }
             if is_settled {
-                self.blur = (0.1 * self.blur).max(tiny);
+                self.width = (0.1 * self.width).max(tiny);
             }
         }
         if !least.is_finite() {
             return Err(Error::solver("the loss or its derivative is not finite"));
         }
         self.point[..problem.unknowns()].copy_from_slice(coefficients);
-        // A bound above the error that was reached shows that the loss is not convex.
-        Ok(if bound <= least * (1.0 + 1e-7) + rounding { Outcome::Bounded(bound) } else { Outcome::Unproven })
+        if !std::mem::replace(&mut self.is_checked, true) {
+            let some = self.samples.iter().step_by(1 + self.samples.len() / CHECKED_RESIDUALS);
+            self.fault = convexity::fault(&self.loss, &self.derivative, some.map(|s| s.residual).collect(), 0.0);
+        }
+        self.check()?;
+        Ok(Outcome::Bounded(best_tangents.map_or(0.0, |tangents| self.bound(&tangents, constraints, least))))
     }
 }

@@ -17,6 +17,11 @@ pub(crate) const LIMIT: f64 = 5.0 / 3.0;
 /// Bearings repeat with this period; half of it reverses a bend.
 pub(crate) const TURN: f64 = 8.0;
 pub(crate) const HALF_TURN: f64 = 4.0;
+/// The bearings in the middle of the two corners.
+pub(crate) const CONVEX: f64 = 2.0;
+pub(crate) const CONCAVE: f64 = 6.0;
+/// More than the rounding of any multiplier.
+const HAIR: f64 = 1e-13;
 
 /// A closed range; it is empty if `low > high`.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -72,7 +77,7 @@ impl Extent {
 
     /// Wider by a hair, so that rounding never loses a chain.
     fn widened(self) -> Self {
-        Self::new(self.low - 1e-13, self.high + 1e-13)
+        Self::new(self.low - HAIR, self.high + HAIR)
     }
 
     pub fn clamp(self, value: f64) -> f64 {
@@ -153,4 +158,52 @@ pub(crate) fn rim_within(left: Extent, right: Extent) -> [Extent; 4] {
         left_falling.meet(right_rising.reflected(HALF_TURN)),
         left_falling.meet(right_falling.reflected(HALF_TURN + TURN)),
     ]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn bearings() -> impl Iterator<Item = f64> {
+        (0..160).map(|step| -1.0 + 0.05 * f64::from(step))
+    }
+
+    #[test]
+    fn the_rim_has_its_known_points() {
+        assert_eq!(
+            [rim(0.0), rim(CONVEX), rim(4.0), rim(CONCAVE)],
+            [(-1.5, 1.5), (1.0, 1.0), (1.5, -1.5), (-1.0, -1.0)]
+        );
+        assert!((top(-1.0) - LIMIT).abs() < 1e-15 && (top(1.0) - 1.0).abs() < 1e-15);
+        // The bending of the interpolant of (0, 0), (1, 0), (2, 1).
+        assert!((neighbours(Extent::point(0.0)).high - (2.0 * 10f64.sqrt() - 2.0) / 3.0).abs() < 1e-12);
+    }
+
+    #[test]
+    fn the_rim_at_a_bearing_gives_the_bending_of_its_direction() {
+        for at in bearings() {
+            let (bend, (left, right)) = (direction(at), rim(at));
+            let dual = bend.u * (left + right) / 2.0 + bend.v * (right - left) / 6.0;
+            assert!(
+                (dual - bend.total()).abs() < 1e-12
+                    && ((bearing(bend) - at + 1.0).rem_euclid(TURN) - 1.0).abs() < 1e-12,
+                "{at}"
+            );
+        }
+    }
+
+    #[test]
+    fn a_box_holds_just_the_bearings_whose_multipliers_it_holds() {
+        let ranges =
+            [(-LIMIT, LIMIT), (-0.31, 0.43), (0.91, 1.47), (-1.63, -0.77)].map(|(low, high)| Extent::new(low, high));
+        for (left, right) in ranges.into_iter().flat_map(|left| ranges.map(|right| (left, right))) {
+            for at in bearings() {
+                let holds = |arc: &Extent| {
+                    [at, at + TURN].iter().any(|&at| !arc.is_empty() && (arc.clamp(at) - at).abs() < 1e-9)
+                };
+                let is_inside = (left.clamp(rim(at).0), right.clamp(rim(at).1)) == rim(at);
+                assert_eq!(rim_within(left, right).iter().any(holds), is_inside, "{at} in {left:?} and {right:?}");
+            }
+        }
+    }
 }

@@ -3,17 +3,18 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use crate::approximator::Approximator;
+use super::Approximator;
+use super::engine::{Knots, curve};
 use crate::error::{Error, Result, check_length, check_parameter};
-use crate::knots::MAX_KNOTS;
+use crate::limits::MAX_KNOTS;
 use crate::norm::Norm;
 use crate::problem::{Samples, add_error};
 use crate::real::Real;
 use crate::report::Report;
 use crate::space::Space;
 use crate::spline::Spline;
-use crate::window::Sliding;
-use crate::window::bridge::{Finding, bridge};
+use crate::window::bridge::Finding;
+use crate::window::{Sliding, Span};
 
 /// Takes sorted points, and returns each stretch of the curve as soon as no later point can change it.
 ///
@@ -62,7 +63,7 @@ impl<N: Norm, S: Space> Approximator<N, S, Sliding> {
         &'a self,
         knots: impl IntoIterator<Item = T, IntoIter: Send + Sync + 'a>,
     ) -> Result<Stream<'a, N, S, T>> {
-        self.options.check()?;
+        let engine = self.engine::<T>()?;
         let mut stream = Stream {
             method: self,
             source: Box::new(knots.into_iter().fuse()),
@@ -82,7 +83,7 @@ impl<N: Norm, S: Space> Approximator<N, S, Sliding> {
         if !(stream.read_knot()? && stream.read_knot()?) {
             return Err(Error::TooFewKnots { found: stream.knots.len() });
         }
-        self.refuse_guarantees(&stream.knots)?;
+        engine.refuse_guarantees(&stream.knots)?;
         Ok(stream)
     }
 
@@ -115,7 +116,7 @@ impl<N: Norm, S: Space, T: Real> Stream<'_, N, S, T> {
         }
         // A window is whole once a point lies beyond it; only then is it known not to be the last, too.
         let (known, window) = (self.known_knots(), self.method.window);
-        let is_whole = |span: &crate::Span| span.fitted.end < known;
+        let is_whole = |span: &Span| span.fitted.end < known;
         match window.spans_from(self.returned + self.findings.len(), known).take_while(is_whole).last() {
             Some(span) => self.fit_up_to(span.kept.end)?,
             None => return Ok(None),
@@ -134,14 +135,7 @@ impl<N: Norm, S: Space, T: Real> Stream<'_, N, S, T> {
             extent => return Err(Error::TooFewPoints { found: usize::from(extent.is_some()) }),
         }
         while !self.is_endless && self.read_knot()? {}
-        if self.known_knots() <= self.method.window.size() {
-            let (coefficients, report) = self.method.fit_span(&self.knots, &self.samples())?;
-            self.findings =
-                coefficients.chunks(2).map(|pair| Finding::Fitted { value: pair[0], slope: pair[1] }).collect();
-            self.report = Report { objective: 0.0, ..report };
-        } else {
-            self.fit_up_to(self.known_knots())?;
-        }
+        self.fit_up_to(self.known_knots())?;
         let rest = self.release(self.findings.len() - 1, true)?;
         self.report.lower_bound = self.report.lower_bound.map(|bound| bound.min(self.report.objective));
         Ok((rest, self.report))
@@ -206,10 +200,10 @@ impl<N: Norm, S: Space, T: Real> Stream<'_, N, S, T> {
     }
 
     fn fit_up_to(&mut self, end: usize) -> Result<()> {
-        let (range, knot) = (self.returned + self.findings.len()..end, |knot: usize| knot - self.first_knot);
-        let knots = &self.knots;
+        let knots = Knots { first: self.first_knot, held: &self.knots, total: self.known_knots() };
+        let wanted = self.returned + self.findings.len()..end;
         let (findings, report) =
-            self.method.fit_range(range, self.known_knots(), |index| knots[knot(index)], &self.samples())?;
+            self.method.engine::<T>()?.slide(self.method.window, wanted, knots, &self.samples())?;
         self.findings.extend(findings);
         self.report.absorb(&report);
         Ok(())
@@ -218,8 +212,7 @@ impl<N: Norm, S: Space, T: Real> Stream<'_, N, S, T> {
     /// Returns the curve up to finding number `end`, and forgets what no later window needs.
     fn release(&mut self, end: usize, is_last: bool) -> Result<Spline<T>> {
         let knots = &self.knots[self.returned - self.first_knot..][..=end];
-        let (values, slopes) = bridge(knots, &self.findings[..=end]);
-        let stretch = Spline::computed(knots.to_vec(), values, slopes)?.narrow::<T>()?;
+        let stretch = curve(knots, &self.findings[..=end])?.narrow::<T>()?;
         let before = |knot: f64| self.x.partition_point(|&x| x < knot);
         let own = before(knots[0])..if is_last { self.x.len() } else { before(knots[end]) };
         self.report.objective =

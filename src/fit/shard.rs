@@ -4,16 +4,17 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::approximator::Approximator;
+use super::Approximator;
+use super::engine::{Knots, curve};
 use crate::error::{Error, Result, check_knots};
 use crate::norm::Norm;
 use crate::problem::Samples;
 use crate::real::{Real, widen_all};
-use crate::report::{Report, Status};
+use crate::report::Status;
 use crate::space::Space;
 use crate::spline::Spline;
-use crate::window::bridge::{Finding, bridge};
-use crate::window::{Sliding, Span};
+use crate::window::Sliding;
+use crate::window::bridge::Finding;
 
 /// The fit on a range of the knots, from [`Approximator::fit_shard`].
 ///
@@ -77,8 +78,7 @@ impl<T: Real> Shard<T> {
         if findings.iter().all(|finding| *finding == Finding::Gap) {
             return Err(Error::TooFewPoints { found: 0 });
         }
-        let (values, slopes) = bridge(&knots, &findings);
-        Spline::computed(knots, values, slopes)?.narrow()
+        curve(&knots, &findings)?.narrow()
     }
 }
 
@@ -102,20 +102,11 @@ impl<N: Norm, S: Space> Approximator<N, S, Sliding> {
         y: &[T],
         weights: Option<&[T]>,
     ) -> Result<Shard<T>> {
-        self.options.check()?;
-        let fitted = self.knots_fitted_for(knots, &range)?;
+        let (engine, wide) = (self.engine::<T>()?, widen_all(knots));
+        self.knots_fitted_for(knots, &range)?;
         let samples = Samples::any_number(widen_all(x), widen_all(y), weights.map(widen_all))?;
-        self.refuse_guarantees(&widen_all(knots))?;
-        let (findings, report) = if knots.len() <= self.window.size() {
-            let samples =
-                samples.slice(samples.between(knots[0].widen(), knots[fitted.end - 1].widen())).validated()?;
-            let (coefficients, report) = self.fit_span(&widen_all(knots), &samples)?;
-            let finding =
-                |knot: usize| Finding::Fitted { value: coefficients[2 * knot], slope: coefficients[2 * knot + 1] };
-            (range.clone().map(finding).collect(), report)
-        } else {
-            self.fit_range(range.clone(), knots.len(), |knot| knots[knot].widen(), &samples)?
-        };
+        engine.refuse_guarantees(&wide)?;
+        let (findings, report) = engine.slide(self.window, range.clone(), Knots::all(&wide), &samples)?;
         Ok(Shard {
             first: range.start,
             total: knots.len(),
@@ -132,28 +123,5 @@ impl<N: Norm, S: Space> Approximator<N, S, Sliding> {
         }
         let span = |knot: usize| self.window.span_keeping(knot, knots.len());
         Ok(span(range.start).fitted.start..span(range.end - 1).fitted.end)
-    }
-
-    /// The findings on a range of `total` knots, from the windows that keep them.
-    pub(crate) fn fit_range(
-        &self,
-        range: Range<usize>,
-        total: usize,
-        knot: impl Fn(usize) -> f64 + Sync,
-        samples: &Samples,
-    ) -> Result<(Vec<Finding>, Report)> {
-        let spans: Vec<Span> =
-            self.window.spans_from(range.start, total).take_while(|span| span.kept.start < range.end).collect();
-        self.fit_spans(&spans, range, knot, samples)
-    }
-
-    pub(crate) fn refuse_guarantees(&self, knots: &[f64]) -> Result<()> {
-        if self.space.guarantees(knots)?.is_empty() {
-            return Ok(());
-        }
-        Err(Error::invalid(
-            "space",
-            "its shape is guaranteed across seams only in a whole fit, not in a stream or shard",
-        ))
     }
 }

@@ -1,0 +1,95 @@
+//! The values that flags take, where they are more than a word from a list.
+
+use std::str::FromStr;
+
+use l1spline::{Global, Huber, L1, L2, Lp, Minimax, Norm, Quantile, Sliding, Window};
+
+use crate::failure::{Result, fail, quoted};
+
+/// The kind of norm, and one value of its parameter for each curve to fit.
+#[derive(Debug, Clone)]
+pub struct NormChoice {
+    kind: String,
+    parameters: Vec<f64>,
+}
+
+impl FromStr for NormChoice {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let (kind, list) = text.split_once(':').map_or((text, None), |(kind, list)| (kind, Some(list)));
+        let parameter = |text: &str| text.trim().parse().map_err(|_| format!("{} is not a number", quoted(text)));
+        let mut parameters =
+            list.into_iter().flat_map(|list| list.split(',')).map(parameter).collect::<Result<Vec<f64>, _>>()?;
+        parameters.sort_by(f64::total_cmp);
+        parameters.dedup();
+        let choice = Self { kind: kind.to_lowercase(), parameters };
+        choice.norms().map(|_| choice.clone()).map_err(|failure| failure.to_string())
+    }
+}
+
+impl NormChoice {
+    /// The quantiles to fit, in ascending order, if the norm is one of those. L1 is the median.
+    pub fn quantiles(&self) -> Option<&[f64]> {
+        match self.kind.as_str() {
+            "l1" => Some(&[0.5]),
+            "quantile" => Some(&self.parameters),
+            _ => None,
+        }
+    }
+
+    /// Each norm, with its name.
+    pub fn norms(&self) -> Result<Vec<(String, Box<dyn Norm>)>> {
+        let named = |parameter: f64| format!("{}:{parameter}", self.kind);
+        Ok(match (self.kind.as_str(), &self.parameters[..]) {
+            ("l1", []) => vec![(self.kind.clone(), Box::new(L1))],
+            ("l2", []) => vec![(self.kind.clone(), Box::new(L2))],
+            ("minimax", []) => vec![(self.kind.clone(), Box::new(Minimax))],
+            ("huber", &[delta]) => vec![(named(delta), Box::new(Huber::new(delta)?))],
+            ("lp", &[p]) => vec![(named(p), Box::new(Lp::new(p)?))],
+            ("quantile", taus @ [_, ..]) => {
+                taus.iter().map(|&tau| Ok((named(tau), Box::new(Quantile::new(tau)?) as _))).collect::<Result<_>>()?
+            }
+            _ => return fail("use l1, l2, quantile:TAU[,TAU…], huber:DELTA, lp:P or minimax"),
+        })
+    }
+}
+
+/// No sliding window means the global one.
+#[derive(Debug, Clone, Copy)]
+pub struct WindowChoice(pub Option<Sliding>);
+
+impl FromStr for WindowChoice {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let (size, keep) = text.split_once('-').unwrap_or((text, "1"));
+        match (size.parse(), keep.parse()) {
+            _ if text == "global" => Ok(Self(None)),
+            (Ok(size), Ok(keep)) => Sliding::new(size, keep).map(Some).map(Self).map_err(|failure| failure.to_string()),
+            _ => Err("use global, a size such as 7, or a size and a number kept such as 7-3".to_owned()),
+        }
+    }
+}
+
+impl WindowChoice {
+    pub fn boxed(self) -> Box<dyn Window> {
+        self.0.map_or(Box::new(Global), |sliding| Box::new(sliding))
+    }
+
+    pub fn describe(self) -> String {
+        self.0.map_or("globally".to_owned(), |sliding| {
+            format!("in windows of {} knots that keep {}", sliding.size(), sliding.keep())
+        })
+    }
+}
+
+pub fn parse_spacing(text: &str) -> Result<f64, String> {
+    let units = [("min", 60.0), ("s", 1.0), ("h", 3600.0), ("d", 86_400.0), ("w", 604_800.0)];
+    let (count, unit) =
+        units.into_iter().find_map(|(name, unit)| Some((text.strip_suffix(name)?, unit))).unwrap_or((text, 1.0));
+    let spacing = count.trim().parse::<f64>().ok().map(|count| count * unit);
+    spacing
+        .filter(|spacing| spacing.is_finite() && *spacing > 0.0)
+        .ok_or("use a positive number, or a time such as 15min".to_owned())
+}

@@ -1,0 +1,135 @@
+//! Turns spans into a curve. Batches, streams and shards all come through here, and so give the same bits.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rayon::prelude::*;
+
+use crate::error::{Error, Result};
+use crate::norm::Norm;
+use crate::options::Options;
+use crate::problem::Samples;
+use crate::report::Report;
+use crate::space::{Space, SpanFit, best_on_span};
+use crate::spline::Spline;
+use crate::window::bridge::{Finding, bridge};
+use crate::window::{Sliding, Span, Window, stitch};
+
+/// Spans are fitted in batches of this many, so that a failure ends the run early, and is the same one on any threads.
+const BATCH: usize = 4096;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Engine<'a> {
+    pub norm: &'a dyn Norm,
+    pub space: &'a dyn Space,
+    pub window: &'a dyn Window,
+    pub options: Options,
+    pub progress: Option<&'a (dyn Fn(usize, usize) + Send + Sync)>,
+}
+
+/// The knots from number `first` on, of `total` in all.
+#[derive(Clone, Copy)]
+pub(crate) struct Knots<'a> {
+    pub first: usize,
+    pub held: &'a [f64],
+    pub total: usize,
+}
+
+impl<'a> Knots<'a> {
+    pub fn all(knots: &'a [f64]) -> Self {
+        Self { first: 0, held: knots, total: knots.len() }
+    }
+
+    fn of(&self, range: Range<usize>) -> &'a [f64] {
+        &self.held[range.start - self.first..range.end - self.first]
+    }
+}
+
+/// The curve through these findings, with gaps bridged.
+pub(crate) fn curve(knots: &[f64], findings: &[Finding]) -> Result<Spline> {
+    let (values, slopes) = bridge(knots, findings);
+    Spline::computed(knots.to_vec(), values, slopes)
+}
+
+impl Engine<'_> {
+    /// The window's spans on all the knots, checked.
+    pub fn spans(&self, knots: &[f64], samples: &Samples) -> Result<Vec<Span>> {
+        let spans = self.window.spans(knots, samples)?;
+        stitch::check_spans(&spans, knots).map(|()| spans)
+    }
+
+    pub fn fit_span(&self, knots: &[f64], samples: &Samples) -> Result<SpanFit> {
+        best_on_span(knots, samples, self.norm, self.space, self.options)
+    }
+
+    /// The whole curve.
+    pub fn stitched(&self, spans: &[Span], knots: &[f64], samples: &Samples) -> Result<(Spline, Report)> {
+        let (findings, report) = self.findings(spans, 0..knots.len(), Knots::all(knots), samples)?;
+        Ok((curve(knots, &findings)?, report))
+    }
+
+    /// The findings on the `wanted` knots, from those of a sliding window's spans that keep them.
+    pub fn slide(
+        &self,
+        window: Sliding,
+        wanted: Range<usize>,
+        knots: Knots,
+        samples: &Samples,
+    ) -> Result<(Vec<Finding>, Report)> {
+        let spans = window.spans_from(wanted.start, knots.total).take_while(|span| span.kept.start < wanted.end);
+        self.findings(&spans.collect::<Vec<Span>>(), wanted, knots, samples)
+    }
+
+    /// Fits the spans in parallel, and stitches their findings on the `wanted` knots.
+    fn findings(
+        &self,
+        spans: &[Span],
+        wanted: Range<usize>,
+        knots: Knots,
+        samples: &Samples,
+    ) -> Result<(Vec<Finding>, Report)> {
+        let inside = |knots: &[f64]| samples.slice(samples.between(knots[0], knots[knots.len() - 1]));
+        if matches!(spans, [only] if *only == Span::new(0..knots.total)) {
+            // One span over all the knots is the global fit. It bridges its own gaps, and its bound is the whole curve's.
+            let fit = self.fit_span(knots.held, &inside(knots.held).spanning()?)?;
+            let finding = |knot: usize| Finding::Fitted {
+                value: fit.coefficients[2 * knot],
+                slope: fit.coefficients[2 * knot + 1],
+            };
+            return Ok((wanted.map(finding).collect(), fit.report()));
+        }
+        let done = AtomicUsize::new(0);
+        let fit_one = |span: &Span| {
+            let knots = knots.of(span.fitted());
+            let inside = inside(knots);
+            let (report, coefficients) = match inside.len() {
+                0 => (Report::EMPTY, vec![0.0; 2 * knots.len()]),
+                _ => self.fit_span(knots, &inside).map(|fit| (fit.report(), fit.coefficients))?,
+            };
+            if let Some(progress) = self.progress {
+                progress(done.fetch_add(1, Ordering::Relaxed) + 1, spans.len());
+            }
+            Ok((stitch::findings(span, knots, &inside, &coefficients), Report { lower_bound: None, ..report }))
+        };
+        let (mut found, mut report) = (Vec::with_capacity(spans.len()), Report::EMPTY);
+        for batch in spans.chunks(BATCH) {
+            for result in batch.par_iter().with_max_len(4).map(fit_one).collect::<Vec<Result<_>>>() {
+                let (findings, part) = result?;
+                found.push(findings);
+                report.absorb(&part);
+            }
+        }
+        Ok((stitch::stitch(self.window, spans, &found, wanted)?, report))
+    }
+
+    /// For a fit in parts, which never sees the whole curve.
+    pub fn refuse_guarantees(&self, knots: &[f64]) -> Result<()> {
+        if self.space.guarantees(knots)?.is_empty() {
+            return Ok(());
+        }
+        Err(Error::invalid(
+            "space",
+            "its shape is guaranteed across seams only in a whole fit, not in a stream or shard",
+        ))
+    }
+}

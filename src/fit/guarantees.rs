@@ -1,0 +1,91 @@
+//! Keeps a space's guarantees on the whole curve, which no single window can see.
+
+use super::engine::Engine;
+use crate::error::{Error, Result};
+use crate::norm::L1;
+use crate::options::Options;
+use crate::problem::{Samples, add_error};
+use crate::report::Report;
+use crate::solver::Constraint;
+use crate::space::{Search, Space, SpanFit};
+use crate::spline::Spline;
+
+/// Windows that keep a shape may have this share more error than the global fit, gross outliers aside.
+const WINDOWS_MAY_LOSE: f64 = 0.05;
+/// A guarantee holds if it is off by no more than rounding, and what this share of the curve's range could cause.
+const SLACK: f64 = 1e-10;
+/// Where each piece is sampled. Four places determine a cubic.
+const PLACES: [f64; 4] = [0.05, 0.35, 0.65, 0.95];
+
+/// The windows' curve if it keeps the guarantees at little cost, and otherwise the global fit.
+pub(super) fn fit(engine: &Engine, knots: &[f64], samples: &Samples) -> Result<(Spline, Report)> {
+    let (spans, guarantees) = (engine.spans(knots, samples)?, engine.space.guarantees(knots)?);
+    guarantees.iter().try_for_each(|row| row.check(knots))?;
+    let stitched = engine.stitched(&spans, knots, samples);
+    if guarantees.is_empty() || spans.len() == 1 {
+        return stitched;
+    }
+    let kept = stitched.as_ref().ok().filter(|(spline, _)| keeps(spline, &guarantees));
+    let error = kept.map(|(spline, _)| add_error(0.0, spline, samples, engine.norm));
+    let is_near = |least: f64, fit: &SpanFit| {
+        error.is_some_and(|error| error - least <= WINDOWS_MAY_LOSE * fit.measure.ordinary.min(least))
+    };
+    // One convex solve often shows that the global fit could not be much better.
+    let relaxed = || Engine { space: &Polyhedron(engine.space), ..*engine }.fit_span(knots, samples);
+    if kept.is_some() && relaxed().is_ok_and(|fit| is_near(fit.lower_bound.unwrap_or(0.0), &fit)) {
+        return stitched;
+    }
+    match (engine.fit_span(knots, samples), stitched) {
+        (Ok(global), stitched) if is_near(global.measure.error, &global) => stitched,
+        (Ok(global), _) => {
+            // The search has checked the space's constraints already.
+            let is_implied = engine.space.constraints(knots)?.ends_with(&guarantees);
+            let found = (Spline::from_coefficients(knots, &global.coefficients)?, global.report());
+            if is_implied { Ok(found) } else { mend(found, &guarantees) }
+        }
+        // No member may meet the guarantees on all the knots, and yet a stitched curve can.
+        (Err(_), Ok(stitched)) => mend(stitched, &guarantees),
+        (Err(failure), Err(_)) => Err(failure),
+    }
+}
+
+/// A space's constraints alone, which hold all its members.
+struct Polyhedron<'a>(&'a dyn Space);
+
+impl Space for Polyhedron<'_> {
+    fn constraints(&self, knots: &[f64]) -> Result<Vec<Constraint>> {
+        self.0.constraints(knots)
+    }
+}
+
+fn keeps(spline: &Spline, guarantees: &[Constraint]) -> bool {
+    let (coefficients, values) = (spline.coefficients(), spline.values());
+    let range = values.iter().fold(0.0, |size: f64, value| size.max((value - values[0]).abs()));
+    guarantees.iter().all(|row| {
+        let allowance = |(index, weight): (usize, f64)| {
+            let run = if index % 2 == 0 { 1.0 } else { spline.width((index / 2).min(spline.intervals() - 1)) };
+            weight.abs() * (16.0 * f64::EPSILON * coefficients[index].abs() + SLACK * range / run)
+        };
+        row.violation(&coefficients) <= row.terms().map(allowance).sum()
+    })
+}
+
+/// Moves a spline that breaks the guarantees to the one with the least area between them that keeps them. That measure
+/// moves the curve where it is broken, and leaves the rest where it is. No proof covers the result.
+pub(super) fn mend((spline, mut report): (Spline, Report), guarantees: &[Constraint]) -> Result<(Spline, Report)> {
+    if guarantees.is_empty() || keeps(&spline, guarantees) {
+        return Ok((spline, report));
+    }
+    let (knots, mut x, mut y, mut weights) = (spline.knots(), Vec::new(), Vec::new(), Vec::new());
+    for interval in 0..spline.intervals() {
+        let (h, piece) = (spline.width(interval), spline.piece(interval));
+        x.extend(PLACES.map(|s| knots[interval] + s * h));
+        y.extend(PLACES.map(|s| piece.at(s)));
+        weights.extend([h; 4]);
+    }
+    report.withdraw_proof();
+    Search::run(knots, &Samples::weighted(x, y, weights)?, guarantees, &L1, Options::default(), |search| {
+        let nearest = search.solve(&[])?.ok_or(Error::Infeasible { from: knots[0], to: knots[knots.len() - 1] })?;
+        Ok((Spline::from_coefficients(knots, &search.in_data_units(nearest.coefficients)?)?, report))
+    })
+}

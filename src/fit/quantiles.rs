@@ -1,0 +1,173 @@
+//! Several quantile curves that never cross.
+//!
+//! They are fitted from the middle outwards. One that would cross its inner neighbour is fitted again, with its Bézier
+//! control points held on the outer side of that neighbour's.
+//!
+//! Reference: Wu and Liu, "Stepwise multiple quantile regression estimation using non-crossing constraints" (2009).
+
+use super::finish::finish;
+use super::{Approximator, Engine, guarantees};
+use crate::cubic::Cubic;
+use crate::error::{Result, check_knots};
+use crate::norm::{L1, Quantile};
+use crate::problem::{Objective, Samples, samples_within};
+use crate::real::{Real, widen_all};
+use crate::report::{Fit, Report};
+use crate::solver::Constraint;
+use crate::space::{Candidate, Search, Space};
+use crate::spline::Spline;
+use crate::window::Window;
+
+/// Curves that cross by less than this share of their range only touch.
+const TOUCHING: f64 = 1e-9;
+
+impl<S: Space, W: Window> Approximator<L1, S, W> {
+    /// Fits each of these quantiles in place of the median, on the same knots. The curves never cross, anywhere.
+    ///
+    /// The fits come in the order of `taus`. One that had to give way to its neighbour is
+    /// [`Unproven`](crate::Status::Unproven). Fails as [`Quantile::new`] and [`fit`](Self::fit) do.
+    ///
+    /// ```
+    /// use l1spline::{Approximator, Discrete, knots};
+    ///
+    /// let x: Vec<f64> = (0..300).map(f64::from).collect();
+    /// let y: Vec<f64> = x.iter().map(|x| (x / 50.0).sin() + 0.3 * (x * x).sin()).collect();
+    /// let (knots, data) = (knots::even(0.0, 299.0, 12)?, Discrete::new(&x, &y)?);
+    /// let band = Approximator::default().fit_quantiles(&knots, &data, &[0.1, 0.5, 0.9])?;
+    /// assert!(band[0].spline().eval(77.0)? <= band[1].spline().eval(77.0)?);
+    /// # Ok::<(), l1spline::Error>(())
+    /// ```
+    pub fn fit_quantiles<T: Real, O: Objective<T> + ?Sized>(
+        &self,
+        knots: &[T],
+        objective: &O,
+        taus: &[f64],
+    ) -> Result<Vec<Fit<T>>> {
+        let engine = self.engine::<T>()?;
+        in_order(knots, objective, taus, engine.space, |knots, samples, norm, neighbour| {
+            let space = Beside { inner: engine.space, neighbour };
+            guarantees::fit(&Engine { norm, space: &space, ..engine }, knots, samples)
+        })
+    }
+}
+
+/// A curve that another must stay on one side of.
+#[derive(Clone, Copy)]
+pub(super) struct Neighbour<'a> {
+    spline: &'a Spline,
+    /// 1 if the other must stay above it, and −1 if below.
+    side: f64,
+}
+
+impl Neighbour<'_> {
+    /// The conditions on a run of the spline's own knots.
+    pub fn constraints(&self, knots: &[f64]) -> Vec<Constraint> {
+        let first = self.spline.knots().partition_point(|&knot| knot < knots[0]);
+        let control = |knot: usize, run: f64| {
+            let own = self.spline.values()[first + knot] + run * self.spline.slopes()[first + knot];
+            Constraint::new(knot, [self.side, self.side * run]).at_least(self.side * own)
+        };
+        let inner = knots.windows(2).enumerate().flat_map(|(knot, ends)| {
+            let third = (ends[1] - ends[0]) / 3.0;
+            [control(knot, third), control(knot + 1, -third)]
+        });
+        inner.chain([control(0, 0.0), control(knots.len() - 1, 0.0)]).collect()
+    }
+
+    /// How far the other curve strays to the wrong side, or zero.
+    fn overlap(&self, other: &Spline) -> f64 {
+        let within = |interval: usize| {
+            let (own, ends) = (self.spline.ends(interval), other.ends(interval));
+            let apart = Cubic::hermite(other.width(interval), &[0, 1, 2, 3].map(|k| self.side * (own[k] - ends[k])));
+            let turns = apart.turning_points().into_iter().flatten().map(|position| apart.at(position));
+            turns.fold(apart.0[0].max(self.side * (own[2] - ends[2])), f64::max)
+        };
+        (0..other.intervals()).map(within).fold(0.0, f64::max)
+    }
+
+    /// Shifts a curve that overlaps by a rounding until it does not, as it is stored in `T`.
+    fn clear<T: Real>(&self, spline: Spline) -> Result<Spline> {
+        let mut spline = spline.narrow::<T>()?.widen().into_owned();
+        while let overlap @ f64::MIN_POSITIVE.. = self.overlap(&spline) {
+            let shift = |value: &f64| {
+                T::narrow(value + self.side * (2.0 * overlap + T::epsilon().widen() * value.abs())).widen()
+            };
+            spline = Spline::computed(
+                spline.knots().to_vec(),
+                spline.values().iter().map(shift).collect(),
+                spline.slopes().to_vec(),
+            )?;
+        }
+        Ok(spline)
+    }
+}
+
+/// The members of a space that stay on their side of a neighbour.
+struct Beside<'a> {
+    inner: &'a dyn Space,
+    neighbour: Option<Neighbour<'a>>,
+}
+
+impl Space for Beside<'_> {
+    fn constraints(&self, knots: &[f64]) -> Result<Vec<Constraint>> {
+        let own = self.neighbour.map_or(Vec::new(), |neighbour| neighbour.constraints(knots));
+        Ok([own, self.inner.constraints(knots)?].concat())
+    }
+
+    fn search(&self, search: &mut Search<'_>) -> Result<Option<Candidate>> {
+        self.inner.search(search)
+    }
+
+    fn guarantees(&self, knots: &[f64]) -> Result<Vec<Constraint>> {
+        self.inner.guarantees(knots)
+    }
+}
+
+/// Calls `fit` for each quantile, and again with a neighbour to keep clear of where that is needed.
+pub(super) fn in_order<T: Real, O: Objective<T> + ?Sized>(
+    knots: &[T],
+    objective: &O,
+    taus: &[f64],
+    space: &dyn Space,
+    fit: impl Fn(&[f64], &Samples, &Quantile, Option<Neighbour>) -> Result<(Spline, Report)>,
+) -> Result<Vec<Fit<T>>> {
+    let (knots, norms) = (widen_all(knots), taus.iter().map(|&tau| Quantile::new(tau)).collect::<Result<Vec<_>>>()?);
+    check_knots(&knots)?;
+    let samples = samples_within(objective, &knots)?;
+    let mut order: Vec<usize> = (0..taus.len()).collect();
+    order.sort_by(|&a, &b| taus[a].total_cmp(&taus[b]));
+    let Some(middle) =
+        (0..order.len()).min_by(|&a, &b| (taus[order[a]] - 0.5).abs().total_cmp(&(taus[order[b]] - 0.5).abs()))
+    else {
+        return Ok(Vec::new());
+    };
+    let mut fits: Vec<Option<Fit<T>>> = vec![None; taus.len()];
+    for rank in (middle..order.len()).chain((0..middle).rev()) {
+        let (norm, (inner, side)) =
+            (&norms[order[rank]], if rank > middle { (rank - 1, 1.0) } else { (rank + 1, -1.0) });
+        let (mut spline, mut report) = fit(&knots, &samples, norm, None)?;
+        if let Some(inner) = order.get(inner).and_then(|&inner| fits[inner].as_ref()).filter(|_| rank != middle) {
+            let neighbour = Neighbour { spline: &inner.spline.widen(), side };
+            let values = neighbour.spline.values();
+            let touching = TOUCHING * values.iter().fold(0.0, |size: f64, value| size.max((value - values[0]).abs()));
+            if neighbour.overlap(&spline) > touching {
+                // If no member of the space keeps clear, the neighbour itself does.
+                let (held, effort) =
+                    fit(&knots, &samples, norm, Some(neighbour)).unwrap_or_else(|_| (spline.clone(), Report::EMPTY));
+                let rows = [neighbour.constraints(&knots), space.guarantees(&knots)?].concat();
+                spline = guarantees::mend((held, Report::EMPTY), &rows)
+                    .map_or_else(|_| neighbour.spline.clone(), |found| found.0);
+                report.solves += effort.solves;
+                report.status = report.status.max(effort.status);
+                report.criterion = effort.criterion.or(report.criterion).map(|held| crate::report::Criterion {
+                    lower_bound: report.criterion.and_then(|free| free.lower_bound),
+                    ..held
+                });
+                report.withdraw_proof();
+            }
+            spline = neighbour.clear::<T>(spline)?;
+        }
+        fits[order[rank]] = Some(finish(spline, report, objective, &samples, norm)?);
+    }
+    Ok(fits.into_iter().flatten().collect())
+}

@@ -1,0 +1,118 @@
+//! L1 smoothing splines.
+//!
+//! References: Lavery, "Shape-preserving, multiscale fitting of univariate data by cubic L1 smoothing splines" (2000);
+//! Kelley, "The cutting-plane method for solving convex programs" (1960).
+
+use super::quantiles::in_order;
+use crate::cubic::Bend;
+use crate::error::{Error, Result, check_parameter};
+use crate::norm::Quantile;
+use crate::options::Options;
+use crate::problem::Objective;
+use crate::proof::{Measure, SMOOTHING_GAP};
+use crate::real::Real;
+use crate::report::{Criterion, Fit, Report};
+use crate::solver::{Constraint, Outcome, Problem, Solver, kernels};
+use crate::space::{Hermite, Search};
+use crate::spline::Spline;
+
+const MAX_ROUNDS: u64 = 30;
+/// An inflection gets a cut unless one is this near, or its interval bends by less than this share of the scale.
+const NEAR_CUT: f64 = 1e-5;
+const STRAIGHT: f64 = 1e-9;
+
+/// The cubic Hermite spline with the least `Σ w·|r| + stiffness·∫|s''|`, in linear time.
+///
+/// `stiffness` must be positive. It is in units of weight times x: the larger, the fewer the turns. The report's
+/// [`criterion`](Report::criterion) holds the whole sum, and optimal means within 1e-6 of its bound.
+///
+/// ```
+/// use l1spline::{Discrete, smooth};
+///
+/// let x = [0.0, 1.0, 2.0, 3.0, 4.0];
+/// let fit = smooth(&x, &Discrete::new(&x, &[0.0, 1.0, 7.0, 3.0, 4.0])?, 1.0)?;
+/// assert!((fit.spline().eval(2.0f64)? - 2.0).abs() < 1e-6);
+/// # Ok::<(), l1spline::Error>(())
+/// ```
+pub fn smooth<T: Real, O: Objective<T> + ?Sized>(knots: &[T], objective: &O, stiffness: f64) -> Result<Fit<T>> {
+    Ok(smooth_quantiles(knots, objective, stiffness, &[0.5])?.swap_remove(0))
+}
+
+/// As [`smooth`], with the error of each of these [`Quantile`]s. A low one follows the baseline under a spectrum's peaks.
+///
+/// The fits come in the order of `taus`, and never cross. One that had to give way to its neighbour is
+/// [`Unproven`](crate::Status::Unproven).
+pub fn smooth_quantiles<T: Real, O: Objective<T> + ?Sized>(
+    knots: &[T],
+    objective: &O,
+    stiffness: f64,
+    taus: &[f64],
+) -> Result<Vec<Fit<T>>> {
+    check_parameter("stiffness", stiffness, stiffness > 0.0, "a positive number")?;
+    let options = Options { gap: SMOOTHING_GAP, ..Options::default() }.checked::<T>()?;
+    in_order(knots, objective, taus, &Hermite, |knots, samples, norm, neighbour| {
+        let constraints = neighbour.map_or(Vec::new(), |neighbour| neighbour.constraints(knots));
+        Search::run(knots, samples, &constraints, norm, options, |search| {
+            minimise(search, norm, stiffness / search.frame.unit)
+        })
+    })
+}
+
+/// The turns of the slope between cuts of an interval add up to at most its bending, and to exactly that once a cut
+/// lies at the inflection. So each linear program gives a bound, and its inflections are the next one's cuts.
+fn minimise(search: &Search, norm: &Quantile, price: f64) -> Result<(Spline, Report)> {
+    let (problem, standard) = (search.problem, search.standard);
+    let bend = |interval: usize, coefficients: &[f64]| Bend::of(problem.width(interval), &coefficients[2 * interval..]);
+    let measure = |coefficients: &[f64]| {
+        let bending: f64 = (0..problem.intervals()).map(|interval| bend(interval, coefficients).total()).sum();
+        search.measure(coefficients).plus(price * bending)
+    };
+    let mut cuts = vec![vec![-1.0, -0.5, 0.0, 0.5, 1.0]; problem.intervals()];
+    let (mut best, mut bound, mut solves): (Option<(Measure, Vec<f64>)>, _, _) = (None, 0.0f64, 0);
+    while solves < MAX_ROUNDS {
+        solves += 1;
+        let (mut coefficients, mut was_cut) = (vec![0.0; problem.unknowns()], false);
+        let mut solver = kernels::for_penalised(problem, norm.0, turns(problem, &cuts), price);
+        if let Outcome::Bounded(found) = solver.solve(search.standing(), &mut coefficients)? {
+            bound = bound.max(standard.discounted(found));
+        }
+        drop(solver);
+        for (interval, cuts) in cuts.iter_mut().enumerate() {
+            let bend = bend(interval, &coefficients);
+            let inflection = -bend.u / bend.v;
+            let after = cuts.partition_point(|&cut| cut < inflection);
+            let nearest = cuts.iter().fold(f64::INFINITY, |least, cut| least.min((cut - inflection).abs()));
+            if inflection.abs() < 1.0 && nearest > NEAR_CUT && bend.total() > STRAIGHT * problem.scale {
+                cuts.splice(
+                    after..after,
+                    [(cuts[after - 1] + inflection) / 2.0, inflection, (inflection + cuts[after]) / 2.0],
+                );
+                was_cut = true;
+            }
+        }
+        let found = measure(&coefficients);
+        let earlier = best.take().filter(|best| best.0.error <= found.error);
+        let (least, _) = best.insert(earlier.unwrap_or((found, coefficients)));
+        if standard.is_met(*least, Some(bound)) || !was_cut {
+            break;
+        }
+    }
+    let (_, coefficients) =
+        best.filter(|best| best.0.error.is_finite()).ok_or(Error::Overflow { x: search.knots()[0] })?;
+    let coefficients = search.in_data_units(coefficients)?;
+    let returned = measure(&search.in_local_units(&coefficients));
+    let lower_bound = standard.believed(Some(bound), returned.error);
+    let report = Report::single(0.0, None, standard.status(returned, lower_bound, false), solves);
+    let criterion = Some(Criterion { value: returned.error, lower_bound });
+    Ok((Spline::from_coefficients(search.knots(), &coefficients)?, Report { criterion, ..report }))
+}
+
+/// The change of slope between each two cuts, which run from −1 to 1 across their interval.
+fn turns<'a>(problem: &'a Problem, cuts: &'a [Vec<f64>]) -> impl Iterator<Item = Constraint> + 'a {
+    cuts.iter().enumerate().flat_map(move |(interval, cuts)| {
+        cuts.windows(2).map(move |pair| {
+            let share = (pair[1] - pair[0]) / 2.0;
+            Constraint::new(interval, Bend::weights(problem.width(interval), share, share * (pair[0] + pair[1]) / 2.0))
+        })
+    })
+}

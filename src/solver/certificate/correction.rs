@@ -1,0 +1,76 @@
+//! The least change of the multipliers that makes their rows cancel.
+
+use super::row::DualRow;
+use crate::solver::banded::{BandRow, project};
+
+/// A multiplier moves this many times more readily within its range, where that is free, than beyond it.
+const PREFERENCE: f64 = 1e3;
+/// The least and the most room that a constraint's multiplier is taken to have, against those of all the samples.
+const CONSTRAINT_ROOM: (f64, f64) = (1e-7, 1e3);
+/// How often constraints whose multipliers change sign are dropped, and the projection repeated.
+const MAX_PROJECTIONS: usize = 12;
+
+pub(super) struct Correction {
+    /// What the change adds to the Lagrangian.
+    pub gain: f64,
+    /// How far it takes any sample's `multiplier / weight` out of its range.
+    pub overshoot: f64,
+    /// The sum of that over the rows.
+    pub overshoots: f64,
+}
+
+/// Makes one row of the samples at each x. As several, rounding could make them seem independent.
+pub(super) fn merge_ties(rows: &mut Vec<DualRow>) {
+    let place = |row: &DualRow| (row.first, row.is_constraint(), row.weights.map(f64::to_bits));
+    rows.sort_by_key(place);
+    rows.dedup_by(|next, kept| {
+        let is_tied = place(next) == place(kept) && !next.is_constraint();
+        if is_tied {
+            kept.merge(next);
+        }
+        is_tied
+    });
+}
+
+/// `slope` is the typical `|multiplier| / weight` of a sample. `None` if no change keeps the constraints' signs.
+pub(super) fn cancel(mut rows: Vec<DualRow>, slope: f64, total_weight: f64) -> Option<Correction> {
+    rows.sort_by_key(|row| row.first);
+    let freedom = |row: &DualRow| {
+        let unit = total_weight / row.weights.iter().fold(0.0, |size: f64, weight| size.max(weight.abs()));
+        let least = if row.is_constraint() { CONSTRAINT_ROOM.0 * unit } else { 0.0 };
+        PREFERENCE * (row.room() / slope).max(least).min(CONSTRAINT_ROOM.1 * unit) + row.weight
+    };
+    let mut dropped = 0.0;
+    for _ in 0..MAX_PROJECTIONS {
+        let freedoms: Vec<f64> = rows.iter().map(freedom).collect();
+        let scaled = |(row, freedom): (&DualRow, &f64)| BandRow {
+            first: row.first,
+            weights: row.weights.map(|weight| weight * freedom),
+            may_repeat: row.is_constraint(),
+        };
+        let mut excess: Vec<f64> = rows.iter().zip(&freedoms).map(|(row, freedom)| row.multiplier / freedom).collect();
+        project(&rows.iter().zip(&freedoms).map(scaled).collect::<Vec<_>>(), &mut excess);
+        if !excess.iter().all(|excess| excess.is_finite()) {
+            return None;
+        }
+        let (mut gain, mut overshoot, mut overshoots, count) = (0.0, 0.0f64, 0.0, rows.len());
+        let mut changes = excess.iter().zip(&freedoms).map(|(excess, freedom)| -excess * freedom);
+        rows.retain(|row| {
+            let wanted = changes.next().unwrap_or_default();
+            let within = wanted.max(row.range.0 - row.multiplier).min(row.range.1 - row.multiplier);
+            if within != wanted && row.is_constraint() {
+                dropped -= row.multiplier * row.residual;
+                return false;
+            }
+            gain += within * row.residual;
+            let own = if within == wanted { 0.0 } else { (wanted - within).abs() / row.weight };
+            (overshoot, overshoots) = (overshoot.max(own), overshoots + own);
+            true
+        });
+        if rows.len() == count {
+            // A listed sample also takes its share of the rows that stand in for the others.
+            return Some(Correction { gain: gain + dropped, overshoot: 2.0 * overshoot, overshoots });
+        }
+    }
+    None
+}

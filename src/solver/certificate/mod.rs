@@ -1,0 +1,188 @@
+//! Turns a kernel's multipliers into a lower bound that holds for every spline, however far it swings.
+//!
+//! Multipliers prove a bound only if their rows cancel. What they leave over, the *dual residual*, is multiplied by
+//! the distance to a rival spline, and sparse samples put no limit on that. So the residual is first projected onto
+//! the rows themselves: then it can only gain what the rival's residuals lose. docs/method.md has the derivation.
+//!
+//! Reference: Neumaier and Shcherbina, "Safe bounds in linear and mixed-integer linear programming" (2004), for the
+//! case of bounded unknowns.
+
+mod correction;
+mod row;
+mod sensitivity;
+
+use std::ops::Range;
+
+use correction::{Correction, cancel, merge_ties};
+pub(super) use row::DualRow;
+
+use super::Problem;
+use super::banded::Band;
+
+/// About how much more a dual residual costs in a bound than in the Lagrangian. Kernels stop with this in mind.
+pub(super) const TYPICAL_SENSITIVITY: f64 = 100.0;
+/// An overshoot below this share of the multipliers costs too little to be worth a projection.
+const NEGLIGIBLE_OVERSHOOT: f64 = 5e-11;
+/// On a coefficient that no sample touches, constraints cancel if they leave this share of their terms.
+const CANCELLATION: f64 = 1e-12;
+/// A sample takes part in a projection if it has this much room, against the typical multiplier.
+const USEFUL_ROOM: f64 = 1e-3;
+/// A bound is weak if it lies this share below the Lagrangian.
+pub(super) const WEAK: f64 = 1e-6;
+/// The relative rounding of one term of the Lagrangian.
+const ROUNDING: f64 = 2.0 * f64::EPSILON;
+
+/// What a kernel knows about its answer, beside the rows.
+#[derive(Clone, Copy)]
+pub(super) struct Answer<'a> {
+    pub point: &'a [f64],
+    /// The error there.
+    pub error: f64,
+    /// The typical `|multiplier| / weight` of a sample.
+    pub slope: f64,
+    /// A bound on `Σ weight·|change of residual|` from the point to any spline with no more error.
+    pub radius: f64,
+    /// A bound on each `|change of residual|`, which may be infinite.
+    pub largest_change: f64,
+}
+
+pub(super) struct Certifier {
+    sensitivities: Vec<f64>,
+    /// The loose coefficients, and whether a sample touches any.
+    loose: Vec<usize>,
+    has_loose_samples: bool,
+    total_weight: f64,
+    /// The weight of the heaviest interval.
+    heaviest: f64,
+    noise: f64,
+}
+
+impl Certifier {
+    /// `weights` are those of the samples' rows.
+    pub fn new(problem: &Problem, weights: Option<&[f64]>) -> Self {
+        let mut sensitivities = sensitivity::sensitivities(problem, weights);
+        let loose: Vec<usize> = (0..problem.unknowns()).filter(|&index| sensitivities[index].is_infinite()).collect();
+        let is_touched = |&index: &usize| {
+            let beside = (index / 2).saturating_sub(1)..problem.intervals().min(index / 2 + 1);
+            let mut positions = problem.positions[problem.starts[beside.start]..problem.starts[beside.end]].iter();
+            positions.any(|&position| position > 0.0 && position < 1.0)
+        };
+        let has_loose_samples = loose.iter().any(is_touched);
+        sensitivities.resize(Band::vector(problem.unknowns()).len(), 0.0);
+        let weight_of =
+            |samples: Range<usize>| weights.map_or(samples.len() as f64, |weights| weights[samples].iter().sum());
+        let heaviest =
+            (0..problem.intervals()).map(|interval| weight_of(problem.samples_in(interval))).fold(0.0, f64::max);
+        let total_weight = weights.map_or(problem.targets.len() as f64, |_| problem.total_weight);
+        Self { sensitivities, loose, has_loose_samples, total_weight, heaviest, noise: problem.noise }
+    }
+
+    /// Whether the samples of the intervals around hold all four coefficients of this one.
+    pub fn is_firm(&self, interval: usize) -> bool {
+        self.sensitivities[2 * interval..][..4].iter().all(|sensitivity| sensitivity.is_finite())
+    }
+
+    /// The most that any sample's `multiplier / weight` must change to cancel a dual residual on firm coefficients.
+    #[inline(always)]
+    fn overshoot(&self, dual_residual: &[f64]) -> f64 {
+        let term = |(residual, sensitivity): (&f64, &f64)| {
+            if sensitivity.is_finite() { residual.abs() * sensitivity } else { 0.0 }
+        };
+        // An interval answers for at most four coefficients.
+        4.0 * dual_residual
+            .iter()
+            .zip(&self.sensitivities)
+            .map(term)
+            .fold(0.0, |most, term| if most >= term { most } else { term })
+    }
+
+    /// The overshoot, if it is negligible as it stands against the typical `slope`. The dual residual is given in
+    /// units of the total weight. `on_constraints` sums the constraints' terms on a coefficient, and their sizes.
+    #[inline(always)]
+    pub fn negligible_overshoot(
+        &self,
+        dual_residual: &[f64],
+        slope: f64,
+        on_constraints: impl Fn(usize) -> (f64, f64),
+    ) -> Option<f64> {
+        let cancels = |&index: &usize| {
+            let (sum, size) = on_constraints(index);
+            sum.abs() <= CANCELLATION * size
+        };
+        let overshoot = self.total_weight * self.overshoot(dual_residual);
+        (!self.has_loose_samples && overshoot <= NEGLIGIBLE_OVERSHOOT * slope && self.loose.iter().all(cancels))
+            .then_some(overshoot)
+    }
+
+    /// No spline that meets the constraints has less error than this. The error is at least
+    /// `offset + Σ multiplier·residual` over the rows, which hold every sample.
+    pub fn bound(&self, answer: Answer, offset: f64, rows: impl Iterator<Item = DualRow>) -> f64 {
+        self.bound_beside(answer, offset, &[], rows)
+    }
+
+    /// The same, where the rows leave out samples of firm intervals. `others` is `Σ multiplier·row` over those.
+    pub fn bound_beside(
+        &self,
+        answer: Answer,
+        offset: f64,
+        others: &[f64],
+        rows: impl Iterator<Item = DualRow>,
+    ) -> f64 {
+        let (mut lagrangian, mut terms, mut fixed) = (offset, offset.abs(), others.to_vec());
+        let (mut movable, mut slack) = (Vec::new(), Vec::new());
+        fixed.resize(self.sensitivities.len(), 0.0);
+        for row in rows {
+            lagrangian += row.multiplier * row.residual;
+            let on_point = row.weights.iter().zip(&answer.point[row.first..]).map(|(weight, at)| (weight * at).abs());
+            terms += row.multiplier.abs() * (row.residual.abs() + on_point.sum::<f64>());
+            if row.is_constraint() {
+                lagrangian -= self.level_rounding(row.multiplier, &row.weights);
+            }
+            let is_loose = || {
+                let mut own = row.weights.iter().zip(&self.sensitivities[row.first..]);
+                !self.loose.is_empty() && own.any(|(&weight, sensitivity)| weight != 0.0 && sensitivity.is_infinite())
+            };
+            match row.room() > USEFUL_ROOM * answer.slope * row.weight {
+                false if !is_loose() => row.add_to(&mut fixed),
+                false if row.is_constraint() => slack.push(row),
+                _ => movable.push(row),
+            }
+        }
+        let charged = |Correction { gain, overshoot, overshoots }| {
+            let charge = (overshoot * answer.radius).min(overshoots * self.heaviest * answer.largest_change);
+            lagrangian + gain - charge - ROUNDING * terms
+        };
+        let mut bound = 0.0f64;
+        if self.loose.is_empty() {
+            let mut dual_residual = fixed.clone();
+            movable.iter().for_each(|row| row.add_to(&mut dual_residual));
+            let overshoot = self.overshoot(&dual_residual);
+            bound = bound.max(charged(Correction { gain: 0.0, overshoot, overshoots: f64::INFINITY }));
+            if overshoot <= NEGLIGIBLE_OVERSHOOT * answer.slope {
+                return bound.min(answer.error);
+            }
+        }
+        // The samples that are not listed act through one row on each firm coefficient.
+        let stand_in = |index: usize| {
+            let basis = [0, 1, 2, 3].map(|place| f64::from(place == index % 2));
+            DualRow::of_sample(index / 2, basis, 0.0, fixed[index], 0.25 / self.sensitivities[index])
+        };
+        merge_ties(&mut movable);
+        movable.extend((0..fixed.len()).filter(|&index| self.sensitivities[index].is_normal()).map(stand_in));
+        let projected = |rows: Vec<DualRow>| cancel(rows, answer.slope, self.total_weight).map_or(0.0, charged);
+        if lagrangian > 0.0 {
+            bound = bound.max(projected(movable.clone()));
+        }
+        // A swing that the binding constraints allow may end at one of the others.
+        if bound < (1.0 - WEAK) * lagrangian && !slack.is_empty() {
+            bound = bound.max(projected([movable, slack].concat()));
+        }
+        bound.min(answer.error)
+    }
+
+    /// What a constraint's term may be off by, because the data's level was taken off its target.
+    #[inline(always)]
+    pub fn level_rounding(&self, multiplier: f64, [a, _, b, _, c, _]: &[f64; 6]) -> f64 {
+        (multiplier * (a + b + c)).abs() * self.noise
+    }
+}

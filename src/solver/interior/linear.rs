@@ -1,0 +1,127 @@
+//! The fits that are long linear programs: L1 and quantiles on many knots, minimax, and L1 smoothing.
+
+use super::program::{Cost, Program};
+use super::termination::{Accuracy, Solution, minimise};
+use crate::error::Result;
+use crate::solver::banded::Band;
+use crate::solver::certificate::{Answer, Certifier, DualRow};
+use crate::solver::{Constraint, Outcome, Pinball, Problem, Solver, TIE_WEIGHT};
+
+/// The duality gap at which a solve ends: relative, and for each interval in units of the scale.
+const RELATIVE_GAP: f64 = 1e-8;
+const ABSOLUTE_GAP: f64 = 1e-11;
+
+pub(in crate::solver) struct Linear<'a> {
+    problem: &'a Problem<'a>,
+    /// None for minimax.
+    pinball: Option<Pinball>,
+    certifier: Certifier,
+    /// The weight that one unit of the scaled objective stands for.
+    unit: f64,
+    /// Rows whose absolute values join the error at a price.
+    penalties: Vec<Constraint>,
+    price: f64,
+    /// Whether those only break ties, and so are no part of the bound.
+    are_ties: bool,
+}
+
+impl<'a> Linear<'a> {
+    pub fn pinball(problem: &'a Problem<'a>, pinball: Pinball) -> Self {
+        Self::new(problem, Some(pinball), problem.total_weight, problem.weights.as_deref())
+    }
+
+    pub fn minimax(problem: &'a Problem<'a>) -> Self {
+        Self::new(problem, None, 1.0, None)
+    }
+
+    fn new(problem: &'a Problem<'a>, pinball: Option<Pinball>, total: f64, weights: Option<&[f64]>) -> Self {
+        let (unit, certifier) = (total / problem.intervals() as f64, Certifier::new(problem, weights));
+        let penalties = problem.graded_tie_rows().collect();
+        Self { problem, pinball, certifier, unit, penalties, price: TIE_WEIGHT * unit, are_ties: true }
+    }
+
+    /// Adds `price·|row|` to the error for each row, in place of the rows that break ties.
+    pub fn with_penalties(self, rows: impl Iterator<Item = Constraint>, price: f64) -> Self {
+        Self { penalties: rows.collect(), price, are_ties: false, ..self }
+    }
+
+    fn bound(&self, program: &Program, solution: &Solution, constraints: &[Constraint], point: &[f64]) -> f64 {
+        let problem = self.problem;
+        let multipliers =
+            |of_constraints: bool, count: usize| program.multipliers(&solution.extras, of_constraints, count);
+        let scaled = multipliers(true, constraints.len());
+        let on_constraints = |unit: f64| {
+            DualRow::of_constraints(constraints, &scaled, point)
+                .map(move |row| DualRow { multiplier: row.multiplier * unit, ..row })
+        };
+        let samples = || {
+            problem.rows().zip(&solution.samples).map(|(row, &multiplier)| {
+                DualRow::of_sample(row.interval, row.basis, row.residual(point), multiplier, row.weight())
+            })
+        };
+        let Some(pinball @ Pinball { above, below }) = self.pinball else {
+            // The largest residual is at least any mean of signed residuals.
+            let (mut error, count) = (0.0f64, problem.targets.len() as f64);
+            problem.for_each_residual(point, |_, residual| error = error.max(residual.abs()));
+            let unit = 1.0 / solution.samples.iter().map(|multiplier| multiplier.abs()).sum::<f64>();
+            let signed = samples().map(|row| {
+                let (multiplier, residual) = (row.multiplier * unit, row.residual - error.copysign(row.multiplier));
+                let range = (multiplier - multiplier.abs() / 2.0, multiplier + multiplier.abs() / 2.0);
+                DualRow { multiplier, residual, range, weight: 1.0, ..row }
+            });
+            let answer =
+                Answer { point, error, slope: 1.0 / count, radius: 2.0 * count * error, largest_change: 2.0 * error };
+            // Within those ranges the mean's weights still sum to a half, so the shortfall at most doubles.
+            return (2.0 * self.certifier.bound(answer, error, signed.chain(on_constraints(unit))) - error).max(0.0);
+        };
+        let priced = |row: DualRow, above: f64, below: f64| {
+            let range = (-below * row.weight, above * row.weight);
+            DualRow { multiplier: (row.multiplier * self.unit).clamp(range.0, range.1), range, ..row }
+        };
+        let penalties = self.penalties.iter().zip(multipliers(false, self.penalties.len())).filter(|_| !self.are_ties);
+        let penalties = penalties.map(|(row, multiplier)| {
+            priced(
+                DualRow { multiplier, weight: self.price, ..DualRow::of_constraint(&row.equal_to(0.0), 0.0, point) },
+                1.0,
+                1.0,
+            )
+        });
+        let mut error: f64 = penalties.clone().map(|row| self.price * row.residual.abs()).sum();
+        problem.for_each_residual(point, |sample, r| error += problem.weight(sample) * (above * r).max(-below * r));
+        let answer = Answer {
+            point,
+            error,
+            slope: above.min(below),
+            radius: 2.0 * pinball.absolute_error(error),
+            largest_change: f64::INFINITY,
+        };
+        let rows = samples().map(|row| priced(row, above, below)).chain(penalties).chain(on_constraints(self.unit));
+        self.certifier.bound(answer, 0.0, rows)
+    }
+}
+
+impl Solver for Linear<'_> {
+    fn solve(&mut self, constraints: &[Constraint], coefficients: &mut [f64]) -> Result<Outcome> {
+        let problem = self.problem;
+        let cost = self.pinball.map_or(Cost::Largest(problem), |pinball| Cost::Pinball(problem, pinball));
+        let mut program = Program::new(cost, problem.unknowns());
+        program.constrain(problem, constraints, None, problem.scale);
+        for (source, row) in self.penalties.iter().enumerate() {
+            program.add_penalty(source, row, self.price / self.unit);
+        }
+        let accuracy = Accuracy { relative: RELATIVE_GAP, absolute: ABSOLUTE_GAP * problem.intervals() as f64 };
+        let mut start = Band::vector(problem.unknowns());
+        start.iter_mut().zip(problem.median_polygon()).for_each(|(entry, value)| *entry = value / problem.scale);
+        let Some(solution) = minimise(&program, start, accuracy)? else { return Ok(Outcome::Infeasible) };
+        coefficients
+            .iter_mut()
+            .zip(&solution.point)
+            .for_each(|(coefficient, value)| *coefficient = value * problem.scale);
+        let has_multipliers = !solution.samples.is_empty();
+        Ok(Outcome::Bounded(if has_multipliers {
+            self.bound(&program, &solution, constraints, coefficients)
+        } else {
+            0.0
+        }))
+    }
+}

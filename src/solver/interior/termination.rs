@@ -1,0 +1,69 @@
+//! The main loop: when to stop, and which iterate to return.
+
+use super::iterate::Iterate;
+use super::program::Program;
+use crate::error::{Error, Result};
+use crate::solver::certificate::TYPICAL_SENSITIVITY;
+
+const MAX_ITERATIONS: usize = 300;
+/// An iterate is feasible if no constraint is off by more than this share of its size.
+const FEASIBILITY: f64 = 1e-11;
+/// The samples' multipliers are worth keeping once the complementarity is below this share of the objective.
+const NEARLY_SOLVED: f64 = 1e-2;
+
+/// When to stop: `duality gap ≤ relative·|objective| + absolute`.
+#[derive(Clone, Copy)]
+pub(in crate::solver) struct Accuracy {
+    pub relative: f64,
+    pub absolute: f64,
+}
+
+/// The best iterate. Where the arithmetic gave out, it can be slightly infeasible.
+#[derive(Default)]
+pub(in crate::solver) struct Solution {
+    /// A band vector: the unknowns, then spare room.
+    pub point: Vec<f64>,
+    /// The multipliers of the program's extras, and of its samples unless the method ended far from a solution.
+    pub extras: Vec<f64>,
+    pub samples: Vec<f64>,
+}
+
+/// Minimises from `start`, a band vector. Returns `None` if the constraints contradict each other.
+pub(in crate::solver) fn minimise(program: &Program, start: Vec<f64>, accuracy: Accuracy) -> Result<Option<Solution>> {
+    let (mut iterate, mut best) = (Iterate::new(program, start), Solution::default());
+    let (mut least_doubt, mut was_feasible, mut idle) = (f64::INFINITY, false, 0);
+    for _ in 0..MAX_ITERATIONS {
+        let totals = iterate.assemble();
+        let goal = accuracy.relative * totals.objective.abs() + accuracy.absolute;
+        let gap = (totals.objective - totals.lagrangian).abs() + TYPICAL_SENSITIVITY * totals.dual_infeasibility;
+        let doubt = gap.max(totals.complementarity) + totals.violation * program.unknowns as f64;
+        if !(gap + totals.complementarity).is_finite() {
+            break;
+        }
+        let is_feasible = totals.violation <= FEASIBILITY * iterate.size();
+        let is_solved = is_feasible && gap <= goal;
+        if doubt < least_doubt || is_solved {
+            best.point.clone_from(&iterate.point);
+            iterate.rows.write_extra_multipliers(&mut best.extras);
+            best.samples.clear();
+            if totals.complementarity <= NEARLY_SOLVED * totals.objective || is_solved {
+                iterate.rows.write_sample_multipliers(&mut best.samples);
+            }
+        }
+        if is_solved {
+            break;
+        }
+        if !is_feasible && iterate.proves_infeasible() {
+            return Ok(None);
+        }
+        // Past the limit of the arithmetic, μ falls and nothing else does.
+        was_feasible |= is_feasible;
+        idle = if doubt > 0.9 * least_doubt && totals.complementarity < 0.01 * doubt { idle + 1 } else { 0 };
+        if idle >= if was_feasible { 3 } else { 30 } {
+            break;
+        }
+        least_doubt = least_doubt.min(doubt);
+        iterate.step(&totals, 0.01 * goal);
+    }
+    if best.point.is_empty() { Err(Error::solver("the interior-point method overflowed")) } else { Ok(Some(best)) }
+}

@@ -1,0 +1,94 @@
+//! Lines under the loss, one for each sample, and the lower bound that they add up to.
+
+use super::{Newton, Sample};
+use crate::solver::Constraint;
+use crate::solver::certificate::{Answer, DualRow, TYPICAL_SENSITIVITY};
+use crate::solver::quadratic::Step;
+
+/// A tangent is looked for up to this many times the scale away.
+const FURTHEST: f64 = 1e6;
+/// Tangents are of no use while their dual residual is above this share of their terms.
+const UNCANCELLED: f64 = 1e-5;
+
+pub(super) struct Tangents {
+    point: Vec<f64>,
+    /// For each sample, the slope of its line and the height of that at a residual of zero.
+    lines: Vec<(f64, f64)>,
+    multipliers: Vec<f64>,
+    /// Nearly a bound on the error plus the price of bends.
+    pub estimate: f64,
+}
+
+impl<L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'_, L, D> {
+    /// The lines whose slopes the step predicts.
+    pub(super) fn tangents(&self, step: &Step, constraints: &[Constraint], tie_price: f64) -> Tangents {
+        let (problem, mut dual_residual) = (self.problem, vec![0.0; self.point.len()]);
+        let (mut lagrangian, mut terms, mut lines) = (0.0, 0.0, Vec::with_capacity(self.samples.len()));
+        for (row, &Sample { residual, slope, curvature, motion }) in problem.rows().zip(&self.samples) {
+            let (slope, height) = self.support(slope - curvature * motion, residual, residual - motion);
+            lagrangian += row.weight() * height;
+            terms += row.weight() * slope.abs();
+            row.terms().for_each(|(index, weight)| dual_residual[index] += row.weight() * slope * weight);
+            lines.push((slope, height - slope * residual));
+        }
+        for row in DualRow::of_constraints(constraints, &step.multipliers, &self.point) {
+            lagrangian += row.multiplier * row.residual;
+            row.add_to(&mut dual_residual);
+        }
+        for tie in &self.ties {
+            let multiplier = tie_price * (tie.sum(&self.point) + tie.sum(&step.change));
+            tie.terms().for_each(|(index, weight)| dual_residual[index] -= multiplier * weight);
+        }
+        let on_point =
+            dual_residual.iter().zip(&self.point).map(|(residual, at)| residual.abs() * (problem.scale + at.abs()));
+        let charge: f64 = on_point.sum();
+        let estimate = if charge <= UNCANCELLED * terms * problem.scale {
+            lagrangian - TYPICAL_SENSITIVITY * charge
+        } else {
+            f64::NEG_INFINITY
+        };
+        Tangents { point: self.point.clone(), lines, multipliers: step.multipliers.clone(), estimate }
+    }
+
+    /// A line under the loss whose slope is as near to `slope` as any is: that slope, and its height at `residual`.
+    fn support(&self, slope: f64, residual: f64, near: f64) -> (f64, f64) {
+        let tangent = |at: f64| {
+            let slope = (self.derivative)(at);
+            (slope, (self.loss)(at) + slope * (residual - at))
+        };
+        let mut inner = tangent(near);
+        let (mut width, side) = (self.width, (slope - inner.0).signum());
+        let mut flat = 0;
+        while inner.0 != slope && flat < 3 && width < FURTHEST * self.problem.scale {
+            let outer = tangent(near + side * width);
+            if (outer.0 - slope) * side >= 0.0 {
+                return (slope, inner.1 + (outer.1 - inner.1) * ((slope - inner.0) / (outer.0 - inner.0)));
+            }
+            (inner, flat) = if outer.0 == inner.0 { (inner, flat + 1) } else { (outer, 0) };
+            width *= 4.0;
+        }
+        inner
+    }
+
+    /// The bound that the lines prove, given that some spline has this error.
+    pub(super) fn bound(&self, tangents: &Tangents, constraints: &[Constraint], error: f64) -> f64 {
+        let (Tangents { point, lines, multipliers, .. }, total) = (tangents, self.problem.total_weight);
+        let (mut offset, mut slopes, mut sizes, mut rows) = (0.0, 0.0, 0.0, Vec::with_capacity(lines.len()));
+        for (row, &(slope, height)) in self.problem.rows().zip(lines) {
+            let (residual, weight) = (row.residual(point), row.weight());
+            (offset, slopes, sizes) =
+                (offset + weight * height, slopes + weight * slope.abs(), sizes + weight * residual.abs());
+            rows.push(DualRow::of_sample(row.interval, row.basis, residual, weight * slope, weight));
+        }
+        // Beyond any size the loss rises at least as fast as there, which limits a rival's residuals.
+        let limit = |size: f64| total * size + error / (self.derivative)(size).min(-(self.derivative)(-size)).max(0.0);
+        let rival = (-1..12).map(|power| limit(4f64.powi(power) * sizes / total)).fold(f64::INFINITY, f64::min);
+        let answer =
+            Answer { point, error, slope: slopes / total, radius: sizes + rival, largest_change: f64::INFINITY };
+        self.certifier.bound(
+            answer,
+            offset,
+            rows.into_iter().chain(DualRow::of_constraints(constraints, multipliers, point)),
+        )
+    }
+}

@@ -1,0 +1,182 @@
+//! Least squares. Equalities are rows of great weight; inequalities take quadratic steps.
+//!
+//! Reference: Van Loan, "On the method of weighting for equality-constrained least-squares problems" (1985).
+
+use super::step::minimise;
+use crate::error::Result;
+use crate::solver::banded::{Band, BandedQr, Stack};
+use crate::solver::certificate::{Answer, Certifier, DualRow};
+use crate::solver::{Constraint, Outcome, Problem, Solver};
+
+/// The size of a row that breaks ties, and of one that holds an equality, where an interval's samples weigh 1.
+const TIE: f64 = 1e-7;
+const EQUALITY: f64 = 1e7;
+/// The most quadratic steps in one solve under inequalities.
+const STEPS: usize = 4;
+/// Steps end at this duality gap: relative, and in squared units of the scale.
+const RELATIVE_GAP: f64 = 1e-9;
+const ABSOLUTE_GAP: f64 = 1e-22;
+
+pub(in crate::solver) struct LeastSquares<'a> {
+    problem: &'a Problem<'a>,
+    certifier: Certifier,
+    /// Each interval's samples, reduced to four rows with the same solution, and the sum of squares that is left over.
+    /// Targets are in units of the scale.
+    reduced: Vec<([[f64; 5]; 4], f64)>,
+    ties: Vec<Constraint>,
+    /// The weight that one unit of those rows stands for.
+    unit: f64,
+    /// The error's second derivatives, once an inequality has needed them.
+    hessian: Option<Band>,
+}
+
+impl<'a> LeastSquares<'a> {
+    pub fn new(problem: &'a Problem<'a>) -> Self {
+        let unit = if problem.weights.is_some() { problem.total_weight / problem.intervals() as f64 } else { 1.0 };
+        let (mut stack, inverse_scale) = (Stack::<5>::of_samples(), 1.0 / problem.scale);
+        let reduce = |interval: usize| {
+            for row in problem.rows_in(interval) {
+                let ([a, b, c, d], target) = (row.basis, row.target() * inverse_scale);
+                let root = if problem.weights.is_some() { (row.weight() / unit).sqrt() } else { 1.0 };
+                stack.push([a, b, c, d, target].map(|entry| entry * root));
+            }
+            let [rows @ .., last] = stack.take();
+            (rows, last[4] * last[4])
+        };
+        let (reduced, ties) = ((0..problem.intervals()).map(reduce).collect(), problem.tie_rows().collect());
+        Self {
+            problem,
+            certifier: Certifier::new(problem, problem.weights.as_deref()),
+            reduced,
+            ties,
+            unit,
+            hessian: None,
+        }
+    }
+
+    /// The solution, as a band vector.
+    fn under_equalities(&self, mut equalities: Vec<&Constraint>) -> Vec<f64> {
+        let problem = self.problem;
+        equalities.sort_by_key(|equality| equality.knot);
+        let (mut qr, mut equalities) = (BandedQr::new(problem.unknowns()), equalities.into_iter().peekable());
+        let stiffness = EQUALITY * (problem.targets.len() as f64 / problem.intervals() as f64).max(1.0).sqrt();
+        let mut ties = self.ties.iter().peekable();
+        for knot in 0..problem.knots.len() {
+            while let Some(equality) = equalities.next_if(|equality| equality.knot == knot) {
+                let factor = stiffness / problem.length_of(equality);
+                qr.push(
+                    2 * knot,
+                    equality.weights.map(|weight| weight * factor),
+                    equality.lower * factor / problem.scale,
+                );
+            }
+            for &[a, b, c, d, target] in self.reduced.get(knot).iter().flat_map(|(rows, _)| rows) {
+                qr.push(2 * knot, [a, b, c, d, 0.0, 0.0], target);
+            }
+            while let Some(tie) = ties.next_if(|tie| tie.knot == knot) {
+                qr.push(2 * knot, tie.weights.map(|weight| weight * TIE), 0.0);
+            }
+        }
+        qr.solve(problem.unknowns()).into_iter().map(|value| value * problem.scale).collect()
+    }
+
+    /// The rows of an interval at a point, and the error that they leave out. Only a loose interval needs its samples.
+    fn rows_at(&self, interval: usize, point: &[f64]) -> (impl Iterator<Item = DualRow>, f64) {
+        let (is_firm, (reduced, left_over), scale) =
+            (self.certifier.is_firm(interval), &self.reduced[interval], self.problem.scale);
+        let dual = move |basis, residual: f64, weight: f64| {
+            DualRow::of_sample(interval, basis, residual, 2.0 * weight * residual, weight)
+        };
+        let reduced = reduced.iter().take(if is_firm { 4 } else { 0 }).map(move |&[a, b, c, d, target]| {
+            let value: f64 = [a, b, c, d].iter().zip(&point[2 * interval..]).map(|(weight, at)| weight * at).sum();
+            dual([a, b, c, d], target * scale - value, self.unit)
+        });
+        let samples = self.problem.rows_in(interval).take(if is_firm { 0 } else { usize::MAX });
+        let samples = samples.map(move |row| dual(row.basis, row.residual(point), row.weight()));
+        (reduced.chain(samples), if is_firm { left_over * self.unit * scale * scale } else { 0.0 })
+    }
+
+    /// All the rows at a point, and the error there.
+    fn measure(&self, point: &[f64]) -> (Vec<DualRow>, f64) {
+        let (mut all, mut error) = (Vec::with_capacity(4 * self.reduced.len()), 0.0);
+        for (rows, left_over) in (0..self.reduced.len()).map(|interval| self.rows_at(interval, point)) {
+            all.extend(rows);
+            error += left_over;
+        }
+        error += all.iter().map(|row| row.weight * row.residual * row.residual).sum::<f64>();
+        (all, error)
+    }
+
+    /// The error at a point, and a bound from the tangents there.
+    fn bracket(&self, point: &[f64], constraints: &[Constraint], multipliers: &[f64]) -> (f64, f64) {
+        let ((rows, error), total) = (self.measure(point), self.problem.total_weight);
+        let offset = error - rows.iter().map(|row| row.multiplier * row.residual).sum::<f64>();
+        let typical = (error / total).sqrt();
+        let answer =
+            Answer { point, error, slope: 2.0 * typical, radius: 2.0 * total * typical, largest_change: f64::INFINITY };
+        let bound = self.certifier.bound(
+            answer,
+            offset,
+            rows.into_iter().chain(DualRow::of_constraints(constraints, multipliers, point)),
+        );
+        (error, bound)
+    }
+
+    fn tie_price(&self) -> f64 {
+        2.0 * self.unit * TIE * TIE
+    }
+
+    fn hessian(&self) -> Band {
+        let mut hessian = Band::zero(self.problem.unknowns());
+        for (interval, (rows, _)) in self.reduced.iter().enumerate() {
+            rows.iter().for_each(|&[a, b, c, d, _]| hessian.add_outer(2 * interval, &[a, b, c, d], 2.0 * self.unit));
+        }
+        self.ties.iter().for_each(|tie| hessian.add_outer(2 * tie.knot, &tie.weights, self.tie_price()));
+        hessian
+    }
+
+    fn error_and_gradient(&self, point: &[f64]) -> (f64, Vec<f64>) {
+        let ((rows, error), mut gradient) = (self.measure(point), Band::vector(self.problem.unknowns()));
+        for row in rows {
+            (0..4).for_each(|k| gradient[row.first + k] -= row.multiplier * row.weights[k]);
+        }
+        for tie in &self.ties {
+            tie.terms().for_each(|(index, weight)| gradient[index] += self.tie_price() * tie.sum(point) * weight);
+        }
+        (error, gradient)
+    }
+}
+
+impl Solver for LeastSquares<'_> {
+    fn solve(&mut self, constraints: &[Constraint], coefficients: &mut [f64]) -> Result<Outcome> {
+        let problem = self.problem;
+        let binding: Vec<_> = constraints.iter().filter(|row| !row.is_idle() && row.terms().next().is_some()).collect();
+        if binding.iter().all(|constraint| constraint.lower == constraint.upper) {
+            let solution = self.under_equalities(binding);
+            coefficients.copy_from_slice(&solution[..problem.unknowns()]);
+            return Ok(Outcome::Bounded(self.bracket(&solution, constraints, &[]).1));
+        }
+        // A step from far away loses digits, so it is taken again from where it landed.
+        let hessian = self.hessian.take().unwrap_or_else(|| self.hessian());
+        let (mut point, mut bound) = (Band::vector(problem.unknowns()), 0.0f64);
+        for attempt in 0..STEPS {
+            let (before, gradient) = self.error_and_gradient(&point);
+            let step = match minimise(problem, &hessian, &gradient, constraints, &point, 0.1 * RELATIVE_GAP * before) {
+                Ok(Some(step)) => step,
+                Ok(None) if attempt == 0 => return Ok(Outcome::Infeasible),
+                Err(failure) if attempt == 0 => return Err(failure),
+                _ => break,
+            };
+            point.iter_mut().zip(step.change).for_each(|(at, by)| *at += by);
+            let (error, found) = self.bracket(&point, constraints, &step.multipliers);
+            bound = bound.max(found);
+            let goal = RELATIVE_GAP * error + ABSOLUTE_GAP * self.unit * problem.scale * problem.scale;
+            if error - bound <= goal && problem.is_feasible(constraints, &point) {
+                break;
+            }
+        }
+        self.hessian = Some(hessian);
+        coefficients.copy_from_slice(&point[..problem.unknowns()]);
+        Ok(Outcome::Bounded(bound))
+    }
+}

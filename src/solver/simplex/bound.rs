@@ -1,0 +1,111 @@
+//! The lower bound that an optimal vertex proves, without the rows that only break ties.
+
+use super::rows::{BLOCK, Origin, Row, Table};
+use super::vertex::{Vertex, set_bits};
+use crate::solver::Outcome;
+use crate::solver::certificate::{Answer, Certifier, DualRow, WEAK};
+
+/// A constraint's multiplier below this is what rounding leaves of zero. The samples' weights sum to 1.
+const ZERO_MULTIPLIER: f64 = 1e-15;
+
+/// `slack` are the constraints outside the basis, and `coefficients` the vertex in the problem's units.
+#[inline(always)]
+pub(super) fn outcome<const N: usize>(
+    vertex: &Vertex<N>,
+    table: &Table<N>,
+    certifier: &Certifier,
+    slack: impl Iterator<Item = Row>,
+    coefficients: &[f64],
+) -> Outcome {
+    let (mut dual_residual, mut multipliers) = (vertex.gradient, vertex.multipliers);
+    if !table.ties.is_empty() {
+        for index in set_bits(vertex.ties.loose) {
+            let tie = &table.ties[index];
+            tie.add_to(&mut dual_residual, if vertex.ties.negative >> index & 1 == 1 { tie.below } else { -tie.above });
+        }
+        multipliers = vertex.multipliers_for(table, &dual_residual);
+    }
+    let (basis, mut optimum) = (&vertex.rows[..table.unknowns], vertex.offset);
+    for (k, (row, multiplier)) in basis.iter().zip(&mut multipliers).enumerate() {
+        *multiplier = match row.origin {
+            Origin::Tie(_) => 0.0,
+            Origin::Side(_) if multiplier.abs() < ZERO_MULTIPLIER => 0.0,
+            _ => multiplier.max(-vertex.below[k]).min(vertex.above[k]),
+        };
+        row.add_to(&mut dual_residual, *multiplier);
+        optimum += *multiplier * row.true_target;
+    }
+    // The Lagrangian at the point, which is its error.
+    optimum -= dual_residual.iter().zip(&vertex.point).map(|(residual, at)| residual * at).sum::<f64>();
+    let error = optimum.max(0.0) * table.scale * table.total_weight;
+    let (slope, radius) = (table.pinball.above.min(table.pinball.below), 2.0 * table.pinball.absolute_error(error));
+    let on_constraints = |index: usize| {
+        let term = |(row, multiplier): (&Row, &f64)| Some(multiplier * row.weights.get(index.checked_sub(row.first)?)?);
+        basis
+            .iter()
+            .zip(&multipliers)
+            .filter_map(term)
+            .fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()))
+    };
+    if let Some(overshoot) = certifier.negligible_overshoot(&dual_residual[..table.unknowns], slope, on_constraints) {
+        let sides = basis.iter().zip(multipliers).filter(|(row, _)| matches!(row.origin, Origin::Side(_)));
+        let rounding: f64 = sides.map(|(row, multiplier)| certifier.level_rounding(multiplier, &row.weights)).sum();
+        return Outcome::Bounded(error - overshoot * radius - rounding * table.total_weight);
+    }
+    let bound = from_rows(
+        vertex,
+        table,
+        certifier,
+        (&multipliers, dual_residual),
+        slack,
+        Answer { point: coefficients, error, slope, radius, largest_change: f64::INFINITY },
+    );
+    // A relaxation's weak bound would mislead a search.
+    let is_merged = table.blocks.iter().any(|block| block.higher_moments.is_some());
+    if is_merged && bound < (1.0 - WEAK) * error { Outcome::Unproven } else { Outcome::Bounded(bound) }
+}
+
+/// The bound from the basic rows and the samples of loose intervals. The other samples act through their sum.
+#[inline(never)]
+fn from_rows<const N: usize>(
+    vertex: &Vertex<N>,
+    table: &Table<N>,
+    certifier: &Certifier,
+    (multipliers, mut others): (&[f64; N], [f64; N]),
+    slack: impl Iterator<Item = Row>,
+    answer: Answer,
+) -> f64 {
+    let (mut point, basis, unit) = ([0.0; N], &vertex.rows[..table.unknowns], table.total_weight);
+    point[..table.unknowns].copy_from_slice(answer.point);
+    let (mut rows, mut offset) = (Vec::with_capacity(2 * N), answer.error);
+    let mut list = |row: &Row, multiplier: f64| {
+        let weight = if let Origin::Sample(_) = row.origin {
+            (row.above + row.below) / (table.pinball.above + table.pinball.below)
+        } else {
+            0.0
+        };
+        let (residual, range) =
+            (row.true_target * table.scale - row.dot(&point), (-row.below * unit, row.above * unit));
+        row.add_to(&mut others, -multiplier);
+        offset -= multiplier * unit * residual;
+        rows.push(DualRow {
+            first: row.first,
+            weights: row.weights,
+            residual,
+            multiplier: multiplier * unit,
+            range,
+            weight: weight * unit,
+        });
+    };
+    for (index, (block, marks)) in table.blocks.iter().zip(&vertex.samples).enumerate() {
+        for lane in set_bits(if certifier.is_firm(block.interval) { 0 } else { marks.loose }) {
+            let row = table.sample(index * BLOCK + lane);
+            list(&row, if marks.negative >> lane & 1 == 1 { -row.below } else { row.above });
+        }
+    }
+    let basic =
+        basis.iter().zip(multipliers).filter(|(row, _)| matches!(row.origin, Origin::Sample(_) | Origin::Side(_)));
+    basic.for_each(|(row, &multiplier)| list(row, multiplier));
+    slack.for_each(|row| list(&row, 0.0));
+    certifier.bound_beside(answer, offset, &others.map(|sum| sum * unit)[..table.unknowns], rows.into_iter())
+}

@@ -1,0 +1,81 @@
+//! Asks a space for its best member, and judges the curve that the caller will get.
+
+use crate::error::{Error, Result};
+use crate::norm::Norm;
+use crate::options::Options;
+use crate::problem::Samples;
+use crate::proof::Measure;
+use crate::report::{Report, Status};
+use crate::solver::Constraint;
+use crate::space::wild::{Tamed, Transfer, tame};
+use crate::space::{Search, Space};
+
+/// One span's spline, in the data's units, and what is proven about it.
+pub(crate) struct SpanFit {
+    pub coefficients: Vec<f64>,
+    pub measure: Measure,
+    pub lower_bound: Option<f64>,
+    pub status: Status,
+    pub solves: u64,
+}
+
+impl SpanFit {
+    pub fn report(&self) -> Report {
+        Report::single(0.0, self.lower_bound, self.status, self.solves)
+    }
+}
+
+/// A span and its space, to be fitted to any samples in any norm.
+pub(super) struct SpanSearch<'a> {
+    pub knots: &'a [f64],
+    pub constraints: Vec<Constraint>,
+    pub space: &'a dyn Space,
+    pub options: Options,
+}
+
+impl SpanSearch<'_> {
+    pub fn run<R>(&self, samples: &Samples, norm: &dyn Norm, task: impl FnOnce(&mut Search) -> Result<R>) -> Result<R> {
+        Search::run(self.knots, samples, &self.constraints, norm, self.options, task)
+    }
+
+    pub fn fit(&self, samples: &Samples, norm: &dyn Norm) -> Result<SpanFit> {
+        self.run(samples, norm, |search| {
+            let Some(tamed) = tame(&search.frame, search.problem, norm, samples) else { return self.best(search) };
+            match self.ignoring(tamed, norm) {
+                Ok(Some((fit, transfer))) if fit.status == Status::Optimal || !transfer.has_failed => Ok(fit),
+                // Following a wild sample may pay, and only the true samples can tell.
+                Ok(Some((fit, _))) => {
+                    let to_beat = fit.measure.error - search.standard.resolution;
+                    Ok(self.best(search).ok().filter(|other| other.measure.error < to_beat).unwrap_or(fit))
+                }
+                _ => self.best(search),
+            }
+        })
+    }
+
+    /// The fit of tamed samples in terms of the true ones, unless it follows a wild one.
+    fn ignoring(
+        &self,
+        Tamed { samples, pulled, excess }: Tamed,
+        norm: &dyn Norm,
+    ) -> Result<Option<(SpanFit, Transfer)>> {
+        self.run(&samples, norm, |search| {
+            search.watch(&pulled);
+            let (fit, transfer) = (self.best(search)?, search.transfer);
+            let is_ignoring = search.clearance(&search.in_local_units(&fit.coefficients)) > 0.0;
+            let measure = Measure { error: fit.measure.error + excess, ..fit.measure };
+            let lower_bound = fit.lower_bound.map(|bound| bound + (1.0 - transfer.saving) * excess);
+            Ok(is_ignoring.then_some((SpanFit { measure, lower_bound, ..fit }, transfer)))
+        })
+    }
+
+    fn best(&self, search: &mut Search) -> Result<SpanFit> {
+        let ends = Error::Infeasible { from: self.knots[0], to: self.knots[self.knots.len() - 1] };
+        let best = self.space.search(search)?.ok_or(ends)?;
+        let coefficients = search.in_data_units(best.coefficients)?;
+        let measure = search.measure(&search.in_local_units(&coefficients));
+        let lower_bound = search.standard.believed(best.lower_bound, measure.error.max(best.measure.error));
+        let status = search.standard.status(measure, lower_bound, best.out_of_budget);
+        Ok(SpanFit { coefficients, measure, lower_bound, status, solves: search.solves() })
+    }
+}

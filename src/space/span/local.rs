@@ -1,0 +1,64 @@
+//! A local fit for a norm that no solver can bound, such as a loss that is not convex. It starts from the L1 fit.
+//!
+//! Reference: Beaton and Tukey, "The fitting of power series, meaning polynomials, illustrated on band-spectroscopic
+//! data" (1974), for iteratively reweighted least squares.
+
+use std::borrow::Cow;
+
+use super::exact::{SpanFit, SpanSearch};
+use crate::error::{Error, Result};
+use crate::norm::{L1, L2, Norm};
+use crate::problem::Samples;
+use crate::report::Status;
+use crate::space::Search;
+
+const MAX_ROUNDS: usize = 10;
+/// A residual is weighed as if it were at least this share of the median one, since a loss may have a cusp at zero.
+const LEAST_RESIDUAL: f64 = 0.1;
+/// A sample that the loss ignores still holds the curve where it is, with this share of the largest weight.
+const ANCHOR: f64 = 1e-4;
+
+pub(super) fn fit(span: &SpanSearch, samples: &Samples, norm: &dyn Norm) -> Result<SpanFit> {
+    let start = span.fit(samples, &L1)?;
+    span.run(samples, norm, |search| {
+        let (mut coefficients, mut solves) = (start.coefficients, start.solves);
+        let mut measure = search.measure(&search.in_local_units(&coefficients));
+        if !measure.error.is_finite() {
+            return Err(Error::solver(format!("the loss is not finite, near x = {}", span.knots[0])));
+        }
+        for _ in 0..MAX_ROUNDS {
+            let Some(reweighted) = reweighted(search, samples, &coefficients) else { break };
+            let Ok(next) = span.fit(&reweighted, &L2) else { break };
+            let found = search.measure(&search.in_local_units(&next.coefficients));
+            let is_gain = measure.error - found.error > search.standard.tolerance(found) / 10.0;
+            solves += next.solves;
+            if found.error < measure.error {
+                (coefficients, measure) = (next.coefficients, found);
+            }
+            if !is_gain {
+                break;
+            }
+        }
+        Ok(SpanFit { coefficients, measure, lower_bound: None, status: Status::Unproven, solves })
+    })
+}
+
+/// Samples whose sum of squares has the loss's gradient at these coefficients. `None` if that is zero.
+fn reweighted<'a>(search: &Search, samples: &'a Samples, coefficients: &[f64]) -> Option<Samples<'a>> {
+    let mut values = Vec::with_capacity(samples.len());
+    search.problem.for_each_value(&search.in_local_units(coefficients), |_, value| values.push(value));
+    let residuals: Vec<f64> =
+        search.problem.targets.iter().zip(&values).map(|(target, value)| target - value).collect();
+    let mut sizes: Vec<f64> = residuals.iter().map(|residual| residual.abs()).collect();
+    let least = LEAST_RESIDUAL * *sizes.select_nth_unstable_by(samples.len() / 2, f64::total_cmp).1;
+    let least = least.max(f64::EPSILON * search.problem.scale);
+    let weigh = |r: &f64| r.abs().max(least).copysign(*r);
+    let mut weights: Vec<f64> = residuals.iter().map(weigh).map(|r| (search.norm.derivative(r) / r).max(0.0)).collect();
+    let anchor = Some(ANCHOR * weights.iter().copied().fold(0.0, f64::max)).filter(|anchor| anchor.is_normal())?;
+    let mut y = Vec::with_capacity(samples.len());
+    for (index, (weight, residual)) in weights.iter_mut().zip(residuals).enumerate() {
+        y.push(search.frame.y(samples.x()[index], values[index] + residual * *weight / (*weight + anchor)));
+        *weight = samples.weight(index) * (*weight + anchor) / anchor;
+    }
+    Some(Samples::trusted(Cow::Borrowed(samples.x()), Cow::Owned(y), Some(Cow::Owned(weights))))
+}

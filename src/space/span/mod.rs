@@ -1,0 +1,34 @@
+//! The fit of one span of knots.
+
+mod exact;
+mod local;
+mod steep;
+
+pub(crate) use exact::SpanFit;
+
+use super::Space;
+use crate::error::Result;
+use crate::norm::Norm;
+use crate::options::Options;
+use crate::problem::Samples;
+use crate::solver::newton::convexity::is_refusal;
+use exact::SpanSearch;
+
+/// The space's best member on these knots.
+pub(crate) fn best_on_span(
+    knots: &[f64],
+    samples: &Samples,
+    norm: &dyn Norm,
+    space: &dyn Space,
+    options: Options,
+) -> Result<SpanFit> {
+    let span = SpanSearch { knots, constraints: space.constraints(knots)?, space, options };
+    let found = match steep::degree_out_of_range(norm, samples) {
+        Some(degree) => steep::fit(&span, samples, norm, degree),
+        None => span.fit(samples, norm),
+    };
+    match found {
+        Err(error) if is_refusal(&error) => local::fit(&span, samples, norm),
+        found => found,
+    }
+}

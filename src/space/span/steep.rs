@@ -1,0 +1,67 @@
+//! Fits a power of the residuals whose sum would leave the range of `f64`, by measuring them in a better unit.
+//!
+//! That unit is the least possible largest residual, so that every loss at the optimum is moderate.
+
+use super::exact::{SpanFit, SpanSearch};
+use crate::error::Result;
+use crate::norm::{Minimax, Norm};
+use crate::problem::Samples;
+use crate::proof::Measure;
+
+/// Above this degree, errors within one search differ too widely for its tolerances.
+const STEEP: f64 = 16.0;
+/// The powers of two that the loss of the data's spread may lie from 1.
+const EXPONENT_RANGE: f64 = 800.0;
+
+pub(super) fn degree_out_of_range(norm: &dyn Norm, samples: &Samples) -> Option<f64> {
+    let degree = norm.degree().filter(|&degree| degree > 1.0)?;
+    let spread = samples.y().iter().fold(0.0, |size: f64, y| size.max((y - samples.y()[0]).abs()));
+    (spread > 0.0 && (degree > STEEP || degree * spread.log2().abs() > EXPONENT_RANGE)).then_some(degree)
+}
+
+/// `unit` times the loss of `residual / unit`. It goes on straight beyond `edge` units, which keeps it finite, and can
+/// only lower it.
+struct Rescaled<'a> {
+    norm: &'a dyn Norm,
+    unit: f64,
+    edge: f64,
+}
+
+impl Norm for Rescaled<'_> {
+    fn loss(&self, residual: f64) -> f64 {
+        let (scaled, near) = (residual / self.unit, (residual / self.unit).clamp(-self.edge, self.edge));
+        let beyond = if scaled == near { 0.0 } else { self.norm.derivative(near) * (scaled - near) };
+        self.unit * (self.norm.loss(near) + beyond)
+    }
+
+    fn derivative(&self, residual: f64) -> f64 {
+        self.norm.derivative((residual / self.unit).clamp(-self.edge, self.edge))
+    }
+
+    fn accumulate(&self, error: f64, loss: f64, weight: f64) -> f64 {
+        self.norm.accumulate(error, loss, weight)
+    }
+}
+
+pub(super) fn fit(span: &SpanSearch, samples: &Samples, norm: &dyn Norm, degree: f64) -> Result<SpanFit> {
+    let minimax = span.fit(samples, &Minimax)?;
+    let unit = minimax.measure.error;
+    if span.run(samples, &Minimax, |search| Ok(unit <= search.standard.resolution))? {
+        return Ok(SpanFit { measure: Measure { error: 0.0, ordinary: 0.0 }, lower_bound: Some(0.0), ..minimax });
+    }
+    // Beyond the edge, one sample costs more than the whole minimax fit. So the optimum has none there.
+    let weights = || (0..samples.len()).map(|index| samples.weight(index));
+    let [low, high] = [f64::min, f64::max].map(|pick| pick(norm.loss(1.0), norm.loss(-1.0)));
+    let edge =
+        (4.0 * high * weights().sum::<f64>() / (low * weights().fold(f64::INFINITY, f64::min))).powf(1.0 / degree);
+    let rescaled = Rescaled { norm, unit, edge };
+    let mut fit = span.fit(samples, &rescaled)?;
+    let start =
+        span.run(samples, &rescaled, |search| Ok(search.measure(&search.in_local_units(&minimax.coefficients))))?;
+    if start.error < fit.measure.error {
+        (fit.coefficients, fit.measure) = (minimax.coefficients, start);
+    }
+    let restore = |error: f64| (error.ln() + (degree - 1.0) * unit.ln()).exp();
+    let measure = Measure { error: restore(fit.measure.error), ordinary: restore(fit.measure.ordinary) };
+    Ok(SpanFit { measure, lower_bound: fit.lower_bound.map(restore), solves: fit.solves + minimax.solves, ..fit })
+}
