@@ -76,7 +76,7 @@ impl<'a> Whole<'a> {
     }
 
     /// Searches `root` on the samples of these intervals, under `rows` and the space's own constraints there. With an
-    /// incumbent, the verdict holds a member only if that is better. `None` if there are no samples, or the solver fails.
+    /// incumbent that meets those, the verdict holds a member only if that is better. `None` if there are no samples, or the solver fails.
     pub fn search(
         &self,
         intervals: Range<usize>,
@@ -95,9 +95,10 @@ impl<'a> Whole<'a> {
         let knots = &self.knots[intervals.start..=intervals.end];
         let found = Search::run(knots, &samples, &rows, self.norm, self.options, |search| {
             search.watch(&self.pulled);
-            let incumbent = incumbent.map(|all| {
+            let incumbent = incumbent.and_then(|all| {
                 let coefficients = search.in_local_units(&all[2 * intervals.start..2 * intervals.end + 2]);
-                Member { measure: search.measure(&coefficients), coefficients, cones: Vec::new() }
+                let is_feasible = search.meets(&[], &coefficients);
+                is_feasible.then(|| Member { measure: search.measure(&coefficients), coefficients, cones: Vec::new() })
             });
             let before = incumbent.as_ref().map_or(f64::INFINITY, |member| member.measure.error);
             let mut verdict = tree::search(search, root, incumbent, self.options.budget.min(BLOCK_BUDGET))?;

@@ -9,6 +9,8 @@ use crate::solver::interpolation::lens::{self, Extent, HALF_TURN, TURN};
 
 /// A narrower range of bearings is one bearing, blurred by rounding.
 pub(super) const RAY: f64 = 1e-7;
+/// Bearings this near each other differ by rounding alone.
+const SLIVER: f64 = 1e-10;
 /// Multipliers that differ by less than this agree.
 pub(super) const AGREEMENT: f64 = 1e-8;
 /// Disagreements add up along a chain, so a pin may miss its range by more.
@@ -32,6 +34,11 @@ pub(super) enum Cone {
 impl Cone {
     /// The places that a cone takes in the list of constraints, so that the others stay put when one changes.
     pub const ROWS: usize = 3;
+
+    /// Whether its constraints leave out a sliver of it that is more than rounding. They then prove nothing about it.
+    pub fn is_clipped(self) -> bool {
+        matches!(self, Self::Wedge(range) if (SLIVER..=RAY).contains(&range.width()) || range.width() >= HALF_TURN + SLIVER)
+    }
 
     pub fn constraints(self, interval: usize, h: f64) -> [Constraint; Self::ROWS] {
         const IDLE: Constraint = Constraint::IDLE;

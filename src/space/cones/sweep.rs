@@ -44,17 +44,27 @@ pub(super) fn best_member(search: &mut Search) -> Result<Option<Candidate>> {
     let bound = hermite.lower_bound.map(|bound| bound.max(blocks));
 
     let is_constrained = !search.standing().is_empty();
-    // Constraints can rule out a chain of cones. A straight line is the last resort.
-    let mut starts = [from_blocks, values_of(&hermite), vec![0.0; whole.knots.len()]].into_iter();
-    let mut best = starts.find_map(|values| start_from(search, &values));
+    // Constraints can rule out a chain of cones. Then a straight line's may do.
+    let starts = [from_blocks, values_of(&hermite), vec![0.0; whole.knots.len()]];
+    let mut best = starts.iter().find_map(|values| {
+        let member = interpolant(search, values);
+        if search.meets(&[], &member.coefficients) { Some(member) } else { fit_within(search, member.cones) }
+    });
     // One chain holds every convex member, and another every concave one. Sweeps would be slow to find them.
     for bearing in [lens::CONVEX, lens::CONCAVE].into_iter().filter(|_| is_constrained) {
         let mut cones = vec![cone_at(bearing); whole.knots.len() - 1];
         (cones[0], cones[whole.knots.len() - 2]) = (Cone::Straight, Cone::Straight);
         best = best.into_iter().chain(fit_within(search, cones)).reduce(better);
     }
-    let mut best =
-        best.ok_or_else(|| Error::solver("it found no L1 interpolant that meets the constraints: try windows"))?;
+    // The last resort is to let sweeps bring an interpolant onto the constraints, block by block.
+    if best.is_none() {
+        let (mut member, all) = (interpolant(search, &starts[1]), vec![true; whole.knots.len() - 1]);
+        best = (0..MAX_SWEEPS).find_map(|shift| {
+            sweep(&whole, &mut member, &all, shift, &mut effort);
+            fit_within(search, member.cones.clone())
+        });
+    }
+    let mut best = best.ok_or_else(|| Error::solver("it found no L1 interpolant that meets the constraints: try windows"))?;
     let mut stale = vec![true; best.cones.len()];
     for shift in 0..MAX_SWEEPS {
         if search.standard.is_met(best.measure, bound) {
@@ -84,18 +94,14 @@ fn better(one: Member, other: Member) -> Member {
     if other.measure.error < one.measure.error { other } else { one }
 }
 
-/// The interpolant of these values, or if that breaks the space's constraints the best fit within its cones.
-fn start_from(search: &mut Search, values: &[f64]) -> Option<Member> {
+fn interpolant(search: &Search, values: &[f64]) -> Member {
     let chords = chords(&search.problem.knots, values);
     let dual = Dual::solve(&chords);
     let cones =
         (0..chords.len()).map(|interval| dual.bearing(interval, ON_RIM).map_or(Cone::Straight, cone_at)).collect();
     let coefficients: Vec<f64> =
         values.iter().zip(dual.slopes(&chords, ON_RIM)).flat_map(|(&value, slope)| [value, slope]).collect();
-    if search.meets(&[], &coefficients) {
-        return Some(Member { measure: search.measure(&coefficients), coefficients, cones });
-    }
-    fit_within(search, cones)
+    Member { measure: search.measure(&coefficients), coefficients, cones }
 }
 
 fn rows_of(cones: &[Cone], knots: &[f64], intervals: impl Iterator<Item = usize>) -> Vec<Constraint> {

@@ -204,6 +204,8 @@ impl Tree<'_, '_> {
     fn visit(&mut self, region: Region, parent: Open, depth: u32, doubtful: Range<f64>) {
         match self.solve_screened(&region, Some(parent), doubtful) {
             Ok(Some((found, grade))) => {
+                let is_clipped = region.cones[..region.intervals].iter().any(|cone| cone.is_clipped());
+                let found = if is_clipped { f64::NEG_INFINITY } else { found };
                 let bound = found.max(parent.bound);
                 let estimate = match grade {
                     Grade::Exact if found < parent.estimate - WEAK * self.root_tolerance => {
