@@ -112,7 +112,17 @@ fn pin(case: &mut Case, random: &mut Random, tally: &mut Tally) -> Option<Spline
             (random.uniform(-0.1 * last, 1.1 * last).clamp(0.0, last), usize::from(random.uniform(0.0, 1.0) < 0.3));
         let (value, Shape { lower, upper, .. }) = (witness.derivative(x, order).ok()?, &case.shape);
         let bounded = value.max(lower.unwrap_or(value)).min(upper.unwrap_or(f64::INFINITY));
-        case.shape.pins.push((x, order, if order == 0 { bounded } else if value * case.shape.slope < 0.0 { 0.0 } else { value }));
+        case.shape.pins.push((
+            x,
+            order,
+            if order == 0 {
+                bounded
+            } else if value * case.shape.slope < 0.0 {
+                0.0
+            } else {
+                value
+            },
+        ));
     }
     Some(witness)
 }

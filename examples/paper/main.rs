@@ -9,8 +9,12 @@ mod long_cases;
 mod multiscale;
 #[path = "../support/random.rs"]
 mod random;
+#[path = "../../src/bin/l1spline/plot/scale.rs"]
+mod scale;
 #[path = "../../src/bin/l1spline/plot/svg.rs"]
 mod svg;
+#[path = "../../src/bin/l1spline/plot/trace.rs"]
+mod trace;
 
 use std::path::PathBuf;
 use std::time::Instant;
@@ -45,7 +49,17 @@ impl Plots {
     ) -> Outcome {
         let (title, labels) = (title.to_owned(), (labels[0].to_owned(), labels[1].to_owned()));
         let curves = curves.iter().map(|&(name, spline)| (name.to_owned(), spline)).collect();
-        let chart = chart::Chart { title, labels, x_ticks: chart::number_ticks, x, y, curves, is_band: false };
+        let chart = chart::Chart {
+            title,
+            labels,
+            x_ticks: scale::number_ticks,
+            x,
+            y,
+            curves,
+            band: None,
+            jumps: &[],
+            outliers: &[],
+        };
         Ok(std::fs::write(self.0.join(format!("{file}.svg")), svg::render(&chart.shapes()))?)
     }
 }

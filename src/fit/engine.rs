@@ -40,7 +40,7 @@ impl<'a> Knots<'a> {
         Self { first: 0, held: knots, total: knots.len() }
     }
 
-    fn of(&self, range: Range<usize>) -> &'a [f64] {
+    pub fn of(&self, range: Range<usize>) -> &'a [f64] {
         &self.held[range.start - self.first..range.end - self.first]
     }
 }

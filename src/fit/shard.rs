@@ -91,7 +91,7 @@ impl<N: Norm, S: Space> Approximator<N, S, Sliding> {
     }
 
     /// Fits a range of `knots`, which are those of the whole series, to the points within its
-    /// [`shard_reach`](Self::shard_reach). Other points are ignored. Points of equal x must keep their order.
+    /// [`shard_reach`](Self::shard_reach). Other points are ignored.
     ///
     /// Fails on bad input, and for a space with guarantees, which need the whole curve.
     pub fn fit_shard<T: Real>(

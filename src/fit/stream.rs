@@ -145,8 +145,9 @@ impl<N: Norm, S: Space, T: Real> Stream<'_, N, S, T> {
         self.first_knot + self.knots.len()
     }
 
-    fn samples(&self) -> Samples<'_> {
-        Samples::trusted(Cow::Borrowed(&self.x), Cow::Borrowed(&self.y), self.weights.as_deref().map(Cow::Borrowed))
+    /// The points that are held, with those of equal x in the order that a batch would give them.
+    fn samples(&self) -> Result<Samples<'_>> {
+        Samples::any_number(Cow::Borrowed(&self.x), Cow::Borrowed(&self.y), self.weights.as_deref().map(Cow::Borrowed))
     }
 
     /// False if there are no more.
@@ -203,7 +204,7 @@ impl<N: Norm, S: Space, T: Real> Stream<'_, N, S, T> {
         let knots = Knots { first: self.first_knot, held: &self.knots, total: self.known_knots() };
         let wanted = self.returned + self.findings.len()..end;
         let (findings, report) =
-            self.method.engine::<T>()?.slide(self.method.window, wanted, knots, &self.samples())?;
+            self.method.engine::<T>()?.slide(self.method.window, wanted, knots, &self.samples()?)?;
         self.findings.extend(findings);
         self.report.absorb(&report);
         Ok(())
@@ -216,7 +217,7 @@ impl<N: Norm, S: Space, T: Real> Stream<'_, N, S, T> {
         let before = |knot: f64| self.x.partition_point(|&x| x < knot);
         let own = before(knots[0])..if is_last { self.x.len() } else { before(knots[end]) };
         self.report.objective =
-            add_error(self.report.objective, &stretch.widen(), &self.samples().slice(own), &self.method.norm);
+            add_error(self.report.objective, &stretch.widen(), &self.samples()?.slice(own), &self.method.norm);
         if !self.report.objective.is_finite() {
             return Err(Error::Overflow { x: knots[0] });
         }

@@ -1,27 +1,37 @@
-//! Adds knots where the fit swings between two points, as a cubic does when it is steered from afar.
+//! Adds knots where the default fit misbehaves: where it leaves the data's range, swings between two points as a cubic
+//! does when it is steered from afar, or has too few points to be proven.
 //!
-//! No sample sees such a swing, so the least error does not mind it. Short intervals at both sides of the gap let the
-//! curve turn there at no cost, and of equal fits the solver takes the least bent.
+//! No sample sees a swing, so the least error does not mind it. Short intervals at both sides of the gap let the curve
+//! turn there at no cost, and of equal fits the solver takes the least bent.
 
+use std::borrow::Borrow;
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::fit::{Approximator, Knots, curve};
+use super::suspects::suspects;
+use super::trial;
+use crate::fit::Knots;
+use crate::pilot::Curve;
 use crate::problem::Samples;
+use crate::report::Status;
 use crate::spline::Spline;
 use crate::window::Sliding;
 
-const ROUNDS: usize = 5;
-/// Nearly every window needs fewer solves, and so is fitted as it will be in the end.
-const TRIAL_BUDGET: u64 = 2000;
-/// A swing passes the curve's values at both points by this share of the range of the nearest points.
+const ROUNDS: usize = 20;
+/// The curve may leave the data's range by this share of it.
+const BEYOND: f64 = 0.015;
+/// A swing passes the fit's values at both points, and the pilot's between them, by this share of the range of the
+/// nearest points.
 const SWING: f64 = 0.1;
 const NEAREST: usize = 3;
-/// A gap between points is worth a look if it takes up this share of its interval.
-const WIDE_GAP: f64 = 0.25;
-/// An interval this many times as wide as its neighbour holds that one steady.
-const LONG: f64 = 16.0;
+/// A swing below this share of the data's range does not matter, nor one below that share of the curve's size.
+const SLIGHT: f64 = 1e-3;
+const ROUNDING: f64 = 1e-12;
+/// The shortest and the longest that the new intervals are, against the gap.
+const SHARES: (f64, f64) = (1e-3, 0.1);
+/// A window of no more points than this is proven by a knot at each, since the fit is then exact.
+const FEW_POINTS: usize = 20;
 
 struct Swing {
     /// The points on its two sides.
@@ -29,51 +39,84 @@ struct Swing {
     to: f64,
     /// Its size over what is allowed.
     excess: f64,
+    /// Whether the curve is out of range at one of those points too, pulled there by others in its interval.
+    holds_point: bool,
 }
 
-pub(super) fn calm(samples: &Samples, mut knots: Vec<f64>) -> Vec<f64> {
-    let mut suspects = suspects(samples, &knots);
+/// `samples_for` gives what will be fitted on some knots, and `range` is that of the data's y.
+pub(super) fn calm<'a, S: Borrow<Samples<'a>>>(
+    samples_for: impl Fn(&[f64]) -> S,
+    range: (f64, f64),
+    curve: &Curve,
+    mut knots: Vec<f64>,
+) -> Vec<f64> {
+    let mut before: Option<Vec<f64>> = None;
     for _ in 0..ROUNDS {
-        let swings_in = |run: Range<usize>| Some(swings(samples, &fit(samples, &knots, run)?));
-        let mut found: Vec<Swing> =
-            runs(&suspects, knots.len()).into_par_iter().filter_map(swings_in).flatten_iter().collect();
-        if found.is_empty() {
-            break;
-        }
+        let held = samples_for(&knots);
+        let samples = held.borrow();
+        let suspects = suspects(samples, curve, &knots, range);
+        let unchecked = before.map(|before| disturbed(&before, &knots, &suspects)).unwrap_or(suspects);
+        let faults_in = |run: Range<usize>| {
+            let (spline, status) = trial::fit(samples, Knots::all(&knots), run.clone())?;
+            let unproven = if status == Status::Optimal { Vec::new() } else { proving_knots(samples, &knots, run) };
+            Some((swings(samples, curve, &spline, range), unproven))
+        };
+        let (found, unproven): (Vec<Vec<Swing>>, Vec<Vec<f64>>) =
+            runs(&unchecked, knots.len()).into_par_iter().filter_map(faults_in).unzip();
+        let (mut found, mut added): (Vec<Swing>, _) = (found.into_iter().flatten().collect(), Vec::new());
         found.sort_by(|a, b| a.from.total_cmp(&b.from));
         found.dedup_by_key(|swing| swing.from);
-        let mut added = Vec::new();
-        found.iter().for_each(|swing| relieve(swing, &knots, &mut added));
+        for swing in &found {
+            match freeing_knots(samples, &knots, swing) {
+                Some(own) => added.extend(own),
+                None => relieve(swing, &knots, &mut added),
+            }
+        }
+        added.extend(unproven.into_iter().flatten());
+        let count = knots.len();
+        before = Some(knots.clone());
         knots.extend(&added);
         knots.sort_by(f64::total_cmp);
         knots.dedup();
-        let reach = Sliding::default().size();
-        let about = |place: &f64| {
-            let knot = knots.partition_point(|knot| knot < place);
-            knot.saturating_sub(reach)..(knots.len() - 1).min(knot + reach)
-        };
-        suspects = added.iter().flat_map(about).collect();
-        suspects.sort_unstable();
+        if knots.len() == count {
+            break;
+        }
     }
     knots
 }
 
-/// The intervals with a wide gap, but for the halves of a jump that a long, well-sampled interval holds steady.
-fn suspects(samples: &Samples, knots: &[f64]) -> Vec<usize> {
-    let width = |interval: usize| knots[interval + 1] - knots[interval];
-    let points = |interval: usize| &samples.x()[samples.between(knots[interval], knots[interval + 1])];
-    let has_wide_gap = |interval: usize| {
-        let x = points(interval).iter().chain([&knots[interval + 1]]);
-        let mut gaps = x.scan(knots[interval], |before, &x| Some(x - std::mem::replace(before, x)));
-        gaps.any(|gap| gap > WIDE_GAP * width(interval))
+/// The intervals whose windows are not as they were: near a new knot, or among the suspects once they have
+/// moved by other than whole steps of the window.
+fn disturbed(before: &[f64], knots: &[f64], suspects: &[usize]) -> Vec<usize> {
+    let (window, is_new) =
+        (Sliding::default(), |knot: &f64| before.binary_search_by(|old| old.total_cmp(knot)).is_err());
+    let added: Vec<usize> = std::iter::once(0)
+        .chain(knots.iter().scan(0, |count, knot| {
+            *count += usize::from(is_new(knot));
+            Some(*count)
+        }))
+        .collect();
+    let is_disturbed = |&interval: &usize| {
+        let is_near = added[interval.saturating_sub(window.size())] < added[knots.len().min(interval + window.size())];
+        let has_moved = added[interval] % window.keep() != 0;
+        is_near || (has_moved && suspects.binary_search(&interval).is_ok())
     };
-    let is_gappy: Vec<bool> = (0..knots.len() - 1).map(has_wide_gap).collect();
-    let is_held = |interval: usize| {
-        let holds = |other: usize| is_gappy.get(other) == Some(&false) && width(other) > LONG * width(interval);
-        let is_bridged = knots.len() > Sliding::default().size() && points(interval).len() == 1;
-        is_bridged && (holds(interval.wrapping_sub(1)) || holds(interval + 1))
-    };
-    (0..knots.len() - 1).filter(|&interval| is_gappy[interval] && !is_held(interval)).collect()
+    (0..knots.len() - 1).filter(is_disturbed).collect()
+}
+
+/// Knots for the points of each small window in the run that is not optimal.
+fn proving_knots(samples: &Samples, knots: &[f64], run: Range<usize>) -> Vec<f64> {
+    let (window, mut added) = (Sliding::default(), Vec::new());
+    for span in window.spans_from(run.start, knots.len()).take_while(|span| span.kept.start < run.end) {
+        let (own, kept) = (&knots[span.fitted()], span.kept());
+        let points = samples.between(own[0], own[own.len() - 1]);
+        let is_unproven =
+            || trial::fit(samples, Knots::all(knots), kept).is_some_and(|(_, status)| status != Status::Optimal);
+        if points.len() <= FEW_POINTS && is_unproven() {
+            added.extend(knots_on(samples, knots, points));
+        }
+    }
+    added
 }
 
 /// The ranges of knots that hold these intervals and their neighbours.
@@ -89,33 +132,56 @@ fn runs(intervals: &[usize], knots: usize) -> Vec<Range<usize>> {
     runs
 }
 
-/// At least that part of the default fit.
-fn fit(samples: &Samples, knots: &[f64], run: Range<usize>) -> Option<Spline> {
-    let method = Approximator::default().with_budget(TRIAL_BUDGET);
-    let engine = method.engine::<f64>().ok()?;
-    let (findings, _) = engine.slide(method.window, run.clone(), Knots::all(knots), samples).ok()?;
-    curve(&knots[run], &findings).ok()
-}
-
-fn swings(samples: &Samples, spline: &Spline) -> Vec<Swing> {
+fn swings(samples: &Samples, curve: &Curve, spline: &Spline, range: (f64, f64)) -> Vec<Swing> {
     let (x, y, peaks) = (samples.x(), samples.y(), spline.extrema());
-    let rounding = 1e-9 * peaks.iter().fold(0.0, |size: f64, peak| size.max(peak.value.abs()));
+    let rounding = ROUNDING * peaks.iter().fold(0.0, |size: f64, peak| size.max(peak.value.abs()));
     let swing_at = |place: f64, value: f64| {
-        let right = x.partition_point(|&x| x < place);
+        let right = x.partition_point(|&x| x < place).max(x.partition_point(|&other| other == x[0]));
         let (from, to) = (*x.get(right.checked_sub(1)?)?, *x.get(right)?);
-        let banks = [spline.eval(from).ok()?, spline.eval(to).ok()?];
-        let size = (value - banks[0].max(banks[1])).max(banks[0].min(banks[1]) - value);
+        let banks = [from, to].map(|x| spline.eval(x).unwrap_or(value));
+        let usual = [banks[0], banks[1], curve.value(place)];
+        let size = usual
+            .iter()
+            .map(|usual| value - usual)
+            .fold(f64::INFINITY, f64::min)
+            .max(usual.iter().map(|usual| usual - value).fold(f64::INFINITY, f64::min));
         let near = y[right.saturating_sub(NEAREST)..y.len().min(right + NEAREST)].iter().chain(&banks);
         let (low, high) = near.fold((f64::MAX, f64::MIN), |(low, high), &y| (low.min(y), high.max(y)));
-        Some(Swing { from, to, excess: size / (SWING * (high - low) + rounding) }).filter(|swing| swing.excess > 1.0)
+        let beyond = |value: f64| (value - range.1).max(range.0 - value) / (BEYOND * (range.1 - range.0) + rounding);
+        Some(Swing {
+            from,
+            to,
+            excess: (size / (SWING * (high - low) + SLIGHT * (range.1 - range.0) + rounding)).max(beyond(value)),
+            holds_point: banks.iter().any(|&bank| beyond(bank) > 0.5),
+        })
+        .filter(|swing| swing.excess > 1.0)
     };
     peaks.iter().filter_map(|peak| swing_at(peak.place.from, peak.value)).collect()
 }
 
+/// Knots on the points around the swing that have none, if it holds a point. That one can then take its own value.
+fn freeing_knots(samples: &Samples, knots: &[f64], swing: &Swing) -> Option<Vec<f64>> {
+    let right = samples.x().partition_point(|&x| x < swing.to);
+    let near = right.saturating_sub(NEAREST)..samples.len().min(right + NEAREST);
+    Some(knots_on(samples, knots, near)).filter(|own| swing.holds_point && !own.is_empty())
+}
+
+/// Knots on those of the points that have none, and on a few later ones: the windows elsewhere stay as they are if their
+/// step divides the number of new knots.
+fn knots_on(samples: &Samples, knots: &[f64], points: Range<usize>) -> Vec<f64> {
+    let free = |x: &[f64], count: usize| {
+        let distinct = x.chunk_by(|a, b| a == b).map(|tied| tied[0]);
+        distinct.filter(|x| knots.binary_search_by(|knot| knot.total_cmp(x)).is_err()).take(count).collect::<Vec<f64>>()
+    };
+    let count = free(&samples.x()[points.clone()], usize::MAX).len();
+    free(&samples.x()[points.start..], count.next_multiple_of(Sliding::default().keep()))
+}
+
 /// Adds knots on the swing's two points, and two just inside each: a turn may need a straight interval before it.
-fn relieve(&Swing { from, to, excess }: &Swing, knots: &[f64], added: &mut Vec<f64>) {
+fn relieve(&Swing { from, to, excess, .. }: &Swing, knots: &[f64], added: &mut Vec<f64>) {
     let (first, end) = (knots.partition_point(|&knot| knot <= from), knots.partition_point(|&knot| knot < to));
-    let (share, next, previous) = ((0.2 / excess).clamp(1e-3, 0.1), knots[first].min(to), knots[end - 1].max(from));
+    let (share, next, previous) =
+        ((0.2 / excess).clamp(SHARES.0, SHARES.1), knots[first].min(to), knots[end - 1].max(from));
     let is_new = [knots[first - 1] < from && added.last() != Some(&from), knots[end] > to];
     // The windows elsewhere stay as they are if their step divides the number of new knots.
     let on_points = is_new.iter().filter(|&&is_new| is_new).count();

@@ -4,17 +4,16 @@
 //! fit follows the noise.
 
 mod calming;
-mod cleaning;
-mod levelling;
-mod outliers;
-mod placement;
-mod refinement;
-mod segments;
+mod layout;
+mod selection;
+mod suspects;
+mod trial;
 
-pub(crate) use placement::Placement;
+use layout::{Density, Layout};
 
 use crate::error::{Error, Result, check_knots, check_parameter};
 pub use crate::limits::MAX_KNOTS;
+use crate::pilot::{Dials, Pilot};
 use crate::problem::Discrete;
 use crate::real::{Real, narrow_all, widen_all};
 
@@ -46,19 +45,38 @@ pub fn quantile<T: Real>(data: &Discrete<'_, T>, count: usize) -> Result<Vec<T>>
     Ok(distinct((0..=intervals).map(at).collect()))
 }
 
-/// Knots at the jumps, corners and peaks of the data, and few on its plain stretches. An information criterion
-/// decides how many. It makes trial fits, and takes about twice as long as the fit itself.
-///
-/// Bursts of outliers get no knots. That costs any real excursion of up to 0.7% of the points (at most 30): to follow
-/// those, place knots yourself.
+/// Knots at the jumps, corners and peaks of the data, and few on its plain stretches: [`from_pilot`] with no dials.
 pub fn adaptive<T: Real>(data: &Discrete<'_, T>) -> Result<Vec<T>> {
-    Ok(distinct(Placement::new(data.sorted())?.knots(1.0)))
+    Ok(from_pilot(&Pilot::new(data, Dials::default())?))
 }
 
 /// As [`adaptive`], with `count` knots. It gives fewer only where the float cannot tell that many apart.
 pub fn adaptive_count<T: Real>(data: &Discrete<'_, T>, count: usize) -> Result<Vec<T>> {
     check_count(count)?;
-    Ok(distinct(Placement::new(data.sorted())?.exactly(count)))
+    count_from_pilot(&Pilot::new(data, Dials::default())?, count)
+}
+
+/// The knots on which the default fit of the data comes nearest to the pilot's curve. It makes trial fits.
+///
+/// That fit then leaves the data's range by at most 2% of it.
+pub fn from_pilot<T: Real>(pilot: &Pilot<'_, T>) -> Vec<T> {
+    let samples = pilot.data.sorted();
+    distinct(calming::calm(|_| samples, samples.y_range(), &pilot.curve, selection::select(&pilot.curve, samples)))
+}
+
+/// `count` knots, spread as the pilot's curve needs them. It gives fewer only where the float cannot tell them apart.
+pub fn count_from_pilot<T: Real>(pilot: &Pilot<'_, T>, count: usize) -> Result<Vec<T>> {
+    check_count(count)?;
+    Ok(distinct(layout::exactly(&pilot.curve, count)))
+}
+
+/// The knots on which [`Approximator::denoise`](crate::Approximator::denoise) follows the pilot's curve closely. They
+/// are about twice as many as a fit of the data could bear.
+pub fn for_denoising<T: Real>(pilot: &Pilot<'_, T>) -> Vec<T> {
+    let layout = Layout::new(&pilot.curve, Density { per_freedom: 2.0, per_point: 2.0, shuns_bursts: false }, |_| true);
+    let knots = layout.divide(&layout.fixed, false, |demand| layout::evenly(demand.round() + 1.0));
+    let knots: Vec<f64> = knots.iter().map(|knot| knot.x).collect();
+    distinct(calming::calm(|knots| pilot.curve_samples(knots), pilot.data.sorted().y_range(), &pilot.curve, knots))
 }
 
 fn check_count(count: usize) -> Result<()> {
@@ -69,7 +87,7 @@ fn check_count(count: usize) -> Result<()> {
     }
 }
 
-pub(crate) fn distinct<T: Real>(knots: Vec<f64>) -> Vec<T> {
+fn distinct<T: Real>(knots: Vec<f64>) -> Vec<T> {
     let mut knots: Vec<T> = narrow_all(knots);
     knots.dedup();
     knots

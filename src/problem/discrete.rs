@@ -10,24 +10,31 @@ pub struct Discrete<'a, T = f64> {
     samples: Samples<'a>,
     /// As the caller gave them, so that an error can name the caller's index.
     x: &'a [T],
+    y: &'a [T],
     weights: Option<&'a [T]>,
 }
 
 impl<'a, T: Real> Discrete<'a, T> {
     /// Fails on unequal lengths, a number that is not finite, or fewer than two distinct x.
     pub fn new(x: &'a [T], y: &'a [T]) -> Result<Self> {
-        Ok(Self { samples: Samples::new(widen_all(x), widen_all(y))?, x, weights: None })
+        Ok(Self { samples: Samples::new(widen_all(x), widen_all(y))?, x, y, weights: None })
     }
 
     /// Also fails on a negative weight, or if all are zero. A point of weight zero is ignored.
     pub fn weighted(x: &'a [T], y: &'a [T], weights: &'a [T]) -> Result<Self> {
         let samples = Samples::weighted(widen_all(x), widen_all(y), widen_all(weights))?;
-        Ok(Self { samples, x, weights: Some(weights) })
+        Ok(Self { samples, x, y, weights: Some(weights) })
     }
 
     /// The least and greatest x of positive weight.
     pub fn range(&self) -> (T, T) {
         (T::narrow(self.samples.x()[0]), T::narrow(self.samples.x()[self.samples.len() - 1]))
+    }
+
+    /// The x, y and weight of each point, in the caller's order.
+    pub(crate) fn given(&self) -> impl Iterator<Item = (f64, f64, f64)> {
+        let weight = |index: usize| self.weights.map_or(1.0, |weights| weights[index].widen());
+        (0..self.x.len()).map(move |index| (self.x[index].widen(), self.y[index].widen(), weight(index)))
     }
 
     pub(crate) fn sorted(&self) -> &Samples<'a> {

@@ -1,11 +1,13 @@
 //! Validated, sorted, weighted points.
 
 use std::borrow::Cow;
+use std::cmp::Ordering;
 use std::ops::Range;
 
 use crate::error::{Error, Result, check_finite, check_length};
 
-/// The points that a fit approaches: finite, sorted by x, and each of positive weight.
+/// The points that a fit approaches: finite, sorted by x, and each of positive weight. Points of equal x are sorted by
+/// y and then by weight, so that no result depends on the order in which they were given.
 ///
 /// Input is validated here, once, so that norms, spaces and windows need not. Clean input is borrowed, not copied.
 #[derive(Debug, Clone, PartialEq)]
@@ -62,12 +64,13 @@ impl<'a> Samples<'a> {
                 return Err(Error::NegativeWeight { index, value: weights[index] });
             }
         }
-        if self.x.is_sorted() && self.weights().is_none_or(|weights| !weights.contains(&0.0)) {
+        let point = |index: usize| (self.x[index], self.y[index], self.weight(index));
+        let is_in_order = |index: usize| self.x[index - 1] < self.x[index] || point(index - 1) <= point(index);
+        if (1..self.len()).all(is_in_order) && self.weights().is_none_or(|weights| !weights.contains(&0.0)) {
             return Ok(self);
         }
         let mut order: Vec<usize> = (0..self.len()).filter(|&index| self.weight(index) > 0.0).collect();
-        // Adding zero makes −0 equal to 0.
-        order.sort_by(|&a, &b| (self.x[a] + 0.0).total_cmp(&(self.x[b] + 0.0)));
+        order.sort_by(|&a, &b| point(a).partial_cmp(&point(b)).unwrap_or(Ordering::Equal));
         let pick = |values: &[f64]| order.iter().map(|&index| values[index]).collect();
         Ok(Self { x: pick(&self.x), y: pick(&self.y), weights: self.weights().map(pick) })
     }
@@ -89,6 +92,11 @@ impl<'a> Samples<'a> {
 
     pub(crate) fn weight(&self, index: usize) -> f64 {
         self.weights().map_or(1.0, |weights| weights[index])
+    }
+
+    /// The least and the greatest y.
+    pub(crate) fn y_range(&self) -> (f64, f64) {
+        self.y.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), &y| (low.min(y), high.max(y)))
     }
 
     pub(crate) fn len(&self) -> usize {

@@ -1,6 +1,7 @@
 //! The command, as a user runs it.
 
 mod behaviour;
+mod findings;
 mod fitting;
 #[path = "../../examples/support/random.rs"]
 mod random;

@@ -3,6 +3,7 @@
 mod calculus;
 mod campaign;
 mod continuous;
+mod denoising;
 mod dense;
 mod extension;
 mod global;
@@ -12,6 +13,8 @@ mod knots;
 #[cfg(feature = "minilp")]
 mod lp;
 mod norms;
+mod pilot;
+mod plain_sense;
 mod proofs;
 mod quantiles;
 mod reference;

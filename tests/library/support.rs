@@ -5,7 +5,9 @@ pub mod long_cases;
 #[path = "../../examples/support/random.rs"]
 pub mod random;
 
-use l1spline::{Approximator, Discrete, Fit, Global, Interpolants, L1, Norm, Sliding, Spline, Window};
+use l1spline::{
+    Approximator, Dials, Discrete, Fit, Global, Interpolants, L1, Norm, Pilot, Sliding, Spline, Window, knots,
+};
 use quickcheck::{Arbitrary, Gen, QuickCheck, TestResult, Testable};
 pub use random::Random;
 use serde_json::Value;
@@ -88,7 +90,7 @@ pub fn numbers(json: &Value) -> Vec<f64> {
 }
 
 pub fn grid(first: f64, last: f64, count: usize) -> Vec<f64> {
-    l1spline::knots::even(first, last, count).unwrap()
+    knots::even(first, last, count).unwrap()
 }
 
 pub fn map(x: &[f64], f: impl FnMut(f64) -> f64) -> Vec<f64> {
@@ -152,4 +154,26 @@ impl Series {
 
 pub fn uneven(random: &mut Random, count: usize) -> Vec<f64> {
     std::iter::successors(Some(0.0), |x| Some(x + random.uniform(0.4, 1.6))).take(count).collect()
+}
+
+/// The mean distance between a spline and the truth, at these x.
+pub fn distance(spline: &Spline, x: &[f64], truth: impl Fn(f64) -> f64) -> f64 {
+    x.iter().map(|&x| (spline.eval(x).unwrap() - truth(x)).abs()).sum::<f64>() / x.len() as f64
+}
+
+/// Normal noise of standard deviation 1, with this correlation between neighbours.
+pub fn correlated(seed: u64, correlation: f64) -> impl FnMut() -> f64 {
+    let mut random = Random(seed);
+    let mut state = random.normal(1.0);
+    move || {
+        state = correlation * state + random.normal((1.0 - correlation * correlation).sqrt());
+        state
+    }
+}
+
+/// The default fit and the denoised curve.
+pub fn both_curves(data: &Discrete, dials: Dials) -> [Spline; 2] {
+    let (pilot, method) = (Pilot::new(data, dials).unwrap(), Approximator::default());
+    [method.fit(&knots::from_pilot(&pilot), data), method.denoise(&knots::for_denoising(&pilot), &pilot)]
+        .map(|fit| fit.unwrap().spline().clone())
 }

@@ -36,6 +36,8 @@ pub enum Command {
     /// Fit a curve to noisy data
     #[command(after_help = "Examples:
   l1spline fit data.csv --plot fit.svg                      knots placed for you
+  l1spline fit data.csv --denoise --band 0.95 --plot fit.svg
+  l1spline fit data.csv --format jumps                      where it jumps, and how far
   l1spline fit data.csv --x date --y price --format csv     fitted values and residuals
   l1spline fit data.csv --knots 50 --output fit.json        50 even knots; save the spline
   l1spline fit data.csv --norm quantile:0.1,0.5,0.9 --plot band.png
@@ -65,11 +67,13 @@ pub struct Fit {
     #[command(flatten)]
     pub method: Method,
     #[command(flatten)]
+    pub model: Model,
+    #[command(flatten)]
     pub shape: Shape,
     #[command(flatten)]
     pub results: Results,
     /// Fit sorted points as they arrive, in constant memory; needs --spacing or --knots-at
-    #[arg(long, conflicts_with_all = ["plot", "count", "placement", "max_error", "smooth"])]
+    #[arg(long, conflicts_with_all = ["plot", "count", "placement", "max_error", "smooth", "Model"])]
     pub stream: bool,
     #[command(flatten)]
     pub table: table::Options,
@@ -134,6 +138,35 @@ pub enum SpaceChoice {
 }
 
 #[derive(Debug, Args)]
+#[command(next_help_heading = "The model behind adaptive knots")]
+pub struct Model {
+    /// Fit the model's curve in place of the data: nearer the truth, but with no proof
+    #[arg(long, conflicts_with_all = ["smooth", "max_error"])]
+    pub denoise: bool,
+    /// A confidence band for that curve, such as 0.95: columns lower and upper, and a shade in the plot
+    #[arg(long, value_name = "LEVEL", requires = "denoise", allow_hyphen_values = true)]
+    pub band: Option<f64>,
+    /// Add a column that is 1 for the points that are outliers; implies --format csv
+    #[arg(long)]
+    pub outliers: bool,
+    /// Smoother (2, 4, …) or rougher (0.5, 0.25, …) than automatic
+    #[arg(long, value_name = "FACTOR", allow_hyphen_values = true, conflicts_with = "max_error")]
+    pub smoothness: Option<f64>,
+    /// Ignore excursions of up to this many points, and follow longer ones; 0 follows every peak [default: automatic]
+    #[arg(long, value_name = "POINTS", conflicts_with = "max_error")]
+    pub longest_excursion: Option<usize>,
+    /// Whether the noise carries over from point to point [default: automatic]
+    #[arg(long, conflicts_with = "max_error")]
+    pub noise: Option<NoiseChoice>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum NoiseChoice {
+    Independent,
+    Correlated,
+}
+
+#[derive(Debug, Args)]
 #[command(next_help_heading = "Guaranteed shape")]
 pub struct Shape {
     /// What the whole curve must be
@@ -164,8 +197,8 @@ pub enum ShapeChoice {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Results")]
 pub struct Results {
-    /// json: the saved spline; csv: x, y, fitted value and residual; knots: x, value and slope; ppoly: for scipy
-    /// [default: csv for an --output that ends in .csv, knots for a stream, else json]
+    /// json: the saved spline; csv: x, y, fitted value and residual; knots: x, value and slope; ppoly: for scipy;
+    /// jumps: their places and sizes [default: csv for --band, --outliers or an --output that ends in .csv, knots for a stream, else json]
     #[arg(long)]
     pub format: Option<Format>,
     /// Write here instead of to standard output
@@ -182,6 +215,7 @@ pub enum Format {
     Csv,
     Knots,
     Ppoly,
+    Jumps,
 }
 
 #[derive(Debug, Args)]

@@ -4,6 +4,7 @@ mod args;
 mod choices;
 mod commands;
 mod failure;
+mod findings;
 mod method;
 mod output;
 mod plot;

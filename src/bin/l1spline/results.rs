@@ -7,9 +7,10 @@ use l1spline::Spline;
 
 use crate::args::{Format, Results};
 use crate::failure::{Failure, Result};
+use crate::findings::Findings;
 use crate::output::{Output, check_distinct};
 use crate::plot::{self, Chart, Picture};
-use crate::table::number::exact;
+use crate::table::number::{exact, rounded};
 use crate::table::{Axis, Points, Table};
 
 /// A fit, under the name of its norm.
@@ -30,16 +31,27 @@ impl Results {
         self.format.unwrap_or(if is_csv { Format::Csv } else { usual })
     }
 
-    pub fn deliver(&self, curves: &[Curve], points: &Points, table: &Table) -> Result<()> {
+    pub fn deliver(
+        &self,
+        format: Format,
+        curves: &[Curve],
+        findings: Option<&Findings>,
+        points: &Points,
+        table: &Table,
+    ) -> Result<()> {
         let named = curves.iter().map(|curve| (curve.name.clone(), curve.fit.spline()));
-        let (axis, chart) = (table.axis(), plot::of_fits(table, points, named.collect()));
+        let (axis, mut chart) = (table.axis(), plot::of_fits(table, points, named.collect()));
+        if let Some(Findings { noise_level, jumps, outliers, band, .. }) = findings {
+            chart.title += &format!(", noise {}", rounded(*noise_level));
+            (chart.jumps, chart.outliers, chart.band) = (jumps, outliers, band.as_ref().map(|band| &band.1));
+        }
         // Someone who asked for a picture does not want a screen of numbers with it.
         let is_unwanted =
             self.plot.is_some() && self.format.is_none() && self.output.is_none() && io::stdout().is_terminal();
         deliver(self.output.as_deref(), self.plot.as_deref(), &chart, |output| {
             let (names, splines): (Vec<&str>, Vec<&Spline>) =
                 curves.iter().map(|curve| (curve.name.as_str(), curve.fit.spline())).unzip();
-            match self.format_or(Format::Json) {
+            match format {
                 _ if is_unwanted => Ok(()),
                 Format::Json => curves
                     .iter()
@@ -50,8 +62,30 @@ impl Results {
                     write_knots(output, &splines, 0, axis)
                 }
                 Format::Csv => {
-                    output.line(header("x,y", &["fitted", "residual"], &names))?;
-                    write_fitted(output, &splines, &points.x, &points.y, axis)
+                    let band = findings.and_then(|findings| findings.band.as_ref()).map(|band| &band.0);
+                    let outliers =
+                        findings.filter(|findings| findings.has_outlier_column).map(|findings| &findings.outliers);
+                    let more = [band.map(|_| ",lower,upper"), outliers.map(|_| ",outlier")];
+                    output.line(
+                        more.into_iter()
+                            .flatten()
+                            .fold(header("x,y", &["fitted", "residual"], &names), |all, more| all + more),
+                    )?;
+                    write_fitted(output, &splines, (&points.x, &points.y), axis, |index, row| {
+                        if let Some(band) = band {
+                            *row += &band[index].map_or(",,".to_owned(), |(lower, upper)| {
+                                format!(",{},{}", exact(lower), exact(upper))
+                            });
+                        }
+                        row.extend(outliers.map(|outliers| if outliers[index] { ",1" } else { ",0" }));
+                    })
+                }
+                Format::Jumps => {
+                    output.line("x,size,from,to")?;
+                    findings.iter().flat_map(|findings| &findings.jumps).try_for_each(|jump| {
+                        let [x, from, to] = [jump.from.midpoint(jump.to), jump.from, jump.to].map(|x| axis.write(x));
+                        output.line(format_args!("{x},{},{from},{to}", exact(jump.size)))
+                    })
                 }
             }
         })
@@ -125,14 +159,23 @@ pub fn write_knots(output: &mut Output, splines: &[&Spline], first: usize, axis:
     })
 }
 
-/// A point of weight zero may lie outside the knots, and then has no fitted value.
-pub fn write_fitted(output: &mut Output, splines: &[&Spline], x: &[f64], y: &[f64], axis: Axis) -> Result<()> {
+/// `add_columns` gets each point's index and row. A point of weight zero may lie outside the knots, and then has no
+/// fitted value.
+pub fn write_fitted(
+    output: &mut Output,
+    splines: &[&Spline],
+    (x, y): (&[f64], &[f64]),
+    axis: Axis,
+    add_columns: impl Fn(usize, &mut String),
+) -> Result<()> {
     let show = axis.writer(x);
-    x.iter().zip(y).try_for_each(|(&x, &y)| {
+    x.iter().zip(y).enumerate().try_for_each(|(index, (&x, &y))| {
         let add = |row: String, spline: &&Spline| match spline.eval(x) {
             Ok(fitted) => format!("{row},{},{}", exact(fitted), exact(y - fitted)),
             Err(_) => row + ",,",
         };
-        output.line(splines.iter().fold(format!("{},{}", show(x), exact(y)), add))
+        let mut row = splines.iter().fold(format!("{},{}", show(x), exact(y)), add);
+        add_columns(index, &mut row);
+        output.line(row)
     })
 }

@@ -2,12 +2,55 @@
 
 use l1spline::{Report, Spline, Status};
 
-use crate::table::number::brief;
-use crate::table::{Points, Table};
+use crate::findings::Findings;
+use crate::table::number::{brief, rounded};
+use crate::table::{Axis, Points, Table};
+
+/// The most jumps that are named.
+const NAMED_JUMPS: usize = 3;
 
 pub fn source(table: &Table, points: usize) -> String {
     let (x, y) = table.labels();
     format!("Read {points} points from {}: x is {x:?}, y is {y:?}.", table.name)
+}
+
+pub fn findings(findings: &Findings, axis: Axis) -> String {
+    let counted = |count: usize, thing: &str| match count {
+        0 => format!("no {thing}s"),
+        1 => format!("1 {thing}"),
+        _ => format!("{count} {thing}s"),
+    };
+    let correlation = match findings.noise_correlation {
+        0.0 => String::new(),
+        correlation => format!(", correlated by {correlation:.2} from point to point"),
+    };
+    let mut jumps = findings.jumps.clone();
+    jumps.sort_by(|a, b| b.size.abs().total_cmp(&a.size.abs()));
+    let named = jumps.iter().take(NAMED_JUMPS).map(|jump| {
+        format!(
+            "{}{} between {} and {}",
+            if jump.size > 0.0 { "+" } else { "" },
+            rounded(jump.size),
+            axis.write(jump.from),
+            axis.write(jump.to)
+        )
+    });
+    let list = match (named.collect::<Vec<String>>().join(", "), jumps.len()) {
+        (_, 0) => String::new(),
+        (list, ..=NAMED_JUMPS) => format!(": {list}"),
+        (list, _) => format!(", the largest {list} (--format jumps lists all)"),
+    };
+    let outliers = counted(findings.outliers.iter().filter(|&&is_outlier| is_outlier).count(), "outlier");
+    format!(
+        "The noise is about {}{correlation}. Found {outliers} and {}{list}.",
+        rounded(findings.noise_level),
+        counted(jumps.len(), "jump")
+    )
+}
+
+pub fn denoised(report: &Report, norm: &str) -> String {
+    let (error, status) = (brief(report.objective()), report.status());
+    format!("Error ({norm}) {error} on the data. Status {status}: the curve is an estimate, and no bound is claimed.")
 }
 
 /// The typical and the largest residual. The median is of up to 10,000 evenly spread points.

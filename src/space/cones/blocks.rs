@@ -5,8 +5,9 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::member::Member;
 use super::region::Region;
-use super::tree::{self, Member, Verdict};
+use super::tree::{self, Verdict};
 use crate::norm::{Norm, is_sum};
 use crate::options::Options;
 use crate::problem::Samples;

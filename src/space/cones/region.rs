@@ -106,6 +106,11 @@ impl Region {
         region.propagate((1 << intervals) - 1).then_some(region)
     }
 
+    /// Whether it holds all of F_x on this many intervals, being a root with both end multipliers at zero.
+    pub fn is_whole(&self, intervals: usize) -> bool {
+        self.intervals == intervals && [0, intervals].iter().all(|&end| self.multipliers[end] == Extent::point(0.0))
+    }
+
     /// Applies the cut and all that follows from it. False if no chain is left.
     pub fn cut(&mut self, cut: Cut) -> bool {
         match cut {

@@ -8,13 +8,12 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::blocks::{Block, Effort, Whole};
+use super::member::{Member, interpolant};
 use super::region::{Cone, Region};
-use super::tree::Member;
 use super::wish::cone_at;
 use crate::error::{Error, Result};
 use crate::solver::Constraint;
 use crate::solver::interpolation::lens::{self, Extent};
-use crate::solver::interpolation::{Dual, chords};
 use crate::space::{Candidate, Search};
 
 /// The intervals that a block searches again, those on each side that move but keep their cones, and the step from
@@ -26,8 +25,6 @@ const STEP: usize = 4;
 const REACH: usize = 3;
 /// Blocks this far apart neither move the same knots nor read each other's cones.
 const PERIOD: usize = OPEN + REACH;
-/// Multipliers this near the rim of the lens are on it.
-const ON_RIM: f64 = 1e-9;
 const MAX_SWEEPS: usize = 3;
 /// Refitting the whole curve, or searching settled blocks from another side, gains little unless the bound leaves this
 /// share of the error open.
@@ -64,7 +61,8 @@ pub(super) fn best_member(search: &mut Search) -> Result<Option<Candidate>> {
             fit_within(search, member.cones.clone())
         });
     }
-    let mut best = best.ok_or_else(|| Error::solver("it found no L1 interpolant that meets the constraints: try windows"))?;
+    let mut best =
+        best.ok_or_else(|| Error::solver("it found no L1 interpolant that meets the constraints: try windows"))?;
     let mut stale = vec![true; best.cones.len()];
     for shift in 0..MAX_SWEEPS {
         if search.standard.is_met(best.measure, bound) {
@@ -92,16 +90,6 @@ pub(super) fn best_member(search: &mut Search) -> Result<Option<Candidate>> {
 
 fn better(one: Member, other: Member) -> Member {
     if other.measure.error < one.measure.error { other } else { one }
-}
-
-fn interpolant(search: &Search, values: &[f64]) -> Member {
-    let chords = chords(&search.problem.knots, values);
-    let dual = Dual::solve(&chords);
-    let cones =
-        (0..chords.len()).map(|interval| dual.bearing(interval, ON_RIM).map_or(Cone::Straight, cone_at)).collect();
-    let coefficients: Vec<f64> =
-        values.iter().zip(dual.slopes(&chords, ON_RIM)).flat_map(|(&value, slope)| [value, slope]).collect();
-    Member { measure: search.measure(&coefficients), coefficients, cones }
 }
 
 fn rows_of(cones: &[Cone], knots: &[f64], intervals: impl Iterator<Item = usize>) -> Vec<Constraint> {

@@ -3,6 +3,7 @@
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
+use super::member::{Member, interpolant};
 use super::order::{Open, SLIGHT, Schedule};
 use super::region::{Cone, Region};
 use super::wish::{Branch, Wishes};
@@ -24,14 +25,6 @@ const FIRST_MEMBER: u64 = 5000;
 /// Once the error is proven, this many more nodes may look for an equal fit whose bends are this share of the best's.
 const TIE_NODES: u32 = 40;
 const PLAINER: f64 = 0.98;
-
-/// A member of F_x, with the cones of one chain of multipliers that hold it.
-#[derive(Debug, Clone)]
-pub(super) struct Member {
-    pub coefficients: Vec<f64>,
-    pub cones: Vec<Cone>,
-    pub measure: Measure,
-}
 
 /// The end of a search: its best member, and what is known about all the others.
 pub(super) struct Verdict {
@@ -104,6 +97,9 @@ pub(super) fn search(search: &mut Search, root: Region, incumbent: Option<Member
             (measure.error - measure.ordinary, tree.search.standard.tolerance(measure));
         tree.is_refuted = bound.is_finite() && believed.is_none();
         let bound = believed.unwrap_or(f64::NEG_INFINITY);
+        if measure.error <= tree.search.standard.resolution && root.is_whole(tree.search.problem.intervals()) {
+            tree.try_interpolant();
+        }
         tree.keep(root, tree.estimate(bound, measure), bound, Grade::Exact, 0);
         tree.shortfall = tree.search.solver(Grade::Rough).map(|_| 0.0);
     }
@@ -166,9 +162,9 @@ impl Tree<'_, '_> {
         node.estimate < self.cutoff() || (self.tie_nodes < TIE_NODES && self.best.as_ref().is_some_and(could_tie))
     }
 
-    /// How much the last solution bends in the intervals that its samples do not determine, and at least a rounding.
-    fn bends(&self) -> f64 {
-        self.ties.iter().fold(STRAIGHT * self.search.problem.scale, |sum, tie| sum + tie.sum(&self.coefficients).abs())
+    /// How much a spline bends in the intervals that its samples do not determine, and at least a rounding.
+    fn bends_of(&self, coefficients: &[f64]) -> f64 {
+        self.ties.iter().fold(STRAIGHT * self.search.problem.scale, |sum, tie| sum + tie.sum(coefficients).abs())
     }
 
     /// The rough bounds that an exact one might lift past the cutoff.
@@ -272,7 +268,7 @@ impl Tree<'_, '_> {
     }
 
     fn keep(&mut self, region: Region, estimate: f64, bound: f64, grade: Grade, depth: u32) {
-        let node = Open { estimate, bound, bends: self.bends(), grade, depth, slot: 0 };
+        let node = Open { estimate, bound, bends: self.bends_of(&self.coefficients), grade, depth, slot: 0 };
         if !self.is_wanted(&node) {
             self.closed = self.closed.min(bound);
             return;
@@ -292,6 +288,15 @@ impl Tree<'_, '_> {
         self.open.push(Open { slot, ..node });
     }
 
+    /// Where the samples only fix the knots' values, their interpolant is exact. A search would creep towards it.
+    fn try_interpolant(&mut self) {
+        let member = interpolant(self.search, &self.coefficients.iter().step_by(2).copied().collect::<Vec<f64>>());
+        if self.best.is_none() && self.search.meets(&[], &member.coefficients) {
+            self.best_bends = self.bends_of(&member.coefficients);
+            self.best = Some(member);
+        }
+    }
+
     fn round(&mut self, region: &Region, wishes: &Wishes, near: Option<Open>, slight: f64) {
         let Some(chain) = wishes.round(region, wishes.branch(region).map_or(0.0, |branch| branch.mismatch), slight)
         else {
@@ -304,7 +309,7 @@ impl Tree<'_, '_> {
         if let Ok(Some((bound, _))) = self.solve_screened(&chain, near, f64::NEG_INFINITY..incumbent)
             && bound < incumbent
         {
-            let (measure, bends) = (self.search.measure(&self.coefficients), self.bends());
+            let (measure, bends) = (self.search.measure(&self.coefficients), self.bends_of(&self.coefficients));
             let is_tie = (measure.error - incumbent).abs() <= slack;
             let is_better = if is_tie { bends < self.best_bends } else { measure.error < incumbent };
             if is_better && self.search.meets(&self.constraints, &self.coefficients) {

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use l1spline::Interpolator;
 
-use crate::args::Interpolate;
+use crate::args::{Format, Interpolate};
 use crate::failure::{Result, fail};
 use crate::output::tell;
 use crate::progress::Progress;
@@ -15,6 +15,10 @@ use crate::table::Table;
 pub fn run(arguments: &Interpolate, quiet: bool) -> Result<()> {
     if arguments.table.weights.is_some() {
         return fail("an interpolant passes through every point, so --weights has no meaning: use `l1spline fit`");
+    }
+    let format = arguments.results.format_or(Format::Json);
+    if format == Format::Jumps {
+        return fail("an interpolant cannot tell jumps from noise: use `l1spline fit --format jumps`");
     }
     arguments.results.check(&arguments.file)?;
     let progress = Progress::start(!quiet);
@@ -36,7 +40,7 @@ pub fn run(arguments: &Interpolate, quiet: bool) -> Result<()> {
     let (elapsed, curves) = (start.elapsed(), [Curve { name: format!("{} interpolant", arguments.norm), fit }]);
     drop(progress);
 
-    arguments.results.deliver(&curves, &points, &table)?;
+    arguments.results.deliver(format, &curves, None, &points, &table)?;
     table.remarks().into_iter().for_each(tell);
     if !quiet {
         tell(summary::source(&table, points.x.len()));

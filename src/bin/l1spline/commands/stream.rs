@@ -11,6 +11,8 @@ use crate::results::{dated, write_fitted, write_knots, write_ppoly};
 use crate::summary;
 use crate::table::{Axis, Table};
 
+const NO_JUMPS: &str = "--stream cannot look ahead to find jumps";
+
 /// Writes each finished stretch, and holds the points that wait for theirs.
 struct Sink {
     output: Output,
@@ -28,6 +30,7 @@ impl Sink {
         self.knots += stretch.knots().len() - usize::from(!is_first);
         match self.format {
             Format::Json => output.line(dated(stretch.to_json(), stretch, self.axis))?,
+            Format::Jumps => return fail(NO_JUMPS),
             Format::Ppoly => write_ppoly(output, stretch)?,
             Format::Knots => {
                 is_first.then(|| output.line("x,value,slope")).transpose()?;
@@ -36,7 +39,7 @@ impl Sink {
             Format::Csv => {
                 is_first.then(|| output.line("x,y,fitted,residual")).transpose()?;
                 let covered = if is_last { self.x.len() } else { self.x.partition_point(|&x| x < stretch.domain().1) };
-                write_fitted(output, &[stretch], &self.x[..covered], &self.y[..covered], self.axis)?;
+                write_fitted(output, &[stretch], (&self.x[..covered], &self.y[..covered]), self.axis, |_, _| ())?;
                 self.x.drain(..covered);
                 self.y.drain(..covered);
             }
@@ -53,6 +56,9 @@ pub fn run(arguments: &Fit, quiet: bool) -> Result<()> {
     };
     if knots.spacing.is_none() && knots.knots_at.is_empty() {
         return fail("--stream cannot look ahead to place knots: give --spacing or --knots-at");
+    }
+    if results.format == Some(Format::Jumps) {
+        return fail(NO_JUMPS);
     }
     results.check(&arguments.file)?;
     let mut table = Table::open(&arguments.file, &arguments.table)?;

@@ -2,7 +2,7 @@
 
 use jiff::civil::Date;
 
-use super::chart::number_ticks;
+use super::scale::number_ticks;
 use crate::table::date::{DAY, civil, format, midnight};
 
 const MOST: f64 = 7.0;

@@ -1,6 +1,9 @@
 //! Lays out data and curves as a few plain shapes, whose number does not grow with the data.
 
-use l1spline::Spline;
+use l1spline::{Jump, Spline};
+
+use super::scale::{Scale, number_ticks};
+use super::trace::trace;
 
 pub const WIDTH: f64 = 1000.0;
 pub const HEIGHT: f64 = 560.0;
@@ -12,11 +15,15 @@ const RIGHT: f64 = WIDTH - 30.0;
 /// Up to this many points are drawn one by one. More are snapped to a grid of cells, and merged.
 const FEW_POINTS: usize = 5000;
 const CELL: f64 = 2.0;
+const FEW_JUMPS: usize = 40;
 
 pub type Colour = [u8; 4];
 const INK: Colour = [40, 40, 40, 255];
 const GRID: Colour = [228, 228, 228, 255];
 const DATA: Colour = [120, 130, 140, 170];
+const OUTLIER: Colour = [204, 121, 167, 230];
+const JUMP: Colour = [0, 158, 115, 150];
+const SHADE: Colour = [0, 114, 178, 60];
 /// Okabe and Ito's colours, which stay distinct for colour-blind readers.
 const CURVES: [Colour; 6] = [
     [213, 94, 0, 255],
@@ -57,86 +64,23 @@ pub struct Chart<'a> {
     pub x_ticks: Ticks,
     pub x: &'a [f64],
     pub y: &'a [f64],
+    /// It shades between the first curve and the last, the second and the second last, and so on.
     pub curves: Vec<(String, &'a Spline)>,
-    /// Shades between the first curve and the last, the second and the second last, and so on.
-    pub is_band: bool,
+    pub band: Option<&'a Band>,
+    pub jumps: &'a [Jump],
+    /// For each point, or for none.
+    pub outliers: &'a [bool],
 }
 
-/// Round numbers, about six of them.
-pub fn number_ticks(low: f64, high: f64) -> Vec<(f64, String)> {
-    let power = ((high - low) / 6.0).log10().floor();
-    let step = [1.0, 2.0, 5.0, 10.0]
-        .map(|factor| factor * 10f64.powf(power))
-        .into_iter()
-        .find(|step| (high - low) / step <= 8.0)
-        .unwrap_or(high - low);
-    let (size, finest) = (low.abs().max(high.abs()), (step * 1.01).log10().floor());
-    let label = |value: f64| match value {
-        0.0 => "0".to_owned(),
-        _ if size < 1e11 && finest >= -6.0 => format!("{value:.*}", (-finest).max(0.0) as usize),
-        _ => format!("{value:.*e}", ((value.abs() * 1.000_001).log10().floor() - finest).clamp(0.0, 16.0) as usize),
-    };
-    let values = (0..12).map(|index| ((low / step).ceil() + f64::from(index)) * step);
-    values.take_while(|&value| value <= high).map(|value| (value, label(value))).collect()
-}
-
-/// From values to pixels.
-#[derive(Clone, Copy)]
-struct Scale {
-    values: (f64, f64),
-    pixels: (f64, f64),
-}
-
-impl Scale {
-    fn new((low, high): (f64, f64), margin: f64, pixels: (f64, f64)) -> Self {
-        let (low, high) = (low.max(-1e307), high.min(1e307));
-        let size = low.abs().max(high.abs());
-        let pad = if high - low > 1e-12 * size + 1e-300 {
-            margin * (high - low)
-        } else {
-            1e-3 * size + f64::from(size < 1e-290)
-        };
-        Self { values: (low - pad, high + pad), pixels }
-    }
-
-    fn at(&self, value: f64) -> f64 {
-        let share = ((value - self.values.0) / (self.values.1 - self.values.0)).clamp(0.0, 1.0);
-        self.pixels.0 + share * (self.pixels.1 - self.pixels.0)
-    }
-
-    fn holds(&self, value: f64) -> bool {
-        (self.values.0..=self.values.1).contains(&value)
-    }
+/// The lower and upper end of a confidence band, at each x.
+pub struct Band {
+    pub name: String,
+    pub x: Vec<f64>,
+    pub ends: Vec<(f64, f64)>,
 }
 
 fn extent(values: impl Iterator<Item = f64>) -> (f64, f64) {
     values.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| (low.min(value), high.max(value)))
-}
-
-/// Points of a curve: at least one a pixel and every knot, cut down to four for each column of pixels.
-fn trace(spline: &Spline) -> Vec<Point> {
-    let ((first, last), mut points) = (spline.domain(), Vec::<Point>::new());
-    let column = |x: f64| (WIDTH * (x - first) / (last - first)) as usize;
-    let places = spline.knots().windows(2).flat_map(|ends| {
-        let steps = (column(ends[1]) - column(ends[0])).max(4);
-        (0..steps).map(move |step| ends[0] + (ends[1] - ends[0]) * step as f64 / steps as f64)
-    });
-    let mut all = places.chain([last]).filter_map(|x| Some((x, spline.eval(x).ok()?))).peekable();
-    while let Some(start) = all.next() {
-        let mut kept = [start; 4];
-        while let Some(next) = all.next_if(|next| column(next.0) == column(start.0)) {
-            kept = [
-                start,
-                if next.1 < kept[1].1 { next } else { kept[1] },
-                if next.1 > kept[2].1 { next } else { kept[2] },
-                next,
-            ];
-        }
-        kept.sort_by(|a, b| a.0.total_cmp(&b.0));
-        points.extend(kept);
-    }
-    points.dedup();
-    points
 }
 
 impl Chart<'_> {
@@ -151,16 +95,15 @@ impl Chart<'_> {
         extent(self.y.iter().copied().filter(|y| (low - room..=high + room).contains(y)).chain(curves()))
     }
 
-    fn dots(&self, across: Scale, up: Scale) -> Shape {
-        let visible = self
-            .x
-            .iter()
-            .zip(self.y)
-            .filter(|(x, y)| across.holds(**x) && up.holds(**y))
-            .map(|(&x, &y)| (across.at(x), up.at(y)));
+    fn dots(&self, across: Scale, up: Scale, are_outliers: bool) -> Shape {
+        let colour = if are_outliers { OUTLIER } else { DATA };
+        let chosen = (0..self.x.len()).filter(|&index| self.outliers.get(index).is_some_and(|&is| is) == are_outliers);
+        let visible =
+            chosen.map(|index| (self.x[index], self.y[index])).filter(|&(x, y)| across.holds(x) && up.holds(y));
+        let visible = visible.map(|(x, y)| (across.at(x), up.at(y)));
         if self.x.len() <= FEW_POINTS {
             let width = if self.x.len() <= 500 { 5.0 } else { 3.0 };
-            return Shape::Lines { lines: visible.map(|point| vec![point; 2]).collect(), width, colour: DATA };
+            return Shape::Lines { lines: visible.map(|point| vec![point; 2]).collect(), width, colour };
         }
         let rows = (HEIGHT / CELL) as usize;
         let mut cells = vec![false; rows * (WIDTH / CELL) as usize];
@@ -171,7 +114,7 @@ impl Chart<'_> {
             lines.extend(run[0].then(|| vec![centre(cell), centre(cell + run.len() - 1)]));
             cell += run.len();
         }
-        Shape::Lines { lines, width: CELL, colour: DATA }
+        Shape::Lines { lines, width: CELL, colour }
     }
 
     /// Rings on the curve while there are few knots, and a tick on the axis for each.
@@ -200,7 +143,7 @@ impl Chart<'_> {
             share,
             colour,
         };
-        let traces: Vec<Vec<Point>> = self.curves.iter().map(|curve| trace(curve.1)).collect();
+        let traces: Vec<Vec<Point>> = self.curves.iter().map(|curve| trace(curve.1, WIDTH)).collect();
         let up = Scale::new(self.y_extent(&traces), 0.05, (BOTTOM, TOP));
         let y_ticks = number_ticks(up.values.0, up.values.1);
         let left = 28.0 + LETTER * y_ticks.iter().map(|tick| tick.1.len()).max().unwrap_or(0).max(4) as f64;
@@ -222,13 +165,29 @@ impl Chart<'_> {
             width: 1.0,
             colour: INK,
         });
-        shapes.push(self.dots(across, up));
+        let mut columns: Vec<f64> =
+            self.jumps.iter().map(|jump| across.at(jump.from.midpoint(jump.to)).round()).collect();
+        columns.dedup();
+        // Lines across the whole chart would hide it if there were many.
+        let end = if columns.len() <= FEW_JUMPS { BOTTOM } else { TOP + 8.0 };
+        shapes.push(Shape::Lines {
+            lines: columns.into_iter().map(|x| vec![(x, TOP), (x, end)]).collect(),
+            width: 1.0,
+            colour: JUMP,
+        });
+        shapes.extend([false, true].map(|are_outliers| self.dots(across, up, are_outliers)));
+        shapes.extend(self.band.map(|Band { x, ends, .. }| {
+            let side = |pick: fn(&(f64, f64)) -> f64| {
+                x.iter().zip(ends).map(move |(&x, ends)| (across.at(x), up.at(pick(ends))))
+            };
+            Shape::Area { outline: side(|ends| ends.0).chain(side(|ends| ends.1).rev()).collect(), colour: SHADE }
+        }));
 
         let lines: Vec<Vec<Point>> =
             traces.iter().map(|trace| trace.iter().map(|&(x, y)| (across.at(x), up.at(y))).collect()).collect();
-        for outer in (0..lines.len() / 2).filter(|_| self.is_band) {
+        for outer in 0..lines.len() / 2 {
             let outline = lines[outer].iter().chain(lines[lines.len() - 1 - outer].iter().rev()).copied().collect();
-            shapes.push(Shape::Area { outline, colour: [0, 114, 178, 40] });
+            shapes.push(Shape::Area { outline, colour: SHADE });
         }
         let mut legend_end = RIGHT;
         for (index, (line, (name, _))) in lines.into_iter().zip(&self.curves).enumerate().rev() {
@@ -241,6 +200,18 @@ impl Chart<'_> {
             });
             shapes.push(text(name, (start, TOP - 14.0), 0.0, INK));
             legend_end = start - 36.0;
+        }
+        let marks = [
+            self.band.map(|band| (band.name.as_str(), 16.0, 8.0, SHADE)),
+            (!self.jumps.is_empty()).then_some(("jump", 16.0, 1.0, JUMP)),
+            self.outliers.contains(&true).then_some(("outlier", 0.0, 5.0, OUTLIER)),
+        ];
+        for (name, length, width, colour) in marks.into_iter().flatten() {
+            let start = legend_end - LETTER * name.len() as f64;
+            let key = vec![(start - 8.0 - length, TOP - 14.0), (start - 8.0, TOP - 14.0)];
+            shapes
+                .extend([Shape::Lines { lines: vec![key], width, colour }, text(name, (start, TOP - 14.0), 0.0, INK)]);
+            legend_end = start - 22.0 - length;
         }
         shapes.extend(self.knots(across, up));
 

@@ -3,11 +3,13 @@
 mod calendar;
 mod chart;
 mod png;
+mod scale;
 mod svg;
+mod trace;
 
 use std::path::Path;
 
-pub use chart::Chart;
+pub use chart::{Band, Chart};
 use l1spline::Spline;
 
 use crate::failure::{Failure, Result, fail};
@@ -41,11 +43,13 @@ pub fn of_spline<'a>(name: &str, spline: &'a Spline, axis: Axis) -> Chart<'a> {
     Chart {
         title: format!("{file}: {} knots", spline.knots().len()),
         labels: ("x".to_owned(), "y".to_owned()),
-        x_ticks: if axis == Axis::Numbers { chart::number_ticks } else { calendar::date_ticks },
+        x_ticks: if axis == Axis::Numbers { scale::number_ticks } else { calendar::date_ticks },
         x: &[],
         y: &[],
         curves: vec![("spline".to_owned(), spline)],
-        is_band: true,
+        band: None,
+        jumps: &[],
+        outliers: &[],
     }
 }
 

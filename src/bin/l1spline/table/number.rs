@@ -53,3 +53,8 @@ pub fn exact(value: f64) -> String {
 pub fn brief(value: f64) -> String {
     exact(format!("{value:.5e}").parse().unwrap_or(value))
 }
+
+/// An estimate, to three digits.
+pub fn rounded(value: f64) -> String {
+    brief(format!("{value:.2e}").parse().unwrap_or(value))
+}

@@ -1,0 +1,29 @@
+//! A curve as a line of few points.
+
+use l1spline::Spline;
+
+/// Points of a curve: at least one a pixel and every knot, cut down to four for each column of pixels.
+pub fn trace(spline: &Spline, width: f64) -> Vec<(f64, f64)> {
+    let ((first, last), mut points) = (spline.domain(), Vec::new());
+    let column = |x: f64| (width * (x - first) / (last - first)) as usize;
+    let places = spline.knots().windows(2).flat_map(|ends| {
+        let steps = (column(ends[1]) - column(ends[0])).max(4);
+        (0..steps).map(move |step| ends[0] + (ends[1] - ends[0]) * step as f64 / steps as f64)
+    });
+    let mut all = places.chain([last]).filter_map(|x| Some((x, spline.eval(x).ok()?))).peekable();
+    while let Some(start) = all.next() {
+        let mut kept = [start; 4];
+        while let Some(next) = all.next_if(|next| column(next.0) == column(start.0)) {
+            kept = [
+                start,
+                if next.1 < kept[1].1 { next } else { kept[1] },
+                if next.1 > kept[2].1 { next } else { kept[2] },
+                next,
+            ];
+        }
+        kept.sort_by(|a, b| a.0.total_cmp(&b.0));
+        points.extend(kept);
+    }
+    points.dedup();
+    points
+}

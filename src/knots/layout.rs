@@ -1,0 +1,147 @@
+//! Spreads knots by the pilot's degrees of freedom, between fixed ones at its jumps and kinks.
+
+use std::collections::BinaryHeap;
+
+use crate::cubic::bisect;
+use crate::pilot::{Curve, Event};
+
+/// This share of the freedom is spread evenly over the points, so that no long stretch goes without a knot.
+const EVEN_SHARE: f64 = 0.1;
+/// The freedom that stands in for an event that gets no knots of its own.
+const EVENT_FREEDOM: f64 = 2.0;
+/// A step between points is wide enough to draw a knot onto them at this share of an interval.
+const SNAP: f64 = 0.2;
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Knot {
+    pub x: f64,
+    /// How many intervals the freedom asks for, up to here.
+    pub demand: f64,
+    /// Whether it belongs to an end or an event.
+    pub is_fixed: bool,
+}
+
+/// How closely knots follow the freedom.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Density {
+    pub per_freedom: f64,
+    /// The most intervals for each distinct x.
+    pub per_point: f64,
+    pub shuns_bursts: bool,
+}
+
+pub(super) struct Layout<'a> {
+    curve: &'a Curve,
+    /// The demand up to each node.
+    demands: Vec<f64>,
+    pub fixed: Vec<Knot>,
+}
+
+impl<'a> Layout<'a> {
+    /// Only the events on steps that are `kept` get knots of their own.
+    pub fn new(curve: &'a Curve, density: Density, kept: impl Fn(usize) -> bool) -> Self {
+        let (nodes, mut demands, mut fixed) = (&curve.0, vec![0.0], Vec::new());
+        let (freedom, points) = nodes
+            .iter()
+            .fold((0.0, 0.0), |sums, node| (sums.0 + f64::from(node.freedom), sums.1 + f64::from(node.points)));
+        let even = (EVEN_SHARE * freedom + 0.01) / points;
+        let knot = |x: f64, demand: f64| Knot { x, demand, is_fixed: true };
+        fixed.push(knot(nodes[0].x, 0.0));
+        for (step, pair) in nodes.windows(2).enumerate() {
+            let (from, to, demand, points) =
+                (pair[0].x, pair[1].x, demands[step], f64::from(pair[0].points + pair[1].points) / 2.0);
+            let own = match pair[0].event.filter(|_| kept(step)) {
+                // One steep interval would force its neighbours to bend. With a knot in its middle, it frees them.
+                Some(Event::Jump { .. }) => Err(vec![from, from + (to - from) / 2.0, to]),
+                Some(Event::Kink) => Err(vec![from, to]),
+                None => Ok(f64::from(pair[0].freedom) + even * points + pair[0].event.map_or(0.0, |_| EVENT_FREEDOM)),
+            };
+            let room = f64::from(!(density.shuns_bursts && pair[0].is_near_burst))
+                * density.per_point
+                * f64::from(pair[0].places + pair[1].places)
+                / 2.0;
+            demands.push(demand + own.as_ref().map_or(0.0, |freedom| (density.per_freedom * freedom).min(room)));
+            fixed.extend(own.err().into_iter().flatten().map(|x| knot(x, demand)));
+        }
+        fixed.push(knot(nodes[nodes.len() - 1].x, demands[nodes.len() - 1]));
+        fixed.dedup_by_key(|knot| knot.x);
+        Self { curve, demands, fixed }
+    }
+
+    /// The knot at this demand. With `snaps`, it moves onto a point that is near, against the interval's `demand`.
+    pub fn knot_at(&self, demand: f64, snaps: Option<f64>) -> Knot {
+        let step = self.demands[1..self.demands.len() - 1].partition_point(|&other| other < demand);
+        let own = self.demands[step + 1] - self.demands[step];
+        let place = if own > 0.0 { (demand - self.demands[step]) / own } else { 0.0 };
+        let place = if snaps.is_some_and(|interval| own > SNAP * interval) { place.round() } else { place };
+        let (from, to) = (self.curve.0[step].x, self.curve.0[step + 1].x);
+        Knot { x: if place >= 1.0 { to } else { from + place * (to - from) }, demand, is_fixed: false }
+    }
+
+    /// The given knots, with `shares(demand)` of the way between each two that leave any room.
+    pub fn divide(&self, between: &[Knot], snaps: bool, mut shares: impl FnMut(f64) -> Vec<f64>) -> Vec<Knot> {
+        let mut knots = vec![between[0]];
+        for pair in between.windows(2) {
+            let room = pair[1].demand - pair[0].demand;
+            let shares = if room > 0.0 { shares(room) } else { Vec::new() };
+            let snaps = snaps.then_some(room / (shares.len() + 1) as f64);
+            for knot in shares.into_iter().map(|share| self.knot_at(pair[0].demand + share * room, snaps)) {
+                if knots.last().is_some_and(|last| last.x < knot.x) && knot.x < pair[1].x {
+                    knots.push(knot);
+                }
+            }
+            knots.push(pair[1]);
+        }
+        knots
+    }
+}
+
+/// The shares that cut a whole into this many equal parts.
+pub(super) fn evenly(parts: f64) -> Vec<f64> {
+    (1..parts as usize).map(|part| part as f64 / parts).collect()
+}
+
+/// Exactly `count` knots. The largest events keep theirs, as far as that leaves others a third of them.
+pub(super) fn exactly(curve: &Curve, count: usize) -> Vec<f64> {
+    let nodes = &curve.0;
+    let size = |step: usize| match nodes[step].event {
+        Some(Event::Jump { .. }) => (nodes[step + 1].value - nodes[step].value).abs(),
+        _ => 0.0,
+    };
+    let mut events: Vec<usize> = (0..nodes.len() - 1).filter(|&step| nodes[step].event.is_some()).collect();
+    events.sort_by(|&a, &b| size(b).total_cmp(&size(a)));
+    let freedom: f64 = nodes.iter().map(|node| f64::from(node.freedom)).sum();
+    let (mut room, mut is_kept) = (count - 2 - ((count - 2) / 3).min(freedom as usize), vec![false; nodes.len()]);
+    for step in events {
+        let Some(rest) = room.checked_sub(if size(step) > 0.0 { 3 } else { 2 }) else { break };
+        (room, is_kept[step]) = (rest, true);
+    }
+    let per_point = (count as f64 / nodes.iter().map(|node| f64::from(node.places)).sum::<f64>()).max(1.0);
+    let at = |log: f64| {
+        Layout::new(curve, Density { per_freedom: log.exp(), per_point, shuns_bursts: true }, |step| is_kept[step])
+    };
+    let is_short = |layout: Layout| layout.demands[nodes.len() - 1] + layout.fixed.len() as f64 <= count as f64;
+    let layout = at(bisect(-20.0, 20.0, |log| is_short(at(log))));
+
+    // The next knot always goes to the part with the most demand for each interval.
+    let rooms: Vec<f64> =
+        layout.fixed.windows(2).map(|pair| pair[1].demand - pair[0].demand).filter(|&room| room > 0.0).collect();
+    let (mut parts, mut fullest): (_, BinaryHeap<(u64, usize)>) =
+        (vec![1.0; rooms.len()], rooms.iter().map(|room| room.to_bits()).zip(0..).collect());
+    for _ in layout.fixed.len()..count {
+        let Some(mut top) = fullest.peek_mut() else { return spread(nodes[0].x, nodes[nodes.len() - 1].x, count) };
+        parts[top.1] += 1.0;
+        top.0 = (rooms[top.1] / parts[top.1]).to_bits();
+    }
+    let mut parts = parts.into_iter();
+    layout.divide(&layout.fixed, false, |_| evenly(parts.next().unwrap_or(1.0))).iter().map(|knot| knot.x).collect()
+}
+
+/// For data that is nothing but events.
+fn spread(from: f64, to: f64, count: usize) -> Vec<f64> {
+    [from]
+        .into_iter()
+        .chain(evenly((count - 1) as f64).into_iter().map(|share| from + share * (to - from)))
+        .chain([to])
+        .collect()
+}

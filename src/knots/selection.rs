@@ -1,0 +1,147 @@
+//! Chooses among layouts by trial: the best is the one whose default fit lies nearest to the pilot's curve.
+//!
+//! That weighs the bias of few knots against the noise that many let in, with the fit's own quirks included. It goes
+//! from left to right in sections, so a long curve gets the best of each.
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::layout::{Density, Knot, Layout, evenly};
+use super::trial;
+use crate::fit::Knots;
+use crate::pilot::Curve;
+use crate::problem::Samples;
+use crate::report::Status;
+use crate::spline::Spline;
+
+/// The knots that a fit of the data gets for each degree of freedom, before any trial.
+const PER_FREEDOM: f64 = 0.9;
+/// A demand for part of an interval is rounded up from this much below a half.
+const ROUND_UP: f64 = 0.3;
+/// About how many intervals are chosen together.
+const SECTION: usize = 12;
+/// The knots beyond a section that its windows can reach.
+const CONTEXT: usize = 10;
+/// The most layouts to try for each section.
+const TRIALS: usize = 80;
+const FEWEST_TRIALS: usize = 3;
+/// The first trials are laid out afresh, and so many are fitted at once.
+const FRESH_TRIALS: usize = 24;
+const BATCH: usize = 4;
+/// The work that all trials may take, where fitting a point costs 1 and a knot so much.
+const WORK: usize = 400_000;
+const KNOT_WORK: usize = 120;
+/// Trials vary the number of knots by up to this factor, and each knot's place by this share of an interval.
+const SPREAD: f64 = 1.6;
+const JITTER: f64 = 0.3;
+/// They also add or take up to this many knots, which matters where there are few.
+const DITHER: f64 = 0.8;
+/// A later trial moves a knot by up to this share of the way to the next.
+const MOVE: f64 = 0.6;
+/// What a knot adds to a layout's cost, as a share.
+const KNOT_PRICE: f64 = 0.002;
+/// Nearer to the curve than this share of the noise is as good as on it, so that fewer knots win.
+const EXACT: f64 = 1e-3;
+
+pub(super) fn select(curve: &Curve, samples: &Samples) -> Vec<f64> {
+    let layout = Layout::new(curve, Density { per_freedom: PER_FREEDOM, per_point: 1.0, shuns_bursts: true }, |_| true);
+    let base = layout.divide(&layout.fixed, true, |demand| evenly((demand + ROUND_UP).round()));
+    let trials = (WORK / (samples.len() + KNOT_WORK * base.len())).min(TRIALS);
+    if trials < FEWEST_TRIALS {
+        return places(&base);
+    }
+    let (mut chosen, sections) = (vec![base[0].x], (base.len() - 1).div_ceil(SECTION));
+    for section in 0..sections {
+        let [start, end] = [section, section + 1].map(|border| (base.len() - 1) * border / sections);
+        let (first, later) =
+            (chosen.len().saturating_sub(CONTEXT), places(&base[end + 1..base.len().min(end + 1 + CONTEXT)]));
+        let cost = |own: &[Knot]| {
+            let (held, last) = ([&chosen[first..], &places(&own[1..]), &later].concat(), chosen.len() + own.len() - 2);
+            let knots = Knots { first, held: &held, total: last + base.len() - end };
+            let wanted: Range<usize> = chosen.len().saturating_sub(3)..knots.total.min(last + 2);
+            let Some((spline, status)) = trial::fit(samples, knots, wanted) else { return f64::INFINITY };
+            let price = 1.0 + KNOT_PRICE * own.len() as f64 + f64::from(status != Status::Optimal);
+            price * distance(curve, &spline)
+        };
+        let best = search(&layout, &base[start..=end], trials, cost);
+        chosen.extend(places(&best[1..]));
+    }
+    chosen
+}
+
+fn places(knots: &[Knot]) -> Vec<f64> {
+    knots.iter().map(|knot| knot.x).collect()
+}
+
+/// The layout of least cost for a section: first among fresh ones, and then among small changes to the best so far.
+fn search(layout: &Layout, base: &[Knot], trials: usize, cost: impl Fn(&[Knot]) -> f64 + Sync) -> Vec<Knot> {
+    let is_anchor = |&(index, knot): &(usize, &Knot)| index == 0 || index == base.len() - 1 || knot.is_fixed;
+    let anchors: Vec<Knot> = base.iter().enumerate().filter(is_anchor).map(|(_, knot)| *knot).collect();
+    let (mut best, mut tried) = ((f64::INFINITY, base.to_vec()), BTreeSet::new());
+    for first in (0..trials).step_by(BATCH) {
+        let propose = |trial: usize| match trial {
+            0 => base.to_vec(),
+            _ if trial < FRESH_TRIALS => fresh(layout, &anchors, trial),
+            _ => changed(layout, &best.1, trial),
+        };
+        let mut layouts: Vec<Vec<Knot>> = (first..trials.min(first + BATCH)).map(propose).collect();
+        layouts.retain(|knots| tried.insert(knots.iter().map(|knot| knot.x.to_bits()).collect::<Vec<u64>>()));
+        let costs: Vec<f64> = layouts.par_iter().with_max_len(1).map(|knots| cost(knots)).collect();
+        best = costs.into_iter().zip(layouts).fold(best, |best, other| if other.0 < best.0 { other } else { best });
+    }
+    best.1
+}
+
+/// Numbers from −1 to 1. Successive trials cover them evenly, by a Kronecker sequence with another step for each.
+fn choices(trial: usize) -> impl FnMut() -> f64 {
+    let mut dimension = 0.0f64;
+    move || {
+        dimension += 1.0;
+        let step = (dimension * dimension + 1.0).sqrt().fract().max(0.1) * (dimension * 7.3).sqrt();
+        2.0 * (0.5 + trial as f64 * step).fract() - 1.0
+    }
+}
+
+/// Another way to divide the room between the anchors.
+fn fresh(layout: &Layout, anchors: &[Knot], trial: usize) -> Vec<Knot> {
+    let mut next = choices(trial);
+    layout.divide(anchors, true, |demand| {
+        let parts = (demand * SPREAD.powf(next()) + 0.5 + DITHER * next()).round().max(1.0);
+        evenly(parts).into_iter().map(|share| share + JITTER * next() / parts).collect()
+    })
+}
+
+/// The knots, with a few neighbours moved.
+fn changed(layout: &Layout, knots: &[Knot], trial: usize) -> Vec<Knot> {
+    let (mut next, mut knots) = (choices(trial), knots.to_vec());
+    let middle = ((trial as f64 * 0.618_034).fract() * knots.len() as f64) as usize;
+    for index in middle.saturating_sub(1).max(1)..(middle + 2).min(knots.len() - 1) {
+        let ([before, knot, after], choice) = ([knots[index - 1], knots[index], knots[index + 1]], next());
+        let room = if choice < 0.0 { knot.demand - before.demand } else { after.demand - knot.demand };
+        let moved = layout.knot_at(knot.demand + MOVE * choice * room, Some(room));
+        if !knot.is_fixed && before.x < moved.x && moved.x < after.x {
+            knots[index] = moved;
+        }
+    }
+    knots
+}
+
+/// How far the spline is from the curve, at the nodes that it covers and between them, in units of the noise. The
+/// third power minds a local miss more than many small ones.
+fn distance(curve: &Curve, spline: &Spline) -> f64 {
+    let (first, last) = spline.domain();
+    let at = |step: usize, place: f64| {
+        let (node, next) = (&curve.0[step], &curve.0[step + 1]);
+        let value = spline.eval(node.x + place * (next.x - node.x)).ok()?;
+        // Within a jump, the curve's shape is anyone's guess.
+        let free = if node.event.is_some() && place > 0.0 { (next.value - node.value).abs() / 2.0 } else { 0.0 };
+        Some(
+            f64::from(node.points)
+                * (((value - curve.value_in(step, place)).abs() - free).max(0.0) / node.noise + EXACT).powi(3),
+        )
+    };
+    let steps = curve.locate(first).0..=curve.locate(last).0;
+    steps.flat_map(|step| [0.0, 0.3, 0.7].map(|place| at(step, place))).flatten().sum::<f64>().cbrt()
+}

@@ -1,0 +1,61 @@
+//! The pilot's result: a curve through nodes, in the data's units, with what is known about each step between them.
+
+use crate::cubic::Cubic;
+
+/// What lies on the step after a node.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Event {
+    Kink,
+    /// Whether most of the evidence is for it, and not only the best model.
+    Jump {
+        is_sure: bool,
+    },
+}
+
+/// A point, several at one x, or a short run of them.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Node {
+    pub x: f64,
+    pub value: f64,
+    /// The standard deviation of that value, and that of the noise at the usual weight.
+    pub uncertainty: f64,
+    pub noise: f64,
+    /// The slopes at both ends of the step after it, times the step.
+    pub rises: [f64; 2],
+    /// The degrees of freedom on that step, apart from its event.
+    pub freedom: f32,
+    pub event: Option<Event>,
+    /// Whether a knot here would let a fit of the data follow a burst.
+    pub is_near_burst: bool,
+    /// How many of the data's points it stands for, and how many distinct x they have.
+    pub points: u32,
+    pub places: u32,
+}
+
+/// At least two nodes, of increasing x.
+#[derive(Debug, Clone)]
+pub(crate) struct Curve(pub Vec<Node>);
+
+impl Curve {
+    /// The step that holds `x`, and the place within it. Beyond the ends, those are the ends.
+    pub fn locate(&self, x: f64) -> (usize, f64) {
+        let step = self.0[1..self.0.len() - 1].partition_point(|node| node.x <= x);
+        (step, ((x - self.0[step].x) / (self.0[step + 1].x - self.0[step].x)).clamp(0.0, 1.0))
+    }
+
+    pub fn value_in(&self, step: usize, place: f64) -> f64 {
+        let (Node { value, rises, .. }, next) = (self.0[step], self.0[step + 1].value);
+        if place == 1.0 { next } else { Cubic::hermite(1.0, &[value, rises[0], next, rises[1]]).at(place) }
+    }
+
+    pub fn value(&self, x: f64) -> f64 {
+        let (step, place) = self.locate(x);
+        self.value_in(step, place)
+    }
+
+    /// A quantity of the nodes, on a straight line between them.
+    pub fn between(&self, x: f64, of: impl Fn(&Node) -> f64) -> f64 {
+        let (step, place) = self.locate(x);
+        (1.0 - place) * of(&self.0[step]) + place * of(&self.0[step + 1])
+    }
+}

@@ -1,0 +1,169 @@
+//! Several models of one stretch, averaged by their evidence into nodes.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::curve::{Event, Node};
+use super::excursions::{self, Role};
+use super::kalman::Pass;
+use super::model::{Model, Start};
+use super::starts;
+use super::stretch::Stretch;
+
+/// The evidence is tempered by this, because no model is quite right.
+const TEMPERATURE: f64 = 1.5;
+/// A model of less weight than this, against the best, is left out.
+const NEGLIGIBLE: f64 = 1e-3;
+/// What a model loses in log evidence for each point if it takes a cycle for noise.
+const MISSED_CYCLE: f64 = 1.0;
+/// Two models mean the same jump if they put it within this many points.
+const SAME_JUMP: usize = 3;
+/// A run of points that is merged holds at most this many, and this much freedom.
+const LONGEST_RUN: usize = 64;
+const RUN_FREEDOM: f64 = 0.2;
+
+/// The models that these starts lead to, in their order, and perhaps one more that follows a cycle.
+pub(super) fn learn(stretch: &Stretch, starts: &[Start], rounds: usize, minds_cycles: bool) -> Vec<Model> {
+    let learn = |pass: &mut Pass, &start: &Start| {
+        let mut model = Model::new(stretch, start);
+        model.learn(stretch, rounds, pass);
+        model
+    };
+    let mut models: Vec<Model> = starts.par_iter().with_max_len(1).map_init(Pass::default, learn).collect();
+    let (mut pass, mut ranks): (_, Vec<usize>) =
+        (Pass::default(), (0..models.len()).filter(|_| minds_cycles).collect());
+    ranks.sort_by(|&a, &b| models[b].evidence.total_cmp(&models[a].evidence));
+    if let Some(period) = ranks.first().and_then(|&best| models[best].missed_cycle(stretch, &mut pass)) {
+        let follower = learn(&mut pass, &starts::for_cycle(period));
+        if follower.missed_cycle(stretch, &mut pass).is_none() {
+            for model in &mut models {
+                model.evidence -=
+                    model.missed_cycle(stretch, &mut pass).map_or(0.0, |_| MISSED_CYCLE * stretch.x.len() as f64);
+            }
+        }
+        models.push(follower);
+    }
+    if models.iter().all(|model| model.evidence == f64::NEG_INFINITY) {
+        // A random walk cannot lose its digits.
+        models = vec![Model::new(stretch, Start { order: 1, is_correlated: false, ..starts[0] })];
+        models[0].evidence = 0.0;
+    }
+    models
+}
+
+/// What the points of a node say by themselves, for a model of fewer points.
+#[derive(Clone, Copy)]
+pub(super) struct Mean {
+    pub value: f64,
+    pub deviation: f64,
+}
+
+pub(super) struct Estimate {
+    pub nodes: Vec<Node>,
+    pub means: Vec<Mean>,
+    pub correlation: f64,
+    pub outlier_limit: f64,
+}
+
+/// The models' curves on the `owned` points of the stretch, whose x in the data's units are given.
+pub(super) fn average(
+    stretch: &Stretch,
+    mut models: Vec<Model>,
+    smoothness: f64,
+    (owned, x): (Range<usize>, &[f64]),
+    merges: bool,
+) -> Estimate {
+    models.sort_by(|a, b| b.evidence.total_cmp(&a.evidence));
+    let weight = |model: &Model| ((model.evidence - models[0].evidence) / TEMPERATURE).exp();
+    let mut weights: Vec<f64> = models.iter().map(weight).take_while(|&weight| weight >= NEGLIGIBLE).collect();
+    let total: f64 = weights.iter().sum();
+    weights.iter_mut().for_each(|weight| *weight /= total);
+    models.truncate(weights.len());
+    let passes: Vec<Pass> = models.iter_mut().map(|model| model.finish(stretch, smoothness)).collect();
+    let (best, pass) = (&models[0], &passes[0]);
+
+    let freedom = |t: usize| best.variances.roughness[t] * pass.points[t].roughness.expected.max(0.0);
+    // A polynomial has its own freedom, which no step pays for.
+    let shared = (best.start.order - 1) as f64 / stretch.x.len() as f64;
+    let runs = runs(&stretch.x, owned, |t| best.has_event(t), |t| if merges { freedom(t) } else { 1.0 });
+    let near_bursts = excursions::near_bursts(&stretch.roles);
+    let middle = |run: &Range<usize>| (run.start + run.end - 1) / 2;
+    let node = |index: usize| {
+        let (t, next) = (middle(&runs[index]), runs.get(index + 1).map_or(runs[index].end.min(x.len() - 1), middle));
+        let mean = |of: &dyn Fn(&Model, &Pass) -> f64| {
+            (0..models.len()).map(|k| weights[k] * of(&models[k], &passes[k])).sum::<f64>()
+        };
+        let value = mean(&|_, pass| pass.curve[t].value);
+        let rise = |end: usize| {
+            mean(&|model, pass| match model.start.order == 1 || (t..next).any(|step| model.has_event(step)) {
+                true => pass.curve[next].value - pass.curve[t].value,
+                false => pass.curve[end].slope * (stretch.x[next] - stretch.x[t]),
+            })
+        };
+        let near = next.saturating_sub(SAME_JUMP + 1)..x.len().min(t + SAME_JUMP + 1).max(next);
+        let support =
+            || mean(&|model, _| f64::from(model.variances.jumps[near.clone()].iter().any(|&jump| jump > 0.0)));
+        let event = (t..next).find(|&step| best.has_event(step)).map(|step| match best.variances.jumps[step] > 0.0 {
+            true => Event::Jump { is_sure: support() > 0.5 },
+            false => Event::Kink,
+        });
+        Node {
+            x: x[t],
+            value: stretch.level + stretch.unit * value,
+            uncertainty: stretch.unit
+                * mean(&|_, pass| pass.curve[t].variance + (pass.curve[t].value - value).powi(2)).sqrt(),
+            noise: stretch.unit * mean(&|model, _| model.noise_variance(t).sqrt()),
+            rises: [t, next].map(|end| stretch.unit * rise(end)),
+            freedom: (t..next).map(|step| freedom(step) + shared).sum::<f64>() as f32,
+            event,
+            is_near_burst: near_bursts[t],
+            points: runs[index].len() as u32,
+            places: x[runs[index].clone()].chunk_by(|a, b| a == b).count() as u32,
+        }
+    };
+    // Over a run, correlated noise averages out as slowly as independent noise of this variance would.
+    let lasting = best.variances.memory.map_or(0.0, |memory| memory.innovation / (1.0 - memory.correlation).powi(2));
+    let mean = |run: &Range<usize>| {
+        let precision = |t: usize| 1.0 / (best.variances.noise[t] + lasting);
+        let counted = run.clone().filter(|&t| stretch.roles[t] != Role::Ignored);
+        let miss: f64 = counted.map(|t| precision(t) * (stretch.y[t] - pass.curve[t].value)).sum();
+        let precision: f64 = run.clone().map(precision).sum();
+        let value = stretch.level + stretch.unit * (pass.curve[middle(run)].value + miss / precision);
+        Mean { value, deviation: stretch.unit / precision.sqrt() }
+    };
+    Estimate {
+        nodes: (0..runs.len()).map(node).collect(),
+        means: runs.iter().filter(|_| merges).map(mean).collect(),
+        correlation: best.correlation(),
+        outlier_limit: best.noise.outlier_limit(),
+    }
+}
+
+/// Cuts the points into runs over which the curve is all but straight. Equal x stay together, and both ends and the
+/// points beside an event stand alone.
+fn runs(
+    x: &[f64],
+    owned: Range<usize>,
+    has_event: impl Fn(usize) -> bool,
+    freedom: impl Fn(usize) -> f64,
+) -> Vec<Range<usize>> {
+    let (mut runs, mut start, mut spent, mut was_alone): (Vec<Range<usize>>, _, _, _) =
+        (Vec::new(), owned.start, 0.0, true);
+    for tied in x[owned.clone()].chunk_by(|a, b| a == b) {
+        let end = start + tied.len();
+        let is_alone = start == 0 || end == x.len() || has_event(start - 1) || has_event(end - 1);
+        spent += if start > 0 { freedom(start - 1) } else { 0.0 };
+        match runs.last_mut() {
+            Some(run) if !(is_alone || was_alone) && spent <= RUN_FREEDOM && end - run.start <= LONGEST_RUN => {
+                run.end = end
+            }
+            _ => {
+                runs.push(start..end);
+                spent = 0.0;
+            }
+        }
+        (start, was_alone) = (end, is_alone);
+    }
+    runs
+}

@@ -1,0 +1,63 @@
+//! Jumps and kinks: extra variance on one step, wherever its score passes a threshold.
+
+use super::kalman::{Score, Smoothed, UNKNOWN, Variances};
+
+/// A jump is reported, so it must score this much more than chance would give it.
+const JUMP_MARGIN: f64 = 3.0;
+/// Events of one round lie this many degrees of freedom apart, or several could explain one feature.
+const APART: f64 = 2.2;
+
+/// The scores that a jump and a kink must reach among this many points.
+#[derive(Clone, Copy)]
+pub(super) struct Thresholds([f64; 2]);
+
+impl Thresholds {
+    pub fn among(points: usize) -> Self {
+        let usual = 2.0 * (points as f64).ln();
+        Self([usual + JUMP_MARGIN, usual])
+    }
+
+    /// What the events cost in log evidence. One that only just passes gains nothing.
+    pub fn price(self, model: &Variances) -> f64 {
+        let of = |(all, threshold): (&Vec<f64>, f64)| {
+            all.iter().filter(|&&variance| variance > 0.0).count() as f64 * (threshold - 1.0 - threshold.ln()) / 2.0
+        };
+        [&model.jumps, &model.kinks].into_iter().zip(self.0).map(of).sum()
+    }
+}
+
+/// Takes away every third event, so that each may move, change its kind or go. Returns whether there was any.
+pub(super) fn lift(model: &mut Variances, turn: usize) -> bool {
+    let events = model.jumps.iter_mut().zip(&mut model.kinks).filter(|(jump, kink)| **jump + **kink > 0.0);
+    events.skip(turn % 3).step_by(3).map(|(jump, kink)| (*jump, *kink) = (0.0, 0.0)).count() > 0
+}
+
+/// Adds the events that pass, the strongest first, and none near another new one.
+pub(super) fn add(model: &mut Variances, x: &[f64], points: &[Smoothed], Thresholds(thresholds): Thresholds) {
+    let (mut found, mut places, mut place) = (Vec::new(), Vec::with_capacity(points.len()), 0.0);
+    for (t, point) in points[..points.len() - 1].iter().enumerate() {
+        let on_kink = if model.order > 1 { point.kink } else { Score::default() };
+        place += model.roughness[t] * point.roughness.expected
+            + model.jumps[t] * point.jump.expected
+            + model.kinks[t] * on_kink.expected;
+        places.push(place);
+        for (kind, Score { seen, expected }) in [point.jump, on_kink].into_iter().enumerate() {
+            if seen > thresholds[kind] * expected
+                && expected > 0.0
+                && x[t + 1] > x[t]
+                && model.jumps[t] + model.kinks[t] == 0.0
+            {
+                found.push((seen / expected - thresholds[kind], t, kind, (seen / expected - 1.0) / expected));
+            }
+        }
+    }
+    found.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let mut is_near = vec![false; places.len()];
+    for (_, t, kind, variance) in found {
+        if !is_near[t] {
+            [&mut model.jumps, &mut model.kinks][kind][t] = variance.min(UNKNOWN / 4.0);
+            let [first, end] = [-APART, APART].map(|by| places.partition_point(|&place| place < places[t] + by));
+            is_near[first.min(t.saturating_sub(2))..end.max(t + 3).min(places.len())].fill(true);
+        }
+    }
+}

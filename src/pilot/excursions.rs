@@ -1,0 +1,106 @@
+//! Tall excursions from a running median, and which of them are bursts of noise.
+
+use std::ops::Range;
+
+use super::medians::{MEDIAN_SIZE, NEIGHBOURHOOD, median, running_median};
+
+/// In standard deviations: an excursion lasts while it is this far out, and is tall if it gets this far.
+const OUT: f64 = 3.0;
+const TALL: f64 = 7.0;
+/// A burst is higher than the first of these, and by up to the second more as its length nears the longest.
+const BURST_HEIGHT: (f64, f64) = (4.0, 10.0);
+/// A burst stands alone: half of the points around it lie within this many standard deviations.
+const CALM: f64 = 1.5;
+/// A burst is boxy, and a peak tapers. One that fills no more than the first share of its box is a peak; from there to
+/// the second, it may be ever longer and still be a burst.
+const FILLS: (f64, f64) = (0.42, 0.72);
+/// One of this height is a peak if it tapers at all.
+const TOWERING: f64 = 30.0;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    Ordinary,
+    /// Part of a burst.
+    Ignored,
+    /// Part of an excursion that must be followed.
+    Trusted,
+}
+
+/// How far each point lies from a running median, in standard deviations.
+struct Offsets(Vec<f64>);
+
+impl Offsets {
+    /// Where the noise is loud, runs of outliers can make it seem louder still. The offsets themselves know better.
+    fn of(y: &[f64], (deviations, usual): (&[f64], &[f64]), longest: usize) -> Self {
+        let medians = running_median(y, longest.saturating_mul(2));
+        let mut offsets: Vec<f64> = (0..y.len()).map(|t| (y[t] - medians[t]) / deviations[t]).collect();
+        if deviations != usual {
+            let sizes = running_median(
+                &(0..y.len()).map(|t| (y[t] - medians[t]).abs() / usual[t]).collect::<Vec<f64>>(),
+                NEIGHBOURHOOD,
+            );
+            let deviation = |t: usize| (usual[t] * (sizes[t] / MEDIAN_SIZE).max(1.0)).min(deviations[t]);
+            offsets = (0..y.len()).map(|t| (y[t] - medians[t]) / deviation(t)).collect();
+        }
+        Self(offsets)
+    }
+
+    /// Each excursion, and its height.
+    fn excursions(&self) -> impl Iterator<Item = (Range<usize>, f64)> {
+        let runs = self.0.chunk_by(|a, b| a.abs().min(b.abs()) > OUT && a * b > 0.0);
+        let measured = runs.scan(0, |end, run| {
+            *end += run.len();
+            Some((*end - run.len()..*end, run.iter().fold(0.0, |size: f64, off| size.max(off.abs()))))
+        });
+        measured.filter(|(_, height)| *height > OUT)
+    }
+
+    /// The excursion, with the next point on each side if that leans its way.
+    fn with_feet(&self, run: Range<usize>) -> Range<usize> {
+        let leans = |t: usize| self.0[t] * self.0[run.start].signum() > CALM;
+        run.start - usize::from(leans(run.start - 1))..run.end + usize::from(leans(run.end))
+    }
+
+    fn is_burst(&self, run: &Range<usize>, height: f64, longest: usize) -> bool {
+        let fill = self.0[run.clone()].iter().sum::<f64>().abs() / (height * run.len() as f64);
+        let allowed = longest as f64 * ((fill - FILLS.0) / (FILLS.1 - FILLS.0)).min(1.0);
+        let allowed = if height > TOWERING && fill < FILLS.1 { 0.0 } else { allowed };
+        let (before, after) = (&self.0[..run.start], &self.0[run.end..]);
+        let around = || before.iter().rev().take(longest).chain(after.iter().take(longest)).map(|off| off.abs());
+        height > BURST_HEIGHT.0 + BURST_HEIGHT.1 * run.len() as f64 / longest as f64
+            && (2.0..=allowed).contains(&(run.len() as f64))
+            && !(before.is_empty() || after.is_empty())
+            && median(&mut around().collect::<Vec<f64>>()) < CALM
+    }
+}
+
+/// Excursions of up to `longest` points are ignored, and longer ones followed. Left to itself, it ignores only bursts
+/// that are short for a series of this `length`, and leaves the rest to the models.
+pub(super) fn roles(y: &[f64], deviations: (&[f64], &[f64]), length: usize, longest: Option<usize>) -> Vec<Role> {
+    let (usual, mut roles) = ((length / 140).clamp(3, 30).min(y.len() / 4), vec![Role::Ordinary; y.len()]);
+    let wide = Offsets::of(y, deviations, usual.max(1));
+    for (run, height) in wide.excursions() {
+        match longest {
+            None if wide.is_burst(&run, height, usual) => roles[wide.with_feet(run)].fill(Role::Ignored),
+            Some(longest) if run.len() > longest && (height > TALL || longest == 0) => roles[run].fill(Role::Trusted),
+            _ => {}
+        }
+    }
+    if let Some(longest @ 1..) = longest.map(|longest| longest.min(y.len() / 4)) {
+        let near = Offsets::of(y, deviations, longest);
+        near.excursions().filter(|(run, _)| run.len() <= longest).for_each(|(run, _)| roles[run].fill(Role::Ignored));
+    }
+    roles
+}
+
+/// The points in a burst, and as far again on each side.
+pub(super) fn near_bursts(roles: &[Role]) -> Vec<bool> {
+    let (mut near, mut end) = (vec![false; roles.len()], 0);
+    for run in roles.chunk_by(|a, b| a == b) {
+        end += run.len();
+        if run[0] == Role::Ignored && run.len() > 1 {
+            near[end.saturating_sub(2 * run.len())..roles.len().min(end + run.len())].fill(true);
+        }
+    }
+    near
+}

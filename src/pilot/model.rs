@@ -1,0 +1,180 @@
+//! One model of a stretch, learnt by marginal likelihood from one start.
+
+use super::cycles;
+use super::events::{self, Thresholds};
+use super::excursions::Role;
+use super::kalman::{Memory, Pass, Variances};
+use super::noise::{GAUSSIAN, Noise, PLAIN, ROBUST};
+use super::roughness;
+use super::stretch::Stretch;
+
+/// The variance of a point that is set aside.
+const IGNORED: f64 = 1e10;
+/// The curve never averages over more than this many times the points, so that its roughness can still recover.
+const STIFFEST: f64 = 5.0;
+/// To follow a cycle, it averages over no more than its period divided by this.
+const STEPS_PER_CYCLE: f64 = 6.0;
+/// The range of the correlation between neighbours' noise. Beyond it, the noise could be the curve.
+const CORRELATIONS: (f64, f64) = (0.25, 0.9);
+/// The correlation moves by this many Newton steps for plain autoregression, since white noise dilutes the score.
+const CORRELATION_STEP: f64 = 1.5;
+/// A rough start averages over this many points.
+const ROUGH_WIDTH: f64 = 1.2;
+/// What correlated noise costs in log evidence.
+const MEMORY_PRICE: f64 = 3.0;
+/// A curve of order 1 is jagged. Each degree of freedom costs it this much, or less below so many points.
+const JAGGED_PRICE: f64 = 0.15;
+const JAGGED_POINTS: f64 = 2000.0;
+
+/// Where learning starts. The likelihood has many peaks, and each start finds its own.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Start {
+    pub order: usize,
+    /// Whether points far from a running median start as outliers.
+    pub is_robust: bool,
+    /// Whether jumps and kinks get to explain the data before a changing roughness does.
+    pub events_first: bool,
+    pub is_correlated: bool,
+    /// Whether the curve starts by following every few points.
+    pub is_rough: bool,
+    /// Whether the noise starts at the level that each neighbourhood shows.
+    pub is_local: bool,
+    /// The variance that the log roughness gains over one degree of freedom.
+    pub drift: Option<f64>,
+    /// The period of a cycle, in points, that the curve must stay rough enough to follow.
+    pub period: Option<usize>,
+}
+
+#[derive(Clone)]
+pub(super) struct Model {
+    pub start: Start,
+    pub variances: Variances,
+    pub noise: Noise,
+    pub evidence: f64,
+    price: f64,
+}
+
+impl Model {
+    pub fn new(stretch: &Stretch, start: Start) -> Self {
+        let (count, usual) = (stretch.x.len(), stretch.usual);
+        let share = if start.is_correlated { 0.4 } else { 1.0 };
+        let levels: Vec<f64> = stretch
+            .local
+            .iter()
+            .map(|&local| (share * if start.is_local { local } else { usual }).max(stretch.floor))
+            .collect();
+        let first_variance = |t: usize| {
+            let (level, square) = (levels[t] * stretch.scales[t], (stretch.y[t] - stretch.medians[t]).powi(2));
+            match stretch.roles[t] {
+                Role::Ignored => IGNORED + square,
+                Role::Ordinary if start.is_robust && !stretch.is_merged && share * square > 9.0 * level => square,
+                _ => level,
+            }
+        };
+        // The curve first averages over this many points.
+        let width = if start.is_rough {
+            ROUGH_WIDTH
+        } else {
+            (count.min(4000) as f64).sqrt() / if start.events_first { 1.0 } else { 2.0 }
+        };
+        let variances = Variances {
+            order: start.order,
+            roughness: vec![usual / width.powi(2 * start.order as i32); count],
+            jumps: vec![0.0; count],
+            kinks: vec![0.0; count],
+            noise: (0..count).map(first_variance).collect(),
+            memory: start.is_correlated.then_some(Memory { correlation: 0.7, innovation: usual }),
+        };
+        let noise = Noise::new(
+            levels,
+            if stretch.is_merged {
+                GAUSSIAN
+            } else if start.is_robust {
+                ROBUST
+            } else {
+                PLAIN
+            },
+        );
+        Self { start, variances, noise, evidence: f64::NEG_INFINITY, price: 0.0 }
+    }
+
+    /// Learns for this many rounds, and weighs the evidence.
+    pub fn learn(&mut self, stretch: &Stretch, rounds: usize, pass: &mut Pass) {
+        let (x, y, start, thresholds) = (&stretch.x[..], &stretch.y[..], self.start, Thresholds::among(stretch.among));
+        let (events_from, local_from) = if start.events_first { (0, rounds / 3) } else { (2 * rounds / 5, 2) };
+        for round in 0..rounds {
+            pass.run(x, y, &self.variances, false);
+            if !pass.likelihood.is_finite() {
+                break;
+            }
+            if round > 1 {
+                let (weigh, may_vary) = (start.is_robust || round > rounds / 2, !start.is_correlated);
+                self.noise.update(
+                    stretch,
+                    &pass.points,
+                    &mut self.variances.noise,
+                    weigh && !stretch.is_merged,
+                    may_vary && !stretch.is_merged,
+                );
+            }
+            if let Some(Memory { correlation, innovation }) = &mut self.variances.memory {
+                *innovation *= (pass.innovation.seen / pass.innovation.expected).clamp(0.5, 2.0);
+                let step =
+                    CORRELATION_STEP * pass.on_correlation * (1.0 - *correlation * *correlation) / x.len() as f64;
+                *correlation = (*correlation + step.clamp(-0.1, 0.1)).clamp(CORRELATIONS.0, CORRELATIONS.1);
+            }
+            self.price = roughness::update(
+                &mut self.variances.roughness,
+                &pass.points,
+                start.drift.filter(|_| round >= local_from),
+            );
+            let width = start.period.map_or(STIFFEST * x.len() as f64, |period| period as f64 / STEPS_PER_CYCLE);
+            let least = self.noise.levels[x.len() / 2].min(stretch.usual) / width.powi(2 * start.order as i32);
+            self.variances.roughness.iter_mut().for_each(|roughness| *roughness = roughness.max(least));
+            if (events_from..rounds - 2).contains(&round) {
+                if events::lift(&mut self.variances, round) {
+                    pass.run(x, y, &self.variances, false);
+                }
+                events::add(&mut self.variances, x, &pass.points, thresholds);
+            }
+        }
+        pass.run(x, y, &self.variances, false);
+        let steps = pass.points.iter().zip(&self.variances.roughness);
+        let freedom: f64 = steps.map(|(point, roughness)| roughness * point.roughness.expected).sum();
+        let jaggedness = f64::from(start.order == 1) * freedom * (x.len() as f64 / JAGGED_POINTS).min(1.0);
+        let prices = self.price
+            + thresholds.price(&self.variances)
+            + MEMORY_PRICE * f64::from(start.is_correlated)
+            + JAGGED_PRICE * jaggedness;
+        let evidence = pass.likelihood + self.noise.evidence(stretch, &pass.points, &self.variances.noise) - prices;
+        self.evidence = if evidence.is_finite() { evidence } else { f64::NEG_INFINITY };
+    }
+
+    /// The period of a cycle that it leaves in its residuals.
+    pub fn missed_cycle(&self, stretch: &Stretch, pass: &mut Pass) -> Option<usize> {
+        pass.run(&stretch.x, &stretch.y, &self.variances, true);
+        cycles::period(stretch.y.iter().zip(&pass.curve).map(|(y, curve)| y - curve.value).collect())
+    }
+
+    /// The last pass, with the curve, once that averages over `smoothness` times as many points.
+    pub fn finish(&mut self, stretch: &Stretch, smoothness: f64) -> Pass {
+        let (factor, mut pass) = (smoothness.powi(-2 * self.start.order as i32), Pass::default());
+        self.variances.roughness.iter_mut().for_each(|roughness| *roughness *= factor);
+        pass.run(&stretch.x, &stretch.y, &self.variances, true);
+        pass
+    }
+
+    pub fn has_event(&self, step: usize) -> bool {
+        self.variances.jumps[step] + self.variances.kinks[step] > 0.0
+    }
+
+    /// The variance of a point's noise, outliers aside, at the usual weight.
+    pub fn noise_variance(&self, point: usize) -> f64 {
+        self.noise.levels[point] * self.noise.core() + self.variances.memory.map_or(0.0, Memory::variance)
+    }
+
+    /// The correlation between neighbours' noise.
+    pub fn correlation(&self) -> f64 {
+        self.variances.memory.map_or(0.0, |memory| memory.correlation * memory.variance() / self.noise_variance(0))
+    }
+}

@@ -1,0 +1,135 @@
+//! A series of any length, in linear time.
+//!
+//! A short one is modelled whole, from every start. A long one is cut into overlapping stretches, which learn from the
+//! starts that did best on samples of it. Where the curve is then seen to be slow, runs of points are merged, and the
+//! shorter series is modelled afresh.
+
+use std::borrow::Cow;
+
+use rayon::prelude::*;
+
+use super::Dials;
+use super::curve::{Curve, Node};
+use super::ensemble::{self, Estimate};
+use super::medians::median;
+use super::model::Start;
+use super::starts;
+use super::stretch::{Series, Stretch};
+use crate::problem::Samples;
+
+/// The most points that are modelled whole.
+const SHORT: usize = 12_000;
+/// About how many points a stretch of a long series owns, and how many more it sees on each side.
+const STRETCH: usize = 6000;
+const OVERLAP: usize = 200;
+/// The rounds of learning on a short series, and on a stretch.
+const ROUNDS: usize = 18;
+const QUICK_ROUNDS: usize = 12;
+/// A long series tries every start on this many samples, of so many points each.
+const SAMPLES: usize = 3;
+const SAMPLE: usize = 700;
+/// Merging is worth another level if it divides the points by this.
+const LEAST_MERGING: usize = 3;
+
+pub(super) struct Findings {
+    pub curve: Curve,
+    pub correlation: f64,
+    pub outlier_limit: f64,
+}
+
+pub(super) fn model(series: &Series, dials: &Dials) -> Findings {
+    let (x, count) = (series.samples.x(), series.samples.len());
+    // The order of points at one x is arbitrary, so nothing can carry over from one to the next.
+    let has_many_ties = 10 * x.windows(2).filter(|pair| pair[0] == pair[1]).count() > count;
+    let starts = starts::all(if series.merged.is_some() {
+        Some(false)
+    } else {
+        dials.is_correlated.or(has_many_ties.then_some(false))
+    });
+    let minds_cycles = !has_many_ties && dials.is_correlated != Some(true);
+    if count <= SHORT {
+        let stretch = Stretch::of(series, 0..count);
+        let models = ensemble::learn(&stretch, &starts, ROUNDS, minds_cycles);
+        let Estimate { nodes, correlation, outlier_limit, .. } =
+            ensemble::average(&stretch, models, dials.smoothness, (0..count, x), false);
+        return Findings { curve: Curve(nodes), correlation, outlier_limit };
+    }
+    let (starts, stretches) = (best_starts(series, starts), count.div_ceil(STRETCH).next_multiple_of(2));
+    let estimate = |index: usize| {
+        let [start, end] =
+            [index, index + 1].map(|border| (count as u128 * border as u128 / stretches as u128) as usize);
+        let seen = start.saturating_sub(OVERLAP)..count.min(end + OVERLAP);
+        let (stretch, owned) = (Stretch::of(series, seen.clone()), start - seen.start..end - seen.start);
+        ensemble::average(
+            &stretch,
+            ensemble::learn(&stretch, &starts, QUICK_ROUNDS, minds_cycles),
+            dials.smoothness,
+            (owned, &x[seen]),
+            true,
+        )
+    };
+    let estimates: Vec<Estimate> = (0..stretches).into_par_iter().with_max_len(1).map(estimate).collect();
+    let typical = |of: fn(&Estimate) -> f64| median(&mut estimates.iter().map(of).collect::<Vec<f64>>());
+    let (correlation, outlier_limit) = (typical(|part| part.correlation), typical(|part| part.outlier_limit));
+    let (mut nodes, mut means) = (Vec::new(), Vec::new());
+    for part in estimates {
+        nodes.extend(part.nodes);
+        means.extend(part.means);
+    }
+    if LEAST_MERGING * nodes.len() > count {
+        // A border between stretches may part points of one x.
+        nodes.dedup_by(|next, kept| {
+            let is_tied = next.x == kept.x;
+            if is_tied {
+                *kept = Node { points: kept.points + next.points, ..*next };
+            }
+            is_tied
+        });
+        return Findings { curve: Curve(nodes), correlation, outlier_limit };
+    }
+
+    let usual = median(&mut means.iter().map(|mean| mean.deviation).collect::<Vec<f64>>());
+    let (x, y) = (nodes.iter().map(|node| node.x).collect(), means.iter().map(|mean| mean.value).collect());
+    let weights = means.into_iter().map(|mean| (usual / mean.deviation).powi(2).max(f64::MIN_POSITIVE)).collect();
+    let samples = Samples::trusted(Cow::Owned(x), Cow::Owned(y), Some(Cow::Owned(weights)));
+    let Findings { mut curve, .. } =
+        model(&Series { samples: &samples, usual_weight: 1.0, merged: Some(usual), ..*series }, dials);
+    inherit(&mut curve.0, &nodes);
+    Findings { curve, correlation, outlier_limit }
+}
+
+/// The first start, and those that beat it on the samples, as many as the work on a short series allows.
+fn best_starts(series: &Series, starts: Vec<Start>) -> Vec<Start> {
+    let count = series.samples.len();
+    let evidence = |sample: usize| {
+        let first = (count - SAMPLE) / (2 * SAMPLES) * (2 * sample + 1);
+        let models = ensemble::learn(&Stretch::of(series, first..first + SAMPLE), &starts, QUICK_ROUNDS, false);
+        models.into_iter().map(|model| model.evidence).collect::<Vec<f64>>()
+    };
+    let evidence: Vec<Vec<f64>> = (0..SAMPLES).into_par_iter().map(evidence).collect();
+    let (mut chosen, room) = (vec![0], (SHORT * starts.len() / count).max(2));
+    while chosen.len() < room.min(starts.len()) {
+        // Each start is judged by what it adds to those that were chosen.
+        let with = |start: usize| {
+            let best = |sample: &Vec<f64>| chosen.iter().fold(sample[start], |best, &other| best.max(sample[other]));
+            (evidence.iter().map(best).sum::<f64>(), evidence.iter().map(|sample| sample[start]).sum::<f64>())
+        };
+        let others = (0..starts.len()).filter(|start| !chosen.contains(start));
+        let next = others.max_by(|&a, &b| with(a).partial_cmp(&with(b)).unwrap_or(std::cmp::Ordering::Equal));
+        chosen.extend(next);
+    }
+    chosen.into_iter().map(|start| starts[start]).collect()
+}
+
+/// Gives nodes of merged points the noise and the count of the points behind them.
+fn inherit(coarse: &mut [Node], fine: &[Node]) {
+    let mut rest = fine;
+    for node in coarse {
+        let (own, later) = rest.split_at((node.points as usize).min(rest.len()));
+        (node.noise, node.points) =
+            (own.get(own.len() / 2).map_or(node.noise, |own| own.noise), own.iter().map(|own| own.points).sum());
+        node.places = own.iter().map(|own| own.places).sum();
+        node.is_near_burst = own.iter().any(|own| own.is_near_burst);
+        rest = later;
+    }
+}
