@@ -65,6 +65,7 @@ pub fn run() -> Outcome {
     let natural = command(5, &file, "--knots 1001 --window global --space l2-interpolants")?;
     row("global L1 natural, 1,001 knots", &natural, "HiGHS", peer("highs", &file, 1001).as_ref(), None);
     row("SFL7-3, adaptive knots", &command(3, &file, "")?, "quantreg", quantreg.as_ref(), None);
+    row("denoised", &command(3, &file, "--denoise")?, "quantreg", quantreg.as_ref(), None);
 
     let Series { x, y } = Series::read(&file)?;
     let (knots, method) = (knots::even(x[0], x[x.len() - 1], 1001)?, Approximator::new(L2, Interpolants(L2), Global));

@@ -12,10 +12,11 @@ pub fn run() -> Outcome {
         "\n| SFL7-3 | points | seconds | error | bytes a point | over a tenth of the points | target |\n|{}",
         "---|".repeat(7)
     );
-    let ways: [(&str, Flags); 3] = [
+    let ways: [(&str, Flags); 4] = [
         ("100 points a knot", |points| format!("--knots {}", points / 100 + 1)),
         ("1,001 knots", |_| "--knots 1001".to_owned()),
         ("adaptive knots", |_| String::new()),
+        ("denoised", |_| "--denoise".to_owned()),
     ];
     for (name, flags) in ways {
         let (sizes, mut before) = ([100_000, 1_000_000, 10_000_000], None);

@@ -6,7 +6,7 @@ use crate::cubic::bisect;
 use crate::pilot::{Curve, Event};
 
 /// This share of the freedom is spread evenly over the points, so that no long stretch goes without a knot.
-const EVEN_SHARE: f64 = 0.1;
+const EVEN_SHARE: f64 = 0.05;
 /// The freedom that stands in for an event that gets no knots of its own.
 const EVENT_FREEDOM: f64 = 2.0;
 /// A step between points is wide enough to draw a knot onto them at this share of an interval.

@@ -113,10 +113,13 @@ fn fresh(layout: &Layout, anchors: &[Knot], trial: usize) -> Vec<Knot> {
     })
 }
 
-/// The knots, with a few neighbours moved.
+/// The knots, with a few neighbours moved, and once in a batch with one less.
 fn changed(layout: &Layout, knots: &[Knot], trial: usize) -> Vec<Knot> {
     let (mut next, mut knots) = (choices(trial), knots.to_vec());
     let middle = ((trial as f64 * 0.618_034).fract() * knots.len() as f64) as usize;
+    if trial.is_multiple_of(BATCH) && (1..knots.len() - 1).contains(&middle) && !knots[middle].is_fixed {
+        knots.remove(middle);
+    }
     for index in middle.saturating_sub(1).max(1)..(middle + 2).min(knots.len() - 1) {
         let ([before, knot, after], choice) = ([knots[index - 1], knots[index], knots[index + 1]], next());
         let room = if choice < 0.0 { knot.demand - before.demand } else { after.demand - knot.demand };

@@ -88,7 +88,12 @@ pub(super) fn average(
     let shared = (best.start.order - 1) as f64 / stretch.x.len() as f64;
     let runs = runs(&stretch.x, owned, |t| best.has_event(t), |t| if merges { freedom(t) } else { 1.0 });
     let near_bursts = excursions::near_bursts(&stretch.roles);
-    let middle = |run: &Range<usize>| (run.start + run.end - 1) / 2;
+    // Scaling can make distinct x equal, and the curve must still reach both ends.
+    let middle = |run: &Range<usize>| match (run.start, run.end == x.len()) {
+        (0, _) => 0,
+        (_, true) => run.end - 1,
+        _ => (run.start + run.end - 1) / 2,
+    };
     let node = |index: usize| {
         let (t, next) = (middle(&runs[index]), runs.get(index + 1).map_or(runs[index].end.min(x.len() - 1), middle));
         let mean = |of: &dyn Fn(&Model, &Pass) -> f64| {

@@ -76,8 +76,12 @@ pub(crate) fn stitch(
             if estimates.is_empty() {
                 return Ok(fallback);
             }
+            // An estimate that overflowed is no fault of the window. The curve reports that, with its place.
+            let has_overflow = estimates.iter().any(|own| !(own.value.is_finite() && own.slope.is_finite()));
             match window.combine(knot, &estimates) {
-                (value, slope) if value.is_finite() && slope.is_finite() => Ok(Finding::Fitted { value, slope }),
+                (value, slope) if has_overflow || (value.is_finite() && slope.is_finite()) => {
+                    Ok(Finding::Fitted { value, slope })
+                }
                 _ => Err(Error::invalid("window", format!("its result at knot {knot} is not finite"))),
             }
         })

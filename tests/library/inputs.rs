@@ -158,7 +158,13 @@ fn wild_numbers_give_a_finite_fit_or_an_error_that_they_warrant() {
         };
         let is_distinct = |index: usize| !x[..index].contains(&x[index]);
         let distinct = (0..count).filter(|&index| is_distinct(index)).count();
-        let results = [fit(&x, &y), on_even_knots(), interpolate(&x, &y), Interpolator::l2().interpolate(&x, &y)];
+        let results = [
+            fit(&x, &y),
+            denoise(&x, &y),
+            on_even_knots(),
+            interpolate(&x, &y),
+            Interpolator::l2().interpolate(&x, &y),
+        ];
         for (index, result) in results.into_iter().enumerate() {
             match result {
                 Ok(fit) => {
@@ -166,7 +172,7 @@ fn wild_numbers_give_a_finite_fit_or_an_error_that_they_warrant() {
                     assert_eq!(Fit::from_json(&fit.to_json()).unwrap(), fit);
                 }
                 Err(Error::TooFewPoints { .. }) => assert_eq!(distinct, 1),
-                Err(Error::RepeatedX { .. }) => assert!(index >= 2 && distinct < count),
+                Err(Error::RepeatedX { .. }) => assert!(index >= 3 && distinct < count),
                 Err(Error::Overflow { .. }) => assert_eq!(spread, 300.0),
                 Err(other) => panic!("{other}"),
             }
