@@ -15,6 +15,9 @@
 //! # Ok::<(), l1spline::Error>(())
 //! ```
 //!
+//! [`fit`] fits the data, and proves it. [`denoise`] is the best guess at the curve behind the data. Both rest on a
+//! [`Pilot`], which also gives the noise level, the jumps, the outliers and a confidence band, and has [`Dials`].
+//!
 //! # Choosing the parts
 //!
 //! An [`Approximator`] composes four traits. Any choice of each works with any choice of the others, yours included.

@@ -1,0 +1,49 @@
+"""The benchmark's own arithmetic, and a few of its cells through the command that `cargo test` built."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from cases import NOISES, Case, all_cases, held_out
+from command import Command, hermite
+from score import table
+from scoring import errors, is_real, ratios, stored_scores
+
+BUILT = str(Path(os.environ.get("CARGO_TARGET_DIR", Path(__file__).parents[2] / "target"), "debug", "l1spline"))
+
+
+def test_hermite_reproduces_a_cubic():
+    knots, at = np.array([0.0, 0.3, 2.0]), np.linspace(0, 2, 21)
+    assert hermite(knots, knots**3 - knots, 3 * knots**2 - 1, at) == pytest.approx(at**3 - at)
+
+
+def test_a_cell_is_the_geometric_mean_over_the_best_peer():
+    zero = np.zeros(2)
+    cases = [Case(cell, zero, zero, zero, zero) for cell in "aab"]
+    ours = errors(cases, [np.array([1.0, -3.0]), np.array([8.0, 8.0]), None])
+    assert ratios(ours, {"p": {"a": 8.0}, "q": {"a": 16.0}, "r": {}}) == pytest.approx({"a": 0.5})
+
+
+def test_held_out_points_are_not_shown():
+    for case in held_out("line", np.c_[np.arange(20.0), np.arange(20.0)]):
+        assert sorted([*case.x, *case.at]) == list(range(20))
+        assert len(case.at) >= 3
+
+
+def test_the_table_marks_lost_cells():
+    shown = table({f"sine/200/{noise}": 1.5 if noise == "t2" else 0.5 for noise in NOISES})
+    assert "| sine/200 | 0.50 | **1.50** | 0.50 |" in shown
+
+
+def test_every_generated_cell_has_stored_scores():
+    assert {case.cell for case in all_cases(None)} == {cell for cell in stored_scores()["lowess"] if not is_real(cell)}
+
+
+@pytest.mark.parametrize("flags", [[], ["--denoise"]])
+def test_the_command_beats_every_peer_at_jumps_in_wild_noise(flags):
+    cases = [case for case in all_cases(None) if case.cell in ("blocks/2000/outliers", "heavisine/2000/t2")]
+    ours = errors(cases, map(Command(BUILT, flags).curve, cases))
+    assert len(ours) == 2
+    assert max(ratios(ours, stored_scores()).values()) < 1
