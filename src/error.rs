@@ -97,6 +97,10 @@ pub enum Error {
     #[non_exhaustive]
     Overflow { x: f64 },
 
+    /// The caller of [`Interruptible::run`](crate::Interruptible::run) asked for the work to stop.
+    #[error("the fit was interrupted")]
+    Interrupted,
+
     /// The text is not a whole saved spline.
     #[error("damaged spline file: {reason}")]
     #[non_exhaustive]

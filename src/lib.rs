@@ -31,7 +31,7 @@
 //!
 //! It fits on given [`knots`], at once, as a [`Stream`] or in [`Shard`]s. Beside it stand [`Interpolator`] and
 //! [`smooth`]. All return a [`Spline`], and a [`Report`] of what is proven about it. Data is `f32` or `f64`: see
-//! [`Real`].
+//! [`Real`]. Work that runs on an [`Interruptible`] can be stopped.
 //!
 //! # Features
 //!
@@ -43,6 +43,7 @@ mod cubic;
 mod error;
 mod fit;
 mod interpolator;
+mod interrupt;
 pub mod knots;
 mod limits;
 #[cfg(feature = "minilp")]
@@ -63,6 +64,7 @@ pub use automatic::{denoise, fit};
 pub use error::{Error, Result};
 pub use fit::{Approximator, Shard, Stream, smooth, smooth_quantiles};
 pub use interpolator::{Interpolator, interpolate};
+pub use interrupt::Interruptible;
 pub use norm::{Huber, L1, L2, Lp, Minimax, Norm, Quantile};
 pub use pilot::{Dials, Jump, Pilot};
 pub use problem::{Continuous, Discrete, Objective, Samples};

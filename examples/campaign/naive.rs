@@ -36,9 +36,11 @@ pub fn error(case: &Case, norm: &dyn Norm, spline: &Spline) -> (f64, f64) {
 
 /// Whether the spline meets the constraint to the rounding of its coefficients, or of a signal of this size.
 pub fn meets(spline: &Spline, constraint: &Constraint, size: f64) -> bool {
+    // Its own first value, since a swing far away excuses nothing here.
+    let level = constraint.terms().next().map_or(0.0, |(index, _)| spline.values()[index / 2]);
     let (sum, terms) = constraint.terms().fold((0.0, 0.0), |(sum, terms), (index, weight)| {
         let coefficient = [spline.values(), spline.slopes()][index % 2][index / 2];
-        let signal = size + (coefficient - [spline.values()[0], 0.0][index % 2]).abs();
+        let signal = size + (coefficient - [level, 0.0][index % 2]).abs();
         (sum + weight * coefficient, terms + weight.abs() * (coefficient.abs() + 1e3 * signal))
     });
     (constraint.lower() - sum).max(sum - constraint.upper()) <= 2.0 * f64::EPSILON * terms

@@ -117,7 +117,8 @@ fn pin(case: &mut Case, random: &mut Random, tally: &mut Tally) -> Option<Spline
             order,
             if order == 0 {
                 bounded
-            } else if value * case.shape.slope < 0.0 {
+            } else if value * case.shape.slope < 0.0 || value.abs() * last < f64::EPSILON * level.abs() {
+                // That slope is the witness' rounding, and no exact spline of the shape may have it.
                 0.0
             } else {
                 value

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rayon::prelude::*;
 
 use crate::error::{Error, Result};
+use crate::interrupt::checkpoint;
 use crate::norm::Norm;
 use crate::options::Options;
 use crate::problem::Samples;
@@ -59,6 +60,7 @@ impl Engine<'_> {
     }
 
     pub fn fit_span(&self, knots: &[f64], samples: &Samples) -> Result<SpanFit> {
+        checkpoint();
         best_on_span(knots, samples, self.norm, self.space, self.options)
     }
 

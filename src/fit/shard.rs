@@ -7,10 +7,10 @@ use serde::{Deserialize, Serialize};
 use super::Approximator;
 use super::engine::{Knots, curve};
 use crate::error::{Error, Result, check_knots};
-use crate::norm::Norm;
-use crate::problem::Samples;
+use crate::norm::{Norm, is_sum};
+use crate::problem::{Samples, add_interval_error};
 use crate::real::{Real, widen_all};
-use crate::report::Status;
+use crate::report::{Fit, Report, Status};
 use crate::space::Space;
 use crate::spline::Spline;
 use crate::window::Sliding;
@@ -32,7 +32,7 @@ use crate::window::bridge::Finding;
 ///     let own = x.partition_point(|&x| x < from)..x.partition_point(|&x| x <= to);
 ///     shards.push(method.fit_shard(&knots, range, &x[own.clone()], &y[own], None)?);
 /// }
-/// assert_eq!(&Shard::join(&shards)?, method.fit(&knots, &Discrete::new(&x, &y)?)?.spline());
+/// assert_eq!(method.join_shards(&shards)?, method.fit(&knots, &Discrete::new(&x, &y)?)?);
 /// # Ok::<(), l1spline::Error>(())
 /// ```
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -42,6 +42,12 @@ pub struct Shard<T = f64> {
     knots: Vec<T>,
     findings: Vec<Finding>,
     status: Status,
+    /// Of the windows whose kept knots start in its range, so that each window counts once.
+    report: Report,
+    /// The error on the interval after each knot, or zero beside a gap.
+    errors: Vec<f64>,
+    /// The few points beside a gap, where the curve is not known yet: x, y and weight.
+    unsettled: [Vec<f64>; 3],
 }
 
 impl<T: Real> Shard<T> {
@@ -106,14 +112,73 @@ impl<N: Norm, S: Space> Approximator<N, S, Sliding> {
         self.knots_fitted_for(knots, &range)?;
         let samples = Samples::any_number(widen_all(x), widen_all(y), weights.map(widen_all))?;
         engine.refuse_guarantees(&wide)?;
-        let (findings, report) = engine.slide(self.window, range.clone(), Knots::all(&wide), &samples)?;
-        Ok(Shard {
-            first: range.start,
-            total: knots.len(),
-            knots: knots[range].to_vec(),
-            findings,
-            status: report.status,
-        })
+        let (span, end) =
+            (|knot: usize| self.window.span_keeping(knot, wide.len()).kept, wide.len().min(range.end + 1));
+        let own_start = if span(range.start).start == range.start { range.start } else { span(range.start).end };
+        let cuts = [range.start, end.min(own_start), end.min(span(range.end - 1).end), end];
+        let (mut findings, mut reports) = (Vec::new(), [Report::EMPTY; 3]);
+        for (cut, report) in cuts.windows(2).zip(&mut reports).filter(|(cut, _)| cut[0] < cut[1]) {
+            let (found, own) = engine.slide(self.window, cut[0]..cut[1], Knots::all(&wide), &samples)?;
+            findings.extend(found);
+            *report = own;
+        }
+        let (errors, unsettled) = self.settle::<T>(&wide[range.start..end], &findings, &samples, end == wide.len())?;
+        findings.truncate(range.len());
+        let [before, report, _] = reports;
+        let (first, total, status) = (range.start, knots.len(), before.status.max(report.status));
+        Ok(Shard { first, total, knots: knots[range].to_vec(), findings, status, report, errors, unsettled })
+    }
+
+    /// The fit from all of its shards, in order. It has the same bits as [`fit`](Self::fit), and the same report.
+    ///
+    /// Fails if a shard is missing, or for a norm that is neither a sum nor a maximum.
+    pub fn join_shards<T: Real>(&self, shards: &[Shard<T>]) -> Result<Fit<T>> {
+        let (spline, is_sum) = (Shard::join(shards)?, is_sum(&self.norm));
+        let (wide, errors) = (spline.widen(), shards.iter().flat_map(|shard| &shard.errors));
+        if wide.knots().len() != shards[0].total {
+            let reason = format!("they cover {} of the {} knots", wide.knots().len(), shards[0].total);
+            return Err(Error::invalid("shards", reason));
+        }
+        if !is_sum && [(2.0, 3.0), (3.0, 2.0)].iter().any(|&(a, b)| self.norm.accumulate(a, b, 5.0) != 3.0) {
+            return Err(Error::invalid("norm", "the errors of shards join only as a sum or a maximum"));
+        }
+        let [x, y, weights] = [0, 1, 2].map(|part| shards.iter().flat_map(|own| own.unsettled[part].clone()).collect());
+        let (unsettled, mut next, mut report) = (Samples::any_number(x, y, Some(weights))?, 0, Report::EMPTY);
+        shards.iter().filter(|shard| shard.report.windows > 0).for_each(|shard| report.absorb(&shard.report));
+        for (interval, &settled) in errors.take(wide.knots().len() - 1).enumerate() {
+            let own = add_interval_error(settled, (&wide, interval), (&unsettled, &mut next), &self.norm);
+            report.objective = if is_sum { report.objective + own } else { report.objective.max(own) };
+        }
+        if !report.objective.is_finite() {
+            return Err(Error::Overflow { x: wide.knots()[0] });
+        }
+        report.lower_bound = report.lower_bound.map(|bound| bound.min(report.objective));
+        Ok(Fit { spline, report })
+    }
+
+    /// The error on each interval that has both its ends fitted, and the points of the others.
+    fn settle<T: Real>(
+        &self,
+        knots: &[f64],
+        findings: &[Finding],
+        samples: &Samples,
+        is_last: bool,
+    ) -> Result<(Vec<f64>, [Vec<f64>; 3])> {
+        let (mut errors, mut unsettled) = (vec![0.0; knots.len() - 1], [const { Vec::new() }; 3]);
+        for (interval, ends) in knots.windows(2).enumerate() {
+            let is_inside = |&x: &f64| x < ends[1] || (x == ends[1] && is_last && interval + 2 == knots.len());
+            let own = samples.x().partition_point(|&x| x < ends[0])..samples.x().partition_point(is_inside);
+            if findings[interval..interval + 2].iter().all(Finding::is_fitted) {
+                let piece = curve(ends, &findings[interval..interval + 2])?.narrow::<T>()?;
+                errors[interval] =
+                    add_interval_error(0.0, (&piece.widen(), 0), (&samples.slice(own), &mut 0), &self.norm);
+            } else {
+                unsettled[0].extend(&samples.x()[own.clone()]);
+                unsettled[1].extend(&samples.y()[own.clone()]);
+                unsettled[2].extend(own.map(|index| samples.weight(index)));
+            }
+        }
+        Ok((errors, unsettled))
     }
 
     fn knots_fitted_for<T: Real>(&self, knots: &[T], range: &Range<usize>) -> Result<Range<usize>> {
@@ -122,6 +187,7 @@ impl<N: Norm, S: Space> Approximator<N, S, Sliding> {
             return Err(Error::invalid("shard", format!("{range:?} is not a range of {} knots", knots.len())));
         }
         let span = |knot: usize| self.window.span_keeping(knot, knots.len());
-        Ok(span(range.start).fitted.start..span(range.end - 1).fitted.end)
+        // The error on its last interval needs the next knot too.
+        Ok(span(range.start).fitted.start..span(range.end.min(knots.len() - 1)).fitted.end)
     }
 }

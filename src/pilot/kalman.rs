@@ -5,6 +5,8 @@
 //! References: Wecker and Ansley, "The signal extraction approach to nonlinear regression and spline smoothing" (1983);
 //! Durbin and Koopman, "Time series analysis by state space methods" (2012), chapters 4 and 7.
 
+use crate::interrupt::checkpoint;
+
 /// The prior variance of the first value, slope and curvature, with y of unit spread and x across the whole stretch.
 const PRIOR: [f64; 3] = [4.0, 1e2, 1e4];
 /// A derivative may also start this many times as large, squared, as the curve's own roughness makes it.
@@ -83,6 +85,7 @@ pub(super) struct Pass {
 
 impl Pass {
     pub fn run(&mut self, x: &[f64], y: &[f64], model: &Variances, with_curve: bool) {
+        checkpoint();
         self.points.resize(x.len(), Smoothed::default());
         self.curve.resize(if with_curve { x.len() } else { 0 }, Posterior::default());
         match (model.order, model.memory.is_some()) {

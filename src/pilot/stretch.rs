@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::excursions::{self, Role};
 use super::medians::{MEDIAN_SIZE, NEIGHBOURHOOD, median, running_median};
+use crate::interrupt::checkpoint;
 use crate::problem::Samples;
 
 /// Noise below this share of the spread is never worth a knot.
@@ -48,6 +49,7 @@ pub(super) struct Stretch {
 impl Stretch {
     /// The range holds at least two points.
     pub fn of(series: &Series, range: Range<usize>) -> Self {
+        checkpoint();
         let (samples, order, count) = (series.samples, with_ties_mixed(series.samples.x(), range.clone()), range.len());
         let (first, last) = (samples.x()[range.start], samples.x()[range.end - 1]);
         let x_unit = ((last - first) / (count - 1) as f64).max(f64::MIN_POSITIVE);

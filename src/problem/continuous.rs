@@ -6,6 +6,7 @@ use super::quadrature::{NODES, Panel, gauss_points, resolve};
 use super::{Objective, Samples};
 use crate::cubic::{Cubic, bisect};
 use crate::error::{Error, Result, check_finite, check_knots};
+use crate::interrupt::checkpoint;
 use crate::norm::Norm;
 use crate::real::Real;
 use crate::spline::Spline;
@@ -78,9 +79,12 @@ impl<F> Continuous<F> {
         check_finite("jumps", &self.jumps)?;
         let mut jumps = self.jumps.clone();
         jumps.sort_by(f64::total_cmp);
-        let at = |x: f64| match (self.function)(T::narrow(x)).widen() {
-            value if value.is_finite() => Ok(value),
-            value => Err(Error::FunctionNotFinite { x: T::narrow(x).widen(), value }),
+        let at = |x: f64| {
+            checkpoint();
+            match (self.function)(T::narrow(x)).widen() {
+                value if value.is_finite() => Ok(value),
+                value => Err(Error::FunctionNotFinite { x: T::narrow(x).widen(), value }),
+            }
         };
         Ok(Target { at, epsilon: T::epsilon().widen(), jumps })
     }

@@ -11,7 +11,7 @@ pub use samples::Samples;
 
 use crate::cubic::Cubic;
 use crate::error::{Error, Result};
-use crate::norm::Norm;
+use crate::norm::{Norm, is_sum};
 use crate::real::Real;
 use crate::spline::Spline;
 
@@ -47,18 +47,31 @@ pub(crate) fn samples_within<'a, T: Real, O: Objective<T> + ?Sized>(
 }
 
 /// Adds to `error` the loss of a spline on samples that lie within its knots.
-pub(crate) fn add_error<N: Norm + ?Sized>(mut error: f64, spline: &Spline<f64>, samples: &Samples, norm: &N) -> f64 {
+pub(crate) fn add_error<N: Norm + ?Sized>(error: f64, spline: &Spline<f64>, samples: &Samples, norm: &N) -> f64 {
+    // A sum goes interval by interval, so that shards can give it with the same bits.
+    let (is_sum, mut next) = (is_sum(norm), 0);
+    (0..spline.knots().len() - 1).fold(error, |error, interval| match is_sum {
+        true => error + add_interval_error(0.0, (spline, interval), (samples, &mut next), norm),
+        false => add_interval_error(error, (spline, interval), (samples, &mut next), norm),
+    })
+}
+
+/// Adds the error of the samples from number `next` on that lie in this interval, and moves `next` past them. The last
+/// interval takes all the rest.
+pub(crate) fn add_interval_error<N: Norm + ?Sized>(
+    mut error: f64,
+    (spline, interval): (&Spline<f64>, usize),
+    (samples, next): (&Samples, &mut usize),
+    norm: &N,
+) -> f64 {
     let (knots, values, slopes) = (spline.knots(), spline.values(), spline.slopes());
-    let (x, y, mut sample) = (samples.x(), samples.y(), 0);
-    for interval in 0..knots.len() - 1 {
-        let (h, base) = (knots[interval + 1] - knots[interval], values[interval]);
-        // Measured from the left value, so that a large offset does not round the residuals.
-        let piece = Cubic::hermite(h, &[0.0, slopes[interval], values[interval + 1] - base, slopes[interval + 1]]);
-        while sample < x.len() && (x[sample] < knots[interval + 1] || interval + 2 == knots.len()) {
-            let residual = (y[sample] - base) - piece.at((x[sample] - knots[interval]) / h);
-            error = norm.accumulate(error, norm.loss(residual), samples.weight(sample));
-            sample += 1;
-        }
+    let (x, y, h, base) = (samples.x(), samples.y(), knots[interval + 1] - knots[interval], values[interval]);
+    // Measured from the left value, so that a large offset does not round the residuals.
+    let piece = Cubic::hermite(h, &[0.0, slopes[interval], values[interval + 1] - base, slopes[interval + 1]]);
+    while *next < x.len() && (x[*next] < knots[interval + 1] || interval + 2 == knots.len()) {
+        let residual = (y[*next] - base) - piece.at((x[*next] - knots[interval]) / h);
+        error = norm.accumulate(error, norm.loss(residual), samples.weight(*next));
+        *next += 1;
     }
     error
 }

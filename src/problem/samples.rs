@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 use crate::error::{Error, Result, check_finite, check_length};
+use crate::interrupt::checkpoint;
 
 /// The points that a fit approaches: finite, sorted by x, and each of positive weight. Points of equal x are sorted by
 /// y and then by weight, so that no result depends on the order in which they were given.
@@ -70,7 +71,10 @@ impl<'a> Samples<'a> {
             return Ok(self);
         }
         let mut order: Vec<usize> = (0..self.len()).filter(|&index| self.weight(index) > 0.0).collect();
-        order.sort_by(|&a, &b| point(a).partial_cmp(&point(b)).unwrap_or(Ordering::Equal));
+        order.sort_by(|&a, &b| {
+            checkpoint();
+            point(a).partial_cmp(&point(b)).unwrap_or(Ordering::Equal)
+        });
         let pick = |values: &[f64]| order.iter().map(|&index| values[index]).collect();
         Ok(Self { x: pick(&self.x), y: pick(&self.y), weights: self.weights().map(pick) })
     }

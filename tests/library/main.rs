@@ -9,6 +9,7 @@ mod extension;
 mod global;
 mod inputs;
 mod interpolation;
+mod interruption;
 mod knots;
 #[cfg(feature = "minilp")]
 mod lp;

@@ -114,6 +114,8 @@ fn shards_equal_the_batch_fit_from_their_own_data() {
         };
         let shards: Vec<Shard> = (0..knots.len()).step_by(size).map(shard).collect();
         assert_eq!(Shard::join(&shards).unwrap(), expected);
+        assert_eq!(method.join_shards(&shards).unwrap(), series.fit(window, 1e-3));
+        assert!(shards.len() == 1 || method.join_shards(&shards[1..]).is_err());
         for shard in &shards {
             if let Ok(alone) = Shard::join(std::slice::from_ref(shard)) {
                 assert_eq!(

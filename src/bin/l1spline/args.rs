@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use crate::choices::{NormChoice, WindowChoice, parse_spacing};
+use crate::choices::{NormChoice, Placement, ShapeChoice, SpaceChoice, WindowChoice, parse_spacing};
 use crate::table;
 
 /// Fits curves to data with jumps, outliers and uneven spacing, without ringing.
@@ -99,13 +99,6 @@ pub struct Knots {
     pub placement: Option<Placement>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Placement {
-    Even,
-    Quantile,
-    Adaptive,
-}
-
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Method")]
 pub struct Method {
@@ -128,13 +121,6 @@ pub struct Method {
     #[arg(long, value_name = "STIFFNESS", allow_hyphen_values = true)]
     #[arg(conflicts_with_all = ["space", "window", "gap", "budget", "shape", "min", "max", "pin", "pin_slope"])]
     pub smooth: Option<f64>,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum SpaceChoice {
-    L1Interpolants,
-    L2Interpolants,
-    Hermite,
 }
 
 #[derive(Debug, Args)]
@@ -184,14 +170,6 @@ pub struct Shape {
     /// The curve has this slope there
     #[arg(long, value_name = "X=SLOPE", allow_hyphen_values = true)]
     pub pin_slope: Vec<String>,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum ShapeChoice {
-    Increasing,
-    Decreasing,
-    Convex,
-    Concave,
 }
 
 #[derive(Debug, Args)]

@@ -1,10 +1,35 @@
-//! The values that flags take, where they are more than a word from a list.
+//! The words that options take. The Python package compiles this file too, so it uses nothing but the library.
 
 use std::str::FromStr;
 
-use l1spline::{Global, Huber, L1, L2, Lp, Minimax, Norm, Quantile, Sliding, Window};
+use l1spline::{Error, Global, Huber, L1, L2, Lp, Minimax, Norm, Quantile, Sliding, Window};
 
-use crate::failure::{Result, fail, quoted};
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+pub enum Placement {
+    Even,
+    Quantile,
+    Adaptive,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+pub enum SpaceChoice {
+    L1Interpolants,
+    L2Interpolants,
+    Hermite,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+pub enum ShapeChoice {
+    Increasing,
+    Decreasing,
+    Convex,
+    Concave,
+}
+
+pub type AnyNorm = Box<dyn Norm + Send>;
 
 /// The kind of norm, and one value of its parameter for each curve to fit.
 #[derive(Debug, Clone)]
@@ -18,7 +43,7 @@ impl FromStr for NormChoice {
 
     fn from_str(text: &str) -> Result<Self, String> {
         let (kind, list) = text.split_once(':').map_or((text, None), |(kind, list)| (kind, Some(list)));
-        let parameter = |text: &str| text.trim().parse().map_err(|_| format!("{} is not a number", quoted(text)));
+        let parameter = |text: &str| text.trim().parse().map_err(|_| format!("{text:?} is not a number"));
         let mut parameters =
             list.into_iter().flat_map(|list| list.split(',')).map(parameter).collect::<Result<Vec<f64>, _>>()?;
         parameters.sort_by(f64::total_cmp);
@@ -39,7 +64,7 @@ impl NormChoice {
     }
 
     /// Each norm, with its name.
-    pub fn norms(&self) -> Result<Vec<(String, Box<dyn Norm>)>> {
+    pub fn norms(&self) -> l1spline::Result<Vec<(String, AnyNorm)>> {
         let named = |parameter: f64| format!("{}:{parameter}", self.kind);
         Ok(match (self.kind.as_str(), &self.parameters[..]) {
             ("l1", []) => vec![(self.kind.clone(), Box::new(L1))],
@@ -47,10 +72,11 @@ impl NormChoice {
             ("minimax", []) => vec![(self.kind.clone(), Box::new(Minimax))],
             ("huber", &[delta]) => vec![(named(delta), Box::new(Huber::new(delta)?))],
             ("lp", &[p]) => vec![(named(p), Box::new(Lp::new(p)?))],
-            ("quantile", taus @ [_, ..]) => {
-                taus.iter().map(|&tau| Ok((named(tau), Box::new(Quantile::new(tau)?) as _))).collect::<Result<_>>()?
-            }
-            _ => return fail("use l1, l2, quantile:TAU[,TAU…], huber:DELTA, lp:P or minimax"),
+            ("quantile", taus @ [_, ..]) => taus
+                .iter()
+                .map(|&tau| Ok((named(tau), Box::new(Quantile::new(tau)?) as _)))
+                .collect::<l1spline::Result<_>>()?,
+            _ => return Err(Error::invalid("norm", "use l1, l2, quantile:TAU[,TAU…], huber:DELTA, lp:P or minimax")),
         })
     }
 }
@@ -75,12 +101,6 @@ impl FromStr for WindowChoice {
 impl WindowChoice {
     pub fn boxed(self) -> Box<dyn Window> {
         self.0.map_or(Box::new(Global), |sliding| Box::new(sliding))
-    }
-
-    pub fn describe(self) -> String {
-        self.0.map_or("globally".to_owned(), |sliding| {
-            format!("in windows of {} knots that keep {}", sliding.size(), sliding.keep())
-        })
     }
 }
 

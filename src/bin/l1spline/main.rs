@@ -9,6 +9,7 @@ mod method;
 mod output;
 mod plot;
 mod progress;
+mod recipe;
 mod results;
 mod summary;
 mod table;

@@ -1,47 +1,47 @@
-//! From flags to the library's norms, spaces and windows.
+//! From flags to a recipe.
 
-use l1spline::{Approximator, Hermite, Interpolants, L1, L2, Norm, Shaped, Space, Window};
+use std::sync::Arc;
 
-use crate::args::{Method, Shape, ShapeChoice, SpaceChoice};
+use crate::args::Fit;
 use crate::failure::{Result, fail, quoted};
 use crate::progress::Progress;
+use crate::recipe::{KnotChoice, Recipe};
 use crate::table::Axis;
 
-fn space(choice: SpaceChoice, shape: &Shape, axis: Axis) -> Result<Shaped<Box<dyn Space>>> {
-    let inner: Box<dyn Space> = match choice {
-        SpaceChoice::L1Interpolants => Box::new(Interpolants(L1)),
-        SpaceChoice::L2Interpolants => Box::new(Interpolants(L2)),
-        SpaceChoice::Hermite => Box::new(Hermite),
-    };
-    let mut space =
-        Shaped::new(inner).at_least(shape.min.unwrap_or(f64::NEG_INFINITY)).at_most(shape.max.unwrap_or(f64::INFINITY));
-    for choice in &shape.shape {
-        space = match choice {
-            ShapeChoice::Increasing => space.increasing(),
-            ShapeChoice::Decreasing => space.decreasing(),
-            ShapeChoice::Convex => space.convex(),
-            ShapeChoice::Concave => space.concave(),
-        };
+impl Fit {
+    /// `given` stands for the knots of `--knots-at`, which cannot be read until the axis is known.
+    pub fn knot_choice(&self, given: Vec<f64>) -> KnotChoice {
+        let knots = &self.knots;
+        let given = Some(given).filter(|_| !knots.knots_at.is_empty());
+        KnotChoice::new((given, knots.spacing, knots.max_error), knots.count, knots.placement)
     }
-    for (flag, pins) in [("--pin", &shape.pin), ("--pin-slope", &shape.pin_slope)] {
-        for pin in pins {
-            let Some((x, value)) = pin.split_once('=') else {
-                return fail(format!("{flag}: {} is not of the form X=Y", quoted(pin)));
-            };
-            let (x, value) = (axis.read(flag, x)?, Axis::Numbers.read(flag, value)?);
-            space = if flag == "--pin" { space.with_value(x, value) } else { space.with_slope(x, value) };
-        }
+
+    pub fn recipe(&self, axis: Axis, progress: &Progress) -> Result<Recipe> {
+        let (method, shape) = (&self.method, &self.shape);
+        Ok(Recipe {
+            knots: self.knot_choice(axis.read_all("--knots-at", &self.knots.knots_at)?),
+            norm: method.norm.clone(),
+            space: method.space,
+            window: method.window,
+            gap: method.gap,
+            budget: method.budget,
+            stiffness: method.smooth,
+            denoises: self.model.denoise,
+            dials: self.model.dials().unwrap_or_default(),
+            shapes: shape.shape.clone(),
+            min: shape.min,
+            max: shape.max,
+            pins: pins("--pin", &shape.pin, axis)?,
+            slope_pins: pins("--pin-slope", &shape.pin_slope, axis)?,
+            progress: Arc::new(progress.counter()),
+        })
     }
-    Ok(space)
 }
 
-pub fn approximator<N: Norm, W: Window>(
-    norm: N,
-    window: W,
-    (method, shape): (&Method, &Shape),
-    axis: Axis,
-    progress: &Progress,
-) -> Result<Approximator<N, impl Space + use<N, W>, W>> {
-    let approximator = Approximator::new(norm, space(method.space, shape, axis)?, window).with_gap(method.gap);
-    Ok(method.budget.into_iter().fold(approximator, Approximator::with_budget).with_progress(progress.counter()))
+fn pins(flag: &str, texts: &[String], axis: Axis) -> Result<Vec<(f64, f64)>> {
+    let pin = |text: &String| match text.split_once('=') {
+        Some((x, value)) => Ok((axis.read(flag, x)?, Axis::Numbers.read(flag, value)?)),
+        None => fail(format!("{flag}: {} is not of the form X=Y", quoted(text))),
+    };
+    texts.iter().map(pin).collect()
 }

@@ -82,3 +82,9 @@ pub fn status(report: &Report, measure: &str) -> String {
     };
     format!("{measure} {}. Status {}: {proof}.{advice}", brief(value), report.status())
 }
+
+pub fn window(sliding: Option<l1spline::Sliding>) -> String {
+    sliding.map_or("globally".to_owned(), |sliding| {
+        format!("in windows of {} knots that keep {}", sliding.size(), sliding.keep())
+    })
+}

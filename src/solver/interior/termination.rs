@@ -3,6 +3,7 @@
 use super::iterate::Iterate;
 use super::program::Program;
 use crate::error::{Error, Result};
+use crate::interrupt::checkpoint;
 use crate::solver::certificate::TYPICAL_SENSITIVITY;
 
 const MAX_ITERATIONS: usize = 300;
@@ -33,6 +34,7 @@ pub(in crate::solver) fn minimise(program: &Program, start: Vec<f64>, accuracy: 
     let (mut iterate, mut best) = (Iterate::new(program, start), Solution::default());
     let (mut least_doubt, mut was_feasible, mut idle) = (f64::INFINITY, false, 0);
     for _ in 0..MAX_ITERATIONS {
+        checkpoint();
         let totals = iterate.assemble();
         let goal = accuracy.relative * totals.objective.abs() + accuracy.absolute;
         let gap = (totals.objective - totals.lagrangian).abs() + TYPICAL_SENSITIVITY * totals.dual_infeasibility;

@@ -9,6 +9,7 @@
 use rayon::prelude::*;
 
 use crate::cubic::Bend;
+use crate::interrupt::checkpoint;
 use crate::solver::interpolation::lens;
 
 const MAX_ITERATIONS: usize = 200;
@@ -135,6 +136,7 @@ impl Dual {
         let (mut rows, mut step) = (vec![Linearised::default(); self.links.len()], vec![0.0; self.turns.len()]);
         let mut remaining = 1.0;
         for _ in 0..MAX_ITERATIONS {
+            checkpoint();
             let (mu, worst) = self.factor(&mut rows);
             if worst < 10.0 * LAST_MU && remaining < LAST_MU {
                 break;

@@ -14,6 +14,7 @@ use super::quadratic;
 use super::{Constraint, Outcome, Problem, Solver};
 use crate::cubic::hermite_weights;
 use crate::error::{Error, Result};
+use crate::interrupt::checkpoint;
 
 const MAX_STEPS: usize = 250;
 /// The steps that one smoothing width may spend on its bound.
@@ -160,6 +161,7 @@ impl<'a, L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'a, L, D> {
             return 1.0;
         }
         for _ in 0..40 {
+            checkpoint();
             let share = if high.1.is_finite() { (low.1 / (low.1 - high.1)).clamp(0.1, 0.9) } else { 0.1 };
             let length = low.0 + share * (high.0 - low.0);
             let slope =
@@ -186,6 +188,7 @@ impl<L: Fn(f64) -> f64, D: Fn(f64) -> f64> Solver for Newton<'_, L, D> {
         let (mut least, mut estimate, mut idle) = (f64::INFINITY, 0.0f64, 0);
         let (mut patience, mut best_tangents) = (PATIENCE, None);
         for count in 0..MAX_STEPS {
+            checkpoint();
             let (hessian, gradient) = self.model(typical, tie_price);
             if !(error + gradient.iter().sum::<f64>()).is_finite() {
                 break;

@@ -24,6 +24,7 @@ use vertex::Vertex;
 use super::certificate::Certifier;
 use super::{Constraint, Outcome, Pinball, Problem, Solver};
 use crate::error::{Error, Result};
+use crate::interrupt::checkpoint;
 
 /// Beyond this size a dense inverse loses to the banded interior-point method.
 pub(super) const MAX_SIMPLEX_KNOTS: usize = 16;
@@ -231,6 +232,7 @@ impl<const N: usize> Simplex<N> {
     fn descend(&mut self, signs: impl Signs) -> Descent {
         let (mut penalty, mut stalled) = (FIRST_PENALTY, 0);
         for pivot in 0..200 * (self.table.unknowns + self.sides.len()) {
+            checkpoint();
             let slack = self.vertex.slack(&self.table);
             let mut gradient = self.vertex.gradient;
             let mut violated = false;

@@ -8,6 +8,7 @@ use super::order::{Open, SLIGHT, Schedule};
 use super::region::{Cone, Region};
 use super::wish::{Branch, Wishes};
 use crate::error::Result;
+use crate::interrupt::checkpoint;
 use crate::proof::Measure;
 use crate::solver::{Constraint, Outcome, Solver};
 use crate::space::search::Grade;
@@ -106,6 +107,7 @@ pub(super) fn search(search: &mut Search, root: Region, incumbent: Option<Member
     let mut rounding = Schedule::default();
     let mut out_of_budget = false;
     while let Some(node) = tree.open.pop() {
+        checkpoint();
         let is_needed = node.estimate < tree.cutoff();
         let limit = if tree.best.is_none() && !tree.search.standing().is_empty() { overtime } else { deadline };
         if tree.is_wanted(&node) && tree.search.solves < limit {

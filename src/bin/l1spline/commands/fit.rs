@@ -3,15 +3,15 @@
 use std::time::Instant;
 
 use clap::ValueEnum;
-use l1spline::{Discrete, L1, Pilot, knots};
+use l1spline::{Discrete, knots};
 
-use crate::args::{Fit, Format, Knots, Placement};
-use crate::choices::WindowChoice;
+use crate::args::{Fit, Format};
+use crate::choices::Placement;
 use crate::failure::{Failure, Result, fail};
 use crate::findings::Findings;
-use crate::method::approximator;
 use crate::output::tell;
 use crate::progress::Progress;
+use crate::recipe::KnotChoice;
 use crate::results::Curve;
 use crate::summary;
 use crate::table::{Axis, Points, Table};
@@ -42,11 +42,10 @@ pub fn run(arguments: &Fit, quiet: bool) -> Result<()> {
     let (method, knots) = (&arguments.method, curves[0].fit.spline().knots().len());
     let space = method.space.to_possible_value().map_or(String::new(), |value| value.get_name().to_owned());
     // A shape can make the fit a global one.
-    let window = if curves[0].fit.report().windows() == 1 { WindowChoice(None) } else { method.window };
-    let how =
-        method.smooth.map_or(format!("over {space}, {}", window.describe()), |_| "as a smoothing spline".to_owned());
+    let window = summary::window(method.window.0.filter(|_| curves[0].fit.report().windows() != 1));
+    let how = method.smooth.map_or(format!("over {space}, {window}"), |_| "as a smoothing spline".to_owned());
     let target = if arguments.model.denoise { " to the denoised curve," } else { "" };
-    tell(format!("Fitted {knots} {} knots{target} {how}, in {elapsed:.1?}.", arguments.knots.kind()));
+    tell(format!("Fitted {knots} {} knots{target} {how}, in {elapsed:.1?}.", arguments.kind_of_knots()));
     for Curve { name, fit } in &curves {
         tell(match method.smooth {
             _ if arguments.model.denoise => summary::denoised(fit.report(), name),
@@ -74,6 +73,9 @@ impl Fit {
             _ if taus.len() > 1 && knots.max_error.is_some() => {
                 fail("--max-error takes one curve, not several quantiles")
             }
+            _ if self.method.smooth.is_some() && self.method.norm.quantiles().is_none() => {
+                fail("--smooth takes the norms l1 and quantile")
+            }
             _ if model.denoise && taus != [0.5] => {
                 fail("--denoise fits a curve that has no noise, and so no quantiles: try --band")
             }
@@ -88,11 +90,21 @@ impl Fit {
         }
     }
 
+    fn wants_findings(&self) -> bool {
+        self.model.outliers || self.results.format == Some(Format::Jumps)
+    }
+
     fn needs_pilot(&self) -> bool {
-        let knots = &self.knots;
-        let are_given = knots.spacing.is_some() || !knots.knots_at.is_empty() || knots.max_error.is_some();
-        let places_knots = !are_given && (knots.count.is_none() || knots.placement() == Placement::Adaptive);
-        places_knots || self.model.denoise || self.model.outliers || self.results.format == Some(Format::Jumps)
+        self.knot_choice(Vec::new()).needs_pilot() || self.model.denoise || self.wants_findings()
+    }
+
+    fn kind_of_knots(&self) -> &'static str {
+        match self.knot_choice(Vec::new()) {
+            KnotChoice::At(_) => "given",
+            KnotChoice::Placed(Placement::Even, _) | KnotChoice::Spacing(_) => "even",
+            KnotChoice::Placed(Placement::Quantile, _) => "quantile",
+            KnotChoice::Placed(Placement::Adaptive, _) | KnotChoice::ToError(_) => "adaptive",
+        }
     }
 }
 
@@ -107,75 +119,15 @@ fn fit(
         Some(weights) => Discrete::weighted(&points.x, &points.y, weights)?,
         None => Discrete::new(&points.x, &points.y)?,
     };
-    let (method, model) = (&arguments.method, &arguments.model);
+    let recipe = arguments.recipe(axis, progress)?;
     progress.stage("Modelling");
-    let pilot = arguments.needs_pilot().then(|| Pilot::new(&data, model.dials().unwrap_or_default())).transpose()?;
+    let pilot = recipe.pilot(&data, arguments.wants_findings())?;
     progress.stage("Placing knots");
-    let knots = arguments.knots.place(&data, pilot.as_ref(), model.denoise, axis)?;
+    let knots = recipe.place(&data, pilot.as_ref())?;
     progress.stage("Fitting");
-    let (names, mut norms): (Vec<String>, Vec<_>) = method.norm.norms()?.into_iter().unzip();
-    let (window, flags) = (method.window.boxed(), (method, &arguments.shape));
-    let fits = match (method.smooth, method.norm.quantiles(), arguments.knots.max_error) {
-        (Some(stiffness), Some(taus), _) => l1spline::smooth_quantiles(&knots, &data, stiffness, taus)?,
-        (Some(_), None, _) => return fail("--smooth takes the norms l1 and quantile"),
-        (_, Some(taus @ [_, _, ..]), _) => {
-            approximator(L1, window, flags, axis, progress)?.fit_quantiles(&knots, &data, taus)?
-        }
-        (_, _, mean_error) => {
-            let method = approximator(norms.swap_remove(0), window, flags, axis, progress)?;
-            vec![match (pilot.as_ref().filter(|_| model.denoise), mean_error) {
-                (Some(pilot), _) => method.denoise(&knots, pilot)?,
-                (_, Some(mean_error)) => method.fit_to_error(&data, mean_error)?,
-                _ => method.fit(&knots, &data)?,
-            }]
-        }
-    };
-    let findings = pilot.map(|pilot| model.findings(&pilot, fits[0].spline(), points, is_shown)).transpose()?;
-    let curve = |(name, fit)| Curve { name, fit };
-    Ok((names.into_iter().zip(fits).map(curve).collect(), findings))
-}
-
-impl Knots {
-    fn placement(&self) -> Placement {
-        self.placement.unwrap_or(if self.count.or(self.spacing.map(|_| 0)).is_some() {
-            Placement::Even
-        } else {
-            Placement::Adaptive
-        })
-    }
-
-    fn kind(&self) -> &'static str {
-        match self.placement() {
-            _ if !self.knots_at.is_empty() => "given",
-            Placement::Even => "even",
-            Placement::Quantile => "quantile",
-            Placement::Adaptive => "adaptive",
-        }
-    }
-
-    /// There is a pilot unless the knots are given.
-    fn place(&self, data: &Discrete, pilot: Option<&Pilot>, denoises: bool, axis: Axis) -> Result<Vec<f64>> {
-        let (first, last) = data.range();
-        if let Some(spacing) = self.spacing {
-            if (last - first) / spacing >= knots::MAX_KNOTS as f64 {
-                return fail(format!("--spacing {spacing} gives more than the limit of {} knots", knots::MAX_KNOTS));
-            }
-            // The same knots as a stream places.
-            let knot = |index: usize| first + index as f64 * spacing;
-            return Ok((0..=knots::MAX_KNOTS)
-                .take_while(|&index| index == 0 || knot(index - 1) < last)
-                .map(knot)
-                .collect());
-        }
-        let automatic = || pilot.map_or(Vec::new(), if denoises { knots::for_denoising } else { knots::from_pilot });
-        let count = || self.count.unwrap_or_else(|| automatic().len());
-        Ok(match (self.placement(), pilot.zip(self.count)) {
-            _ if self.max_error.is_some() => Vec::new(),
-            _ if !self.knots_at.is_empty() => axis.read_all("--knots-at", &self.knots_at)?,
-            (Placement::Even, _) => knots::even(first, last, count())?,
-            (Placement::Quantile, _) => knots::quantile(data, count())?,
-            (Placement::Adaptive, Some((pilot, count))) => knots::count_from_pilot(pilot, count)?,
-            (Placement::Adaptive, None) => automatic(),
-        })
-    }
+    let fits = recipe.fit_data(&knots, &data, pilot.as_ref())?;
+    let findings =
+        pilot.map(|pilot| arguments.model.findings(&pilot, fits[0].spline(), points, is_shown)).transpose()?;
+    let curve = |((name, _), fit)| Curve { name, fit };
+    Ok((recipe.norm.norms()?.into_iter().zip(fits).map(curve).collect(), findings))
 }

@@ -4,7 +4,6 @@ use l1spline::Spline;
 
 use crate::args::{Fit, Format};
 use crate::failure::{Result, fail};
-use crate::method::approximator;
 use crate::output::{Output, tell};
 use crate::progress::Progress;
 use crate::results::{dated, write_fitted, write_knots, write_ppoly};
@@ -65,7 +64,7 @@ pub fn run(arguments: &Fit, quiet: bool) -> Result<()> {
     let (axis, mut points) = (table.axis(), table.read_some()?);
     // The results themselves show the progress, unless they go to a file.
     let progress = Progress::start(!quiet && results.output.is_some());
-    let approximator = approximator(norm, window, (method, &arguments.shape), axis, &Progress::start(false))?;
+    let approximator = arguments.recipe(axis, &Progress::start(false))?.approximator(norm, window);
     let counted = |index: &usize| points.weights.as_ref().is_none_or(|weights| weights[*index] > 0.0);
     let start = points.x.get((0..points.x.len()).find(counted).unwrap_or(0)).copied().unwrap_or(0.0);
     let mut stream = match knots.spacing {
@@ -95,7 +94,7 @@ pub fn run(arguments: &Fit, quiet: bool) -> Result<()> {
     table.remarks().into_iter().for_each(tell);
     if !quiet {
         tell(summary::source(&table, count));
-        tell(format!("Fitted {} knots {}, as a stream.", sink.knots, method.window.describe()));
+        tell(format!("Fitted {} knots {}, as a stream.", sink.knots, summary::window(method.window.0)));
         tell(summary::status(&report, &format!("Error ({name})")));
     }
     Ok(())

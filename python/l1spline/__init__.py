@@ -1,0 +1,33 @@
+"""Cubic spline fits of data with jumps, outliers and uneven spacing, without ringing.
+
+>>> import l1spline
+>>> spline = l1spline.fit(range(9), [0, 1, 2, 3, 40, 5, 6, 7, 8])
+>>> round(spline(4), 6), spline.report.status
+(4.0, 'optimal')
+
+`l1spline.dask` fits series that no machine holds, and `l1spline.sklearn` has a regressor.
+"""
+
+from . import _native
+from ._fitting import denoise, fit, fit_function, fit_quantiles, interpolate, smooth
+from ._results import Criterion, Extremum, Findings, Jump, Report
+from ._spline import Spline, Splines
+from ._stream import Stream
+
+__version__ = _native.VERSION
+__all__ = [
+    "Criterion",
+    "Extremum",
+    "Findings",
+    "Jump",
+    "Report",
+    "Spline",
+    "Splines",
+    "Stream",
+    "denoise",
+    "fit",
+    "fit_function",
+    "fit_quantiles",
+    "interpolate",
+    "smooth",
+]

@@ -1,0 +1,203 @@
+"""Fits of arrays and of functions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from . import _native
+from ._arrays import Array, Axis, check_length, flat, places, reals, whole
+from ._options import PILOT, SHAPES, NanPolicy, Options, plain, refuse
+from ._spline import Spline, Splines
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+def fit(x: Any, y: Any, *, weights: Any = None, axis: int = 0, **options: Unpack[Options]) -> Spline | Any:
+    """Fits a robust spline to points in any order. With no options, it is the L1 fit on adaptive knots.
+
+    Parameters
+    ----------
+    x : numbers or dates
+    y : numbers; if 2-D, many series, with x along `axis`, which are fitted in parallel
+    weights : one for each x, or in the shape of y
+    knots : a count, or the knots themselves
+    placement : "even" (the default for a count), "quantile" or "adaptive"
+    spacing : the distance between knots, in their place; for dates, a timedelta or a word such as "15min"
+    max_error : in their place, few adaptive knots that bring the mean |residual| down to this
+    norm : "l1", "l2", "quantile:TAU[,TAU…]", "huber:DELTA", "lp:P" or "minimax"
+    space : "l1-interpolants", "l2-interpolants" or "hermite"
+    window : "7-3", "global", or the knots in a window and how many it keeps: 3, 5, "5-3", …
+    gap : a window is optimal when its error is within this share of a proven bound; 1e-3
+    budget : the most convex solves for one window
+    shape : "increasing", "decreasing", "convex" or "concave", or several
+    min, max : bounds on the whole curve
+    pin, pin_slope : values or slopes that the curve must have, as {x: value}
+    smoothness : 2 averages over twice as many points as adaptive knots would, and 0.5 over half
+    longest_excursion : excursions of up to this many points are ignored; 0 follows every peak
+    noise : "independent" or "correlated", if the automatic choice is wrong
+    outliers : whether to give `Spline.findings` on given knots too
+    extrapolate : what the curve is beyond its knots: "error", "constant", "linear" or "cubic"
+    nan_policy : "raise" an error, "omit" those points, or "propagate" to a spline that is NaN
+    threads : one for each core by default; the result is the same on any number
+
+    Returns a `Spline`, or `Splines` for several series or quantiles. Bad input raises ValueError.
+
+    >>> import numpy as np, l1spline
+    >>> x = np.arange(200)
+    >>> y = np.where(x < 120, 1.0, 3.0)
+    >>> y[40] = 50
+    >>> l1spline.fit(x, y)([40, 121]).round(9).tolist()
+    [1.0, 3.0]
+    >>> l1spline.fit(x, np.stack([y, -y]), axis=1, knots=12, shape="increasing")([0, 1, 2]).shape
+    (2, 3)
+    """
+    return _fit(x, y, weights, axis, options)
+
+
+def denoise(
+    x: Any, y: Any, *, band: float | None = None, weights: Any = None, axis: int = 0, **options: Unpack[Options]
+) -> Spline | Any:
+    """The best guess at the curve behind the data. It is nearer the truth than `fit`, and proves nothing.
+
+    `band` is the level of a confidence band for the curve, given in `Spline.findings`. The rest is as in `fit`.
+
+    >>> import numpy as np, l1spline
+    >>> x = np.arange(300)
+    >>> y = 5.0 * (x >= 100) + np.random.default_rng(0).normal(size=300)
+    >>> found = l1spline.denoise(x, y, band=0.95).findings
+    >>> found.jumps[0].end, bool(found.lower[200] < 5 < found.upper[200])
+    (100.0, True)
+    """
+    refuse(options, ["max_error"], "denoise")
+    return _fit(x, y, weights, axis, options, denoise=True, band=band)
+
+
+def smooth(
+    x: Any, y: Any, stiffness: float, *, weights: Any = None, axis: int = 0, **options: Unpack[Options]
+) -> Spline | Any:
+    """The L1 smoothing spline: least error + stiffness·∫|s''|. The norm may be a quantile, as for a baseline.
+
+    >>> import l1spline
+    >>> round(l1spline.smooth(range(5), [0, 1, 7, 3, 4], 1.0, knots=5)(2), 5)
+    2.0
+    """
+    refuse(options, ["space", "window", "gap", "budget", "max_error", *SHAPES], "smooth")
+    return _fit(x, y, weights, axis, options, stiffness=reals(stiffness, "stiffness"))
+
+
+def fit_quantiles(
+    x: Any, y: Any, quantiles: Iterable[float], *, weights: Any = None, axis: int = 0, **options: Unpack[Options]
+) -> Splines:
+    """`Splines` for these quantiles, in their order. They never cross. The rest is as in `fit`.
+
+    >>> import l1spline
+    >>> l1spline.fit_quantiles([0] * 5 + [1] * 5, [1, 2, 3, 4, 5] * 2, [0.1, 0.9], knots=2)(0.5).round(9).tolist()
+    [1.0, 5.0]
+    """
+    refuse(options, ["norm"], "fit_quantiles")
+    taus = flat(reals(quantiles, "quantiles"), "quantiles").tolist()
+    words = {**options, "norm": "quantile:" + ",".join(map(repr, taus))}
+    splines: Splines = _fit(x, y, weights, axis, words, [sorted(set(taus)).index(tau) for tau in taus])
+    return splines
+
+
+def interpolate(
+    x: Any,
+    y: Any,
+    *,
+    norm: str = "l1",
+    window: str | int = "global",
+    within_range: bool = False,
+    flattest: bool = False,
+    axis: int = 0,
+    extrapolate: str = "error",
+    nan_policy: NanPolicy = "raise",
+    threads: int | None = None,
+) -> Spline | Any:
+    """The spline through every point with the least ∫|s''|, or with norm="l2" the natural cubic spline.
+
+    `window=5` solves five knots at a time. `within_range` never leaves the range of two neighbouring values.
+    `flattest` takes the flattest of equally good slopes. The rest is as in `fit`.
+
+    >>> import l1spline
+    >>> l1spline.interpolate(range(6), [0, 0, 0, 1, 1, 1])([1.5, 2.5]).round(9).tolist()
+    [0.0, 0.5]
+    """
+    series = _Series(x, y, None, axis)
+    method = str(norm), str(window), bool(within_range), bool(flattest)
+    fitted = _native.interpolate(series.x, series.rows, method, str(nan_policy), whole(threads or 0, "threads"))
+    return series.wrap(fitted, str(extrapolate), None)
+
+
+def fit_function(
+    function: Callable[[float], float],
+    domain: tuple[float, float] | None = None,
+    *,
+    jumps: Iterable[float] = (),
+    **options: Unpack[Options],
+) -> Spline | Any:
+    """Fits a function of one float, by the integral of its error. It finds jumps, or you can declare them.
+
+    Give the knots themselves, or a `domain` with a count or a spacing. The function is called on another thread, and
+    its exceptions pass through. The rest is as in `fit`.
+
+    >>> import math, l1spline
+    >>> round(l1spline.fit_function(math.sin, (0, math.pi), knots=12).integrate(0, math.pi), 2)
+    2.0
+    """
+    refuse(options, [*PILOT, "max_error", "placement"], "fit_function")
+    words = plain(options, Axis.NUMBERS)
+    if domain is None and words["knots"] is None:
+        raise ValueError("give the knots themselves, or a domain with a count or a spacing")
+    ends = flat(reals((0, 1) if domain is None else domain, "domain"), "domain")
+    if len(ends) != 2 or not ends[0] < ends[1]:
+        raise ValueError(f"invalid domain: {domain!r} is not two numbers in order")
+    curves = _native.fit_function(function, (ends[0], ends[1]), flat(reals(jumps, "jumps"), "jumps").tolist(), words)
+    splines = Splines(Spline._of(curve, Axis.NUMBERS, words["extrapolate"]) for curve in curves)
+    return splines if len(splines) > 1 else splines[0]
+
+
+class _Series:
+    """x, and views of y and the weights with a row for each series."""
+
+    def __init__(self, x: Any, y: Any, weights: Any, axis: int) -> None:
+        at, self.kind = places(x, "x")
+        self.x, self.y, self.axis = flat(at, "x"), reals(y, "y"), axis
+        if self.y.ndim not in (1, 2):
+            raise ValueError(f"y must have one dimension or two, not the shape {self.y.shape}")
+        if axis not in range(-self.y.ndim, self.y.ndim):
+            raise ValueError(f"invalid axis: y of the shape {self.y.shape} has no axis {axis!r}")
+        self.rows = self._rows(self.y, "y")
+        self.weights = None if weights is None else self._rows(reals(weights, "weights"), "weights")
+
+    def _rows(self, array: Array, name: str) -> Array:
+        if array.ndim != 1 and array.shape != self.y.shape:
+            raise ValueError(f"{name} has the shape {array.shape}, which is neither that of x nor that of y")
+        rows = array[None] if array.ndim == 1 else array if self.axis % 2 else array.T
+        check_length(name, rows.shape[1], len(self.x))
+        return rows
+
+    def wrap(self, fitted: Iterable[Any], extrapolate: str, order: Sequence[int] | None) -> Any:
+        """`order` picks the curves of a series that has several."""
+        kind, of = self.kind, Spline._of
+        splines = Splines(
+            of(curves[0] if curves else None, kind, extrapolate, found)
+            if order is None
+            else Splines(of(curves[index] if curves else None, kind, extrapolate, found) for index in order)
+            for curves, found in fitted
+        )
+        splines.axis = self.axis % 2
+        return splines if self.y.ndim == 2 else splines[0]
+
+
+def _fit(
+    x: Any, y: Any, weights: Any, axis: int, given: Mapping[str, Any], order: Sequence[int] | None = None, **more: Any
+) -> Any:
+    series = _Series(x, y, weights, axis)
+    options = plain(given, series.kind, **more)
+    fitted = _native.fit(series.x, series.rows, series.weights, options)
+    if order is None and "," in options["norm"]:
+        order = range(len({float(tau) for tau in options["norm"].partition(":")[2].split(",")}))
+    return series.wrap(fitted, options["extrapolate"], order)

@@ -1,0 +1,81 @@
+"""What comes with a curve: its report, and what the pilot found."""
+
+import json
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _native
+from ._arrays import Array, Axis
+
+
+class Criterion(NamedTuple):
+    """What interpolation or smoothing minimised, and a proven bound on its least value."""
+
+    value: float
+    lower_bound: float | None
+
+
+@dataclass(frozen=True)
+class Report:
+    """The error on all the data, and what is proven about it.
+
+    The status is "optimal" only if a bound proves every window's error to be within the gap of the least possible.
+    `lower_bound` is about the whole curve, so only a global fit has one.
+    """
+
+    objective: float
+    lower_bound: float | None
+    status: Literal["optimal", "unproven", "budget"]
+    windows: int
+    optimal_windows: int
+    solves: int
+    criterion: Criterion | None = None
+
+
+class Jump(NamedTuple):
+    """The last x before a jump, the first after it, and how far the curve rises."""
+
+    start: Any
+    end: Any
+    size: float
+
+
+class Extremum(NamedTuple):
+    """A local minimum or maximum. If it is flat, it lasts from `x` to `end`."""
+
+    x: Any
+    end: Any
+    value: float
+    kind: Literal["minimum", "maximum"]
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """What the statistical model behind adaptive knots found. The arrays have an entry for each point as given.
+
+    `lower` and `upper` are the confidence band, if `denoise` was asked for one. They are NaN at an omitted point.
+    """
+
+    noise_level: float
+    noise_correlation: float
+    jumps: list[Jump]
+    outliers: NDArray[np.bool_]
+    lower: Array | None
+    upper: Array | None
+
+
+def report_of(curve: _native.Curve) -> Report | None:
+    if (text := curve.report_json()) is None:
+        return None
+    fields = json.loads(text)
+    criterion = fields.pop("criterion", None)
+    return Report(**fields, criterion=criterion and Criterion(**criterion))
+
+
+def findings_of(found: _native.Findings, axis: Axis) -> Findings:
+    jumps = [Jump(axis.show(start), axis.show(end), size) for start, end, size in found.jumps]
+    lower, upper = found.band() or (None, None)
+    return Findings(found.noise_level, found.noise_correlation, jumps, found.outliers(), lower, upper)

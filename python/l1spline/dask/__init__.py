@@ -1,0 +1,64 @@
+"""Fits of series in a Dask DataFrame, which no machine has to hold. It needs the extra `l1spline[dask]`.
+
+>>> import dask.dataframe as dd, pandas as pd, l1spline.dask
+>>> frame = dd.from_pandas(pd.DataFrame({"t": range(1000), "level": 2.0}), npartitions=4)
+>>> spline = l1spline.dask.fit(frame, x="t", y="level", spacing=50)
+>>> spline(500), float(l1spline.dask.residuals(frame, spline, x="t", y="level").abs().max().compute())
+(2.0, 0.0)
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from .._options import Options
+from .._spline import Spline
+from ._columns import lazy_column
+from ._groups import fit_groups
+from ._series import fit_series
+from ._tables import Names
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+__all__ = ["fit", "fitted", "residuals"]
+
+
+def fit(
+    frame: Any,
+    x: Hashable = "x",
+    y: Hashable = "y",
+    *,
+    weights: Hashable | None = None,
+    by: Any = None,
+    **options: Unpack[Options],
+) -> Spline | Any:
+    """Fits the column `y` against `x`, which may be the index. It computes at once, and returns the `Spline`.
+
+    On a count of `knots`, given knots or a `spacing`, it has the same bits as `l1spline.fit`, whatever the partitions.
+    With none of those it places adaptive knots. The partitions' ranges of x must not overlap. Shapes, a global window
+    and several quantiles need the whole series, and are refused.
+
+    With `by`, a column or a list of them, it returns a dict of a curve for each group. The rows may then come in any
+    order, and every option of `l1spline.fit` works, but each group must fit in a worker's memory.
+    """
+    names = Names.checked(frame, x, y, weights, by)
+    # Dask runs a task on each of its threads already.
+    given = {**options, "threads": options.get("threads") or 1}
+    return fit_series(frame, names, given) if by is None else fit_groups(frame, names, given)
+
+
+def fitted(frame: Any, spline: Spline | Mapping[Any, Spline], x: Hashable = "x", *, by: Any = None) -> Any:
+    """A lazy column of the curve's value at each row, or with `by` that of the row's own group.
+
+    A row whose x or group is missing gets NaN.
+    """
+    return lazy_column(frame, spline, Names.checked(frame, x, None, None, by), "fitted")
+
+
+def residuals(
+    frame: Any, spline: Spline | Mapping[Any, Spline], x: Hashable = "x", y: Hashable = "y", *, by: Any = None
+) -> Any:
+    """A lazy column of y less the fitted value."""
+    return lazy_column(frame, spline, Names.checked(frame, x, y, None, by), "residual")

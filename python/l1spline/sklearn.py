@@ -1,0 +1,68 @@
+"""A scikit-learn regressor of one feature.
+
+>>> from l1spline.sklearn import L1SplineRegressor
+>>> model = L1SplineRegressor(knots=2).fit([[0], [1], [2], [3], [4]], [0, 2, 4, 6, 8])
+>>> model.predict([[2.5], [9]]).round(9).tolist()
+[5.0, 8.0]
+"""
+
+from typing import Any
+
+import numpy as np
+from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.utils.validation import check_is_fitted
+
+from . import _fitting
+from ._arrays import Array
+
+
+class L1SplineRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
+    """`l1spline.fit`, or `l1spline.denoise`, with their options. The fitted curve is `spline_`.
+
+    Beyond the training data it is constant by default, so that cross-validation can score every fold.
+    """
+
+    def __init__(
+        self,
+        knots: Any = None,
+        *,
+        denoise: bool = False,
+        placement: str | None = None,
+        spacing: Any = None,
+        max_error: float | None = None,
+        norm: str = "l1",
+        space: str = "l1-interpolants",
+        window: str | int = "7-3",
+        gap: float = 1e-3,
+        budget: int | None = None,
+        smoothness: float | None = None,
+        longest_excursion: int | None = None,
+        noise: str | None = None,
+        shape: Any = None,
+        min: float | None = None,
+        max: float | None = None,
+        pin: Any = None,
+        pin_slope: Any = None,
+        extrapolate: str = "constant",
+        nan_policy: str = "raise",
+        threads: int | None = None,
+    ) -> None:
+        # scikit-learn reads the parameters from this signature, and wants each kept as it came.
+        self.__dict__.update({name: value for name, value in locals().items() if name != "self"})
+
+    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> "L1SplineRegressor":
+        options = self.get_params()
+        method = _fitting.denoise if options.pop("denoise") else _fitting.fit
+        self.spline_, self.n_features_in_ = method(_feature(X), y, weights=sample_weight, **options), 1
+        return self
+
+    def predict(self, X: Any) -> Array:
+        check_is_fitted(self)
+        return np.asarray(self.spline_(_feature(X)))
+
+
+def _feature(table: Any) -> Any:
+    array = np.asarray(table)
+    if array.shape[1:] not in ((), (1,)):
+        raise ValueError(f"X has the shape {array.shape}, but a spline has one feature")
+    return array.reshape(-1)

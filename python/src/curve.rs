@@ -1,0 +1,105 @@
+//! A spline and its report, for l1spline.Spline to wrap.
+
+use l1spline::{Extrapolation, ExtremumKind, Fit, Report, Spline};
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use pyo3::prelude::*;
+
+use crate::options::choose;
+use crate::points::contiguous;
+use crate::running::{briefly, value_error};
+
+pub type Vector<'py> = Bound<'py, PyArray1<f64>>;
+
+const RULES: [(&str, Extrapolation); 4] = [
+    ("error", Extrapolation::Error),
+    ("constant", Extrapolation::Constant),
+    ("linear", Extrapolation::Linear),
+    ("cubic", Extrapolation::Cubic),
+];
+
+#[pyclass(frozen, module = "l1spline._native")]
+pub struct Curve {
+    pub spline: Spline,
+    pub report: Option<Report>,
+}
+
+impl From<Fit> for Curve {
+    fn from(fit: Fit) -> Self {
+        Self { report: Some(fit.report().clone()), spline: fit.into_spline() }
+    }
+}
+
+#[pymethods]
+impl Curve {
+    #[new]
+    fn from_json(py: Python<'_>, text: &str) -> PyResult<Self> {
+        briefly(py, || {
+            Fit::from_json(text)
+                .map(Self::from)
+                .or_else(|_| Ok(Self { spline: Spline::from_json(text)?, report: None }))
+        })
+    }
+
+    #[staticmethod]
+    fn of(
+        knots: PyReadonlyArray1<f64>,
+        values: PyReadonlyArray1<f64>,
+        slopes: PyReadonlyArray1<f64>,
+    ) -> PyResult<Self> {
+        let [knots, values, slopes] = [knots, values, slopes].map(|all| all.as_array().to_vec());
+        Ok(Self { spline: Spline::new(knots, values, slopes).map_err(value_error)?, report: None })
+    }
+
+    fn __getnewargs__(&self) -> (String,) {
+        (self.to_json(),)
+    }
+
+    fn to_json(&self) -> String {
+        let bare = self.spline.to_json();
+        self.report_json().map(|report| format!("{},\"report\":{report}}}", &bare[..bare.len() - 1])).unwrap_or(bare)
+    }
+
+    fn report_json(&self) -> Option<String> {
+        serde_json::to_string(self.report.as_ref()?).ok()
+    }
+
+    fn arrays<'py>(&self, py: Python<'py>) -> [Vector<'py>; 3] {
+        [self.spline.knots(), self.spline.values(), self.spline.slopes()].map(|all| PyArray1::from_slice(py, all))
+    }
+
+    fn extrapolation(&self) -> Option<&'static str> {
+        RULES.iter().find(|rule| rule.1 == self.spline.extrapolation()).map(|rule| rule.0)
+    }
+
+    fn with_extrapolation(&self, rule: &str) -> PyResult<Self> {
+        let spline = self.spline.clone().with_extrapolation(choose("extrapolate", rule, &RULES)?);
+        Ok(Self { spline, report: self.report.clone() })
+    }
+
+    fn evaluate<'py>(&self, py: Python<'py>, x: PyReadonlyArray1<f64>, order: usize) -> PyResult<Vector<'py>> {
+        let x = contiguous(x.as_array());
+        Ok(briefly(py, || self.spline.derivative_many(&x, order))?.into_pyarray(py))
+    }
+
+    fn integral(&self, py: Python<'_>, start: f64, end: f64) -> PyResult<f64> {
+        briefly(py, || self.spline.integral(start, end))
+    }
+
+    fn crossings(&self, py: Python<'_>, level: f64) -> PyResult<Vec<(f64, f64)>> {
+        briefly(py, || Ok(self.spline.crossings(level)?.iter().map(|place| (place.from, place.to)).collect()))
+    }
+
+    /// The start, end and value of each, and whether it is a maximum.
+    fn extrema(&self, py: Python<'_>) -> PyResult<Vec<(f64, f64, f64, bool)>> {
+        let all = briefly(py, || Ok(self.spline.extrema()))?;
+        Ok(all.iter().map(|one| (one.place.from, one.place.to, one.value, one.kind == ExtremumKind::Maximum)).collect())
+    }
+
+    fn coefficients<'py>(&self, py: Python<'py>) -> PyResult<[Vector<'py>; 4]> {
+        let rows = briefly(py, || Ok(self.spline.to_piecewise_polynomial().coefficients))?;
+        match rows.iter().flatten().all(|coefficient| coefficient.is_finite()) {
+            true => Ok(rows.map(|row| row.into_pyarray(py))),
+            false => Err(value_error("the coefficients overflow: rescale the data")),
+        }
+    }
+}

@@ -1,0 +1,34 @@
+//! The native half of the Python package. It moves arrays in and out; l1spline/ checks and converts what users pass.
+
+#[path = "../../src/bin/l1spline/choices.rs"]
+mod choices;
+mod curve;
+mod fitting;
+mod options;
+mod points;
+#[path = "../../src/bin/l1spline/recipe.rs"]
+mod recipe;
+mod running;
+mod shards;
+mod stream;
+
+#[pyo3::pymodule]
+mod _native {
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::curve::Curve;
+    #[pymodule_export]
+    use crate::fitting::{Findings, fit, fit_function, interpolate};
+    #[pymodule_export]
+    use crate::options::parse_spacing;
+    #[pymodule_export]
+    use crate::shards::{Plan, adaptive_knots, check_points};
+    #[pymodule_export]
+    use crate::stream::Stream;
+
+    #[pymodule_init]
+    fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        module.add("VERSION", env!("CARGO_PKG_VERSION"))
+    }
+}

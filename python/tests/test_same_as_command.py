@@ -1,0 +1,75 @@
+"""The same words give the same bits, and the same JSON."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import l1spline
+
+
+@pytest.mark.parametrize(
+    ("flags", "options"),
+    [
+        ("", {}),
+        ("--knots 12", {"knots": 12}),
+        ("--knots-at 0,50,130,131,300", {"knots": [0, 50, 130, 131, 300]}),
+        ("--spacing 25 --window 5-3 --gap 0.1", {"spacing": 25, "window": "5-3", "gap": 0.1}),
+        ("--knots 9 --placement quantile --window 3", {"knots": 9, "placement": "quantile", "window": 3}),
+        ("--knots 14 --placement adaptive --budget 3", {"knots": 14, "placement": "adaptive", "budget": 3}),
+        ("--knots 9 --norm l2 --space hermite", {"knots": 9, "norm": "l2", "space": "hermite"}),
+        ("--knots 6 --norm huber:0.2 --window global", {"knots": 6, "norm": "huber:0.2", "window": "global"}),
+        ("--max-error 0.25", {"max_error": 0.25}),
+        ("--smoothness 2 --noise correlated", {"smoothness": 2, "noise": "correlated"}),
+        ("--longest-excursion 0", {"longest_excursion": 0}),
+        ("--knots 9 --shape increasing --min 0 --max 2", {"knots": 9, "shape": "increasing", "min": 0, "max": 2}),
+        ("--knots 9 --pin 9=0 --pin-slope 99=0", {"knots": 9, "pin": {9: 0}, "pin_slope": [(99, 0)]}),
+    ],
+)
+def test_fit(command, series, flags, options):
+    assert [l1spline.fit(*series, **options).to_json()] == command(f"fit {flags}", *series)
+
+
+def test_the_other_functions(command, series):
+    weights = 1.0 + np.arange(240) % 3
+    assert [l1spline.fit(*series, weights=weights).to_json()] == command("fit --weights w", *series, weights)
+    assert [l1spline.denoise(*series).to_json()] == command("fit --denoise", *series)
+    assert [l1spline.smooth(*series, 3, knots=20).to_json()] == command("fit --smooth 3 --knots 20", *series)
+    assert [l1spline.interpolate(*series).to_json()] == command("interpolate", *series)
+    calm = l1spline.interpolate(*series, window=5, within_range=True, flattest=True)
+    assert [calm.to_json()] == command("interpolate --window 5 --within-range --flattest", *series)
+    expected = command("fit --knots 9 --norm quantile:0.1,0.9", *series)
+    assert [one.to_json() for one in l1spline.fit(*series, knots=9, norm="quantile:0.1,0.9")] == expected
+    assert [one.to_json() for one in l1spline.fit_quantiles(*series, [0.9, 0.1], knots=9)] == expected[::-1]
+
+
+def test_findings(command, series):
+    found = l1spline.denoise(*series, band=0.9).findings
+    table = np.genfromtxt(command("fit --denoise --band 0.9 --outliers", *series), delimiter=",", names=True)
+    for name, own in [("lower", found.lower), ("upper", found.upper), ("outlier", found.outliers)]:
+        assert np.array_equal(table[name], own)
+    assert [(jump.start < 130 < jump.end, round(jump.size)) for jump in found.jumps] == [(True, 2)]
+    assert found.noise_level == pytest.approx(0.1, rel=0.2)
+    assert l1spline.fit(*series, knots=5).findings is None
+    assert np.array_equal(l1spline.fit(*series, knots=5, outliers=True).findings.outliers, found.outliers)
+
+
+@pytest.mark.parametrize(("step", "zone"), [("D", None), ("h", None), ("h", "Europe/Berlin"), ("250ms", None)])
+def test_dates(command, series, step, zone):
+    dates = pd.date_range("2024-03-28", periods=240, freq=step, tz=zone)
+    texts = [date.isoformat() for date in dates]
+    for flags, options in [("--knots 8", {"knots": 8}), ("--spacing 2d", {"spacing": pd.Timedelta(days=2)})]:
+        assert [l1spline.fit(dates, series[1], **options).to_json()] == command(f"fit {flags}", texts, series[1])
+
+
+def test_a_stream_gives_the_batch_fit(series):
+    (x, y), stream = series, l1spline.Stream(spacing=10)
+    stretches = [stream.push(x[start : start + 7], y[start : start + 7]) for start in range(0, 119, 7)]
+    with pytest.raises(ValueError, match=r"sorted: x\[119\]"):
+        stream.push(0, 0)
+    stretches = [stretch for stretch in [*stretches, stream.push(x[119:], y[119:]), stream.finish()] if stretch]
+    whole = l1spline.fit(x, y, spacing=10)
+    assert len(stretches) > 2
+    assert np.array_equal(np.concatenate([stretch.slopes[1:] for stretch in stretches]), whole.slopes[1:])
+    assert stretches[-1].report == whole.report
+    with pytest.raises(ValueError, match="ended"):
+        stream.push(999, 0)

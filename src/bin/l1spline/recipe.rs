@@ -1,0 +1,155 @@
+//! From options to fits. The Python package compiles this file too, and so gives the same bits as the command.
+
+use std::sync::Arc;
+
+use l1spline::{
+    Approximator, Dials, Discrete, Error, Fit, Hermite, Interpolants, L1, L2, Norm, Objective, Pilot, Result, Shaped,
+    Space, Window, knots,
+};
+
+use crate::choices::{NormChoice, Placement, ShapeChoice, SpaceChoice, WindowChoice};
+
+pub type AnySpace = Shaped<Box<dyn Space + Send>>;
+
+#[derive(Clone)]
+pub enum KnotChoice {
+    /// With no count, as many as adaptive knots would be.
+    Placed(Placement, Option<usize>),
+    At(Vec<f64>),
+    Spacing(f64),
+    /// Few adaptive ones that bring the mean |residual| down to this.
+    ToError(f64),
+}
+
+#[derive(Clone)]
+pub struct Recipe {
+    pub knots: KnotChoice,
+    pub norm: NormChoice,
+    pub space: SpaceChoice,
+    pub window: WindowChoice,
+    pub gap: f64,
+    pub budget: Option<u64>,
+    pub stiffness: Option<f64>,
+    pub denoises: bool,
+    pub dials: Dials,
+    pub shapes: Vec<ShapeChoice>,
+    pub min: Option<f64>,
+    pub max: Option<f64>,
+    pub pins: Vec<(f64, f64)>,
+    pub slope_pins: Vec<(f64, f64)>,
+    pub progress: Arc<dyn Fn(usize, usize) + Send + Sync>,
+}
+
+impl KnotChoice {
+    /// The first that is given. A count alone is of even knots.
+    pub fn new(
+        (at, spacing, mean_error): (Option<Vec<f64>>, Option<f64>, Option<f64>),
+        count: Option<usize>,
+        placement: Option<Placement>,
+    ) -> Self {
+        let placement = placement.unwrap_or(if count.is_some() { Placement::Even } else { Placement::Adaptive });
+        let given = at.map(Self::At).or(spacing.map(Self::Spacing)).or(mean_error.map(Self::ToError));
+        given.unwrap_or(Self::Placed(placement, count))
+    }
+
+    pub fn needs_pilot(&self) -> bool {
+        matches!(self, Self::Placed(Placement::Adaptive, _) | Self::Placed(_, None))
+    }
+
+    /// The knots for data from `first` to `last`, unless they depend on more than that.
+    pub fn between(&self, (first, last): (f64, f64)) -> Result<Option<Vec<f64>>> {
+        Ok(match *self {
+            Self::At(ref knots) => Some(knots.clone()),
+            Self::Placed(Placement::Even, Some(count)) => Some(knots::even(first, last, count)?),
+            Self::Spacing(spacing) if (last - first) / spacing >= knots::MAX_KNOTS as f64 => {
+                let reason = format!("{spacing} gives more than the limit of {} knots", knots::MAX_KNOTS);
+                return Err(Error::invalid("spacing", reason));
+            }
+            Self::Spacing(spacing) => {
+                // The same knots as a stream places.
+                let knot = |index: usize| first + index as f64 * spacing;
+                Some(
+                    (0..=knots::MAX_KNOTS)
+                        .take_while(|&index| index == 0 || knot(index - 1) < last)
+                        .map(knot)
+                        .collect(),
+                )
+            }
+            _ => None,
+        })
+    }
+}
+
+impl Recipe {
+    pub fn approximator<N: Norm, W: Window>(&self, norm: N, window: W) -> Approximator<N, AnySpace, W> {
+        let progress = self.progress.clone();
+        let method = Approximator::new(norm, self.shaped_space(), window).with_gap(self.gap);
+        let method = self.budget.into_iter().fold(method, Approximator::with_budget);
+        method.with_progress(move |done, total| progress(done, total))
+    }
+
+    /// A pilot, if the fit needs one or its findings are wanted.
+    pub fn pilot<'a>(&self, data: &'a Discrete, is_wanted: bool) -> Result<Option<Pilot<'a>>> {
+        (is_wanted || self.denoises || self.knots.needs_pilot()).then(|| Pilot::new(data, self.dials)).transpose()
+    }
+
+    /// None for a fit to an error, which finds its own.
+    pub fn place(&self, data: &Discrete, pilot: Option<&Pilot>) -> Result<Vec<f64>> {
+        let (first, last) = data.range();
+        let automatic =
+            || pilot.map_or(Vec::new(), if self.denoises { knots::for_denoising } else { knots::from_pilot });
+        match (&self.knots, pilot) {
+            (KnotChoice::Placed(Placement::Even, None), _) => knots::even(first, last, automatic().len()),
+            (KnotChoice::Placed(Placement::Quantile, count), _) => {
+                knots::quantile(data, count.unwrap_or_else(|| automatic().len()))
+            }
+            (KnotChoice::Placed(Placement::Adaptive, Some(count)), Some(pilot)) => {
+                knots::count_from_pilot(pilot, *count)
+            }
+            (KnotChoice::Placed(Placement::Adaptive, _), _) => Ok(automatic()),
+            (given, _) => Ok(given.between((first, last))?.unwrap_or_default()),
+        }
+    }
+
+    /// One fit for each of the norms.
+    pub fn fit_data(&self, knots: &[f64], data: &Discrete, pilot: Option<&Pilot>) -> Result<Vec<Fit>> {
+        match (pilot.filter(|_| self.denoises), &self.knots) {
+            (Some(pilot), _) => Ok(vec![self.for_one_curve()?.denoise(knots, pilot)?]),
+            (_, &KnotChoice::ToError(mean_error)) => Ok(vec![self.for_one_curve()?.fit_to_error(data, mean_error)?]),
+            _ => self.fit(knots, data),
+        }
+    }
+
+    pub fn fit(&self, knots: &[f64], objective: &impl Objective<f64>) -> Result<Vec<Fit>> {
+        match (self.stiffness, self.norm.quantiles()) {
+            (Some(stiffness), Some(taus)) => l1spline::smooth_quantiles(knots, objective, stiffness, taus),
+            (Some(_), None) => Err(Error::invalid("norm", "smoothing takes the norms l1 and quantile")),
+            (_, Some(taus @ [_, _, ..])) => {
+                self.approximator(L1, self.window.boxed()).fit_quantiles(knots, objective, taus)
+            }
+            _ => Ok(vec![self.for_one_curve()?.fit(knots, objective)?]),
+        }
+    }
+
+    fn for_one_curve(&self) -> Result<Approximator<impl Norm + use<>, AnySpace, Box<dyn Window>>> {
+        Ok(self.approximator(self.norm.norms()?.swap_remove(0).1, self.window.boxed()))
+    }
+
+    fn shaped_space(&self) -> AnySpace {
+        let inner: Box<dyn Space + Send> = match self.space {
+            SpaceChoice::L1Interpolants => Box::new(Interpolants(L1)),
+            SpaceChoice::L2Interpolants => Box::new(Interpolants(L2)),
+            SpaceChoice::Hermite => Box::new(Hermite),
+        };
+        let space = Shaped::new(inner).at_least(self.min.unwrap_or(f64::NEG_INFINITY));
+        let space =
+            self.shapes.iter().fold(space.at_most(self.max.unwrap_or(f64::INFINITY)), |space, shape| match shape {
+                ShapeChoice::Increasing => space.increasing(),
+                ShapeChoice::Decreasing => space.decreasing(),
+                ShapeChoice::Convex => space.convex(),
+                ShapeChoice::Concave => space.concave(),
+            });
+        let space = self.pins.iter().fold(space, |space, &(x, value)| space.with_value(x, value));
+        self.slope_pins.iter().fold(space, |space, &(x, slope)| space.with_slope(x, slope))
+    }
+}
