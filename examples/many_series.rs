@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let numbers = std::env::args().skip(1).map(|text| text.parse()).collect::<Result<Vec<usize>, _>>()?;
-    let (&[points @ 1.., count], mut bytes) = (&numbers[..], Vec::new()) else {
+    let (&[points @ 1..=usize::MAX, count], mut bytes) = (&numbers[..], Vec::new()) else {
         return Err("give POINTS and KNOTS".into());
     };
     std::io::stdin().read_to_end(&mut bytes)?;

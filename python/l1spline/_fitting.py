@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
 from . import _native
 from ._arrays import Array, Axis, check_length, flat, places, reals, whole
@@ -14,7 +14,11 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
-def fit(x: Any, y: Any, *, weights: Any = None, axis: int = 0, **options: Unpack[Options]) -> Spline | Any:
+@overload
+def fit(x: Any, y: Any, *, weights: Any = None, **options: Unpack[Options]) -> Spline: ...
+@overload
+def fit(x: Any, y: Any, *, weights: Any = None, axis: int, **options: Unpack[Options]) -> Splines: ...
+def fit(x: Any, y: Any, *, weights: Any = None, axis: int = 0, **options: Unpack[Options]) -> Any:
     """Fits a robust spline to points in any order. With no options, it is the L1 fit on adaptive knots.
 
     Parameters
@@ -56,9 +60,17 @@ def fit(x: Any, y: Any, *, weights: Any = None, axis: int = 0, **options: Unpack
     return _fit(x, y, weights, axis, options)
 
 
+@overload
+def denoise(
+    x: Any, y: Any, *, band: float | None = None, weights: Any = None, **options: Unpack[Options]
+) -> Spline: ...
+@overload
+def denoise(
+    x: Any, y: Any, *, band: float | None = None, weights: Any = None, axis: int, **options: Unpack[Options]
+) -> Splines: ...
 def denoise(
     x: Any, y: Any, *, band: float | None = None, weights: Any = None, axis: int = 0, **options: Unpack[Options]
-) -> Spline | Any:
+) -> Any:
     """The best guess at the curve behind the data. It is nearer the truth than `fit`, and proves nothing.
 
     `band` is the level of a confidence band for the curve, given in `Spline.findings`. The rest is as in `fit`.
@@ -74,9 +86,13 @@ def denoise(
     return _fit(x, y, weights, axis, options, denoise=True, band=band)
 
 
+@overload
+def smooth(x: Any, y: Any, stiffness: float, *, weights: Any = None, **options: Unpack[Options]) -> Spline: ...
+@overload
 def smooth(
-    x: Any, y: Any, stiffness: float, *, weights: Any = None, axis: int = 0, **options: Unpack[Options]
-) -> Spline | Any:
+    x: Any, y: Any, stiffness: float, *, weights: Any = None, axis: int, **options: Unpack[Options]
+) -> Splines: ...
+def smooth(x: Any, y: Any, stiffness: float, *, weights: Any = None, axis: int = 0, **options: Unpack[Options]) -> Any:
     """The L1 smoothing spline: least error + stiffness·∫|s''|. The norm may be a quantile, as for a baseline.
 
     >>> import l1spline

@@ -33,7 +33,7 @@ def fit(
     weights: Hashable | None = None,
     by: Any = None,
     **options: Unpack[Options],
-) -> Spline | Any:
+) -> Any:
     """Fits the column `y` against `x`, which may be the index. It computes at once, and returns the `Spline`.
 
     On a count of `knots`, given knots or a `spacing`, it has the same bits as `l1spline.fit`, whatever the partitions.

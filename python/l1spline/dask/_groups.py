@@ -21,7 +21,8 @@ def fit_groups(frame: Any, names: Names, given: Mapping[str, Any]) -> dict[Any, 
 
 
 def _fit_each(table: Any, given: tuple[Any, ...], options: dict[str, Any]) -> dict[Any, Any]:
-    names, found = Names(*given), {}
+    names = Names(*given)
+    found: dict[Any, Any] = {}
     if options.get("nan_policy") != "omit" and table[names.keys()].isna().any(axis=None):
         raise ValueError(f'a row has no {names.by!r}: nan_policy="omit" leaves such rows out')
     for key, rows in table.groupby(names.by, observed=True):
