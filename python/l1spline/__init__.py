@@ -8,6 +8,9 @@
 `l1spline.dask` fits series that no machine holds, and `l1spline.sklearn` has a regressor.
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from . import _native
 from ._fitting import denoise, fit, fit_function, fit_quantiles, interpolate, smooth
 from ._results import Criterion, Extremum, Findings, Jump, Report
@@ -31,3 +34,11 @@ __all__ = [
     "interpolate",
     "smooth",
 ]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        # These need other packages, and so load at their first use.
+        if name in ("dask", "sklearn"):
+            return import_module(f".{name}", __name__)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

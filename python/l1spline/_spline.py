@@ -1,7 +1,8 @@
 """The curve that every fit returns."""
 
 import json
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
 from typing import Any, overload
 
 import numpy as np
@@ -93,9 +94,9 @@ class Spline:
             values = self._ruled(extrapolate).evaluate(at.reshape(-1), order)
         return values.reshape(at.shape) if at.ndim else float(values[0])
 
-    def derivative(self, nu: int = 1) -> Any:
+    def derivative(self, nu: int = 1) -> Callable[..., Any]:
         """The derivative of order `nu`, as a function of x."""
-        return lambda x, extrapolate=None: self(x, nu, extrapolate)
+        return partial(self, nu=nu)
 
     def integrate(self, a: Any, b: Any, extrapolate: str | None = None) -> float:
         """The integral from a to b."""

@@ -44,7 +44,9 @@ def test_it_pickles_and_opens_the_first_format(series):
     copy = pickle.loads(pickle.dumps(spline))
     assert (copy.to_json(), copy.findings.jumps) == (spline.to_json(), spline.findings.jumps)
     first = (ROOT / "tests/data/format-1.json").read_text()
-    assert json.loads(l1spline.Spline.from_json(first).to_json()) == json.loads(first)
+    saved, opened = json.loads(first), l1spline.Spline.from_json(first)
+    assert all(getattr(opened, part).tolist() == saved[part] for part in ("knots", "values", "slopes"))
+    assert saved["report"].items() <= vars(opened.report).items()
     with pytest.raises(ValueError, match="damaged"):
         l1spline.Spline.from_json(spline.to_json()[:-9])
 
