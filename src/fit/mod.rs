@@ -26,6 +26,8 @@ use crate::report::Fit;
 use crate::space::{Interpolants, Space};
 use crate::window::{Sliding, Window};
 
+const HASTY_BUDGET: u64 = 2000;
+
 /// Minimises a [`Norm`] of the residuals over a [`Space`] of splines, on each span of a [`Window`] strategy.
 ///
 /// The default is the paper's method: L1 error, L1 interpolants and [`Sliding::SFL7_3`]. Windows run on rayon's
@@ -115,6 +117,18 @@ impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
         let samples = samples_within(objective, &knots)?;
         let (spline, report) = guarantees::fit(&engine, &knots, &samples)?;
         finish::finish(spline, report, objective, &samples, &self.norm)
+    }
+
+    /// The same method, for a fit whose proof is not wanted. Nearly every window needs fewer solves than it allows.
+    pub(crate) fn hasty(&self) -> Approximator<&N, &S, &W> {
+        let options = Options { budget: self.options.budget.min(HASTY_BUDGET), ..self.options };
+        Approximator {
+            norm: &self.norm,
+            space: &self.space,
+            window: &self.window,
+            options,
+            progress: self.progress.clone(),
+        }
     }
 
     /// Fails on a bad option.

@@ -11,6 +11,8 @@ use crate::solver::interpolation::lens::{self, Extent, HALF_TURN, TURN};
 pub(super) const RAY: f64 = 1e-7;
 /// Bearings this near each other differ by rounding alone.
 const SLIVER: f64 = 1e-10;
+/// The most regions that stand in for one whose cones are clipped.
+const MOST_COVERING: usize = 4;
 /// Multipliers that differ by less than this agree.
 pub(super) const AGREEMENT: f64 = 1e-8;
 /// Disagreements add up along a chain, so a pin may miss its range by more.
@@ -35,9 +37,17 @@ impl Cone {
     /// The places that a cone takes in the list of constraints, so that the others stay put when one changes.
     pub const ROWS: usize = 3;
 
-    /// Whether its constraints leave out a sliver of it that is more than rounding. They then prove nothing about it.
-    pub fn is_clipped(self) -> bool {
-        matches!(self, Self::Wedge(range) if (SLIVER..=RAY).contains(&range.width()) || range.width() >= HALF_TURN + SLIVER)
+    /// Cones that hold it between them, if its own constraints leave out a sliver that is more than rounding.
+    fn cover(self) -> Option<Vec<Self>> {
+        let Self::Wedge(Extent { low, high }) = self else { return None };
+        let wedge = |low: f64, high: f64| Self::Wedge(Extent::new(low, high));
+        match high - low {
+            SLIVER..=RAY => Some(vec![wedge(low - RAY, high + RAY)]),
+            width if width >= HALF_TURN + SLIVER => {
+                Some(vec![wedge(low, low + HALF_TURN), wedge(high - HALF_TURN, high)])
+            }
+            _ => None,
+        }
     }
 
     pub fn constraints(self, interval: usize, h: f64) -> [Constraint; Self::ROWS] {
@@ -109,6 +119,23 @@ impl Region {
     /// Whether it holds all of F_x on this many intervals, being a root with both end multipliers at zero.
     pub fn is_whole(&self, intervals: usize) -> bool {
         self.intervals == intervals && [0, intervals].iter().all(|&end| self.multipliers[end] == Extent::point(0.0))
+    }
+
+    /// Regions whose bounds together hold for this one, or none if its own does. They are only for solving.
+    pub fn cover(&self) -> Vec<Self> {
+        let mut regions = Vec::new();
+        for (interval, cover) in
+            (0..self.intervals).filter_map(|interval| Some((interval, self.cones[interval].cover()?)))
+        {
+            let cover = if regions.len() * cover.len() > MOST_COVERING { vec![Cone::Any] } else { cover };
+            let with = |mut region: Self, cone: Cone| {
+                region.cones[interval] = cone;
+                region
+            };
+            regions = if regions.is_empty() { vec![*self] } else { regions };
+            regions = regions.iter().flat_map(|&region| cover.iter().map(move |&cone| with(region, cone))).collect();
+        }
+        regions
     }
 
     /// Applies the cut and all that follows from it. False if no chain is left.

@@ -200,10 +200,14 @@ impl Tree<'_, '_> {
 
     /// Solves a region within `parent`, and keeps it open unless its bound closes it.
     fn visit(&mut self, region: Region, parent: Open, depth: u32, doubtful: Range<f64>) {
+        let bound_on = |part: &Region| match self.solve_screened(part, Some(parent), doubtful.clone()) {
+            Ok(solved) => solved.map_or(f64::INFINITY, |(bound, _)| bound),
+            Err(_) => f64::NEG_INFINITY,
+        };
+        let covered = region.cover().iter().map(bound_on).fold(f64::INFINITY, f64::min);
         match self.solve_screened(&region, Some(parent), doubtful) {
             Ok(Some((found, grade))) => {
-                let is_clipped = region.cones[..region.intervals].iter().any(|cone| cone.is_clipped());
-                let found = if is_clipped { f64::NEG_INFINITY } else { found };
+                let found = found.min(covered);
                 let bound = found.max(parent.bound);
                 let estimate = match grade {
                     Grade::Exact if found < parent.estimate - WEAK * self.root_tolerance => {
