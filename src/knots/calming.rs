@@ -98,7 +98,7 @@ fn disturbed(before: &[f64], knots: &[f64], suspects: &[usize]) -> Vec<usize> {
         .collect();
     let is_disturbed = |&interval: &usize| {
         let is_near = added[interval.saturating_sub(window.size())] < added[knots.len().min(interval + window.size())];
-        let has_moved = added[interval] % window.keep() != 0;
+        let has_moved = !added[interval].is_multiple_of(window.keep());
         is_near || (has_moved && suspects.binary_search(&interval).is_ok())
     };
     (0..knots.len() - 1).filter(is_disturbed).collect()

@@ -11,6 +11,9 @@ use crate::table::number::brief;
 /// The even places at which a band is drawn, besides the knots.
 const BAND_PLACES: usize = 2000;
 
+/// The lower and the upper one.
+type Ends = (f64, f64);
+
 pub struct Findings {
     pub noise_level: f64,
     pub noise_correlation: f64,
@@ -19,7 +22,7 @@ pub struct Findings {
     pub outliers: Vec<bool>,
     pub has_outlier_column: bool,
     /// The band at each point that the curve covers, and along the curve.
-    pub band: Option<(Vec<Option<(f64, f64)>>, Band)>,
+    pub band: Option<(Vec<Option<Ends>>, Band)>,
 }
 
 impl Model {
