@@ -200,9 +200,11 @@ impl Tree<'_, '_> {
 
     /// Solves a region within `parent`, and keeps it open unless its bound closes it.
     fn visit(&mut self, region: Region, parent: Open, depth: u32, doubtful: Range<f64>) {
+        // Sparse samples let a rival swing along a sliver, so far that no wider cone is solved well enough to see it.
+        let is_dense = self.ties.is_empty();
         let bound_on = |part: &Region| match self.solve_screened(part, Some(parent), doubtful.clone()) {
-            Ok(solved) => solved.map_or(f64::INFINITY, |(bound, _)| bound),
-            Err(_) => f64::NEG_INFINITY,
+            Ok(solved) if is_dense => solved.map_or(f64::INFINITY, |(bound, _)| bound),
+            _ => f64::NEG_INFINITY,
         };
         let covered = region.cover().iter().map(bound_on).fold(f64::INFINITY, f64::min);
         match self.solve_screened(&region, Some(parent), doubtful) {
