@@ -4,6 +4,8 @@
 
 #[path = "../../src/bin/l1spline/plot/chart.rs"]
 mod chart;
+#[path = "../../src/bin/l1spline/plot/layer.rs"]
+mod layer;
 #[path = "../support/long_cases.rs"]
 mod long_cases;
 mod multiscale;
@@ -11,6 +13,8 @@ mod multiscale;
 mod random;
 #[path = "../../src/bin/l1spline/plot/scale.rs"]
 mod scale;
+#[path = "../../src/bin/l1spline/plot/shape.rs"]
+mod shape;
 #[path = "../../src/bin/l1spline/plot/svg.rs"]
 mod svg;
 #[path = "../../src/bin/l1spline/plot/trace.rs"]
@@ -49,17 +53,8 @@ impl Plots {
     ) -> Outcome {
         let (title, labels) = (title.to_owned(), (labels[0].to_owned(), labels[1].to_owned()));
         let curves = curves.iter().map(|&(name, spline)| (name.to_owned(), spline)).collect();
-        let chart = chart::Chart {
-            title,
-            labels,
-            x_ticks: scale::number_ticks,
-            x,
-            y,
-            curves,
-            band: None,
-            jumps: &[],
-            outliers: &[],
-        };
+        let layers = vec![layer::Layer { x, y, curves, ..Default::default() }];
+        let chart = chart::Chart { title, labels, x_ticks: Box::new(scale::number_ticks), layers };
         Ok(std::fs::write(self.0.join(format!("{file}.svg")), svg::render(&chart.shapes()))?)
     }
 }

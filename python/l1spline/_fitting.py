@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, overload
 
 from . import _native
-from ._arrays import Array, Axis, check_length, flat, places, reals, whole
-from ._options import PILOT, SHAPES, NanPolicy, Options, plain, refuse
+from ._arrays import Array, Axis, check_length, flat, places, reals
+from ._options import PILOT, SELECTION, SHAPES, NanPolicy, Options, Stretch, plain, refuse
 from ._spline import Spline, Splines
 
 if TYPE_CHECKING:
@@ -42,6 +42,8 @@ def fit(x: Any, y: Any, *, weights: Any = None, axis: int = 0, **options: Unpack
     longest_excursion : excursions of up to this many points are ignored; 0 follows every peak
     noise : "independent" or "correlated", if the automatic choice is wrong
     outliers : whether to give `Spline.findings` on given knots too
+    range : (from, to), the only x to fit; None is an open end
+    exclude : a list of such pairs, which are not fitted, though the curve spans them
     extrapolate : what the curve is beyond its knots: "error", "constant", "linear" or "cubic"
     nan_policy : "raise" an error, "omit" those points, or "propagate" to a spline that is NaN
     threads : one for each core by default; the result is the same on any number
@@ -127,6 +129,8 @@ def interpolate(
     window: str | int = "global",
     within_range: bool = False,
     flattest: bool = False,
+    range: Stretch | None = None,
+    exclude: Iterable[Stretch] | None = None,
     axis: int = 0,
     extrapolate: str = "error",
     nan_policy: NanPolicy = "raise",
@@ -143,8 +147,8 @@ def interpolate(
     """
     series = _Series(x, y, None, axis)
     method = str(norm), str(window), bool(within_range), bool(flattest)
-    fitted = _native.interpolate(series.x, series.rows, method, str(nan_policy), whole(threads or 0, "threads"))
-    return series.wrap(fitted, str(extrapolate), None)
+    options = plain({"range": range, "exclude": exclude, "nan_policy": nan_policy, "threads": threads}, series.kind)
+    return series.wrap(_native.interpolate(series.x, series.rows, method, options), str(extrapolate), None)
 
 
 def fit_function(
@@ -163,7 +167,7 @@ def fit_function(
     >>> round(l1spline.fit_function(math.sin, (0, math.pi), knots=12).integrate(0, math.pi), 2)
     2.0
     """
-    refuse(options, [*PILOT, "max_error", "placement"], "fit_function")
+    refuse(options, [*PILOT, *SELECTION, "max_error", "placement"], "fit_function")
     words = plain(options, Axis.NUMBERS)
     if domain is None and words["knots"] is None:
         raise ValueError("give the knots themselves, or a domain with a count or a spacing")

@@ -10,6 +10,7 @@ from ._arrays import Axis, flat, reals, single, whole
 
 NanPolicy = Literal["raise", "omit", "propagate"]
 Pins = Mapping[Any, float] | Iterable[tuple[Any, float]]
+Stretch = tuple[Any, Any]
 Plain = dict[str, Any]
 
 
@@ -34,12 +35,15 @@ class Options(TypedDict, total=False):
     max: float | None
     pin: Pins | None
     pin_slope: Pins | None
+    range: Stretch | None
+    exclude: Iterable[Stretch] | None
     extrapolate: str
     nan_policy: NanPolicy
     threads: int | None
 
 
-DEFAULTS: Plain = dict.fromkeys(Options.__annotations__) | {
+DEFAULTS: Stretch = tuple[Any, Any]
+Plain = dict.fromkeys(Options.__annotations__) | {
     "norm": "l1",
     "space": "l1-interpolants",
     "window": "7-3",
@@ -50,6 +54,7 @@ DEFAULTS: Plain = dict.fromkeys(Options.__annotations__) | {
     "threads": 0,
 }
 PILOT = ("smoothness", "longest_excursion", "noise", "outliers")
+SELECTION = ("range", "exclude")
 SHAPES = ("shape", "min", "max", "pin", "pin_slope")
 
 
@@ -86,6 +91,9 @@ def plain(given: Mapping[str, Any], axis: Axis, **more: Any) -> Plain:
     shape = options["shape"] or []
     options["shape"] = shape.split(",") if isinstance(shape, str) else [str(word) for word in shape]
     options["outliers"] = bool(options["outliers"])
+    options["range"] = None if options["range"] is None else _stretch(options["range"], "range", axis)
+    excluded = () if options["exclude"] is None else options["exclude"]
+    options["exclude"] = [_stretch(ends, "exclude", axis) for ends in excluded]
     return options | {name: _pins(options[name], name, axis) for name in ("pin", "pin_slope")}
 
 
@@ -99,6 +107,18 @@ def _word(value: Any, _: str) -> str:
 
 def _spacing(value: Any, name: str) -> float:
     return _native.parse_spacing(value if isinstance(value, str) else repr(_number(value, name)))
+
+
+def _stretch(ends: Any, name: str, axis: Axis) -> tuple[float, float]:
+    if np.shape(ends) != (2,):
+        raise ValueError(f"invalid {name}: {ends!r} is not a pair (from, to)")
+    start, end = (
+        open_end if x is None else single(axis.read(x, name), name)
+        for x, open_end in zip(ends, (-np.inf, np.inf), strict=True)
+    )
+    if not start <= end:
+        raise ValueError(f"invalid {name}: {ends!r} is not in order")
+    return start, end
 
 
 def _pins(pins: Pins | None, name: str, axis: Axis) -> list[tuple[float, float]]:

@@ -119,10 +119,11 @@ class Spline:
         ]
 
     def to_ppoly(self) -> Any:
-        """The same curve as a scipy.interpolate.PPoly. That is NaN beyond the knots, unless the rule is "cubic"."""
+        """The same curve as a scipy.interpolate.PPoly, which is NaN beyond the knots if the rule is "error"."""
         from scipy.interpolate import PPoly
 
-        return PPoly(np.array(self._curve.coefficients()), self.knots.copy(), self._curve.extrapolation() == "cubic")
+        coefficients, breaks = self._curve.piecewise_polynomial()
+        return PPoly(np.array(coefficients), breaks, self._curve.extrapolation() != "error")
 
     def to_json(self) -> str:
         """The saved form, as the command writes it. Every later release opens it."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from . import _native
 from ._arrays import Axis, check_length, flat, places, reals
-from ._options import PILOT, Options, plain, refuse
+from ._options import PILOT, SELECTION, Options, plain, refuse
 from ._spline import Spline
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ class Stream:
     """
 
     def __init__(self, **options: Unpack[Options]) -> None:
-        refuse(options, PILOT, "a stream")
+        refuse(options, [*PILOT, *SELECTION], "a stream")
         self._options, self._axis = plain(options, Axis.DATES), Axis.NUMBERS
         if self._options["nan_policy"] not in ("raise", "omit"):
             raise ValueError('invalid nan_policy: a stream takes "raise" or "omit"')

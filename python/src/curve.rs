@@ -1,6 +1,6 @@
 //! A spline and its report, for l1spline.Spline to wrap.
 
-use l1spline::{Extrapolation, ExtremumKind, Fit, Report, Spline};
+use l1spline::{Extrapolation, ExtremumKind, Fit, PiecewisePolynomial, Report, Spline};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
@@ -95,10 +95,10 @@ impl Curve {
         Ok(all.iter().map(|one| (one.place.from, one.place.to, one.value, one.kind == ExtremumKind::Maximum)).collect())
     }
 
-    fn coefficients<'py>(&self, py: Python<'py>) -> PyResult<[Vector<'py>; 4]> {
-        let rows = briefly(py, || Ok(self.spline.to_piecewise_polynomial().coefficients))?;
-        match rows.iter().flatten().all(|coefficient| coefficient.is_finite()) {
-            true => Ok(rows.map(|row| row.into_pyarray(py))),
+    fn piecewise_polynomial<'py>(&self, py: Python<'py>) -> PyResult<([Vector<'py>; 4], Vector<'py>)> {
+        let PiecewisePolynomial { coefficients, breaks, .. } = briefly(py, || Ok(self.spline.to_extended_polynomial()))?;
+        match coefficients.iter().flatten().all(|coefficient| coefficient.is_finite()) {
+            true => Ok((coefficients.map(|row| row.into_pyarray(py)), breaks.into_pyarray(py))),
             false => Err(value_error("the coefficients overflow: rescale the data")),
         }
     }

@@ -8,9 +8,11 @@ use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use rayon::prelude::*;
 
+use crate::choices::Selection;
 use crate::curve::{Curve, Vector};
 use crate::options::{Options, choose};
 use crate::points::Points;
+use crate::recipe::band_at;
 use crate::running::{interruptibly, value_error};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -47,11 +49,8 @@ impl Findings {
 impl Findings {
     fn of(pilot: &Pilot, fit: &Fit, level: Option<f64>, points: &Points, count: usize) -> Result<Self> {
         let band = |level: f64| {
-            // A point of weight zero can lie beyond the curve.
-            let (first, last) = fit.spline().domain();
-            let within: Vec<f64> = points.x.iter().map(|x| x.clamp(first, last)).collect();
-            let ends = pilot.band(fit.spline(), level, &within)?.into_iter().zip(within.iter().zip(&*points.x));
-            let ends = ends.map(|(ends, (within, x))| if within == x { ends } else { (f64::NAN, f64::NAN) });
+            let ends = band_at(pilot, fit.spline(), level, &points.x)?.into_iter();
+            let ends = ends.map(|ends| ends.unwrap_or((f64::NAN, f64::NAN)));
             Ok(points.spread(ends.collect(), count, (f64::NAN, f64::NAN)).into_iter().unzip())
         };
         Ok(Self {
@@ -71,21 +70,24 @@ type Fitted = (Vec<Curve>, Option<Findings>);
 fn on_each_series(
     py: Python<'_>,
     (x, y, weights): (ArrayView1<f64>, ArrayView2<f64>, Option<ArrayView2<f64>>),
-    (nan_policy, threads): (&str, usize),
+    options: &Options,
     job: impl Fn(&Points) -> Result<Fitted> + Sync,
 ) -> PyResult<Vec<Fitted>> {
     let policies = [("raise", NanPolicy::Raise), ("omit", NanPolicy::Omit), ("propagate", NanPolicy::Propagate)];
-    let policy = choose("nan_policy", nan_policy, &policies)?;
+    let policy = choose("nan_policy", &options.nan_policy, &policies)?;
+    let selection = Selection { range: options.range, excluded: options.exclude.clone() };
     let one = |row: usize| {
         let points = Points::new(x.view(), y.row(row), weights.as_ref().map(|all| all.row(row % all.nrows())));
-        let points = match policy != NanPolicy::Raise && points.has_nan() {
+        let is_chosen = |row: usize| selection.fits(points.x[row]);
+        let has_nan = policy != NanPolicy::Raise && (0..x.len()).any(|row| points.is_nan(row) && is_chosen(row));
+        let points = match has_nan {
             true if policy == NanPolicy::Propagate => return Ok((Vec::new(), None)),
-            true => points.without_nan(),
-            false => points,
+            false if selection.is_everything() => points,
+            _ => points.only(|row| is_chosen(row) && !(has_nan && points.is_nan(row))),
         };
         job(&points).map_err(|error| points.placed(error))
     };
-    let all: Vec<_> = interruptibly(py, threads, || Ok((0..y.nrows()).into_par_iter().map(one).collect()))?;
+    let all: Vec<_> = interruptibly(py, options.threads, || Ok((0..y.nrows()).into_par_iter().map(one).collect()))?;
     let named = |row: usize, error: Error| match y.nrows() {
         1 => value_error(error),
         _ => value_error(format!("series {row}: {error}")),
@@ -104,7 +106,7 @@ pub fn fit(
     let (recipe, level, wants_findings) = (options.recipe()?, options.band, options.outliers);
     let (series, count) =
         ((x.as_array(), y.as_array(), weights.as_ref().map(|all| all.as_array())), x.as_array().len());
-    on_each_series(py, series, (&options.nan_policy, options.threads), |points| {
+    on_each_series(py, series, &options, |points| {
         let data = points.data()?;
         let pilot = recipe.pilot(&data, wants_findings)?;
         let fits = recipe.fit_data(&recipe.place(&data, pilot.as_ref())?, &data, pilot.as_ref())?;
@@ -119,15 +121,14 @@ pub fn interpolate(
     x: PyReadonlyArray1<f64>,
     y: PyReadonlyArray2<f64>,
     method: (String, String, bool, bool),
-    nan_policy: &str,
-    threads: usize,
+    options: Options<'_>,
 ) -> PyResult<Vec<Fitted>> {
     let (norm, window, within_range, flattest) = method;
     let method = choose("norm", &norm, &[("l1", Interpolator::l1()), ("l2", Interpolator::l2())])?;
     let method = choose("window", &window, &[("global", method), ("5", method.by_five_knots())])?;
     let method = if within_range { method.within_range() } else { method };
     let method = if flattest { method.flattest() } else { method };
-    on_each_series(py, (x.as_array(), y.as_array(), None), (nan_policy, threads), |points| {
+    on_each_series(py, (x.as_array(), y.as_array(), None), &options, |points| {
         Ok((vec![method.interpolate(&points.x, &points.y)?.into()], None))
     })
 }

@@ -35,6 +35,8 @@ pub struct Options<'py> {
     max: Option<f64>,
     pin: Vec<(f64, f64)>,
     pin_slope: Vec<(f64, f64)>,
+    pub range: Option<(f64, f64)>,
+    pub exclude: Vec<(f64, f64)>,
     pub band: Option<f64>,
     pub outliers: bool,
     pub nan_policy: String,

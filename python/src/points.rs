@@ -28,12 +28,12 @@ impl<'a> Points<'a> {
         [&*self.x, &*self.y].into_iter().chain(self.weights.as_deref())
     }
 
-    pub fn has_nan(&self) -> bool {
-        self.columns().any(|column| column.iter().any(|value| value.is_nan()))
+    pub fn is_nan(&self, row: usize) -> bool {
+        self.columns().any(|column| column[row].is_nan())
     }
 
-    pub fn without_nan(&self) -> Self {
-        let kept: Vec<usize> = (0..self.x.len()).filter(|&row| self.columns().all(|all| !all[row].is_nan())).collect();
+    pub fn only(&self, keeps: impl Fn(usize) -> bool) -> Self {
+        let kept: Vec<usize> = (0..self.x.len()).filter(|&row| keeps(row)).collect();
         let pick = |all: &[f64]| kept.iter().map(|&row| all[row]).collect();
         Self { x: pick(&self.x), y: pick(&self.y), weights: self.weights.as_deref().map(pick), kept: Some(kept) }
     }

@@ -21,7 +21,7 @@ fn points<'a>((x, y, weights): &'a Columns<'_>) -> Points<'a> {
 pub fn check_points(py: Python<'_>, columns: Columns<'_>, omits_nan: bool) -> PyResult<()> {
     let points = points(&columns);
     briefly(py, || {
-        let points = if omits_nan && points.has_nan() { points.without_nan() } else { points };
+        let points = if omits_nan { points.only(|row| !points.is_nan(row)) } else { points };
         match points.data() {
             Ok(_) | Err(Error::TooFewPoints { .. } | Error::AllWeightsZero) => Ok(()),
             Err(error) => Err(points.placed(error)),

@@ -20,6 +20,7 @@ import l1spline
         ("--knots 6 --norm huber:0.2 --window global", {"knots": 6, "norm": "huber:0.2", "window": "global"}),
         ("--max-error 0.25", {"max_error": 0.25}),
         ("--smoothness 2 --noise correlated", {"smoothness": 2, "noise": "correlated"}),
+        ("--range 20, --exclude 50,60 --exclude 90,95", {"range": (20, None), "exclude": [(50, 60), (90, 95)]}),
         ("--longest-excursion 0", {"longest_excursion": 0}),
         ("--knots 9 --shape increasing --min 0 --max 2", {"knots": 9, "shape": "increasing", "min": 0, "max": 2}),
         ("--knots 9 --pin 9=0 --pin-slope 99=0", {"knots": 9, "pin": {9: 0}, "pin_slope": [(99, 0)]}),

@@ -25,6 +25,9 @@ def test_calculus_agrees_with_scipy(series):
     for order in range(3):
         assert spline.derivative(order)(x.reshape(4, -1)) == pytest.approx(reference(x.reshape(4, -1), order))
     assert spline.to_ppoly()(x) == pytest.approx(reference(x))
+    for rule in ("constant", "linear", "cubic"):
+        ruled = l1spline.Spline(spline.knots, spline.values, spline.slopes, extrapolate=rule)
+        assert ruled.to_ppoly()([-900, -1, 99, 900]) == pytest.approx(ruled([-900, -1, 99, 900]))
     assert spline.integrate(5, 200) == pytest.approx(reference.integrate(5, 200))
     assert spline.solve(0.5) == pytest.approx(reference.solve(0.5))
     assert [peak.x for peak in spline.extrema()[1:-1]] == pytest.approx(reference.derivative().roots())

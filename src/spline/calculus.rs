@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use super::Spline;
 use super::eval::Segment;
+use super::{Extrapolation, Spline};
 use crate::cubic::{Bend, interval_of};
 use crate::error::{Error, Result};
 use crate::real::Real;
@@ -61,5 +61,24 @@ impl<T: Real> Spline<T> {
             (0..self.intervals()).map(|i| T::narrow(coefficient(i))).collect()
         };
         PiecewisePolynomial { coefficients: [3, 2, 1, 0].map(of_power), breaks: self.knots.clone() }
+    }
+
+    /// The same, with a piece more at each end for constant or linear extrapolation. Whoever continues the end pieces,
+    /// as `PPoly` does, then follows the spline's rule.
+    pub fn to_extended_polynomial(&self) -> PiecewisePolynomial<T> {
+        let (mut polynomial, (first, last), end) = (self.to_piecewise_polynomial(), self.domain(), self.intervals());
+        let (zero, before, after) = (T::zero(), first - (last - first), last + (last - first));
+        let (left, right) = match self.extrapolation {
+            Extrapolation::Constant => (zero, zero),
+            Extrapolation::Linear => (self.slopes[0], self.slopes[end]),
+            _ => return polynomial,
+        };
+        let values = (self.values[0] - left * (first - before), self.values[end]);
+        let rows = polynomial.coefficients.iter_mut().chain([&mut polynomial.breaks]);
+        for (row, (start, end)) in rows.zip([(zero, zero), (zero, zero), (left, right), values, (before, after)]) {
+            row.insert(0, start);
+            row.push(end);
+        }
+        polynomial
     }
 }

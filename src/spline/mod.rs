@@ -5,7 +5,7 @@ mod eval;
 mod roots;
 pub(crate) mod saved;
 
-use std::borrow::Cow;
+use std::borrow::{Borrow, Cow};
 
 pub use calculus::PiecewisePolynomial;
 pub use eval::Extrapolation;
@@ -51,6 +51,26 @@ impl<T: Real> Spline<T> {
             Some(knot) => Err(Error::Overflow { x: knots[knot].widen() }),
             None => Ok(Self { knots, values, slopes, extrapolation: Extrapolation::Error }),
         }
+    }
+
+    /// Joins stretches, such as a [`Stream`](crate::Stream) gives, into one spline with the first one's extrapolation.
+    ///
+    /// Fails unless there is one, and each starts with the knot, value and slope that the one before it ends with.
+    pub fn join(stretches: impl IntoIterator<Item = impl Borrow<Self>>) -> Result<Self> {
+        let mut stretches = stretches.into_iter();
+        let mut whole = stretches.next().ok_or(Error::TooFewKnots { found: 0 })?.borrow().clone();
+        let at = |spline: &Self, knot: usize| [spline.knots[knot], spline.values[knot], spline.slopes[knot]];
+        for (before, stretch) in stretches.enumerate() {
+            let stretch = stretch.borrow();
+            if at(stretch, 0) != at(&whole, whole.intervals()) {
+                let reason = format!("stretch {} does not start where the one before it ends", before + 1);
+                return Err(Error::invalid("stretches", reason));
+            }
+            whole.knots.extend(&stretch.knots[1..]);
+            whole.values.extend(&stretch.values[1..]);
+            whole.slopes.extend(&stretch.slopes[1..]);
+        }
+        Ok(whole)
     }
 
     /// The knots, in ascending order.

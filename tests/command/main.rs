@@ -1,8 +1,14 @@
 //! The command, as a user runs it.
 
 mod behaviour;
+mod exports;
 mod findings;
 mod fitting;
+mod flags;
+mod generated;
+mod groups;
+#[cfg(target_os = "linux")]
+mod outputs;
 #[path = "../../examples/support/random.rs"]
 mod random;
 mod tables;
@@ -13,6 +19,7 @@ use std::process::{Command, Stdio};
 
 struct Run {
     is_success: bool,
+    code: Option<i32>,
     out: String,
     err: String,
 }
@@ -34,7 +41,7 @@ fn run_in(folder: &Path, arguments: &str, input: impl AsRef<[u8]>) -> Run {
         output.status.success() || (matches!(output.status.code(), Some(1 | 2)) && err.starts_with("error:")),
         "{arguments}: {err}"
     );
-    Run { is_success: output.status.success(), out, err }
+    Run { is_success: output.status.success(), code: output.status.code(), out, err }
 }
 
 fn run(arguments: &str, input: impl AsRef<[u8]>) -> Run {
@@ -52,6 +59,16 @@ fn output(arguments: &str, input: impl AsRef<[u8]>) -> String {
 fn assert_refused(arguments: &str, input: impl AsRef<[u8]>, expected: &str) {
     let run = run(arguments, input);
     assert!(!run.is_success && run.err.contains(expected), "{arguments}: {:?} should hold {expected:?}", run.err);
+}
+
+/// Prints the points as they were read.
+const ECHO: &str = "interpolate - --format csv";
+
+/// The x and y of each row, as `x,y x,y …`.
+#[track_caller]
+fn read(flags: &str, input: impl AsRef<[u8]>) -> String {
+    let rows = output(&format!("{ECHO} {flags}"), input);
+    rows.lines().skip(1).map(|row| row.split(',').take(2).collect::<Vec<_>>().join(",")).collect::<Vec<_>>().join(" ")
 }
 
 fn empty_folder(name: &str) -> PathBuf {

@@ -1,15 +1,7 @@
 //! Files as people save them.
 
 use crate::random::Random;
-use crate::{assert_refused, output, run, table};
-
-/// Prints the points as they were read.
-const ECHO: &str = "interpolate - --format csv";
-
-fn read(flags: &str, input: impl AsRef<[u8]>) -> String {
-    let rows = output(&format!("{ECHO} {flags}"), input);
-    rows.lines().skip(1).map(|row| row.split(',').take(2).collect::<Vec<_>>().join(",")).collect::<Vec<_>>().join(" ")
-}
+use crate::{ECHO, assert_refused, output, read, run, table};
 
 fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(bytes).collect()
@@ -130,7 +122,7 @@ fn doubt_and_damage_are_errors_that_say_where_and_what_to_do() {
         ("", "1 2 3\n2 4\n3 5 6\n4 5 6\n", "line 2 has 2 columns"),
         ("", "x,y\n0,oops\n1,2\n2,3\n", "line 2, column 2"),
         ("", "0,oops\n1,2.5\n2,3\n", "line 1, column 2"),
-        ("", "x,y\n0,1\n1,NaN\n2,3\n", "line 3, column 2"),
+        ("", "x,y\n0,1\n1,inf\n2,3\n", "line 3, column 2"),
         ("", "x,y\n0,1\n1,1e999\n2,3\n", "not a finite number"),
         ("", "x,y\n0,1\n#DIV/0!,2\n2,3\n", "line 3, column 1"),
         ("", "x,y,note\n0,1,\"open\n1,2,a\n2,3,b\n", "line 2: a quote"),
@@ -157,10 +149,12 @@ fn mangled_input_never_crashes() {
     let samples = [
         (ECHO, table(12)),
         (ECHO, "when;höhe\n\"01.02.2024 10:00\";1,5\n2 Feb 2024 3:00 PM;2\n".to_owned()),
+        (ECHO, "id,Time,Price\n#a,23:59:30,$1.2K\nb,0:01 AM,($4.10)\nc,01:00,€3\nTotal,,4\n".to_owned()),
+        (ECHO, "year,month,day,hour,v\n2020,Jan,1,0,5 kW\n2020,Jan,1,6,9 W\n2020Q1,Feb,2,1,3 W\n".to_owned()),
         ("eval -", saved),
     ];
     let mut random = Random(5);
-    for (arguments, text) in samples.iter().cycle().take(450) {
+    for (arguments, text) in samples.iter().cycle().take(750) {
         let (mut bytes, mut pick) =
             (text.clone().into_bytes(), |count: usize| random.uniform(0.0, count as f64) as usize);
         for _ in 0..1 + pick(5) {

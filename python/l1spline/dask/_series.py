@@ -10,7 +10,7 @@ from dask.delayed import delayed
 
 from .. import _native
 from .._arrays import places
-from .._options import PILOT, SHAPES, Plain, plain, refuse
+from .._options import PILOT, SELECTION, SHAPES, Plain, plain, refuse
 from .._spline import Spline
 from ._knots import adaptive_knots
 from ._partitions import Columns, between, joined, survey
@@ -18,7 +18,7 @@ from ._tables import Names, column
 
 
 def fit_series(frame: Any, names: Names, given: Mapping[str, Any]) -> Spline:
-    refuse(given, [*SHAPES, "max_error", "outliers"], "a fit in parts")
+    refuse(given, [*SHAPES, *SELECTION, "max_error", "outliers"], "a fit in parts")
     axis = places(column(frame._meta_nonempty, names.x), "x")[1]
     options = plain(given, axis)
     if options["nan_policy"] not in ("raise", "omit"):

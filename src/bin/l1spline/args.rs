@@ -1,8 +1,9 @@
 //! The command line.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
 use crate::choices::{NormChoice, Placement, ShapeChoice, SpaceChoice, WindowChoice, parse_spacing};
 use crate::table;
@@ -31,6 +32,35 @@ pub struct Arguments {
     pub quiet: bool,
 }
 
+impl Arguments {
+    /// A word that starts with a hyphen is the value of the flag before it, unless it is itself a flag.
+    pub fn from_words(words: impl Iterator<Item = OsString>) -> Self {
+        let mut command = Self::command();
+        command.build();
+        let flag = |word: &str| {
+            let is_named = |flag: &&clap::Arg| match word.strip_prefix("--") {
+                Some(long) => flag.get_long() == long.split('=').next(),
+                None => flag.get_short().is_some_and(|short| word == format!("-{short}")),
+            };
+            command.get_subcommands().flat_map(clap::Command::get_arguments).find(is_named)
+        };
+        let (mut words, mut joined) = (words.peekable(), Vec::new());
+        while let Some(mut word) = words.next() {
+            let takes_value = word.to_str().filter(|word| !word.contains('=')).and_then(flag);
+            let is_value = |next: &OsString| {
+                next.to_str().is_some_and(|next| next.len() > 1 && next.starts_with('-') && flag(next).is_none())
+            };
+            if takes_value.is_some_and(|flag| flag.get_action().takes_values())
+                && let Some(value) = words.next_if(is_value)
+            {
+                word.extend([OsString::from("="), value]);
+            }
+            joined.push(word);
+        }
+        Self::parse_from(joined)
+    }
+}
+
 #[derive(Debug, Subcommand)]
 pub enum Command {
     /// Fit a curve to noisy data
@@ -39,6 +69,7 @@ pub enum Command {
   l1spline fit data.csv --denoise --band 0.95 --plot fit.svg
   l1spline fit data.csv --format jumps                      where it jumps, and how far
   l1spline fit data.csv --x date --y price --format csv     fitted values and residuals
+  l1spline fit log.xlsx --by sensor --exclude 10,12 --fill  a curve for each sensor, with gaps filled
   l1spline fit data.csv --knots 50 --output fit.json        50 even knots; save the spline
   l1spline fit data.csv --norm quantile:0.1,0.5,0.9 --plot band.png
   l1spline fit data.csv --shape increasing --min 0 --pin 0=0
@@ -73,7 +104,7 @@ pub struct Fit {
     #[command(flatten)]
     pub results: Results,
     /// Fit sorted points as they arrive, in constant memory; needs --spacing or --knots-at
-    #[arg(long, conflicts_with_all = ["plot", "count", "placement", "max_error", "smooth", "Model"])]
+    #[arg(long, conflicts_with_all = ["plot", "count", "placement", "max_error", "smooth", "Model", "by"])]
     pub stream: bool,
     #[command(flatten)]
     pub table: table::Options,
@@ -86,17 +117,33 @@ pub struct Knots {
     #[arg(long = "knots", value_name = "N", group = "given")]
     pub count: Option<usize>,
     /// Knots at these x
-    #[arg(long, value_name = "X,X,…", value_delimiter = ',', allow_hyphen_values = true, group = "given")]
+    #[arg(long, value_name = "X,X,…", value_delimiter = ',', group = "given")]
     pub knots_at: Vec<String>,
     /// Knots this far apart, from the first x on; for dates, 90s, 15min, 6h, 7d or 2w
-    #[arg(long, value_name = "STEP", value_parser = parse_spacing, allow_hyphen_values = true, group = "given")]
-    pub spacing: Option<f64>,
+    #[arg(long, value_name = "STEP", group = "given")]
+    pub spacing: Option<Length>,
     /// Few adaptive knots that bring the mean |residual| down to this
-    #[arg(long, value_name = "ERROR", allow_hyphen_values = true, group = "given", conflicts_with = "smooth")]
+    #[arg(long, value_name = "ERROR", group = "given", conflicts_with = "smooth")]
     pub max_error: Option<f64>,
     /// How to place the knots
     #[arg(long, conflicts_with_all = ["knots_at", "spacing", "max_error"])]
     pub placement: Option<Placement>,
+}
+
+/// A distance along x.
+#[derive(Debug, Clone)]
+pub struct Length {
+    pub value: f64,
+    /// As it was given, if that was a time such as `2d`.
+    pub duration: Option<String>,
+}
+
+impl std::str::FromStr for Length {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        Ok(Self { value: parse_spacing(text)?, duration: text.trim().parse::<f64>().is_err().then(|| text.to_owned()) })
+    }
 }
 
 #[derive(Debug, Args)]
@@ -112,13 +159,13 @@ pub struct Method {
     #[arg(long, default_value = "7-3")]
     pub window: WindowChoice,
     /// A window is optimal when its error is within this share of a proven bound
-    #[arg(long, default_value_t = 1e-3, allow_hyphen_values = true)]
+    #[arg(long, default_value_t = 1e-3)]
     pub gap: f64,
     /// The most convex solves for one window [default: 200000]
     #[arg(long, value_name = "SOLVES")]
     pub budget: Option<u64>,
     /// Instead, the L1 smoothing spline: least error + STIFFNESS·∫|s''|; --norm may be a quantile
-    #[arg(long, value_name = "STIFFNESS", allow_hyphen_values = true)]
+    #[arg(long, value_name = "STIFFNESS")]
     #[arg(conflicts_with_all = ["space", "window", "gap", "budget", "shape", "min", "max", "pin", "pin_slope"])]
     pub smooth: Option<f64>,
 }
@@ -130,13 +177,13 @@ pub struct Model {
     #[arg(long, conflicts_with_all = ["smooth", "max_error"])]
     pub denoise: bool,
     /// A confidence band for that curve, such as 0.95: columns lower and upper, and a shade in the plot
-    #[arg(long, value_name = "LEVEL", requires = "denoise", allow_hyphen_values = true)]
+    #[arg(long, value_name = "LEVEL", requires = "denoise")]
     pub band: Option<f64>,
     /// Add a column that is 1 for the points that are outliers; implies --format csv
     #[arg(long)]
     pub outliers: bool,
     /// Smoother (2, 4, …) or rougher (0.5, 0.25, …) than automatic
-    #[arg(long, value_name = "FACTOR", allow_hyphen_values = true, conflicts_with = "max_error")]
+    #[arg(long, value_name = "FACTOR", conflicts_with = "max_error")]
     pub smoothness: Option<f64>,
     /// Ignore excursions of up to this many points, and follow longer ones; 0 follows every peak [default: automatic]
     #[arg(long, value_name = "POINTS", conflicts_with = "max_error")]
@@ -159,16 +206,16 @@ pub struct Shape {
     #[arg(long, value_delimiter = ',')]
     pub shape: Vec<ShapeChoice>,
     /// The curve never goes below this
-    #[arg(long, value_name = "Y", allow_hyphen_values = true)]
+    #[arg(long, value_name = "Y")]
     pub min: Option<f64>,
     /// The curve never goes above this
-    #[arg(long, value_name = "Y", allow_hyphen_values = true)]
+    #[arg(long, value_name = "Y")]
     pub max: Option<f64>,
     /// The curve passes through this point
-    #[arg(long, value_name = "X=Y", allow_hyphen_values = true)]
+    #[arg(long, value_name = "X=Y")]
     pub pin: Vec<String>,
     /// The curve has this slope there
-    #[arg(long, value_name = "X=SLOPE", allow_hyphen_values = true)]
+    #[arg(long, value_name = "X=SLOPE")]
     pub pin_slope: Vec<String>,
 }
 
@@ -176,7 +223,7 @@ pub struct Shape {
 #[command(next_help_heading = "Results")]
 pub struct Results {
     /// json: the saved spline; csv: x, y, fitted value and residual; knots: x, value and slope; ppoly: for scipy;
-    /// jumps: their places and sizes [default: csv for --band, --outliers or an --output that ends in .csv, knots for a stream, else json]
+    /// jumps: their places and sizes [default: csv for --band, --outliers, --fill or an --output that ends in .csv, knots for a stream, else json]
     #[arg(long)]
     pub format: Option<Format>,
     /// Write here instead of to standard output
@@ -223,16 +270,16 @@ pub struct Eval {
     /// A saved spline; `-` is standard input
     pub spline: PathBuf,
     /// Evaluate at these x
-    #[arg(long, value_name = "X,X,…", value_delimiter = ',', allow_hyphen_values = true, group = "task")]
+    #[arg(long, value_name = "X,X,…", value_delimiter = ',', group = "task")]
     pub at: Vec<String>,
     /// Evaluate at this many even points across the spline [default: 101]
     #[arg(long, value_name = "N", group = "task")]
     pub grid: Option<usize>,
     /// The integral between two x
-    #[arg(long, value_name = "FROM,TO", value_delimiter = ',', allow_hyphen_values = true, group = "task")]
+    #[arg(long, value_name = "FROM,TO", value_delimiter = ',', group = "task")]
     pub integral: Vec<String>,
     /// Where the curve is zero, or equals LEVEL
-    #[arg(long, value_name = "LEVEL", num_args = 0..=1, default_missing_value = "0", allow_negative_numbers = true, group = "task")]
+    #[arg(long, value_name = "LEVEL", num_args = 0..=1, default_missing_value = "0", group = "task")]
     pub roots: Option<f64>,
     /// The local minima and maxima
     #[arg(long, group = "task")]
@@ -246,9 +293,9 @@ pub struct Eval {
     /// What the curve is beyond its end knots [default: error]
     #[arg(long, value_name = "RULE")]
     pub extrapolate: Option<Beyond>,
-    /// Which spline to take from a file of several quantiles, counting from 1
+    /// Which spline to take from a file of several: its number from 1, or the name of its group or column
     #[arg(long, value_name = "N")]
-    pub curve: Option<usize>,
+    pub curve: Option<String>,
     /// Write here instead of to standard output
     #[arg(long, short, value_name = "FILE")]
     pub output: Option<PathBuf>,

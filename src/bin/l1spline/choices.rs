@@ -113,3 +113,24 @@ pub fn parse_spacing(text: &str) -> Result<f64, String> {
         .filter(|spacing| spacing.is_finite() && *spacing > 0.0)
         .ok_or("use a positive number, or a time such as 15min".to_owned())
 }
+
+/// Which points are fitted. Each stretch includes its ends.
+#[derive(Debug, Clone)]
+pub struct Selection {
+    pub range: Option<(f64, f64)>,
+    pub excluded: Vec<(f64, f64)>,
+}
+
+impl Selection {
+    pub fn is_everything(&self) -> bool {
+        self.range.is_none() && self.excluded.is_empty()
+    }
+
+    pub fn spans(&self, x: f64) -> bool {
+        !self.range.is_some_and(|(from, to)| x < from || x > to)
+    }
+
+    pub fn fits(&self, x: f64) -> bool {
+        self.spans(x) && !self.excluded.iter().any(|&(from, to)| from <= x && x <= to)
+    }
+}

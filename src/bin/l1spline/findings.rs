@@ -5,7 +5,8 @@ use l1spline::{Dials, Jump, Pilot, Spline};
 use crate::args::{Model, NoiseChoice};
 use crate::failure::Result;
 use crate::plot::Band;
-use crate::table::Points;
+use crate::recipe::band_at;
+use crate::table::Series;
 use crate::table::number::brief;
 
 /// The even places at which a band is drawn, besides the knots.
@@ -18,10 +19,10 @@ pub struct Findings {
     pub noise_level: f64,
     pub noise_correlation: f64,
     pub jumps: Vec<Jump>,
-    /// For each point of the file, and whether that is wanted as a column.
+    /// For each point of the series, and whether that is wanted as a column.
     pub outliers: Vec<bool>,
     pub has_outlier_column: bool,
-    /// The band at each point that the curve covers, and along the curve.
+    /// The band at each row of the series that the curve covers, and along the curve.
     pub band: Option<(Vec<Option<Ends>>, Band)>,
 }
 
@@ -39,7 +40,7 @@ impl Model {
     }
 
     /// Marking the outliers takes a pass over the points, so it is done only if they are `shown`.
-    pub fn findings(&self, pilot: &Pilot, spline: &Spline, points: &Points, shown: bool) -> Result<Findings> {
+    pub fn findings(&self, pilot: &Pilot, spline: &Spline, series: &Series, shown: bool) -> Result<Findings> {
         let band = |level: f64| -> Result<_> {
             let (first, last) = spline.domain();
             let even = (0..BAND_PLACES).map(|place| first + (last - first) * (place as f64 / BAND_PLACES as f64));
@@ -48,9 +49,7 @@ impl Model {
             x.sort_by(f64::total_cmp);
             let along =
                 Band { name: format!("{}% band", brief(100.0 * level)), ends: pilot.band(spline, level, &x)?, x };
-            let covered: Vec<f64> = points.x.iter().map(|x| x.clamp(first, last)).collect();
-            let at_points = pilot.band(spline, level, &covered)?.into_iter().zip(covered.iter().zip(&points.x));
-            Ok((at_points.map(|(ends, (covered, x))| (covered == x).then_some(ends)).collect(), along))
+            Ok((band_at(pilot, spline, level, &series.rows().map(|row| row.x).collect::<Vec<f64>>())?, along))
         };
         Ok(Findings {
             noise_level: pilot.noise_level(),

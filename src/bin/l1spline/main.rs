@@ -3,6 +3,7 @@
 mod args;
 mod choices;
 mod commands;
+mod csv;
 mod failure;
 mod findings;
 mod method;
@@ -11,22 +12,21 @@ mod plot;
 mod progress;
 mod recipe;
 mod results;
+mod saved;
 mod summary;
 mod table;
 
 use std::process::ExitCode;
 
-use clap::Parser;
-
 use args::{Arguments, Command};
 use failure::{Failure, Result};
 
 fn main() -> ExitCode {
-    match run(&Arguments::parse()) {
+    match run(&Arguments::from_words(std::env::args_os())) {
         Ok(()) | Err(Failure::ClosedPipe) => ExitCode::SUCCESS,
         Err(failure) => {
             output::tell(format_args!("error: {failure}"));
-            ExitCode::FAILURE
+            ExitCode::from(if failure.is_misuse() { 2 } else { 1 })
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::args::Fit;
-use crate::failure::{Result, fail, quoted};
+use crate::failure::{Result, misuse, quoted};
 use crate::progress::Progress;
 use crate::recipe::{KnotChoice, Recipe};
 use crate::table::Axis;
@@ -13,7 +13,11 @@ impl Fit {
     pub fn knot_choice(&self, given: Vec<f64>) -> KnotChoice {
         let knots = &self.knots;
         let given = Some(given).filter(|_| !knots.knots_at.is_empty());
-        KnotChoice::new((given, knots.spacing, knots.max_error), knots.count, knots.placement)
+        KnotChoice::new(
+            (given, knots.spacing.as_ref().map(|spacing| spacing.value), knots.max_error),
+            knots.count,
+            knots.placement,
+        )
     }
 
     pub fn recipe(&self, axis: Axis, progress: &Progress) -> Result<Recipe> {
@@ -41,7 +45,7 @@ impl Fit {
 fn pins(flag: &str, texts: &[String], axis: Axis) -> Result<Vec<(f64, f64)>> {
     let pin = |text: &String| match text.split_once('=') {
         Some((x, value)) => Ok((axis.read(flag, x)?, Axis::Numbers.read(flag, value)?)),
-        None => fail(format!("{flag}: {} is not of the form X=Y", quoted(text))),
+        None => misuse(format!("{flag}: {} is not of the form X=Y", quoted(text))),
     };
     texts.iter().map(pin).collect()
 }

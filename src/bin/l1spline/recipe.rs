@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use l1spline::{
     Approximator, Dials, Discrete, Error, Fit, Hermite, Interpolants, L1, L2, Norm, Objective, Pilot, Result, Shaped,
-    Space, Window, knots,
+    Space, Spline, Window, knots,
 };
 
 use crate::choices::{NormChoice, Placement, ShapeChoice, SpaceChoice, WindowChoice};
@@ -152,4 +152,11 @@ impl Recipe {
         let space = self.pins.iter().fold(space, |space, &(x, value)| space.with_value(x, value));
         self.slope_pins.iter().fold(space, |space, &(x, slope)| space.with_slope(x, slope))
     }
+}
+
+/// The lower and upper end of the band at each x. A point of weight zero can lie beyond the curve, and has none.
+pub fn band_at(pilot: &Pilot, spline: &Spline, level: f64, x: &[f64]) -> Result<Vec<Option<(f64, f64)>>> {
+    let (first, last) = spline.domain();
+    let ends = pilot.band(spline, level, &x.iter().map(|x| x.clamp(first, last)).collect::<Vec<f64>>())?;
+    Ok(ends.into_iter().zip(x).map(|(ends, x)| (first..=last).contains(x).then_some(ends)).collect())
 }

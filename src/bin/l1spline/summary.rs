@@ -1,25 +1,29 @@
 //! What was read and fitted, and how well, in words.
 
+use std::time::Duration;
+
 use l1spline::{Report, Spline, Status};
 
+use crate::args::Length;
+use crate::failure::counted;
 use crate::findings::Findings;
-use crate::table::number::{brief, rounded};
-use crate::table::{Axis, Points, Table};
+use crate::table::number::{brief, exact, rounded};
+use crate::table::{Axis, Series};
 
 /// The most jumps that are named.
 const NAMED_JUMPS: usize = 3;
 
-pub fn source(table: &Table, points: usize) -> String {
-    let (x, y) = table.labels();
-    format!("Read {points} points from {}: x is {x:?}, y is {y:?}.", table.name)
+/// What a time such as `2d` came to, where x is plain numbers.
+pub fn duration(flag: &str, length: &Option<Length>, axis: Axis) -> Option<String> {
+    let Length { value, duration } = length.as_ref().filter(|_| axis == Axis::Numbers)?;
+    Some(format!("{flag} {} is {}: x is taken to be in seconds, as Unix times are.", duration.as_ref()?, exact(*value)))
+}
+
+pub fn time(elapsed: Option<Duration>) -> String {
+    elapsed.map_or(String::new(), |elapsed| format!(", in {elapsed:.1?}"))
 }
 
 pub fn findings(findings: &Findings, axis: Axis) -> String {
-    let counted = |count: usize, thing: &str| match count {
-        0 => format!("no {thing}s"),
-        1 => format!("1 {thing}"),
-        _ => format!("{count} {thing}s"),
-    };
     let correlation = match findings.noise_correlation {
         0.0 => String::new(),
         correlation => format!(", correlated by {correlation:.2} from point to point"),
@@ -54,7 +58,7 @@ pub fn denoised(report: &Report, norm: &str) -> String {
 }
 
 /// The typical and the largest residual. The median is of up to 10,000 evenly spread points.
-pub fn residuals(spline: &Spline, points: &Points) -> String {
+pub fn residuals(spline: &Spline, points: &Series) -> String {
     let counted =
         (0..points.x.len()).filter(|&index| points.weights.as_ref().is_none_or(|weights| weights[index] > 0.0));
     let residual = |index: usize| Some((points.y[index] - spline.eval(points.x[index]).ok()?).abs());

@@ -1,62 +1,54 @@
 //! `l1spline fit`.
 
-use std::time::Instant;
+use std::time::Duration;
 
 use clap::ValueEnum;
 use l1spline::{Discrete, knots};
 
+use super::batch::Batch;
 use crate::args::{Fit, Format};
 use crate::choices::Placement;
-use crate::failure::{Failure, Result, fail};
-use crate::findings::Findings;
-use crate::output::tell;
+use crate::failure::{Result, misuse};
 use crate::progress::Progress;
 use crate::recipe::KnotChoice;
-use crate::results::Curve;
+use crate::results::{Curve, Outcome};
 use crate::summary;
-use crate::table::{Axis, Points, Table};
+use crate::table::{Axis, Series, Table};
 
 pub fn run(arguments: &Fit, quiet: bool) -> Result<()> {
-    arguments.results.check(&arguments.file)?;
     let format = arguments.format()?;
+    arguments.results.check(&arguments.file)?;
     let progress = Progress::start(!quiet);
     progress.stage("Reading");
-    let mut table = Table::open(&arguments.file, &arguments.table)?;
-    let points = table.read_all()?;
-    let (start, is_shown) = (Instant::now(), !quiet || arguments.results.plot.is_some());
-    let (curves, findings) =
-        fit(arguments, &points, table.axis(), &progress, is_shown).map_err(|failure| match failure {
-            Failure::Library(error) => table.explain(error, &points, 0),
-            other => other,
-        })?;
-    let elapsed = start.elapsed();
-    drop(progress);
+    let mut table = Table::open(&arguments.file, &arguments.table, false)?;
+    let all = table.read_all()?;
+    let (axis, is_shown) = (table.axis(), !quiet || arguments.results.plot.is_some());
+    let batch =
+        Batch::run(&table, &all, progress, |series, progress| fit(arguments, series, axis, progress, is_shown))?;
+    let elapsed = Some(batch.elapsed).filter(|_| all.len() == 1);
+    batch.deliver(&arguments.results, format, quiet, |outcome| describe(arguments, outcome, axis, elapsed))
+}
 
-    arguments.results.deliver(format, &curves, findings.as_ref(), &points, &table)?;
-    table.remarks().into_iter().for_each(tell);
-    if quiet {
-        return Ok(());
-    }
-    tell(summary::source(&table, points.x.len()));
-    findings.iter().for_each(|findings| tell(summary::findings(findings, table.axis())));
-    let (method, knots) = (&arguments.method, curves[0].fit.spline().knots().len());
+fn describe(arguments: &Fit, outcome: &Outcome, axis: Axis, elapsed: Option<Duration>) -> Vec<String> {
+    let (method, curves) = (&arguments.method, &outcome.curves);
+    let mut lines: Vec<String> = summary::duration("--spacing", &arguments.knots.spacing, axis).into_iter().collect();
+    lines.extend(outcome.findings.iter().map(|findings| summary::findings(findings, axis)));
     let space = method.space.to_possible_value().map_or(String::new(), |value| value.get_name().to_owned());
     // A shape can make the fit a global one.
     let window = summary::window(method.window.0.filter(|_| curves[0].fit.report().windows() != 1));
     let how = method.smooth.map_or(format!("over {space}, {window}"), |_| "as a smoothing spline".to_owned());
     let target = if arguments.model.denoise { " to the denoised curve," } else { "" };
-    tell(format!("Fitted {knots} {} knots{target} {how}, in {elapsed:.1?}.", arguments.kind_of_knots()));
-    for Curve { name, fit } in &curves {
-        tell(match method.smooth {
-            _ if arguments.model.denoise => summary::denoised(fit.report(), name),
-            Some(_) => summary::status(fit.report(), "Error plus bending"),
-            None => summary::status(fit.report(), &format!("Error ({name})")),
-        });
-    }
+    let (knots, time) = (curves[0].fit.spline().knots().len(), summary::time(elapsed));
+    lines.push(format!("Fitted {knots} {} knots{target} {how}{time}.", arguments.kind_of_knots()));
+    lines.extend(curves.iter().map(|Curve { name, fit }| match method.smooth {
+        _ if arguments.model.denoise => summary::denoised(fit.report(), name),
+        Some(_) => summary::status(fit.report(), "Error plus bending"),
+        None => summary::status(fit.report(), &format!("Error ({name})")),
+    }));
     if let [only] = &curves[..] {
-        tell(summary::residuals(only.fit.spline(), &points));
+        lines.push(summary::residuals(only.fit.spline(), outcome.series));
     }
-    Ok(())
+    lines
 }
 
 impl Fit {
@@ -65,25 +57,25 @@ impl Fit {
         let (model, knots) = (&self.model, &self.knots);
         let taus = self.method.norm.quantiles().unwrap_or(&[0.5]);
         let has_columns = model.outliers || model.band.is_some();
-        let format = self.results.format_or(if has_columns { Format::Csv } else { Format::Json });
+        let format = self.results.format_or(if has_columns { Format::Csv } else { Format::Json }, &self.table)?;
         match knots.count {
             Some(count) if count > knots::MAX_KNOTS => {
-                fail(format!("--knots {count} is more than the limit of {} knots", knots::MAX_KNOTS))
+                misuse(format!("--knots {count} is more than the limit of {} knots", knots::MAX_KNOTS))
             }
             _ if taus.len() > 1 && knots.max_error.is_some() => {
-                fail("--max-error takes one curve, not several quantiles")
+                misuse("--max-error takes one curve, not several quantiles")
             }
             _ if self.method.smooth.is_some() && self.method.norm.quantiles().is_none() => {
-                fail("--smooth takes the norms l1 and quantile")
+                misuse("--smooth takes the norms l1 and quantile")
             }
             _ if model.denoise && taus != [0.5] => {
-                fail("--denoise fits a curve that has no noise, and so no quantiles: try --band")
+                misuse("--denoise fits a curve that has no noise, and so no quantiles: try --band")
             }
-            _ if model.outliers && format != Format::Csv => fail("--outliers adds a column to --format csv"),
+            _ if model.outliers && format != Format::Csv => misuse("--outliers adds a column to --format csv"),
             _ if model.band.is_some() && format != Format::Csv && self.results.plot.is_none() => {
-                fail("--band shows in --format csv and in --plot")
+                misuse("--band shows in --format csv and in --plot")
             }
-            _ if model.dials().is_some() && !self.needs_pilot() => fail(
+            _ if model.dials().is_some() && !self.needs_pilot() => misuse(
                 "--smoothness, --longest-excursion and --noise steer adaptive knots and --denoise, not given knots",
             ),
             _ => Ok(format),
@@ -108,16 +100,16 @@ impl Fit {
     }
 }
 
-fn fit(
+fn fit<'a>(
     arguments: &Fit,
-    points: &Points,
+    series: &'a Series,
     axis: Axis,
     progress: &Progress,
     is_shown: bool,
-) -> Result<(Vec<Curve>, Option<Findings>)> {
-    let data = match &points.weights {
-        Some(weights) => Discrete::weighted(&points.x, &points.y, weights)?,
-        None => Discrete::new(&points.x, &points.y)?,
+) -> Result<Outcome<'a>> {
+    let data = match &series.weights {
+        Some(weights) => Discrete::weighted(&series.x, &series.y, weights)?,
+        None => Discrete::new(&series.x, &series.y)?,
     };
     let recipe = arguments.recipe(axis, progress)?;
     progress.stage("Modelling");
@@ -127,7 +119,7 @@ fn fit(
     progress.stage("Fitting");
     let fits = recipe.fit_data(&knots, &data, pilot.as_ref())?;
     let findings =
-        pilot.map(|pilot| arguments.model.findings(&pilot, fits[0].spline(), points, is_shown)).transpose()?;
+        pilot.map(|pilot| arguments.model.findings(&pilot, fits[0].spline(), series, is_shown)).transpose()?;
     let curve = |((name, _), fit)| Curve { name, fit };
-    Ok((recipe.norm.norms()?.into_iter().zip(fits).map(curve).collect(), findings))
+    Ok(Outcome { series, curves: recipe.norm.norms()?.into_iter().zip(fits).map(curve).collect(), findings })
 }

@@ -1,30 +1,28 @@
 //! `l1spline interpolate`.
 
-use std::time::Instant;
-
 use l1spline::Interpolator;
 
+use super::batch::Batch;
 use crate::args::{Format, Interpolate};
-use crate::failure::{Result, fail};
-use crate::output::tell;
+use crate::failure::{Result, misuse};
 use crate::progress::Progress;
-use crate::results::Curve;
+use crate::results::{Curve, Outcome};
 use crate::summary;
 use crate::table::Table;
 
 pub fn run(arguments: &Interpolate, quiet: bool) -> Result<()> {
     if arguments.table.weights.is_some() {
-        return fail("an interpolant passes through every point, so --weights has no meaning: use `l1spline fit`");
+        return misuse("an interpolant passes through every point, so --weights has no meaning: use `l1spline fit`");
     }
-    let format = arguments.results.format_or(Format::Json);
+    let format = arguments.results.format_or(Format::Json, &arguments.table)?;
     if format == Format::Jumps {
-        return fail("an interpolant cannot tell jumps from noise: use `l1spline fit --format jumps`");
+        return misuse("an interpolant cannot tell jumps from noise: use `l1spline fit --format jumps`");
     }
     arguments.results.check(&arguments.file)?;
     let progress = Progress::start(!quiet);
     progress.stage("Reading");
-    let mut table = Table::open(&arguments.file, &arguments.table)?;
-    let points = table.read_all()?;
+    let mut table = Table::open(&arguments.file, &arguments.table, false)?;
+    let all = table.read_all()?;
 
     let (plain, measure) = if arguments.norm == "l1" {
         (Interpolator::l1(), "Bending ∫|s''|")
@@ -35,17 +33,12 @@ pub fn run(arguments: &Interpolate, quiet: bool) -> Result<()> {
     let interpolator = if arguments.within_range { interpolator.within_range() } else { interpolator };
     let interpolator = if arguments.flattest { interpolator.flattest() } else { interpolator };
     progress.stage("Interpolating");
-    let start = Instant::now();
-    let fit = interpolator.interpolate(&points.x, &points.y).map_err(|error| table.explain(error, &points, 0))?;
-    let (elapsed, curves) = (start.elapsed(), [Curve { name: format!("{} interpolant", arguments.norm), fit }]);
-    drop(progress);
-
-    arguments.results.deliver(format, &curves, None, &points, &table)?;
-    table.remarks().into_iter().for_each(tell);
-    if !quiet {
-        tell(summary::source(&table, points.x.len()));
-        tell(format!("Interpolated them in {elapsed:.1?}."));
-        tell(summary::status(curves[0].fit.report(), measure));
-    }
-    Ok(())
+    let batch = Batch::run(&table, &all, progress, |series, _| {
+        let (name, fit) = (format!("{} interpolant", arguments.norm), interpolator.interpolate(&series.x, &series.y)?);
+        Ok(Outcome { series, curves: vec![Curve { name, fit }], findings: None })
+    })?;
+    let time = summary::time(Some(batch.elapsed).filter(|_| all.len() == 1));
+    batch.deliver(&arguments.results, format, quiet, |outcome| {
+        vec![format!("Interpolated them{time}."), summary::status(outcome.curves[0].fit.report(), measure)]
+    })
 }

@@ -1,5 +1,6 @@
 //! One module for each thing that the command does.
 
+mod batch;
 pub mod eval;
 pub mod fit;
 pub mod interpolate;

@@ -3,23 +3,22 @@
 use l1spline::Spline;
 
 use crate::args::{Fit, Format};
-use crate::failure::{Result, fail};
+use crate::failure::{Result, misuse};
 use crate::output::{Output, tell};
 use crate::progress::Progress;
-use crate::results::{dated, write_fitted, write_knots, write_ppoly};
-use crate::summary;
-use crate::table::{Axis, Table};
+use crate::results::write_knots;
+use crate::table::{Axis, Row, Table};
+use crate::{csv, saved, summary};
 
 const NO_JUMPS: &str = "--stream cannot look ahead to find jumps";
 
-/// Writes each finished stretch, and holds the points that wait for theirs.
+/// Writes each finished stretch, and holds the rows that wait for theirs.
 struct Sink {
     output: Output,
     format: Format,
     axis: Axis,
     knots: usize,
-    x: Vec<f64>,
-    y: Vec<f64>,
+    rows: Vec<Row>,
 }
 
 impl Sink {
@@ -28,58 +27,67 @@ impl Sink {
         let (is_first, output) = (self.knots == 0, &mut self.output);
         self.knots += stretch.knots().len() - usize::from(!is_first);
         match self.format {
-            Format::Json => output.line(dated(stretch.to_json(), stretch, self.axis))?,
-            Format::Jumps => return fail(NO_JUMPS),
-            Format::Ppoly => write_ppoly(output, stretch)?,
+            Format::Json => output.line(saved::with_axis(stretch.to_json(), stretch, self.axis))?,
+            Format::Jumps => return misuse(NO_JUMPS),
+            Format::Ppoly => output.line(saved::ppoly(stretch, false)?)?,
             Format::Knots => {
                 is_first.then(|| output.line("x,value,slope")).transpose()?;
-                write_knots(output, &[stretch], usize::from(!is_first), self.axis)?;
+                write_knots(output, "", &[stretch], usize::from(!is_first), self.axis)?;
             }
             Format::Csv => {
                 is_first.then(|| output.line("x,y,fitted,residual")).transpose()?;
-                let covered = if is_last { self.x.len() } else { self.x.partition_point(|&x| x < stretch.domain().1) };
-                write_fitted(output, &[stretch], (&self.x[..covered], &self.y[..covered]), self.axis, |_, _| ())?;
-                self.x.drain(..covered);
-                self.y.drain(..covered);
+                let covered = self.rows.iter().take_while(|row| is_last || row.x < stretch.domain().1).count();
+                let show = self.axis.writer(&self.rows[..covered].iter().map(|row| row.x).collect::<Vec<f64>>());
+                for row in self.rows.drain(..covered) {
+                    output.line(show(row.x) + &csv::fitted_cells(&[stretch], 1, row))?;
+                }
             }
         }
-        output.flush()
+        output.keep()
     }
 }
 
 pub fn run(arguments: &Fit, quiet: bool) -> Result<()> {
     let (method, knots, results) = (&arguments.method, &arguments.knots, &arguments.results);
-    let Some(window) = method.window.0 else { return fail("--stream needs sliding windows, not --window global") };
+    let Some(window) = method.window.0 else { return misuse("--stream needs sliding windows, not --window global") };
     let Ok([(name, norm)]) = <[_; 1]>::try_from(method.norm.norms()?) else {
-        return fail("--stream fits one quantile at a time");
+        return misuse("--stream fits one quantile at a time");
     };
     if knots.spacing.is_none() && knots.knots_at.is_empty() {
-        return fail("--stream cannot look ahead to place knots: give --spacing or --knots-at");
+        return misuse("--stream cannot look ahead to place knots: give --spacing or --knots-at");
     }
     if results.format == Some(Format::Jumps) {
-        return fail(NO_JUMPS);
+        return misuse(NO_JUMPS);
     }
+    let format = results.format_or(Format::Knots, &arguments.table)?;
     results.check(&arguments.file)?;
-    let mut table = Table::open(&arguments.file, &arguments.table)?;
-    let (axis, mut points) = (table.axis(), table.read_some()?);
+    let mut table = Table::open(&arguments.file, &arguments.table, true)?;
+    if !table.headings().is_empty() {
+        return misuse("--stream fits one column at a time");
+    }
+    let (axis, mut points, mut rows) = (table.axis(), table.read_some()?, Vec::new());
+    // The knots start at the first point, which may come after rows that are set aside.
+    while points.x.is_empty() && !points.is_empty() {
+        rows.extend(points.rows().filter(|_| format == Format::Csv));
+        points = table.read_some()?;
+    }
     // The results themselves show the progress, unless they go to a file.
     let progress = Progress::start(!quiet && results.output.is_some());
     let approximator = arguments.recipe(axis, &Progress::start(false))?.approximator(norm, window);
     let counted = |index: &usize| points.weights.as_ref().is_none_or(|weights| weights[*index] > 0.0);
     let start = points.x.get((0..points.x.len()).find(counted).unwrap_or(0)).copied().unwrap_or(0.0);
-    let mut stream = match knots.spacing {
-        Some(spacing) => approximator.stream_every(start, spacing)?,
+    let mut stream = match &knots.spacing {
+        Some(spacing) => approximator.stream_every(start, spacing.value)?,
         None => approximator.stream(axis.read_all("--knots-at", &knots.knots_at)?)?,
     };
-    let (output, format) = (Output::create(results.output.as_deref())?, results.format_or(Format::Knots));
-    let (mut sink, mut count) = (Sink { output, format, axis, knots: 0, x: Vec::new(), y: Vec::new() }, 0);
-    while !points.x.is_empty() {
+    let output = Output::create(results.output.as_deref())?;
+    let (mut sink, mut count) = (Sink { output, format, axis, knots: 0, rows }, 0);
+    while !points.is_empty() {
         let stretch = stream
             .extend(&points.x, &points.y, points.weights.as_deref())
             .map_err(|error| table.explain(error, &points, count))?;
         if format == Format::Csv {
-            sink.x.extend(&points.x);
-            sink.y.extend(&points.y);
+            sink.rows.extend(points.rows());
         }
         stretch.map(|stretch| sink.write(&stretch, false)).transpose()?;
         count += points.x.len();
@@ -93,7 +101,8 @@ pub fn run(arguments: &Fit, quiet: bool) -> Result<()> {
 
     table.remarks().into_iter().for_each(tell);
     if !quiet {
-        tell(summary::source(&table, count));
+        tell(table.summary(count));
+        summary::duration("--spacing", &knots.spacing, axis).into_iter().for_each(tell);
         tell(format!("Fitted {} knots {}, as a stream.", sink.knots, summary::window(method.window.0)));
         tell(summary::status(&report, &format!("Error ({name})")));
     }

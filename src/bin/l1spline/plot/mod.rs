@@ -2,18 +2,24 @@
 
 mod calendar;
 mod chart;
+mod layer;
 mod png;
 mod scale;
+mod shape;
 mod svg;
 mod trace;
 
 use std::path::Path;
 
-pub use chart::{Band, Chart};
+pub use chart::Chart;
 use l1spline::Spline;
+pub use layer::Band;
+use layer::Layer;
 
-use crate::failure::{Failure, Result, fail};
-use crate::table::{Axis, Points, Table};
+use crate::failure::{Failure, Result, misuse};
+use crate::results::{Curve, Outcome};
+use crate::table::number::rounded;
+use crate::table::{Axis, Table};
 
 #[derive(Debug, Clone, Copy)]
 pub enum Picture {
@@ -26,7 +32,7 @@ impl Picture {
         match path.extension().map(|end| end.to_ascii_lowercase()) {
             Some(end) if end == "svg" => Ok(Self::Svg),
             Some(end) if end == "png" => Ok(Self::Png),
-            _ => fail(format!("--plot {}: the name must end in .svg or .png", path.display())),
+            _ => misuse(format!("--plot {}: the name must end in .svg or .png", path.display())),
         }
     }
 
@@ -38,29 +44,50 @@ impl Picture {
     }
 }
 
+fn ticks(axis: Axis) -> chart::Ticks {
+    Box::new(move |low, high| calendar::x_ticks(axis, low, high))
+}
+
+fn file_name(name: &str) -> impl std::fmt::Display {
+    Path::new(name).file_name().unwrap_or_default().display()
+}
+
 pub fn of_spline<'a>(name: &str, spline: &'a Spline, axis: Axis) -> Chart<'a> {
-    let file = Path::new(name).file_name().unwrap_or_default().display();
     Chart {
-        title: format!("{file}: {} knots", spline.knots().len()),
+        title: format!("{}: {} knots", file_name(name), spline.knots().len()),
         labels: ("x".to_owned(), "y".to_owned()),
-        x_ticks: if axis == Axis::Numbers { scale::number_ticks } else { calendar::date_ticks },
-        x: &[],
-        y: &[],
-        curves: vec![("spline".to_owned(), spline)],
-        band: None,
-        jumps: &[],
-        outliers: &[],
+        x_ticks: ticks(axis),
+        layers: vec![Layer { curves: vec![("spline".to_owned(), spline)], ..Layer::default() }],
     }
 }
 
-pub fn of_fits<'a>(table: &Table, points: &'a Points, curves: Vec<(String, &'a Spline)>) -> Chart<'a> {
-    let plain = of_spline(&table.name, curves[0].1, table.axis());
+fn layer<'a>(Outcome { series, curves, findings }: &'a Outcome) -> Layer<'a> {
+    let name = series.names().collect::<Vec<_>>().join(", ");
+    let named = |curve: &'a Curve| (if name.is_empty() { &curve.name } else { &name }.clone(), curve.fit.spline());
+    Layer {
+        x: &series.x,
+        y: &series.y,
+        excluded: series.aside().iter().filter_map(|row| Some((row.x, row.y?))).collect(),
+        curves: curves.iter().map(named).collect(),
+        band: findings.as_ref().and_then(|findings| findings.band.as_ref()).map(|band| &band.1),
+        jumps: findings.as_ref().map_or(&[], |findings| &findings.jumps),
+        outliers: findings.as_ref().map_or(&[], |findings| &findings.outliers),
+    }
+}
+
+pub fn of_fits<'a>(table: &Table, outcomes: &'a [Outcome]) -> Chart<'a> {
+    let points: usize = outcomes.iter().map(|outcome| outcome.series.x.len()).sum();
+    let contents = match outcomes {
+        [only] => {
+            let noise = only.findings.iter().map(|findings| format!(", noise {}", rounded(findings.noise_level)));
+            format!("{} knots, {points} points{}", only.splines()[0].knots().len(), noise.collect::<String>())
+        }
+        _ => format!("{} series, {points} points", outcomes.len()),
+    };
     Chart {
-        title: format!("{}, {} points", plain.title, points.x.len()),
+        title: format!("{}: {contents}", file_name(&table.name)),
         labels: table.labels(),
-        x: &points.x,
-        y: &points.y,
-        curves,
-        ..plain
+        x_ticks: ticks(table.axis()),
+        layers: outcomes.iter().filter(|outcome| !outcome.curves.is_empty()).map(layer).collect(),
     }
 }

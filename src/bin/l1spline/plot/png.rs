@@ -5,7 +5,7 @@ use tiny_skia::{
     Color, FillRule, LineCap, LineJoin, Paint, Path, PathBuilder, Pixmap, PremultipliedColorU8, Stroke, Transform,
 };
 
-use super::chart::{Colour, HEIGHT, Point, Shape, WIDTH};
+use super::shape::{Colour, HEIGHT, Point, Shape, WIDTH};
 
 /// Pixels for each unit of the chart.
 const ZOOM: f64 = 1.7;

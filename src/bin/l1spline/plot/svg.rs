@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::chart::{Colour, HEIGHT, Point, Shape, WIDTH};
+use super::shape::{Colour, HEIGHT, Point, Shape, WIDTH};
 
 /// Text stays text: markup is escaped, and what XML forbids is replaced.
 fn escape(text: &str) -> String {

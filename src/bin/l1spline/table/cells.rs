@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use clap::ValueEnum;
 
+use super::{clock, date};
+
 /// In order of preference, where several would do.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Delimiter {
@@ -85,6 +87,10 @@ fn closing_quote(bytes: &[u8], open: usize) -> Option<usize> {
 
 /// A date, its time and its zone are one cell, even where spaces part the others.
 fn continues_a_date(before: &str, cell: &str) -> bool {
-    let is_word = ["AM", "PM", "UTC", "GMT"].iter().any(|word| cell.eq_ignore_ascii_case(word));
-    (is_word || cell.contains(':')) && super::date::looks_like(before) && (is_word || !super::date::looks_like(cell))
+    let is_word = ["AM", "PM"].iter().any(|word| cell.eq_ignore_ascii_case(word)) || clock::is_zone(cell);
+    if is_word {
+        before.contains(':') && (date::looks_like(before) || clock::Time::parse(before).is_some())
+    } else {
+        cell.contains(':') && date::looks_like(before) && !date::looks_like(cell)
+    }
 }

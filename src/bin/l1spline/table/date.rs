@@ -1,11 +1,17 @@
-//! Dates and timestamps. As x they are seconds since 1970; one without a zone counts as UTC.
+//! Dates, timestamps and quarters. As x they are seconds since 1970; one without a zone counts as UTC.
 
 use clap::ValueEnum;
-use jiff::Timestamp;
+use jiff::SignedDuration;
 use jiff::civil::{Date, DateTime};
-use jiff::tz::Offset;
+use jiff::fmt::strtime::BrokenDownTime;
+use jiff::fmt::temporal::Pieces;
+use serde::{Deserialize, Serialize};
 
-pub const DAY: f64 = 86_400.0;
+pub use super::clock::DAY;
+use super::clock::{Fields, Time};
+use super::number::split_fraction;
+
+const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
 const MONTHS: [&str; 12] = [
     "january",
     "february",
@@ -20,12 +26,22 @@ const MONTHS: [&str; 12] = [
     "november",
     "december",
 ];
+const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+/// Web servers' logs, C's `ctime`, Twitter's, and SDMX's months.
+const OTHER_FORMS: [&str; 4] = ["%d/%b/%Y:%H:%M:%S %z", "%a %b %e %H:%M:%S %Y", "%a %b %d %H:%M:%S %z %Y", "%YM%m"];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Order {
     Dmy,
     Mdy,
     Ymd,
+}
+
+/// How a file writes its quarters: `2020Q1`, `2020-Q1`, `Q1 2020`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Quarters {
+    year_first: bool,
+    separator: Option<char>,
 }
 
 /// A cell's parts, before the order of day and month is settled.
@@ -36,52 +52,152 @@ pub struct Written {
     is_dotted: bool,
     seconds: f64,
     pub has_zone: bool,
+    pub has_time: bool,
+    pub quarters: Option<Quarters>,
+    /// `Jan-24`, which is read as a month and year, but might be a month and day.
+    pub is_short_month: bool,
 }
 
 pub fn looks_like(cell: &str) -> bool {
     Written::parse(cell, false).is_some()
 }
 
+/// 20240105, with or without hours, minutes and seconds.
+pub fn is_compact(cell: &str) -> bool {
+    matches!(cell.len(), 8 | 10 | 12 | 14) && cell.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+fn named(word: &str, names: &[&str]) -> Option<i16> {
+    let starts = |name: &str| name.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
+    (1..).zip(names).find(|name| word.len() >= 3 && starts(name.1)).map(|name| name.0)
+}
+
+pub fn month_number(word: &str) -> Option<i16> {
+    named(word, &MONTHS)
+}
+
 impl Written {
-    /// With `compact`, eight digits are a date too.
+    /// With `compact`, bare digits are a date too.
     pub fn parse(cell: &str, compact: bool) -> Option<Self> {
+        if cell.len() < 5 || !cell.bytes().any(|byte| byte.is_ascii_digit()) {
+            return None;
+        }
+        if cell.bytes().all(|byte| byte.is_ascii_digit()) {
+            let time = if cell.len() > 8 { "T" } else { "" };
+            return (compact && is_compact(cell)).then(|| Self::iso(&[&cell[..8], time, &cell[8..]].concat()))?;
+        }
+        (Self::iso(cell).or_else(|| Self::quarter(cell)).or_else(|| Self::loose(cell, compact)))
+            .or_else(|| Self::other_form(cell))
+    }
+
+    fn of_day(year: i16, month: i8, day: i8) -> Self {
+        let fields = [(year, 4), (month.into(), 2), (day.into(), 2)];
+        Self {
+            fields,
+            is_dotted: false,
+            seconds: 0.0,
+            has_zone: false,
+            has_time: false,
+            quarters: None,
+            is_short_month: false,
+        }
+    }
+
+    fn of_jiff(date: Date, time: Option<jiff::civil::Time>, offset: Option<jiff::tz::Offset>) -> Self {
+        let since_midnight = |time: jiff::civil::Time| {
+            let minutes = 60.0 * f64::from(time.hour()) + f64::from(time.minute());
+            60.0 * minutes + (f64::from(time.second()) + f64::from(time.subsec_nanosecond()) / 1e9)
+        };
+        Self {
+            seconds: time.map_or(0.0, since_midnight) - offset.map_or(0.0, |offset| offset.seconds().into()),
+            has_zone: offset.is_some(),
+            has_time: time.is_some(),
+            ..Self::of_day(date.year(), date.month(), date.day())
+        }
+    }
+
+    fn iso(cell: &str) -> Option<Self> {
+        // jiff would take a leap second for the one before it, and a number beside a date for its hour.
+        let is_safe = !cell.contains(":60") && (!cell.contains(' ') || cell.contains(':'));
+        let pieces = cell.starts_with(|c: char| is_safe && c.is_ascii_digit()).then(|| Pieces::parse(cell).ok())??;
+        Some(Self::of_jiff(pieces.date(), pieces.time(), pieces.to_numeric_offset()))
+    }
+
+    fn other_form(cell: &str) -> Option<Self> {
+        if let Some(monday) = cell.contains("-W").then(|| Date::strptime("%G-W%V-%u", format!("{cell}-1")).ok()) {
+            return Some(Self::of_jiff(monday?, None, None));
+        }
+        let forms = OTHER_FORMS.iter().filter(|_| cell.bytes().any(|byte| byte.is_ascii_alphabetic()));
+        let parts = { forms }.find_map(|form| BrokenDownTime::parse(form, cell).ok())?;
+        let date = Date::new(parts.year().filter(|&year| year >= 1000)?, parts.month()?, parts.day().unwrap_or(1));
+        Some(Self::of_jiff(date.ok()?, parts.hour().and_then(|_| parts.to_time().ok()), parts.offset()))
+    }
+
+    fn quarter(cell: &str) -> Option<Self> {
+        let letters: Vec<char> = cell.chars().take(8).collect();
+        let (year, quarter, year_first, separator) = match letters[..] {
+            [a, b, c, d, 'Q' | 'q', quarter] => ([a, b, c, d], quarter, true, None),
+            [a, b, c, d, mark, 'Q' | 'q', quarter] => ([a, b, c, d], quarter, true, Some(mark)),
+            ['Q' | 'q', quarter, a, b, c, d] | [quarter, 'Q', a, b, c, d] => ([a, b, c, d], quarter, false, None),
+            ['Q' | 'q', quarter, mark, a, b, c, d] => ([a, b, c, d], quarter, false, Some(mark)),
+            _ => return None,
+        };
+        let year = year.iter().try_fold(0, |year, digit| Some(10 * year + digit.to_digit(10)? as i16))?;
+        let month = 3 * quarter.to_digit(10).filter(|quarter| (1..=4).contains(quarter))? as i8 - 2;
+        let quarters = Some(Quarters { year_first, separator });
+        separator.is_none_or(|mark| " -/:_.".contains(mark)).then(|| Self { quarters, ..Self::of_day(year, month, 1) })
+    }
+
+    /// Day, month and year in any order, with a time or without.
+    fn loose(cell: &str, compact: bool) -> Option<Self> {
         let time_start = cell.find(':').map(|colon| cell[..colon].trim_end_matches(|c: char| c.is_ascii_digit()).len());
         let (date, time) = cell.split_at(time_start.unwrap_or(cell.len()));
         let date = if time.is_empty() { date } else { date.strip_suffix(['T', 't', ' ', '_'])? };
-        let (seconds, has_zone) = if time.is_empty() { (0.0, false) } else { clock(time)? };
-        let mut words: Vec<&str> = date.split(['-', '/', '.', ' ', ',']).filter(|word| !word.is_empty()).collect();
-        if compact && date.len() == 8 && date.bytes().all(|byte| byte.is_ascii_digit()) {
+        let time = if time.is_empty() { None } else { Some(Time::parse(time).filter(Time::is_of_day)?) };
+        let is_field = |word: &&str| !word.is_empty() && *word != "at" && named(word, &WEEKDAYS).is_none();
+        let mut words: Vec<&str> = date.split(['-', '/', '.', ' ', ',']).filter(is_field).collect();
+        if compact && date.len() == 8 && is_compact(date) {
             words = vec![&date[..4], &date[4..6], &date[6..]];
         }
-        let field = |word: &str| match word.parse::<i16>() {
-            Ok(value) if matches!(word.len(), 1 | 2 | 4) && !word.starts_with('+') => Some((value, word.len())),
-            _ => (1..)
-                .zip(MONTHS)
-                .find(|month| word.len() >= 3 && month.1.starts_with(&word.to_lowercase()))
-                .map(|month| (month.0, 0)),
-        };
-        let fields = match words[..] {
-            [year, month] if year.len() == 4 && date.contains(['-', '/']) => [field(year)?, field(month)?, (1, 1)],
-            [month, year] if year.len() == 4 && (date.contains('/') || field(month)?.1 == 0) => {
-                [field(year)?, field(month)?, (1, 1)]
+        let field = |word: &str| {
+            let digits = ["st", "nd", "rd", "th"].iter().find_map(|end| word.strip_suffix(end)).unwrap_or(word);
+            match digits.parse::<i16>() {
+                Ok(value) if matches!(digits.len(), 1 | 2 | 4) && !word.starts_with('+') => Some((value, digits.len())),
+                _ => month_number(word).map(|month| (month, 0)),
             }
-            [first, second, third] => [field(first)?, field(second)?, field(third)?],
+        };
+        let fields: Vec<(i16, usize)> = words.iter().map(|word| field(word)).collect::<Option<_>>()?;
+        let is_short_month = matches!(fields[..], [(_, 0), (_, 2)]) && date.contains('-');
+        let fields = match fields[..] {
+            [year @ (_, 4), month] if date.contains(['-', '/']) || month.1 == 0 => [year, month, (1, 1)],
+            [month, year @ (_, 4)] if date.contains('/') || month.1 == 0 => [year, month, (1, 1)],
+            [month, year] if is_short_month => [(full_year(year.0), 4), month, (1, 1)],
+            [first, second, third] => [first, second, third],
             _ => return None,
         };
         let is_named = fields.iter().any(|field| field.1 == 0);
         let is_regular =
             ['-', '/', '.'].iter().any(|&mark| date.matches(mark).count() + 1 == words.len()) || words.concat() == date;
-        let written = Self { fields, is_dotted: date.contains('.'), seconds, has_zone };
+        let written = Self {
+            fields,
+            is_dotted: date.contains('.'),
+            seconds: time.map_or(0.0, |time| time.seconds(Fields::Hm)),
+            has_zone: time.is_some_and(|time| time.zone.is_some()),
+            has_time: time.is_some(),
+            quarters: None,
+            is_short_month,
+        };
         ((is_named || is_regular) && !date.starts_with('-') && !cell.ends_with(',')).then_some(written)
     }
 
-    /// The order that the cell's own form shows, whatever the other cells say.
-    pub fn evident_order(&self) -> Option<Order> {
+    /// The order that the cell's own form shows. The user's `given` order counts only where the form leaves a choice.
+    pub fn evident_order(&self, given: Option<Order>) -> Option<Order> {
         match self.fields.map(|field| field.1) {
             [4, _, _] => Some(Order::Ymd),
             [0, _, _] => Some(Order::Mdy),
             [_, 0, 4] => Some(Order::Dmy),
-            [_, _, 4] if self.is_dotted => Some(Order::Dmy),
+            [_, 0, _] if given == Some(Order::Mdy) => Some(Order::Dmy),
+            [_, _, 4] if self.is_dotted && given.is_none() => Some(Order::Dmy),
             _ => None,
         }
     }
@@ -90,7 +206,7 @@ impl Written {
         self.fields.iter().all(|field| field.1 < 4)
     }
 
-    /// `None` if there is no such date. Two-digit years run from 1969 to 2068.
+    /// `None` if there is no such date.
     pub fn instant(&self, order: Order) -> Option<f64> {
         let [a, b, c] = self.fields;
         let (year, month, day) = match order {
@@ -99,61 +215,51 @@ impl Written {
             Order::Mdy => (c, a, b),
         };
         let year = match year {
+            _ if day.1 == 0 => return None,
             (year, 4) => year,
-            (year, 2) if day.1 != 0 => year + if year < 69 { 2000 } else { 1900 },
+            (year, 2) => full_year(year),
             _ => return None,
         };
-        midnight(Date::new(year, month.0.try_into().ok()?, day.0.try_into().ok()?).ok()?)
-            .map(|start| start + self.seconds)
+        Some(midnight(Date::new(year, month.0.try_into().ok()?, day.0.try_into().ok()?).ok()?) + self.seconds)
     }
 }
 
-pub fn midnight(date: Date) -> Option<f64> {
-    Some(Offset::UTC.to_timestamp(date.at(0, 0, 0, 0)).ok()?.as_second() as f64)
+/// Two-digit years run from 1969 to 2068.
+fn full_year(short: i16) -> i16 {
+    short + if short < 69 { 2000 } else { 1900 }
 }
 
-/// Seconds since midnight UTC, and whether a zone was given.
-fn clock(text: &str) -> Option<(f64, bool)> {
-    let (time, suffix) =
-        text.split_at(text.find(|c: char| !(c.is_ascii_digit() || ":.,".contains(c))).unwrap_or(text.len()));
-    let mut parts = time.splitn(3, ':');
-    let (hour, minute): (u8, u8) =
-        (parts.next()?.parse().ok()?, parts.next().filter(|part| part.len() == 2)?.parse().ok()?);
-    let second: f64 = parts.next().map_or(Some(0.0), |part| part.replace(',', ".").parse().ok())?;
-    let suffix = suffix.trim().to_ascii_uppercase();
-    let (hour, zone) = match suffix.split_at_checked(2) {
-        Some((half @ ("AM" | "PM"), zone)) if (1..=12).contains(&hour) => {
-            (hour % 12 + 12 * u8::from(half == "PM"), zone.trim())
-        }
-        _ => (hour, suffix.as_str()),
-    };
-    let offset = match zone.trim_start_matches("UTC").trim_start_matches("GMT") {
-        "" | "Z" => 0.0,
-        signed => {
-            let digits = signed.strip_prefix(['+', '-'])?.replace(':', "");
-            let (hours, minutes) = digits.split_at_checked(digits.len().min(2))?;
-            let minutes: u8 =
-                if minutes.is_empty() { 0 } else { minutes.parse().ok().filter(|&minutes| minutes < 60)? };
-            let size =
-                3600.0 * f64::from(hours.parse::<u8>().ok().filter(|&hours| hours < 24)?) + 60.0 * f64::from(minutes);
-            if signed.starts_with('-') { -size } else { size }
-        }
-    };
-    let seconds = 3600.0 * f64::from(hour) + 60.0 * f64::from(minute) + second;
-    (minute < 60 && second < 61.0 && seconds < DAY + 1.0).then_some((seconds - offset, !zone.is_empty()))
+pub fn midnight(date: Date) -> f64 {
+    date.duration_since(EPOCH.date()).as_secs() as f64
 }
 
+/// To the second below, in the years 0 to 9999.
 pub fn civil(seconds: f64) -> Option<DateTime> {
-    let whole = seconds.floor();
-    let microseconds = (whole as i64).checked_mul(1_000_000)?.checked_add(((seconds - whole) * 1e6).round() as i64)?;
-    Some(Offset::UTC.to_datetime(Timestamp::from_microsecond(microseconds).ok()?))
+    EPOCH.checked_add(SignedDuration::from_secs(seconds.floor() as i64)).ok().filter(|moment| moment.year() >= 0)
 }
 
-/// ISO 8601, without the time if that is midnight and `short` allows.
-pub fn format(seconds: f64, short: bool) -> String {
-    match civil(seconds) {
-        Some(moment) if short && seconds % DAY == 0.0 => moment.date().to_string(),
-        Some(moment) => moment.to_string(),
-        None => super::number::exact(seconds),
+/// A date whose order is evident.
+pub fn read(text: &str, compact: bool) -> Option<f64> {
+    Written::parse(text, compact).and_then(|written| written.instant(written.evident_order(None)?))
+}
+
+/// ISO 8601, with as many decimals as it takes to read back the same, and no time if it is midnight and `short`.
+pub fn write(seconds: f64, short: bool) -> Option<String> {
+    let moment = civil(seconds)?;
+    match seconds.fract() {
+        _ if short && seconds % DAY == 0.0 => Some(moment.date().to_string()),
+        0.0 => Some(moment.to_string()),
+        _ => split_fraction(seconds)
+            .map(|(_, fraction)| format!("{moment}{fraction}"))
+            .find(|text| read(text, false) == Some(seconds)),
+    }
+}
+
+impl Quarters {
+    /// `None` unless a quarter starts then.
+    pub fn write(self, seconds: f64) -> Option<String> {
+        let day = civil(seconds).filter(|day| seconds % DAY == 0.0 && day.day() == 1 && day.month() % 3 == 1)?;
+        let (year, quarter, mark) = (day.year(), day.month() / 3 + 1, String::from_iter(self.separator));
+        Some(if self.year_first { format!("{year:04}{mark}Q{quarter}") } else { format!("Q{quarter}{mark}{year:04}") })
     }
 }

@@ -1,12 +1,19 @@
-//! Works out, from the top of a file, what parts its cells and where its data starts.
+//! Works out, from the top of a file, where its data starts and what its columns are called.
 
-use clap::ValueEnum;
-
+use super::Options;
 use super::cells::Delimiter;
-use super::columns::{Columns, Content, same_name};
-use super::records::is_comment;
-use super::{Options, Record, date, number};
-use crate::failure::{Failure, Result, fail, quoted};
+use super::content::{Content, is_bad_number, is_value_like};
+use super::delimiting::{check_comma_is_a_delimiter, choose_delimiter};
+use super::names::{is_time, is_unit_or_type, same_name};
+use super::number::Decimal;
+use super::profile::Profile;
+use super::records::{Record, is_comment, is_surely_comment};
+use crate::failure::{Result, fail};
+
+/// The names are in one of this many rows above the data.
+const HEADER_ROWS: usize = 5;
+/// The most rows that show what each column holds.
+const BODY_ROWS: usize = 400;
 
 #[derive(Debug)]
 pub struct Layout {
@@ -14,59 +21,11 @@ pub struct Layout {
     /// The records above the data, and how many of them are neither header, comment nor empty.
     pub preamble: usize,
     pub titles: usize,
+    /// The filled cells of each row of text just above the data, which may come again further down.
+    pub headers: Vec<Vec<String>>,
     pub width: usize,
-    pub columns: Columns,
-}
-
-fn is_value(cell: &str) -> bool {
-    number::readings(cell) != (None, None) || date::looks_like(cell)
-}
-
-/// A cell that is meant as a value, even if it is a bad one.
-fn is_value_like(cell: &str) -> bool {
-    let start = cell.trim_start_matches(['-', '+', '−', '.', '$', '€', '£', '(', '<', '>']);
-    start.starts_with(|c: char| c.is_ascii_digit()) || is_value(cell) || cell.parse::<f64>().is_ok()
-}
-
-fn choose_delimiter(head: &[Record]) -> Delimiter {
-    let declared = head.first().and_then(|first| first.text.trim_matches('"').strip_prefix("sep="));
-    let score = |delimiter: &&Delimiter| {
-        let (mut values, mut others) = (0, 0);
-        for record in head.iter().rev().filter(|record| !is_comment(&record.text)).step_by(1 + head.len() / 64) {
-            let cells = delimiter.cells(&record.text);
-            let found = cells.iter().filter(|cell| is_value(cell)).count();
-            values += found.min(2);
-            others += cells.iter().filter(|cell| is_value_like(cell)).count() - found;
-        }
-        (std::cmp::Reverse(values), others)
-    };
-    let best = || Delimiter::value_variants().iter().min_by_key(score).copied().unwrap_or(Delimiter::Comma);
-    declared.and_then(|mark| Delimiter::from_str(mark, true).ok()).unwrap_or_else(best)
-}
-
-/// `12,5` is two whole numbers or one with a decimal comma.
-fn check_comma_is_a_delimiter(rows: &[Vec<&str>], has_title: bool) -> Result<bool> {
-    let whole = |cell: &str| cell.parse::<i64>().ok();
-    let is_pair = |row: &Vec<&str>| match row[..] {
-        [first] => first.is_empty() || whole(first).is_some(),
-        [first, second] => {
-            whole(first).is_some() && !second.is_empty() && second.bytes().all(|byte| byte.is_ascii_digit())
-        }
-        _ => false,
-    };
-    let firsts: Vec<i64> = rows.iter().filter_map(|row| whole(row[0])).collect();
-    let is_ordered = firsts.is_sorted_by(|a, b| a < b) || firsts.is_sorted_by(|a, b| a > b);
-    if !rows.iter().all(is_pair) || (is_ordered && !has_title) {
-        return Ok(true);
-    }
-    if has_title && rows.iter().any(|row| row.get(1).is_some_and(|second| second.len() > 1 && second.starts_with('0')))
-    {
-        return Ok(false);
-    }
-    let example = quoted(&rows.iter().find(|row| row.len() == 2).unwrap_or(&rows[0]).join(","));
-    Err(Failure::Ambiguous(format!(
-        "{example} may be two columns or one decimal: give --delimiter comma or --decimal comma"
-    )))
+    /// The first column is text, so that a row of data may start with `#`.
+    pub starts_with_text: bool,
 }
 
 /// The cells of the records at the top of a file.
@@ -74,77 +33,128 @@ struct Sample<'a> {
     head: &'a [Record],
     delimiter: Delimiter,
     rows: Vec<Vec<&'a str>>,
-    /// The records that are neither comments nor empty.
+    /// The records that are not empty.
     content: Vec<usize>,
+    comments: Vec<bool>,
 }
 
 impl<'a> Sample<'a> {
     fn new(head: &'a [Record], delimiter: Delimiter) -> Self {
-        let rows: Vec<_> = head.iter().map(|record| delimiter.cells(&record.text)).collect();
-        let has_content = |&row: &usize| !is_comment(&head[row].text) && rows[row].iter().any(|cell| !cell.is_empty());
-        Self { head, delimiter, content: (0..head.len()).filter(has_content).collect(), rows }
+        let rows: Vec<Vec<&str>> = head.iter().map(|record| delimiter.cells(&record.text)).collect();
+        let content = (0..head.len()).filter(|&row| rows[row].iter().any(|cell| !cell.is_empty())).collect();
+        let mut comments: Vec<bool> = head.iter().map(|record| is_comment(&record.text)).collect();
+        // If nothing else has the form of data, then its rows all start with a name such as `#7a`.
+        let has_form = |&row: &usize| {
+            let values = rows[row].iter().filter(|cell| Content::of_cell(cell).has_values());
+            !is_surely_comment(&head[row].text) && values.take(2).count() == 2
+        };
+        if comments.contains(&true) && (0..head.len()).filter(|&row| !comments[row]).filter(has_form).nth(1).is_none() {
+            let named: Vec<usize> = (0..head.len()).filter(|&row| comments[row]).filter(has_form).collect();
+            named.iter().filter(|_| named.len() > 2).for_each(|&row| comments[row] = false);
+        }
+        Self { head, delimiter, content, rows, comments }
     }
 
     fn cell(&self, row: usize, column: usize) -> &'a str {
         self.rows[row].get(column).copied().unwrap_or("")
     }
 
-    /// The last half of the rows that hold any value, which titles do not reach.
-    fn body(&self) -> Vec<usize> {
-        let rows: Vec<usize> =
-            self.content.iter().copied().filter(|&row| self.rows[row].iter().any(|cell| is_value_like(cell))).collect();
-        rows[rows.len() / 2..].to_vec()
+    fn is_comment(&self, row: usize) -> bool {
+        self.comments[row]
     }
 
-    /// What a column holds in the `body` rows. Bad values count as numbers, so that they are reported, not passed over.
-    fn content(&self, body: &[usize], column: usize, options: &Options) -> Content {
-        let cells: Vec<&str> =
-            body.iter().map(|&row| self.cell(row, column)).filter(|cell| !options.is_missing(cell)).collect();
-        let mostly = |test: fn(&str) -> bool| 2 * cells.iter().filter(|cell| test(cell)).count() >= cells.len();
-        match cells[..] {
-            [] if self.content.iter().any(|&row| is_value(self.cell(row, column))) => Content::Numbers,
-            [] => Content::Nothing,
-            _ if mostly(date::looks_like) => Content::Dates,
-            _ if mostly(is_value_like) => Content::Numbers,
-            _ => Content::Text,
-        }
+    fn filled(&self, row: usize) -> impl Iterator<Item = &'a str> {
+        self.rows[row].iter().copied().filter(|cell| !cell.is_empty())
+    }
+
+    /// Rows that are surely data: of those with two values, or else with one, the last half, which titles do not reach.
+    fn body(&self) -> Vec<usize> {
+        let holding = |least: usize| -> Vec<usize> {
+            let holds = |row: usize| self.filled(row).filter(|cell| is_value_like(cell)).nth(least - 1).is_some();
+            self.content.iter().copied().filter(|&row| !self.is_comment(row) && holds(row)).collect()
+        };
+        let (one, two) = (holding(1), holding(2));
+        let rows = if two.len() >= 2 && 5 * two.len() >= one.len() { two } else { one };
+        rows[rows.len() / 2..].iter().copied().step_by(1 + rows.len() / (2 * BODY_ROWS)).collect()
+    }
+
+    /// What a column holds in the `body` rows, or in any if it is empty there, and how many of them it fills.
+    fn content(&self, body: &[usize], column: usize, options: &Options) -> (Content, usize) {
+        let cells = |rows: &[usize]| -> Vec<&str> {
+            rows.iter().map(|&row| self.cell(row, column)).filter(|cell| !options.is_missing(cell)).collect()
+        };
+        let is_number = |cell: &&str| Content::of_cell(cell) == Content::Numbers;
+        let content = match Content::of_column(&cells(body)) {
+            Content::Nothing if cells(&self.content).iter().any(is_number) => Content::Numbers,
+            content => content,
+        };
+        (content, body.iter().filter(|&&row| !self.cell(row, column).is_empty()).count())
     }
 
     /// How many rows of content lie above the data, judged by the `key` columns. A row that is part value and part
     /// text is data, and so an error, unless a row of text alone follows it.
-    fn rows_above(&self, key: &[usize], options: &Options) -> usize {
-        let is_whole = |&row: &usize| key.iter().all(|&column| is_value(self.cell(row, column)));
+    fn rows_above(&self, key: &[(usize, Content)], width: usize, options: &Options) -> usize {
+        let fits = |row: usize, &(column, content): &(usize, Content)| content.admits(self.cell(row, column));
         let is_text = |&row: &usize| {
-            let cells = || key.iter().map(|&column| self.cell(row, column));
-            if cells().any(|cell| is_value(cell) || cell.parse::<f64>().is_ok()) {
+            let cells = || key.iter().map(|key| self.cell(row, key.0));
+            let is_value = |cell: &str| cell.parse::<f64>().is_ok() || is_bad_number(cell);
+            let first = self.cell(row, key[0].0);
+            match () {
+                () if self.is_comment(row) => false,
+                // Columns may be named by numbers.
+                () if is_time(first) && !is_value_like(first) => true,
                 // A title such as `Station 12` falls into columns too.
-                return self.delimiter == Delimiter::Space && key[0] == 0 && !is_value_like(self.cell(row, 0));
+                () if cells().any(is_value) || key.iter().any(|key| fits(row, key)) => {
+                    (self.delimiter == Delimiter::Space && key[0].0 == 0 && !is_value_like(first))
+                        || self.rows[row].len() > width && !fits(row, &key[0]) && !is_value_like(first)
+                }
+                () => cells().any(|cell| !options.is_missing(cell)) || cells().all(str::is_empty),
             }
-            cells().any(|cell| !options.is_missing(cell)) || cells().all(str::is_empty)
         };
-        let whole = self.content.iter().position(is_whole).unwrap_or(self.content.len());
-        self.content[..whole].iter().rposition(is_text).map_or(0, |last| last + 1)
+        let is_whole = |&row: &usize| !self.is_comment(row) && key.iter().all(|key| fits(row, key));
+        let first = |test: &dyn Fn(&usize) -> bool| self.content.iter().position(test);
+        let whole = first(&|row| is_whole(row) && self.rows[*row].len() == width).or_else(|| first(&is_whole));
+        self.content[..whole.unwrap_or(self.content.len())].iter().rposition(is_text).map_or(0, |last| last + 1)
     }
 
-    /// The last full row of text above the data that is no row of units, or else the last comment.
-    fn header(&self, above: usize, start: usize, width: usize, options: &Options) -> Option<usize> {
-        let could_be = |row: &usize| self.rows[*row].iter().filter(|cell| !cell.is_empty()).count() >= width.min(2);
-        let nearest = || self.content[..above].iter().rev().copied().take(3).filter(could_be);
-        let wanted = || [&options.x, &options.y].into_iter().flatten().filter(|name| !is_value(name));
-        let has_wanted = |&row: &usize| wanted().any(|name| self.rows[row].iter().any(|cell| same_name(cell, name)));
-        let is_unit = |cell: &&str| cell.is_empty() || *cell == "-" || cell.starts_with(['[', '(']);
-        (nearest().find(has_wanted))
-            .or_else(|| nearest().find(|&row| !self.rows[row].iter().all(is_unit)))
-            .or_else(|| (0..start).rev().find(|&row| is_comment(&self.head[row].text)))
+    /// Of the `titles`, the last full row that is no row of units or types; or else the last comment before `start`.
+    fn header(&self, titles: &[usize], start: usize, width: usize, options: &Options) -> Option<usize> {
+        let could_be = |row: &usize| self.filled(*row).count() >= width.min(2);
+        // A setting such as `Peak, 5.2` is no header, and ends the search for one.
+        let is_setting = |&row: &usize| {
+            Some(&row) != titles.last()
+                && self.filled(row).count() == 2
+                && self.filled(row).any(|cell| cell.parse::<f64>().is_ok())
+        };
+        let nearest =
+            || titles.iter().rev().copied().take(HEADER_ROWS).take_while(|row| !is_setting(row)).filter(could_be);
+        let wanted = || [&options.x, &options.y].into_iter().flatten().filter(|name| !is_value_like(name));
+        let has_wanted = |&row: &usize| wanted().any(|name| self.filled(row).any(|cell| same_name(cell, name)));
+        let is_units = |&row: &usize| {
+            let (units, all) =
+                (self.filled(row).filter(|cell| is_unit_or_type(cell)).count(), self.filled(row).count());
+            let is_bracketed = self.filled(row).all(|cell| cell == "-" || cell.starts_with(['[', '(']));
+            let is_above =
+                |other: usize| other < row && self.rows[other].len() >= width && self.filled(other).count() >= all;
+            is_bracketed || (2 * units > all && nearest().any(is_above))
+        };
+        let comments = || (0..start).rev().filter(|&row| self.is_comment(row));
+        let is_named = |&row: &usize| {
+            self.names(row, width)
+                .is_some_and(|names| 2 * names.iter().filter(|name| is_unit_or_type(name)).count() <= names.len())
+        };
+        (nearest().find(has_wanted).or_else(|| nearest().find(|row| !is_units(row))))
+            .or_else(|| comments().take(2).find(is_named))
+            .or_else(|| comments().next())
     }
 
     /// Whether the commas of rows without a header part columns, rather than decimals.
-    fn has_comma_columns(&self, above: usize, has_title: bool, options: &Options) -> Result<bool> {
-        let rows: Vec<_> = self.content[above..].iter().map(|&row| self.rows[row].clone()).collect();
-        let is_quoted = self.content[above..].iter().any(|&row| self.head[row].text.contains('"'));
+    fn has_comma_columns(&self, data: &[usize], has_title: bool, options: &Options) -> Result<bool> {
+        let rows: Vec<&[&str]> = data.iter().map(|&row| &self.rows[row][..]).collect();
+        let is_quoted = data.iter().any(|&row| self.head[row].text.contains('"'));
         match options.decimal {
             _ if is_quoted || rows.iter().all(|row| row.len() != 2) => Ok(true),
-            Some(decimal) => Ok(decimal == number::Decimal::Point),
+            Some(decimal) => Ok(decimal == Decimal::Point),
             None => check_comma_is_a_delimiter(&rows, has_title),
         }
     }
@@ -168,34 +178,69 @@ impl<'a> Sample<'a> {
     }
 }
 
+/// The two fullest columns of values tell data from text.
+fn key_columns(contents: &[(Content, usize)], rows: usize) -> Vec<(usize, Content)> {
+    let mut columns: Vec<usize> = (0..contents.len()).filter(|&column| contents[column].0.has_values()).collect();
+    columns.sort_by_key(|&column| 4 * contents[column].1 < 3 * rows);
+    columns.truncate(2);
+    columns.sort_unstable();
+    columns.into_iter().map(|column| (column, contents[column].0)).collect()
+}
+
 impl Layout {
-    pub fn infer(head: &[Record], options: &Options) -> Result<Self> {
+    /// Also gives each column's cells in the rows of data.
+    pub fn infer<'a>(head: &'a [Record], options: &Options) -> Result<(Self, Vec<Profile<'a>>)> {
         let delimiter = options.delimiter.unwrap_or_else(|| choose_delimiter(head));
         let sample = Sample::new(head, delimiter);
         let body = sample.body();
         let mut widths: Vec<usize> = body.iter().map(|&row| sample.rows[row].len()).collect();
         widths.sort_unstable();
         let Some(&width) = widths.get(widths.len() / 2) else { return fail("it holds no rows of numbers") };
-        let mut contents: Vec<Content> = (0..width).map(|column| sample.content(&body, column, options)).collect();
-        let has_values = |&column: &usize| matches!(contents[column], Content::Numbers | Content::Dates);
-        let key: Vec<usize> = (0..width).filter(has_values).take(2).collect();
+        let mut contents: Vec<_> = (0..width).map(|column| sample.content(&body, column, options)).collect();
+        let key = key_columns(&contents, body.len());
         if key.is_empty() {
             return fail("no column holds numbers");
         }
 
-        let above = sample.rows_above(&key, options);
-        let start = sample.content.get(above).copied().unwrap_or(head.len());
-        let header = sample.header(above, start, width, options);
+        let (above, below) = sample.content.split_at(sample.rows_above(&key, width, options));
+        let starts_with_text = contents[0].0 == Content::Text;
+        let is_data = |&row: &usize| {
+            let has_form =
+                || sample.rows[row].len() == width && key.iter().all(|key| key.1.admits(sample.cell(row, key.0)));
+            !sample.is_comment(row) || (starts_with_text && has_form())
+        };
+        let mut data: Vec<usize> = below.iter().copied().filter(is_data).collect();
+        let start = data.first().copied().unwrap_or(head.len());
+        let titles: Vec<usize> = above.iter().copied().filter(|&row| !sample.is_comment(row)).collect();
+        let header = sample.header(&titles, start, width, options);
         let names = header.and_then(|header| sample.names(header, width)).unwrap_or_default();
-        let titles = sample.content[..above].iter().filter(|&&row| names.is_empty() || Some(row) != header).count();
+        data.retain(|&row| key.iter().any(|key| key.1.admits(sample.cell(row, key.0))));
         let is_in_doubt = delimiter == Delimiter::Comma && options.delimiter.is_none() && names.len() < 2;
-        if is_in_doubt && !sample.has_comma_columns(above, above > 0, options)? {
+        if is_in_doubt && !sample.has_comma_columns(&data, !titles.is_empty(), options)? {
             return Self::infer(head, &Options { delimiter: Some(Delimiter::Semicolon), ..options.clone() });
         }
         if names.len() > 1 {
-            contents.resize(names.len(), Content::Nothing);
+            contents.resize(names.len(), (Content::Nothing, 0));
         }
-        let columns = Columns::choose(&names, &contents, options)?;
-        Ok(Self { delimiter, preamble: start, titles, width: contents.len(), columns })
+        // Totals and footers have no say in what a column is like.
+        data.retain(|&row| {
+            let fits = |key: &(usize, Content)| key.1.admits(sample.cell(row, key.0));
+            let is_placed = fits(&key[0]) || options.is_missing(sample.cell(row, key[0].0));
+            key.iter().all(fits) || (is_placed && sample.rows[row].len() >= width)
+        });
+        let profile = |(index, content): (usize, &(Content, usize))| {
+            let cells = data.iter().map(|&row| (head[row].line, sample.cell(row, index)));
+            Profile::new(index, names.get(index), content.0, cells, options)
+        };
+        let headers = titles.iter().rev().take(HEADER_ROWS).map(|&row| sample.filled(row).map(str::to_owned).collect());
+        let layout = Self {
+            delimiter,
+            preamble: start,
+            titles: titles.iter().filter(|&&row| names.is_empty() || Some(row) != header).count(),
+            headers: headers.collect(),
+            width: contents.len(),
+            starts_with_text,
+        };
+        Ok((layout, contents.iter().enumerate().map(profile).collect()))
     }
 }

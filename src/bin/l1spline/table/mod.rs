@@ -1,328 +1,232 @@
 //! Reads tables as people save them. docs/command.md lists the rules.
+//!
+//! Bytes from a `source` become `records`. A sample of those shows the `layout`, the `columns` and the `notation`.
+//! Then `rows` turns each record into values, or `plain` many at once, and the `sorter` puts them in their `series`.
 
+mod abscissa;
 mod axis;
 mod cells;
+pub mod clock;
 mod columns;
+mod content;
 pub mod date;
+mod delimiting;
 mod layout;
+mod mixture;
+mod names;
 mod notation;
 pub mod number;
+mod options;
 mod plain;
+mod profile;
 mod records;
+mod remarks;
+mod rows;
+mod series;
+mod sorter;
+mod source;
+mod unit;
+mod wording;
+mod workbook;
 
 use std::collections::VecDeque;
-use std::fs::File;
-use std::io::{self, Read};
-use std::ops::Range;
 use std::path::Path;
 
 pub use axis::Axis;
 use cells::Delimiter;
-use columns::Column;
+use columns::Columns;
 use layout::Layout;
 use notation::Notation;
-use records::{Records, is_comment};
+pub use options::Options;
+use records::{Record, Records, is_surely_comment};
+use rows::Rows;
+pub use series::{Row, Series};
+use sorter::Sorter;
+pub use source::Source;
 
-use crate::failure::{Failure, Result, fail, quoted};
+use crate::choices::Selection;
+use crate::failure::{Failure, Result};
 
 /// The records that are read to work out a file's form, at first and at most.
 const FIRST_SAMPLE: usize = 100;
 const LAST_SAMPLE: usize = 200_000;
 const SAMPLE_BYTES: usize = 64 << 20;
-
-#[derive(Debug, Clone, Default, clap::Args)]
-#[command(next_help_heading = "Reading the file (all are worked out if not given)")]
-pub struct Options {
-    /// The x column: a name, a number from 1, or `row` for the row number
-    #[arg(long, value_name = "COLUMN")]
-    pub x: Option<String>,
-    /// The y column: a name or a number from 1
-    #[arg(long, value_name = "COLUMN")]
-    pub y: Option<String>,
-    /// A column of weights [default: none]
-    #[arg(long, value_name = "COLUMN")]
-    pub weights: Option<String>,
-    /// What parts the cells
-    #[arg(long)]
-    delimiter: Option<Delimiter>,
-    /// The decimal mark
-    #[arg(long, value_name = "MARK")]
-    decimal: Option<number::Decimal>,
-    /// The order of day, month and year
-    #[arg(long, value_name = "ORDER")]
-    dates: Option<date::Order>,
-    /// Another cell that means "no value", besides empty, NA, N/A and #N/A
-    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
-    missing: Vec<String>,
-    /// Pass over this many lines first
-    #[arg(long, value_name = "LINES")]
-    skip: Option<u64>,
-}
-
-impl Options {
-    fn is_missing(&self, cell: &str) -> bool {
-        let marks = ["NA", "N/A", "#N/A"].into_iter().chain(self.missing.iter().map(String::as_str));
-        cell.is_empty() || { marks }.any(|mark| cell.eq_ignore_ascii_case(mark))
-    }
-}
-
-#[derive(Debug)]
-struct Record {
-    line: u64,
-    text: String,
-}
-
-/// Points in the order of the file, and the lines that they came from.
-#[derive(Debug, Default)]
-pub struct Points {
-    pub x: Vec<f64>,
-    pub y: Vec<f64>,
-    pub weights: Option<Vec<f64>>,
-    /// The index and line of each point that does not follow on the line after the one before it.
-    jumps: Vec<(usize, u64)>,
-}
-
-impl Points {
-    #[inline]
-    fn push(&mut self, line: u64, [x, y, weight]: [f64; 3]) {
-        let index = self.x.len();
-        if self.jumps.last().is_none_or(|&(first, start)| start + (index - first) as u64 != line) {
-            self.jumps.push((index, line));
-        }
-        self.x.push(x);
-        self.y.push(y);
-        self.weights.iter_mut().for_each(|weights| weights.push(weight));
-    }
-
-    pub fn line(&self, index: usize) -> u64 {
-        let before = &self.jumps[..self.jumps.partition_point(|jump| jump.0 <= index)];
-        before.last().map_or(0, |&(first, line)| line + (index - first) as u64)
-    }
-}
+/// A form that only more rows could make sure of is taken as it is after this many.
+const PROVISIONAL_SAMPLE: usize = 25_600;
 
 pub struct Table {
     /// The file's name, for messages.
     pub name: String,
+    sheets: Option<(String, Vec<String>)>,
     records: Records,
     sampled: VecDeque<Record>,
-    options: Options,
-    layout: Layout,
-    notation: Notation,
-    cells: Vec<Range<usize>>,
-    rows: u64,
-    skipped: u64,
-    first_skipped: u64,
+    rows: Rows,
+    sorter: Sorter,
+    /// x is numbers such as 20240105.
+    has_compact_numbers: bool,
+    /// Whether rows of plain numbers can take the short cut, and how many bytes of them have just done so.
+    plain: Option<usize>,
 }
 
-/// Opens a file, or standard input for `-`, and gives its name for messages.
-pub fn open(path: &Path) -> Result<(Box<dyn Read>, String)> {
-    if path == Path::new("-") {
-        return Ok((Box::new(io::stdin().lock()), "standard input".to_owned()));
+/// A stream does not wait for more rows than it must.
+fn sample(records: &mut Records, options: &Options, is_stream: bool) -> Result<(Rows, VecDeque<Record>, bool)> {
+    let (mut head, mut text, mut bytes, mut wanted, mut numeric) = (Vec::new(), String::new(), 0, FIRST_SAMPLE, 0);
+    loop {
+        // Only rows that may be data count, so that a long preamble does not fill the sample.
+        let mut is_last = false;
+        while numeric < wanted && !is_last {
+            let line = records.next(&mut text)?;
+            is_last = line.is_none() || head.len() >= LAST_SAMPLE || bytes >= SAMPLE_BYTES;
+            bytes += text.len();
+            numeric += usize::from(!is_surely_comment(&text) && text.bytes().any(|byte| byte.is_ascii_digit()));
+            head.extend(line.map(|line| Record { line, text: text.clone() }));
+        }
+        let form = Layout::infer(&head, options).and_then(|(layout, profiles)| {
+            let columns = Columns::choose(&profiles, options)?;
+            let notation = Notation::infer(&profiles, &columns, layout.delimiter, options)?;
+            let is_compact = columns.x.0.first().is_some_and(|x| profiles[x.0.index].has_compact_dates());
+            Ok((is_compact && notation.axis == Axis::Numbers, Rows::new(layout, columns, notation, options.clone())))
+        });
+        let may_wait = !is_last && !is_stream && wanted < PROVISIONAL_SAMPLE;
+        match form {
+            Err(Failure::Ambiguous(_)) if !is_last => wanted *= 4,
+            Err(_) if may_wait => wanted *= 16,
+            Ok((_, rows)) if may_wait && (rows.columns.is_provisional || rows.notation.is_provisional()) => {
+                wanted *= 16
+            }
+            Err(failure) => return Err(failure),
+            Ok((is_compact, rows)) => {
+                let data = head.split_off(rows.layout.preamble);
+                return Ok((rows, data.into(), is_compact));
+            }
+        }
     }
-    let name = path.display().to_string();
-    Ok((Box::new(File::open(path).map_err(|failure| Failure::io(&format!("open {name}"), &failure))?), name))
 }
 
 impl Table {
-    pub fn open(path: &Path, options: &Options) -> Result<Self> {
-        let (source, name) = open(path)?;
-        Self::new(source, name.clone(), options).map_err(|failure| failure.at(name))
+    pub fn open(path: &Path, options: &Options, is_stream: bool) -> Result<Self> {
+        let source = Source::open(path, options.sheet.as_deref(), is_stream)?;
+        let name = source.name.clone();
+        Self::new(source, options.clone(), is_stream).map_err(|failure| failure.at(name))
     }
 
-    fn new(source: Box<dyn Read>, name: String, options: &Options) -> Result<Self> {
-        let (mut records, mut head, mut bytes) = (Records::new(source)?, Vec::new(), 0);
+    fn new(Source { bytes, name, sheets }: Source, mut options: Options, is_stream: bool) -> Result<Self> {
+        options.delimiter = sheets.as_ref().map(|_| Delimiter::Tab).or(options.delimiter);
+        let mut records = Records::new(bytes)?;
         for _ in 0..options.skip.unwrap_or(0) {
             if !records.skip_line()? {
                 break;
             }
         }
-        let (mut text, mut wanted, mut numeric) = (String::new(), FIRST_SAMPLE, 0);
-        loop {
-            // Only rows that may be data count, so that a long preamble does not fill the sample.
-            let mut is_last = false;
-            while numeric < wanted && !is_last {
-                let line = records.next(&mut text)?;
-                is_last = line.is_none() || head.len() >= LAST_SAMPLE || bytes >= SAMPLE_BYTES;
-                bytes += text.len();
-                numeric += usize::from(!is_comment(&text) && text.bytes().any(|byte| byte.is_ascii_digit()));
-                head.extend(line.map(|line| Record { line, text: text.clone() }));
-            }
-            let form = Layout::infer(&head, options)
-                .and_then(|layout| Ok((Notation::infer(&head[layout.preamble..], &layout, options)?, layout)));
-            match form {
-                Err(Failure::Ambiguous(_)) if !is_last => wanted *= 4,
-                Err(failure) => return Err(failure),
-                Ok((notation, layout)) => {
-                    let (sampled, options) = (head.split_off(layout.preamble).into(), options.clone());
-                    return Ok(Self {
-                        name,
-                        records,
-                        sampled,
-                        options,
-                        layout,
-                        notation,
-                        cells: Vec::new(),
-                        rows: 0,
-                        skipped: 0,
-                        first_skipped: 0,
-                    });
-                }
-            }
-        }
+        let (rows, sampled, has_compact_numbers) = sample(&mut records, &options, is_stream)?;
+        let is_plain = rows.notation.axis == Axis::Numbers
+            && options.missing.is_empty()
+            && rows.columns.by.is_none()
+            && rows.columns.notes.is_empty()
+            && rows.notation.units.iter().all(|unit| unit.label.is_empty());
+        let sorter = Sorter::new(&rows.columns, rows.notation.days, options.fill);
+        Ok(Self { name, sheets, records, sampled, rows, sorter, has_compact_numbers, plain: is_plain.then_some(0) })
     }
 
     pub fn axis(&self) -> Axis {
-        self.notation.axis
+        self.rows.notation.axis
     }
 
-    /// The names of x and y.
-    pub fn labels(&self) -> (String, String) {
-        (self.layout.columns.x.as_ref().map_or("row".to_owned(), Column::label), self.layout.columns.y.label())
+    /// One series for each group and y column.
+    pub fn read_all(&mut self) -> Result<Vec<Series>> {
+        self.read(|_| true)?;
+        self.settle_days();
+        self.take()
     }
 
-    /// What was passed over, for the user to know.
-    pub fn remarks(&self) -> Vec<String> {
-        let plural = |count: u64| if count == 1 { "" } else { "s" };
-        let (titles, skipped, first) = (self.layout.titles as u64, self.skipped, self.first_skipped);
-        let above =
-            (titles > 0).then(|| format!("Passed over {titles} line{} of text above the data.", plural(titles)));
-        let gaps = (skipped > 0).then(|| {
-            format!("Skipped {skipped} row{} with an empty or NA cell, the first on line {first}.", plural(skipped))
-        });
-        above.into_iter().chain(gaps).collect()
+    /// The rows of the first series that can be had without waiting: some, unless the input has ended.
+    pub fn read_some(&mut self) -> Result<Series> {
+        loop {
+            let is_empty = |table: &Self| table.sorter.series[0].is_empty();
+            self.read(|table| is_empty(table) || !table.sampled.is_empty() || table.records.has_line())?;
+            let (has_ended, series) = (is_empty(self), self.take()?.swap_remove(0));
+            if has_ended || !series.is_empty() {
+                return Ok(series);
+            }
+        }
     }
 
-    pub fn read_all(&mut self) -> Result<Points> {
-        self.read(|_, _| true)
+    /// The series so far, as far as `--range` and `--exclude` keep them.
+    fn take(&mut self) -> Result<Vec<Series>> {
+        let (options, axis) = (&self.rows.options, self.axis());
+        let range = options.range.as_ref().map(|text| axis.read_stretch("--range", text)).transpose()?;
+        let excluded = options.exclude.iter().map(|text| axis.read_stretch("--exclude", text));
+        let selection = Selection { range, excluded: excluded.collect::<Result<_>>()? };
+        let mut all: Vec<Series> = self.sorter.series.iter_mut().map(Series::take).collect();
+        all.iter_mut().filter(|_| !selection.is_everything()).for_each(|series| series.select(&selection));
+        Ok(all)
     }
 
-    /// The points that can be had without waiting: at least one, unless the input has ended.
-    pub fn read_some(&mut self) -> Result<Points> {
-        self.read(|table, count| count == 0 || !table.sampled.is_empty() || table.records.has_line())
+    /// Once times have passed midnight, the earliest is put on the first day.
+    fn settle_days(&mut self) {
+        let Axis::Times(face) = &mut self.rows.notation.axis else { return };
+        if self.sorter.midnights.lines > 0 {
+            let places = self.sorter.series.iter_mut().flat_map(Series::places);
+            let (first, last) = places.fold((f64::MAX, f64::MIN), |(first, last), x| (x.min(first), x.max(last)));
+            let shift = first.div_euclid(face.turn()) * face.turn();
+            self.sorter.series.iter_mut().flat_map(Series::places).for_each(|x| *x -= shift);
+            // Half of the time without data counts as before it, and half as after it.
+            let spare = face.turn() - (last - first);
+            face.start = (spare > 0.0).then_some(first - shift - spare / 2.0);
+        }
     }
 
-    fn read(&mut self, goes_on: impl Fn(&Self, usize) -> bool) -> Result<Points> {
-        let mut points =
-            Points { weights: self.layout.columns.weights.as_ref().map(|_| Vec::new()), ..Points::default() };
-        let (mut text, mut numbers) = (String::new(), vec![0.0; self.layout.width]);
-        while goes_on(self, points.x.len()) {
+    fn read(&mut self, goes_on: impl Fn(&Self) -> bool) -> Result<()> {
+        let mut text = String::new();
+        while goes_on(self) {
             let line = match self.sampled.pop_front() {
                 Some(record) => {
                     text = record.text;
-                    record.line
+                    Some(record.line)
                 }
-                None => match self.records.next(&mut text).map_err(|failure| failure.at(&self.name))? {
-                    Some(line) => line,
-                    None => break,
-                },
+                None => self.records.next(&mut text).map_err(|failure| failure.at(&self.name))?,
             };
-            if let Some(point) = self.point(line, &text).map_err(|failure| failure.at(&self.name))? {
-                points.push(line, point);
+            let Some(line) = line else { return self.rows.finish().map_err(|failure| failure.at(&self.name)) };
+            if self.rows.read(line, &text).map_err(|failure| failure.at(&self.name))? {
+                let (rows, sorter) = (&self.rows, &mut self.sorter);
+                let group = rows.columns.by.as_ref().map_or(0, |by| sorter.group(rows.cell(&text, by.index)));
+                if sorter.push(line, group, &rows.values, |column| mixture::key(rows.cell(&text, column))) {
+                    self.rows.left_out.gaps.count(line);
+                }
             }
-            if self.sampled.is_empty() && self.axis() == Axis::Numbers && self.options.missing.is_empty() {
-                self.read_plain_rows(&mut points, &mut numbers);
+            if let Some(streak) = self.plain.filter(|_| self.sampled.is_empty() && self.rows.is_amid_data()) {
+                self.plain = Some(self.read_plain_rows(streak));
             }
         }
-        Ok(points)
+        Ok(())
     }
 
-    fn read_plain_rows(&mut self, points: &mut Points, numbers: &mut [f64]) {
-        let (delimiter, has_points, columns) =
-            (self.layout.delimiter.byte(), self.notation.has_points(), &self.layout.columns);
-        loop {
-            let is_valid = |numbers: &[f64]| columns.weights.as_ref().is_none_or(|column| numbers[column.index] >= 0.0);
-            let read = |bytes: &[u8]| plain::row(bytes, delimiter, has_points, numbers).filter(|_| is_valid(numbers));
-            let Some(line) = self.records.take_line(read) else { return };
-            let cell =
-                |column: Option<&Column>, otherwise: f64| column.map_or(otherwise, |column| numbers[column.index]);
-            points.push(
-                line,
-                [
-                    cell(columns.x.as_ref(), self.rows as f64),
-                    numbers[columns.y.index],
-                    cell(columns.weights.as_ref(), 1.0),
-                ],
-            );
-            self.rows += 1;
-        }
-    }
-
-    fn point(&mut self, line: u64, text: &str) -> Result<Option<[f64; 3]>> {
-        let Self { layout, notation, options, cells, .. } = self;
-        layout.delimiter.split(text, cells);
-        if cells.iter().all(Range::is_empty) || is_comment(text) || text.trim() == "\u{1a}" {
-            return Ok(None);
-        }
-        if cells.len() != layout.width {
-            let mut extra =
-                cells.iter().skip(layout.width).map(|cell| &text[cell.clone()]).filter(|cell| !cell.is_empty());
-            // Between spaces, a missing cell cannot be told from its neighbour. An extra number may be a split decimal.
-            let is_short = layout.delimiter == Delimiter::Space && cells.len() < layout.width;
-            if is_short || extra.any(|cell| number::readings(cell) != (None, None)) {
-                let hint = "if a number holds the delimiter, quote it";
-                return fail(format!(
-                    "line {line} has {} columns, not {}: {} ({hint})",
-                    cells.len(),
-                    layout.width,
-                    quoted(text)
-                ));
-            }
-        }
-        let mut point = [self.rows as f64, 0.0, 1.0];
-        let mut is_whole = true;
-        for (role, column) in [layout.columns.x.as_ref(), Some(&layout.columns.y), layout.columns.weights.as_ref()]
-            .into_iter()
-            .enumerate()
-        {
-            let Some(column) = column else { continue };
-            let cell = cells.get(column.index).map_or("", |cell| &text[cell.clone()]);
-            if options.is_missing(cell) {
-                is_whole = false;
-                continue;
-            }
-            point[role] = if role == 0 { notation.x(cell) } else { notation.number(cell) }
-                .map_err(|failure| failure.at(column.place(line)))?;
-            if role == 2 && point[role] < 0.0 {
-                return fail(format!("{}: the weight {cell} is negative", column.place(line)));
-            }
-        }
-        self.rows += 1;
-        if !is_whole {
-            self.first_skipped = if self.skipped == 0 { line } else { self.first_skipped };
-            self.skipped += 1;
-        }
-        Ok(is_whole.then_some(point))
-    }
-
-    /// Words the library's complaint about a point in terms of the file. `before` points came before these.
-    pub fn explain(&self, error: l1spline::Error, points: &Points, before: usize) -> Failure {
-        use l1spline::Error::{DataOutsideKnots, RepeatedX, TooFewPoints, Unsorted};
-        let (line, show) = (|index: usize| points.line(index.saturating_sub(before)), |x: f64| self.axis().write(x));
-        let message = match error {
-            DataOutsideKnots { index, x, first, last, .. } => {
-                format!(
-                    "line {}: x = {} lies outside the knots, which span {} to {}",
-                    line(index),
-                    show(x),
-                    show(first),
-                    show(last)
-                )
-            }
-            RepeatedX { index, earlier, x, .. } => {
-                let hint = "an interpolant has one value there, so use `l1spline fit`";
-                format!("line {}: repeated x: {} is also on line {}; {hint}", line(index), show(x), line(earlier))
-            }
-            Unsorted { index, x, previous, .. } => {
-                format!(
-                    "line {}: a stream must be sorted, but x = {} comes after {}",
-                    line(index),
-                    show(x),
-                    show(previous)
-                )
-            }
-            TooFewPoints { .. } => [error.to_string()].into_iter().chain(self.remarks()).collect::<Vec<_>>().join(". "),
-            other => return other.into(),
+    /// It reads no further ahead than the `streak` of plain rows behind it, so that little work is thrown away.
+    fn read_plain_rows(&mut self, mut streak: usize) -> usize {
+        let Rows { layout, columns, notation, values, .. } = &mut self.rows;
+        let (x, weights) =
+            (columns.x.0.first().map(|x| x.0.index), columns.weights.as_ref().map(|column| column.index));
+        let form = plain::Form {
+            width: layout.width,
+            delimiter: layout.delimiter.byte(),
+            has_points: notation.has_points(),
+            weights,
         };
-        Failure::Message(message).at(&self.name)
+        values.y.resize(columns.y.len(), None);
+        loop {
+            for run in form.runs(self.records.ahead().0, 4 * streak) {
+                for (line, cells) in (self.records.ahead().1..).zip(run.cells.chunks_exact(form.width)) {
+                    values.x = Some(x.map_or(0.0, |x| cells[x]));
+                    values.y.iter_mut().zip(&columns.y).for_each(|(y, column)| *y = Some(cells[column.index]));
+                    values.weight = Some(weights.map_or(1.0, |weights| cells[weights]));
+                    self.sorter.push(line, 0, values, |column| cells[column].to_bits());
+                }
+                self.records.consume(run.length, (run.cells.len() / form.width) as u64);
+                streak += run.length;
+                if run.is_last || run.length == 0 {
+                    return if self.records.has_line() { 0 } else { streak };
+                }
+            }
+        }
     }
 }

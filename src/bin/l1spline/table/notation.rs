@@ -1,14 +1,17 @@
-//! How a file writes its numbers and dates. Where a cell reads in two ways, the other cells decide; if they do not,
-//! the user must.
+//! How a file writes its numbers, dates and times. Where a cell reads in two ways, the other cells decide; if they do
+//! not, the user must.
 
+use super::Options;
 use super::axis::Axis;
 use super::cells::Delimiter;
-use super::columns::Column;
+use super::clock::{Days, Face, Fields, Time};
+use super::columns::Columns;
+use super::content::Content;
 use super::date::{self, Order, Written};
-use super::layout::Layout;
+use super::names;
 use super::number::{Decimal, readings};
-use super::records::is_comment;
-use super::{Options, Record};
+use super::profile::Profile;
+use super::unit::{Quantity, Unit};
 use crate::failure::{Failure, Result, fail, quoted};
 
 #[derive(Debug)]
@@ -16,129 +19,166 @@ pub struct Notation {
     /// Either stays open until a cell settles it.
     decimal: Option<Decimal>,
     order: Option<Order>,
-    /// The user gave the order, which lets short years and compact dates through.
-    is_order_given: bool,
+    /// The user's order, which lets short years through.
+    given_order: Option<Order>,
+    /// Whether bare digits are dates.
+    allows_compact: bool,
+    /// Of each column.
+    pub units: Vec<Unit>,
     pub axis: Axis,
+    /// For times of day that come in order.
+    pub days: Option<Days>,
+    /// Times such as 12:30 were read in one of two ways, without being told which.
+    pub are_fields_guessed: bool,
 }
 
 impl Notation {
-    pub fn infer(data: &[Record], layout: &Layout, options: &Options) -> Result<Self> {
-        let rows: Vec<_> = data
-            .iter()
-            .filter(|record| !is_comment(&record.text))
-            .map(|record| (record.line, layout.delimiter.cells(&record.text)))
-            .collect();
-        let cells = |column: &Column| {
-            let cells = rows.iter().filter_map(|(line, row)| Some((*line, *row.get(column.index)?)));
-            cells.filter(|cell| !options.is_missing(cell.1)).collect::<Vec<(u64, &str)>>()
-        };
+    pub fn infer(all: &[Profile], columns: &Columns, delimiter: Delimiter, options: &Options) -> Result<Self> {
         let mut notation = Self {
             decimal: options.decimal,
             order: options.dates,
-            is_order_given: options.dates.is_some(),
+            given_order: options.dates,
+            allows_compact: options.dates.is_some() || columns.x.0.len() > 1,
+            units: vec![Unit::default(); all.len()],
             axis: Axis::Numbers,
+            days: None,
+            are_fields_guessed: false,
         };
-        if let Some(x) = &layout.columns.x {
-            let cells = cells(x);
-            let dates: Vec<Written> =
-                cells.iter().filter_map(|cell| Written::parse(cell.1, notation.is_order_given)).collect();
-            if 2 * dates.len() > cells.len() {
-                notation.axis = Axis::Dates { zoned: dates[0].has_zone };
-                notation.order = notation.order.or_else(|| dates.iter().find_map(only_order));
-                for (line, cell) in cells {
-                    if let Err(failure @ Failure::Ambiguous(_)) = notation.x(cell) {
-                        return Err(failure.at(x.place(line)));
-                    }
-                }
-            }
+        let x = columns.x.0.first().map(|part| &all[part.0.index]);
+        match x {
+            Some(x) if x.content == Content::Times => notation.infer_times(x, options.times),
+            Some(x) => notation.infer_dates(x, all, columns)?,
+            None => {}
         }
+        let others = columns.y.iter().chain(&columns.weights).map(|column| &all[column.index]);
+        let mut numbers = Vec::new();
+        for one in x.filter(|_| notation.axis == Axis::Numbers).into_iter().chain(others) {
+            let (lines, cells): (Vec<u64>, Vec<Quantity>) =
+                one.cells.iter().filter_map(|cell| Some((cell.0, Quantity::parse(cell.1)?))).unzip();
+            notation.units[one.column.index] = Unit::of(&cells, names::is_temperature(one.name()));
+            numbers.push((one, lines.into_iter().zip(cells.iter().map(|cell| cell.digits)).collect()));
+        }
+        if notation.decimal.is_none() {
+            notation.decimal = infer_decimal(&numbers, delimiter)?;
+        }
+        Ok(notation)
+    }
 
-        let x = layout.columns.x.as_ref().filter(|_| notation.axis == Axis::Numbers);
-        let columns: Vec<_> = x
-            .into_iter()
-            .chain([&layout.columns.y])
-            .chain(&layout.columns.weights)
-            .map(|column| (column, cells(column)))
-            .collect();
-        let only_reading = |cell: &(u64, &str)| match readings(cell.1) {
-            (Some(_), None) => Some(Decimal::Point),
-            (None, Some(_)) => Some(Decimal::Comma),
-            _ => None,
+    /// More rows may show that 12:30 is minutes, or that K is a thousand.
+    pub fn is_provisional(&self) -> bool {
+        self.are_fields_guessed || self.units.iter().any(|unit| unit.is_literal)
+    }
+
+    fn infer_times(&mut self, x: &Profile, given: Option<Fields>) {
+        let times: Vec<Time> = x.cells.iter().filter_map(|cell| Time::parse(cell.1)).collect();
+        let is_ambiguous = times.iter().any(Time::is_ambiguous);
+        let counts_minutes =
+            names::counts_minutes(x.name()).unwrap_or_else(|| times.iter().any(Time::suggests_minutes));
+        let fields = given.unwrap_or(if is_ambiguous && counts_minutes { Fields::Ms } else { Fields::Hm });
+        let face = Face {
+            has_hours: fields == Fields::Hm,
+            has_seconds: times.iter().any(Time::has_seconds),
+            is_padded: times.iter().all(|time| time.is_padded),
+            start: None,
         };
-        notation.decimal =
-            notation.decimal.or_else(|| columns.iter().flat_map(|column| &column.1).find_map(only_reading));
-        let mut guess = None;
-        for (column, cells) in columns.iter().filter(|_| notation.decimal.is_none()) {
-            let Some(&(line, cell)) =
-                cells.iter().find(|cell| matches!(readings(cell.1), (Some(a), Some(b)) if a != b))
-            else {
-                continue;
-            };
-            // Thousands marks leave the smaller numbers bare, and a fixed three decimals do not.
-            let has_bare = cells.iter().any(|cell| !cell.1.contains(['.', ',']));
-            let mark = if cell.contains('.') { Decimal::Point } else { Decimal::Comma };
-            let is_decimal = match layout.delimiter {
-                Delimiter::Semicolon => mark == Decimal::Comma && !has_bare,
-                _ => mark == Decimal::Point,
-            };
-            if !is_decimal || guess.replace(mark).is_some_and(|other| other != mark) {
-                return Err(two_readings(cell).at(column.place(line)));
+        let seconds: Vec<f64> = times.iter().map(|time| time.seconds(fields)).collect();
+        self.days = Days::of(&seconds, face.turn()).filter(|_| !names::is_duration(x.name()));
+        (self.axis, self.are_fields_guessed) = (Axis::Times(face), is_ambiguous && given.is_none());
+    }
+
+    fn infer_dates(&mut self, x: &Profile, all: &[Profile], columns: &Columns) -> Result<()> {
+        let on_line = |line: u64, column: usize| {
+            let cells = &all[column].cells;
+            cells.binary_search_by_key(&line, |cell| cell.0).ok().map(|row| cells[row].1)
+        };
+        let texts: Vec<_> =
+            x.cells.iter().filter_map(|&(line, _)| Some((line, columns.x.text(|at| on_line(line, at))?))).collect();
+        let dates: Vec<Written> =
+            texts.iter().filter_map(|text| Written::parse(&text.1, self.allows_compact)).collect();
+        if 2 * dates.len() <= texts.len() {
+            return Ok(());
+        }
+        let starts_compact = |cell: &(u64, &str)| cell.1.get(..8).is_some_and(date::is_compact);
+        let plain = Axis::Dates { zoned: dates[0].has_zone, compact: x.cells.iter().any(starts_compact) };
+        self.axis = dates[0].quarters.map_or(plain, Axis::Quarters);
+        self.order = self.order.or_else(|| dates.iter().find_map(only_order));
+        let is_same_month = |pair: &[(u64, &str)]| pair[0].1 != pair[1].1 && pair[0].1.get(..3) == pair[1].1.get(..3);
+        if dates[0].is_short_month && self.given_order.is_none() && x.cells.windows(2).any(is_same_month) {
+            let doubt =
+                format!("{} may be a day without its year: if it is a month, give --dates mdy", quoted(&texts[0].1));
+            return Err(Failure::Message(doubt).at(x.column.place(texts[0].0)));
+        }
+        for (line, text) in texts {
+            if let Err(failure @ Failure::Ambiguous(_)) = self.x(x.column.index, &text) {
+                return Err(failure.at(x.column.place(line)));
             }
         }
-        Ok(Self { decimal: notation.decimal.or(guess), ..notation })
+        Ok(())
     }
 
     pub fn has_points(&self) -> bool {
         self.decimal == Some(Decimal::Point)
     }
 
-    pub fn number(&mut self, cell: &str) -> Result<f64> {
-        let Some(decimal) = self.decimal else {
-            return match readings(cell) {
-                (Some(point), Some(comma)) if point == comma => Ok(point),
-                (Some(_), Some(_)) => Err(two_readings(cell)),
-                (None, None) => Err(not_a_number(cell)),
-                (point, _) => {
-                    self.decimal = Some(if point.is_some() { Decimal::Point } else { Decimal::Comma });
-                    self.number(cell)
-                }
-            };
+    pub fn number(&mut self, column: usize, cell: &str) -> Result<f64> {
+        if self.units[column].label.is_empty()
+            && let Some(number) = self.decimal.and_then(|decimal| decimal.parse(cell))
+        {
+            return Ok(number);
+        }
+        let quantity = Quantity::parse(cell).ok_or_else(|| not_a_number(cell))?;
+        let decimal = match (self.decimal, readings(quantity.digits)) {
+            (Some(decimal), _) => decimal,
+            (None, (Some(point), Some(comma))) if point == comma => Decimal::Point,
+            (None, (Some(_), Some(_))) => return Err(two_readings(cell)),
+            (None, (point, _)) => *self.decimal.insert(if point.is_some() { Decimal::Point } else { Decimal::Comma }),
         };
-        decimal.parse(cell).ok_or_else(|| match readings(cell) {
-            (None, None) => not_a_number(cell),
-            _ => Failure::Message(format!(
-                "{} has another decimal mark than the other cells, or than --decimal",
-                quoted(cell)
-            )),
-        })
+        let Some(number) = decimal.parse(quantity.digits) else {
+            return fail(format!("{} has another decimal mark than the other cells, or than --decimal", quoted(cell)));
+        };
+        match (self.units[column].convert(&quantity, number), &self.units[column].label) {
+            (Some(number), _) if number.is_finite() => Ok(number),
+            (Some(_), _) => fail(format!("{} is not a finite number", quoted(cell))),
+            (None, unit) if unit.is_empty() => {
+                fail(format!("{} is not a number like the other cells, which have no unit", quoted(cell)))
+            }
+            (None, unit) => fail(format!("{} is not in {}: a column must have one unit", quoted(cell), quoted(unit))),
+        }
     }
 
-    pub fn x(&mut self, cell: &str) -> Result<f64> {
-        let Axis::Dates { zoned } = self.axis else { return self.number(cell) };
-        let Some(written) = Written::parse(cell, self.is_order_given) else {
+    pub fn x(&mut self, column: usize, cell: &str) -> Result<f64> {
+        match self.axis {
+            Axis::Numbers => self.number(column, cell),
+            Axis::Times(face) => face.read(cell).map_or_else(|| fail(format!("{} is not a time", quoted(cell))), Ok),
+            Axis::Dates { zoned, .. } => self.date(cell, zoned),
+            Axis::Quarters(_) => self.date(cell, false),
+        }
+    }
+
+    fn date(&mut self, cell: &str, zoned: bool) -> Result<f64> {
+        let Some(written) = Written::parse(cell, self.allows_compact) else {
             return fail(format!("{} is not a date", quoted(cell)));
         };
         if written.has_zone != zoned {
             return fail(format!("{}: some times have a zone and others none", quoted(cell)));
         }
-        if written.has_short_year() && !self.is_order_given {
+        if written.has_short_year() && self.given_order.is_none() {
             return fail(format!(
                 "{} has a two-digit year, in one of three places: give --dates dmy, mdy or ymd",
                 quoted(cell)
             ));
         }
         self.order = self.order.or_else(|| only_order(&written));
-        let instant =
-            match written.evident_order().filter(|&order| order != Order::Dmy || !self.is_order_given).or(self.order) {
-                Some(order) => written.instant(order),
-                None if written.instant(Order::Dmy) == written.instant(Order::Mdy) => written.instant(Order::Dmy),
-                None => {
-                    return Err(Failure::Ambiguous(format!(
-                        "{} may have its day or its month first: give --dates dmy or --dates mdy",
-                        quoted(cell)
-                    )));
-                }
-            };
+        let instant = match written.evident_order(self.given_order).or(self.order) {
+            Some(order) => written.instant(order),
+            None if written.instant(Order::Dmy) == written.instant(Order::Mdy) => written.instant(Order::Dmy),
+            None => {
+                return Err(Failure::Ambiguous(format!(
+                    "{} may have its day or its month first: give --dates dmy or --dates mdy",
+                    quoted(cell)
+                )));
+            }
+        };
         instant.ok_or_else(|| {
             Failure::Message(format!(
                 "{} is no day of the calendar, in the order of the other dates or of --dates",
@@ -151,17 +191,49 @@ impl Notation {
 /// The order of day and month, if only one gives a date.
 fn only_order(written: &Written) -> Option<Order> {
     match [Order::Dmy, Order::Mdy].map(|order| written.instant(order).map(|_| order)) {
-        [Some(order), None] | [None, Some(order)] if written.evident_order().is_none() => Some(order),
+        [Some(order), None] | [None, Some(order)] if written.evident_order(None).is_none() => Some(order),
         _ => None,
     }
 }
 
+/// From the line and digits of each cell in the columns of numbers.
+fn infer_decimal(columns: &[(&Profile, Vec<(u64, &str)>)], delimiter: Delimiter) -> Result<Option<Decimal>> {
+    let only_reading = |cell: &(u64, &str)| match readings(cell.1) {
+        (Some(_), None) => Some(Decimal::Point),
+        (None, Some(_)) => Some(Decimal::Comma),
+        _ => None,
+    };
+    if let Some(decimal) = columns.iter().flat_map(|column| &column.1).find_map(only_reading) {
+        return Ok(Some(decimal));
+    }
+    let mut guess = None;
+    for (profile, cells) in columns {
+        let is_ambiguous = |cell: &&(u64, &str)| matches!(readings(cell.1), (Some(a), Some(b)) if a != b);
+        let Some(&(line, cell)) = cells.iter().find(is_ambiguous) else { continue };
+        // Thousands marks leave the smaller numbers bare, and a fixed three decimals do not.
+        let has_bare = cells.iter().any(|cell| !cell.1.contains(['.', ',']));
+        let mark = if cell.contains('.') { Decimal::Point } else { Decimal::Comma };
+        let is_sterling_or_dollars = profile.cells[0].1.starts_with(['$', '£']);
+        let decimal = match delimiter {
+            _ if is_sterling_or_dollars && mark == Decimal::Comma => Some(Decimal::Point),
+            Delimiter::Semicolon => Some(mark).filter(|&mark| mark == Decimal::Comma && !has_bare),
+            _ => Some(mark).filter(|&mark| mark == Decimal::Point),
+        };
+        if decimal.is_none() || guess.is_some_and(|other| Some(other) != decimal) {
+            return Err(two_readings(cell).at(profile.column.place(line)));
+        }
+        guess = decimal;
+    }
+    Ok(guess)
+}
+
 fn not_a_number(cell: &str) -> Failure {
     let kind = if cell.parse::<f64>().is_ok() { "a finite number" } else { "a number" };
-    let hint = if date::looks_like(cell) {
-        "only x can be dates, and all of it"
-    } else {
-        "if it marks a missing value, name it with --missing"
+    let hint = match Content::of_cell(cell) {
+        Content::Dates | Content::Times => "only x can be dates or times, and all of it",
+        _ if cell.starts_with(['<', '>', '≤', '≥']) => "it is a limit: put a value in its place, or none",
+        _ if cell.contains(|c: char| c.is_ascii_digit()) && !cell.starts_with('#') => "correct the cell, or empty it",
+        _ => "if it marks a missing value, name it with --missing",
     };
     Failure::Message(format!("{} is not {kind} ({hint})", quoted(cell)))
 }

@@ -58,3 +58,10 @@ pub fn brief(value: f64) -> String {
 pub fn rounded(value: f64) -> String {
     brief(format!("{value:.2e}").parse().unwrap_or(value))
 }
+
+/// The value rounded to 0, 1, 2, … decimals: its floor, and the rest as text such as `.25`.
+pub fn split_fraction(value: f64) -> impl Iterator<Item = (i64, String)> {
+    let whole = value.floor();
+    let rounded = move |decimals: usize| format!("{:.decimals$}", value - whole);
+    (0..=17).filter_map(move |decimals| Some((whole as i64, rounded(decimals).strip_prefix('0')?.to_owned())))
+}

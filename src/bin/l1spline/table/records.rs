@@ -4,16 +4,24 @@ use std::io::{self, Read};
 
 use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::failure::{Failure, Result, fail};
+use super::source::unreadable;
+use crate::failure::{Result, fail};
 
 /// The longest record, in bytes.
 pub const MAX_RECORD: usize = 1 << 20;
-const CHUNK: usize = 1 << 16;
+const CHUNK: usize = 1 << 19;
+
+#[derive(Debug)]
+pub struct Record {
+    pub line: u64,
+    pub text: String,
+}
 
 pub struct Records {
     source: Box<dyn Read>,
     /// For UTF-16, which is turned into UTF-8 as it is read.
     decoder: Option<Decoder>,
+    chunk: Vec<u8>,
     buffer: Vec<u8>,
     start: usize,
     at_end: bool,
@@ -23,17 +31,21 @@ pub struct Records {
 
 impl Records {
     pub fn new(source: Box<dyn Read>) -> Result<Self> {
-        let mut records =
-            Self { source, decoder: None, buffer: Vec::new(), start: 0, at_end: false, after_return: false, lines: 0 };
+        let mut records = Self {
+            source,
+            decoder: None,
+            chunk: vec![0; CHUNK],
+            buffer: Vec::new(),
+            start: 0,
+            at_end: false,
+            after_return: false,
+            lines: 0,
+        };
         while records.buffer.len() < 4 && !records.at_end {
             records.fill()?;
         }
         let encoding = match records.buffer[..] {
             [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => return fail("it is in UTF-32: save it as UTF-8"),
-            [b'P', b'K', 3, 4, ..] | [0xD0, 0xCF, 0x11, 0xE0, ..] => {
-                return fail("it is a workbook or an archive: save it as CSV");
-            }
-            [0x1F, 0x8B, ..] => return fail("it is compressed: pipe it through gunzip"),
             [1..=0x7F, 0, 1..=0x7F, 0, ..] => UTF_16LE,
             [0, 1..=0x7F, 0, 1..=0x7F, ..] => UTF_16BE,
             _ => Encoding::for_bom(&records.buffer).map_or(UTF_8, |found| found.0),
@@ -55,15 +67,16 @@ impl Records {
 
     fn fill(&mut self) -> Result<()> {
         self.buffer.drain(..std::mem::take(&mut self.start));
-        let mut raw = [0; CHUNK];
+        let mut raw = std::mem::take(&mut self.chunk);
         let count = loop {
             match self.source.read(&mut raw) {
                 Err(failure) if failure.kind() == io::ErrorKind::Interrupted => {}
-                result => break result.map_err(|failure| Failure::io("read it", &failure))?,
+                result => break result.map_err(unreadable)?,
             }
         };
         self.at_end = count == 0;
         self.append(&raw[..count]);
+        self.chunk = raw;
         Ok(())
     }
 
@@ -105,15 +118,18 @@ impl Records {
         Ok(true)
     }
 
-    /// Lets `read` take a whole line from the bytes at hand, and returns its number if it did.
-    #[inline]
-    pub fn take_line(&mut self, read: impl FnOnce(&[u8]) -> Option<usize>) -> Option<u64> {
+    /// The bytes at hand, from the start of the next line, and that line's number.
+    pub fn ahead(&self) -> (&[u8], u64) {
         let rest = &self.buffer[self.start..];
-        let skip = usize::from(self.after_return && rest.first() == Some(&b'\n'));
-        self.start += skip + read(&rest[skip..])?;
-        self.after_return = false;
-        self.lines += 1;
-        Some(self.lines)
+        (&rest[usize::from(self.after_return && rest.first() == Some(&b'\n'))..], self.lines + 1)
+    }
+
+    /// Moves past whole lines of what is [`ahead`](Self::ahead).
+    pub fn consume(&mut self, bytes: usize, lines: u64) {
+        if lines > 0 {
+            self.start = self.buffer.len() - self.ahead().0.len() + bytes;
+            (self.after_return, self.lines) = (false, self.lines + lines);
+        }
     }
 
     /// Passes over a line, whatever it holds.
@@ -151,6 +167,11 @@ pub fn is_comment(record: &str) -> bool {
     // Spreadsheets write their errors with the same mark.
     let errors = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"];
     record.starts_with('#') && !errors.iter().any(|error| record.starts_with(error))
+}
+
+/// A comment that cannot be a row whose first cell is a name such as `#7a`.
+pub fn is_surely_comment(record: &str) -> bool {
+    is_comment(record) && !record.trim_start()[1..].starts_with(char::is_alphanumeric)
 }
 
 /// `None` if a quote from an earlier line ends in the middle of a cell: then it was a stray one.

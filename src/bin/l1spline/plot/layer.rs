@@ -1,0 +1,109 @@
+//! One series in a chart, and the marks for its points and knots.
+
+use l1spline::{Jump, Spline};
+
+use super::scale::Scale;
+use super::shape::{BOTTOM, Colour, HEIGHT, Point, Shape, TOP, WIDTH};
+
+/// Up to this many points are drawn one by one. More are snapped to a grid of cells, and merged.
+const FEW_POINTS: usize = 5000;
+const CELL: f64 = 2.0;
+const FEW_KNOTS: usize = 100;
+
+#[derive(Default)]
+pub struct Layer<'a> {
+    pub x: &'a [f64],
+    pub y: &'a [f64],
+    pub excluded: Vec<Point>,
+    /// It shades between the first curve and the last, the second and the second last, and so on.
+    pub curves: Vec<(String, &'a Spline)>,
+    pub band: Option<&'a Band>,
+    pub jumps: &'a [Jump],
+    /// For each point, or for none.
+    pub outliers: &'a [bool],
+}
+
+/// The lower and upper end of a confidence band, at each x.
+pub struct Band {
+    pub name: String,
+    pub x: Vec<f64>,
+    pub ends: Vec<(f64, f64)>,
+}
+
+pub fn extent(values: impl Iterator<Item = f64>) -> (f64, f64) {
+    values.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| (low.min(value), high.max(value)))
+}
+
+/// The dots of these points, of `total` in the chart. Those above or below it are arrowheads at its edge.
+pub fn dots(
+    points: impl Iterator<Item = Point>,
+    total: usize,
+    (across, up): (Scale, Scale),
+    colour: Colour,
+) -> [Shape; 2] {
+    let rows = (HEIGHT / CELL) as usize;
+    let (mut cells, mut lines, mut wild) = (vec![false; rows * (WIDTH / CELL) as usize], Vec::new(), Vec::new());
+    for (x, y) in points.filter(|point| across.holds(point.0)) {
+        match (across.at(x), up.at(y)) {
+            (x, _) if !up.holds(y) => wild.push((y > up.values.1, x.round() as u16)),
+            dot if total <= FEW_POINTS => lines.push(vec![dot; 2]),
+            (x, y) => cells[(x / CELL) as usize * rows + (y / CELL) as usize] = true,
+        }
+    }
+    let centre = |cell: usize| (((cell / rows) as f64 + 0.5) * CELL, ((cell % rows) as f64 + 0.5) * CELL);
+    let mut cell = 0;
+    for run in cells.chunk_by(|a, b| a == b) {
+        lines.extend(run[0].then(|| vec![centre(cell), centre(cell + run.len() - 1)]));
+        cell += run.len();
+    }
+    wild.sort_unstable();
+    wild.dedup();
+    let arrowhead = |(is_above, x): (bool, u16)| {
+        let (x, (tip, base)) = (f64::from(x), if is_above { (TOP, TOP + 6.0) } else { (BOTTOM - 1.0, BOTTOM - 7.0) });
+        vec![(x - 4.0, base), (x, tip), (x + 4.0, base)]
+    };
+    let width = match total {
+        ..=500 => 5.0,
+        501..=FEW_POINTS => 3.0,
+        _ => CELL,
+    };
+    [
+        Shape::Lines { lines, width, colour },
+        Shape::Lines { lines: wild.into_iter().map(arrowhead).collect(), width: 1.8, colour },
+    ]
+}
+
+impl Layer<'_> {
+    pub fn points(&self, are_outliers: bool) -> impl Iterator<Item = Point> {
+        let is_chosen = move |&index: &usize| self.outliers.get(index).is_some_and(|&is| is) == are_outliers;
+        (0..self.x.len()).filter(is_chosen).map(|index| (self.x[index], self.y[index]))
+    }
+
+    /// The range of y: everything, unless a few wild points would squash the rest. A tenth on each side may be wild.
+    pub fn y_extent(&self, traces: &[Vec<Point>]) -> (f64, f64) {
+        let mut some: Vec<f64> = self.y.iter().step_by(1 + self.y.len() / 20_000).copied().collect();
+        some.sort_by(f64::total_cmp);
+        let spare = (some.len() + 5) / 10;
+        let curves = || traces.iter().flatten().map(|point| point.1);
+        let (low, high) = extent(some[spare..some.len() - spare].iter().copied().chain(curves()));
+        let room = if high > low { 2.0 * (high - low) } else { f64::INFINITY };
+        let all = self.y.iter().copied().chain(self.excluded.iter().map(|point| point.1));
+        extent(all.filter(|y| (low - room..=high + room).contains(y)).chain(curves()))
+    }
+
+    /// Rings on the curve while there are few knots, and a tick on the axis for each.
+    pub fn knots(&self, (across, up): (Scale, Scale), colour: Colour) -> Vec<Shape> {
+        let spline = self.curves[0].1;
+        let mut columns: Vec<f64> = spline.knots().iter().map(|&knot| across.at(knot).round()).collect();
+        columns.dedup();
+        let ticks = columns.into_iter().map(|x| vec![(x, BOTTOM), (x, BOTTOM - 7.0)]).collect();
+        let mut shapes = vec![Shape::Lines { lines: ticks, width: 1.0, colour }];
+        if self.curves.len() == 1 && spline.knots().len() <= FEW_KNOTS {
+            let dots: Vec<_> =
+                spline.knots().iter().zip(spline.values()).map(|(&x, &y)| vec![(across.at(x), up.at(y)); 2]).collect();
+            let ring = |(width, colour)| Shape::Lines { lines: dots.clone(), width, colour };
+            shapes.extend([(6.5, colour), (3.5, [255; 4])].map(ring));
+        }
+        shapes
+    }
+}

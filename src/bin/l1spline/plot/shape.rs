@@ -1,0 +1,33 @@
+//! The few plain shapes that a picture is made of, and the page that they lie on.
+
+pub const WIDTH: f64 = 1000.0;
+pub const HEIGHT: f64 = 560.0;
+/// The width of a letter, as the bitmap font has it and the SVG font roughly does.
+pub const LETTER: f64 = 6.5;
+/// The edges of the plotted area.
+pub const TOP: f64 = 52.0;
+pub const BOTTOM: f64 = HEIGHT - 50.0;
+pub const RIGHT: f64 = WIDTH - 30.0;
+
+pub type Colour = [u8; 4];
+pub type Point = (f64, f64);
+
+pub enum Shape {
+    /// Lines with round ends. A line from a point to itself is a dot.
+    Lines {
+        lines: Vec<Vec<Point>>,
+        width: f64,
+        colour: Colour,
+    },
+    Area {
+        outline: Vec<Point>,
+        colour: Colour,
+    },
+    /// `share` of the text lies left of `at`, which is on its middle line.
+    Text {
+        text: String,
+        at: Point,
+        share: f64,
+        colour: Colour,
+    },
+}

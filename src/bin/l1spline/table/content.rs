@@ -1,0 +1,108 @@
+//! What a cell holds, and what a column of cells does.
+
+use super::clock::Time;
+use super::date;
+use super::number::readings;
+use super::unit::Quantity;
+
+/// A column with more units than this holds names, such as 1st, 2nd, 3rd and 4th.
+const MOST_UNITS: usize = 3;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Content {
+    Numbers,
+    /// Numbers with a unit.
+    Quantities,
+    Dates,
+    Times,
+    Text,
+    Nothing,
+}
+
+impl Content {
+    pub fn of_cell(cell: &str) -> Self {
+        match cell {
+            "" => Self::Nothing,
+            _ if !cell.bytes().any(|byte| byte.is_ascii_digit()) => Self::Text,
+            _ if readings(cell) != (None, None) => Self::Numbers,
+            _ if date::looks_like(cell) => Self::Dates,
+            _ if Time::parse(cell).is_some() => Self::Times,
+            _ if Quantity::parse(cell).is_some_and(|quantity| !is_label(&quantity)) => Self::Quantities,
+            _ => Self::Text,
+        }
+    }
+
+    /// Of cells that are not missing. Bad values count as numbers, so that they are reported, not passed over.
+    pub fn of_column(cells: &[&str]) -> Self {
+        let kinds: Vec<Self> = cells.iter().map(|cell| Self::of_cell(cell)).collect();
+        let count = |wanted: Self| kinds.iter().filter(|&&kind| kind == wanted).count();
+        let is_most = |count: usize| 2 * count >= cells.len();
+        let bad = cells.iter().zip(&kinds).filter(|(cell, kind)| **kind == Self::Text && is_bad_number(cell)).count();
+        match cells {
+            [] => Self::Nothing,
+            _ if is_most(count(Self::Dates)) => Self::Dates,
+            _ if is_most(count(Self::Times)) => Self::Times,
+            _ if is_most(count(Self::Numbers) + bad) && count(Self::Numbers) >= count(Self::Quantities) => {
+                Self::Numbers
+            }
+            _ if is_most(count(Self::Numbers) + count(Self::Quantities) + bad) && are_measured(cells) => {
+                Self::Quantities
+            }
+            _ => Self::Text,
+        }
+    }
+
+    pub fn has_values(self) -> bool {
+        !matches!(self, Self::Text | Self::Nothing)
+    }
+
+    pub fn has_numbers(self) -> bool {
+        matches!(self, Self::Numbers | Self::Quantities)
+    }
+
+    /// Whether the cell is a value of a column with this content. `400 nm` above plain numbers is a name.
+    pub fn admits(self, cell: &str) -> bool {
+        match (self, Self::of_cell(cell)) {
+            (Self::Quantities, Self::Numbers) => true,
+            (Self::Quantities, Self::Text) => Quantity::parse(cell).is_some(),
+            (Self::Numbers, Self::Quantities) => Quantity::parse(cell).is_some_and(|cell| cell.base().0.is_empty()),
+            (content, found) => content == found,
+        }
+    }
+}
+
+/// `Run 3`, unlike `pH 7.1` and `USD 4`.
+fn is_label(cell: &Quantity) -> bool {
+    cell.before.contains(char::is_alphabetic) && !cell.has_currency() && !cell.digits.contains(['.', ','])
+}
+
+/// `1A` and `2B` are names; `1.5m` and `2 ft` are measurements, if mixed ones.
+fn are_measured(cells: &[&str]) -> bool {
+    let quantities: Vec<Quantity> = cells.iter().filter_map(|cell| Quantity::parse(cell)).collect();
+    let mut units: Vec<String> = quantities.iter().map(|cell| cell.base().0).collect();
+    units.sort_unstable();
+    units.dedup();
+    let is_code = |cell: &Quantity| {
+        !cell.is_spaced && !cell.digits.contains(['.', ',']) && cell.unit().bytes().all(|b| b.is_ascii_alphabetic())
+    };
+    let has_decimals = quantities.iter().any(|cell| cell.digits.contains(['.', ',']));
+    units.len() == 1 || has_decimals || (units.len() <= MOST_UNITS && !quantities.iter().all(is_code))
+}
+
+/// `1.2.3`, `<0.5` or `inf`: meant as a number, but none.
+pub fn is_bad_number(cell: &str) -> bool {
+    let is_numeric = |letter: char| letter.is_ascii_digit() || "+-−.,eE<>≤≥ ".contains(letter);
+    let is_code =
+        cell.matches('-').count() > 1 || cell.split('-').filter(|part| part.parse::<u64>().is_ok()).count() > 1;
+    cell.parse::<f64>().is_ok()
+        || (cell.chars().all(is_numeric)
+            && !cell.starts_with(['e', 'E'])
+            && !is_code
+            && cell.contains(|c: char| c.is_ascii_digit()))
+}
+
+/// A cell that is meant as a value, even if it is a bad one.
+pub fn is_value_like(cell: &str) -> bool {
+    let start = cell.trim_start_matches(['-', '+', '−', '.', '$', '€', '£', '(', '<', '>']);
+    start.starts_with(|c: char| c.is_ascii_digit()) || Content::of_cell(cell).has_values() || is_bad_number(cell)
+}

@@ -1,0 +1,65 @@
+//! The flags that say how to read a table, and which of its rows to fit.
+
+use super::cells::Delimiter;
+use super::{clock, date, number};
+
+#[derive(Debug, Clone, Default, clap::Args)]
+#[command(next_help_heading = "Reading the file (all are worked out if not given)")]
+pub struct Options {
+    /// The x column: a name, a number from 1, `row` for the row number, or parts such as date,time or year,month
+    #[arg(long, value_name = "COLUMN")]
+    pub x: Option<String>,
+    /// The y column: a name or a number from 1; several, as in a,b, are each fitted
+    #[arg(long, value_name = "COLUMN")]
+    pub y: Option<String>,
+    /// A column of weights [default: none]
+    #[arg(long, value_name = "COLUMN")]
+    pub weights: Option<String>,
+    /// The sheet of an .xlsx workbook: a name or a number from 1
+    #[arg(long)]
+    pub sheet: Option<String>,
+    /// What parts the cells
+    #[arg(long)]
+    pub delimiter: Option<Delimiter>,
+    /// The decimal mark
+    #[arg(long, value_name = "MARK")]
+    pub decimal: Option<number::Decimal>,
+    /// The order of day, month and year
+    #[arg(long, value_name = "ORDER")]
+    pub dates: Option<date::Order>,
+    /// Whether 12:30 is hours and minutes, or minutes and seconds
+    #[arg(long, value_name = "FIELDS")]
+    pub times: Option<clock::Fields>,
+    /// Another cell that means "no value", besides empty, NA, NaN, null, ., - and ***
+    #[arg(long, value_name = "TEXT")]
+    pub missing: Vec<String>,
+    /// Pass over this many lines first
+    #[arg(long, value_name = "LINES")]
+    pub skip: Option<u64>,
+
+    /// Fit a curve for each name in this column
+    #[arg(long, value_name = "COLUMN", help_heading = ROWS)]
+    pub by: Option<String>,
+    /// Take only the rows with x from FROM to TO; either may be empty
+    #[arg(long, value_name = "FROM,TO", help_heading = ROWS)]
+    pub range: Option<String>,
+    /// Do not fit the rows with x from FROM to TO, but span them; may be repeated
+    #[arg(long, value_name = "FROM,TO", help_heading = ROWS)]
+    pub exclude: Vec<String>,
+    /// Give fitted values for the rows whose y is missing; implies --format csv
+    #[arg(long, help_heading = ROWS)]
+    pub fill: bool,
+}
+
+const ROWS: &str = "Choosing the rows";
+const MISSING: [&str; 14] =
+    ["NA", "N/A", "#N/A", "N.A.", "<NA>", "NaN", "-NaN", "NaT", "null", "(null)", "None", "nil", "\\N", "?"];
+
+impl Options {
+    pub fn is_missing(&self, cell: &str) -> bool {
+        let is_mark = |mark: &str| cell.eq_ignore_ascii_case(mark);
+        cell.chars().all(|letter| matches!(letter, '.' | '-' | '*' | '–' | '—' | '…'))
+            || MISSING.into_iter().any(is_mark)
+            || self.missing.iter().any(|mark| is_mark(mark))
+    }
+}

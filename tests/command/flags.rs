@@ -1,0 +1,45 @@
+//! Flags that are easy to misread, and bad ones.
+
+use crate::{output, run, table};
+
+const LINE: &str = r#"{"format":1,"knots":[-1,1],"values":[-1,1],"slopes":[1,1]}"#;
+
+#[test]
+fn a_hyphen_may_start_a_value_but_a_flag_is_never_one() {
+    for (level, root) in [("-1e-3", -1e-3), ("-.5", -0.5), ("--quiet", 0.0)] {
+        let found: f64 =
+            output(&format!("eval - --roots {level}"), LINE).split(['\n', ',']).nth(2).unwrap().parse().unwrap();
+        assert!((found - root).abs() < 1e-12);
+    }
+    assert!(run("fit - --missing --x- --missing -inf", "x,y\n0,1\n1,--x-\n2,-inf\n3,3\n").is_success);
+}
+
+#[test]
+fn bad_flags_exit_with_two_and_bad_input_with_one() {
+    let fits = "--missing --quiet; --gap 2; --gap nan; --knots 1; --knots 99999999; --knots-at a,b; --knots-at 99,-1; \
+        --pin 3; --min nan; --min 2 --max 1; --smooth -1; --smoothness 0; --denoise --band 2; --plot a.gif; --stream; \
+        --stream --spacing 1 --y 1,2; --stream --spacing 1 --window global; --y nope; --by 9; --range 5,1; --range 5; \
+        --exclude a,b; --fill --format json; --sheet 1; --outliers --format json; --max-error -1; --spacing -1; \
+        --norm l2 --smooth 1; --knots 5 --noise correlated";
+    for flags in fits.split(';') {
+        assert_eq!(run(&format!("fit - {flags}"), table(30)).code, Some(2), "{flags}");
+    }
+    for flags in ["--at x", "--grid 1", "--integral 1", "--curve 3", "--roots nan"] {
+        assert_eq!(run(&format!("eval - {flags}"), LINE).code, Some(2), "{flags}");
+    }
+    assert_eq!(run("interpolate - --format jumps", table(30)).code, Some(2));
+    for (arguments, input) in [("fit -", "x,y\n1,2\n"), ("fit -", "x,y\n1,a\n"), ("fit nowhere", ""), ("eval -", "{}")]
+    {
+        assert_eq!(run(arguments, input).code, Some(1), "{arguments}");
+    }
+}
+
+#[test]
+fn ppoly_follows_the_rule_beyond_the_knots() {
+    let ppoly = |rule: &str| output(&format!("eval - --ppoly --extrapolate {rule}"), LINE);
+    let zeros = "[0.0,0.0,0.0],[0.0,0.0,0.0]";
+    let breaks = r#""x":[-3.0,-1.0,1.0,3.0]"#;
+    assert_eq!(ppoly("constant"), format!("{{\"c\":[{zeros},[0.0,1.0,0.0],[-1.0,-1.0,1.0]],{breaks}}}\n"));
+    assert_eq!(ppoly("linear"), format!("{{\"c\":[{zeros},[1.0,1.0,1.0],[-3.0,-1.0,1.0]],{breaks}}}\n"));
+    assert!(ppoly("error").contains(r#""extrapolate":false"#) && !ppoly("cubic").contains("extrapolate"));
+}
