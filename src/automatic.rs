@@ -1,6 +1,7 @@
 //! Fits that rest on the pilot.
 
-use crate::error::{Error, Result, check_parameter};
+use crate::cubic::fold;
+use crate::error::{Error, Result, check_parameter, short};
 use crate::fit::Approximator;
 use crate::knots;
 use crate::norm::{L1, Norm};
@@ -34,11 +35,21 @@ struct Denoised<'a, T>(&'a Pilot<'a, T>);
 
 impl<T: Real> Objective<T> for Denoised<'_, T> {
     fn samples(&self, knots: &[f64]) -> Result<Samples<'_>> {
-        self.0.data.samples(knots).map(|_| self.0.curve_samples(knots))
+        self.0.data.samples(knots)?;
+        let Some(ends) = self.0.data.period else { return Ok(self.0.curve_samples(knots)) };
+        // The knots may start anywhere in the pilot's period.
+        let mut folded: Vec<f64> =
+            knots[..knots.len() - 1].iter().map(|&knot| fold(knot, ends)).chain([ends.0, ends.1]).collect();
+        folded.sort_by(f64::total_cmp);
+        self.0.curve_samples(&folded).folded((knots[0], knots[knots.len() - 1]))
+    }
+
+    fn is_periodic(&self) -> bool {
+        self.0.data.is_periodic()
     }
 
     fn error(&self, spline: &Spline<f64>, norm: &dyn Norm) -> Result<Option<f64>> {
-        Ok(Some(add_error(0.0, spline, self.0.data.sorted(), norm)))
+        Ok(Some(add_error(0.0, spline, &self.0.data.samples(spline.knots())?, norm)))
     }
 }
 
@@ -62,7 +73,8 @@ impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
         let total_weight = samples.weights().map_or(samples.len() as f64, |weights| weights.iter().sum());
         let mut attempt = |knots: &[T]| {
             let fit = self.fit(knots, data)?;
-            let reached = add_error(0.0, &fit.spline.widen(), samples, &L1) / total_weight;
+            let spline = fit.spline.widen();
+            let reached = add_error(0.0, &spline, &data.samples(spline.knots())?, &L1) / total_weight;
             least = least.min(reached);
             Ok((reached <= mean_error).then_some(fit))
         };
@@ -80,7 +92,10 @@ impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
             best = attempt(&knots::quantile(data, most)?)?;
         }
         best.ok_or_else(|| {
-            Error::invalid("mean error", format!("{mean_error} is out of reach: the least found is {least}"))
+            Error::invalid(
+                "mean error",
+                format!("{} is out of reach: the least found is {}", short(&mean_error), short(&least)),
+            )
         })
     }
 }

@@ -103,3 +103,13 @@ pub(crate) fn bisect(mut low: f64, mut high: f64, mut is_low: impl FnMut(f64) ->
     }
     high
 }
+
+/// The place in `[first, last)` that lies whole periods from `x`.
+#[inline]
+pub(crate) fn fold(x: f64, (first, last): (f64, f64)) -> f64 {
+    if (first..last).contains(&x) {
+        return x;
+    }
+    let folded = first + (x - first).rem_euclid(last - first);
+    if folded >= last { first } else { folded }
+}

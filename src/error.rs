@@ -9,7 +9,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 #[allow(missing_docs, reason = "each variant's text explains its fields")]
 pub enum Error {
     /// An entry of the named input is NaN or infinite.
-    #[error("{input}[{index}] is {value}, not a finite number")]
+    #[error("{input}[{index}] is {}, not a finite number", short(.value))]
     #[non_exhaustive]
     NotFinite { input: &'static str, index: usize, value: f64 },
 
@@ -19,7 +19,7 @@ pub enum Error {
     UnequalLengths { input: &'static str, expected: usize, found: usize },
 
     /// A weight is below zero.
-    #[error("weights[{index}] is negative ({value})")]
+    #[error("weights[{index}] is negative ({})", short(.value))]
     #[non_exhaustive]
     NegativeWeight { index: usize, value: f64 },
 
@@ -38,37 +38,37 @@ pub enum Error {
     TooFewKnots { found: usize },
 
     /// A knot is not above the one before it.
-    #[error("knots out of order: knots[{index}] = {value} is not above {previous}")]
+    #[error("knots out of order: knots[{index}] = {} is not above {}", short(.value), short(.previous))]
     #[non_exhaustive]
     KnotsOutOfOrder { index: usize, value: f64, previous: f64 },
 
     /// A data point lies beyond the end knots.
-    #[error("x[{index}] = {x} lies outside the knots, which span [{first}, {last}]")]
+    #[error("x[{index}] = {} lies outside the knots, which span [{}, {}]", short(.x), short(.first), short(.last))]
     #[non_exhaustive]
     DataOutsideKnots { index: usize, x: f64, first: f64, last: f64 },
 
     /// Two points to interpolate share an x.
-    #[error("repeated x: x[{index}] = {x} repeats x[{earlier}], and an interpolant has one value there")]
+    #[error("repeated x: x[{index}] = {} repeats x[{earlier}], and an interpolant has one value there", short(.x))]
     #[non_exhaustive]
     RepeatedX { index: usize, earlier: usize, x: f64 },
 
     /// A point of a stream lies before the one that preceded it.
-    #[error("a stream must be sorted: x[{index}] = {x} comes after {previous}")]
+    #[error("a stream must be sorted: x[{index}] = {} comes after {}", short(.x), short(.previous))]
     #[non_exhaustive]
     Unsorted { index: usize, x: f64, previous: f64 },
 
     /// The function to fit is NaN or infinite at `x`.
-    #[error("the function is {value} at x = {x}, not a finite number")]
+    #[error("the function is {} at x = {}, not a finite number", short(.value), short(.x))]
     #[non_exhaustive]
     FunctionNotFinite { x: f64, value: f64 },
 
     /// The function to fit has too much detail between two knots to be integrated.
-    #[error("the function is too rough to integrate near x = {x}")]
+    #[error("the function is too rough to integrate near x = {}", short(.x))]
     #[non_exhaustive]
     FunctionTooRough { x: f64 },
 
     /// A spline without an [`Extrapolation`](crate::Extrapolation) was asked about a point beyond its knots.
-    #[error("x = {x} lies outside the spline's domain [{first}, {last}], and no extrapolation was chosen")]
+    #[error("x = {} lies outside the spline's domain [{}, {}], and no extrapolation was chosen", short(.x), short(.first), short(.last))]
     #[non_exhaustive]
     OutsideDomain { x: f64, first: f64, last: f64 },
 
@@ -78,12 +78,12 @@ pub enum Error {
     Invalid { name: &'static str, reason: String },
 
     /// No span of the window strategy keeps this knot.
-    #[error("the window strategy leaves knot {knot} (x = {x}) uncovered")]
+    #[error("the window strategy leaves knot {knot} (x = {}) uncovered", short(.x))]
     #[non_exhaustive]
     UncoveredKnot { knot: usize, x: f64 },
 
     /// No spline of the space meets the constraints.
-    #[error("contradictory constraints: no spline of the space meets them all between x = {from} and x = {to}")]
+    #[error("contradictory constraints: no spline of the space meets them all between x = {} and x = {}", short(.from), short(.to))]
     #[non_exhaustive]
     Infeasible { from: f64, to: f64 },
 
@@ -93,7 +93,7 @@ pub enum Error {
     Solver { reason: String },
 
     /// A result is too large for the float type.
-    #[error("the numbers near x = {x} overflow the float type: rescale the data")]
+    #[error("the numbers near x = {} overflow the float type: rescale the data", short(.x))]
     #[non_exhaustive]
     Overflow { x: f64 },
 
@@ -124,6 +124,11 @@ impl Error {
     }
 }
 
+/// A number for a message: exact, and with an exponent if it would otherwise be long.
+pub(crate) fn short(value: &f64) -> String {
+    if *value == 0.0 || (1e-5..1e16).contains(&value.abs()) { format!("{value}") } else { format!("{value:e}") }
+}
+
 pub(crate) fn check_finite(input: &'static str, values: &[f64]) -> Result<()> {
     // A scan without an early exit runs in vector lanes.
     if values.iter().fold(true, |all, value| all & value.is_finite()) {
@@ -151,5 +156,9 @@ pub(crate) fn check_knots(knots: &[f64]) -> Result<()> {
 
 /// Passes `value` through if it is finite and `allowed`; `range` words the rule for the message.
 pub(crate) fn check_parameter(name: &'static str, value: f64, allowed: bool, range: &str) -> Result<f64> {
-    if allowed && value.is_finite() { Ok(value) } else { Err(Error::invalid(name, format!("{value} is not {range}"))) }
+    if allowed && value.is_finite() {
+        Ok(value)
+    } else {
+        Err(Error::invalid(name, format!("{} is not {range}", short(&value))))
+    }
 }

@@ -25,7 +25,7 @@
 //! | trait | says | built in |
 //! |---|---|---|
 //! | [`Norm`] | how residuals add up | [`L1`], [`L2`], [`Quantile`], [`Huber`], [`Lp`], [`Minimax`] |
-//! | [`Space`] | which splines may be chosen | [`Interpolants`], [`Hermite`], [`Shaped`] |
+//! | [`Space`] | which splines may be chosen | [`Interpolants`], [`Hermite`], [`FiveKnots`], [`Shaped`] |
 //! | [`Window`] | which knots are fitted together | [`Sliding`], [`Global`] |
 //! | [`Objective`] | what is approached | [`Discrete`], [`Continuous`] |
 //!
@@ -55,6 +55,7 @@ mod problem;
 mod proof;
 mod real;
 mod report;
+mod ring;
 pub mod solver;
 mod space;
 mod spline;
@@ -71,7 +72,7 @@ pub use problem::{Continuous, Discrete, Objective, Samples};
 pub use real::Real;
 pub use report::{Criterion, Fit, Report, Status};
 pub use solver::Constraint;
-pub use space::{Candidate, Hermite, Interpolants, Search, Shaped, Space};
+pub use space::{Candidate, FiveKnots, Hermite, Interpolants, Search, Shaped, Space};
 pub use spline::{Extrapolation, Extremum, ExtremumKind, PiecewisePolynomial, Spline, Stretch};
 pub use window::{Estimate, Global, Sliding, Span, Window};
 

@@ -13,6 +13,8 @@ pub(crate) const FIT_GAP: f64 = 1e-3;
 pub(crate) const SMOOTHING_GAP: f64 = 1e-6;
 /// The relative gap of an interpolant's bending.
 const INTERPOLATION_GAP: f64 = 1e-8;
+/// The same within a tolerance, where the values move too.
+const TOLERANCE_GAP: f64 = 1e-6;
 
 /// Residuals that differ by this share of the data's spread count as equal. It lets an exact fit be optimal.
 const RESOLUTION: f64 = 1e-9;
@@ -53,11 +55,10 @@ impl Measure {
         let quartile = 3 * sizes.len() / 4;
         let gross = GROSS * *sizes.select_nth_unstable_by(quartile, f64::total_cmp).1;
         let up_to = |limit: f64| {
-            let counted =
-                residuals.iter().enumerate().filter(|(_, residual)| residual.abs() <= limit || residual.is_nan());
+            let counted = residuals.iter().enumerate().filter(|(_, residual)| residual.abs() <= limit);
             counted.fold(0.0, |error, (sample, &r)| norm.accumulate(error, norm.loss(r), problem.weight(sample)))
         };
-        let error = up_to(f64::INFINITY);
+        let error = norm.accumulate_all(0.0, &residuals, problem.weights.as_deref());
         Self {
             error,
             ordinary: if residuals.iter().any(|residual| residual.abs() > gross) { up_to(gross) } else { error },
@@ -152,6 +153,11 @@ fn flat_up_to(norm: &dyn Norm, side: f64, scale: f64) -> f64 {
 pub(crate) fn of_interpolant(value: f64, bound: Option<f64>, rounding: impl Fn() -> f64, cut: bool) -> Status {
     let is_met = bound.map_or(!cut, |bound| value - bound <= INTERPOLATION_GAP * value + rounding());
     if is_met { Status::Optimal } else { Status::Unproven }
+}
+
+/// The status of a spline that bends this much within a tolerance of its points.
+pub(crate) fn of_approximant(value: f64, bound: f64, rounding: f64) -> Status {
+    if value - bound <= TOLERANCE_GAP * value + rounding { Status::Optimal } else { Status::Unproven }
 }
 
 /// Whether a power of the residuals sums to nothing only because it is too small for `f64`.

@@ -2,11 +2,12 @@
 
 use std::fmt;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::error::Result;
 use crate::real::Real;
-use crate::spline::{Spline, saved};
+use crate::spline::Spline;
+use crate::spline::saved::{Incoming, damaged};
 
 /// How a fit ended. A windowed fit takes the last of these that any of its windows reached.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -33,18 +34,14 @@ impl fmt::Display for Status {
 }
 
 /// The quality of a fit. Its numbers are `f64` whatever the spline's float.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Report {
     pub(crate) objective: f64,
     pub(crate) lower_bound: Option<f64>,
     pub(crate) status: Status,
-    #[serde(default)]
     pub(crate) windows: usize,
-    #[serde(default)]
     pub(crate) optimal_windows: usize,
-    #[serde(default)]
     pub(crate) solves: u64,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) criterion: Option<Criterion>,
 }
 
@@ -145,20 +142,70 @@ impl<T: Real> Fit<T> {
 
     /// The saved form of the spline, with the report. Every later release reads it.
     pub fn to_json(&self) -> String {
-        self.spline.to_json_with(Some(&self.report))
+        serde_json::to_string(self).unwrap_or_default()
     }
 
     /// Reads what [`to_json`](Self::to_json) wrote. Fails as [`Spline::from_json`] does, or if there is no report.
     pub fn from_json(text: &str) -> Result<Self> {
-        #[derive(Deserialize)]
-        struct Saved {
-            report: Report,
-        }
-        Ok(Self { spline: Spline::from_json(text)?, report: saved::parse::<Saved>(text)?.report })
+        Self::open(Incoming::from_json(text)?)
+    }
+
+    fn open(saved: Incoming<Report>) -> Result<Self> {
+        let (spline, report) = saved.open()?;
+        Ok(Self { spline, report: report.ok_or_else(|| damaged("missing field `report`"))? })
     }
 
     /// The curve alone.
     pub fn into_spline(self) -> Spline<T> {
         self.spline
     }
+}
+
+/// As [`Fit::to_json`] writes it.
+impl<T: Real> Serialize for Fit<T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.spline.serialize_with(Some(&self.report), serializer)
+    }
+}
+
+/// With the checks of [`Fit::from_json`].
+impl<'de, T: Real> Deserialize<'de> for Fit<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Self::open(Incoming::from_serde(deserializer)?).map_err(serde::de::Error::custom)
+    }
+}
+
+/// As in the saved form. A binary format cannot leave keys out, so it gets the JSON as a string.
+impl Serialize for Report {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        if serializer.is_human_readable() {
+            return Keys::serialize(self, serializer);
+        }
+        serde_json::to_string(self).map_err(serde::ser::Error::custom)?.serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Report {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        if deserializer.is_human_readable() {
+            return Keys::deserialize(deserializer);
+        }
+        serde_json::from_str(&String::deserialize(deserializer)?).map_err(serde::de::Error::custom)
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Report")]
+struct Keys {
+    objective: f64,
+    lower_bound: Option<f64>,
+    status: Status,
+    #[serde(default)]
+    windows: usize,
+    #[serde(default)]
+    optimal_windows: usize,
+    #[serde(default)]
+    solves: u64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    criterion: Option<Criterion>,
 }

@@ -1,8 +1,8 @@
 //! One awkward problem, grown from a seed.
 
 use l1spline::{
-    Approximator, Discrete, Fit, Global, Hermite, Huber, Interpolants, L1, L2, Lp, Minimax, Norm, Quantile, Result,
-    Shaped, Sliding, Space, Window,
+    Approximator, Discrete, Fit, FiveKnots, Global, Hermite, Huber, Interpolants, L1, L2, Lp, Minimax, Norm, Quantile,
+    Result, Shaped, Sliding, Space, Window,
 };
 
 use super::random::Random;
@@ -70,6 +70,7 @@ pub enum Kind {
     Hermite,
     Natural,
     L1Interpolants,
+    FiveKnots,
 }
 
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -93,6 +94,7 @@ pub struct Case {
     pub kind: Kind,
     pub shape: Shape,
     pub window: Option<Sliding>,
+    pub is_periodic: bool,
     /// The size of the signal.
     pub unit: f64,
 }
@@ -169,7 +171,7 @@ impl Case {
             pick(random, &[Kind::Hermite, Kind::Natural, Kind::L1Interpolants]),
             chance(random, 0.3).then_some(sliding),
         );
-        Self { knots, x, y, weights, loss, kind, shape, window, unit }
+        Self { knots, x, y, weights, loss, kind, shape, window, is_periodic: false, unit }
     }
 
     /// The same problem with x reversed. A line of this slope is added, unless the shape would notice.
@@ -191,6 +193,7 @@ impl Case {
             Kind::Hermite => &Hermite,
             Kind::Natural => &Interpolants(L2),
             Kind::L1Interpolants => &Interpolants(L1),
+            Kind::FiveKnots => &FiveKnots,
         };
         let Shape { slope, curvature, lower, upper, ref pins } = self.shape;
         let space =
@@ -216,6 +219,8 @@ impl Case {
             true => Discrete::new(&self.x, &self.y)?,
             false => Discrete::weighted(&self.x, &self.y, &self.weights)?,
         };
+        let data =
+            if self.is_periodic { data.with_period(self.knots[self.knots.len() - 1] - self.knots[0])? } else { data };
         let budget = if self.knots.len() <= 8 { BUDGETS.0 } else { BUDGETS.1 };
         Approximator::new(self.loss.norm()?, self.space(), window).with_budget(budget).fit(&self.knots, &data)
     }

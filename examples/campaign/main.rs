@@ -6,6 +6,7 @@ mod case;
 mod naive;
 #[path = "../support/random.rs"]
 mod random;
+mod relatives;
 mod trial;
 
 use std::process::ExitCode;

@@ -3,8 +3,8 @@
 use l1spline::{Fit, Sliding, Space, Spline, Status};
 
 use super::case::{Case, Kind, Loss, Shape};
-use super::naive;
 use super::random::Random;
+use super::{naive, relatives};
 
 const GAP: f64 = 1e-3;
 /// Errors count as equal if they differ by a residual of this share of the data's spread.
@@ -31,7 +31,7 @@ impl Tally {
         Self { cases, fits, optimal: self.optimal + other.optimal, bounds: self.bounds + other.bounds, ..self }
     }
 
-    fn require(&mut self, holds: bool, case: &Case, fault: impl FnOnce() -> String) {
+    pub fn require(&mut self, holds: bool, case: &Case, fault: impl FnOnce() -> String) {
         if !holds {
             let Case { loss, kind, window, shape, .. } = case;
             let size = format!("{} knots, {} points", case.knots.len(), case.x.len());
@@ -40,7 +40,7 @@ impl Tally {
     }
 
     /// Fits a case that has a solution, and checks all that can be checked on the fit alone.
-    fn fit(&mut self, case: &Case) -> Option<Fit> {
+    pub fn fit(&mut self, case: &Case) -> Option<Fit> {
         self.fits += 1;
         let fit = case.fit().inspect_err(|error| self.require(false, case, || format!("refused: {error}"))).ok()?;
         let (report, norm) = (fit.report(), case.loss.norm().ok()?);
@@ -61,7 +61,7 @@ fn spread(case: &Case, spline: &Spline) -> f64 {
     case.y.iter().chain(spline.values()).fold(case.unit, |size, y| size.max((y - case.y[0]).abs()))
 }
 
-fn resolution(case: &Case, spline: &Spline) -> f64 {
+pub fn resolution(case: &Case, spline: &Spline) -> f64 {
     let (size, Ok(norm)) = (RESOLUTION * spread(case, spline), case.loss.norm()) else { return 0.0 };
     let size = size + if let Loss::OwnInsensitive(dead) = case.loss { dead } else { 0.0 };
     norm.accumulate(0.0, norm.loss(size).max(norm.loss(-size)), case.weights.iter().sum())
@@ -87,7 +87,7 @@ fn has_shape(case: &Case, spline: &Spline) -> bool {
 }
 
 pub fn run(seed: u64) -> Tally {
-    let caught = std::panic::catch_unwind(|| attempt(seed));
+    let caught = std::panic::catch_unwind(|| attempt(seed).with(relatives::attempt(seed)));
     let mut tally = caught.unwrap_or_else(|_| Tally { faults: vec!["panicked".to_owned()], ..Tally::default() });
     tally.faults.iter_mut().for_each(|fault| *fault = format!("seed {seed}: {fault}"));
     Tally { cases: 1, ..tally }

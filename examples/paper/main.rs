@@ -24,20 +24,23 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use l1spline::{
-    Approximator, Continuous, Discrete, Fit, Global, Hermite, Interpolants, Interpolator, L1, L2, Objective, Sliding,
-    Spline, Status, Window, knots,
+    Approximator, Continuous, Discrete, Fit, FiveKnots, Global, Hermite, Interpolants, Interpolator, L1, L2, Objective,
+    Sliding, Space, Spline, Status, Window, knots,
 };
 use random::Random;
 
 type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
-const METHODS: [(&str, &dyn Window); 6] = [
-    ("global", &Global),
-    ("SFL3", &Sliding::SFL3),
-    ("SFL5", &Sliding::SFL5),
-    ("SFL7", &Sliding::SFL7),
-    ("SFL5-3", &Sliding::SFL5_3),
-    ("SFL7-3", &Sliding::SFL7_3),
+const F_X: &dyn Space = &Interpolants(L1);
+/// The last is the rival that the paper sets out to beat: Wang, Lavery and Fang's fit.
+const METHODS: [(&str, &dyn Window, &dyn Space); 7] = [
+    ("global", &Global, F_X),
+    ("SFL3", &Sliding::SFL3, F_X),
+    ("SFL5", &Sliding::SFL5, F_X),
+    ("SFL7", &Sliding::SFL7, F_X),
+    ("SFL5-3", &Sliding::SFL5_3, F_X),
+    ("SFL7-3", &Sliding::SFL7_3, F_X),
+    ("five-knot", &Global, &FiveKnots),
 ];
 
 struct Plots(PathBuf);
@@ -53,7 +56,7 @@ impl Plots {
     ) -> Outcome {
         let (title, labels) = (title.to_owned(), (labels[0].to_owned(), labels[1].to_owned()));
         let curves = curves.iter().map(|&(name, spline)| (name.to_owned(), spline)).collect();
-        let layers = vec![layer::Layer { x, y, curves, ..Default::default() }];
+        let layers = vec![layer::Layer { x: x.into(), y, curves, ..Default::default() }];
         let chart = chart::Chart { title, labels, x_ticks: Box::new(scale::number_ticks), layers };
         Ok(std::fs::write(self.0.join(format!("{file}.svg")), svg::render(&chart.shapes()))?)
     }
@@ -82,7 +85,7 @@ fn row(name: &str, cells: impl IntoIterator<Item = String>) {
 }
 
 fn fit_all(knots: &[f64], target: &impl Objective) -> Outcome<Vec<Fit>> {
-    let fit = |method: &(&str, &dyn Window)| Approximator::new(L1, Interpolants(L1), method.1).fit(knots, target);
+    let fit = |method: &(&str, &dyn Window, &dyn Space)| Approximator::new(L1, method.2, method.1).fit(knots, target);
     Ok(METHODS.iter().map(fit).collect::<Result<_, _>>()?)
 }
 
@@ -135,7 +138,7 @@ fn steps(plots: &Plots) -> Outcome {
             &title,
             ["x", "y"],
             points,
-            &[("L1", fits[0].spline()), ("L2", fits[7].spline())],
+            &[("L1", fits[0].spline()), ("L2", fits[METHODS.len() + 1].spline())],
         )?;
     }
     Ok(())
@@ -213,7 +216,7 @@ fn timing(plots: &Plots) -> Outcome {
             let mut best = f64::INFINITY;
             for _ in 0..3 {
                 let start = Instant::now();
-                Approximator::new(L1, Interpolants(L1), method.1).fit(&knots, &Continuous::new(step))?;
+                Approximator::new(L1, method.2, method.1).fit(&knots, &Continuous::new(step))?;
                 best = best.min(1e3 * start.elapsed().as_secs_f64());
             }
             times.push(best);

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, overload
 
+import numpy as np
+
 from . import _native
 from ._arrays import Array, Axis, check_length, flat, places, reals
 from ._options import PILOT, SELECTION, SHAPES, NanPolicy, Options, Stretch, plain, refuse
@@ -30,8 +32,9 @@ def fit(x: Any, y: Any, *, weights: Any = None, axis: int = 0, **options: Unpack
     placement : "even" (the default for a count), "quantile" or "adaptive"
     spacing : the distance between knots, in their place; for dates, a timedelta or a word such as "15min"
     max_error : in their place, few adaptive knots that bring the mean |residual| down to this
+    period : the curve repeats with this period, onto which x is folded; given as a spacing is
     norm : "l1", "l2", "quantile:TAU[,TAU…]", "huber:DELTA", "lp:P" or "minimax"
-    space : "l1-interpolants", "l2-interpolants" or "hermite"
+    space : "l1-interpolants", "l2-interpolants", "hermite" or "five-knot"
     window : "7-3", "global", or the knots in a window and how many it keeps: 3, 5, "5-3", …
     gap : a window is optimal when its error is within this share of a proven bound; 1e-3
     budget : the most convex solves for one window
@@ -129,6 +132,8 @@ def interpolate(
     window: str | int = "global",
     within_range: bool = False,
     flattest: bool = False,
+    tolerance: Any = None,
+    period: Any = None,
     range: Stretch | None = None,
     exclude: Iterable[Stretch] | None = None,
     axis: int = 0,
@@ -139,16 +144,24 @@ def interpolate(
     """The spline through every point with the least ∫|s''|, or with norm="l2" the natural cubic spline.
 
     `window=5` solves five knots at a time. `within_range` never leaves the range of two neighbouring values.
-    `flattest` takes the flattest of equally good slopes. The rest is as in `fit`.
+    `flattest` takes the flattest of equally good slopes. With a `tolerance`, one for all points or one for each, the
+    spline bends least while it passes that near, and keeps only the knots that it needs. The rest is as in `fit`.
 
     >>> import l1spline
     >>> l1spline.interpolate(range(6), [0, 0, 0, 1, 1, 1])([1.5, 2.5]).round(9).tolist()
     [0.0, 0.5]
+    >>> l1spline.interpolate(range(6), [0, 1.1, 1.9, 3, 4.1, 5], tolerance=0.2).knots.tolist()
+    [0.0, 5.0]
     """
     series = _Series(x, y, None, axis)
     method = str(norm), str(window), bool(within_range), bool(flattest)
-    options = plain({"range": range, "exclude": exclude, "nan_policy": nan_policy, "threads": threads}, series.kind)
-    return series.wrap(_native.interpolate(series.x, series.rows, method, options), str(extrapolate), None)
+    given = {"period": period, "range": range, "exclude": exclude, "nan_policy": nan_policy, "threads": threads}
+    each = None if tolerance is None else reals(tolerance, "tolerance")
+    if each is not None:
+        each = flat(each, "tolerance") if each.ndim else np.full(len(series.x), each)
+        check_length("tolerance", len(each), len(series.x))
+    fitted = _native.interpolate(series.x, series.rows, method, each, plain(given, series.kind))
+    return series.wrap(fitted, str(extrapolate), None)
 
 
 def fit_function(
@@ -174,6 +187,8 @@ def fit_function(
     ends = flat(reals((0, 1) if domain is None else domain, "domain"), "domain")
     if len(ends) != 2 or not ends[0] < ends[1]:
         raise ValueError(f"invalid domain: {domain!r} is not two numbers in order")
+    if domain is not None and words["period"] and not np.isclose(ends[1] - ends[0], words["period"], atol=0):
+        raise ValueError(f"invalid domain: {domain!r} is not one period")
     curves = _native.fit_function(function, (ends[0], ends[1]), flat(reals(jumps, "jumps"), "jumps").tolist(), words)
     splines = Splines(Spline._of(curve, Axis.NUMBERS, words["extrapolate"]) for curve in curves)
     return splines if len(splines) > 1 else splines[0]

@@ -21,6 +21,7 @@ class Options(TypedDict, total=False):
     spacing: Any
     max_error: float | None
     placement: str | None
+    period: Any
     norm: str
     space: str
     window: str | int
@@ -85,7 +86,7 @@ def plain(given: Mapping[str, Any], axis: Axis, **more: Any) -> Plain:
         **dict.fromkeys(("max_error", "gap", "smoothness", "min", "max", "stiffness", "band"), _number),
         **dict.fromkeys(("budget", "longest_excursion", "threads"), whole),
         **dict.fromkeys(("placement", "norm", "space", "window", "noise", "nan_policy", "extrapolate"), _word),
-        "spacing": _spacing,
+        **dict.fromkeys(("spacing", "period"), _length),
     }
     options |= {name: read(options[name], name) for name, read in readers.items() if options[name] is not None}
     shape = options["shape"] or []
@@ -105,8 +106,8 @@ def _word(value: Any, _: str) -> str:
     return str(value)
 
 
-def _spacing(value: Any, name: str) -> float:
-    return _native.parse_spacing(value if isinstance(value, str) else repr(_number(value, name)))
+def _length(value: Any, name: str) -> float:
+    return _native.parse_length(name, value if isinstance(value, str) else repr(_number(value, name)))
 
 
 def _stretch(ends: Any, name: str, axis: Axis) -> tuple[float, float]:

@@ -85,7 +85,8 @@ class Spline:
     def __call__(self, x: Any, nu: int = 0, extrapolate: str | None = None) -> Any:
         """The values at x, or the derivative of order `nu`, in the shape of x.
 
-        Beyond the knots, `extrapolate` is "error", "constant", "linear" or "cubic". It defaults to the spline's own.
+        Beyond the knots, `extrapolate` is "error", "constant", "linear", "cubic" or "periodic". It defaults to the
+        spline's own.
         """
         at, order = self._axis.read(x, "x"), whole(nu, "order")
         if self._held is None:
@@ -123,7 +124,8 @@ class Spline:
         from scipy.interpolate import PPoly
 
         coefficients, breaks = self._curve.piecewise_polynomial()
-        return PPoly(np.array(coefficients), breaks, self._curve.extrapolation() != "error")
+        rule = self._curve.extrapolation()
+        return PPoly(np.array(coefficients), breaks, rule if rule == "periodic" else rule != "error")
 
     def to_json(self) -> str:
         """The saved form, as the command writes it. Every later release opens it."""

@@ -19,7 +19,7 @@ from ._arrays import Array
 class L1SplineRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
     """`l1spline.fit`, or `l1spline.denoise`, with their options. The fitted curve is `spline_`.
 
-    Beyond the training data it is constant by default, so that cross-validation can score every fold.
+    Beyond the training data it is constant by default, or periodic, so that cross-validation can score every fold.
     """
 
     def __init__(
@@ -30,6 +30,7 @@ class L1SplineRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         placement: str | None = None,
         spacing: Any = None,
         max_error: float | None = None,
+        period: Any = None,
         norm: str = "l1",
         space: str = "l1-interpolants",
         window: str | int = "7-3",
@@ -52,6 +53,7 @@ class L1SplineRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> "L1SplineRegressor":
         options = self.get_params()
+        options |= {} if options["period"] is None else {"extrapolate": "periodic"}
         method = _fitting.denoise if options.pop("denoise") else _fitting.fit
         self.spline_, self.n_features_in_ = method(_feature(X), y, weights=sample_weight, **options), 1
         return self

@@ -10,11 +10,12 @@ use crate::running::{briefly, value_error};
 
 pub type Vector<'py> = Bound<'py, PyArray1<f64>>;
 
-const RULES: [(&str, Extrapolation); 4] = [
+const RULES: [(&str, Extrapolation); 5] = [
     ("error", Extrapolation::Error),
     ("constant", Extrapolation::Constant),
     ("linear", Extrapolation::Linear),
     ("cubic", Extrapolation::Cubic),
+    ("periodic", Extrapolation::Periodic),
 ];
 
 #[pyclass(frozen, module = "l1spline._native")]
@@ -96,7 +97,8 @@ impl Curve {
     }
 
     fn piecewise_polynomial<'py>(&self, py: Python<'py>) -> PyResult<([Vector<'py>; 4], Vector<'py>)> {
-        let PiecewisePolynomial { coefficients, breaks, .. } = briefly(py, || Ok(self.spline.to_extended_polynomial()))?;
+        let PiecewisePolynomial { coefficients, breaks, .. } =
+            briefly(py, || Ok(self.spline.to_extended_polynomial()))?;
         match coefficients.iter().flatten().all(|coefficient| coefficient.is_finite()) {
             true => Ok((coefficients.map(|row| row.into_pyarray(py)), breaks.into_pyarray(py))),
             false => Err(value_error("the coefficients overflow: rescale the data")),

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use l1spline::{Continuous, Error, Fit, Interpolator, Pilot, Result};
-use numpy::ndarray::{ArrayView1, ArrayView2};
+use numpy::ndarray::{ArrayView1, ArrayView2, Axis};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use rayon::prelude::*;
@@ -107,7 +107,7 @@ pub fn fit(
     let (series, count) =
         ((x.as_array(), y.as_array(), weights.as_ref().map(|all| all.as_array())), x.as_array().len());
     on_each_series(py, series, &options, |points| {
-        let data = points.data()?;
+        let data = recipe.data(&points.x, &points.y, points.weights.as_deref())?;
         let pilot = recipe.pilot(&data, wants_findings)?;
         let fits = recipe.fit_data(&recipe.place(&data, pilot.as_ref())?, &data, pilot.as_ref())?;
         let findings = pilot.map(|pilot| Findings::of(&pilot, &fits[0], level, points, count)).transpose()?;
@@ -121,6 +121,7 @@ pub fn interpolate(
     x: PyReadonlyArray1<f64>,
     y: PyReadonlyArray2<f64>,
     method: (String, String, bool, bool),
+    tolerances: Option<PyReadonlyArray1<f64>>,
     options: Options<'_>,
 ) -> PyResult<Vec<Fitted>> {
     let (norm, window, within_range, flattest) = method;
@@ -128,8 +129,15 @@ pub fn interpolate(
     let method = choose("window", &window, &[("global", method), ("5", method.by_five_knots())])?;
     let method = if within_range { method.within_range() } else { method };
     let method = if flattest { method.flattest() } else { method };
-    on_each_series(py, (x.as_array(), y.as_array(), None), &options, |points| {
-        Ok((vec![method.interpolate(&points.x, &points.y)?.into()], None))
+    let method = options.period.into_iter().fold(method, Interpolator::with_period);
+    // Tolerances go with their points as weights would.
+    let tolerances = tolerances.as_ref().map(|all| all.as_array().insert_axis(Axis(0)));
+    on_each_series(py, (x.as_array(), y.as_array(), tolerances), &options, |points| {
+        let fit = match &points.weights {
+            Some(tolerances) => method.approximate(&points.x, &points.y, tolerances),
+            None => method.interpolate(&points.x, &points.y),
+        };
+        Ok((vec![fit?.into()], None))
     })
 }
 
@@ -142,7 +150,7 @@ pub fn fit_function(
     options: Options<'_>,
 ) -> PyResult<Vec<Curve>> {
     let recipe = options.recipe()?;
-    let Some(knots) = recipe.knots.between(domain).map_err(value_error)? else {
+    let Some(knots) = recipe.knots_between(domain).map_err(value_error)? else {
         return Err(value_error("a function has no points to place knots by: give knots or spacing"));
     };
     let outcome = interruptibly(py, options.threads, || {
@@ -152,7 +160,8 @@ pub fn fit_function(
             let value = Python::attach(|py| function.call1(py, (x,))?.extract::<f64>(py));
             value.map_err(|exception| raised.replace(Some(exception))).unwrap_or(f64::NAN)
         };
-        let fits = recipe.fit(&knots, &Continuous::new(at).with_jumps(&jumps));
+        let target = Continuous::new(at).with_jumps(&jumps);
+        let fits = recipe.fit(&knots, &if recipe.period.is_some() { target.periodic() } else { target });
         Ok(raised.take().map_or_else(|| fits.map_err(value_error), Err))
     });
     Ok(outcome??.into_iter().map(Curve::from).collect())

@@ -21,7 +21,7 @@ mod _native {
     #[pymodule_export]
     use crate::fitting::{Findings, fit, fit_function, interpolate};
     #[pymodule_export]
-    use crate::options::parse_spacing;
+    use crate::options::parse_length;
     #[pymodule_export]
     use crate::shards::{Plan, adaptive_knots, check_points};
     #[pymodule_export]

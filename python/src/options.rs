@@ -35,6 +35,7 @@ pub struct Options<'py> {
     max: Option<f64>,
     pin: Vec<(f64, f64)>,
     pin_slope: Vec<(f64, f64)>,
+    pub period: Option<f64>,
     pub range: Option<(f64, f64)>,
     pub exclude: Vec<(f64, f64)>,
     pub band: Option<f64>,
@@ -45,10 +46,11 @@ pub struct Options<'py> {
 
 const PLACEMENTS: [(&str, Placement); 3] =
     [("even", Placement::Even), ("quantile", Placement::Quantile), ("adaptive", Placement::Adaptive)];
-const SPACES: [(&str, SpaceChoice); 3] = [
+const SPACES: [(&str, SpaceChoice); 4] = [
     ("l1-interpolants", SpaceChoice::L1Interpolants),
     ("l2-interpolants", SpaceChoice::L2Interpolants),
     ("hermite", SpaceChoice::Hermite),
+    ("five-knot", SpaceChoice::FiveKnot),
 ];
 const SHAPES: [(&str, ShapeChoice); 4] = [
     ("increasing", ShapeChoice::Increasing),
@@ -66,8 +68,8 @@ pub fn choose<V: Copy>(name: &str, word: &str, meanings: &[(&str, V)]) -> PyResu
 }
 
 #[pyfunction]
-pub fn parse_spacing(text: &str) -> PyResult<f64> {
-    choices::parse_spacing(text).map_err(|reason| value_error(format!("invalid spacing: {reason}")))
+pub fn parse_length(name: &str, text: &str) -> PyResult<f64> {
+    choices::parse_length(text).map_err(|reason| value_error(format!("invalid {name}: {reason}")))
 }
 
 impl Options<'_> {
@@ -80,6 +82,7 @@ impl Options<'_> {
         let given = self.knots.as_ref().map(|knots| knots.as_array().to_vec());
         let recipe = Recipe {
             knots: KnotChoice::new((given, self.spacing, self.max_error), self.count, placement),
+            period: self.period,
             norm: self.norm.parse().map_err(|reason| value_error(format!("norm {:?}: {reason}", self.norm)))?,
             space: choose("space", &self.space, &SPACES)?,
             window: self.window.parse().map_err(|reason| value_error(format!("window {:?}: {reason}", self.window)))?,
@@ -113,6 +116,7 @@ impl Options<'_> {
 /// The method for a fit in parts: a stream, or shards.
 pub fn windowed(recipe: &Recipe) -> PyResult<Windowed> {
     match (recipe.window.0, <[_; 1]>::try_from(recipe.norm.norms().map_err(value_error)?)) {
+        _ if recipe.period.is_some() => Err(value_error("a fit in parts takes no period")),
         (Some(window), Ok([(_, norm)])) => Ok(recipe.approximator(norm, window)),
         (None, _) => Err(value_error("a fit in parts needs sliding windows, not window=\"global\"")),
         _ => Err(value_error("a fit in parts takes one quantile at a time")),

@@ -53,7 +53,7 @@ impl Plan {
     #[new]
     fn new(options: Options<'_>, first: f64, last: f64) -> PyResult<Self> {
         let recipe = options.recipe()?;
-        let Some(knots) = recipe.knots.between((first, last)).map_err(value_error)? else {
+        let Some(knots) = recipe.knots_between((first, last)).map_err(value_error)? else {
             return Err(value_error(
                 "a fit in parts takes a count of even knots, given knots, a spacing, or none of those",
             ));

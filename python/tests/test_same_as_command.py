@@ -21,6 +21,8 @@ import l1spline
         ("--max-error 0.25", {"max_error": 0.25}),
         ("--smoothness 2 --noise correlated", {"smoothness": 2, "noise": "correlated"}),
         ("--range 20, --exclude 50,60 --exclude 90,95", {"range": (20, None), "exclude": [(50, 60), (90, 95)]}),
+        ("--period 60", {"period": 60}),
+        ("--knots 7 --space five-knot", {"knots": 7, "space": "five-knot"}),
         ("--longest-excursion 0", {"longest_excursion": 0}),
         ("--knots 9 --shape increasing --min 0 --max 2", {"knots": 9, "shape": "increasing", "min": 0, "max": 2}),
         ("--knots 9 --pin 9=0 --pin-slope 99=0", {"knots": 9, "pin": {9: 0}, "pin_slope": [(99, 0)]}),
@@ -36,6 +38,8 @@ def test_the_other_functions(command, series):
     assert [l1spline.denoise(*series).to_json()] == command("fit --denoise", *series)
     assert [l1spline.smooth(*series, 3, knots=20).to_json()] == command("fit --smooth 3 --knots 20", *series)
     assert [l1spline.interpolate(*series).to_json()] == command("interpolate", *series)
+    near = l1spline.interpolate(*series, tolerance=weights / 9, period=250)
+    assert [near.to_json()] == command("interpolate --tolerance w --period 250", *series, weights / 9)
     calm = l1spline.interpolate(*series, window=5, within_range=True, flattest=True)
     assert [calm.to_json()] == command("interpolate --window 5 --within-range --flattest", *series)
     expected = command("fit --knots 9 --norm quantile:0.1,0.9", *series)

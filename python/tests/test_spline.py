@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 from conftest import ROOT
 from matplotlib.figure import Figure
-from scipy.interpolate import CubicHermiteSpline
+from scipy.interpolate import CubicHermiteSpline, CubicSpline
+from scipy.optimize import linprog
 from sklearn.base import clone
 from sklearn.model_selection import GridSearchCV, KFold
 from sklearn.pipeline import make_pipeline
@@ -87,3 +88,34 @@ def test_the_example_in_the_readme(capsys):
     code = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)[1]
     exec(code, {})
     assert capsys.readouterr().out.strip() == code.rpartition("# ")[2].strip()
+
+
+def test_periodic_splines_are_scipys(series):
+    x, y = series
+    knots, beyond = np.linspace(0, 50, 8), np.linspace(-130, 170, 99)
+    through = l1spline.interpolate(knots[:-1], y[:7], norm="l2", period=50)
+    assert through(beyond) == pytest.approx(CubicSpline(knots, [*y[:7], y[0]], bc_type="periodic")(beyond))
+
+    basis = CubicSpline(knots, np.eye(7)[[*range(7), 0]], bc_type="periodic")
+    best = np.linalg.lstsq(basis(x), y)[0]
+    fit = l1spline.fit(x, y, knots=8, period=50, norm="l2", space="l2-interpolants", window="global")
+    assert fit.report.status == "optimal"
+    assert fit(beyond) == pytest.approx(basis(beyond) @ best)
+    assert fit.to_ppoly()(beyond) == pytest.approx(fit(beyond))
+    assert fit.integrate(-70, 333) == pytest.approx(basis.integrate(-70, 333) @ best)
+
+
+def test_the_least_bending_within_a_tolerance_is_a_linear_programs(series):
+    """The turns of the slope between 60 cuts of each interval add up to nearly its bending, and never more."""
+    x, y = series[0][110:140], series[1][110:140]
+    tolerance, cuts = np.linspace(0, 0.3, 30), np.unique(np.linspace(x[:-1], x[1:], 61))
+    unit = np.eye(60)
+    turns = np.diff(CubicHermiteSpline(x, unit[:30], unit[30:])(cuts, 1), axis=0)
+    sizes = -np.eye(len(turns))
+    bounds = [*zip(y - tolerance, y + tolerance, strict=True), *[(None, None)] * (30 + len(turns))]
+    rows = np.block([[turns, sizes], [-turns, sizes]])
+    least = linprog(np.r_[np.zeros(60), np.ones(len(turns))], rows, np.zeros(len(rows)), bounds=bounds).fun
+    fit = l1spline.interpolate(x, y, tolerance=tolerance)
+    assert fit.report.status == "optimal"
+    assert (abs(fit(x) - y) <= tolerance).all()
+    assert least * (1 - 1e-6) <= abs(np.diff(fit(np.linspace(x[0], x[-1], 10**5), 1))).sum() <= least * 1.001

@@ -14,7 +14,7 @@ use crate::report::Report;
 use crate::space::{Space, SpanFit, best_on_span};
 use crate::spline::Spline;
 use crate::window::bridge::{Finding, bridge};
-use crate::window::{Sliding, Span, Window, stitch};
+use crate::window::{Global, Sliding, Span, Window, stitch};
 
 /// Spans are fitted in batches of this many, so that a failure ends the run early, and is the same one on any threads.
 const BATCH: usize = 4096;
@@ -55,7 +55,7 @@ pub(crate) fn curve(knots: &[f64], findings: &[Finding]) -> Result<Spline> {
 impl Engine<'_> {
     /// The window's spans on all the knots, checked.
     pub fn spans(&self, knots: &[f64], samples: &Samples) -> Result<Vec<Span>> {
-        let spans = self.window.spans(knots, samples)?;
+        let spans = if self.space.fixes_slopes() { &Global } else { self.window }.spans(knots, samples)?;
         stitch::check_spans(&spans, knots).map(|()| spans)
     }
 
@@ -83,7 +83,7 @@ impl Engine<'_> {
     }
 
     /// Fits the spans in parallel, and stitches their findings on the `wanted` knots.
-    fn findings(
+    pub fn findings(
         &self,
         spans: &[Span],
         wanted: Range<usize>,
@@ -126,6 +126,9 @@ impl Engine<'_> {
 
     /// For a fit in parts, which never sees the whole curve.
     pub fn refuse_guarantees(&self, knots: &[f64]) -> Result<()> {
+        if self.space.fixes_slopes() {
+            return Err(Error::invalid("space", "it is fitted as a whole, not in a stream or shard"));
+        }
         if self.space.guarantees(knots)?.is_empty() {
             return Ok(());
         }

@@ -84,8 +84,27 @@ pub(super) fn mend((spline, mut report): (Spline, Report), guarantees: &[Constra
         weights.extend([h; 4]);
     }
     report.withdraw_proof();
-    Search::run(knots, &Samples::weighted(x, y, weights)?, guarantees, &L1, Options::default(), |search| {
-        let nearest = search.solve(&[])?.ok_or(Error::Infeasible { from: knots[0], to: knots[knots.len() - 1] })?;
-        Ok((Spline::from_coefficients(knots, &search.in_data_units(nearest.coefficients)?)?, report))
-    })
+    let samples = Samples::weighted(x, y, weights)?;
+    let nearest = |seam: &[Constraint]| {
+        Search::run(knots, &samples, &[guarantees, seam].concat(), &L1, Options::default(), |search| {
+            let found = search.solve(&[])?.ok_or(Error::Infeasible { from: knots[0], to: knots[knots.len() - 1] })?;
+            Spline::from_coefficients(knots, &search.in_data_units(found.coefficients)?)
+        })
+    };
+    let (open, last) = (nearest(&[])?, spline.intervals());
+    if !spline.is_periodic() {
+        return Ok((open, report));
+    }
+    // Both ends are held where one of them has gone, or level there, which any bounds allow.
+    let hold = |(end, share): (usize, f64)| {
+        let (value, slope) = (open.values()[end], share * open.slopes()[end]);
+        let at = |knot: usize| {
+            [Constraint::new(knot, [1.0]).equal_to(value), Constraint::new(knot, [0.0, 1.0]).equal_to(slope)]
+        };
+        nearest(&[at(0), at(last)].concat())
+    };
+    let closed = [(last, 1.0), (0, 0.0), (last, 0.0)]
+        .into_iter()
+        .fold(hold((0, 1.0)), |found, seam| found.or_else(|_| hold(seam)))?;
+    Ok((Spline::periodic(knots, closed.values(), closed.slopes())?, report))
 }

@@ -3,6 +3,7 @@
 mod engine;
 mod finish;
 mod guarantees;
+mod periodic;
 mod quantiles;
 mod shard;
 mod smoothing;
@@ -20,10 +21,11 @@ pub use stream::Stream;
 use crate::error::{Result, check_knots};
 use crate::norm::{L1, Norm};
 use crate::options::Options;
-use crate::problem::{Objective, samples_within};
+use crate::problem::{Objective, Samples, samples_within};
 use crate::real::{Real, widen_all};
-use crate::report::Fit;
+use crate::report::{Fit, Report};
 use crate::space::{Interpolants, Space};
+use crate::spline::Spline;
 use crate::window::{Sliding, Window};
 
 const HASTY_BUDGET: u64 = 2000;
@@ -62,6 +64,10 @@ impl fmt::Debug for Progress {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str("Progress")
     }
+}
+
+fn whole_curve(engine: &Engine, knots: &[f64], samples: &Samples, is_periodic: bool) -> Result<(Spline, Report)> {
+    if is_periodic { periodic::fit(engine, knots, samples) } else { guarantees::fit(engine, knots, samples) }
 }
 
 impl Default for Approximator {
@@ -115,7 +121,7 @@ impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
         let (engine, knots) = (self.engine::<T>()?, widen_all(knots));
         check_knots(&knots)?;
         let samples = samples_within(objective, &knots)?;
-        let (spline, report) = guarantees::fit(&engine, &knots, &samples)?;
+        let (spline, report) = whole_curve(&engine, &knots, &samples, objective.is_periodic())?;
         finish::finish(spline, report, objective, &samples, &self.norm)
     }
 

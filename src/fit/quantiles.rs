@@ -6,7 +6,7 @@
 //! Reference: Wu and Liu, "Stepwise multiple quantile regression estimation using non-crossing constraints" (2009).
 
 use super::finish::finish;
-use super::{Approximator, Engine, guarantees};
+use super::{Approximator, Engine, guarantees, whole_curve};
 use crate::cubic::Cubic;
 use crate::error::{Result, check_knots};
 use crate::norm::{L1, Quantile};
@@ -14,7 +14,7 @@ use crate::problem::{Objective, Samples, samples_within};
 use crate::real::{Real, widen_all};
 use crate::report::{Fit, Report};
 use crate::solver::Constraint;
-use crate::space::{Candidate, Search, Space};
+use crate::space::{Space, Within};
 use crate::spline::Spline;
 use crate::window::Window;
 
@@ -45,8 +45,9 @@ impl<S: Space, W: Window> Approximator<L1, S, W> {
     ) -> Result<Vec<Fit<T>>> {
         let engine = self.engine::<T>()?;
         in_order(knots, objective, taus, engine.space, |knots, samples, norm, neighbour| {
-            let space = Beside { inner: engine.space, neighbour };
-            guarantees::fit(&Engine { norm, space: &space, ..engine }, knots, samples)
+            let space =
+                Within(engine.space, |knots: &[f64]| neighbour.map_or(Vec::new(), |own| own.constraints(knots)));
+            whole_curve(&Engine { norm, space: &space, ..engine }, knots, samples, objective.is_periodic())
         })
     }
 }
@@ -60,11 +61,11 @@ pub(super) struct Neighbour<'a> {
 }
 
 impl Neighbour<'_> {
-    /// The conditions on a run of the spline's own knots.
+    /// The conditions on a run of the spline's own knots, or of their copies in other periods.
     pub fn constraints(&self, knots: &[f64]) -> Vec<Constraint> {
-        let first = self.spline.knots().partition_point(|&knot| knot < knots[0]);
         let control = |knot: usize, run: f64| {
-            let own = self.spline.values()[first + knot] + run * self.spline.slopes()[first + knot];
+            let [value, slope] = [0, 1].map(|order| self.spline.derivative(knots[knot], order).unwrap_or(f64::NAN));
+            let own = value + run * slope;
             Constraint::new(knot, [self.side, self.side * run]).at_least(self.side * own)
         };
         let inner = knots.windows(2).enumerate().flat_map(|(knot, ends)| {
@@ -96,30 +97,10 @@ impl Neighbour<'_> {
                 spline.knots().to_vec(),
                 spline.values().iter().map(shift).collect(),
                 spline.slopes().to_vec(),
-            )?;
+            )?
+            .with_extrapolation(spline.extrapolation());
         }
         Ok(spline)
-    }
-}
-
-/// The members of a space that stay on their side of a neighbour.
-struct Beside<'a> {
-    inner: &'a dyn Space,
-    neighbour: Option<Neighbour<'a>>,
-}
-
-impl Space for Beside<'_> {
-    fn constraints(&self, knots: &[f64]) -> Result<Vec<Constraint>> {
-        let own = self.neighbour.map_or(Vec::new(), |neighbour| neighbour.constraints(knots));
-        Ok([own, self.inner.constraints(knots)?].concat())
-    }
-
-    fn search(&self, search: &mut Search<'_>) -> Result<Option<Candidate>> {
-        self.inner.search(search)
-    }
-
-    fn guarantees(&self, knots: &[f64]) -> Result<Vec<Constraint>> {
-        self.inner.guarantees(knots)
     }
 }
 

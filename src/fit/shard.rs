@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Approximator;
 use super::engine::{Knots, curve};
-use crate::error::{Error, Result, check_knots};
+use crate::error::{Error, Result, check_knots, short};
 use crate::norm::{Norm, is_sum};
 use crate::problem::{Samples, add_interval_error};
 use crate::real::{Real, widen_all};
@@ -78,7 +78,10 @@ impl<T: Real> Shard<T> {
         let (first, last) = (&shards[0], &shards[shards.len() - 1]);
         for (index, is_outer) in [(0, first.first == 0), (knots.len() - 1, last.range().end == last.total)] {
             if !is_outer && !findings[index].is_fitted() {
-                return fault(format!("they end at x = {}, in a gap of the data: add the next shard", knots[index]));
+                return fault(format!(
+                    "they end at x = {}, in a gap of the data: add the next shard",
+                    short(&knots[index])
+                ));
             }
         }
         if findings.iter().all(|finding| *finding == Finding::Gap) {
@@ -92,7 +95,7 @@ impl<N: Norm, S: Space> Approximator<N, S, Sliding> {
     /// The least and greatest x of the data that these knots depend on, both included. That is at most one window's
     /// length beyond the range on each side.
     pub fn shard_reach<T: Real>(&self, knots: &[T], range: Range<usize>) -> Result<(T, T)> {
-        let fitted = self.knots_fitted_for(knots, &range)?;
+        let fitted = self.knots_fitted_for(&widen_all(knots), &range)?;
         Ok((knots[fitted.start], knots[fitted.end - 1]))
     }
 
@@ -109,7 +112,7 @@ impl<N: Norm, S: Space> Approximator<N, S, Sliding> {
         weights: Option<&[T]>,
     ) -> Result<Shard<T>> {
         let (engine, wide) = (self.engine::<T>()?, widen_all(knots));
-        self.knots_fitted_for(knots, &range)?;
+        self.knots_fitted_for(&wide, &range)?;
         let samples = Samples::any_number(widen_all(x), widen_all(y), weights.map(widen_all))?;
         engine.refuse_guarantees(&wide)?;
         let (span, end) =
@@ -181,8 +184,8 @@ impl<N: Norm, S: Space> Approximator<N, S, Sliding> {
         Ok((errors, unsettled))
     }
 
-    fn knots_fitted_for<T: Real>(&self, knots: &[T], range: &Range<usize>) -> Result<Range<usize>> {
-        check_knots(&widen_all(knots))?;
+    fn knots_fitted_for(&self, knots: &[f64], range: &Range<usize>) -> Result<Range<usize>> {
+        check_knots(knots)?;
         if range.is_empty() || range.end > knots.len() {
             return Err(Error::invalid("shard", format!("{range:?} is not a range of {} knots", knots.len())));
         }

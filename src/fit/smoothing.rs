@@ -3,12 +3,13 @@
 //! References: Lavery, "Shape-preserving, multiscale fitting of univariate data by cubic L1 smoothing splines" (2000);
 //! Kelley, "The cutting-plane method for solving convex programs" (1960).
 
+use super::periodic::closed;
 use super::quantiles::in_order;
 use crate::cubic::Bend;
 use crate::error::{Error, Result, check_parameter};
 use crate::norm::Quantile;
 use crate::options::Options;
-use crate::problem::Objective;
+use crate::problem::{Objective, Samples, add_error};
 use crate::proof::{Measure, SMOOTHING_GAP};
 use crate::real::Real;
 use crate::report::{Criterion, Fit, Report};
@@ -51,10 +52,18 @@ pub fn smooth_quantiles<T: Real, O: Objective<T> + ?Sized>(
     check_parameter("stiffness", stiffness, stiffness > 0.0, "a positive number")?;
     let options = Options { gap: SMOOTHING_GAP, ..Options::default() }.checked::<T>()?;
     in_order(knots, objective, taus, &Hermite, |knots, samples, norm, neighbour| {
-        let constraints = neighbour.map_or(Vec::new(), |neighbour| neighbour.constraints(knots));
-        Search::run(knots, samples, &constraints, norm, options, |search| {
-            minimise(search, norm, stiffness / search.frame.unit)
-        })
+        let open = |knots: &[f64], samples: &Samples| {
+            let constraints = neighbour.map_or(Vec::new(), |neighbour| neighbour.constraints(knots));
+            Search::run(knots, samples, &constraints, norm, options, |search| {
+                minimise(search, norm, stiffness / search.frame.unit)
+            })
+        };
+        if !objective.is_periodic() {
+            return open(knots, samples);
+        }
+        let (spline, report) = closed(knots, samples, norm, &Hermite, |ring, unrolled| open(&ring.knots, unrolled))?;
+        let value = add_error(0.0, &spline, samples, norm) + stiffness * spline.bending();
+        Ok((spline, Report { criterion: Some(Criterion { value, lower_bound: None }), ..report }))
     })
 }
 

@@ -2,10 +2,11 @@
 
 use std::borrow::Cow;
 use std::fmt;
+use std::ops::Deref;
 
 use super::Approximator;
 use super::engine::{Knots, curve};
-use crate::error::{Error, Result, check_length, check_parameter};
+use crate::error::{Error, Result, check_length, check_parameter, short};
 use crate::limits::MAX_KNOTS;
 use crate::norm::Norm;
 use crate::problem::{Samples, add_error};
@@ -35,7 +36,8 @@ use crate::window::{Sliding, Span};
 /// # Ok::<(), l1spline::Error>(())
 /// ```
 pub struct Stream<'a, N, S, T = f64> {
-    method: &'a Approximator<N, S, Sliding>,
+    /// A reference, or the approximator itself.
+    method: Box<dyn Deref<Target = Approximator<N, S, Sliding>> + Send + Sync + 'a>,
     source: Box<dyn Iterator<Item = T> + Send + Sync + 'a>,
     /// Whether the knots go on for ever, and so end with the data.
     is_endless: bool,
@@ -63,9 +65,24 @@ impl<N: Norm, S: Space> Approximator<N, S, Sliding> {
         &'a self,
         knots: impl IntoIterator<Item = T, IntoIter: Send + Sync + 'a>,
     ) -> Result<Stream<'a, N, S, T>> {
-        let engine = self.engine::<T>()?;
-        let mut stream = Stream {
-            method: self,
+        Stream::new(self, knots)
+    }
+
+    /// A streaming fit on the knots `start + i·spacing`, up to the first that is not below the last point.
+    pub fn stream_every<T: Real>(&self, start: T, spacing: T) -> Result<Stream<'_, N, S, T>> {
+        Stream::every(self, start, spacing)
+    }
+}
+
+impl<'a, N: Norm, S: Space, T: Real> Stream<'a, N, S, T> {
+    /// As [`Approximator::stream`], for a method that may also be a `Box` or an `Arc`. The stream then owns it.
+    pub fn new(
+        method: impl Deref<Target = Approximator<N, S, Sliding>> + Send + Sync + 'a,
+        knots: impl IntoIterator<Item = T, IntoIter: Send + Sync + 'a>,
+    ) -> Result<Self> {
+        method.engine::<T>()?;
+        let mut stream = Self {
+            method: Box::new(method),
             source: Box::new(knots.into_iter().fuse()),
             is_endless: false,
             knots: Vec::new(),
@@ -83,19 +100,34 @@ impl<N: Norm, S: Space> Approximator<N, S, Sliding> {
         if !(stream.read_knot()? && stream.read_knot()?) {
             return Err(Error::TooFewKnots { found: stream.knots.len() });
         }
-        engine.refuse_guarantees(&stream.knots)?;
+        stream.method.engine::<T>()?.refuse_guarantees(&stream.knots)?;
         Ok(stream)
     }
 
-    /// A streaming fit on the knots `start + i·spacing`, up to the first that is not below the last point.
-    pub fn stream_every<T: Real>(&self, start: T, spacing: T) -> Result<Stream<'_, N, S, T>> {
+    /// As [`Approximator::stream_every`], for a method that the stream may own.
+    ///
+    /// ```
+    /// use l1spline::{Approximator, Interpolants, L1, Spline, Stream};
+    ///
+    /// let mut stream: Stream<'static, L1, Interpolants<L1>> = Stream::every(Box::new(Approximator::default()), 0.0, 10.0)?;
+    /// let mut stretches = Vec::new();
+    /// for x in (0..=500).map(f64::from) {
+    ///     stretches.extend(stream.push(x, x.sqrt())?);
+    /// }
+    /// stretches.push(stream.finish()?.0);
+    /// assert_eq!(Spline::join(stretches)?.domain(), (0.0, 500.0));
+    /// # Ok::<(), l1spline::Error>(())
+    /// ```
+    pub fn every(
+        method: impl Deref<Target = Approximator<N, S, Sliding>> + Send + Sync + 'a,
+        start: T,
+        spacing: T,
+    ) -> Result<Self> {
         check_parameter("knot spacing", spacing.widen(), spacing > T::zero(), "a positive number")?;
         let knots = (0u64..).map(move |index| T::narrow(start.widen() + index as f64 * spacing.widen()));
-        Ok(Stream { is_endless: true, ..self.stream(knots)? })
+        Ok(Self { is_endless: true, ..Self::new(method, knots)? })
     }
-}
 
-impl<N: Norm, S: Space, T: Real> Stream<'_, N, S, T> {
     /// Takes one point of weight 1.
     pub fn push(&mut self, x: T, y: T) -> Result<Option<Spline<T>>> {
         self.extend(&[x], &[y], None)
@@ -157,9 +189,10 @@ impl<N: Norm, S: Space, T: Real> Stream<'_, N, S, T> {
         match self.knots.last() {
             _ if !value.is_finite() => Err(Error::NotFinite { input: "knots", index, value }),
             Some(&previous) if value <= previous => Err(Error::KnotsOutOfOrder { index, value, previous }),
-            Some(last) if self.knots.len() >= MAX_KNOTS => {
-                Err(Error::invalid("knots", format!("more than {MAX_KNOTS} would be held at once, before x = {last}")))
-            }
+            Some(last) if self.knots.len() >= MAX_KNOTS => Err(Error::invalid(
+                "knots",
+                format!("more than {MAX_KNOTS} would be held at once, before x = {}", short(last)),
+            )),
             _ => {
                 self.knots.push(value);
                 Ok(true)

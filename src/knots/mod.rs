@@ -11,7 +11,7 @@ mod trial;
 
 use layout::{Density, Layout};
 
-use crate::error::{Error, Result, check_knots, check_parameter};
+use crate::error::{Error, Result, check_knots, check_parameter, short};
 pub use crate::limits::MAX_KNOTS;
 use crate::pilot::{Dials, Pilot};
 use crate::problem::Discrete;
@@ -24,7 +24,7 @@ pub fn even<T: Real>(first: T, last: T, count: usize) -> Result<Vec<T>> {
     check_knots(&[from, to])?;
     let at = |index: usize| T::narrow(from + (to - from) * index as f64 / (count - 1) as f64);
     let knots: Vec<T> = (0..count - 1).map(at).chain([last]).collect();
-    let rule = format!("few enough for the float to tell apart between {from} and {to}");
+    let rule = format!("few enough for the float to tell apart between {} and {}", short(&from), short(&to));
     check_parameter("knot count", count as f64, check_knots(&widen_all(&knots)).is_ok(), &rule)?;
     Ok(knots)
 }
@@ -34,6 +34,7 @@ pub fn even<T: Real>(first: T, last: T, count: usize) -> Result<Vec<T>> {
 pub fn quantile<T: Real>(data: &Discrete<'_, T>, count: usize) -> Result<Vec<T>> {
     check_count(count)?;
     let mut x = data.sorted().x().to_vec();
+    data.period.into_iter().for_each(|(first, last)| x = [&[first], &x[..], &[last]].concat());
     x.dedup();
     let intervals = count.min(x.len()) - 1;
     let at = |index: usize| {

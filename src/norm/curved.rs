@@ -39,6 +39,11 @@ impl Huber {
     pub fn new(delta: f64) -> Result<Self> {
         Ok(Self { delta: check_parameter("Huber threshold", delta, delta > 0.0, "a positive number")? })
     }
+
+    /// The residual at which the loss turns straight.
+    pub fn delta(&self) -> f64 {
+        self.delta
+    }
 }
 
 impl Norm for Huber {
@@ -67,6 +72,11 @@ impl Lp {
     /// Fails unless `p` is finite and at least 1. For the limit of large `p`, use [`Minimax`](super::Minimax).
     pub fn new(p: f64) -> Result<Self> {
         Ok(Self { p: check_parameter("exponent", p, p >= 1.0, "a finite number of at least 1")? })
+    }
+
+    /// The exponent.
+    pub fn p(&self) -> f64 {
+        self.p
     }
 }
 

@@ -38,6 +38,16 @@ pub trait Norm: Sync {
         error + weight * loss
     }
 
+    /// [Accumulates](Self::accumulate) the loss of many residuals, whose weights are 1 if none are given. One call
+    /// then serves them all, with the loss inlined. There is no need to override it.
+    fn accumulate_all(&self, error: f64, residuals: &[f64], weights: Option<&[f64]>) -> f64 {
+        let add = |error: f64, (&residual, &weight): (&f64, &f64)| self.accumulate(error, self.loss(residual), weight);
+        match weights {
+            Some(weights) => residuals.iter().zip(weights).fold(error, add),
+            None => residuals.iter().fold(error, |error, residual| add(error, (residual, &1.0))),
+        }
+    }
+
     /// The `p` for which `loss(k·r) = k^p·loss(r)` for every `k > 0`, if there is one. A fit then measures residuals in
     /// a unit that keeps a steep loss within the range of `f64`. None by default.
     fn degree(&self) -> Option<f64> {
@@ -70,6 +80,9 @@ macro_rules! forward_norm {
             }
             fn accumulate(&self, error: f64, loss: f64, weight: f64) -> f64 {
                 (**self).accumulate(error, loss, weight)
+            }
+            fn accumulate_all(&self, error: f64, residuals: &[f64], weights: Option<&[f64]>) -> f64 {
+                (**self).accumulate_all(error, residuals, weights)
             }
             fn degree(&self) -> Option<f64> {
                 (**self).degree()

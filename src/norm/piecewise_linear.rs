@@ -32,6 +32,11 @@ impl Quantile {
         check_parameter("quantile", tau, tau > 0.0 && tau < 1.0, "strictly between 0 and 1")?;
         Ok(Self(Pinball { above: 2.0 * tau, below: 2.0 * (1.0 - tau) }))
     }
+
+    /// The share of the data that lies below the curve.
+    pub fn tau(&self) -> f64 {
+        self.0.above / 2.0
+    }
 }
 
 impl Norm for Quantile {

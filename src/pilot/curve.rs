@@ -53,6 +53,35 @@ impl Curve {
         self.value_in(step, place)
     }
 
+    /// The part between two places that lie within it.
+    pub fn cropped(mut self, (first, last): (f64, f64)) -> Self {
+        let [start, end] = [first, last].map(|x| self.split(x));
+        self.0.truncate(end + 1);
+        self.0.drain(..start);
+        self
+    }
+
+    /// The node at `x`, which is added if there is none. Both parts of a step keep its event.
+    fn split(&mut self, x: f64) -> usize {
+        let (step, place) = self.locate(x);
+        let (node, next) = (self.0[step], self.0[step + 1]);
+        if x == node.x || x == next.x {
+            return step + usize::from(x == next.x);
+        }
+        let piece = Cubic::hermite(1.0, &[node.value, node.rises[0], next.value, node.rises[1]]);
+        let part = |share: f64, rises: [f64; 2]| (rises.map(|rise| share * rise), share as f32 * node.freedom);
+        let rise = piece.derivative().at(place);
+        (self.0[step].rises, self.0[step].freedom) = part(place, [node.rises[0], rise]);
+        let (rises, freedom) = part(1.0 - place, [rise, node.rises[1]]);
+        let [uncertainty, noise] =
+            [(node.uncertainty, next.uncertainty), (node.noise, next.noise)].map(|(a, b)| a + place * (b - a));
+        self.0.insert(
+            step + 1,
+            Node { x, value: piece.at(place), uncertainty, noise, rises, freedom, points: 0, places: 0, ..node },
+        );
+        step + 1
+    }
+
     /// A quantity of the nodes, on a straight line between them.
     pub fn between(&self, x: f64, of: impl Fn(&Node) -> f64) -> f64 {
         let (step, place) = self.locate(x);

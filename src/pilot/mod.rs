@@ -18,6 +18,7 @@ mod starts;
 mod stretch;
 mod walk;
 
+use curve::Node;
 pub(crate) use curve::{Curve, Event};
 pub use dials::Dials;
 pub use jumps::Jump;
@@ -26,8 +27,9 @@ use stretch::Series;
 
 use crate::cubic::bisect;
 use crate::error::{Error, Result, check_parameter};
-use crate::problem::Discrete;
+use crate::problem::{Discrete, Samples};
 use crate::real::Real;
+use crate::ring::Ring;
 use crate::spline::Spline;
 
 /// The model's own variances take its roughness and its events as known. This factor makes up for that.
@@ -62,13 +64,15 @@ pub struct Pilot<'a, T = f64> {
     usual_weight: f64,
     correlation: f64,
     outlier_limit: f64,
+    jumps: Vec<Jump<T>>,
 }
 
 impl<'a, T: Real> Pilot<'a, T> {
     /// A weight is taken as one over the variance of its point's noise. Fails on a bad dial, or if the numbers overflow.
     pub fn new(data: &'a Discrete<'a, T>, dials: Dials) -> Result<Self> {
         dials.check()?;
-        let samples = data.sorted();
+        let unrolled = data.period.map(|ends| with_margins(data.sorted(), ends)).transpose()?;
+        let samples = unrolled.as_ref().unwrap_or(data.sorted());
         let (first, last) = (samples.x()[0], samples.x()[samples.len() - 1]);
         if !(last - first).is_finite() {
             return Err(Error::Overflow { x: last });
@@ -82,14 +86,22 @@ impl<'a, T: Real> Pilot<'a, T> {
             longest_excursion: dials.longest_excursion,
         };
         let scales::Findings { curve, correlation, outlier_limit } = scales::model(&series, &dials);
-        match curve
-            .0
-            .iter()
-            .find(|node| ![node.value, node.rises[0], node.rises[1], node.freedom.into()].iter().all(|z| z.is_finite()))
-        {
-            Some(node) => Err(Error::Overflow { x: node.x }),
-            None => Ok(Self { data, curve, usual_weight, correlation, outlier_limit }),
+        let nodes = &curve.0;
+        let is_finite = |node: &&Node| {
+            [node.value, node.rises[0], node.rises[1], node.freedom.into()].iter().all(|z| z.is_finite())
+        };
+        if let Some(node) = nodes.iter().find(|node| !is_finite(node)) {
+            return Err(Error::Overflow { x: node.x });
         }
+        let is_own = |&(_, to): &(usize, usize)| data.period.is_none_or(|ends| (ends.0..ends.1).contains(&nodes[to].x));
+        let jump = |(from, to): (usize, usize)| Jump {
+            from: T::narrow(nodes[from].x),
+            to: T::narrow(nodes[to].x),
+            size: T::narrow(nodes[to].value - nodes[from].value),
+        };
+        let jumps = jumps::spans(nodes).into_iter().filter(is_own).map(jump).collect();
+        let curve = data.period.into_iter().fold(curve, Curve::cropped);
+        Ok(Self { data, curve, usual_weight, correlation, outlier_limit, jumps })
     }
 
     /// The standard deviation of the noise, outliers aside. Where that varies, it is the median over the points.
@@ -113,13 +125,7 @@ impl<'a, T: Real> Pilot<'a, T> {
 
     /// The jumps, from left to right.
     pub fn jumps(&self) -> Vec<Jump<T>> {
-        let nodes = &self.curve.0;
-        let jump = |(from, to): (usize, usize)| Jump {
-            from: T::narrow(nodes[from].x),
-            to: T::narrow(nodes[to].x),
-            size: T::narrow(nodes[to].value - nodes[from].value),
-        };
-        jumps::spans(nodes).into_iter().map(jump).collect()
+        self.jumps.clone()
     }
 
     /// For each point, in the order that it was given, whether it is too far from the curve to be ordinary noise. That
@@ -141,12 +147,20 @@ impl<'a, T: Real> Pilot<'a, T> {
         check_parameter("confidence level", level, level > 0.0 && level < 1.0, "strictly between 0 and 1")?;
         let factor = CAUTION * normal_quantile(level);
         let ends = |(x, value): (&T, T)| {
-            let (x, value) = (x.widen(), value.widen());
+            let (x, value) = (self.data.place(*x), value.widen());
             let margin = (factor * self.curve.between(x, |node| node.uncertainty)).hypot(value - self.curve.value(x));
             (T::narrow(value - margin), T::narrow(value + margin))
         };
         Ok(x.iter().zip(denoised.eval_many(x)?).map(ends).collect())
     }
+}
+
+/// The points of a period, with those of a third of a period more on each side, so that the model has no seam.
+fn with_margins(samples: &Samples, (first, last): (f64, f64)) -> Result<Samples<'static>> {
+    let (x, third) = (samples.x(), samples.len() / 3);
+    let mut marks = vec![first, x[third], x[x.len() - 1 - third], last];
+    marks.dedup();
+    Ok(samples.unrolled(&Ring::new(&marks, if marks.len() == 4 { 1 } else { marks.len() - 1 })?))
 }
 
 /// The `z` for which a standard normal variable lies within `±z` with this probability.

@@ -42,13 +42,20 @@ const JUMP_WIDTH: f64 = 1e-8;
 pub struct Continuous<F> {
     function: F,
     jumps: Vec<f64>,
+    is_periodic: bool,
 }
 
 impl<F> Continuous<F> {
     /// The function is called on the caller's thread, at the knots and between them. A value that is not finite fails
     /// the fit.
     pub fn new(function: F) -> Self {
-        Self { function, jumps: Vec::new() }
+        Self { function, jumps: Vec::new(), is_periodic: false }
+    }
+
+    /// Takes the function to repeat from the first knot to the last, so that the fit does too.
+    #[must_use]
+    pub fn periodic(self) -> Self {
+        Self { is_periodic: true, ..self }
     }
 
     /// Declares where the function jumps, in any order. Places outside the knots are ignored.
@@ -192,6 +199,10 @@ fn turns_and_roots(
 }
 
 impl<T: Real, F: Fn(T) -> T> Objective<T> for Continuous<F> {
+    fn is_periodic(&self) -> bool {
+        self.is_periodic
+    }
+
     fn samples(&self, knots: &[f64]) -> Result<Samples<'_>> {
         check_knots(knots)?;
         let (target, mut x, mut weights) = (self.target::<T>()?, Vec::new(), Vec::new());

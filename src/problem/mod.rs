@@ -28,6 +28,13 @@ pub trait Objective<T: Real = f64> {
     fn error(&self, _spline: &Spline<f64>, _norm: &dyn Norm) -> Result<Option<f64>> {
         Ok(None)
     }
+
+    /// Whether the target repeats from the first knot to the last. False by default.
+    ///
+    /// The fit's end knots then share their value and slope, and its windows wrap around.
+    fn is_periodic(&self) -> bool {
+        false
+    }
 }
 
 /// The objective's samples, checked to lie within the knots.
@@ -36,6 +43,7 @@ pub(crate) fn samples_within<'a, T: Real, O: Objective<T> + ?Sized>(
     knots: &[f64],
 ) -> Result<Samples<'a>> {
     let (samples, first, last) = (objective.samples(knots)?, knots[0], knots[knots.len() - 1]);
+    let samples = if objective.is_periodic() { samples.folded((first, last))? } else { samples };
     let x = samples.x();
     if x.is_empty() {
         return Err(Error::TooFewPoints { found: 0 });

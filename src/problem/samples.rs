@@ -4,8 +4,10 @@ use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::ops::Range;
 
+use crate::cubic::fold;
 use crate::error::{Error, Result, check_finite, check_length};
 use crate::interrupt::checkpoint;
+use crate::ring::Ring;
 
 /// The points that a fit approaches: finite, sorted by x, and each of positive weight. Points of equal x are sorted by
 /// y and then by weight, so that no result depends on the order in which they were given.
@@ -118,6 +120,27 @@ impl<'a> Samples<'a> {
             y: Cow::Borrowed(&self.y[range.clone()]),
             weights: self.weights().map(|weights| Cow::Borrowed(&weights[range])),
         }
+    }
+
+    /// The points moved by whole periods to lie from the first of `ends` up to, but not on, the last.
+    pub(crate) fn folded(self, ends: (f64, f64)) -> Result<Self> {
+        if self.x.first().into_iter().chain(self.x.last()).all(|x| (ends.0..ends.1).contains(x)) {
+            return Ok(self);
+        }
+        Self { x: self.x.iter().map(|&x| fold(x, ends)).collect(), ..self }.cleaned()
+    }
+
+    /// The points of one period, repeated as far as the ring's knots reach.
+    pub(crate) fn unrolled(&self, ring: &Ring) -> Samples<'static> {
+        let (end, mut x, mut y, mut weights) = (ring.knots.len() - 1, Vec::new(), Vec::new(), Vec::new());
+        for turn in ring.turn(0)..=ring.turn(end) {
+            let before = |is_early: &dyn Fn(f64) -> bool| self.x.partition_point(|&x| is_early(ring.shifted(x, turn)));
+            let own = before(&|x| x < ring.knots[0])..before(&|x| x <= ring.knots[end]);
+            x.extend(self.x[own.clone()].iter().map(|&x| ring.shifted(x, turn)));
+            y.extend(&self.y[own.clone()]);
+            weights.extend(self.weights().map_or(&[][..], |weights| &weights[own]));
+        }
+        Samples { x: x.into(), y: y.into(), weights: self.weights.is_some().then(|| weights.into()) }
     }
 
     pub(crate) fn borrowed(&self) -> Samples<'_> {

@@ -1,7 +1,7 @@
 //! A linear condition on a spline's coefficients.
 
 use crate::cubic::{Cubic, interval_of};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, check_knots};
 
 /// `lower ≤ Σ weight·coefficient ≤ upper`, on up to three consecutive knots.
 ///
@@ -37,9 +37,10 @@ impl Constraint {
 
     /// Constrains the spline's derivative of the given order at `x`; order 0 is its value.
     ///
-    /// Returns `None` if `x` lies outside `knots`, as it does for most windows.
+    /// Returns `None` if `x` lies outside `knots`, as it does for most windows, or unless the knots are finite and
+    /// increasing.
     pub fn at(knots: &[f64], x: f64, order: usize) -> Option<Self> {
-        if knots.len() < 2 || !(knots[0]..=knots[knots.len() - 1]).contains(&x) {
+        if check_knots(knots).is_err() || !(knots[0]..=knots[knots.len() - 1]).contains(&x) {
             return None;
         }
         let interval = interval_of(knots, x);
@@ -84,6 +85,11 @@ impl Constraint {
     /// The upper bound, or +∞.
     pub fn upper(&self) -> f64 {
         self.upper
+    }
+
+    /// The same condition, from another first knot on.
+    pub(crate) fn moved_to(self, knot: usize) -> Self {
+        Self { knot, ..self }
     }
 
     pub(crate) fn is_idle(&self) -> bool {

@@ -73,3 +73,10 @@ impl Pinball {
 /// The price of bending an interval that its samples do not determine, against a total sample weight of 1. It chooses
 /// among equal fits, and is no part of any bound.
 const TIE_WEIGHT: f64 = 1e-10;
+
+/// A fixed pseudo-random number in (0, 1).
+pub(crate) fn scatter(index: usize) -> f64 {
+    let mut bits = (index as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    bits = (bits ^ (bits >> 31)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+    ((bits >> 12) as f64 + 0.5) / (1u64 << 52) as f64
+}

@@ -2,6 +2,7 @@
 
 mod candidate;
 mod cones;
+mod five_knots;
 mod frame;
 mod interpolants;
 mod search;
@@ -10,6 +11,7 @@ mod span;
 mod wild;
 
 pub use candidate::Candidate;
+pub use five_knots::FiveKnots;
 pub use interpolants::Interpolants;
 pub use search::Search;
 pub use shaped::Shaped;
@@ -17,6 +19,27 @@ pub(crate) use span::{SpanFit, best_on_span};
 
 use crate::error::Result;
 use crate::solver::Constraint;
+
+/// The methods that a space with more constraints leaves to its inner one.
+macro_rules! forward_members {
+    ($outer:ident => $inner:expr) => {
+        fn search(&self, search: &mut Search<'_>) -> Result<Option<Candidate>> {
+            let $outer = self;
+            $inner.search(search)
+        }
+
+        fn slopes(&self, knots: &[f64], values: &[f64], wanted: &[f64]) -> Result<Vec<f64>> {
+            let $outer = self;
+            $inner.slopes(knots, values, wanted)
+        }
+
+        fn fixes_slopes(&self) -> bool {
+            let $outer = self;
+            $inner.fixes_slopes()
+        }
+    };
+}
+use forward_members;
 
 /// A set of cubic Hermite splines: a polyhedron of their coefficients, or a union of polyhedra.
 ///
@@ -44,6 +67,35 @@ pub trait Space: Sync {
     fn guarantees(&self, _knots: &[f64]) -> Result<Vec<Constraint>> {
         Ok(Vec::new())
     }
+
+    /// The slopes of a member with these values, as near to `wanted` as they can be. By default, those themselves.
+    ///
+    /// A global periodic fit closes its curve with this.
+    fn slopes(&self, _knots: &[f64], _values: &[f64], wanted: &[f64]) -> Result<Vec<f64>> {
+        Ok(wanted.to_vec())
+    }
+
+    /// Whether every fit must have the [`slopes`](Self::slopes) of its own values. False by default.
+    ///
+    /// A curve stitched from windows would not, so such a space is fitted globally, whatever the window.
+    fn fixes_slopes(&self) -> bool {
+        false
+    }
+}
+
+/// The members of a space that meet the constraints which a function gives for each span.
+pub(crate) struct Within<'a, F>(pub &'a dyn Space, pub F);
+
+impl<F: Fn(&[f64]) -> Vec<Constraint> + Sync> Space for Within<'_, F> {
+    fn constraints(&self, knots: &[f64]) -> Result<Vec<Constraint>> {
+        Ok([self.1(knots), self.0.constraints(knots)?].concat())
+    }
+
+    fn guarantees(&self, knots: &[f64]) -> Result<Vec<Constraint>> {
+        self.0.guarantees(knots)
+    }
+
+    forward_members!(space => space.0);
 }
 
 /// All cubic Hermite splines on the knots: any value and any slope at each.
@@ -58,9 +110,7 @@ macro_rules! forward_space {
             fn constraints(&self, knots: &[f64]) -> Result<Vec<Constraint>> {
                 (**self).constraints(knots)
             }
-            fn search(&self, search: &mut Search<'_>) -> Result<Option<Candidate>> {
-                (**self).search(search)
-            }
+            forward_members!(pointer => **pointer);
             fn guarantees(&self, knots: &[f64]) -> Result<Vec<Constraint>> {
                 (**self).guarantees(knots)
             }

@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use super::Candidate;
 use super::frame::Frame;
 use super::wild::{Pulled, Transfer, calm_scale};
-use crate::error::{Error, Result};
+use super::{Candidate, Space};
+use crate::error::{Error, Result, check_length, short};
 use crate::norm::Norm;
 use crate::options::Options;
 use crate::problem::Samples;
@@ -17,7 +17,7 @@ const BROKEN: f64 = 1e-8;
 /// A problem's scale is at least this share of the distance from its samples to its constraints.
 const CONSTRAINT_SCALE: f64 = 1e-2;
 
-/// Fits one span of knots under any constraints that a [`Space`](crate::Space) cares to try.
+/// Fits one span of knots under any constraints that a [`Space`] cares to try.
 pub struct Search<'a> {
     pub(crate) problem: &'a Problem<'a>,
     pub(super) norm: &'a dyn Norm,
@@ -26,6 +26,9 @@ pub struct Search<'a> {
     pub(super) solves: u64,
     pub(crate) frame: Frame,
     knots: &'a [f64],
+    samples: &'a Samples<'a>,
+    /// The space's own constraints, in the data's units.
+    given: Vec<Constraint>,
     solver: Option<Box<dyn Solver + 'a>>,
     /// The space's own constraints, in local coordinates, followed by those of the current solve.
     constraints: Vec<Constraint>,
@@ -62,7 +65,7 @@ impl<'a> Search<'a> {
         if !problem.scale.is_finite() || standard.resolution == f64::INFINITY {
             return Err(Error::Overflow { x: knots[0] });
         }
-        let (problem, standing, pulled) = (&problem, standing.len(), Vec::new());
+        let (problem, given, standing, pulled) = (&problem, standing.to_vec(), standing.len(), Vec::new());
         task(&mut Search {
             problem,
             norm,
@@ -71,6 +74,8 @@ impl<'a> Search<'a> {
             solves: 0,
             frame,
             knots,
+            samples,
+            given,
             solver: None,
             constraints,
             standing,
@@ -92,6 +97,55 @@ impl<'a> Search<'a> {
         self.candidate(&constraints)
     }
 
+    /// The same among the members of another space. A union of polyhedra is intersected with F_x by calling this with
+    /// `Interpolants(L1)` for each of them.
+    pub fn solve_in(&mut self, space: &(impl Space + ?Sized), constraints: &[Constraint]) -> Result<Option<Candidate>> {
+        let (added, before) = ([&space.constraints(self.knots)?, constraints].concat(), self.standing);
+        self.constraints.extend(localise(&self.frame, self.knots, &added)?);
+        self.given.extend(added);
+        self.standing = self.given.len();
+        let found = space.search(self);
+        self.standing = before;
+        self.constraints.truncate(before);
+        self.given.truncate(before);
+        found
+    }
+
+    /// The span's samples, for a search of your own.
+    pub fn samples(&self) -> &'a Samples<'a> {
+        self.samples
+    }
+
+    /// The norm that measures them.
+    pub fn norm(&self) -> &'a dyn Norm {
+        self.norm
+    }
+
+    /// The constraints that every answer must meet, in the data's units.
+    pub fn constraints(&self) -> &[Constraint] {
+        &self.given
+    }
+
+    /// A candidate's `value₀, slope₀, value₁, slope₁, …`, in the data's units.
+    pub fn coefficients(&self, candidate: &Candidate) -> Vec<f64> {
+        let mut coefficients = candidate.coefficients.clone();
+        self.frame.to_data(self.knots, &mut coefficients);
+        coefficients
+    }
+
+    /// Makes a candidate of coefficients that you found yourself; `None` if they break a constraint or are not finite.
+    ///
+    /// It takes the bound of `relaxed`, which must be the best of a set that holds all of your space.
+    pub fn offer(&self, coefficients: &[f64], relaxed: &Candidate) -> Result<Option<Candidate>> {
+        check_length("coefficients", self.problem.unknowns(), coefficients.len())?;
+        let coefficients = self.in_local_units(coefficients);
+        let measure = self.measure(&coefficients);
+        let is_valid = coefficients.iter().chain([&measure.error]).all(|value| value.is_finite())
+            && self.meets(&[], &coefficients);
+        let lower_bound = self.standard.believed(relaxed.lower_bound, measure.error);
+        Ok(is_valid.then_some(Candidate { coefficients, measure, lower_bound, out_of_budget: false }))
+    }
+
     pub(super) fn candidate(&mut self, constraints: &[Constraint]) -> Result<Option<Candidate>> {
         let mut coefficients = vec![0.0; self.problem.unknowns()];
         let lower_bound = match self.solve_local(Grade::Exact, constraints, &mut coefficients)? {
@@ -111,7 +165,11 @@ impl<'a> Search<'a> {
     }
 
     fn failure(&self, reason: &str) -> Error {
-        Error::solver(format!("{reason}, between x = {} and x = {}", self.knots[0], self.knots[self.knots.len() - 1]))
+        Error::solver(format!(
+            "{reason}, between x = {} and x = {}",
+            short(&self.knots[0]),
+            short(&self.knots[self.knots.len() - 1])
+        ))
     }
 
     pub(super) fn solver(&mut self, grade: Grade) -> Option<&mut dyn Solver> {
@@ -192,7 +250,7 @@ impl<'a> Search<'a> {
 
     /// The coefficients as the caller gets them: in the data's units, and rounded to the caller's float.
     pub(crate) fn in_data_units(&self, mut coefficients: Vec<f64>) -> Result<Vec<f64>> {
-        crate::error::check_length("the candidate", self.problem.unknowns(), coefficients.len())?;
+        check_length("the candidate", self.problem.unknowns(), coefficients.len())?;
         self.frame.to_data(self.knots, &mut coefficients);
         Ok(coefficients.into_iter().map(self.options.round).collect())
     }

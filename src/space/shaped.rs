@@ -1,8 +1,8 @@
 //! Shapes that hold everywhere on the curve.
 
-use super::{Candidate, Search, Space};
+use super::{Candidate, Search, Space, forward_members};
 use crate::cubic::Bend;
-use crate::error::{Error, Result, check_knots, check_parameter};
+use crate::error::{Error, Result, check_knots, check_parameter, short};
 use crate::solver::Constraint;
 
 /// The members of another space that have a shape: monotone, convex or concave, bounded, or pinned at points.
@@ -109,14 +109,23 @@ impl<S: Space> Shaped<S> {
             return contradiction("both convex and concave".to_owned());
         }
         if self.lower > self.upper || self.lower.is_nan() || self.upper.is_nan() {
-            return contradiction(format!("at least {} and at most {}", self.lower, self.upper));
+            return contradiction(format!("at least {} and at most {}", short(&self.lower), short(&self.upper)));
         }
         let (first, last) = (knots[0], knots[knots.len() - 1]);
         for &(x, order, value) in &self.pins {
-            check_parameter("pin", x, (first..=last).contains(&x), &format!("within the knots, [{first}, {last}]"))?;
+            check_parameter(
+                "pin",
+                x,
+                (first..=last).contains(&x),
+                &format!("within the knots, [{}, {}]", short(&first), short(&last)),
+            )?;
             check_parameter("pin", value, true, "a finite number")?;
             if order == 0 && !(self.lower..=self.upper).contains(&value) {
-                return contradiction(format!("the value {value} at x = {x} is outside the bounds"));
+                return contradiction(format!(
+                    "the value {} at x = {} is outside the bounds",
+                    short(&value),
+                    short(&x)
+                ));
             }
         }
         Ok(())
@@ -159,9 +168,7 @@ impl<S: Space> Space for Shaped<S> {
         Ok([self.inner.constraints(knots)?, self.rows(knots)].concat())
     }
 
-    fn search(&self, search: &mut Search<'_>) -> Result<Option<Candidate>> {
-        self.inner.search(search)
-    }
+    forward_members!(shaped => shaped.inner);
 
     fn guarantees(&self, knots: &[f64]) -> Result<Vec<Constraint>> {
         check_knots(knots)?;

@@ -36,11 +36,19 @@ impl<T: Real> Spline<T> {
     /// The integral from `from` to `to`, which is negated if they are swapped. Fails as [`eval`](Self::eval) does.
     pub fn integral(&self, from: T, to: T) -> Result<T> {
         let (start, end) = (self.segment_at(from, 0)?, self.segment_at(to, 1)?);
+        let finite = |total: f64| {
+            Some(T::narrow(total)).filter(|total| total.is_finite()).ok_or(Error::Overflow { x: to.widen() })
+        };
         if to < from {
             return self.integral(to, from).map(T::neg);
         }
         let (first, last) = self.domain();
         let mut total = 0.0;
+        if self.is_periodic() && (from < first || to > last) {
+            let turns = |x: T| ((x.widen() - self.wrapped(x).widen()) / (last.widen() - first.widen())).round();
+            total = (turns(to) - turns(from)) * self.integral(first, last)?.widen();
+            return finite(total + self.integral(self.wrapped(from), self.wrapped(to))?.widen());
+        }
         if from < first {
             total += start.integral(from.widen(), to.min(first).widen());
         }
@@ -51,7 +59,7 @@ impl<T: Real> Spline<T> {
         if to > last {
             total += end.integral(from.max(last).widen(), to.widen());
         }
-        Some(T::narrow(total)).filter(|total| total.is_finite()).ok_or(Error::Overflow { x: to.widen() })
+        finite(total)
     }
 
     /// The pieces in the power basis.

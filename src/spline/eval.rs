@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Spline;
-use crate::cubic::{Cubic, interval_of};
+use crate::cubic::{Cubic, fold, interval_of};
 use crate::error::{Error, Result};
 use crate::real::Real;
 
@@ -21,6 +21,8 @@ pub enum Extrapolation {
     Linear,
     /// The end piece, continued.
     Cubic,
+    /// The whole spline, again and again. Periodic fits have this rule, and their end knots share value and slope.
+    Periodic,
 }
 
 /// A polynomial in `(x − origin) / width`.
@@ -54,6 +56,7 @@ impl<T: Real> Spline<T> {
 
     /// The derivative of the given order at `x`; order 0 is the value. Fails as [`eval`](Self::eval) does.
     pub fn derivative(&self, x: T, order: usize) -> Result<T> {
+        let x = self.wrapped(x);
         let result = T::narrow(self.segment_at(x, 0)?.derivative(order).at(x.widen()));
         if result.is_finite() { Ok(result) } else { Err(Error::Overflow { x: x.widen() }) }
     }
@@ -65,6 +68,8 @@ impl<T: Real> Spline<T> {
 
     /// The derivatives of the given order at many points.
     pub fn derivative_many(&self, x: &[T], order: usize) -> Result<Vec<T>> {
+        let wrapped: Option<Vec<T>> = self.is_periodic().then(|| x.iter().map(|&x| self.wrapped(x)).collect());
+        let x = wrapped.as_deref().unwrap_or(x);
         let mut results = Vec::with_capacity(x.len());
         let mut interval = 0;
         while let Some(&next) = x.get(results.len()) {
@@ -84,6 +89,20 @@ impl<T: Real> Spline<T> {
             }
         }
         Ok(results)
+    }
+
+    pub(crate) fn is_periodic(&self) -> bool {
+        self.extrapolation == Extrapolation::Periodic
+    }
+
+    /// For a periodic spline, the same phase within the domain.
+    pub(super) fn wrapped(&self, x: T) -> T {
+        let (first, last) = self.domain();
+        if self.is_periodic() && x.is_finite() && x != last {
+            T::narrow(fold(x.widen(), (first.widen(), last.widen())))
+        } else {
+            x
+        }
     }
 
     #[inline]
@@ -112,7 +131,7 @@ impl<T: Real> Spline<T> {
             }
             Extrapolation::Constant => 1,
             Extrapolation::Linear => 2,
-            Extrapolation::Cubic => 4,
+            Extrapolation::Cubic | Extrapolation::Periodic => 4,
         };
         segment.cubic.0[terms..].fill(0.0);
         Ok(segment)

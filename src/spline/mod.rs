@@ -5,7 +5,7 @@ mod eval;
 mod roots;
 pub(crate) mod saved;
 
-use std::borrow::{Borrow, Cow};
+use std::borrow::Cow;
 
 pub use calculus::PiecewisePolynomial;
 pub use eval::Extrapolation;
@@ -56,13 +56,12 @@ impl<T: Real> Spline<T> {
     /// Joins stretches, such as a [`Stream`](crate::Stream) gives, into one spline with the first one's extrapolation.
     ///
     /// Fails unless there is one, and each starts with the knot, value and slope that the one before it ends with.
-    pub fn join(stretches: impl IntoIterator<Item = impl Borrow<Self>>) -> Result<Self> {
+    pub fn join(stretches: impl IntoIterator<Item = Self>) -> Result<Self> {
         let mut stretches = stretches.into_iter();
-        let mut whole = stretches.next().ok_or(Error::TooFewKnots { found: 0 })?.borrow().clone();
+        let mut whole = stretches.next().ok_or(Error::TooFewKnots { found: 0 })?;
         let at = |spline: &Self, knot: usize| [spline.knots[knot], spline.values[knot], spline.slopes[knot]];
         for (before, stretch) in stretches.enumerate() {
-            let stretch = stretch.borrow();
-            if at(stretch, 0) != at(&whole, whole.intervals()) {
+            if at(&stretch, 0) != at(&whole, whole.intervals()) {
                 let reason = format!("stretch {} does not start where the one before it ends", before + 1);
                 return Err(Error::invalid("stretches", reason));
             }
@@ -145,6 +144,13 @@ impl Spline<f64> {
 
     /// The knots must have come from `T`.
     pub(crate) fn narrow<T: Real>(self) -> Result<Spline<T>> {
-        Spline::computed(narrow_all(self.knots), narrow_all(self.values), narrow_all(self.slopes))
+        let narrow = Spline::computed(narrow_all(self.knots), narrow_all(self.values), narrow_all(self.slopes))?;
+        Ok(narrow.with_extrapolation(self.extrapolation))
+    }
+
+    /// From the value and slope at each knot but the last, which repeats the first.
+    pub(crate) fn periodic(knots: &[f64], values: &[f64], slopes: &[f64]) -> Result<Self> {
+        let closed = |all: &[f64]| [&all[..knots.len() - 1], &all[..1]].concat();
+        Ok(Self::computed(knots.to_vec(), closed(values), closed(slopes))?.with_extrapolation(Extrapolation::Periodic))
     }
 }

@@ -89,16 +89,21 @@ impl<T: Real> Spline<T> {
 
     /// The local minima and maxima, from left to right, the ends of the domain included. They alternate.
     ///
-    /// A flat top or bottom is one stretch. A constant spline has none.
+    /// A flat top or bottom is one stretch. A constant spline has none, and a periodic one has no ends.
     pub fn extrema(&self) -> Vec<Extremum<T>> {
         let stations: Vec<Station> = self.stations().collect();
         let levels: Vec<&[Station]> =
             stations.chunk_by(|a, b| (a.value - b.value).abs() <= a.rounding.min(b.rounding)).collect();
+        let is_closed = self.is_periodic() && self.values[0] == self.values[self.intervals()] && levels.len() > 2;
         let extremum = |index: usize| {
             let (start, end) = (levels[index].first()?, levels[index].last()?);
-            let above_left =
-                index.checked_sub(1).and_then(|left| levels[left].last()).map(|left| start.value > left.value);
-            let above_right = levels.get(index + 1).map(|right| end.value > right[0].value);
+            if is_closed && index + 1 == levels.len() && levels[index].len() == 1 {
+                return None;
+            }
+            let left = index.checked_sub(1).or(is_closed.then(|| levels.len() - 2));
+            let above_left = left.and_then(|left| levels[left].last()).map(|left| start.value > left.value);
+            let right = levels.get(index + 1).or(levels.get(1).filter(|_| is_closed));
+            let above_right = right.map(|right| end.value > right[0].value);
             let is_top = above_left.or(above_right).filter(|&above| above_right.unwrap_or(above) == above)?;
             Some(Extremum {
                 place: Stretch { from: T::narrow(start.x), to: T::narrow(end.x) },

@@ -1,12 +1,15 @@
 //! The saved form of a spline: JSON whose floats round-trip. docs/format.md specifies it.
 
-use serde::{Deserialize, Serialize};
+use serde::de::Error as _;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{Extrapolation, Spline};
 use crate::error::{Error, Result};
-use crate::real::{Real, narrow_all};
+use crate::real::{Real, narrow_all, widen_all};
 
-const FORMAT: u64 = 1;
+/// Only a periodic spline takes the later format, so that earlier releases open all the others and refuse that.
+const FIRST_FORMAT: u64 = 1;
+const PERIODIC_FORMAT: u64 = 2;
 
 #[derive(Serialize)]
 struct Outgoing<'a, R> {
@@ -26,48 +29,99 @@ struct Version {
     format: u64,
 }
 
+/// `R` is what the report is read as.
 #[derive(Deserialize)]
-struct Incoming {
-    knots: Vec<f64>,
-    values: Vec<f64>,
-    slopes: Vec<f64>,
+pub(crate) struct Incoming<R> {
+    format: u64,
+    knots: Option<Vec<f64>>,
+    values: Option<Vec<f64>>,
+    slopes: Option<Vec<f64>>,
     #[serde(default)]
     extrapolation: Extrapolation,
+    report: Option<R>,
 }
 
-pub(crate) fn parse<'a, D: Deserialize<'a>>(text: &'a str) -> Result<D> {
-    let text = text.trim_start_matches('\u{feff}');
-    if !text.trim_start().starts_with('{') {
-        return Err(Error::DamagedFile { reason: "it is not a JSON object".to_owned() });
+pub(crate) fn damaged(reason: impl ToString) -> Error {
+    Error::DamagedFile { reason: reason.to_string() }
+}
+
+fn check_format(found: u64) -> Result<()> {
+    match found {
+        0 => Err(damaged("there is no format 0")),
+        FIRST_FORMAT..=PERIODIC_FORMAT => Ok(()),
+        _ => Err(Error::NewerFormat { found, supported: PERIODIC_FORMAT }),
     }
-    serde_json::from_str(text).map_err(|failure| Error::DamagedFile { reason: failure.to_string() })
+}
+
+impl<R: serde::de::DeserializeOwned> Incoming<R> {
+    pub fn from_json(text: &str) -> Result<Self> {
+        let text = text.trim_start_matches('\u{feff}');
+        if !text.trim_start().starts_with('{') {
+            return Err(damaged("it is not a JSON object"));
+        }
+        check_format(serde_json::from_str::<Version>(text).map_err(damaged)?.format)?;
+        serde_json::from_str(text).map_err(damaged)
+    }
+
+    pub fn from_serde<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        match deserializer.is_human_readable() {
+            true => Self::deserialize(deserializer),
+            false => Self::from_json(&String::deserialize(deserializer)?).map_err(D::Error::custom),
+        }
+    }
+
+    pub fn open<T: Real>(self) -> Result<(Spline<T>, Option<R>)> {
+        check_format(self.format)?;
+        let field = |name: &str, all: Option<Vec<f64>>| {
+            all.map(narrow_all).ok_or_else(|| damaged(format!("missing field `{name}`")))
+        };
+        let spline =
+            Spline::new(field("knots", self.knots)?, field("values", self.values)?, field("slopes", self.slopes)?);
+        Ok((spline.map_err(damaged)?.with_extrapolation(self.extrapolation), self.report))
+    }
 }
 
 impl<T: Real> Spline<T> {
     /// The saved form, which every later release reads.
     pub fn to_json(&self) -> String {
-        self.to_json_with(None::<&()>)
+        // Only maps with keys other than strings fail to serialise.
+        serde_json::to_string(self).unwrap_or_default()
     }
 
-    pub(crate) fn to_json_with<R: Serialize>(&self, report: Option<&R>) -> String {
-        let Spline { knots, values, slopes, extrapolation } = &*self.widen();
-        let extrapolation = Some(*extrapolation).filter(|&rule| rule != Extrapolation::Error);
-        // Only maps with keys other than strings fail to serialise.
-        serde_json::to_string(&Outgoing { format: FORMAT, knots, values, slopes, extrapolation, report })
-            .unwrap_or_default()
+    /// A binary format cannot leave keys out, so it gets the JSON as a string.
+    pub(crate) fn serialize_with<S: Serializer>(
+        &self,
+        report: Option<&impl Serialize>,
+        serializer: S,
+    ) -> Result<S::Ok, S::Error> {
+        let [knots, values, slopes] = [&self.knots, &self.values, &self.slopes].map(|all| widen_all(all));
+        let format = if self.is_periodic() { PERIODIC_FORMAT } else { FIRST_FORMAT };
+        let extrapolation = Some(self.extrapolation).filter(|&rule| rule != Extrapolation::Error);
+        let saved = Outgoing { format, knots: &knots, values: &values, slopes: &slopes, extrapolation, report };
+        match serializer.is_human_readable() {
+            true => saved.serialize(serializer),
+            false => serde_json::to_string(&saved).map_err(serde::ser::Error::custom)?.serialize(serializer),
+        }
     }
 
     /// Reads a saved spline or fit. Unknown keys are ignored.
     ///
     /// Fails with [`Error::NewerFormat`] or [`Error::DamagedFile`].
     pub fn from_json(text: &str) -> Result<Self> {
-        match parse::<Version>(text)?.format {
-            FORMAT => {}
-            0 => return Err(Error::DamagedFile { reason: "there is no format 0".to_owned() }),
-            found => return Err(Error::NewerFormat { found, supported: FORMAT }),
-        }
-        let Incoming { knots, values, slopes, extrapolation } = parse(text)?;
-        let spline = Self::new(narrow_all(knots), narrow_all(values), narrow_all(slopes));
-        Ok(spline.map_err(|fault| Error::DamagedFile { reason: fault.to_string() })?.with_extrapolation(extrapolation))
+        Ok(Incoming::<serde::de::IgnoredAny>::from_json(text)?.open()?.0)
+    }
+}
+
+/// As [`Spline::to_json`] writes it.
+impl<T: Real> Serialize for Spline<T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.serialize_with(None::<&()>, serializer)
+    }
+}
+
+/// With the checks of [`Spline::from_json`].
+impl<'de, T: Real> Deserialize<'de> for Spline<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Ok(Incoming::<serde::de::IgnoredAny>::from_serde(deserializer)?.open().map_err(D::Error::custom)?.0)
     }
 }

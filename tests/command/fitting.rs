@@ -138,3 +138,23 @@ fn bad_requests_name_their_cause() {
     }
     assert_refused("interpolate -", "x,y\n0,1\n\n1,2\n0,3\n", "line 5: repeated x: 0 is also on line 2");
 }
+
+#[test]
+fn periods_and_tolerances() {
+    let hours = (0..96)
+        .map(|hour| format!("2024-03-0{} {:02}:00,{},0.1\n", 1 + hour / 24, hour % 24, (hour % 24 - 9i32).abs()));
+    let days = format!("when,load,error\n{}", hours.collect::<String>());
+    for flags in ["", "--denoise", "--spacing 3h --space five-knot", "--knots-at 2024-03-01T06:00,2024-03-01T18:00"] {
+        let saved = output(&format!("fit - --period 1d {flags}"), &days);
+        let values = output("eval - --at 2024-03-01T05:00,2031-07-09T05:00", &saved);
+        let values: Vec<&str> = values.lines().filter_map(|row| row.split(',').nth(1)).collect();
+        assert!(saved.starts_with(r#"{"format":2,"#) && values[1] == values[2], "{flags}: {values:?}");
+        assert!(output("eval - --ppoly", saved).contains(r#""extrapolate":"periodic""#));
+    }
+    assert_eq!(output("interpolate - --period 24h --format knots", &days).lines().count(), 26);
+    assert_eq!(output("interpolate - --tolerance error", &days), output("interpolate - --tolerance 0.1", &days));
+    assert!(crate::run("interpolate - --tolerance 99", &days).err.contains("Kept 2 knots of 96, 48 times fewer"));
+    for flags in ["--tolerance -1", "--tolerance nan", "--tolerance 1 --norm l2", "--tolerance nope", "--period 0"] {
+        assert_eq!(crate::run(&format!("interpolate - {flags}"), &days).code, Some(2), "{flags}");
+    }
+}

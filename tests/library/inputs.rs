@@ -179,3 +179,26 @@ fn wild_numbers_give_a_finite_fit_or_an_error_that_they_warrant() {
         }
     });
 }
+
+#[test]
+fn bad_knots_give_no_constraint_and_messages_stay_short() {
+    for knots in [[0.0, 0.0, 0.0], [0.0, f64::NAN, 1.0], [0.0, 2.0, 1.0], [0.0, 1.0, f64::INFINITY]] {
+        assert_eq!(Constraint::at(&knots, 0.0, 0), None);
+    }
+    let (far, line) = ([-1e300, 1e-300], Spline::new(vec![0.0, 1e-300], vec![0.0; 2], vec![0.0; 2]).unwrap());
+    let pinned = Approximator::new(L1, Shaped::new(Hermite).with_value(1e300, 0.0), Global);
+    let errors = [
+        line.eval(1e300).map(drop),
+        Huber::new(-1e300).map(drop),
+        knots::even(1e300, -1e300, 3).map(drop),
+        interpolate(&[1e300, 1e300, 0.0], &[0.0; 3]).map(drop),
+        pinned.fit(&far, &Discrete::new(&far, &far).unwrap()).map(drop),
+    ];
+    for message in errors.map(|error| error.unwrap_err().to_string()) {
+        assert!(message.contains("e300") && message.len() < 120, "{message}");
+    }
+    assert_eq!(
+        [Huber::new(0.3).unwrap().delta(), Lp::new(1.3).unwrap().p(), Quantile::new(0.1).unwrap().tau()],
+        [0.3, 1.3, 0.1]
+    );
+}

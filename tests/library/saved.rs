@@ -19,6 +19,34 @@ fn format_1_opens_whole() {
 }
 
 #[test]
+fn format_2_opens_whole_and_is_only_for_periodic_splines() {
+    let text = include_str!("../data/format-2.json");
+    let (fit, plain) = (
+        Fit::<f64>::from_json(text).unwrap(),
+        Spline::new(vec![0.0, 1.0, 3.0], vec![1.0, 2.0, 1.0], vec![0.5, 0.0, 0.5]).unwrap(),
+    );
+    assert!(plain.to_json().starts_with(r#"{"format":1,"#));
+    assert_eq!(fit.spline(), &plain.with_extrapolation(Extrapolation::Periodic));
+    assert_eq!(fit.to_json(), text.trim());
+}
+
+#[test]
+fn serde_speaks_the_saved_format() {
+    #[derive(serde::Serialize, serde::Deserialize, PartialEq, Debug)]
+    struct Study(Fit, Spline<f32>, Report);
+    let fit = Series::random(1, 6, 5).fit(Global, 1e-3);
+    let saved: serde_json::Value = serde_json::from_str(&fit.to_json()).unwrap();
+    let study: Study = serde_json::from_value(serde_json::json!([saved, saved, saved["report"]])).unwrap();
+    assert_eq!((&study.0, &study.2), (&fit, fit.report()));
+    assert_eq!(serde_json::from_value::<Study>(serde_json::json!(study)).unwrap(), study);
+    let refusal = |text: &str| serde_json::from_str::<Spline>(text).unwrap_err().to_string();
+    assert!(
+        refusal(r#"{"format": 9}"#).contains("newer")
+            && refusal(&FORMAT_1.replace("0.1", "7")).contains("out of order")
+    );
+}
+
+#[test]
 fn floats_round_trip() {
     for_all(20, |seed| {
         let fit = Series::random(seed, 6, 5).fit(Global, 1e-3);
@@ -31,7 +59,7 @@ fn floats_round_trip() {
 #[test]
 fn newer_and_damaged_files_say_so() {
     let load = |text: &str| Spline::<f64>::from_json(text).unwrap_err();
-    assert!(matches!(load(r#"{"format": 2, "pieces": {}}"#), Error::NewerFormat { found: 2, .. }));
+    assert!(matches!(load(r#"{"format": 3, "pieces": {}}"#), Error::NewerFormat { found: 3, .. }));
     for (old, new) in
         [("0.1", "7"), ("0.5, ", ""), ("3.0", "null"), ("3.0", "1e999"), ("\"format\": 1,", ""), ("linear", "sideways")]
     {

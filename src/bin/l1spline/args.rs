@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
-use crate::choices::{NormChoice, Placement, ShapeChoice, SpaceChoice, WindowChoice, parse_spacing};
+use crate::choices::{NormChoice, Placement, ShapeChoice, SpaceChoice, WindowChoice, parse_length};
 use crate::table;
 
 /// Fits curves to data with jumps, outliers and uneven spacing, without ringing.
@@ -72,13 +72,15 @@ pub enum Command {
   l1spline fit log.xlsx --by sensor --exclude 10,12 --fill  a curve for each sensor, with gaps filled
   l1spline fit data.csv --knots 50 --output fit.json        50 even knots; save the spline
   l1spline fit data.csv --norm quantile:0.1,0.5,0.9 --plot band.png
+  l1spline fit load.csv --period 24h --plot day.svg         one curve for every day
   l1spline fit data.csv --shape increasing --min 0 --pin 0=0
   sensor | l1spline fit - --stream --spacing 60             a pipe of any length")]
     Fit(Box<Fit>),
     /// Pass a curve through every point
     #[command(after_help = "Examples:
   l1spline interpolate points.csv --plot curve.svg
-  l1spline interpolate points.csv --within-range --output curve.json")]
+  l1spline interpolate points.csv --within-range --output curve.json
+  l1spline interpolate track.csv --tolerance 0.05 --format knots")]
     Interpolate(Interpolate),
     /// Evaluate, integrate, convert or plot a saved spline
     #[command(after_help = "Examples:
@@ -103,8 +105,11 @@ pub struct Fit {
     pub shape: Shape,
     #[command(flatten)]
     pub results: Results,
+    /// The curve repeats with this period, onto which x is folded; for dates, 24h or 7d
+    #[arg(long, value_name = "P", conflicts_with = "shape", help_heading = "Method")]
+    pub period: Option<Length>,
     /// Fit sorted points as they arrive, in constant memory; needs --spacing or --knots-at
-    #[arg(long, conflicts_with_all = ["plot", "count", "placement", "max_error", "smooth", "Model", "by"])]
+    #[arg(long, conflicts_with_all = ["plot", "count", "placement", "max_error", "smooth", "Model", "by", "period"])]
     pub stream: bool,
     #[command(flatten)]
     pub table: table::Options,
@@ -142,7 +147,7 @@ impl std::str::FromStr for Length {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        Ok(Self { value: parse_spacing(text)?, duration: text.trim().parse::<f64>().is_err().then(|| text.to_owned()) })
+        Ok(Self { value: parse_length(text)?, duration: text.trim().parse::<f64>().is_err().then(|| text.to_owned()) })
     }
 }
 
@@ -259,6 +264,12 @@ pub struct Interpolate {
     /// Of equally good slopes, take the flattest
     #[arg(long)]
     pub flattest: bool,
+    /// Pass within this of every point, bend least, and drop the knots that are not needed; or a column of tolerances
+    #[arg(long, value_name = "E", conflicts_with_all = ["within_range", "flattest"])]
+    pub tolerance: Option<String>,
+    /// The curve repeats with this period, onto which x is folded
+    #[arg(long, value_name = "P")]
+    pub period: Option<Length>,
     #[command(flatten)]
     pub results: Results,
     #[command(flatten)]
@@ -290,7 +301,7 @@ pub struct Eval {
     /// Evaluate this derivative instead of the value
     #[arg(long, value_name = "ORDER", conflicts_with_all = ["integral", "roots", "extrema", "ppoly"])]
     pub derivative: Option<usize>,
-    /// What the curve is beyond its end knots [default: error]
+    /// What the curve is beyond its end knots [default: error, or periodic if it was fitted so]
     #[arg(long, value_name = "RULE")]
     pub extrapolate: Option<Beyond>,
     /// Which spline to take from a file of several: its number from 1, or the name of its group or column
@@ -310,4 +321,5 @@ pub enum Beyond {
     Constant,
     Linear,
     Cubic,
+    Periodic,
 }

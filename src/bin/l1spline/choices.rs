@@ -18,6 +18,7 @@ pub enum SpaceChoice {
     L1Interpolants,
     L2Interpolants,
     Hermite,
+    FiveKnot,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -65,7 +66,7 @@ impl NormChoice {
 
     /// Each norm, with its name.
     pub fn norms(&self) -> l1spline::Result<Vec<(String, AnyNorm)>> {
-        let named = |parameter: f64| format!("{}:{parameter}", self.kind);
+        let named = |parameter: f64| format!("{}:{}", self.kind, exact(parameter));
         Ok(match (self.kind.as_str(), &self.parameters[..]) {
             ("l1", []) => vec![(self.kind.clone(), Box::new(L1))],
             ("l2", []) => vec![(self.kind.clone(), Box::new(L2))],
@@ -104,7 +105,7 @@ impl WindowChoice {
     }
 }
 
-pub fn parse_spacing(text: &str) -> Result<f64, String> {
+pub fn parse_length(text: &str) -> Result<f64, String> {
     let units = [("min", 60.0), ("s", 1.0), ("h", 3600.0), ("d", 86_400.0), ("w", 604_800.0)];
     let (count, unit) =
         units.into_iter().find_map(|(name, unit)| Some((text.strip_suffix(name)?, unit))).unwrap_or((text, 1.0));
@@ -133,4 +134,9 @@ impl Selection {
     pub fn fits(&self, x: f64) -> bool {
         self.spans(x) && !self.excluded.iter().any(|&(from, to)| from <= x && x <= to)
     }
+}
+
+/// The shortest text that reads back as the same number.
+pub fn exact(value: f64) -> String {
+    if value == 0.0 || (1e-5..1e16).contains(&value.abs()) { format!("{value}") } else { format!("{value:e}") }
 }

@@ -24,6 +24,7 @@ impl Fit {
         let (method, shape) = (&self.method, &self.shape);
         Ok(Recipe {
             knots: self.knot_choice(axis.read_all("--knots-at", &self.knots.knots_at)?),
+            period: self.period.as_ref().map(|period| period.value),
             norm: method.norm.clone(),
             space: method.space,
             window: method.window,

@@ -3,11 +3,14 @@
 use std::sync::Arc;
 
 use l1spline::{
-    Approximator, Dials, Discrete, Error, Fit, Hermite, Interpolants, L1, L2, Norm, Objective, Pilot, Result, Shaped,
-    Space, Spline, Window, knots,
+    Approximator, Dials, Discrete, Error, Extrapolation, Fit, FiveKnots, Hermite, Interpolants, L1, L2, Norm,
+    Objective, Pilot, Result, Shaped, Space, Spline, Window, knots,
 };
 
-use crate::choices::{NormChoice, Placement, ShapeChoice, SpaceChoice, WindowChoice};
+use crate::choices::{NormChoice, Placement, ShapeChoice, SpaceChoice, WindowChoice, exact};
+
+/// A last knot within this share of a period from the end of one is meant to lie on it, as 6.283185 is.
+const SAME_KNOT: f64 = 1e-6;
 
 pub type AnySpace = Shaped<Box<dyn Space + Send>>;
 
@@ -24,6 +27,7 @@ pub enum KnotChoice {
 #[derive(Clone)]
 pub struct Recipe {
     pub knots: KnotChoice,
+    pub period: Option<f64>,
     pub norm: NormChoice,
     pub space: SpaceChoice,
     pub window: WindowChoice,
@@ -57,12 +61,12 @@ impl KnotChoice {
     }
 
     /// The knots for data from `first` to `last`, unless they depend on more than that.
-    pub fn between(&self, (first, last): (f64, f64)) -> Result<Option<Vec<f64>>> {
+    fn between(&self, (first, last): (f64, f64)) -> Result<Option<Vec<f64>>> {
         Ok(match *self {
             Self::At(ref knots) => Some(knots.clone()),
             Self::Placed(Placement::Even, Some(count)) => Some(knots::even(first, last, count)?),
             Self::Spacing(spacing) if (last - first) / spacing >= knots::MAX_KNOTS as f64 => {
-                let reason = format!("{spacing} gives more than the limit of {} knots", knots::MAX_KNOTS);
+                let reason = format!("{} gives more than the limit of {} knots", exact(spacing), knots::MAX_KNOTS);
                 return Err(Error::invalid("spacing", reason));
             }
             Self::Spacing(spacing) => {
@@ -88,6 +92,28 @@ impl Recipe {
         method.with_progress(move |done, total| progress(done, total))
     }
 
+    /// The points, folded if there is a period.
+    pub fn data<'a>(&self, x: &'a [f64], y: &'a [f64], weights: Option<&'a [f64]>) -> Result<Discrete<'a>> {
+        let data = weights.map_or_else(|| Discrete::new(x, y), |weights| Discrete::weighted(x, y, weights))?;
+        self.period.into_iter().try_fold(data, Discrete::with_period)
+    }
+
+    /// The knots for data from `first` to `last`, unless they depend on more than that. With a period, they span one.
+    pub fn knots_between(&self, (first, last): (f64, f64)) -> Result<Option<Vec<f64>>> {
+        match (&self.knots, self.period) {
+            (&KnotChoice::Spacing(spacing), Some(period)) => {
+                let count = (period / spacing).round().clamp(1.0, knots::MAX_KNOTS as f64);
+                knots::even(first, last, count as usize + 1).map(Some)
+            }
+            (KnotChoice::At(knots), Some(period)) => {
+                let end = knots.first().map(|first| first + period);
+                let is_end = |knot: f64| end.is_some_and(|end| (knot - end).abs() <= SAME_KNOT * period);
+                Ok(Some(knots.iter().copied().filter(|&knot| !is_end(knot)).chain(end).collect()))
+            }
+            (given, _) => given.between((first, last)),
+        }
+    }
+
     /// A pilot, if the fit needs one or its findings are wanted.
     pub fn pilot<'a>(&self, data: &'a Discrete, is_wanted: bool) -> Result<Option<Pilot<'a>>> {
         (is_wanted || self.denoises || self.knots.needs_pilot()).then(|| Pilot::new(data, self.dials)).transpose()
@@ -107,17 +133,29 @@ impl Recipe {
                 knots::count_from_pilot(pilot, *count)
             }
             (KnotChoice::Placed(Placement::Adaptive, _), _) => Ok(automatic()),
-            (given, _) => Ok(given.between((first, last))?.unwrap_or_default()),
+            _ => Ok(self.knots_between((first, last))?.unwrap_or_default()),
         }
     }
 
     /// One fit for each of the norms.
     pub fn fit_data(&self, knots: &[f64], data: &Discrete, pilot: Option<&Pilot>) -> Result<Vec<Fit>> {
+        let recipe = self.with_pins_from(knots.first().copied().unwrap_or(data.range().0))?;
         match (pilot.filter(|_| self.denoises), &self.knots) {
-            (Some(pilot), _) => Ok(vec![self.for_one_curve()?.denoise(knots, pilot)?]),
-            (_, &KnotChoice::ToError(mean_error)) => Ok(vec![self.for_one_curve()?.fit_to_error(data, mean_error)?]),
-            _ => self.fit(knots, data),
+            (Some(pilot), _) => Ok(vec![recipe.for_one_curve()?.denoise(knots, pilot)?]),
+            (_, &KnotChoice::ToError(mean_error)) => Ok(vec![recipe.for_one_curve()?.fit_to_error(data, mean_error)?]),
+            _ => recipe.fit(knots, data),
         }
+    }
+
+    /// With a period, the pins move to the one that starts here.
+    fn with_pins_from(&self, start: f64) -> Result<Self> {
+        let Some(period) = self.period else { return Ok(self.clone()) };
+        if !self.shapes.is_empty() {
+            return Err(Error::invalid("shape", "a curve that repeats cannot be monotone, convex or concave"));
+        }
+        let fold =
+            |pins: &[(f64, f64)]| pins.iter().map(|pin| (start + (pin.0 - start).rem_euclid(period), pin.1)).collect();
+        Ok(Self { pins: fold(&self.pins), slope_pins: fold(&self.slope_pins), ..self.clone() })
     }
 
     pub fn fit(&self, knots: &[f64], objective: &impl Objective<f64>) -> Result<Vec<Fit>> {
@@ -140,6 +178,7 @@ impl Recipe {
             SpaceChoice::L1Interpolants => Box::new(Interpolants(L1)),
             SpaceChoice::L2Interpolants => Box::new(Interpolants(L2)),
             SpaceChoice::Hermite => Box::new(Hermite),
+            SpaceChoice::FiveKnot => Box::new(FiveKnots),
         };
         let space = Shaped::new(inner).at_least(self.min.unwrap_or(f64::NEG_INFINITY));
         let space =
@@ -156,7 +195,8 @@ impl Recipe {
 
 /// The lower and upper end of the band at each x. A point of weight zero can lie beyond the curve, and has none.
 pub fn band_at(pilot: &Pilot, spline: &Spline, level: f64, x: &[f64]) -> Result<Vec<Option<(f64, f64)>>> {
-    let (first, last) = spline.domain();
+    let is_periodic = spline.extrapolation() == Extrapolation::Periodic;
+    let (first, last) = if is_periodic { (f64::MIN, f64::MAX) } else { spline.domain() };
     let ends = pilot.band(spline, level, &x.iter().map(|x| x.clamp(first, last)).collect::<Vec<f64>>())?;
     Ok(ends.into_iter().zip(x).map(|(ends, x)| (first..=last).contains(x).then_some(ends)).collect())
 }

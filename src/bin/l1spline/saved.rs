@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use l1spline::Spline;
+use l1spline::{Extrapolation, Spline};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -44,7 +44,9 @@ pub fn ppoly(spline: &Spline, refuses_beyond: bool) -> Result<String> {
     if polynomial.coefficients.iter().flatten().any(|coefficient| !coefficient.is_finite()) {
         return fail("the coefficients overflow: rescale the data");
     }
-    Ok(with_keys(json!(polynomial).to_string(), refuses_beyond.then_some(("extrapolate", json!(false)))))
+    let periodic = (spline.extrapolation() == Extrapolation::Periodic).then(|| json!("periodic"));
+    let rule = periodic.or(refuses_beyond.then_some(json!(false)));
+    Ok(with_keys(json!(polynomial).to_string(), rule.map(|rule| ("extrapolate", rule))))
 }
 
 /// A file holds one spline, or one on each line: the stretches of a stream, or several curves.

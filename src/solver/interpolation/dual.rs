@@ -6,8 +6,11 @@
 //! References: Mehrotra, "On the implementation of a primal-dual interior point method" (1992); Cheng, Fang and Lavery,
 //! "Univariate cubic L1 splines: a geometric programming approach" (2002), for the dual.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
+use super::link::{Equations, Link, SIDES, offsets};
 use crate::cubic::Bend;
 use crate::interrupt::checkpoint;
 use crate::solver::interpolation::lens;
@@ -22,26 +25,11 @@ const LEAST_WEIGHT: f64 = 1e-100;
 const PART: usize = 1024;
 const OVERLAP: usize = 48;
 const BATCH: usize = 16;
-const SIDES: [f64; 2] = [1.0, -1.0];
 
-/// One interval: the slack to the lens's upper and lower arc, and the dual variable of each.
-#[derive(Clone, Copy)]
-struct Link {
-    slack: [f64; 2],
-    dual: [f64; 2],
-    weight: f64,
-}
-
-/// A link's Newton equations at one iterate.
+/// A link's Newton equations, and the `LDLᵀ` factors at its left knot.
 #[derive(Clone, Copy, Default)]
-struct Linearised {
-    /// Three times the mean multiplier. The arcs' normals are `(lean ∓ 1, lean ± 1)`.
-    lean: f64,
-    inverse_slack: [f64; 2],
-    /// The slack after a step that leaves the multipliers alone, and the product of slack and dual to aim for.
-    room: [f64; 2],
-    aim: [f64; 2],
-    /// The `LDLᵀ` factors at the link's left knot.
+struct Row {
+    equations: Equations,
     inverse_pivot: f64,
     coupling: f64,
 }
@@ -53,18 +41,6 @@ pub(crate) struct Dual {
     unit: f64,
     multipliers: Vec<f64>,
     links: Vec<Link>,
-}
-
-impl Linearised {
-    /// The changes of slack and dual when the link's multipliers change by `left` and `right`.
-    #[inline(always)]
-    fn changes(&self, link: &Link, left: f64, right: f64) -> ([f64; 2], [f64; 2]) {
-        let slack: [f64; 2] =
-            std::array::from_fn(|k| self.room[k] - self.lean * (left + right) - SIDES[k] * (right - left));
-        let dual: [f64; 2] =
-            std::array::from_fn(|k| (self.aim[k] - link.dual[k] * (slack[k] - link.slack[k])) * self.inverse_slack[k]);
-        (std::array::from_fn(|k| slack[k] - link.slack[k]), std::array::from_fn(|k| dual[k] - link.dual[k]))
-    }
 }
 
 impl Dual {
@@ -133,7 +109,7 @@ impl Dual {
     }
 
     fn iterate(&mut self) {
-        let (mut rows, mut step) = (vec![Linearised::default(); self.links.len()], vec![0.0; self.turns.len()]);
+        let (mut rows, mut step) = (vec![Row::default(); self.links.len()], vec![0.0; self.turns.len()]);
         let mut remaining = 1.0;
         for _ in 0..MAX_ITERATIONS {
             checkpoint();
@@ -146,29 +122,21 @@ impl Dual {
             let target = (mu * sigma).max(LAST_MU);
             rows.iter_mut()
                 .zip(&self.links)
-                .for_each(|(row, link)| row.aim = row.aim.map(|aim| aim + target * link.weight));
+                .for_each(|(row, link)| row.equations.aim = row.equations.aim.map(|aim| aim + target * link.weight));
             self.newton_step(&rows, &mut step);
             remaining *= 1.0 - self.advance(&rows, &step);
         }
     }
 
     /// Returns the mean μ, and how far the worst link is from a solution.
-    fn factor(&self, rows: &mut [Linearised]) -> (f64, f64) {
+    fn factor(&self, rows: &mut [Row]) -> (f64, f64) {
         let (mut total, mut worst, mut carried) = (0.0, 0.0f64, f64::INFINITY);
         for ((row, link), pair) in rows.iter_mut().zip(&self.links).zip(self.multipliers.windows(2)) {
-            let lean = 1.5 * (pair[0] + pair[1]);
-            let inverse_slack = link.slack.map(|slack| 1.0 / slack);
-            let [upper, lower] = [link.dual[0] * inverse_slack[0], link.dual[1] * inverse_slack[1]];
-            let (bow, less, more) = (1.5 * (link.dual[0] + link.dual[1]), lean - 1.0, lean + 1.0);
-            let left = bow + upper * less * less + lower * more * more;
-            let right = bow + upper * more * more + lower * less * less;
-            // The block's determinant, written without a subtraction.
-            let determinant = 16.0 * upper * lower * lean * lean + 4.0 * bow * (upper + lower);
+            let (equations, [left, between, right], determinant) = link.linearised(pair[0], pair[1]);
             let inverse_pivot = 1.0 / (carried + left);
             carried = if inverse_pivot == 0.0 { right } else { (determinant + right * carried) * inverse_pivot };
-            let room = SIDES.map(|side| 3.0 - lean * lean / 3.0 - side * (pair[1] - pair[0]));
-            let coupling = (bow + (upper + lower) * less * more) * inverse_pivot;
-            *row = Linearised { lean, inverse_slack, room, aim: [0.0; 2], inverse_pivot, coupling };
+            *row = Row { equations, inverse_pivot, coupling: between * inverse_pivot };
+            let room = equations.room;
             let mu = 0.5 * (link.dual[0] * link.slack[0] + link.dual[1] * link.slack[1]) / link.weight;
             let miss = mu + 0.01 * ((room[0] - link.slack[0]).abs() + (room[1] - link.slack[1]).abs());
             (total, worst) = (total + mu, if miss > worst { miss } else { worst });
@@ -176,16 +144,13 @@ impl Dual {
         (total / rows.len() as f64, worst)
     }
 
-    fn newton_step(&self, rows: &[Linearised], step: &mut [f64]) {
+    fn newton_step(&self, rows: &[Row], step: &mut [f64]) {
         let mut carried = 0.0;
         for (((row, link), turn), entry) in rows.iter().zip(&self.links).zip(&self.turns).zip(step.iter_mut()) {
-            let [upper, lower]: [f64; 2] = std::array::from_fn(|k| {
-                (row.aim[k] - link.dual[k] * (row.room[k] - link.slack[k])) * row.inverse_slack[k]
-            });
-            let (mean, spread) = (row.lean * (upper + lower), upper - lower);
-            let dual_residual = carried + (turn - (mean - spread));
+            let (under, over) = row.equations.offsets(link);
+            let dual_residual = carried + (turn - under);
             *entry = dual_residual * row.inverse_pivot;
-            carried = -(mean + spread) - row.coupling * dual_residual;
+            carried = -over - row.coupling * dual_residual;
         }
         let mut next = 0.0;
         for (entry, row) in step.iter_mut().zip(rows).rev() {
@@ -195,33 +160,24 @@ impl Dual {
     }
 
     /// Puts the step's second-order terms into the rows, and returns the mean μ that it could reach.
-    fn predict(&self, rows: &mut [Linearised], step: &[f64]) -> f64 {
+    fn predict(&self, rows: &mut [Row], step: &[f64]) -> f64 {
         let mut total = 0.0;
         for ((row, link), pair) in rows.iter_mut().zip(&self.links).zip(step.windows(2)) {
-            let (slack, dual) = row.changes(link, pair[0], pair[1]);
-            // Each link is judged by its own longest step, so that one hard link does not hold back a long chain.
-            let length = 1.0 / inverse_step(link, row, slack, dual).max(1.0);
-            let product = |k: usize| (link.slack[k] + length * slack[k]) * (link.dual[k] + length * dual[k]);
-            total += 0.5 * (product(0) + product(1)) / link.weight;
-            row.aim = std::array::from_fn(|k| -length * slack[k] * dual[k]);
-            row.room = row.room.map(|room| room - length * 0.75 * (pair[0] + pair[1]).powi(2));
+            total += row.equations.predict(link, pair[0], pair[1]) / link.weight;
         }
         total / rows.len() as f64
     }
 
     /// Takes as much of the step as stays inside, and returns that share.
-    fn advance(&mut self, rows: &[Linearised], step: &[f64]) -> f64 {
+    fn advance(&mut self, rows: &[Row], step: &[f64]) -> f64 {
         let mut most = 0.0;
         for ((row, link), pair) in rows.iter().zip(&self.links).zip(step.windows(2)) {
-            let (slack, dual) = row.changes(link, pair[0], pair[1]);
-            let own = inverse_step(link, row, slack, dual);
+            let own = row.equations.inverse_step(link, pair[0], pair[1]);
             most = if own > most { own } else { most };
         }
         let length = (0.99 / most).min(1.0);
         for ((row, link), pair) in rows.iter().zip(&mut self.links).zip(step.windows(2)) {
-            let (slack, dual) = row.changes(link, pair[0], pair[1]);
-            link.slack = std::array::from_fn(|k| link.slack[k] + length * slack[k]);
-            link.dual = std::array::from_fn(|k| link.dual[k] + length * dual[k]);
+            row.equations.advance(link, (pair[0], pair[1]), length);
         }
         self.multipliers.iter_mut().zip(step).for_each(|(multiplier, by)| *multiplier += length * by);
         length
@@ -229,10 +185,18 @@ impl Dual {
 
     /// No interpolant bends less. The multipliers are first shrunk into the lens, where rounding left them outside.
     pub fn bound(&self) -> f64 {
-        let outside = |pair: &[f64]| (pair[1] - pair[0]).abs() - 3.0 + 0.75 * (pair[0] + pair[1]).powi(2);
-        let excess = self.multipliers.windows(2).map(outside).fold(0.0, f64::max);
-        let total: f64 = self.multipliers.iter().zip(&self.turns).map(|(multiplier, turn)| multiplier * turn).sum();
-        self.unit * total / (1.0 + excess / 3.0 + 4.0 * f64::EPSILON)
+        self.bound_from(&self.multipliers, &self.turns)
+    }
+
+    /// The same for a periodic interpolant of these intervals, whose chain ends on its first multiplier.
+    pub fn periodic_bound(&self, period: Range<usize>) -> f64 {
+        let chain = [&self.multipliers[period.clone()], &[self.multipliers[period.start]]].concat();
+        self.bound_from(&chain, &self.turns[period])
+    }
+
+    fn bound_from(&self, chain: &[f64], turns: &[f64]) -> f64 {
+        self.unit * chain.iter().zip(turns).map(|(multiplier, turn)| multiplier * turn).sum::<f64>()
+            / lens::excess(chain)
     }
 
     /// The bearing at which an interval may bend, if its multipliers are within `tolerance` of the rim.
@@ -260,21 +224,11 @@ impl Dual {
 
     /// How far the left slope lies under the chord, and the right slope over it.
     pub(super) fn offsets(&self, interval: usize) -> (f64, f64) {
-        let lean = 1.5 * (self.multipliers[interval] + self.multipliers[interval + 1]);
-        let [upper, lower] = self.links[interval].dual.map(|dual| dual * self.unit);
-        (lean * (upper + lower) - (upper - lower), lean * (upper + lower) + (upper - lower))
+        let dual = self.links[interval].dual.map(|dual| dual * self.unit);
+        offsets(1.5 * (self.multipliers[interval] + self.multipliers[interval + 1]), dual)
     }
 }
 
 fn turns(chords: &[f64]) -> Vec<f64> {
     [0.0].into_iter().chain(chords.windows(2).map(|pair| pair[1] - pair[0])).chain([0.0]).collect()
-}
-
-/// The reciprocal of the longest step that keeps a link's slacks and duals positive.
-#[inline(always)]
-fn inverse_step(link: &Link, row: &Linearised, slack: [f64; 2], dual: [f64; 2]) -> f64 {
-    let larger = |a: f64, b: f64| if a > b { a } else { b };
-    let [upper, lower]: [f64; 2] =
-        std::array::from_fn(|k| larger(-slack[k] * row.inverse_slack[k], -dual[k] / link.dual[k]));
-    larger(upper, lower)
 }

@@ -1,4 +1,4 @@
-//! The middle slope of the L1 interpolant of five points, in closed form.
+//! The slopes of the L1 interpolant of five points, in closed form.
 //!
 //! Each half of the window asks the middle slope to differ from its inner chord by its outer turn times a factor. That
 //! factor is a rising function of the middle multiplier, with three jumps; optimal slopes tie only within a jump.
@@ -6,10 +6,41 @@
 //! Reference: Jin, Lavery and Fang, "Univariate cubic L1 interpolating splines: analytical results for linearity,
 //! convexity and oscillation on 5-point windows" (2010).
 
+use super::{central_chord, least_bent_slopes};
+
 const ROOT_TEN: f64 = 3.162_277_660_168_379_5;
 /// The jumps of the factor are `[FAR, 0]`, `[0, NEAR]` and `[1/2, 2]`.
 const NEAR: f64 = 1.0 - 2.0 / ROOT_TEN;
 const FAR: f64 = -(1.0 + ROOT_TEN) / 3.0;
+
+/// The slopes of five-knot interpolation, with ties going to the central chords. For short runs of knots.
+pub(crate) fn five_knot_slopes(x: &[f64], y: &[f64]) -> Vec<f64> {
+    let (count, chord) = (x.len(), |interval: usize| (y[interval + 1] - y[interval]) / (x[interval + 1] - x[interval]));
+    if count < 5 {
+        return least_bent_slopes(&(0..count - 1).map(chord).collect::<Vec<f64>>(), |knot| central_chord(x, y, knot)).0;
+    }
+    let mut slopes = vec![0.0; count];
+    for first in 0..count - 4 {
+        let chords: [f64; 4] = std::array::from_fn(|k| chord(first + k));
+        let [left, middle, right] = [1, 2, 3].map(|k| central_chord(x, y, first + k));
+        slopes[first + 2] = middle_slope(chords, [chords[0], left, middle, right, chords[3]]);
+    }
+    fill_outer_slopes(&mut slopes, chord);
+    slopes
+}
+
+/// Sets the two slopes at each end, which are unique once the third is known.
+pub(crate) fn fill_outer_slopes(slopes: &mut [f64], chord: impl Fn(usize) -> f64) {
+    let last = slopes.len() - 1;
+    for ([end, next, third], [outer, inner]) in
+        [([0, 1, 2], [0, 1]), ([last, last - 1, last - 2], [last - 1, last - 2])]
+    {
+        let (outer, inner) = (chord(outer), chord(inner));
+        let offset = slopes[third] - inner;
+        slopes[next] = between(outer, inner - offset / NEAR, inner - offset / FAR);
+        slopes[end] = outer - NEAR * (slopes[next] - outer);
+    }
+}
 
 /// Of the optimal splines on four `chords`, takes the one whose five slopes are nearest to `wanted`.
 ///

@@ -106,6 +106,12 @@ pub(crate) fn neighbours(range: Extent) -> Extent {
     Extent::new(-top(-range.clamp(1.0)), top(range.clamp(-1.0)))
 }
 
+/// What a chain of multipliers must be divided by, at least 1, for each pair to lie within the lens.
+pub(crate) fn excess(chain: &[f64]) -> f64 {
+    let outside = |pair: &[f64]| (pair[1] - pair[0]).abs() - 3.0 + 0.75 * (pair[0] + pair[1]).powi(2);
+    1.0 + chain.windows(2).map(outside).fold(0.0, f64::max) / 3.0 + 4.0 * f64::EPSILON
+}
+
 /// The bearing of a bend that is not zero, in `[−1, 7]`.
 pub(crate) fn bearing(Bend { u, v }: Bend) -> f64 {
     match (u.abs() > v.abs(), u > 0.0, v > 0.0) {

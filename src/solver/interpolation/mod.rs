@@ -5,14 +5,24 @@
 mod dual;
 mod five_knots;
 pub(crate) mod lens;
+mod link;
 mod natural;
 mod ties;
+mod tube;
+
+use std::ops::Range;
 
 use rayon::prelude::*;
 
 pub(crate) use dual::Dual;
-pub(crate) use five_knots::middle_slope;
+pub(crate) use five_knots::{fill_outer_slopes, five_knot_slopes, middle_slope};
 pub(crate) use natural::{natural_energy, natural_slopes};
+pub(crate) use tube::Tube;
+
+use crate::error::{Error, Result, check_finite, check_knots, check_length};
+
+/// Slopes and their sums must not overflow, so a chord must bear this factor.
+const HEADROOM: f64 = 1e3;
 
 /// The knots that are worth a thread, in a pass over them.
 pub(crate) const PART: usize = 16_384;
@@ -22,6 +32,17 @@ pub(crate) fn chords(x: &[f64], y: &[f64]) -> Vec<f64> {
     let (pairs, mut chords) = (x.par_windows(2).zip(y.par_windows(2)), Vec::with_capacity(x.len()));
     chords.par_extend(pairs.with_min_len(PART).map(|(x, y)| (y[1] - y[0]) / (x[1] - x[0])));
     chords
+}
+
+/// The same, for knots and values that may be bad.
+pub(crate) fn checked_chords(x: &[f64], y: &[f64]) -> Result<Vec<f64>> {
+    check_knots(x)?;
+    check_length("values", x.len(), y.len())?;
+    let chords = chords(x, y);
+    match chords.iter().position(|chord| !(HEADROOM * chord).is_finite()) {
+        Some(interval) => check_finite("values", y).and(Err(Error::Overflow { x: x[interval] })),
+        None => Ok(chords),
+    }
 }
 
 /// The chord between the two neighbours of a knot; at an end, the chord to its one neighbour.
@@ -36,4 +57,14 @@ pub(crate) fn central_chord(x: &[f64], y: &[f64], knot: usize) -> f64 {
 pub(crate) fn least_bent_slopes(chords: &[f64], wanted: impl Fn(usize) -> f64) -> (Vec<f64>, f64) {
     let dual = Dual::solve(chords);
     (ties::nearest(&dual, chords, wanted), dual.bound())
+}
+
+/// The same for chords that repeat, with a bound on the bending of a periodic interpolant over these intervals.
+pub(crate) fn least_bent_period(
+    chords: &[f64],
+    wanted: impl Fn(usize) -> f64,
+    period: Range<usize>,
+) -> (Vec<f64>, f64) {
+    let dual = Dual::solve(chords);
+    (ties::nearest(&dual, chords, wanted), dual.periodic_bound(period))
 }

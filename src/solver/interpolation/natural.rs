@@ -27,14 +27,17 @@ pub(crate) fn natural_slopes(x: &[f64], chords: &[f64]) -> Vec<f64> {
 /// The spline's `∫s''²`, and a bound on that of every interpolant.
 ///
 /// For any polygon `M` that is zero at the ends, `∫s''² ≥ 2∫M·s'' − ∫M²`, and the first integral depends on the chords
-/// alone. The spline's own `s''` serves as `M`.
-pub(crate) fn natural_energy(x: &[f64], chords: &[f64], slopes: &[f64]) -> (f64, f64) {
-    let (mut energy, mut bound, mut moment) = (0.0, 0.0, 0.0);
+/// alone. The spline's own `s''` serves as `M`. For a periodic spline, `M` need only be the same at both ends.
+pub(crate) fn natural_energy(x: &[f64], chords: &[f64], slopes: &[f64], is_periodic: bool) -> (f64, f64) {
+    let moments = |i: usize| {
+        let (h, under, over) = (x[i + 1] - x[i], chords[i] - slopes[i], slopes[i + 1] - chords[i]);
+        ((4.0 * under - 2.0 * over) / h, (4.0 * over - 2.0 * under) / h)
+    };
+    let (mut energy, mut bound, mut moment) = (0.0, 0.0, if is_periodic { moments(chords.len() - 1).1 } else { 0.0 });
     for (i, &chord) in chords.iter().enumerate() {
-        let (h, under, over) = (x[i + 1] - x[i], chord - slopes[i], slopes[i + 1] - chord);
-        let integral = |a: f64, b: f64| h * (a * a + a * b + b * b) / 3.0;
-        let (left, right) = ((4.0 * under - 2.0 * over) / h, (4.0 * over - 2.0 * under) / h);
-        let (next_moment, turn) = chords.get(i + 1).map_or((0.0, 0.0), |next| (right, next - chord));
+        let integral = |a: f64, b: f64| (x[i + 1] - x[i]) * (a * a + a * b + b * b) / 3.0;
+        let ((left, right), next) = (moments(i), chords.get(i + 1).or(chords.first().filter(|_| is_periodic)));
+        let (next_moment, turn) = next.map_or((0.0, 0.0), |next| (right, next - chord));
         energy += integral(left, right);
         bound += 2.0 * next_moment * turn - integral(moment, next_moment);
         moment = next_moment;

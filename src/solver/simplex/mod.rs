@@ -22,7 +22,7 @@ use signs::{Portable, Signs};
 use vertex::Vertex;
 
 use super::certificate::Certifier;
-use super::{Constraint, Outcome, Pinball, Problem, Solver};
+use super::{Constraint, Outcome, Pinball, Problem, Solver, scatter};
 use crate::error::{Error, Result};
 use crate::interrupt::checkpoint;
 
@@ -257,13 +257,6 @@ impl<const N: usize> Simplex<N> {
         }
         Descent::Stuck
     }
-}
-
-/// A fixed pseudo-random number in (0, 1).
-fn scatter(index: usize) -> f64 {
-    let mut bits = (index as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-    bits = (bits ^ (bits >> 31)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
-    ((bits >> 12) as f64 + 0.5) / (1u64 << 52) as f64
 }
 
 #[cfg(test)]

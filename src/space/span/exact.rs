@@ -72,7 +72,13 @@ impl SpanSearch<'_> {
     fn best(&self, search: &mut Search) -> Result<SpanFit> {
         let ends = Error::Infeasible { from: self.knots[0], to: self.knots[self.knots.len() - 1] };
         let best = self.space.search(search)?.ok_or(ends)?;
-        let coefficients = search.in_data_units(best.coefficients)?;
+        let mut coefficients = search.in_data_units(best.coefficients)?;
+        if self.space.fixes_slopes() {
+            let (values, wanted): (Vec<f64>, Vec<f64>) =
+                coefficients.chunks_exact(2).map(|pair| (pair[0], pair[1])).unzip();
+            let slopes = self.space.slopes(self.knots, &values, &wanted)?.into_iter().map(self.options.round);
+            coefficients.iter_mut().skip(1).step_by(2).zip(slopes).for_each(|(old, new)| *old = new);
+        }
         let measure = search.measure(&search.in_local_units(&coefficients));
         let lower_bound = search.standard.believed(best.lower_bound, measure.error.max(best.measure.error));
         let status = search.standard.status(measure, lower_bound, best.out_of_budget);

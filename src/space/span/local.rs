@@ -6,7 +6,7 @@
 use std::borrow::Cow;
 
 use super::exact::{SpanFit, SpanSearch};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, short};
 use crate::norm::{L1, L2, Norm};
 use crate::problem::Samples;
 use crate::report::Status;
@@ -24,7 +24,7 @@ pub(super) fn fit(span: &SpanSearch, samples: &Samples, norm: &dyn Norm) -> Resu
         let (mut coefficients, mut solves) = (start.coefficients, start.solves);
         let mut measure = search.measure(&search.in_local_units(&coefficients));
         if !measure.error.is_finite() {
-            return Err(Error::solver(format!("the loss is not finite, near x = {}", span.knots[0])));
+            return Err(Error::solver(format!("the loss is not finite, near x = {}", short(&span.knots[0]))));
         }
         for _ in 0..MAX_ROUNDS {
             let Some(reweighted) = reweighted(search, samples, &coefficients) else { break };

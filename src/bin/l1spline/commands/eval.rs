@@ -21,6 +21,7 @@ pub fn run(arguments: &Eval) -> Result<()> {
             Beyond::Constant => Extrapolation::Constant,
             Beyond::Linear => Extrapolation::Linear,
             Beyond::Cubic => Extrapolation::Cubic,
+            Beyond::Periodic => Extrapolation::Periodic,
         });
     }
     let written = deliver(output, plot, &plot::of_spline(&name, &spline, axis), |output| {

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use clap::ValueEnum;
-use l1spline::{Discrete, knots};
+use l1spline::knots;
 
 use super::batch::Batch;
 use crate::args::{Fit, Format};
@@ -32,6 +32,7 @@ pub fn run(arguments: &Fit, quiet: bool) -> Result<()> {
 fn describe(arguments: &Fit, outcome: &Outcome, axis: Axis, elapsed: Option<Duration>) -> Vec<String> {
     let (method, curves) = (&arguments.method, &outcome.curves);
     let mut lines: Vec<String> = summary::duration("--spacing", &arguments.knots.spacing, axis).into_iter().collect();
+    lines.extend(summary::duration("--period", &arguments.period, axis));
     lines.extend(outcome.findings.iter().map(|findings| summary::findings(findings, axis)));
     let space = method.space.to_possible_value().map_or(String::new(), |value| value.get_name().to_owned());
     // A shape can make the fit a global one.
@@ -107,11 +108,8 @@ fn fit<'a>(
     progress: &Progress,
     is_shown: bool,
 ) -> Result<Outcome<'a>> {
-    let data = match &series.weights {
-        Some(weights) => Discrete::weighted(&series.x, &series.y, weights)?,
-        None => Discrete::new(&series.x, &series.y)?,
-    };
     let recipe = arguments.recipe(axis, progress)?;
+    let data = recipe.data(&series.x, &series.y, series.weights.as_deref())?;
     progress.stage("Modelling");
     let pilot = recipe.pilot(&data, arguments.wants_findings())?;
     progress.stage("Placing knots");

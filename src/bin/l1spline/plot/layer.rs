@@ -1,5 +1,7 @@
 //! One series in a chart, and the marks for its points and knots.
 
+use std::borrow::Cow;
+
 use l1spline::{Jump, Spline};
 
 use super::scale::Scale;
@@ -12,7 +14,7 @@ const FEW_KNOTS: usize = 100;
 
 #[derive(Default)]
 pub struct Layer<'a> {
-    pub x: &'a [f64],
+    pub x: Cow<'a, [f64]>,
     pub y: &'a [f64],
     pub excluded: Vec<Point>,
     /// It shades between the first curve and the last, the second and the second last, and so on.

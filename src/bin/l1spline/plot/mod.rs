@@ -12,7 +12,7 @@ mod trace;
 use std::path::Path;
 
 pub use chart::Chart;
-use l1spline::Spline;
+use l1spline::{Extrapolation, Spline};
 pub use layer::Band;
 use layer::Layer;
 
@@ -64,10 +64,13 @@ pub fn of_spline<'a>(name: &str, spline: &'a Spline, axis: Axis) -> Chart<'a> {
 fn layer<'a>(Outcome { series, curves, findings }: &'a Outcome) -> Layer<'a> {
     let name = series.names().collect::<Vec<_>>().join(", ");
     let named = |curve: &'a Curve| (if name.is_empty() { &curve.name } else { &name }.clone(), curve.fit.spline());
+    let (spline, (first, last)) = (curves[0].fit.spline(), curves[0].fit.spline().domain());
+    let is_periodic = spline.extrapolation() == Extrapolation::Periodic;
+    let place = |x: f64| if is_periodic { first + (x - first).rem_euclid(last - first) } else { x };
     Layer {
-        x: &series.x,
+        x: if is_periodic { series.x.iter().copied().map(place).collect() } else { series.x[..].into() },
         y: &series.y,
-        excluded: series.aside().iter().filter_map(|row| Some((row.x, row.y?))).collect(),
+        excluded: series.aside().iter().filter_map(|row| Some((place(row.x), row.y?))).collect(),
         curves: curves.iter().map(named).collect(),
         band: findings.as_ref().and_then(|findings| findings.band.as_ref()).map(|band| &band.1),
         jumps: findings.as_ref().map_or(&[], |findings| &findings.jumps),

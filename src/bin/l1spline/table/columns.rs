@@ -146,7 +146,11 @@ impl Columns {
         let by_row = options.x.as_deref().is_some_and(|x| same_name(x, "row")) && named("row").is_none();
         let mut x = find_all("--x", options.x.as_deref().filter(|_| !by_row), all)?;
         let mut y = find_all("--y", options.y.as_deref(), all)?;
-        let weights = options.weights.as_deref().map(|name| find("--weights", name, all)).transpose()?;
+        let weights = options
+            .weights
+            .as_deref()
+            .map(|name| find(options.weights_flag.unwrap_or("--weights"), name, all))
+            .transpose()?;
         let by = options.by.as_deref().map(|name| find("--by", name, all)).transpose()?;
 
         let is_note = |one: &Profile| one.is_sparse && one.column.name.is_none();

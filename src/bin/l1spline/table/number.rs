@@ -2,6 +2,8 @@
 
 use clap::ValueEnum;
 
+pub use crate::choices::exact;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Decimal {
     #[value(alias = ".")]
@@ -42,11 +44,6 @@ impl Decimal {
 /// The cell read with a decimal point, and with a decimal comma.
 pub fn readings(cell: &str) -> (Option<f64>, Option<f64>) {
     (Decimal::Point.parse(cell), Decimal::Comma.parse(cell))
-}
-
-/// The shortest text that reads back as the same number.
-pub fn exact(value: f64) -> String {
-    if value == 0.0 || (1e-5..1e16).contains(&value.abs()) { format!("{value}") } else { format!("{value:e}") }
 }
 
 /// Six significant digits.

@@ -15,6 +15,9 @@ pub struct Options {
     /// A column of weights [default: none]
     #[arg(long, value_name = "COLUMN")]
     pub weights: Option<String>,
+    /// The flag that named that column, if it was another.
+    #[arg(skip)]
+    pub weights_flag: Option<&'static str>,
     /// The sheet of an .xlsx workbook: a name or a number from 1
     #[arg(long)]
     pub sheet: Option<String>,

@@ -1,22 +1,26 @@
 //! Splines that pass through every point.
 
-use std::borrow::Cow;
+mod points;
+mod tolerance;
 
 use rayon::prelude::*;
 
 use crate::cubic::Bend;
-use crate::error::{Error, Result, check_knots};
-use crate::problem::Samples;
+use crate::error::{Error, Result};
 use crate::proof;
-use crate::real::{Real, narrow_all, widen_all};
+use crate::real::{Real, narrow_all};
 use crate::report::{Criterion, Fit, Report, Status};
+use crate::ring::Ring;
 use crate::solver::interpolation::{
-    self, PART, central_chord, least_bent_slopes, middle_slope, natural_energy, natural_slopes,
+    PART, central_chord, checked_chords, fill_outer_slopes, least_bent_period, least_bent_slopes, middle_slope,
+    natural_energy, natural_slopes,
 };
-use crate::spline::Spline;
+use crate::spline::{Extrapolation, Spline};
+use points::Points;
 
-/// Slopes and their sums must not overflow, so a chord must bear this factor.
-const HEADROOM: f64 = 1e3;
+/// The knots that a period is unrolled by on each side, for the ends to lose their influence. Only a zigzag needs more
+/// than the first.
+const PADS: [usize; 4] = [96, 768, 6144, 49_152];
 
 /// The L1 interpolant: of all cubic Hermite splines through the points, one with the least `∫|s''|`.
 ///
@@ -43,6 +47,8 @@ pub struct Interpolator {
     five_knots: bool,
     flattest: bool,
     within_range: bool,
+    /// As its bits, which compare exactly.
+    period: Option<u64>,
 }
 
 impl Interpolator {
@@ -77,28 +83,38 @@ impl Interpolator {
         Self { within_range: true, ..self }
     }
 
+    /// Folds x onto the period that starts at the least x, and makes the spline repeat. Points that are whole periods
+    /// apart must have the same y, as the first and last of a closed curve do.
+    #[must_use]
+    pub fn with_period(self, period: f64) -> Self {
+        Self { period: Some(period.to_bits()), ..self }
+    }
+
+    fn period(&self) -> Option<f64> {
+        self.period.map(f64::from_bits)
+    }
+
+    fn extrapolation(&self) -> Extrapolation {
+        self.period.map_or(Extrapolation::Error, |_| Extrapolation::Periodic)
+    }
+
     /// The points may come in any order. Fails on unequal lengths, a number that is not finite, fewer than two points,
     /// or a repeated x.
     pub fn interpolate<T: Real>(&self, x: &[T], y: &[T]) -> Result<Fit<T>> {
-        let given = widen_all(x);
-        let samples = Samples::new(Cow::Borrowed(&*given), widen_all(y))?;
-        let (x, y) = (samples.x(), samples.y());
-        check_knots(x).map_err(|fault| match fault {
-            Error::KnotsOutOfOrder { value, .. } => {
-                let mut places = (0..given.len()).filter(|&index| given[index] == value);
-                let (earlier, index) = (places.next().unwrap_or(0), places.next().unwrap_or(0));
-                Error::RepeatedX { index, earlier, x: value }
-            }
-            other => other,
-        })?;
-        let chords = interpolation::chords(x, y);
-        if let Some(interval) = chords.iter().position(|chord| !(HEADROOM * chord).is_finite()) {
-            return Err(Error::Overflow { x: x[interval] });
-        }
-        let windows = if self.five_knots { x.len().saturating_sub(4).max(1) } else { 1 };
-        let (mut slopes, bound) =
-            if windows == 1 { self.global(x, y, &chords) } else { (self.local(x, y, &chords), None) };
-        let was_cut = self.within_range && cut_back(&mut slopes, &chords);
+        let points = Points::new(x, y, self.period())?;
+        let (x, y) = (&*points.x, &*points.y);
+        let chords = checked_chords(x, y)?;
+        let windows = match self.period {
+            _ if !self.five_knots => 1,
+            Some(_) => chords.len(),
+            None => x.len().saturating_sub(4).max(1),
+        };
+        let (mut slopes, bound) = match self.period {
+            Some(_) => self.periodic(x, y, &chords)?,
+            None if !self.five_knots || x.len() < 5 => self.global(x, y, &chords),
+            None => (self.local(x, y, &chords), (windows == 1).then(|| self.global(x, y, &chords).1).flatten()),
+        };
+        let was_cut = self.within_range && cut_back(&mut slopes, &chords, self.period.is_some());
 
         let value = self.integral(x, &chords, &slopes);
         if !value.is_finite() {
@@ -124,12 +140,13 @@ impl Interpolator {
             all.par_iter().with_min_len(PART).copied().collect_into_vec(&mut room);
             narrow_all(room)
         };
-        Ok(Fit { spline: Spline::computed(copy(x, Vec::new()), copy(y, chords), narrow_all(slopes))?, report })
+        let spline = Spline::computed(copy(x, Vec::new()), copy(y, chords), narrow_all(slopes))?;
+        Ok(Fit { spline: spline.with_extrapolation(self.extrapolation()), report })
     }
 
     fn integral(&self, x: &[f64], chords: &[f64], slopes: &[f64]) -> f64 {
         if self.squares {
-            return natural_energy(x, chords, slopes).0;
+            return natural_energy(x, chords, slopes, false).0;
         }
         let bending = |(part, chords): (usize, &[f64])| {
             let pieces = chords.iter().zip(slopes[part * PART..].windows(2));
@@ -146,18 +163,43 @@ impl Interpolator {
     fn global(&self, x: &[f64], y: &[f64], chords: &[f64]) -> (Vec<f64>, Option<f64>) {
         if self.squares {
             let slopes = natural_slopes(x, chords);
-            let bound = natural_energy(x, chords, &slopes).1;
+            let bound = natural_energy(x, chords, &slopes, false).1;
             return (slopes, Some(bound));
         }
         let (slopes, bound) = least_bent_slopes(chords, |knot| self.wanted(x, y, knot));
         (slopes, Some(bound))
     }
 
+    fn periodic(&self, x: &[f64], y: &[f64], chords: &[f64]) -> Result<(Vec<f64>, Option<f64>)> {
+        let mut found = self.middle_period(&Ring::new(x, PADS[0])?, x, y, chords);
+        for pad in &PADS[1..] {
+            if proof::of_interpolant(self.integral(x, chords, &found.0), found.1, || 0.0, false) != Status::Optimal {
+                found = Ring::new(x, *pad).map_or(found, |ring| self.middle_period(&ring, x, y, chords));
+            }
+        }
+        Ok(found)
+    }
+
+    fn middle_period(&self, ring: &Ring, x: &[f64], y: &[f64], chords: &[f64]) -> (Vec<f64>, Option<f64>) {
+        let (values, mut all_chords) = (ring.repeated(y), ring.repeated(chords));
+        all_chords.pop();
+        let (slopes, bound) = match (self.five_knots, self.squares) {
+            (true, _) => (self.local(&ring.knots, &values, &all_chords), None),
+            (false, true) => (natural_slopes(&ring.knots, &all_chords), None),
+            (false, false) => {
+                let wanted = |knot: usize| self.wanted(&ring.knots, &values, knot);
+                let (slopes, bound) = least_bent_period(&all_chords, wanted, ring.middle());
+                (slopes, Some(bound))
+            }
+        };
+        let slopes = [&slopes[ring.middle()], &[slopes[ring.pad]]].concat();
+        let energy = (self.squares && !self.five_knots).then(|| natural_energy(x, chords, &slopes, true).1);
+        (slopes, bound.or(energy))
+    }
+
     fn local(&self, x: &[f64], y: &[f64], chords: &[f64]) -> Vec<f64> {
         let whole = |first: usize| self.global(&x[first..first + 5], &y[first..first + 5], &chords[first..first + 4]).0;
         let (count, mut slopes) = (x.len(), vec![0.0; x.len()]);
-        slopes[..2].copy_from_slice(&whole(0)[..2]);
-        slopes[count - 2..].copy_from_slice(&whole(count - 5)[3..]);
         slopes[2..count - 2].par_chunks_mut(PART).enumerate().for_each(|(part, middles)| {
             let first = part * PART;
             if self.squares {
@@ -172,12 +214,18 @@ impl Interpolator {
                 );
             }
         });
+        if self.squares {
+            slopes[..2].copy_from_slice(&whole(0)[..2]);
+            slopes[count - 2..].copy_from_slice(&whole(count - 5)[3..]);
+        } else {
+            fill_outer_slopes(&mut slopes, |interval| chords[interval]);
+        }
         slopes
     }
 }
 
 /// Returns whether any slope changed.
-fn cut_back(slopes: &mut [f64], chords: &[f64]) -> bool {
+fn cut_back(slopes: &mut [f64], chords: &[f64], is_periodic: bool) -> bool {
     let mut changed = false;
     for (interval, chord) in chords.iter().enumerate() {
         for slope in &mut slopes[interval..interval + 2] {
@@ -185,6 +233,11 @@ fn cut_back(slopes: &mut [f64], chords: &[f64]) -> bool {
             changed |= allowed != *slope;
             *slope = allowed;
         }
+    }
+    if is_periodic {
+        // Each end was cut towards zero by its own interval.
+        let (first, last) = (slopes[0], slopes[chords.len()]);
+        [slopes[0], slopes[chords.len()]] = [if first.abs() < last.abs() { first } else { last }; 2];
     }
     changed
 }

@@ -1,0 +1,162 @@
+//! Fits on a circle. The period is unrolled, so every norm, space and window works as it does on a line.
+
+use super::engine::{Engine, Knots};
+use super::guarantees::mend;
+use crate::error::Result;
+use crate::norm::{Norm, is_sum};
+use crate::problem::{Samples, add_error};
+use crate::report::{Report, Status};
+use crate::ring::Ring;
+use crate::solver::Constraint;
+use crate::space::{Hermite, Search, Space, Within};
+use crate::spline::Spline;
+use crate::window::Span;
+use crate::window::bridge::bridge;
+
+/// The knots that are unrolled on each side: enough for the usual windows, and for an end to lose its influence on
+/// a global fit. Both are whole steps of the default window.
+const PADS: [usize; 2] = [9, 36];
+/// How many of the places where an unrolled fit nearly repeats are tried as its seam.
+const SEAMS: usize = 4;
+/// A bound is sought on more and more periods, up to this many samples and knots.
+const BOUND_WORK: usize = 100_000;
+
+pub(super) fn fit(engine: &Engine, knots: &[f64], samples: &Samples) -> Result<(Spline, Report)> {
+    let guarantees = engine.space.guarantees(knots)?;
+    guarantees.iter().try_for_each(|row| row.check(knots))?;
+    for pad in PADS.into_iter().filter(|_| !engine.space.fixes_slopes()) {
+        let ring = Ring::new(knots, pad)?;
+        let (unrolled, middle) = (samples.unrolled(&ring), ring.middle());
+        let mut spans = engine.spans(&ring.knots, &unrolled)?;
+        spans.retain(|span| span.kept.start < middle.end && middle.start < span.kept.end);
+        let is_inside = |span: &Span| span.fitted.start > 0 && span.fitted.end < ring.knots.len();
+        if spans.iter().all(is_inside) || (pad == PADS[1] && spans.len() > 1) {
+            let space = repeating(engine.space, &guarantees, &ring);
+            let engine = Engine { space: &space, ..*engine };
+            let (findings, report) = engine.findings(&spans, middle, Knots::all(&ring.knots), &unrolled)?;
+            let wide = Ring::new(knots, ring.intervals)?;
+            let (values, slopes) = bridge(&wide.knots, &wide.repeated(&findings));
+            return mend(
+                (Spline::periodic(knots, &values[wide.middle()], &slopes[wide.middle()])?, report),
+                &guarantees,
+            );
+        }
+    }
+    let (spline, open) = closed(knots, samples, engine.norm, engine.space, |ring, unrolled| {
+        let space = repeating(engine.space, &guarantees, ring);
+        let fit = Engine { space: &space, ..*engine }.fit_span(&ring.knots, unrolled)?;
+        Ok((Spline::from_coefficients(&ring.knots, &fit.coefficients)?, fit.report()))
+    })?;
+    let (spline, mended) = mend((spline, Report::EMPTY), &guarantees)?;
+    let (spline, mut report) = judged(engine, spline, samples, &guarantees, open)?;
+    if mended.status != Status::Optimal {
+        report.withdraw_proof();
+    }
+    Ok((spline, report))
+}
+
+/// The space, with its pins in every period.
+fn repeating<'a>(space: &'a dyn Space, guarantees: &[Constraint], ring: &'a Ring) -> impl Space + use<'a> {
+    let copies = |row: &Constraint| {
+        let (row, first) = (*row, (ring.pad + row.knot) % ring.intervals);
+        let places = (first..ring.knots.len()).step_by(ring.intervals).filter(move |&knot| knot != ring.pad + row.knot);
+        places.map(move |knot| row.moved_to(knot))
+    };
+    let pins: Vec<Constraint> = guarantees.iter().filter(|row| row.lower == row.upper).flat_map(copies).collect();
+    Within(space, move |knots: &[f64]| {
+        let first = ring.knots.partition_point(|&knot| knot < knots[0]);
+        let inside = pins.iter().filter(|row| row.knot >= first && row.last_knot() < first + knots.len());
+        inside.map(|row| row.moved_to(row.knot - first)).collect()
+    })
+}
+
+/// The global fit. Far from its ends, an `open` fit of the unrolled samples repeats, and one period of it is closed.
+pub(super) fn closed(
+    knots: &[f64],
+    samples: &Samples,
+    norm: &dyn Norm,
+    space: &dyn Space,
+    open: impl FnOnce(&Ring, &Samples) -> Result<(Spline, Report)>,
+) -> Result<(Spline, Report)> {
+    let ring = Ring::new(knots, PADS[1])?;
+    let ((open, report), period) = (open(&ring, &samples.unrolled(&ring))?, ring.intervals);
+    let mismatch = |knot: usize| {
+        let (own, next) = (open.ends(knot), open.ends(knot + period));
+        [0, 1, 2, 3]
+            .map(|k| (own[k] - next[k]).abs() * if k % 2 == 0 { 1.0 } else { open.width(knot) })
+            .iter()
+            .sum::<f64>()
+    };
+    let mut seams: Vec<usize> = (ring.pad / 2..3 * ring.pad / 2).collect();
+    seams.sort_by(|&a, &b| mismatch(a).total_cmp(&mismatch(b)));
+    // Where equal fits make the periods differ, their mean is as good as any of them.
+    let whole_periods = (ring.pad + period) / period * period;
+    let stretches = seams[..SEAMS].iter().map(|&seam| (seam, period)).chain([(ring.pad / 2, whole_periods)]);
+    let close = |(start, length): (usize, usize)| {
+        let mean = |all: &[f64]| {
+            let mut own = vec![0.0; period];
+            (start..start + length).for_each(|knot| own[ring.original(knot)] += all[knot] / (length / period) as f64);
+            ring.repeated(&own)
+        };
+        let values = mean(open.values());
+        let slopes = space.slopes(&ring.knots, &values, &mean(open.slopes()))?;
+        let spline = Spline::periodic(knots, &values[ring.middle()], &slopes[ring.middle()])?;
+        Ok((add_error(0.0, &spline, samples, norm), spline))
+    };
+    let mut all = stretches.map(close).collect::<Result<Vec<_>>>()?;
+    all.sort_by(|a, b| a.0.total_cmp(&b.0));
+    Ok((all.swap_remove(0).1, Report::single(0.0, None, report.status.max(Status::Unproven), report.solves)))
+}
+
+/// A periodic spline is also a spline on any number of periods. So their least error, for each period, is a bound,
+/// which the two free ends weaken the less the more periods there are.
+fn judged(
+    engine: &Engine,
+    spline: Spline,
+    samples: &Samples,
+    guarantees: &[Constraint],
+    open: Report,
+) -> Result<(Spline, Report)> {
+    let (knots, mut solves) = (spline.knots(), open.solves);
+    let (standard, measure) = Search::run(knots, samples, &[], engine.norm, engine.options, |search| {
+        let rounded: Vec<f64> = spline.coefficients().into_iter().map(engine.options.round).collect();
+        Ok((search.standard, search.measure(&search.in_local_units(&rounded))))
+    })?;
+    let (mut bound, mut periods) = (0.0f64, 1);
+    while !standard.is_met(measure, Some(bound))
+        && (periods == 1 || periods * (samples.len() + knots.len()) <= BOUND_WORK)
+    {
+        let Ok(found) = bound_on_periods(engine, knots, samples, guarantees, periods) else { break };
+        // What the space's own search would have to close does not shrink.
+        let is_closing = periods == 1 || measure.error - found < 0.7 * (measure.error - bound);
+        (bound, periods, solves) = (bound.max(found), 2 * periods + 1, solves + 1);
+        if !is_closing {
+            break;
+        }
+    }
+    let bound = standard.believed(Some(bound), measure.error);
+    let status = standard.status(measure, bound, open.status == Status::Budget);
+    Ok((spline, Report::single(0.0, bound, status, solves)))
+}
+
+/// For an odd number of periods.
+fn bound_on_periods(
+    engine: &Engine,
+    knots: &[f64],
+    samples: &Samples,
+    guarantees: &[Constraint],
+    periods: usize,
+) -> Result<f64> {
+    // One knot more on each side takes the conditions that the space puts on ends, and is then left out.
+    let ring = Ring::new(knots, periods / 2 * (knots.len() - 1) + 1)?;
+    let (inner, unrolled) = (&ring.knots[1..ring.knots.len() - 1], samples.unrolled(&ring));
+    let rows = repeating(engine.space, guarantees, &ring).constraints(&ring.knots)?;
+    let rows: Vec<Constraint> = (rows.into_iter().filter(|row| row.knot > 0 && row.last_knot() <= inner.len()))
+        .map(|row| row.moved_to(row.knot - 1))
+        .collect();
+    let before = |end: f64| unrolled.x().partition_point(|&x| x < end);
+    let space = Within(&Hermite, |_: &[f64]| rows.clone());
+    let own = unrolled.slice(before(inner[0])..before(inner[inner.len() - 1]));
+    let bound = Engine { space: &space, ..*engine }.fit_span(inner, &own)?.lower_bound.unwrap_or(0.0);
+    Ok(if is_sum(engine.norm) { bound / periods as f64 } else { bound })
+}

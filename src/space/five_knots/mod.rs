@@ -1,0 +1,121 @@
+//! The splines of five-knot L1 interpolation. The search uses what [`Search`] offers to anyone.
+//!
+//! Reference: Wang, Lavery and Fang, "Approximation of irregular geometric data by locally calculated univariate cubic L1
+//! spline fits" (2014).
+
+mod evolution;
+mod landscape;
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::{Candidate, Interpolants, Search, Space};
+use crate::error::{Error, Result, short};
+use crate::norm::L1;
+use crate::solver::Constraint;
+use crate::solver::interpolation::{checked_chords, five_knot_slopes};
+use evolution::{Effort, evolve};
+use landscape::Landscape;
+
+/// Up to this many values are searched all at once, from several starts, on at most so many samples an interval.
+const FEW_KNOTS: usize = 8;
+const STARTS: u64 = 12;
+const THINNED: usize = 200;
+const FOR_EACH_VALUE: Effort = Effort { population: 6, generations: 40 };
+/// Then blocks of so many values are searched in turn. Blocks a period apart share no interval, and run in parallel.
+const BLOCK: usize = 4;
+const PERIOD: usize = 12;
+const SWEEPS: usize = 3;
+const LOCAL: Effort = Effort { population: 12, generations: 30 };
+
+/// The splines whose slopes are those that [five-knot interpolation](crate::Interpolator::by_five_knots) gives for
+/// their values: the spline fit of Wang, Lavery and Fang.
+///
+/// The values minimise the error on all the data, so the fit is global whatever the window. It takes linear time, and
+/// is always a member. The search is a heuristic, and its only bound is that of all Hermite splines, so it is seldom
+/// proven optimal.
+///
+/// ```
+/// use l1spline::{Approximator, Continuous, FiveKnots, Global, Interpolator, L1, knots};
+///
+/// let fit = Approximator::new(L1, FiveKnots, Global).fit(&knots::even(0.0, 6.0, 12)?, &Continuous::new(f64::sin))?;
+/// let through = Interpolator::l1().by_five_knots().interpolate(fit.spline().knots(), fit.spline().values())?;
+/// assert_eq!(fit.spline(), through.spline());
+/// # Ok::<(), l1spline::Error>(())
+/// ```
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct FiveKnots;
+
+impl Space for FiveKnots {
+    fn search(&self, search: &mut Search<'_>) -> Result<Option<Candidate>> {
+        let Some(hermite) = search.solve(&[])? else { return Ok(None) };
+        let knots = search.knots().to_vec();
+        // A straight line is a member, and meets most shapes.
+        let level = |knot: usize| {
+            let run = knots[knot + 1] - knots[knot];
+            [[1.0, run, -1.0, 0.0], [0.0, 1.0, 0.0, -1.0]].map(|row| Constraint::new(knot, row).equal_to(0.0))
+        };
+        let is_constrained = !search.constraints().is_empty();
+        let line = is_constrained.then(|| search.solve(&(0..knots.len() - 1).flat_map(level).collect::<Vec<_>>()));
+        let near = (knots.len() <= FEW_KNOTS).then(|| search.solve_in(&Interpolants(L1), &[]));
+        let others = [near, line].into_iter().filter_map(|found| found?.ok()?);
+        let values_of = |found: Candidate| search.coefficients(&found).into_iter().step_by(2).collect();
+        let mut starts: Vec<Vec<f64>> = [hermite.clone()].into_iter().chain(others).map(values_of).collect();
+
+        let landscape = Landscape::new(&knots, search.samples(), search.norm(), search.constraints(), &starts[0]);
+        let mut values = if knots.len() <= FEW_KNOTS { search_whole(&landscape, &starts) } else { starts[0].clone() };
+        (0..SWEEPS).for_each(|round| sweep(&landscape, &mut values, round));
+        starts.push(values);
+        let mut best = None;
+        for mut values in starts {
+            landscape.repair(&mut values);
+            let slopes = five_knot_slopes(&knots, &values);
+            let coefficients: Vec<f64> = values.iter().zip(slopes).flat_map(|(&value, slope)| [value, slope]).collect();
+            best = best.into_iter().chain(search.offer(&coefficients, &hermite)?).reduce(Candidate::or);
+        }
+        let (from, to) = (short(&knots[0]), short(&knots[knots.len() - 1]));
+        let failure = || Error::solver(format!("it found no five-knot spline of that shape from x = {from} to {to}"));
+        best.map(Some).ok_or_else(failure)
+    }
+
+    fn slopes(&self, knots: &[f64], values: &[f64], _wanted: &[f64]) -> Result<Vec<f64>> {
+        checked_chords(knots, values).map(|_| five_knot_slopes(knots, values))
+    }
+
+    fn fixes_slopes(&self) -> bool {
+        true
+    }
+}
+
+fn search_whole(landscape: &Landscape, starts: &[Vec<f64>]) -> Vec<f64> {
+    let (thinned, all) = (landscape.thinned(THINNED), 0..starts[0].len());
+    let from = |seed: u64| {
+        let start = &starts[seed as usize % starts.len()];
+        // Later runs look further afield.
+        let spread = thinned.misfit(start, all.clone()) * f64::from(1 << (seed / 2));
+        let Effort { population, generations } = FOR_EACH_VALUE;
+        let effort = Effort { population: population * start.len(), generations: generations * start.len() };
+        evolve(start, spread, effort, seed, thinned.cost(start, all.clone()))
+    };
+    let found: Vec<Vec<f64>> = (0..STARTS).into_par_iter().map(from).collect();
+    let mut cost = landscape.cost(&starts[0], all);
+    let costed = found.iter().chain(starts).map(|values| (cost(values), values));
+    costed.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(&starts[0], |best| best.1).clone()
+}
+
+fn sweep(landscape: &Landscape, values: &mut [f64], round: usize) {
+    let count = values.len();
+    for first_end in (2 + round % 2..PERIOD + 2).step_by(2) {
+        let blocks =
+            (first_end..count + BLOCK - 1).step_by(PERIOD).map(|end| end.saturating_sub(BLOCK)..end.min(count));
+        let search = |block: Range<usize>| {
+            let (spread, seed) =
+                (landscape.misfit(values, block.clone()) / (1 + round) as f64, SWEEPS * block.end + round);
+            (evolve(&values[block.clone()], spread, LOCAL, seed as u64, landscape.cost(values, block.clone())), block)
+        };
+        for (found, block) in blocks.collect::<Vec<_>>().into_par_iter().map(search).collect::<Vec<_>>() {
+            values[block].copy_from_slice(&found);
+        }
+    }
+}
