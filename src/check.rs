@@ -14,7 +14,7 @@ use crate::error::{Error, Result, check_knots};
 use crate::norm::Norm;
 use crate::problem::{Objective, samples_within};
 use crate::real::{Real, widen_all};
-use crate::solver::newton::convexity;
+use crate::solver::newton::{Tangent, convexity};
 use crate::window::{Window, stitch};
 
 /// Checks that a loss is finite, not negative, convex and consistent with its derivative, and that it grows on both
@@ -23,9 +23,8 @@ use crate::window::{Window, stitch};
 /// A loss that overflows far from zero passes, so long as it is finite up to 1.
 pub fn norm(norm: &(impl Norm + ?Sized)) -> Result<()> {
     let (loss, derivative) = (|r| norm.loss(r), |r| norm.derivative(r));
-    if let Some(reason) = convexity::fault(loss, derivative, convexity::geometric(1.0, 6, 200).collect(), 1.0) {
-        return Err(Error::invalid("norm", reason));
-    }
+    let tangent = |at: f64| Tangent { at, loss: loss(at), slope: derivative(at) };
+    convexity::tangents(tangent, convexity::geometric(1.0, 6, 200).collect(), 1.0).map_err(convexity::refusal)?;
     let grows = |side: f64| convexity::geometric(1.0, 6, 1).any(|r| side * r > 0.0 && side * derivative(r) > 0.0);
     if grows(1.0) && grows(-1.0) {
         Ok(())

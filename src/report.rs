@@ -19,7 +19,7 @@ pub enum Status {
     Optimal,
     /// The spline is the best that was found, but no bound comes within the gap of its error.
     Unproven,
-    /// The search ran out of budget. The spline is the best member of the space that it found.
+    /// The search ran out of budget or time. The spline is the best member of the space that it found.
     Budget,
 }
 

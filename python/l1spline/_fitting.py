@@ -38,6 +38,7 @@ def fit(x: Any, y: Any, *, weights: Any = None, axis: int = 0, **options: Unpack
     window : "7-3", "global", or the knots in a window and how many it keeps: 3, 5, "5-3", …
     gap : a window is optimal when its error is within this share of a proven bound; 1e-3
     budget : the most convex solves for one window
+    time_limit : seconds, after which the search gives the best curve so far, with the status "budget"
     shape : "increasing", "decreasing", "convex" or "concave", or several
     min, max : bounds on the whole curve
     pin, pin_slope : values or slopes that the curve must have, as {x: value}
@@ -104,7 +105,7 @@ def smooth(x: Any, y: Any, stiffness: float, *, weights: Any = None, axis: int =
     >>> round(l1spline.smooth(range(5), [0, 1, 7, 3, 4], 1.0, knots=5)(2), 5)
     2.0
     """
-    refuse(options, ["space", "window", "gap", "budget", "max_error", *SHAPES], "smooth")
+    refuse(options, ["space", "window", "gap", "budget", "time_limit", "max_error", *SHAPES], "smooth")
     return _fit(x, y, weights, axis, options, stiffness=reals(stiffness, "stiffness"))
 
 

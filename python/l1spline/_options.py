@@ -27,6 +27,7 @@ class Options(TypedDict, total=False):
     window: str | int
     gap: float
     budget: int | None
+    time_limit: float | None
     smoothness: float
     longest_excursion: int | None
     noise: str | None
@@ -86,7 +87,7 @@ def plain(given: Mapping[str, Any], axis: Axis, **more: Any) -> Plain:
         **dict.fromkeys(("max_error", "gap", "smoothness", "min", "max", "stiffness", "band"), _number),
         **dict.fromkeys(("budget", "longest_excursion", "threads"), whole),
         **dict.fromkeys(("placement", "norm", "space", "window", "noise", "nan_policy", "extrapolate"), _word),
-        **dict.fromkeys(("spacing", "period"), _length),
+        **dict.fromkeys(("spacing", "period", "time_limit"), _length),
     }
     options |= {name: read(options[name], name) for name, read in readers.items() if options[name] is not None}
     shape = options["shape"] or []

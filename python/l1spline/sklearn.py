@@ -36,6 +36,7 @@ class L1SplineRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         window: str | int = "7-3",
         gap: float = 1e-3,
         budget: int | None = None,
+        time_limit: float | None = None,
         smoothness: float | None = None,
         longest_excursion: int | None = None,
         noise: str | None = None,

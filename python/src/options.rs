@@ -1,6 +1,7 @@
 //! From the dictionary that l1spline/_options.py makes, to a recipe.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use l1spline::{Approximator, Dials, Sliding};
 use numpy::PyReadonlyArray1;
@@ -25,6 +26,7 @@ pub struct Options<'py> {
     window: String,
     gap: f64,
     budget: Option<u64>,
+    time_limit: Option<f64>,
     stiffness: Option<f64>,
     denoise: bool,
     smoothness: f64,
@@ -88,6 +90,7 @@ impl Options<'_> {
             window: self.window.parse().map_err(|reason| value_error(format!("window {:?}: {reason}", self.window)))?,
             gap: self.gap,
             budget: self.budget,
+            time_limit: self.time_limit.map(|limit| (limit, Instant::now())),
             stiffness: self.stiffness,
             denoises: self.denoise,
             dials: noise.transpose()?.into_iter().fold(dials, Dials::with_correlated_noise),
@@ -116,7 +119,7 @@ impl Options<'_> {
 /// The method for a fit in parts: a stream, or shards.
 pub fn windowed(recipe: &Recipe) -> PyResult<Windowed> {
     match (recipe.window.0, <[_; 1]>::try_from(recipe.norm.norms().map_err(value_error)?)) {
-        _ if recipe.period.is_some() => Err(value_error("a fit in parts takes no period")),
+        _ if recipe.period.is_some() || recipe.time_limit.is_some() => Err(value_error("a fit in parts takes no period or time limit")),
         (Some(window), Ok([(_, norm)])) => Ok(recipe.approximator(norm, window)),
         (None, _) => Err(value_error("a fit in parts needs sliding windows, not window=\"global\"")),
         _ => Err(value_error("a fit in parts takes one quantile at a time")),

@@ -11,6 +11,7 @@ mod stream;
 
 use std::fmt;
 use std::sync::Arc;
+use std::time::Duration;
 
 use engine::Engine;
 pub(crate) use engine::{Knots, curve};
@@ -95,6 +96,17 @@ impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
     #[must_use]
     pub fn with_budget(mut self, solves: u64) -> Self {
         self.options.budget = solves;
+        self
+    }
+
+    /// Once a fit has taken this long, each search returns its best member with
+    /// [`Status::Budget`](crate::Status::Budget). There is no limit by default.
+    ///
+    /// A window that has not begun still takes a few solves, which is about a quarter of its usual time. The curve then
+    /// depends on the machine's speed. For a stream or shards, the limit is on each call.
+    #[must_use]
+    pub fn with_time_limit(mut self, limit: Duration) -> Self {
+        self.options.time_limit = Some(limit);
         self
     }
 

@@ -124,6 +124,7 @@ fn judged(
     })?;
     let (mut bound, mut periods) = (0.0f64, 1);
     while !standard.is_met(measure, Some(bound))
+        && !engine.options.deadline.has_passed()
         && (periods == 1 || periods * (samples.len() + knots.len()) <= BOUND_WORK)
     {
         let Ok(found) = bound_on_periods(engine, knots, samples, guarantees, periods) else { break };
@@ -135,7 +136,7 @@ fn judged(
         }
     }
     let bound = standard.believed(Some(bound), measure.error);
-    let status = standard.status(measure, bound, open.status == Status::Budget);
+    let status = standard.status(measure, bound, open.status == Status::Budget || engine.options.deadline.has_passed());
     Ok((spline, Report::single(0.0, bound, status, solves)))
 }
 

@@ -1,21 +1,21 @@
 //! Which built-in kernel solves which loss, and what happens when one fails.
 
+use std::borrow::Cow;
+
+use super::exchange::Exchange;
 use super::interior::Linear;
-use super::newton::Newton;
+use super::newton::{Newton, Tangent, convexity};
+use super::pieces::Pieces;
 use super::quadratic::{LeastSquares, nearest_feasible};
 use super::{Constraint, Outcome, Pinball, Problem, Solver, simplex};
 use crate::error::{Error, Result};
 
 pub(crate) fn for_pinball<'a>(problem: &'a Problem<'a>, pinball: Pinball) -> Box<dyn Solver + 'a> {
-    if problem.knots.len() <= simplex::MAX_SIMPLEX_KNOTS {
-        Box::new(Backed { simplex: simplex::solver(problem, pinball), problem, pinball })
-    } else {
-        Box::new(Guarded(problem, Linear::pinball(problem, pinball)))
-    }
+    Box::new(Backed::new(Cow::Borrowed(problem), pinball))
 }
 
 pub(crate) fn for_minimax<'a>(problem: &'a Problem<'a>) -> Box<dyn Solver + 'a> {
-    Box::new(Guarded(problem, Linear::minimax(problem)))
+    Box::new(Guarded(problem, Largest { exchange: Exchange::new(problem), problem }))
 }
 
 pub(crate) fn for_squares<'a>(problem: &'a Problem<'a>) -> Box<dyn Solver + 'a> {
@@ -39,7 +39,15 @@ pub(crate) fn for_convex_loss<'a>(
     derivative: impl Fn(f64) -> f64 + 'a,
     is_sum: bool,
 ) -> Box<dyn Solver + 'a> {
-    Box::new(Guarded(problem, Newton::new(problem, loss, derivative, is_sum)))
+    let tangent = |at: f64| Tangent { at, loss: loss(at), slope: derivative(at) };
+    let probes = match is_sum {
+        true => convexity::tangents(tangent, convexity::probes(problem), 0.0),
+        false => Err("its error is not a weighted sum, and it has no solver of its own".to_owned()),
+    };
+    match probes.as_ref().ok().and_then(|probes| Pieces::find(probes, tangent, problem.scale)) {
+        Some(pieces) => Box::new(Backed::new(Cow::Owned(pieces.restate(problem)), pieces.pinball)),
+        None => Box::new(Guarded(problem, Newton::new(problem, loss, derivative, probes.err()))),
+    }
 }
 
 /// Whether some coefficients may meet the constraints. That is a well-conditioned question, whatever the samples.
@@ -54,6 +62,18 @@ impl<K: Solver> Solver for Guarded<'_, K> {
     fn solve(&mut self, constraints: &[Constraint], coefficients: &mut [f64]) -> Result<Outcome> {
         let outcome = self.1.solve(constraints, coefficients);
         guard(self.0, constraints, coefficients, outcome)
+    }
+
+    fn aim(&mut self, gap: f64, cutoff: f64) {
+        self.1.aim(gap, cutoff);
+    }
+
+    fn save(&mut self, slot: usize) {
+        self.1.save(slot);
+    }
+
+    fn restore(&mut self, slot: usize) {
+        self.1.restore(slot);
     }
 }
 
@@ -84,33 +104,59 @@ fn guard(
     Ok(mended)
 }
 
-/// The simplex method, and the interior-point method for the rare solve whose vertices are too ill-conditioned.
-struct Backed<'a> {
-    simplex: Box<dyn Solver + 'a>,
+/// The exchange method where it works, and otherwise the interior-point method.
+struct Largest<'a> {
+    exchange: Option<Exchange<'a>>,
     problem: &'a Problem<'a>,
+}
+
+impl Solver for Largest<'_> {
+    fn solve(&mut self, constraints: &[Constraint], coefficients: &mut [f64]) -> Result<Outcome> {
+        let exchanged = self.exchange.as_mut().and_then(|exchange| exchange.solve(constraints, coefficients));
+        exchanged.map_or_else(|| Linear::minimax(self.problem).solve(constraints, coefficients), Ok)
+    }
+
+    fn aim(&mut self, _gap: f64, cutoff: f64) {
+        self.exchange.iter_mut().for_each(|exchange| exchange.cutoff = cutoff);
+    }
+}
+
+/// The simplex method on few knots. The interior-point method takes more, and the rare solve whose vertices are too
+/// ill-conditioned.
+struct Backed<'a> {
+    simplex: Option<Box<dyn Solver>>,
+    problem: Cow<'a, Problem<'a>>,
     pinball: Pinball,
+}
+
+impl<'a> Backed<'a> {
+    fn new(problem: Cow<'a, Problem<'a>>, pinball: Pinball) -> Self {
+        let simplex = (problem.knots.len() <= simplex::MAX_SIMPLEX_KNOTS).then(|| simplex::solver(&problem, pinball));
+        Self { simplex, problem, pinball }
+    }
 }
 
 impl Solver for Backed<'_> {
     fn solve(&mut self, constraints: &[Constraint], coefficients: &mut [f64]) -> Result<Outcome> {
-        match self.simplex.solve(constraints, coefficients) {
-            Ok(Outcome::Infeasible) if !may_be_feasible(self.problem, constraints) => Ok(Outcome::Infeasible),
-            Ok(Outcome::Infeasible) | Err(_) => {
-                Guarded(self.problem, Linear::pinball(self.problem, self.pinball)).solve(constraints, coefficients)
+        let problem = &*self.problem;
+        match self.simplex.as_mut().map(|simplex| simplex.solve(constraints, coefficients)) {
+            Some(Ok(Outcome::Infeasible)) if !may_be_feasible(problem, constraints) => Ok(Outcome::Infeasible),
+            Some(Ok(Outcome::Infeasible) | Err(_)) | None => {
+                Guarded(problem, Linear::pinball(problem, self.pinball)).solve(constraints, coefficients)
             }
-            solved => guard(self.problem, constraints, coefficients, solved),
+            Some(solved) => guard(problem, constraints, coefficients, solved),
         }
     }
 
     fn save(&mut self, slot: usize) {
-        self.simplex.save(slot);
+        self.simplex.iter_mut().for_each(|simplex| simplex.save(slot));
     }
 
     fn restore(&mut self, slot: usize) {
-        self.simplex.restore(slot);
+        self.simplex.iter_mut().for_each(|simplex| simplex.restore(slot));
     }
 
     fn relaxation(&mut self) -> Option<&mut dyn Solver> {
-        self.simplex.relaxation()
+        self.simplex.as_mut()?.relaxation()
     }
 }

@@ -5,10 +5,13 @@
 mod banded;
 mod certificate;
 mod constraint;
+mod exchange;
 mod interior;
 pub(crate) mod interpolation;
 pub(crate) mod kernels;
+mod lanes;
 pub(crate) mod newton;
+mod pieces;
 mod problem;
 pub(crate) mod quadratic;
 mod simplex;
@@ -28,6 +31,10 @@ pub trait Solver {
     ///
     /// Some constraints may have no bounds: they only hold a place in the list.
     fn solve(&mut self, constraints: &[Constraint], coefficients: &mut [f64]) -> Result<Outcome>;
+
+    /// Says how much the next solves need. One may stop once its bound is within the share `gap` of its error, or above
+    /// `cutoff`. Until this is called, and with a gap of zero, they should be as exact as they can. Optional.
+    fn aim(&mut self, _gap: f64, _cutoff: f64) {}
 
     /// Keeps the state of the last solve under a small number, replacing what was there. Optional.
     fn save(&mut self, _slot: usize) {}
@@ -52,6 +59,12 @@ pub enum Outcome {
     Unproven,
     /// No coefficients meet the constraints.
     Infeasible,
+}
+
+impl Outcome {
+    fn raised(self, by: f64) -> Self {
+        if let Self::Bounded(bound) = self { Self::Bounded(bound + by) } else { self }
+    }
 }
 
 /// The pinball loss: `above·r` for `r ≥ 0`, and `−below·r` otherwise.

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::Constraint;
 use crate::cubic::{Bend, Cubic, hermite_weights};
+use crate::interrupt::Deadline;
 
 /// A kernel's answer is feasible if no constraint is off by more than this share of its terms.
 const FEASIBILITY: f64 = 1e-10;
@@ -30,6 +31,9 @@ pub struct Problem<'a> {
     pub(crate) scale: f64,
     /// The rounding error that the targets brought with them.
     pub(crate) noise: f64,
+    /// What the kernels for the pinball loss add to every error.
+    pub(super) constant: f64,
+    pub(crate) deadline: Deadline,
 }
 
 /// One sample of a [`Problem`]: its residual is `target − Σ weight·coefficient` over its terms.
@@ -81,7 +85,18 @@ impl<'a> Problem<'a> {
         let total_weight = weights.as_ref().map_or(targets.len() as f64, |weights| weights.iter().sum());
         let mean = targets.iter().map(|target| target.abs()).sum::<f64>() / targets.len().max(1) as f64;
         let scale = [mean, noise].into_iter().find(|&size| size != 0.0).unwrap_or(SCALE_OF_ZERO);
-        Self { knots, starts, positions, targets, weights, total_weight, scale, noise }
+        Self {
+            knots,
+            starts,
+            positions,
+            targets,
+            weights,
+            total_weight,
+            scale,
+            noise,
+            constant: 0.0,
+            deadline: Deadline::default(),
+        }
     }
 
     /// The knots, in local coordinates.
@@ -177,7 +192,10 @@ impl<'a> Problem<'a> {
     pub(crate) fn length_of(&self, constraint: &Constraint) -> f64 {
         let scaled =
             |(index, weight): (usize, f64)| if index % 2 == 0 { weight } else { weight / self.reach(index / 2) };
-        constraint.terms().map(scaled).fold(0.0, f64::hypot)
+        match constraint.terms().map(scaled).map(|term| term * term).sum::<f64>() {
+            square if square.is_normal() => square.sqrt(),
+            _ => constraint.terms().map(scaled).fold(0.0, f64::hypot),
+        }
     }
 
     /// How far the curve must move to meet the constraint that it breaks the most.

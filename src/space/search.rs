@@ -56,6 +56,7 @@ impl<'a> Search<'a> {
         task: impl FnOnce(&mut Search) -> Result<R>,
     ) -> Result<R> {
         let (frame, mut problem) = Frame::localise(knots, samples);
+        problem.deadline = options.deadline;
         let constraints = localise(&frame, knots, standing)?;
         if !constraints.is_empty() {
             let distance = problem.largest_violation(&constraints, &vec![0.0; problem.unknowns()]);
@@ -109,6 +110,12 @@ impl<'a> Search<'a> {
         self.constraints.truncate(before);
         self.given.truncate(before);
         found
+    }
+
+    /// Whether the fit's [time limit](crate::Approximator::with_time_limit) has passed. A search of your own should then
+    /// return the best that it has.
+    pub fn is_out_of_time(&self) -> bool {
+        self.problem.deadline.has_passed()
     }
 
     /// The span's samples, for a search of your own.
@@ -177,6 +184,12 @@ impl<'a> Search<'a> {
         let exact = self.solver.get_or_insert_with(|| norm.solver(problem)).as_mut();
         // A relaxation's bound is too far below its error to say anything about wild samples.
         if grade == Grade::Rough { exact.relaxation().filter(|_| self.pulled.is_empty()) } else { Some(exact) }
+    }
+
+    /// See [`Solver::aim`]. Only an exact solve can say anything about wild samples.
+    pub(super) fn aim(&mut self, gap: f64, cutoff: f64) {
+        let (is_calm, cutoff) = (self.pulled.is_empty(), 2.0 * cutoff - self.standard.discounted(cutoff.min(f64::MAX)));
+        self.solver(Grade::Exact).filter(|_| is_calm).into_iter().for_each(|solver| solver.aim(gap, cutoff));
     }
 
     pub(crate) fn standing(&self) -> &[Constraint] {

@@ -109,7 +109,7 @@ pub struct Fit {
     #[arg(long, value_name = "P", conflicts_with = "shape", help_heading = "Method")]
     pub period: Option<Length>,
     /// Fit sorted points as they arrive, in constant memory; needs --spacing or --knots-at
-    #[arg(long, conflicts_with_all = ["plot", "count", "placement", "max_error", "smooth", "Model", "by", "period"])]
+    #[arg(long, conflicts_with_all = ["plot", "count", "placement", "max_error", "smooth", "Model", "by", "period", "time_limit"])]
     pub stream: bool,
     #[command(flatten)]
     pub table: table::Options,
@@ -135,7 +135,7 @@ pub struct Knots {
     pub placement: Option<Placement>,
 }
 
-/// A distance along x.
+/// A distance along x, or a time.
 #[derive(Debug, Clone)]
 pub struct Length {
     pub value: f64,
@@ -169,9 +169,12 @@ pub struct Method {
     /// The most convex solves for one window [default: 200000]
     #[arg(long, value_name = "SOLVES")]
     pub budget: Option<u64>,
+    /// After this many seconds, or a time such as 2min, stop searching and give the best curve so far
+    #[arg(long, value_name = "SECONDS")]
+    pub time_limit: Option<Length>,
     /// Instead, the L1 smoothing spline: least error + STIFFNESS·∫|s''|; --norm may be a quantile
     #[arg(long, value_name = "STIFFNESS")]
-    #[arg(conflicts_with_all = ["space", "window", "gap", "budget", "shape", "min", "max", "pin", "pin_slope"])]
+    #[arg(conflicts_with_all = ["space", "window", "gap", "budget", "time_limit", "shape", "min", "max", "pin", "pin_slope"])]
     pub smooth: Option<f64>,
 }
 

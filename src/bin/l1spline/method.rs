@@ -1,6 +1,7 @@
 //! From flags to a recipe.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use crate::args::Fit;
 use crate::failure::{Result, misuse, quoted};
@@ -20,7 +21,7 @@ impl Fit {
         )
     }
 
-    pub fn recipe(&self, axis: Axis, progress: &Progress) -> Result<Recipe> {
+    pub fn recipe(&self, axis: Axis, progress: &Progress, start: Instant) -> Result<Recipe> {
         let (method, shape) = (&self.method, &self.shape);
         Ok(Recipe {
             knots: self.knot_choice(axis.read_all("--knots-at", &self.knots.knots_at)?),
@@ -30,6 +31,7 @@ impl Fit {
             window: method.window,
             gap: method.gap,
             budget: method.budget,
+            time_limit: method.time_limit.as_ref().map(|limit| (limit.value, start)),
             stiffness: method.smooth,
             denoises: self.model.denoise,
             dials: self.model.dials().unwrap_or_default(),

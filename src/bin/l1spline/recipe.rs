@@ -1,6 +1,7 @@
 //! From options to fits. The Python package compiles this file too, and so gives the same bits as the command.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use l1spline::{
     Approximator, Dials, Discrete, Error, Extrapolation, Fit, FiveKnots, Hermite, Interpolants, L1, L2, Norm,
@@ -33,6 +34,8 @@ pub struct Recipe {
     pub window: WindowChoice,
     pub gap: f64,
     pub budget: Option<u64>,
+    /// In seconds, and when they began.
+    pub time_limit: Option<(f64, Instant)>,
     pub stiffness: Option<f64>,
     pub denoises: bool,
     pub dials: Dials,
@@ -89,6 +92,10 @@ impl Recipe {
         let progress = self.progress.clone();
         let method = Approximator::new(norm, self.shaped_space(), window).with_gap(self.gap);
         let method = self.budget.into_iter().fold(method, Approximator::with_budget);
+        let left = |(limit, start): (f64, Instant)| {
+            Duration::try_from_secs_f64((limit - start.elapsed().as_secs_f64()).max(0.0)).ok()
+        };
+        let method = self.time_limit.and_then(left).into_iter().fold(method, Approximator::with_time_limit);
         method.with_progress(move |done, total| progress(done, total))
     }
 

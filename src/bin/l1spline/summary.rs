@@ -80,7 +80,7 @@ pub fn status(report: &Report, measure: &str) -> String {
         (None, windows) => format!("{} of {windows} windows are proven optimal", report.optimal_windows()),
     };
     let advice = match report.status() {
-        Status::Budget => " The search stopped early with its best spline: --budget lets it go on.",
+        Status::Budget => " The search stopped early with its best spline.",
         Status::Optimal => "",
         _ => " This is the best spline that was found.",
     };

@@ -100,18 +100,23 @@ impl Band {
     /// Solves in place, after [`factor`](Self::factor). The vector's spare room must hold zeros.
     pub fn solve(&self, vector: &mut [f64]) {
         self.forward(vector);
-        self.backward(vector, |inverse| inverse);
+        self.backward(vector, |index| self.rows[index][0]);
+    }
+
+    /// The square roots of `1/D`, which each half of a solve takes.
+    pub fn roots(&self) -> Vec<f64> {
+        self.rows[..self.size()].iter().map(|factors| factors[0].sqrt()).collect()
     }
 
     /// The first half of a solve: a row in the coordinates in which the matrix is the identity.
-    pub fn to_identity(&self, row: &mut [f64]) {
+    pub fn to_identity(&self, row: &mut [f64], roots: &[f64]) {
         self.forward(row);
-        row.iter_mut().zip(&self.rows[..self.size()]).for_each(|(entry, factors)| *entry *= factors[0].sqrt());
+        row.iter_mut().zip(roots).for_each(|(entry, root)| *entry *= root);
     }
 
     /// The second half: a point of those coordinates, in the original ones.
-    pub fn out_of_identity(&self, point: &mut [f64]) {
-        self.backward(point, f64::sqrt);
+    pub fn out_of_identity(&self, point: &mut [f64], roots: &[f64]) {
+        self.backward(point, |index| roots[index]);
     }
 
     fn forward(&self, vector: &mut [f64]) {
@@ -123,10 +128,10 @@ impl Band {
         }
     }
 
-    fn backward(&self, vector: &mut [f64], scaling: impl Fn(f64) -> f64) {
+    fn backward(&self, vector: &mut [f64], scaling: impl Fn(usize) -> f64) {
         for (i, row) in self.rows[..self.size()].iter().enumerate().rev() {
             let part = &mut vector[i..i + WIDTH];
-            part[0] = (1..WIDTH).rev().fold(part[0] * scaling(row[0]), |value, k| value - row[k] * part[k]);
+            part[0] = (1..WIDTH).rev().fold(part[0] * scaling(i), |value, k| value - row[k] * part[k]);
         }
     }
 }
@@ -160,9 +165,9 @@ mod tests {
         let mut halves = whole.clone();
         band.factor();
         band.solve(&mut whole);
-        band.to_identity(&mut halves);
+        band.to_identity(&mut halves, &band.roots());
         assert!((halves.iter().map(|entry| entry * entry).sum::<f64>() - 1.2).abs() < 1e-13);
-        band.out_of_identity(&mut halves);
+        band.out_of_identity(&mut halves, &band.roots());
         for found in [whole, halves] {
             assert!(found.iter().zip([0.6, 1.2, 0.8, 0.4]).all(|(a, b)| (a - b).abs() < 1e-13), "{found:?}");
         }

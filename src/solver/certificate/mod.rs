@@ -16,8 +16,8 @@ use std::ops::Range;
 use correction::{Correction, cancel, merge_ties};
 pub(super) use row::DualRow;
 
-use super::Problem;
 use super::banded::Band;
+use super::{Constraint, Problem};
 
 /// About how much more a dual residual costs in a bound than in the Lagrangian. Kernels stop with this in mind.
 pub(super) const TYPICAL_SENSITIVITY: f64 = 100.0;
@@ -30,7 +30,7 @@ const USEFUL_ROOM: f64 = 1e-3;
 /// A bound is weak if it lies this share below the Lagrangian.
 pub(super) const WEAK: f64 = 1e-6;
 /// The relative rounding of one term of the Lagrangian.
-const ROUNDING: f64 = 2.0 * f64::EPSILON;
+pub(super) const ROUNDING: f64 = 2.0 * f64::EPSILON;
 
 /// What a kernel knows about its answer, beside the rows.
 #[derive(Clone, Copy)]
@@ -82,9 +82,32 @@ impl Certifier {
         self.sensitivities[2 * interval..][..4].iter().all(|sensitivity| sensitivity.is_finite())
     }
 
+    pub fn is_all_firm(&self) -> bool {
+        self.loose.is_empty()
+    }
+
+    /// What the constraints add to the Lagrangian at a point. Their rows are added to the dual residual.
+    pub fn add_constraints(
+        &self,
+        constraints: &[Constraint],
+        multipliers: &[f64],
+        point: &[f64],
+        dual_residual: &mut [f64],
+    ) -> f64 {
+        let binding = constraints.iter().zip(multipliers).filter(|(_, multiplier)| **multiplier != 0.0);
+        let term = |row: DualRow| {
+            row.add_to(dual_residual);
+            let terms: f64 = row.weights.iter().zip(&point[row.first..]).map(|(weight, at)| (weight * at).abs()).sum();
+            row.multiplier * row.residual
+                - self.level_rounding(row.multiplier, &row.weights)
+                - ROUNDING * terms * row.multiplier.abs()
+        };
+        binding.map(|(constraint, &multiplier)| DualRow::of_constraint(constraint, multiplier, point)).map(term).sum()
+    }
+
     /// The most that any sample's `multiplier / weight` must change to cancel a dual residual on firm coefficients.
     #[inline(always)]
-    fn overshoot(&self, dual_residual: &[f64]) -> f64 {
+    pub fn overshoot(&self, dual_residual: &[f64]) -> f64 {
         let term = |(residual, sensitivity): (&f64, &f64)| {
             if sensitivity.is_finite() { residual.abs() * sensitivity } else { 0.0 }
         };

@@ -1,11 +1,11 @@
 //! One iterate of the method, and the predictor-corrector step to the next.
 
-use super::lanes::Lanes;
 use super::program::{Cost, Program};
 use super::rows::Rows;
 use super::samples::Inputs;
 use super::visitors::{Assemble, Correct, Predict, Start, Tally};
 use crate::solver::banded::Band;
+use crate::solver::lanes::Lanes;
 
 /// The least typical residual to start from, so that an exact start is still inside.
 const LEAST_SPREAD: f64 = 1e-6;

@@ -117,11 +117,8 @@ impl Solver for Linear<'_> {
             .iter_mut()
             .zip(&solution.point)
             .for_each(|(coefficient, value)| *coefficient = value * problem.scale);
-        let has_multipliers = !solution.samples.is_empty();
-        Ok(Outcome::Bounded(if has_multipliers {
-            self.bound(&program, &solution, constraints, coefficients)
-        } else {
-            0.0
-        }))
+        let bound =
+            if solution.samples.is_empty() { 0.0 } else { self.bound(&program, &solution, constraints, coefficients) };
+        Ok(Outcome::Bounded(bound + problem.constant))
     }
 }

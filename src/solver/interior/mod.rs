@@ -6,7 +6,6 @@
 
 mod cell;
 mod iterate;
-mod lanes;
 mod linear;
 mod program;
 mod rows;

@@ -5,9 +5,8 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::cell::{Cell, Prices};
-use super::lanes::{LANES, Lanes};
 use super::visitors::{Tally, Visitor};
-use crate::cubic::Cubic;
+use crate::solver::lanes::{LANES, Lanes};
 use crate::solver::{Pinball, Problem};
 
 /// The cells in one thread's task. Tasks are fixed by the problem alone, so the sums have the same bits on any pool.
@@ -110,19 +109,6 @@ impl<V: Visitor<J, K>, const J: usize, const K: usize> pulp::WithSimd for Run<'_
     }
 }
 
-#[inline(always)]
-fn load(values: &[f64]) -> Lanes {
-    match values.first_chunk() {
-        Some(&four) => Lanes(four),
-        None => Lanes::padded(values.len(), |index| values[index]),
-    }
-}
-
-#[inline(always)]
-fn value(&Cubic([a, b, c, d]): &Cubic, s: Lanes) -> Lanes {
-    ((s * d + c) * s + b) * s + a
-}
-
 impl<V: Visitor<J, K>, const J: usize, const K: usize> Run<'_, V, J, K> {
     #[inline(always)]
     fn run<const LARGEST: bool>(self, pinball: Pinball) -> Tally {
@@ -137,12 +123,12 @@ impl<V: Visitor<J, K>, const J: usize, const K: usize> Run<'_, V, J, K> {
             let (mut block, mut border, mut corner) = ([[Lanes::ZERO; 4]; 4], [Lanes::ZERO; 4], Lanes::ZERO);
             let (mut vectors, mut on_largest) = ([[Lanes::ZERO; 4]; K], [Lanes::ZERO; K]);
             for (start, cells) in samples.clone().step_by(LANES).zip(&mut cells) {
-                let s = load(&problem.positions[start..samples.end]);
-                let residual = load(&problem.targets[start..samples.end]) * inverse_scale - value(&here, s);
+                let s = Lanes::load(&problem.positions[start..samples.end]);
+                let residual = Lanes::load(&problem.targets[start..samples.end]) * inverse_scale - s.under(&here);
                 let mut weight = Lanes::shares((samples.end - start).min(LANES)) * unit;
                 let mut moves = [Lanes::ZERO; J];
                 for j in 0..J {
-                    moves[j] = value(&pieces[j], s);
+                    moves[j] = s.under(&pieces[j]);
                 }
                 let (mut stiffness, mut lean, mut factors) = (Lanes::ZERO, Lanes::ZERO, [Lanes::ZERO; K]);
                 if LARGEST {
@@ -162,7 +148,7 @@ impl<V: Visitor<J, K>, const J: usize, const K: usize> Run<'_, V, J, K> {
                     }
                 } else {
                     if let Some(weights) = &problem.weights {
-                        weight = weight * load(&weights[start..samples.end]);
+                        weight = weight * Lanes::load(&weights[start..samples.end]);
                     }
                     let prices = Prices {
                         above: weight * pinball.above,

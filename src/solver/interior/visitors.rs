@@ -3,7 +3,7 @@
 //! These are types and not closures, because only what is inlined gets compiled for the wider vector instructions.
 
 use super::cell::{Cell, Linearised, Prices};
-use super::lanes::Lanes;
+use crate::solver::lanes::Lanes;
 
 const ZERO: Lanes = Lanes::ZERO;
 

@@ -25,41 +25,65 @@ pub(crate) fn is_refusal(error: &Error) -> bool {
 /// Sizes from `10^−decades` to `10^decades` times `unit`, with both signs, and zero.
 pub(crate) fn geometric(unit: f64, decades: i32, per_decade: i32) -> impl Iterator<Item = f64> {
     let ratio = 10f64.powf(1.0 / f64::from(per_decade));
-    let sizes = (-decades * per_decade..=decades * per_decade).map(move |step| unit * ratio.powi(step));
-    sizes.flat_map(|size| [-size, size]).chain([0.0])
+    let sizes = std::iter::successors(Some(unit / 10f64.powi(decades)), |size| Some(size * ratio));
+    let sizes: Vec<f64> = sizes.take((2 * decades * per_decade + 1) as usize).collect();
+    sizes.clone().into_iter().rev().map(|size| -size).chain([0.0]).chain(sizes)
 }
 
 /// The residuals that a fit of this problem could meet.
-pub(super) fn probes(problem: &Problem) -> Vec<f64> {
+pub(in crate::solver) fn probes(problem: &Problem) -> Vec<f64> {
     let reach = 2.0 * problem.targets.iter().fold(0.0, |size: f64, target| size.max(target.abs()));
     let even = (-EVEN_STEPS..=EVEN_STEPS).map(|step| reach * f64::from(step) / f64::from(EVEN_STEPS));
     geometric(problem.scale, DECADES, PER_DECADE).chain(even).collect()
 }
 
-/// Why the loss is not finite, non-negative, convex and consistent with its derivative at these residuals, if it is not.
-/// It may overflow beyond `finite_within`.
-pub(crate) fn fault(
-    loss: impl Fn(f64) -> f64,
-    derivative: impl Fn(f64) -> f64,
+/// A line that touches the loss.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Tangent {
+    pub at: f64,
+    pub loss: f64,
+    pub slope: f64,
+}
+
+impl Tangent {
+    /// Its height at a residual of zero.
+    pub fn intercept(self) -> f64 {
+        self.loss - self.slope * self.at
+    }
+}
+
+/// The tangents at these residuals, in ascending order; or why the loss is not finite, non-negative, convex and
+/// consistent with its derivative there. It may overflow beyond `finite_within`.
+pub(crate) fn tangents(
+    tangent: impl Fn(f64) -> Tangent,
     mut residuals: Vec<f64>,
     finite_within: f64,
-) -> Option<String> {
+) -> Result<Vec<Tangent>, String> {
     residuals.retain(|r| r.is_finite());
     residuals.sort_by(f64::total_cmp);
     residuals.dedup();
-    let mut points: Vec<_> = residuals.into_iter().map(|r| (r, loss(r), derivative(r))).collect();
-    points.retain(|&(r, loss, slope)| r.abs() <= finite_within || !(loss == f64::INFINITY || slope.is_infinite()));
-    let rounding_unit = Some(loss(1.0).max(loss(-1.0))).filter(|size| size.is_finite()).unwrap_or(0.0);
+    let mut points: Vec<Tangent> = residuals.into_iter().map(&tangent).collect();
+    points
+        .retain(|point| point.at.abs() <= finite_within || !(point.loss == f64::INFINITY || point.slope.is_infinite()));
+    let rounding_unit = Some(tangent(1.0).loss.max(tangent(-1.0).loss)).filter(|size| size.is_finite()).unwrap_or(0.0);
+    fault(&points, rounding_unit).map_or(Ok(points), Err)
+}
+
+fn fault(points: &[Tangent], rounding_unit: f64) -> Option<String> {
+    let parts = |point: Tangent| (point.at, point.loss, point.slope);
     let least = -LOSS_ROUNDING * rounding_unit;
-    if let Some((r, loss, slope)) =
-        points.iter().find(|(_, loss, slope)| !(loss.is_finite() && slope.is_finite() && *loss >= least))
+    if let Some((r, loss, slope)) = points
+        .iter()
+        .copied()
+        .map(parts)
+        .find(|(_, loss, slope)| !(loss.is_finite() && slope.is_finite() && *loss >= least))
     {
         return Some(format!(
             "at {r:e} the loss is {loss:e} and its derivative {slope:e}: both must be finite, the loss not negative"
         ));
     }
     let secants = points.windows(2).map(|pair| {
-        let [(from, low, first), (to, high, last)] = [pair[0], pair[1]];
+        let [(from, low, first), (to, high, last)] = [pair[0], pair[1]].map(parts);
         // Rounding the residual moves the loss too.
         let size = low.max(high) + rounding_unit + (from * first).abs().max((to * last).abs());
         let secant = (high - low) / (to - from);
@@ -67,10 +91,10 @@ pub(crate) fn fault(
     });
     let secants: Vec<(f64, f64)> = secants.collect();
     if let Some(index) = secants.windows(2).position(|pair| pair[1].0 < pair[0].0 - pair[0].1 - pair[1].1) {
-        return Some(format!("the loss is not convex at {:e}", points[index + 1].0));
+        return Some(format!("the loss is not convex at {:e}", points[index + 1].at));
     }
     points.windows(2).zip(secants).find_map(|(pair, (secant, slack))| {
-        let [(from, _, first), (to, _, last)] = [pair[0], pair[1]];
+        let [(from, _, first), (to, _, last)] = [pair[0], pair[1]].map(parts);
         (first > secant + slack || last < secant - slack).then(|| {
             format!("from {from:e} to {to:e} the loss has slope {secant:e}, but its derivative goes from {first:e} to {last:e}")
         })

@@ -5,8 +5,13 @@
 //!
 //! Reference: Madsen and Nielsen, "A finite smoothing algorithm for linear l1 estimation" (1993), for the loss |r|.
 
+mod conjugate;
 pub(crate) mod convexity;
+mod pass;
+mod secants;
 mod tangents;
+
+pub(crate) use convexity::Tangent;
 
 use super::banded::Band;
 use super::certificate::Certifier;
@@ -15,6 +20,7 @@ use super::{Constraint, Outcome, Problem, Solver};
 use crate::cubic::hermite_weights;
 use crate::error::{Error, Result};
 use crate::interrupt::checkpoint;
+use secants::{Bound, GIVE_UP, Quick};
 
 const MAX_STEPS: usize = 250;
 /// The steps that one smoothing width may spend on its bound.
@@ -35,7 +41,7 @@ const SMOOTH: f64 = 1e-5;
 const SLIGHT_SMOOTHING: f64 = 1e-2;
 const SLIGHT_DESCENT: f64 = 1e-6;
 /// Convexity is also checked on this many of the first answer's residuals.
-const CHECKED_RESIDUALS: usize = 1000;
+const CHECKED_RESIDUALS: usize = 250;
 
 pub(super) struct Newton<'a, L, D> {
     problem: &'a Problem<'a>,
@@ -51,6 +57,8 @@ pub(super) struct Newton<'a, L, D> {
     /// Why no bound can be had, and whether the loss has been tried on an answer's residuals.
     fault: Option<String>,
     is_checked: bool,
+    quick: Quick,
+    saved: Vec<Vec<f64>>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -63,16 +71,25 @@ struct Sample {
 }
 
 impl<'a, L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'a, L, D> {
-    pub fn new(problem: &'a Problem<'a>, loss: L, derivative: D, is_sum: bool) -> Self {
+    pub fn new(problem: &'a Problem<'a>, loss: L, derivative: D, fault: Option<String>) -> Self {
         let mut point = problem.median_polygon();
         point.resize(Band::vector(problem.unknowns()).len(), 0.0);
         let samples = vec![Sample::default(); problem.targets.len()];
-        let fault = match is_sum {
-            true => convexity::fault(&loss, &derivative, convexity::probes(problem), 0.0),
-            false => Some("its error is not a weighted sum, and it has no solver of its own".to_owned()),
-        };
         let (ties, certifier) = (problem.tie_rows().collect(), Certifier::new(problem, problem.weights.as_deref()));
-        Self { problem, loss, derivative, point, samples, ties, width: 0.0, certifier, fault, is_checked: false }
+        Self {
+            problem,
+            loss,
+            derivative,
+            point,
+            samples,
+            ties,
+            width: 0.0,
+            certifier,
+            fault,
+            is_checked: false,
+            quick: Quick::default(),
+            saved: Vec::new(),
+        }
     }
 
     fn check(&self) -> Result<()> {
@@ -137,11 +154,15 @@ impl<'a, L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'a, L, D> {
             }
             hessian.add_block(2 * interval, &block);
         }
-        for tie in &self.ties {
-            hessian.add_outer(2 * tie.knot, &tie.weights, tie_price);
-            tie.terms().for_each(|(i, weight)| gradient[i] += tie_price * tie.sum(&self.point) * weight);
-        }
+        self.add_ties(&mut hessian, &mut gradient, tie_price);
         (hessian, gradient)
+    }
+
+    fn add_ties(&self, hessian: &mut Band, gradient: &mut [f64], price: f64) {
+        for tie in &self.ties {
+            hessian.add_outer(2 * tie.knot, &tie.weights, price);
+            tie.terms().for_each(|(i, weight)| gradient[i] += price * tie.sum(&self.point) * weight);
+        }
     }
 
     /// How much of the step to take, by the secant method on the smoothed slope. `descent` is that slope at the start.
@@ -173,11 +194,13 @@ impl<'a, L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'a, L, D> {
         }
         low.0
     }
-}
 
-impl<L: Fn(f64) -> f64, D: Fn(f64) -> f64> Solver for Newton<'_, L, D> {
-    fn solve(&mut self, constraints: &[Constraint], coefficients: &mut [f64]) -> Result<Outcome> {
-        self.check()?;
+    fn tangent(&self, at: f64) -> Tangent {
+        Tangent { at, loss: (self.loss)(at), slope: (self.derivative)(at) }
+    }
+
+    /// Solves to the last digits, whatever kinks the loss has.
+    fn solve_by_smoothing(&mut self, constraints: &[Constraint], coefficients: &mut [f64]) -> Result<Outcome> {
         let problem = self.problem;
         let mut error = self.measure();
         let typical = self.start();
@@ -223,7 +246,7 @@ impl<L: Fn(f64) -> f64, D: Fn(f64) -> f64> Solver for Newton<'_, L, D> {
                 least = error;
                 coefficients.copy_from_slice(&self.point[..problem.unknowns()]);
             }
-            if least - estimate <= goal || idle > 8 {
+            if least - estimate <= goal || idle > 8 || problem.deadline.has_passed() {
                 break;
             }
             if is_settled {
@@ -234,11 +257,48 @@ impl<L: Fn(f64) -> f64, D: Fn(f64) -> f64> Solver for Newton<'_, L, D> {
             return Err(Error::solver("the loss or its derivative is not finite"));
         }
         self.point[..problem.unknowns()].copy_from_slice(coefficients);
-        if !std::mem::replace(&mut self.is_checked, true) {
-            let some = self.samples.iter().step_by(1 + self.samples.len() / CHECKED_RESIDUALS);
-            self.fault = convexity::fault(&self.loss, &self.derivative, some.map(|s| s.residual).collect(), 0.0);
-        }
-        self.check()?;
         Ok(Outcome::Bounded(best_tangents.map_or(0.0, |tangents| self.bound(&tangents, constraints, least))))
+    }
+}
+
+impl<L: Fn(f64) -> f64, D: Fn(f64) -> f64> Solver for Newton<'_, L, D> {
+    fn solve(&mut self, constraints: &[Constraint], coefficients: &mut [f64]) -> Result<Outcome> {
+        self.check()?;
+        let outcome = match self.solve_by_secants(constraints) {
+            Some(Bound::Weak { estimate, .. }) if self.quick.mended >= -GIVE_UP => {
+                let outcome = self.solve_by_smoothing(constraints, coefficients)?;
+                let is_mended =
+                    matches!(outcome, Outcome::Bounded(bound) if bound >= (1.0 - self.quick.gap) * estimate);
+                self.quick.mended += if is_mended { 1 } else { -1 };
+                outcome
+            }
+            Some(Bound::Close(bound) | Bound::Weak { bound, .. }) => {
+                coefficients.copy_from_slice(&self.point[..self.problem.unknowns()]);
+                Outcome::Bounded(bound)
+            }
+            None => self.solve_by_smoothing(constraints, coefficients)?,
+        };
+        if !std::mem::replace(&mut self.is_checked, true) {
+            let some = self
+                .problem
+                .rows()
+                .step_by(1 + self.samples.len() / CHECKED_RESIDUALS)
+                .map(|row| row.residual(&self.point));
+            self.fault = convexity::tangents(|at| self.tangent(at), some.collect(), 0.0).err();
+        }
+        self.check().map(|()| outcome)
+    }
+
+    fn aim(&mut self, gap: f64, cutoff: f64) {
+        (self.quick.gap, self.quick.cutoff) = (gap, cutoff);
+    }
+
+    fn save(&mut self, slot: usize) {
+        self.saved.resize(self.saved.len().max(slot + 1), Vec::new());
+        self.saved[slot].clone_from(&self.point);
+    }
+
+    fn restore(&mut self, slot: usize) {
+        self.saved.get(slot).filter(|point| !point.is_empty()).inspect(|point| self.point.clone_from(point));
     }
 }

@@ -11,10 +11,10 @@ const FURTHEST: f64 = 1e6;
 const UNCANCELLED: f64 = 1e-5;
 
 pub(super) struct Tangents {
-    point: Vec<f64>,
+    pub point: Vec<f64>,
     /// For each sample, the slope of its line and the height of that at a residual of zero.
-    lines: Vec<(f64, f64)>,
-    multipliers: Vec<f64>,
+    pub lines: Vec<(f64, f64)>,
+    pub multipliers: Vec<f64>,
     /// Nearly a bound on the error plus the price of bends.
     pub estimate: f64,
 }
@@ -70,6 +70,18 @@ impl<L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'_, L, D> {
         inner
     }
 
+    /// A bound on `Σ w·|change of residual|`, from a point where `Σ w·|r|` is `sizes` to any with at most this error.
+    pub(super) fn radius(&self, sizes: f64, error: f64) -> f64 {
+        // Beyond any size the loss rises at least as fast as there.
+        let total = self.problem.total_weight;
+        let limit = |size: f64| total * size + error / (self.derivative)(size).min(-(self.derivative)(-size)).max(0.0);
+        let mut least = f64::INFINITY;
+        for size in (-1..12).map(|power| 4f64.powi(power) * sizes) {
+            least = if size < least { least.min(limit(size / total)) } else { least };
+        }
+        sizes + least
+    }
+
     /// The bound that the lines prove, given that some spline has this error.
     pub(super) fn bound(&self, tangents: &Tangents, constraints: &[Constraint], error: f64) -> f64 {
         let (Tangents { point, lines, multipliers, .. }, total) = (tangents, self.problem.total_weight);
@@ -80,11 +92,13 @@ impl<L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'_, L, D> {
                 (offset + weight * height, slopes + weight * slope.abs(), sizes + weight * residual.abs());
             rows.push(DualRow::of_sample(row.interval, row.basis, residual, weight * slope, weight));
         }
-        // Beyond any size the loss rises at least as fast as there, which limits a rival's residuals.
-        let limit = |size: f64| total * size + error / (self.derivative)(size).min(-(self.derivative)(-size)).max(0.0);
-        let rival = (-1..12).map(|power| limit(4f64.powi(power) * sizes / total)).fold(f64::INFINITY, f64::min);
-        let answer =
-            Answer { point, error, slope: slopes / total, radius: sizes + rival, largest_change: f64::INFINITY };
+        let answer = Answer {
+            point,
+            error,
+            slope: slopes / total,
+            radius: self.radius(sizes, error),
+            largest_change: f64::INFINITY,
+        };
         self.certifier.bound(
             answer,
             offset,

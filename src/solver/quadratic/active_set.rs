@@ -1,4 +1,4 @@
-//! Goldfarb and Idnani's dual method, for quadratic steps on a few knots.
+//! Goldfarb and Idnani's dual method: the nearest point that meets some rows, which enter one at a time.
 //!
 //! It works where the Hessian is the identity, so it loses half as many digits to empty intervals as a method that
 //! adds constraints into that matrix.
@@ -6,151 +6,129 @@
 //! Reference: Goldfarb and Idnani, "A numerically stable dual method for solving strictly convex quadratic programs"
 //! (1983).
 
-use crate::solver::banded::Band;
-use crate::solver::{Constraint, Problem};
-
-pub(super) const MAX_UNKNOWNS: usize = 32;
 /// A row is spanned by the active ones if no more than this share of it is left over.
 const DEPENDENT: f64 = 1e-13;
-/// Against the size of the point: a side that is broken by more enters, and one that has drifted further spoils the answer.
-const BROKEN: f64 = 1e-11;
-const DRIFTED: f64 = 1e-9;
+/// A row that keeps less than this share of its square is orthogonalised a second time.
+const CANCELLED: f64 = 0.1;
 
-/// One side of a constraint, `row·change ≥ least`, with a row of unit length.
-struct Side {
-    row: Constraint,
-    least: f64,
+/// An active row, under the caller's name for it.
+#[derive(Clone, Copy)]
+pub(in crate::solver) struct Held<Name> {
+    pub name: Name,
+    pub multiplier: f64,
     is_equality: bool,
-    /// The constraint that it came from, and what that was multiplied by.
-    source: usize,
-    factor: f64,
 }
 
-struct Active {
-    side: usize,
-    multiplier: f64,
-    /// The row where the Hessian is the identity; the unit vector that it adds to those before it; and its parts along
-    /// them all.
-    image: Vec<f64>,
-    unit: Vec<f64>,
+pub(in crate::solver) struct ActiveSet<Name> {
+    size: usize,
+    pub held: Vec<Held<Name>>,
+    /// For each active row, and then the entering one: the unit vector that it adds to those before it, and its parts
+    /// along them all.
+    units: Vec<f64>,
     parts: Vec<f64>,
+    rates: Vec<f64>,
 }
 
+#[inline(always)]
 fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
+    let (pairs, others) = (a.as_chunks::<2>().0, b.as_chunks::<2>().0);
+    let sums = pairs.iter().zip(others).fold([0.0; 2], |sums, (a, b)| [sums[0] + a[0] * b[0], sums[1] + a[1] * b[1]]);
+    sums[0] + sums[1]
 }
 
-impl Active {
-    /// Gram and Schmidt's process, done twice to keep the units orthogonal.
-    fn orthogonalise(&mut self, before: &[Self]) {
-        self.unit.clone_from(&self.image);
-        self.parts.clear();
-        self.parts.resize(before.len(), 0.0);
-        for (index, other) in before.iter().enumerate().chain(before.iter().enumerate()) {
-            let part = dot(&self.unit, &other.unit);
-            self.unit.iter_mut().zip(&other.unit).for_each(|(entry, along)| *entry -= part * along);
-            self.parts[index] += part;
-        }
-        let length = dot(&self.unit, &self.unit).sqrt();
-        self.unit.iter_mut().for_each(|entry| *entry /= length.max(f64::MIN_POSITIVE));
-        self.parts.push(length);
+impl<Name: Copy> ActiveSet<Name> {
+    /// The `size` of the vectors must be even.
+    pub fn new(size: usize) -> Self {
+        let square = vec![0.0; (size + 1) * (size + 1)];
+        Self { size, held: Vec::with_capacity(size), units: square.clone(), parts: square, rates: vec![0.0; size + 1] }
     }
-}
 
-/// Goes on from `change`, the minimum without constraints. `factors` are the Hessian's. Returns the change
-/// and each constraint's multiplier; `None` if they seem to contradict each other, or rounding spoils the answer.
-pub(super) fn minimise(
-    problem: &Problem,
-    factors: &Band,
-    constraints: &[Constraint],
-    origin: &[f64],
-    mut change: Vec<f64>,
-) -> Option<(Vec<f64>, Vec<f64>)> {
-    let mut sides = Vec::new();
-    for (source, constraint) in constraints.iter().enumerate().filter(|(_, constraint)| !constraint.is_idle()) {
-        let (length, offset) = (problem.length_of(constraint), constraint.sum(origin));
-        for (sign, bound) in [(1.0, constraint.lower), (-1.0, constraint.upper)]
-            .into_iter()
-            .filter(|side| side.1.is_finite() && length > 0.0)
-        {
-            let row = Constraint { weights: constraint.weights.map(|weight| sign * weight / length), ..*constraint };
-            sides.push(Side {
-                row,
-                least: sign * (bound - offset) / length,
-                is_equality: constraint.lower == constraint.upper,
-                source,
-                factor: sign / length,
-            });
-        }
-    }
-    let (mut active, mut direction): (Vec<Active>, _) = (Vec::new(), change.clone());
-    let shortfall = |side: &Side, change: &[f64]| side.least - side.row.sum(change);
-    for _ in 0..4 * sides.len() + 8 {
-        let size = origin.iter().zip(&change).fold(problem.scale, |size, (at, by)| size.max((at + by).abs()));
-        let is_held = |side: &Side| {
-            active.iter().any(|held| sides[held.side].is_equality && is_opposite(&sides[held.side], side))
-        };
-        let open =
-            (0..sides.len()).filter(|&index| active.iter().all(|held| held.side != index) && !is_held(&sides[index]));
-        let worst = open.map(|index| (shortfall(&sides[index], &change), index)).max_by(|a, b| a.0.total_cmp(&b.0));
-        let Some((_, side)) = worst.filter(|worst| worst.0 > BROKEN * size) else {
-            return sides
-                .iter()
-                .all(|side| shortfall(side, &change) <= DRIFTED * size)
-                .then(|| (change, multipliers(constraints.len(), &sides, &active)));
-        };
-        let mut image = Band::vector(problem.unknowns());
-        sides[side].row.terms().for_each(|(index, weight)| image[index] = weight);
-        factors.to_identity(&mut image);
-        let mut entering = Active { side, multiplier: 0.0, image, unit: Vec::new(), parts: Vec::new() };
+    /// Moves the point until `row·point` has risen by `shortfall`, and holds it there. Rows that then stop binding
+    /// leave. Adds the move to `moved`. `None` if the row contradicts the others.
+    pub fn enter(
+        &mut self,
+        name: Name,
+        row: &[f64],
+        mut shortfall: f64,
+        is_equality: bool,
+        moved: &mut [f64],
+    ) -> Option<()> {
+        let (size, square, mut multiplier) = (self.size, dot(row, row), 0.0);
         loop {
-            entering.orthogonalise(&active);
+            let count = self.held.len();
+            let length = self.orthogonalise(row, square);
             // How fast each active multiplier falls as the entering one rises.
-            let (mut rates, length) = (entering.parts.clone(), entering.parts[active.len()]);
-            for (index, held) in active.iter().enumerate().rev() {
-                rates[index] /= held.parts[index];
-                (0..index).for_each(|earlier| rates[earlier] -= rates[index] * held.parts[earlier]);
+            self.rates[..count].copy_from_slice(&self.parts[count * (size + 1)..][..count]);
+            let mut leaving = (f64::INFINITY, 0);
+            for (index, held) in self.held.iter().enumerate().rev() {
+                let parts = &self.parts[index * (size + 1)..][..=index];
+                let rate = self.rates[index] / parts[index];
+                self.rates[..index].iter_mut().zip(parts).for_each(|(earlier, part)| *earlier -= rate * part);
+                self.rates[index] = rate;
+                if rate > 0.0 && !held.is_equality && held.multiplier.max(0.0) < leaving.0 * rate {
+                    leaving = (held.multiplier.max(0.0) / rate, index);
+                }
             }
-            let can_leave =
-                (0..active.len()).filter(|&index| rates[index] > 0.0 && !sides[active[index].side].is_equality);
-            let leaving = can_leave
-                .map(|index| (active[index].multiplier.max(0.0) / rates[index], index))
-                .min_by(|a, b| a.0.total_cmp(&b.0));
-            let is_independent = length > DEPENDENT * dot(&entering.image, &entering.image).sqrt();
-            let full = if is_independent {
-                shortfall(&sides[side], &change).max(0.0) / (length * length)
-            } else {
-                f64::INFINITY
-            };
-            let step = Some(leaving.map_or(full, |leaving| leaving.0.min(full))).filter(|step| step.is_finite())?;
+            let is_independent = count < size && length * length > DEPENDENT * DEPENDENT * square;
+            let full = if is_independent { shortfall.max(0.0) / (length * length) } else { f64::INFINITY };
+            let step = Some(leaving.0.min(full)).filter(|step| step.is_finite())?;
             if is_independent {
-                direction.copy_from_slice(&entering.unit);
-                factors.out_of_identity(&mut direction);
-                change.iter_mut().zip(&direction).for_each(|(entry, by)| *entry += step * length * by);
+                moved
+                    .iter_mut()
+                    .zip(&self.units[count * size..][..size])
+                    .for_each(|(entry, by)| *entry += step * length * by);
+                shortfall -= step * length * length;
             }
-            active.iter_mut().zip(&rates).for_each(|(held, rate)| held.multiplier -= step * rate);
-            entering.multiplier += step;
-            let Some((_, index)) = leaving.filter(|_| step < full) else { break };
-            active.remove(index);
-            for later in index..active.len() {
-                let (before, rest) = active.split_at_mut(later);
-                rest[0].orthogonalise(before);
+            self.held.iter_mut().zip(&self.rates).for_each(|(held, rate)| held.multiplier -= step * rate);
+            multiplier += step;
+            if step == full {
+                self.held.push(Held { name, multiplier, is_equality });
+                return Some(());
+            }
+            self.remove(leaving.1);
+        }
+    }
+
+    /// Gram and Schmidt's process on the entering row. Returns the length that is left of it.
+    fn orthogonalise(&mut self, row: &[f64], square: f64) -> f64 {
+        let (size, count) = (self.size, self.held.len());
+        let (before, own) = self.units.split_at_mut(count * size);
+        let (own, parts) = (&mut own[..size], &mut self.parts[count * (size + 1)..][..=count]);
+        own.copy_from_slice(row);
+        parts.fill(0.0);
+        let mut left = square;
+        for _ in 0..2 {
+            let found = &mut self.rates[..count];
+            found.iter_mut().zip(before.chunks_exact(size)).for_each(|(part, unit)| *part = dot(own, unit));
+            for ((part, &found), unit) in parts.iter_mut().zip(&*found).zip(before.chunks_exact(size)) {
+                own.iter_mut().zip(unit).for_each(|(entry, along)| *entry -= found * along);
+                *part += found;
+            }
+            left = dot(own, own);
+            if left > CANCELLED * square {
+                break;
             }
         }
-        active.push(entering);
+        parts[count] = left.sqrt();
+        let inverse = 1.0 / parts[count].max(f64::MIN_POSITIVE);
+        own.iter_mut().for_each(|entry| *entry *= inverse);
+        parts[count]
     }
-    None
-}
 
-fn is_opposite(a: &Side, b: &Side) -> bool {
-    a.row.knot == b.row.knot && a.least == -b.least && a.row.weights == b.row.weights.map(|weight| -weight)
-}
-
-fn multipliers(count: usize, sides: &[Side], active: &[Active]) -> Vec<f64> {
-    let mut all = vec![0.0; count];
-    for held in active {
-        let side = &sides[held.side];
-        all[side.source] += side.factor * if side.is_equality { held.multiplier } else { held.multiplier.max(0.0) };
+    /// Givens rotations make the parts of the later rows a triangle again.
+    fn remove(&mut self, index: usize) {
+        self.held.remove(index);
+        let (size, count, stride) = (self.size, self.held.len(), self.size + 1);
+        self.parts.copy_within((index + 1) * stride..(count + 1) * stride, index * stride);
+        for pivot in index..count {
+            let [a, b] = [self.parts[pivot * stride + pivot], self.parts[pivot * stride + pivot + 1]];
+            let inverse = 1.0 / (a * a + b * b).sqrt();
+            let rotated = |x: f64, y: f64| ((a * x + b * y) * inverse, (a * y - b * x) * inverse);
+            for parts in self.parts[pivot * stride..count * stride].chunks_exact_mut(stride) {
+                (parts[pivot], parts[pivot + 1]) = rotated(parts[pivot], parts[pivot + 1]);
+            }
+            let (upper, lower) = self.units[pivot * size..][..2 * size].split_at_mut(size);
+            upper.iter_mut().zip(lower).for_each(|(x, y)| (*x, *y) = rotated(*x, *y));
+        }
     }
-    all
 }

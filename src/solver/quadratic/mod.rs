@@ -2,8 +2,11 @@
 
 mod active_set;
 mod least_squares;
+mod sides;
 mod step;
 
+pub(super) use active_set::ActiveSet;
 pub(super) use least_squares::LeastSquares;
+pub(super) use sides::{BROKEN, MAX_UNKNOWNS, Sides};
 pub(crate) use step::nearest_feasible;
 pub(super) use step::{Step, minimise};

@@ -1,6 +1,6 @@
 //! One constrained step on a banded quadratic model.
 
-use super::active_set;
+use super::sides;
 use crate::error::{Error, Result};
 use crate::solver::banded::Band;
 use crate::solver::interior::{self, Accuracy, Cost, Program};
@@ -43,8 +43,8 @@ pub(in crate::solver) fn minimise(
     if problem.largest_violation(constraints, &reached) <= NO_CHANGE * problem.scale {
         return Ok(Some(Step { change, multipliers: Vec::new() }));
     }
-    if unknowns <= active_set::MAX_UNKNOWNS
-        && let Some((change, multipliers)) = active_set::minimise(problem, &matrix, constraints, origin, change)
+    if unknowns <= sides::MAX_UNKNOWNS
+        && let Some((change, multipliers)) = sides::minimise(problem, &matrix, constraints, origin, change)
     {
         return Ok(Some(Step { change, multipliers }));
     }

@@ -38,10 +38,12 @@ const FIRST_PENALTY: f64 = 4.0;
 const LAST_PENALTY: f64 = 1e13;
 /// How large a dual residual each attempt accepts. The bound pays for that, so it only gets weaker.
 const LENIENCY: [f64; 5] = [1.0, 1.0, 30.0, 1e3, 3e4];
+/// For each unknown and side of a constraint. A descent that takes more is lost in rounding.
+const MOST_PIVOTS: usize = 10;
 /// After this many steps of length zero, edges are chosen at random, which breaks any cycle.
 const STALL: usize = 24;
 
-pub(crate) fn solver<'a>(problem: &'a Problem<'a>, pinball: Pinball) -> Box<dyn Solver + 'a> {
+pub(crate) fn solver(problem: &Problem, pinball: Pinball) -> Box<dyn Solver> {
     match problem.unknowns() {
         0..=8 => Box::new(Simplex::<8>::new(problem, pinball)),
         9..=16 => Box::new(Simplex::<16>::new(problem, pinball)),
@@ -167,7 +169,8 @@ impl<const N: usize> Simplex<N> {
                 Descent::Optimal if self.is_feasible() && self.vertex.is_accurate(&self.table, LENIENCY[attempt]) => {
                     self.vertex.write_exact(&self.table, coefficients);
                     let slack = self.loose.iter().map(|loose| self.sides[loose.side]);
-                    return Ok(bound::outcome(&self.vertex, &self.table, &self.certifier, slack, coefficients));
+                    let outcome = bound::outcome(&self.vertex, &self.table, &self.certifier, slack, coefficients);
+                    return Ok(outcome.raised(self.table.constant));
                 }
                 Descent::Infeasible if attempt > 0 => return Ok(Outcome::Infeasible),
                 _ => {}
@@ -231,7 +234,7 @@ impl<const N: usize> Simplex<N> {
     #[inline(always)]
     fn descend(&mut self, signs: impl Signs) -> Descent {
         let (mut penalty, mut stalled) = (FIRST_PENALTY, 0);
-        for pivot in 0..200 * (self.table.unknowns + self.sides.len()) {
+        for pivot in 0..MOST_PIVOTS * (self.table.unknowns + self.sides.len()) {
             checkpoint();
             let slack = self.vertex.slack(&self.table);
             let mut gradient = self.vertex.gradient;

@@ -140,6 +140,7 @@ pub(super) struct Table<const N: usize> {
     pub inverse_metric: [f64; N],
     pub scale: f64,
     pub total_weight: f64,
+    pub constant: f64,
 }
 
 impl<const N: usize> Table<N> {
@@ -155,6 +156,7 @@ impl<const N: usize> Table<N> {
             inverse_metric: [0.0; N],
             scale: problem.scale,
             total_weight: problem.total_weight,
+            constant: problem.constant,
         };
         for interval in 0..problem.intervals() {
             table.add_interval(problem, interval);

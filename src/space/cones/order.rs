@@ -1,4 +1,4 @@
-//! What the branch and bound does next: which node it takes, and when it rounds.
+//! What the branch and bound does next: which node it takes, when it rounds, and when it gives up.
 
 use std::cmp::Ordering;
 
@@ -69,5 +69,41 @@ impl Schedule {
         (*least, self.waited) = (mismatch.min(*least), 0);
         self.rounds += 1;
         Some(if self.rounds < 4 { SLIGHT } else { [0.03, 2.0, SLIGHT][self.rounds % 3] })
+    }
+}
+
+/// When a search last got anywhere, in solves.
+pub(super) struct Progress {
+    patience: u64,
+    last_gain: u64,
+    last_closing: u64,
+    distance: f64,
+}
+
+impl Progress {
+    /// The solves to wait for a gain where no proof is in reach, times two for each interval.
+    const PATIENCE: u64 = 8;
+    /// Where one may be, the wait is this many times longer, and the distance shrinking to this share starts it again.
+    const HOPE: u64 = 4;
+    const CLOSING: f64 = 0.9;
+
+    pub fn new(solves: u64, intervals: usize) -> Self {
+        Self { patience: Self::PATIENCE << intervals, last_gain: solves, last_closing: solves, distance: f64::INFINITY }
+    }
+
+    /// The incumbent has gained more than the gap.
+    pub fn gain(&mut self, solves: u64) {
+        (self.last_gain, self.last_closing) = (solves, solves);
+    }
+
+    /// `distance` is how far the lowest open node is from being closed.
+    pub fn is_stalled(&mut self, solves: u64, distance: f64, is_hopeless: bool) -> bool {
+        if distance < Self::CLOSING * self.distance && solves - self.last_closing <= Self::HOPE * self.patience {
+            (self.distance, self.last_closing) = (distance, solves);
+        }
+        match is_hopeless {
+            true => solves - self.last_gain > self.patience,
+            false => solves - self.last_closing > Self::HOPE * self.patience,
+        }
     }
 }

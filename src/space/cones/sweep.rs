@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use super::blocks::{Block, Effort, Whole};
 use super::member::{Member, interpolant};
 use super::region::{Cone, Region};
+use super::tree::ACCURACY;
 use super::wish::cone_at;
 use crate::error::{Error, Result};
 use crate::solver::Constraint;
@@ -33,6 +34,13 @@ const ROOM: f64 = 0.05;
 const NOTABLE_GAIN: f64 = 5.0;
 
 pub(super) fn best_member(search: &mut Search) -> Result<Option<Candidate>> {
+    search.aim(ACCURACY * search.options.gap, f64::INFINITY);
+    let found = swept(search);
+    search.aim(0.0, f64::INFINITY);
+    found
+}
+
+fn swept(search: &mut Search) -> Result<Option<Candidate>> {
     let Some(hermite) = search.candidate(&[])? else { return Ok(None) };
     let (whole, mut effort) = (Whole::of(search), Effort::default());
     let values_of = |candidate: &Candidate| candidate.coefficients.iter().step_by(2).copied().collect::<Vec<f64>>();
@@ -65,7 +73,7 @@ pub(super) fn best_member(search: &mut Search) -> Result<Option<Candidate>> {
         best.ok_or_else(|| Error::solver("it found no L1 interpolant that meets the constraints: try windows"))?;
     let mut stale = vec![true; best.cones.len()];
     for shift in 0..MAX_SWEEPS {
-        if search.standard.is_met(best.measure, bound) {
+        if search.standard.is_met(best.measure, bound) || search.is_out_of_time() {
             break;
         }
         let mut swept = best.clone();

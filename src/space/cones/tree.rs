@@ -4,7 +4,7 @@ use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use super::member::{Member, interpolant};
-use super::order::{Open, SLIGHT, Schedule};
+use super::order::{Open, Progress, SLIGHT, Schedule};
 use super::region::{Cone, Region};
 use super::wish::{Branch, Wishes};
 use crate::error::Result;
@@ -19,6 +19,10 @@ const SAVED_STATES: usize = 8192;
 
 /// A bound that falls this many tolerances short of its parent's estimate may be weak, and is held against the error.
 const WEAK: f64 = 0.6;
+/// A node is solved to this share of the gap.
+pub(super) const ACCURACY: f64 = 0.1;
+/// A bound this many tolerances short rules out a proof.
+const HOPELESS: f64 = 30.0;
 /// Bends below this share of the scale are rounding.
 const STRAIGHT: f64 = 1e-6;
 /// Constraints can make members rare. A search may spend this many solves on its first, whatever its budget.
@@ -62,6 +66,9 @@ struct Tree<'s, 'a> {
     /// The most error that gross outliers have caused in the root or an incumbent.
     outliers: f64,
     root_tolerance: f64,
+    progress: Progress,
+    /// The share of its error to which a node is solved.
+    accuracy: f64,
     /// Whether the solver claimed a bound above the error of its own answer.
     is_refuted: bool,
     /// The most that the solver's relaxation has been seen to fall short, if it has one.
@@ -70,10 +77,26 @@ struct Tree<'s, 'a> {
 
 /// Finds the best spline of `root` to within the gap, in at most about `budget` solves.
 pub(super) fn search(search: &mut Search, root: Region, incumbent: Option<Member>, budget: u64) -> Result<Verdict> {
+    let (start, first) = (search.solves, explore(search, root, incumbent, budget)?);
+    // A late incumbent with more gross outliers has a narrower gap than the one that closed the nodes.
+    let is_just_short = |(best, bound): (&Member, f64)| {
+        let tolerance = search.standard.tolerance(best.measure);
+        !search.standard.is_met(best.measure, Some(bound)) && best.measure.error - bound < HOPELESS * tolerance
+    };
+    if first.out_of_budget || !first.best.as_ref().zip(first.lower_bound).is_some_and(is_just_short) {
+        return Ok(first);
+    }
+    let second = explore(search, root, first.best.clone(), budget.saturating_sub(search.solves - start))?;
+    Ok(if second.lower_bound > first.lower_bound { second } else { Verdict { best: second.best, ..first } })
+}
+
+fn explore(search: &mut Search, root: Region, incumbent: Option<Member>, budget: u64) -> Result<Verdict> {
     let (intervals, unknowns) = (root.intervals, search.problem.unknowns());
     let [deadline, overtime] = [budget, budget.max(FIRST_MEMBER)].map(|solves| search.solves.saturating_add(solves));
     let mut tree = Tree {
         ties: search.problem.graded_tie_rows().collect(),
+        accuracy: ACCURACY * search.options.gap,
+        progress: Progress::new(search.solves, intervals),
         search,
         open: BinaryHeap::new(),
         regions: Vec::with_capacity(64),
@@ -91,11 +114,13 @@ pub(super) fn search(search: &mut Search, root: Region, incumbent: Option<Member
         is_refuted: false,
         shortfall: None,
     };
+    tree.aim(f64::INFINITY);
     if let Some(bound) = tree.solve(Grade::Exact, &root)? {
         let measure = tree.search.measure(&tree.coefficients);
         let believed = tree.search.standard.believed(bound.is_finite().then_some(bound), measure.error);
         (tree.outliers, tree.root_tolerance) =
             (measure.error - measure.ordinary, tree.search.standard.tolerance(measure));
+        tree.accuracy = tree.accuracy.min(ACCURACY * tree.root_tolerance / measure.error);
         tree.is_refuted = bound.is_finite() && believed.is_none();
         let bound = believed.unwrap_or(f64::NEG_INFINITY);
         if measure.error <= tree.search.standard.resolution && root.is_whole(tree.search.problem.intervals()) {
@@ -109,14 +134,17 @@ pub(super) fn search(search: &mut Search, root: Region, incumbent: Option<Member
     while let Some(node) = tree.open.pop() {
         checkpoint();
         let is_needed = node.estimate < tree.cutoff();
-        let limit = if tree.best.is_none() && !tree.search.standing().is_empty() { overtime } else { deadline };
-        if tree.is_wanted(&node) && tree.search.solves < limit {
+        let is_late = match tree.best.is_none() && !tree.search.standing().is_empty() {
+            true => tree.search.solves >= overtime,
+            false => tree.search.solves >= deadline || tree.search.is_out_of_time(),
+        };
+        if tree.is_wanted(&node) && !is_late && !tree.is_stalled(&node) {
             tree.tie_nodes += u32::from(!is_needed);
             tree.expand(node, &mut rounding);
             continue;
         }
         tree.closed = tree.closed.min(node.bound);
-        if is_needed && !std::mem::replace(&mut out_of_budget, true) {
+        if is_needed && is_late && !std::mem::replace(&mut out_of_budget, true) {
             let (region, wishes) = tree.wishes(node.slot);
             tree.round(&region, &wishes, Some(node), SLIGHT);
         }
@@ -124,6 +152,7 @@ pub(super) fn search(search: &mut Search, root: Region, incumbent: Option<Member
     if tree.best.is_none() && tree.closed < f64::INFINITY {
         tree.round(&root, &Wishes::new(tree.search.problem, &root, &vec![0.0; unknowns]), None, SLIGHT);
     }
+    tree.search.aim(0.0, f64::INFINITY);
     let bound = tree
         .best
         .as_ref()
@@ -143,6 +172,19 @@ impl Tree<'_, '_> {
                 error - self.search.standard.tolerance(Measure { error, ordinary: ordinary.min(error - self.outliers) })
             }
         }
+    }
+
+    /// Whether the search has long got nowhere.
+    fn is_stalled(&mut self, next: &Open) -> bool {
+        let (cutoff, Some(best)) = (self.cutoff(), &self.best) else { return false };
+        let shortfall = (best.measure.error - self.closed).max(next.estimate - next.bound);
+        let is_hopeless = shortfall > HOPELESS * self.search.standard.tolerance(best.measure);
+        self.progress.is_stalled(self.search.solves, cutoff - next.estimate, is_hopeless)
+    }
+
+    /// A node that could tie is needed whole.
+    fn aim(&mut self, cutoff: f64) {
+        self.search.aim(self.accuracy, if self.ties.is_empty() { cutoff } else { f64::INFINITY });
     }
 
     /// Where the samples are sparse, a bound can be far below the error. Branching on such a bound would never end.
@@ -202,8 +244,10 @@ impl Tree<'_, '_> {
     fn visit(&mut self, region: Region, parent: Open, depth: u32, doubtful: Range<f64>) {
         // Sparse samples let a rival swing along a sliver, so far that no wider cone is solved well enough to see it.
         let is_dense = self.ties.is_empty();
-        let bound_on = |part: &Region| match self.solve_screened(part, Some(parent), doubtful.clone()) {
-            Ok(solved) if is_dense => solved.map_or(f64::INFINITY, |(bound, _)| bound),
+        self.aim(self.cutoff());
+        let bound_on = |part: &Region| match is_dense.then(|| self.solve_screened(part, Some(parent), doubtful.clone()))
+        {
+            Some(Ok(solved)) => solved.map_or(f64::INFINITY, |(bound, _)| bound),
             _ => f64::NEG_INFINITY,
         };
         let covered = region.cover().iter().map(bound_on).fold(f64::INFINITY, f64::min);
@@ -212,7 +256,7 @@ impl Tree<'_, '_> {
                 let found = found.min(covered);
                 let bound = found.max(parent.bound);
                 let estimate = match grade {
-                    Grade::Exact if found < parent.estimate - WEAK * self.root_tolerance => {
+                    Grade::Exact if !is_dense || found < parent.estimate - WEAK * self.root_tolerance => {
                         self.estimate(bound, self.search.measure(&self.coefficients))
                     }
                     Grade::Exact => bound,
@@ -314,6 +358,7 @@ impl Tree<'_, '_> {
             self.best.as_ref().map_or(f64::INFINITY, |best| best.measure.error),
             self.search.standard.resolution / 100.0,
         );
+        self.aim(incumbent);
         if let Ok(Some((bound, _))) = self.solve_screened(&chain, near, f64::NEG_INFINITY..incumbent)
             && bound < incumbent
         {
@@ -321,6 +366,9 @@ impl Tree<'_, '_> {
             let is_tie = (measure.error - incumbent).abs() <= slack;
             let is_better = if is_tie { bends < self.best_bends } else { measure.error < incumbent };
             if is_better && self.search.meets(&self.constraints, &self.coefficients) {
+                if measure.error < self.cutoff() {
+                    self.progress.gain(self.search.solves);
+                }
                 let (coefficients, cones) = (self.coefficients.clone(), self.cones.clone());
                 (self.best, self.best_bends) = (Some(Member { coefficients, cones, measure }), bends);
                 self.outliers = self.outliers.max(measure.error - measure.ordinary);

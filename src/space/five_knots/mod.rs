@@ -64,8 +64,14 @@ impl Space for FiveKnots {
         let mut starts: Vec<Vec<f64>> = [hermite.clone()].into_iter().chain(others).map(values_of).collect();
 
         let landscape = Landscape::new(&knots, search.samples(), search.norm(), search.constraints(), &starts[0]);
-        let mut values = if knots.len() <= FEW_KNOTS { search_whole(&landscape, &starts) } else { starts[0].clone() };
-        (0..SWEEPS).for_each(|round| sweep(&landscape, &mut values, round));
+        let mut values = if knots.len() <= FEW_KNOTS && !search.is_out_of_time() {
+            search_whole(&landscape, &starts)
+        } else {
+            starts[0].clone()
+        };
+        let passes = (0..SWEEPS)
+            .flat_map(|round| (2 + round % 2..PERIOD + 2).step_by(2).map(move |first_end| (round, first_end)));
+        passes.take_while(|_| !search.is_out_of_time()).for_each(|pass| sweep(&landscape, &mut values, pass));
         starts.push(values);
         let mut best = None;
         for mut values in starts {
@@ -104,18 +110,15 @@ fn search_whole(landscape: &Landscape, starts: &[Vec<f64>]) -> Vec<f64> {
     costed.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(&starts[0], |best| best.1).clone()
 }
 
-fn sweep(landscape: &Landscape, values: &mut [f64], round: usize) {
+/// Searches every block that ends a whole number of periods after `first_end`.
+fn sweep(landscape: &Landscape, values: &mut [f64], (round, first_end): (usize, usize)) {
     let count = values.len();
-    for first_end in (2 + round % 2..PERIOD + 2).step_by(2) {
-        let blocks =
-            (first_end..count + BLOCK - 1).step_by(PERIOD).map(|end| end.saturating_sub(BLOCK)..end.min(count));
-        let search = |block: Range<usize>| {
-            let (spread, seed) =
-                (landscape.misfit(values, block.clone()) / (1 + round) as f64, SWEEPS * block.end + round);
-            (evolve(&values[block.clone()], spread, LOCAL, seed as u64, landscape.cost(values, block.clone())), block)
-        };
-        for (found, block) in blocks.collect::<Vec<_>>().into_par_iter().map(search).collect::<Vec<_>>() {
-            values[block].copy_from_slice(&found);
-        }
+    let blocks = (first_end..count + BLOCK - 1).step_by(PERIOD).map(|end| end.saturating_sub(BLOCK)..end.min(count));
+    let search = |block: Range<usize>| {
+        let (spread, seed) = (landscape.misfit(values, block.clone()) / (1 + round) as f64, SWEEPS * block.end + round);
+        (evolve(&values[block.clone()], spread, LOCAL, seed as u64, landscape.cost(values, block.clone())), block)
+    };
+    for (found, block) in blocks.collect::<Vec<_>>().into_par_iter().map(search).collect::<Vec<_>>() {
+        values[block].copy_from_slice(&found);
     }
 }

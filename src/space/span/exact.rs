@@ -81,7 +81,7 @@ impl SpanSearch<'_> {
         }
         let measure = search.measure(&search.in_local_units(&coefficients));
         let lower_bound = search.standard.believed(best.lower_bound, measure.error.max(best.measure.error));
-        let status = search.standard.status(measure, lower_bound, best.out_of_budget);
+        let status = search.standard.status(measure, lower_bound, best.out_of_budget || search.is_out_of_time());
         Ok(SpanFit { coefficients, measure, lower_bound, status, solves: search.solves() })
     }
 }

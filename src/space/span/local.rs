@@ -26,7 +26,7 @@ pub(super) fn fit(span: &SpanSearch, samples: &Samples, norm: &dyn Norm) -> Resu
         if !measure.error.is_finite() {
             return Err(Error::solver(format!("the loss is not finite, near x = {}", short(&span.knots[0]))));
         }
-        for _ in 0..MAX_ROUNDS {
+        for _ in (0..MAX_ROUNDS).take_while(|_| !search.is_out_of_time()) {
             let Some(reweighted) = reweighted(search, samples, &coefficients) else { break };
             let Ok(next) = span.fit(&reweighted, &L2) else { break };
             let found = search.measure(&search.in_local_units(&next.coefficients));

@@ -1,35 +1,38 @@
 //! `l1spline fit`.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use clap::ValueEnum;
-use l1spline::knots;
+use l1spline::{Status, knots};
 
 use super::batch::Batch;
 use crate::args::{Fit, Format};
 use crate::choices::Placement;
 use crate::failure::{Result, misuse};
 use crate::progress::Progress;
-use crate::recipe::KnotChoice;
+use crate::recipe::{KnotChoice, Recipe};
 use crate::results::{Curve, Outcome};
 use crate::summary;
 use crate::table::{Axis, Series, Table};
 
 pub fn run(arguments: &Fit, quiet: bool) -> Result<()> {
-    let format = arguments.format()?;
+    let (start, format) = (Instant::now(), arguments.format()?);
     arguments.results.check(&arguments.file)?;
     let progress = Progress::start(!quiet);
     progress.stage("Reading");
     let mut table = Table::open(&arguments.file, &arguments.table, false)?;
     let all = table.read_all()?;
     let (axis, is_shown) = (table.axis(), !quiet || arguments.results.plot.is_some());
-    let batch =
-        Batch::run(&table, &all, progress, |series, progress| fit(arguments, series, axis, progress, is_shown))?;
+    let batch = Batch::run(&table, &all, progress, |series, progress| {
+        fit(arguments, &arguments.recipe(axis, progress, start)?, series, progress, is_shown)
+    })?;
     let elapsed = Some(batch.elapsed).filter(|_| all.len() == 1);
-    batch.deliver(&arguments.results, format, quiet, |outcome| describe(arguments, outcome, axis, elapsed))
+    let is_late =
+        arguments.method.time_limit.as_ref().is_some_and(|limit| start.elapsed().as_secs_f64() >= limit.value);
+    batch.deliver(&arguments.results, format, quiet, |outcome| describe(arguments, outcome, axis, elapsed, is_late))
 }
 
-fn describe(arguments: &Fit, outcome: &Outcome, axis: Axis, elapsed: Option<Duration>) -> Vec<String> {
+fn describe(arguments: &Fit, outcome: &Outcome, axis: Axis, elapsed: Option<Duration>, is_late: bool) -> Vec<String> {
     let (method, curves) = (&arguments.method, &outcome.curves);
     let mut lines: Vec<String> = summary::duration("--spacing", &arguments.knots.spacing, axis).into_iter().collect();
     lines.extend(summary::duration("--period", &arguments.period, axis));
@@ -46,6 +49,11 @@ fn describe(arguments: &Fit, outcome: &Outcome, axis: Axis, elapsed: Option<Dura
         Some(_) => summary::status(fit.report(), "Error plus bending"),
         None => summary::status(fit.report(), &format!("Error ({name})")),
     }));
+    let is_cut_short = curves.iter().any(|curve| curve.fit.report().status() == Status::Budget);
+    let limit = if is_late { "It reached the time limit: a longer --time-limit" } else { "A larger --budget" };
+    lines.extend(
+        (is_cut_short && (is_late || !arguments.model.denoise)).then(|| format!("{limit} lets the search go on.")),
+    );
     if let [only] = &curves[..] {
         lines.push(summary::residuals(only.fit.spline(), outcome.series));
     }
@@ -103,12 +111,11 @@ impl Fit {
 
 fn fit<'a>(
     arguments: &Fit,
+    recipe: &Recipe,
     series: &'a Series,
-    axis: Axis,
     progress: &Progress,
     is_shown: bool,
 ) -> Result<Outcome<'a>> {
-    let recipe = arguments.recipe(axis, progress)?;
     let data = recipe.data(&series.x, &series.y, series.weights.as_deref())?;
     progress.stage("Modelling");
     let pilot = recipe.pilot(&data, arguments.wants_findings())?;

@@ -1,5 +1,7 @@
 //! `l1spline fit --stream`.
 
+use std::time::Instant;
+
 use l1spline::Spline;
 
 use crate::args::{Fit, Format};
@@ -73,7 +75,7 @@ pub fn run(arguments: &Fit, quiet: bool) -> Result<()> {
     }
     // The results themselves show the progress, unless they go to a file.
     let progress = Progress::start(!quiet && results.output.is_some());
-    let approximator = arguments.recipe(axis, &Progress::start(false))?.approximator(norm, window);
+    let approximator = arguments.recipe(axis, &Progress::start(false), Instant::now())?.approximator(norm, window);
     let counted = |index: &usize| points.weights.as_ref().is_none_or(|weights| weights[*index] > 0.0);
     let start = points.x.get((0..points.x.len()).find(counted).unwrap_or(0)).copied().unwrap_or(0.0);
     let mut stream = match &knots.spacing {

@@ -3,6 +3,8 @@
 use std::array::from_fn;
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub};
 
+use crate::cubic::Cubic;
+
 pub(super) const LANES: usize = 4;
 
 #[derive(Clone, Copy, Default)]
@@ -60,6 +62,26 @@ impl Lanes {
     #[inline(always)]
     pub fn padded(count: usize, item: impl Fn(usize) -> f64) -> Self {
         Self(from_fn(|lane| item(lane.min(count - 1))))
+    }
+
+    /// The first four, or all of fewer, padded.
+    #[inline(always)]
+    pub fn load(values: &[f64]) -> Self {
+        match values.first_chunk() {
+            Some(&four) => Self(four),
+            None => Self::padded(values.len(), |index| values[index]),
+        }
+    }
+
+    /// The piece's values at these positions.
+    #[inline(always)]
+    pub fn under(self, &Cubic([a, b, c, d]): &Cubic) -> Self {
+        ((self * d + c) * self + b) * self + a
+    }
+
+    #[inline(always)]
+    pub fn map(self, of: impl Fn(f64) -> f64) -> Self {
+        Self([of(self.0[0]), of(self.0[1]), of(self.0[2]), of(self.0[3])])
     }
 
     /// The share of its item's weight that each padded lane takes, so that repeating changes nothing.

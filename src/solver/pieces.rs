@@ -1,0 +1,87 @@
+//! Finds out that a loss is piecewise linear, and states its fit as one of the pinball loss, for the fast kernels.
+//!
+//! Such a loss is a mean of pinball losses, one at each kink, plus a constant. So each sample becomes one for each kink.
+//! The pieces are tangents of a convex loss, and so never lie above it: a piece that is missed only weakens the bound.
+
+use std::borrow::Cow;
+
+use super::newton::Tangent;
+use super::{Pinball, Problem};
+
+/// With more pieces, the general solver is the quicker.
+const MOST_PIECES: usize = 12;
+/// Tangents meet on the loss if they miss it by this share of its rise over the scale. Kinks so near each other are one.
+const ON_LOSS: f64 = 1e-12;
+/// Where the loss is flat, many fits tie. So many samples of an interval lend this share of their weight to a kink in the
+/// middle, which keeps the curve among them.
+const CENTRED_SAMPLES: usize = 8;
+const CENTRING: f64 = 2e-7;
+
+pub(super) struct Pieces {
+    pub pinball: Pinball,
+    /// The place of each, and its share of the whole change of slope.
+    kinks: Vec<(f64, f64)>,
+    constant: f64,
+    is_flat_somewhere: bool,
+}
+
+fn meeting(left: Tangent, right: Tangent) -> f64 {
+    (left.intercept() - right.intercept()) / (right.slope - left.slope)
+}
+
+impl Pieces {
+    /// From tangents of a convex loss, in ascending order. `None` unless it has few pieces, and rises on both sides.
+    pub fn find(probes: &[Tangent], tangent: impl Fn(f64) -> Tangent, scale: f64) -> Option<Self> {
+        // The tangent nearest to zero has the least rounding in its intercept.
+        let nearest = |run: &[Tangent]| run.iter().copied().min_by(|a, b| a.at.abs().total_cmp(&b.at.abs()));
+        let runs = probes.chunk_by(|a, b| a.slope == b.slope).take(MOST_PIECES + 1);
+        let mut lines: Vec<Tangent> = runs.filter_map(nearest).collect();
+        let pinball = Pinball { above: lines.last()?.slope, below: -lines[0].slope };
+        let (mut kinks, turn, mut index): (Vec<(f64, f64)>, _, _) = (Vec::new(), pinball.above + pinball.below, 0);
+        while let Some(&[left, right]) = lines.get(index..index + 2) {
+            if lines.len() > MOST_PIECES || left.slope >= right.slope || pinball.above.min(pinball.below) <= 0.0 {
+                return None;
+            }
+            let (at, share) = (meeting(left, right), (right.slope - left.slope) / turn);
+            let (there, near) = (tangent(at), ON_LOSS * (scale + at.abs()));
+            if there.loss - (left.intercept() + left.slope * at) > near * turn {
+                lines.insert(index + 1, there);
+                continue;
+            }
+            match kinks.last_mut() {
+                Some(last) if at - last.0 <= near => {
+                    *last = ((last.0 * last.1 + at * share) / (last.1 + share), last.1 + share)
+                }
+                _ => kinks.push((at, share)),
+            }
+            index += 1;
+        }
+        let constant =
+            lines[index].intercept() + pinball.above * kinks.iter().map(|(at, share)| at * share).sum::<f64>();
+        let is_flat_somewhere = kinks.len() > 1 && lines.iter().any(|line| line.slope == 0.0);
+        (!kinks.is_empty()).then_some(Self { pinball, kinks, constant, is_flat_somewhere })
+    }
+
+    /// The problem whose pinball error is this loss's error on `problem`.
+    pub fn restate(&self, problem: &Problem) -> Problem<'static> {
+        let (mut starts, mut positions, mut targets, mut weights) = (vec![0], Vec::new(), Vec::new(), Vec::new());
+        let middle: f64 = self.kinks.iter().map(|(at, share)| at * share).sum();
+        for own in (0..problem.intervals()).map(|interval| problem.samples_in(interval)) {
+            let stride = (own.len() / CENTRED_SAMPLES).max(1);
+            for sample in own {
+                let lent = if self.is_flat_somewhere && sample.is_multiple_of(stride) { CENTRING } else { 0.0 };
+                let kinks = self.kinks.iter().map(|&(at, share)| (at, share * (1.0 - lent))).chain([(middle, lent)]);
+                for (at, share) in kinks.filter(|kink| kink.1 > 0.0) {
+                    positions.push(problem.positions[sample]);
+                    targets.push(problem.targets[sample] - at);
+                    weights.push(problem.weight(sample) * share);
+                }
+            }
+            starts.push(positions.len());
+        }
+        let restated =
+            Problem::new(problem.knots.clone(), starts, positions, targets, Some(Cow::Owned(weights)), problem.noise);
+        let constant = (self.constant - 8.0 * f64::EPSILON * self.constant.abs()) * problem.total_weight;
+        Problem { constant, scale: restated.scale.max(problem.scale), ..restated }
+    }
+}
