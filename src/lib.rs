@@ -45,6 +45,7 @@ mod fit;
 mod interpolator;
 mod interrupt;
 pub mod knots;
+mod lanes;
 mod limits;
 #[cfg(feature = "minilp")]
 pub mod lp;

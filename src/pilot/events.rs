@@ -1,5 +1,7 @@
 //! Jumps and kinks: extra variance on one step, wherever its score passes a threshold.
 
+use std::cmp::Reverse;
+
 use super::kalman::{Score, Smoothed, UNKNOWN, Variances};
 
 /// A jump is reported, so it must score this much more than chance would give it.
@@ -51,7 +53,7 @@ pub(super) fn add(model: &mut Variances, x: &[f64], points: &[Smoothed], Thresho
             }
         }
     }
-    found.sort_by(|a, b| b.0.total_cmp(&a.0));
+    found.sort_unstable_by_key(|&(excess, t, ..)| (Reverse(excess.to_bits()), t));
     let mut is_near = vec![false; places.len()];
     for (_, t, kind, variance) in found {
         if !is_near[t] {

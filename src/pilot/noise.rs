@@ -7,6 +7,7 @@ use super::excursions::Role;
 use super::kalman::Smoothed;
 use super::stretch::Stretch;
 use super::walk::{self, Node};
+use crate::lanes::{LANES, Lanes};
 
 /// The variances of the normal laws, and the squared scale of the Cauchy law, against the level.
 const WIDTHS: [f64; 5] = [1.0, 5.0, 30.0, 200.0, 1e3];
@@ -42,10 +43,95 @@ pub(super) struct Noise {
 
 /// `e^x` for `x ≤ 0`, to a few parts in ten thousand where it matters, in plain arithmetic.
 #[inline(always)]
-fn decay(x: f64) -> f64 {
-    let t = if x > -60.0 { x / 64.0 } else { -60.0 / 64.0 };
-    let root = 1.0 + t * (1.0 + t * (0.5 + t * (1.0 / 6.0)));
-    (0..6).fold(root, |power, _| power * power)
+fn decay(x: Lanes) -> Lanes {
+    let t = Lanes::all(-60.0).max(x) * (1.0 / 64.0);
+    let mut power = t * (t * (t * (1.0 / 6.0) + 0.5) + 1.0) + 1.0;
+    for _ in 0..6 {
+        power = power * power;
+    }
+    power
+}
+
+/// Four points. The residual's square and the variance of its prediction are against the noise's level.
+struct Four {
+    level: Lanes,
+    square: Lanes,
+    variance: Lanes,
+    /// One if it is, and otherwise zero.
+    is_ordinary: Lanes,
+}
+
+impl Four {
+    #[inline(always)]
+    fn load(stretch: &Stretch, levels: &[f64], points: &[Smoothed], start: usize) -> Self {
+        let places: [usize; LANES] = std::array::from_fn(|lane| (start + lane).min(points.len() - 1));
+        let level = Lanes::load(&levels[start..]) * Lanes::load(&stretch.scales[start..]);
+        let (mut residual, mut variance, mut is_ordinary) = (Lanes::ZERO, Lanes::ZERO, Lanes::ZERO);
+        for (lane, t) in places.into_iter().enumerate() {
+            (residual.0[lane], variance.0[lane]) = (points[t].residual, points[t].variance);
+            is_ordinary.0[lane] = f64::from(stretch.roles[t] == Role::Ordinary && t == start + lane);
+        }
+        let per_level = Lanes::ONE / level;
+        Self { level, square: residual * residual * per_level, variance: variance * per_level, is_ordinary }
+    }
+
+    /// Each part's density, times √(2π·level); and the precision of the residual under the normal ones.
+    #[inline(always)]
+    fn densities(&self, shares: &[f64; PARTS]) -> ([Lanes; PARTS], [Lanes; NORMAL]) {
+        let (mut densities, mut precisions) = ([Lanes::ZERO; PARTS], [Lanes::ZERO; NORMAL]);
+        for k in 0..NORMAL {
+            precisions[k] = Lanes::ONE / (self.variance + WIDTHS[k]);
+            densities[k] = decay(self.square * precisions[k] * -0.5) * precisions[k].map(f64::sqrt) * shares[k];
+        }
+        let scale = self.variance + WIDTHS[NORMAL];
+        densities[NORMAL] = scale.map(f64::sqrt) / (scale + self.square) * (0.8 * shares[NORMAL]);
+        (densities, precisions)
+    }
+}
+
+/// Shares each ordinary point out among the parts.
+struct Apportion<'a> {
+    noise: &'a Noise,
+    stretch: &'a Stretch,
+    points: &'a [Smoothed],
+}
+
+/// The points that each part explains, the scores of each node's level, and each point's precision against the level.
+type Portions = ([f64; PARTS], Vec<(f64, f64)>, Vec<f64>);
+
+impl pulp::WithSimd for Apportion<'_> {
+    type Output = Portions;
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, _: S) -> Portions {
+        let Self { noise, stretch, points } = self;
+        let (per_point, mut counts) = (noise.per_point(), [Lanes::ZERO; PARTS]);
+        let (mut sums, mut factors) = (vec![(0.0, 0.0); noise.nodes.len() + 1], Vec::with_capacity(points.len() + LANES));
+        for start in (0..points.len()).step_by(LANES) {
+            let four = Four::load(stretch, &noise.levels, points, start);
+            let (mut parts, precisions) = four.densities(&noise.shares);
+            let total = four.is_ordinary / (parts[0] + parts[1] + parts[2] + parts[3] + parts[4]);
+            let (mut seen, mut expected, mut factor) = (Lanes::ZERO, Lanes::ZERO, Lanes::ZERO);
+            for k in 0..PARTS {
+                parts[k] = parts[k] * total;
+                counts[k] += parts[k];
+                factor += if k < NORMAL { parts[k] * (1.0 / WIDTHS[k]) } else { parts[k] / (four.square + WIDTHS[k]) };
+            }
+            for k in 0..2 {
+                let weight = parts[k] * precisions[k] * WIDTHS[k];
+                (seen, expected) = (seen + weight * four.square * precisions[k], expected + weight);
+            }
+            factors.extend_from_slice(&factor.0);
+            // Each node takes the points within a step of it, the more the nearer.
+            let places = (Lanes([0.0, 1.0, 2.0, 3.0]) + start as f64) * per_point;
+            let (first, last) = (places.0[0] as u32, places.0[LANES - 1] as u32 + 1);
+            for (node, sum) in (first..=last).zip(&mut sums[first as usize..]) {
+                let share = Lanes::ZERO.max(Lanes::ONE - (places - f64::from(node)).map(f64::abs));
+                *sum = (sum.0 + (share * seen).sum(), sum.1 + (share * expected).sum());
+            }
+        }
+        (counts.map(Lanes::sum), sums, factors)
+    }
 }
 
 impl Noise {
@@ -55,17 +141,9 @@ impl Noise {
         Self { levels, shares, nodes, price: 0.0 }
     }
 
-    /// Each part's density at a residual, times √(2π); and the precision of the residual under the normal ones.
-    #[inline(always)]
-    fn densities(&self, point: &Smoothed, level: f64, role: Role) -> ([f64; PARTS], [f64; NORMAL]) {
-        let square = point.residual * point.residual;
-        let shares = if role == Role::Trusted { &GAUSSIAN } else { &self.shares };
-        let precisions: [f64; NORMAL] = std::array::from_fn(|k| 1.0 / (point.variance + level * WIDTHS[k]));
-        let normal: [f64; NORMAL] =
-            std::array::from_fn(|k| shares[k] * decay(-0.5 * square * precisions[k]) * precisions[k].sqrt());
-        let scale = point.variance + level * WIDTHS[NORMAL];
-        let wide = shares[NORMAL] * 0.8 * scale.sqrt() / (scale + square);
-        ([normal[0], normal[1], normal[2], normal[3], wide], precisions)
+    /// The nodes that one point steps over.
+    fn per_point(&self) -> f64 {
+        (self.nodes.len() - 1) as f64 / (self.levels.len() - 1) as f64
     }
 
     /// One step on the level, and on the shares and each point's variance if it is to `weigh` outliers.
@@ -77,43 +155,22 @@ impl Noise {
         weigh: bool,
         may_vary: bool,
     ) {
-        let per_point = (self.nodes.len() - 1) as f64 / (points.len() - 1) as f64;
-        let (mut counts, mut sums) = ([0.0; PARTS], vec![(0.0, 0.0); self.nodes.len() + 1]);
-        let mut factors = Vec::with_capacity(points.len());
-        for (t, point) in points.iter().enumerate() {
-            let (level, square) = (self.levels[t] * stretch.scales[t], point.residual * point.residual);
-            let (densities, precisions) = self.densities(point, level, stretch.roles[t]);
-            let total = if stretch.roles[t] == Role::Ordinary { 1.0 / densities.iter().sum::<f64>() } else { 0.0 };
-            let parts = densities.map(|density| density * total);
-            counts.iter_mut().zip(parts).for_each(|(count, part)| *count += part);
-            let (mut seen, mut expected) = (0.0, 0.0);
-            for k in 0..2 {
-                let weight = parts[k] * level * WIDTHS[k] * precisions[k];
-                (seen, expected) = (seen + weight * square * precisions[k], expected + weight);
-            }
-            let (left, share) = ((t as f64 * per_point) as usize, t as f64 * per_point);
-            for (sum, share) in sums[left..left + 2].iter_mut().zip([1.0 - (share - left as f64), share - left as f64])
-            {
-                *sum = (sum.0 + share * seen, sum.1 + share * expected);
-            }
-            let on_normal: f64 = (0..NORMAL).map(|k| parts[k] * (1.0 / WIDTHS[k])).sum();
-            factors.push(on_normal + parts[NORMAL] * level / (level * WIDTHS[NORMAL] + square));
-        }
-        self.move_levels(&sums, may_vary, stretch.floor, per_point);
+        let (counts, sums, factors) = pulp::Arch::new().dispatch(Apportion { noise: self, stretch, points });
+        self.move_levels(&sums, may_vary, stretch.floor);
         if weigh {
             self.learn_shares(counts);
         }
-        for (t, variance) in variances.iter_mut().enumerate().filter(|(t, _)| stretch.roles[*t] != Role::Ignored) {
-            let level = self.levels[t] * stretch.scales[t];
-            *variance = if weigh && stretch.roles[t] == Role::Ordinary {
-                (*variance * level / factors[t]).sqrt()
-            } else {
-                level
-            };
+        let count = variances.len();
+        let (levels, scales, roles, factors) = (&self.levels[..count], &stretch.scales[..count], &stretch.roles[..count], &factors[..count]);
+        for t in 0..count {
+            let level = levels[t] * scales[t];
+            let weighed = (variances[t] * level / factors[t]).sqrt();
+            let kept = if roles[t] == Role::Ignored { variances[t] } else { level };
+            variances[t] = if weigh && roles[t] == Role::Ordinary { weighed } else { kept };
         }
     }
 
-    fn move_levels(&mut self, sums: &[(f64, f64)], may_vary: bool, floor: f64, per_point: f64) {
+    fn move_levels(&mut self, sums: &[(f64, f64)], may_vary: bool, floor: f64) {
         let node = |(&level, &(seen, expected)): (&f64, &(f64, f64))| {
             // No node asks to go below the floor.
             let seen = seen.max(expected * (floor.ln() - level).exp().min(1.0));
@@ -131,9 +188,14 @@ impl Noise {
         let Some(best) = walks.max_by(|a, b| (a.gain - a.price).total_cmp(&(b.gain - b.price))) else { return };
         (self.nodes, self.price) = (best.levels.iter().map(|level| level.max(floor.ln())).collect(), best.price);
         let roots: Vec<f64> = self.nodes.iter().chain(self.nodes.last()).map(|level| (level / 4.0).exp()).collect();
-        for (t, level) in self.levels.iter_mut().enumerate() {
-            let (left, place) = ((t as f64 * per_point) as usize, t as f64 * per_point);
-            *level = (roots[left] + (place - left as f64) * (roots[left + 1] - roots[left])).powi(4);
+        let (per_point, mut rest, mut start) = (self.per_point(), &mut self.levels[..], 0);
+        for (left, ends) in (0..).zip(roots.windows(2)) {
+            let end = (f64::from(left + 1) / per_point).ceil() as i32;
+            let own = rest.split_off_mut(..rest.len().min((end - start) as usize)).unwrap_or_default();
+            for (level, t) in own.iter_mut().zip(start..) {
+                *level = (ends[0] + (f64::from(t) * per_point - f64::from(left)) * (ends[1] - ends[0])).powi(4);
+            }
+            start = end;
         }
     }
 
@@ -147,21 +209,22 @@ impl Noise {
     /// What the mixture adds to the log likelihood of a pass that took these variances.
     pub fn evidence(&self, stretch: &Stretch, points: &[Smoothed], variances: &[f64]) -> f64 {
         let outlier_price = (FEW_POINTS / points.len() as f64).powi(2);
-        let gain = |(t, point): (usize, &Smoothed)| {
-            let (level, taken) = (self.levels[t] * stretch.scales[t], point.variance + variances[t]);
-            let on_point = 0.5 * point.residual * point.residual / taken;
-            match stretch.roles[t] {
-                Role::Ignored => 0.5 * taken.ln() + on_point,
-                Role::Trusted => 0.0,
-                _ if self.shares == GAUSSIAN => 0.0,
-                role => {
-                    let densities = self.densities(point, level, role).0;
-                    let (all, wide) = (densities.iter().sum::<f64>(), densities[2..].iter().sum::<f64>());
-                    (all * taken.sqrt()).ln() + on_point - outlier_price * wide / all
-                }
+        let mut gain = -self.price;
+        for start in (0..points.len()).step_by(LANES) {
+            let four = Four::load(stretch, &self.levels, points, start);
+            let [core, near, a, b, c] = four.densities(&self.shares).0;
+            let (all, taken) = (core + near + a + b + c, four.variance + Lanes::load(&variances[start..]) / four.level);
+            let (on_point, wide) = (four.square / taken * 0.5, (a + b + c) / all);
+            for (lane, role) in stretch.roles[start..].iter().take(LANES).enumerate() {
+                gain += match role {
+                    Role::Ignored => 0.5 * (taken.0[lane] * four.level.0[lane]).ln() + on_point.0[lane],
+                    Role::Trusted => 0.0,
+                    _ if self.shares == GAUSSIAN => 0.0,
+                    _ => (all.0[lane] * taken.0[lane].sqrt()).ln() + on_point.0[lane] - outlier_price * wide.0[lane],
+                };
             }
-        };
-        points.iter().enumerate().map(gain).sum::<f64>() - self.price
+        }
+        gain
     }
 
     /// The variance of the noise without its outliers, against the level.
@@ -172,13 +235,9 @@ impl Noise {
     /// How many standard deviations make a residual more likely an outlier than noise.
     pub fn outlier_limit(&self) -> f64 {
         let is_noise = |size: f64| {
-            let parts = self
-                .densities(
-                    &Smoothed { residual: size * self.core().sqrt(), ..Smoothed::default() },
-                    1.0,
-                    Role::Ordinary,
-                )
-                .0;
+            let square = Lanes::all(size * size * self.core());
+            let four = Four { level: Lanes::ONE, square, variance: Lanes::ZERO, is_ordinary: Lanes::ONE };
+            let parts = four.densities(&self.shares).0.map(|density| density.0[0]);
             parts[0] + parts[1] > parts[2..].iter().sum()
         };
         crate::cubic::bisect(3.5, 5.0, is_noise)

@@ -8,7 +8,7 @@
 
 use super::banded::Band;
 use super::certificate::{Certifier, ROUNDING};
-use super::lanes::{LANES, Lanes};
+use crate::lanes::{LANES, Lanes};
 use super::quadratic::{ActiveSet, BROKEN, LeastSquares, MAX_UNKNOWNS, Sides};
 use super::{Constraint, Outcome, Problem, Solver};
 use crate::cubic::hermite_weights;

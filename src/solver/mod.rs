@@ -9,7 +9,6 @@ mod exchange;
 mod interior;
 pub(crate) mod interpolation;
 pub(crate) mod kernels;
-mod lanes;
 pub(crate) mod newton;
 mod pieces;
 mod problem;

@@ -5,7 +5,7 @@ use super::rows::Rows;
 use super::samples::Inputs;
 use super::visitors::{Assemble, Correct, Predict, Start, Tally};
 use crate::solver::banded::Band;
-use crate::solver::lanes::Lanes;
+use crate::lanes::Lanes;
 
 /// The least typical residual to start from, so that an exact start is still inside.
 const LEAST_SPREAD: f64 = 1e-6;

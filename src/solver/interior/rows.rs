@@ -5,7 +5,7 @@ use super::program::{Cost, Extra, Program};
 use super::samples::{Inputs, SampleRows};
 use super::visitors::{Tally, Visitor};
 use crate::solver::banded::Band;
-use crate::solver::lanes::{LANES, Lanes};
+use crate::lanes::{LANES, Lanes};
 
 /// The least and the most that an equality may yield per unit of its multiplier.
 const REGULARISATION: (f64, f64) = (1e-9, 1e-7);

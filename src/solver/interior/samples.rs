@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::cell::{Cell, Prices};
 use super::visitors::{Tally, Visitor};
-use crate::solver::lanes::{LANES, Lanes};
+use crate::lanes::{LANES, Lanes};
 use crate::solver::{Pinball, Problem};
 
 /// The cells in one thread's task. Tasks are fixed by the problem alone, so the sums have the same bits on any pool.

@@ -3,7 +3,7 @@
 use super::conjugate::Conjugate;
 use crate::solver::Problem;
 use crate::solver::banded::Band;
-use crate::solver::lanes::{LANES, Lanes};
+use crate::lanes::{LANES, Lanes};
 
 /// A slope that is predicted beyond the loss's range stops this share of the way short of its end.
 const SHORT_OF_END: f64 = 0.01;

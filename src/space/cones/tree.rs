@@ -256,7 +256,7 @@ impl Tree<'_, '_> {
                 let found = found.min(covered);
                 let bound = found.max(parent.bound);
                 let estimate = match grade {
-                    Grade::Exact if !is_dense || found < parent.estimate - WEAK * self.root_tolerance => {
+                    Grade::Exact if found <= (parent.estimate - WEAK * self.root_tolerance).max(0.0) => {
                         self.estimate(bound, self.search.measure(&self.coefficients))
                     }
                     Grade::Exact => bound,

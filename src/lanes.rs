@@ -5,10 +5,10 @@ use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub};
 
 use crate::cubic::Cubic;
 
-pub(super) const LANES: usize = 4;
+pub(crate) const LANES: usize = 4;
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Lanes(pub [f64; LANES]);
+pub(crate) struct Lanes(pub [f64; LANES]);
 
 macro_rules! lanewise {
     ($($name:ident $method:ident $operator:tt),*) => {$(
