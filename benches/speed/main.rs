@@ -1,15 +1,17 @@
 //! Times l1spline beside its peers, at scale and on awkward data. docs/speed.md explains the tables.
 //!
-//! `cargo bench` runs all three sections; `cargo bench -- peers`, `scaling` or `corners` runs one. CSV files named
-//! after that join the corners.
+//! `cargo bench` runs all sections; `cargo bench -- peers`, `norms`, `scaling`, `corners` or `windows` runs one. CSV
+//! files named after that join the corners.
 
 mod corners;
 mod measure;
+mod norms;
 mod peers;
 #[path = "../../examples/support/random.rs"]
 mod random;
 mod scaling;
 mod series;
+mod windows;
 
 type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
@@ -20,11 +22,17 @@ fn main() -> Outcome {
     if is_wanted("peers") {
         peers::run()?;
     }
+    if is_wanted("norms") {
+        norms::run()?;
+    }
     if is_wanted("scaling") {
         scaling::run()?;
     }
     if is_wanted("corners") {
         corners::run(&files)?;
+    }
+    if is_wanted("windows") {
+        windows::run()?;
     }
     Ok(())
 }

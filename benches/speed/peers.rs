@@ -45,7 +45,7 @@ pub fn run() -> Outcome {
     let (file, long_file) = (Series::file(100_000)?, Series::file(1_000_000)?);
     println!("\n| job | ms | error | MB | peer | ms | error | MB | ratio | target |\n|{}", "---|".repeat(10));
     let (windows, quantreg) = (command(7, &file, "--knots 1001")?, peer("quantreg", &file, 1001));
-    row("SFL7-3, 1,001 knots", &windows, "quantreg", quantreg.as_ref(), Some(0.5));
+    row("SFL7-3, 1,001 knots", &windows, "quantreg", quantreg.as_ref(), Some(0.15));
     let hermite = command(7, &file, "--knots 1001 --window global --space hermite")?;
     row("global L1 Hermite, 1,001 knots", &hermite, "quantreg", quantreg.as_ref(), Some(0.25));
     row(
@@ -60,11 +60,12 @@ pub fn run() -> Outcome {
         &command(3, &file, "--knots 10001")?,
         "quantreg",
         peer("quantreg", &file, 10_001).as_ref(),
-        Some(3.0),
+        Some(0.8),
     );
     let natural = command(5, &file, "--knots 1001 --window global --space l2-interpolants")?;
     row("global L1 natural, 1,001 knots", &natural, "HiGHS", peer("highs", &file, 1001).as_ref(), None);
-    row("SFL7-3, adaptive knots", &command(3, &file, "")?, "quantreg", quantreg.as_ref(), None);
+    row("SFL7-3, adaptive knots", &command(7, &file, "")?, "quantreg", quantreg.as_ref(), Some(1.0));
+    row("`--smooth 1`, adaptive knots", &command(5, &file, "--smooth 1")?, "quantreg", quantreg.as_ref(), Some(1.0));
     row("denoised", &command(3, &file, "--denoise")?, "quantreg", quantreg.as_ref(), None);
 
     let Series { x, y } = Series::read(&file)?;

@@ -23,19 +23,27 @@ pub enum Loss {
     OwnInsensitive(f64),
 }
 
-/// Stated as a user would, so that the general solver takes it.
+/// Stated as a user would. A trace of `curve`, too slight to change any error, sends it to the general solver.
 struct Kinked {
     above: f64,
     below: f64,
     dead: f64,
+    curve: f64,
 }
 
 impl Norm for Kinked {
     fn loss(&self, residual: f64) -> f64 {
-        self.derivative(residual) * (residual - self.dead.copysign(residual))
+        self.slope(residual) * (residual - self.dead.copysign(residual))
+            + self.curve * residual.abs() * (residual.abs() / (1.0 + residual.abs()))
     }
 
     fn derivative(&self, residual: f64) -> f64 {
+        self.slope(residual) + (self.curve * (1.0 - (1.0 + residual.abs()).powi(-2))).copysign(residual)
+    }
+}
+
+impl Kinked {
+    fn slope(&self, residual: f64) -> f64 {
         self.above * f64::from(residual > self.dead) - self.below * f64::from(residual < -self.dead)
     }
 }
@@ -49,15 +57,17 @@ impl Loss {
             Self::Quantile(tau) => Box::new(Quantile::new(tau)?),
             Self::Huber(delta) => Box::new(Huber::new(delta)?),
             Self::Lp(p) => Box::new(Lp::new(p)?),
-            Self::OwnPinball(tau) => Box::new(Kinked { above: 2.0 * tau, below: 2.0 - 2.0 * tau, dead: 0.0 }),
-            Self::OwnInsensitive(dead) => Box::new(Kinked { above: 1.0, below: 1.0, dead }),
+            Self::OwnPinball(tau) => {
+                Box::new(Kinked { above: 2.0 * tau, below: 2.0 - 2.0 * tau, dead: 0.0, curve: 1e-13 })
+            }
+            Self::OwnInsensitive(dead) => Box::new(Kinked { above: 1.0, below: 1.0, dead, curve: 0.0 }),
         })
     }
 
     /// The same error through another solver, if there is one.
     pub fn twin(self) -> Option<Self> {
         match self {
-            Self::L1 => Some(Self::Lp(1.0)),
+            Self::L1 => Some(Self::OwnPinball(0.5)),
             Self::L2 => Some(Self::Lp(2.0)),
             Self::Quantile(tau) => Some(Self::OwnPinball(tau)),
             _ => None,

@@ -44,8 +44,7 @@ class Options(TypedDict, total=False):
     threads: int | None
 
 
-DEFAULTS: Stretch = tuple[Any, Any]
-Plain = dict.fromkeys(Options.__annotations__) | {
+DEFAULTS: Plain = dict.fromkeys(Options.__annotations__) | {
     "norm": "l1",
     "space": "l1-interpolants",
     "window": "7-3",

@@ -1,7 +1,9 @@
 """The curve that every fit returns."""
 
 import json
+import math
 from collections.abc import Callable
+from decimal import Decimal
 from functools import cached_property, partial
 from typing import Any, overload
 
@@ -132,11 +134,10 @@ class Spline:
         text = self._curve.to_json()
         if self._axis is Axis.NUMBERS:
             return text
-        dates = np.datetime_as_string(self._axis.show(self.knots))
         if self._axis is Axis.DATES and not (self.knots % SECONDS_A_DAY).any():
-            shown = [date.partition("T")[0] for date in dates]
+            shown = np.datetime_as_string(self._axis.show(self.knots), "D").tolist()
         else:
-            shown = [date.rstrip("0").rstrip(".") + "Z" * (self._axis is Axis.ZONED_DATES) for date in dates]
+            shown = [_iso(knot) + "Z" * (self._axis is Axis.ZONED_DATES) for knot in self.knots.tolist()]
         return f'{text[:-1]},"knot_dates":{json.dumps(shown, separators=(",", ":"))}}}'
 
     @classmethod
@@ -180,3 +181,9 @@ class Splines(list[Any]):
     def __call__(self, x: Any, nu: int = 0, extrapolate: str | None = None) -> Array:
         values = [spline(x, nu, extrapolate) for spline in self]
         return np.stack(values, axis=0 if self.axis else np.ndim(x)) if values else np.empty((0,))
+
+
+def _iso(seconds: float) -> str:
+    """With as many decimals as it takes to read back the same."""
+    whole = math.floor(seconds)
+    return f"{np.datetime64(whole, 's')}" + f"{Decimal(repr(seconds)) - whole:f}"[1:].rstrip("0").rstrip(".")

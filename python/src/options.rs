@@ -119,7 +119,9 @@ impl Options<'_> {
 /// The method for a fit in parts: a stream, or shards.
 pub fn windowed(recipe: &Recipe) -> PyResult<Windowed> {
     match (recipe.window.0, <[_; 1]>::try_from(recipe.norm.norms().map_err(value_error)?)) {
-        _ if recipe.period.is_some() || recipe.time_limit.is_some() => Err(value_error("a fit in parts takes no period or time limit")),
+        _ if recipe.period.is_some() || recipe.time_limit.is_some() => {
+            Err(value_error("a fit in parts takes no period or time limit"))
+        }
         (Some(window), Ok([(_, norm)])) => Ok(recipe.approximator(norm, window)),
         (None, _) => Err(value_error("a fit in parts needs sliding windows, not window=\"global\"")),
         _ => Err(value_error("a fit in parts takes one quantile at a time")),

@@ -21,6 +21,7 @@ import l1spline
         ("--max-error 0.25", {"max_error": 0.25}),
         ("--smoothness 2 --noise correlated", {"smoothness": 2, "noise": "correlated"}),
         ("--range 20, --exclude 50,60 --exclude 90,95", {"range": (20, None), "exclude": [(50, 60), (90, 95)]}),
+        ("--knots 12 --time-limit 1e-9", {"knots": 12, "time_limit": 1e-9}),
         ("--period 60", {"period": 60}),
         ("--knots 7 --space five-knot", {"knots": 7, "space": "five-knot"}),
         ("--longest-excursion 0", {"longest_excursion": 0}),

@@ -20,6 +20,8 @@ use crate::window::Window;
 
 /// Curves that cross by less than this share of their range only touch.
 const TOUCHING: f64 = 1e-9;
+/// Evaluating two pieces can change their difference by this share of their size.
+const EVALUATION: f64 = 16.0 * f64::EPSILON;
 
 impl<S: Space, W: Window> Approximator<L1, S, W> {
     /// Fits each of these quantiles in place of the median, on the same knots. The curves never cross, anywhere.
@@ -75,13 +77,15 @@ impl Neighbour<'_> {
         inner.chain([control(0, 0.0), control(knots.len() - 1, 0.0)]).collect()
     }
 
-    /// How far the other curve strays to the wrong side, or zero.
-    fn overlap(&self, other: &Spline) -> f64 {
+    /// How far the other curve strays to the wrong side, or zero. Pieces that differ must be apart by `margin` of their size.
+    fn overlap(&self, other: &Spline, margin: f64) -> f64 {
         let within = |interval: usize| {
             let (own, ends) = (self.spline.ends(interval), other.ends(interval));
             let apart = Cubic::hermite(other.width(interval), &[0, 1, 2, 3].map(|k| self.side * (own[k] - ends[k])));
             let turns = apart.turning_points().into_iter().flatten().map(|position| apart.at(position));
+            let size = own[0].abs() + own[2].abs() + other.width(interval) * (own[1].abs() + own[3].abs());
             turns.fold(apart.0[0].max(self.side * (own[2] - ends[2])), f64::max)
+                + if own == ends { 0.0 } else { margin * size }
         };
         (0..other.intervals()).map(within).fold(0.0, f64::max)
     }
@@ -89,7 +93,7 @@ impl Neighbour<'_> {
     /// Shifts a curve that overlaps by a rounding until it does not, as it is stored in `T`.
     fn clear<T: Real>(&self, spline: Spline) -> Result<Spline> {
         let mut spline = spline.narrow::<T>()?.widen().into_owned();
-        while let overlap @ f64::MIN_POSITIVE.. = self.overlap(&spline) {
+        while let overlap @ f64::MIN_POSITIVE.. = self.overlap(&spline, EVALUATION) {
             let shift = |value: &f64| {
                 T::narrow(value + self.side * (2.0 * overlap + T::epsilon().widen() * value.abs())).widen()
             };
@@ -131,7 +135,7 @@ pub(super) fn in_order<T: Real, O: Objective<T> + ?Sized>(
             let neighbour = Neighbour { spline: &inner.spline.widen(), side };
             let values = neighbour.spline.values();
             let touching = TOUCHING * values.iter().fold(0.0, |size: f64, value| size.max((value - values[0]).abs()));
-            if neighbour.overlap(&spline) > touching {
+            if neighbour.overlap(&spline, 0.0) > touching {
                 // If no member of the space keeps clear, the neighbour itself does.
                 let (held, effort) =
                     fit(&knots, &samples, norm, Some(neighbour)).unwrap_or_else(|_| (spline.clone(), Report::EMPTY));

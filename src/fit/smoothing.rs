@@ -18,6 +18,11 @@ use crate::space::{Hermite, Search};
 use crate::spline::Spline;
 
 const MAX_ROUNDS: u64 = 30;
+/// A round is solved no more finely than its cuts deserve: the first to this gap, and each next to this share of it.
+const FIRST_ACCURACY: f64 = 3e-4;
+const TIGHTENING: f64 = 0.003;
+/// The stretch on each side of an inflection is cut into so many parts.
+const PARTS: i32 = 6;
 /// An inflection gets a cut unless one is this near, or its interval bends by less than this share of the scale.
 const NEAR_CUT: f64 = 1e-5;
 const STRAIGHT: f64 = 1e-9;
@@ -78,10 +83,12 @@ fn minimise(search: &Search, norm: &Quantile, price: f64) -> Result<(Spline, Rep
     };
     let mut cuts = vec![vec![-1.0, -0.5, 0.0, 0.5, 1.0]; problem.intervals()];
     let (mut best, mut bound, mut solves): (Option<(Measure, Vec<f64>)>, _, _) = (None, 0.0f64, 0);
+    let mut accuracy = FIRST_ACCURACY;
     while solves < MAX_ROUNDS {
         solves += 1;
         let (mut coefficients, mut was_cut) = (vec![0.0; problem.unknowns()], false);
         let mut solver = kernels::for_penalised(problem, norm.0, turns(problem, &cuts), price);
+        solver.aim(accuracy, f64::INFINITY);
         if let Outcome::Bounded(found) = solver.solve(search.standing(), &mut coefficients)? {
             bound = bound.max(standard.discounted(found));
         }
@@ -92,19 +99,21 @@ fn minimise(search: &Search, norm: &Quantile, price: f64) -> Result<(Spline, Rep
             let after = cuts.partition_point(|&cut| cut < inflection);
             let nearest = cuts.iter().fold(f64::INFINITY, |least, cut| least.min((cut - inflection).abs()));
             if inflection.abs() < 1.0 && nearest > NEAR_CUT && bend.total() > STRAIGHT * problem.scale {
-                cuts.splice(
-                    after..after,
-                    [(cuts[after - 1] + inflection) / 2.0, inflection, (inflection + cuts[after]) / 2.0],
-                );
+                let (before, next) = (inflection - cuts[after - 1], cuts[after] - inflection);
+                let cut =
+                    |step: i32| inflection + f64::from(step) / f64::from(PARTS) * if step < 0 { before } else { next };
+                cuts.splice(after..after, (1 - PARTS..PARTS).map(cut));
                 was_cut = true;
             }
         }
         let found = measure(&coefficients);
         let earlier = best.take().filter(|best| best.0.error <= found.error);
         let (least, _) = best.insert(earlier.unwrap_or((found, coefficients)));
-        if standard.is_met(*least, Some(bound)) || !was_cut {
+        if standard.is_met(*least, Some(bound)) || (!was_cut && accuracy == 0.0) {
             break;
         }
+        let gap = 1.0 - bound / least.error;
+        accuracy = if was_cut && gap > SMOOTHING_GAP { accuracy.min(gap) * TIGHTENING } else { 0.0 };
     }
     let (_, coefficients) =
         best.filter(|best| best.0.error.is_finite()).ok_or(Error::Overflow { x: search.knots()[0] })?;

@@ -106,7 +106,8 @@ impl pulp::WithSimd for Apportion<'_> {
     fn with_simd<S: pulp::Simd>(self, _: S) -> Portions {
         let Self { noise, stretch, points } = self;
         let (per_point, mut counts) = (noise.per_point(), [Lanes::ZERO; PARTS]);
-        let (mut sums, mut factors) = (vec![(0.0, 0.0); noise.nodes.len() + 1], Vec::with_capacity(points.len() + LANES));
+        let (mut sums, mut factors) =
+            (vec![(0.0, 0.0); noise.nodes.len() + 1], Vec::with_capacity(points.len() + LANES));
         for start in (0..points.len()).step_by(LANES) {
             let four = Four::load(stretch, &noise.levels, points, start);
             let (mut parts, precisions) = four.densities(&noise.shares);
@@ -161,7 +162,8 @@ impl Noise {
             self.learn_shares(counts);
         }
         let count = variances.len();
-        let (levels, scales, roles, factors) = (&self.levels[..count], &stretch.scales[..count], &stretch.roles[..count], &factors[..count]);
+        let (levels, scales, roles, factors) =
+            (&self.levels[..count], &stretch.scales[..count], &stretch.roles[..count], &factors[..count]);
         for t in 0..count {
             let level = levels[t] * scales[t];
             let weighed = (variances[t] * level / factors[t]).sqrt();

@@ -31,7 +31,7 @@ pub struct Search<'a> {
     given: Vec<Constraint>,
     solver: Option<Box<dyn Solver + 'a>>,
     /// The space's own constraints, in local coordinates, followed by those of the current solve.
-    constraints: Vec<Constraint>,
+    local: Vec<Constraint>,
     standing: usize,
     /// Wild samples that were pulled in, and how far the bounds so far hold for them where they really lie.
     pub(super) pulled: Vec<Pulled>,
@@ -78,7 +78,7 @@ impl<'a> Search<'a> {
             samples,
             given,
             solver: None,
-            constraints,
+            local: constraints,
             standing,
             pulled,
             transfer: Transfer::default(),
@@ -102,12 +102,12 @@ impl<'a> Search<'a> {
     /// `Interpolants(L1)` for each of them.
     pub fn solve_in(&mut self, space: &(impl Space + ?Sized), constraints: &[Constraint]) -> Result<Option<Candidate>> {
         let (added, before) = ([&space.constraints(self.knots)?, constraints].concat(), self.standing);
-        self.constraints.extend(localise(&self.frame, self.knots, &added)?);
+        self.local.extend(localise(&self.frame, self.knots, &added)?);
         self.given.extend(added);
         self.standing = self.given.len();
         let found = space.search(self);
         self.standing = before;
-        self.constraints.truncate(before);
+        self.local.truncate(before);
         self.given.truncate(before);
         found
     }
@@ -193,7 +193,7 @@ impl<'a> Search<'a> {
     }
 
     pub(crate) fn standing(&self) -> &[Constraint] {
-        &self.constraints[..self.standing]
+        &self.local[..self.standing]
     }
 
     pub(super) fn solve_local(
@@ -203,7 +203,7 @@ impl<'a> Search<'a> {
         coefficients: &mut [f64],
     ) -> Result<Outcome> {
         self.solves += 1;
-        let mut all = std::mem::take(&mut self.constraints);
+        let mut all = std::mem::take(&mut self.local);
         let rows = if all.is_empty() {
             constraints
         } else {
@@ -215,7 +215,7 @@ impl<'a> Search<'a> {
             None => Err(Error::solver("it has no relaxation")),
         };
         all.truncate(self.standing);
-        self.constraints = all;
+        self.local = all;
         match outcome {
             Err(Error::Solver { reason }) => Err(self.failure(&reason)),
             Ok(Outcome::Infeasible) | Err(_) => outcome,

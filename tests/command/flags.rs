@@ -20,7 +20,7 @@ fn bad_flags_exit_with_two_and_bad_input_with_one() {
         --pin 3; --min nan; --min 2 --max 1; --smooth -1; --smoothness 0; --denoise --band 2; --plot a.gif; --stream; \
         --stream --spacing 1 --y 1,2; --stream --spacing 1 --window global; --y nope; --by 9; --range 5,1; --range 5; \
         --exclude a,b; --fill --format json; --sheet 1; --outliers --format json; --max-error -1; --spacing -1; \
-        --norm l2 --smooth 1; --knots 5 --noise correlated";
+        --norm l2 --smooth 1; --time-limit -1; --knots 5 --noise correlated";
     for flags in fits.split(';') {
         assert_eq!(run(&format!("fit - {flags}"), table(30)).code, Some(2), "{flags}");
     }
@@ -42,4 +42,11 @@ fn ppoly_follows_the_rule_beyond_the_knots() {
     assert_eq!(ppoly("constant"), format!("{{\"c\":[{zeros},[0.0,1.0,0.0],[-1.0,-1.0,1.0]],{breaks}}}\n"));
     assert_eq!(ppoly("linear"), format!("{{\"c\":[{zeros},[1.0,1.0,1.0],[-3.0,-1.0,1.0]],{breaks}}}\n"));
     assert!(ppoly("error").contains(r#""extrapolate":false"#) && !ppoly("cubic").contains("extrapolate"));
+}
+
+#[test]
+fn a_time_limit_is_reported_and_still_gives_a_curve() {
+    let late = run("fit - --knots 12 --time-limit 1e-9", table(300));
+    assert!(late.is_success && late.out.contains("budget") && late.err.contains("time limit"));
+    assert_eq!(output("fit - --knots 12 --time-limit 2h", table(300)), output("fit - --knots 12", table(300)));
 }

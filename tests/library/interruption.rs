@@ -1,6 +1,7 @@
 //! Work that is stopped.
 
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 
 use l1spline::*;
 
@@ -31,4 +32,22 @@ fn every_kind_of_work_stops_and_the_pool_goes_on() {
         assert!(!has_run_out.into_inner());
     }
     assert_eq!(pool.run(|| fit(x, y), || false), fit(x, y));
+}
+
+#[test]
+fn a_time_limit_gives_the_best_curve_so_far_and_says_so() {
+    let series = Series::random(2, 13, 30);
+    let norms: [&dyn Norm; 3] = [&L1, &Huber::new(0.1).unwrap(), &Minimax];
+    for norm in norms {
+        let method = || Approximator::new(norm, Interpolants(L1), Global);
+        let [whole, never, late] =
+            [method(), method().with_time_limit(Duration::MAX), method().with_time_limit(Duration::ZERO)]
+                .map(|method| method.fit(&series.knots, &series.data()).unwrap());
+        assert_eq!(whole, never);
+        assert_eq!(late.report().status(), Status::Budget);
+        assert!(late.report().solves() < whole.report().solves() / 4, "{late:?} {whole:?}");
+        assert_in_f_x(late.spline());
+        assert_relative(late.report().objective(), series.error(norm, late.spline()), 1e-9);
+        assert!(late.report().lower_bound().is_none_or(|bound| bound <= whole.report().objective()));
+    }
 }

@@ -15,6 +15,7 @@ mod knots;
 #[cfg(feature = "minilp")]
 mod lp;
 mod norms;
+mod own_norms;
 mod periodic;
 mod pilot;
 mod plain_sense;

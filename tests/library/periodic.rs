@@ -140,8 +140,12 @@ fn interpolants_values_and_integrals_repeat() {
             let other = plain.with_period(PERIOD).interpolate(&moved, &[&y[1..], &y[..1]].concat()).unwrap();
             assert_eq!(fit.report().status(), Status::Optimal);
             assert_closed(fit.spline());
-            // A gap of 1e-8 in the bending fixes the slopes to about its square root.
-            assert_all_near(&other.spline().derivative_many(&x, 1).unwrap(), &fit.spline().slopes()[..x.len()], 1e-3);
+            assert_relative(other.report().criterion().unwrap().value, fit.report().criterion().unwrap().value, 1e-8);
+            // Slopes can tie all round the period.
+            if plain != Interpolator::l1() {
+                let slopes = other.spline().derivative_many(&x, 1).unwrap();
+                assert_all_near(&slopes, &fit.spline().slopes()[..x.len()], 1e-9);
+            }
         }
     });
     let x = grid(0.0, TAU, 41);

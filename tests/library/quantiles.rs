@@ -8,7 +8,9 @@ use crate::support::*;
 fn assert_in_order(fits: &[Fit]) {
     for pair in fits.windows(2) {
         let (lower, upper) = (dense(pair[0].spline(), 0), dense(pair[1].spline(), 0));
-        assert!(lower.iter().zip(upper).all(|(lower, upper)| *lower <= upper + 1e-13 * upper.abs()), "{pair:?}");
+        for (lower, upper) in lower.into_iter().zip(upper) {
+            assert!(lower <= upper + 1e-13 * upper.abs(), "{lower} over {upper}: {pair:?}");
+        }
     }
 }
 

@@ -127,6 +127,17 @@ fn a_long_convex_fit_keeps_its_bound() {
 }
 
 #[test]
+fn a_long_monotone_fit_is_proven_whether_or_not_the_data_agrees() {
+    let (x, mut random) = (grid(0.0, 1.0, 30_000), Random(4));
+    for truth in [f64::sqrt, |x: f64| (40.0 * x).sin() - 9.0 * x] {
+        let y = map(&x, |x| truth(x) + random.normal(0.01));
+        let method = Approximator::new(L1, Shaped::new(Hermite).increasing(), Global);
+        let fit = method.fit(&grid(0.0, 1.0, 601), &Discrete::new(&x, &y).unwrap()).unwrap();
+        assert_eq!(fit.report().status(), Status::Optimal);
+    }
+}
+
+#[test]
 fn a_shape_that_can_be_met_is_not_refused() {
     let zigzag = Series::of_fault("zigzag", 2);
     let fit =

@@ -81,7 +81,7 @@ pub enum Command {
   l1spline interpolate points.csv --plot curve.svg
   l1spline interpolate points.csv --within-range --output curve.json
   l1spline interpolate track.csv --tolerance 0.05 --format knots")]
-    Interpolate(Interpolate),
+    Interpolate(Box<Interpolate>),
     /// Evaluate, integrate, convert or plot a saved spline
     #[command(after_help = "Examples:
   l1spline eval fit.json --at 1.5,2.5

@@ -47,11 +47,12 @@ pub(super) struct Linearised {
 }
 
 impl Cell {
-    /// A start near the central path, for a residual of the given typical size.
+    /// A start near the central path, for a residual of the given typical size, and constraints with this much slack.
     #[inline(always)]
-    pub fn start(prices: Prices, residual: Lanes, spread: f64) -> Self {
-        let excess = Lanes::INFINITY.if_above(prices.above, residual.max(ZERO) + spread, ZERO);
-        let shortfall = Lanes::INFINITY.if_above(prices.below, ZERO.max(-residual) + spread, ZERO);
+    pub fn start(prices: Prices, residual: Lanes, spread: f64, slack: f64) -> Self {
+        let margin = prices.choose(Lanes::all(spread), Lanes::all(slack));
+        let excess = Lanes::INFINITY.if_above(prices.above, residual.max(ZERO) + margin, ZERO);
+        let shortfall = Lanes::INFINITY.if_above(prices.below, ZERO.max(-residual) + margin, ZERO);
         let slack = shortfall - excess;
         let multiplier = (slack * slack).if_above(ZERO, prices.weight * spread / slack, ZERO);
         Self { multiplier: prices.choose(ZERO, multiplier), excess, shortfall }

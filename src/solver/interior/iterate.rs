@@ -4,8 +4,8 @@ use super::program::{Cost, Program};
 use super::rows::Rows;
 use super::samples::Inputs;
 use super::visitors::{Assemble, Correct, Predict, Start, Tally};
-use crate::solver::banded::Band;
 use crate::lanes::Lanes;
+use crate::solver::banded::Band;
 
 /// The least typical residual to start from, so that an exact start is still inside.
 const LEAST_SPREAD: f64 = 1e-6;
@@ -43,9 +43,10 @@ pub(super) struct Iterate<'a> {
 }
 
 impl<'a> Iterate<'a> {
-    pub fn new(program: &'a Program<'a>, mut point: Vec<f64>) -> Self {
+    /// Constraints' multipliers start at about `pull` times their barriers' weights.
+    pub fn new(program: &'a Program<'a>, mut point: Vec<f64>, pull: f64) -> Self {
         let (unknowns, mut rows) = (program.unknowns, Rows::of(program));
-        let start = rows.pass(&Start(1.0), Inputs { point: &point, steps: [] }, [], None);
+        let start = rows.pass(&Start { spread: 1.0, slack: 1.0 }, Inputs { point: &point, steps: [] }, [], None);
         let largest = start.violation.largest();
         let (spread, border) = match program.cost {
             Cost::Pinball(..) => ((start.cost.sum() / start.barrier_weight.sum()).max(LEAST_SPREAD), Vec::new()),
@@ -55,7 +56,9 @@ impl<'a> Iterate<'a> {
                 (0.5 * largest + LEAST_SPREAD, Band::vector(unknowns))
             }
         };
-        rows.pass(&Start(spread), Inputs { point: &point, steps: [] }, [], None);
+        let is_constrained = program.extras.iter().any(|extra| extra.is_constraint());
+        let (slack, pull) = if is_constrained { (spread.max(1.0), pull) } else { (spread, 1.0) };
+        rows.pass(&Start { spread: pull * slack, slack }, Inputs { point: &point, steps: [] }, [], None);
         rows.stiffen_equalities(spread);
         Self {
             program,

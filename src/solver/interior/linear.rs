@@ -23,6 +23,7 @@ pub(in crate::solver) struct Linear<'a> {
     price: f64,
     /// Whether those only break ties, and so are no part of the bound.
     are_ties: bool,
+    gap: f64,
 }
 
 impl<'a> Linear<'a> {
@@ -37,7 +38,16 @@ impl<'a> Linear<'a> {
     fn new(problem: &'a Problem<'a>, pinball: Option<Pinball>, total: f64, weights: Option<&[f64]>) -> Self {
         let (unit, certifier) = (total / problem.intervals() as f64, Certifier::new(problem, weights));
         let penalties = problem.graded_tie_rows().collect();
-        Self { problem, pinball, certifier, unit, penalties, price: TIE_WEIGHT * unit, are_ties: true }
+        Self {
+            problem,
+            pinball,
+            certifier,
+            unit,
+            penalties,
+            price: TIE_WEIGHT * unit,
+            are_ties: true,
+            gap: RELATIVE_GAP,
+        }
     }
 
     /// Adds `price·|row|` to the error for each row, in place of the rows that break ties.
@@ -106,10 +116,11 @@ impl Solver for Linear<'_> {
         let cost = self.pinball.map_or(Cost::Largest(problem), |pinball| Cost::Pinball(problem, pinball));
         let mut program = Program::new(cost, problem.unknowns());
         program.constrain(problem, constraints, None, problem.scale);
+        let weight = (!self.are_ties).then(|| program.barrier_weight());
         for (source, row) in self.penalties.iter().enumerate() {
-            program.add_penalty(source, row, self.price / self.unit);
+            program.add_penalty(source, row, self.price / self.unit, weight);
         }
-        let accuracy = Accuracy { relative: RELATIVE_GAP, absolute: ABSOLUTE_GAP * problem.intervals() as f64 };
+        let accuracy = Accuracy { relative: self.gap, absolute: ABSOLUTE_GAP * problem.intervals() as f64 };
         let mut start = Band::vector(problem.unknowns());
         start.iter_mut().zip(problem.median_polygon()).for_each(|(entry, value)| *entry = value / problem.scale);
         let Some(solution) = minimise(&program, start, accuracy)? else { return Ok(Outcome::Infeasible) };
@@ -120,5 +131,9 @@ impl Solver for Linear<'_> {
         let bound =
             if solution.samples.is_empty() { 0.0 } else { self.bound(&program, &solution, constraints, coefficients) };
         Ok(Outcome::Bounded(bound + problem.constant))
+    }
+
+    fn aim(&mut self, gap: f64, _cutoff: f64) {
+        self.gap = gap.max(RELATIVE_GAP);
     }
 }

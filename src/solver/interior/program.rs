@@ -61,8 +61,18 @@ impl<'a> Program<'a> {
         Self { cost, unknowns, extras: Vec::new() }
     }
 
-    /// Adds `price·|row|` to the objective.
-    pub fn add_penalty(&mut self, source: usize, row: &Constraint, price: f64) {
+    /// What a sample's barrier weighs. Rows that are much lighter or heavier take several times the iterations.
+    pub fn barrier_weight(&self) -> f64 {
+        match self.cost {
+            Cost::Pinball(problem, _) | Cost::Largest(problem) => {
+                (problem.intervals() as f64 / problem.targets.len() as f64).min(1.0)
+            }
+            Cost::Quadratic { .. } => 1.0,
+        }
+    }
+
+    /// Adds `price·|row|` to the objective. Its barrier weighs as much as its price, unless a weight is given.
+    pub fn add_penalty(&mut self, source: usize, row: &Constraint, price: f64, weight: Option<f64>) {
         let size = row.weights.iter().fold(0.0, |size: f64, weight| size.max(weight.abs()));
         let (weights, price) = (row.weights.map(|weight| weight / size), price * size);
         self.extras.push(Extra {
@@ -71,7 +81,7 @@ impl<'a> Program<'a> {
             target: 0.0,
             above: price,
             below: price,
-            weight: price.min(1.0),
+            weight: weight.unwrap_or(price.min(1.0)),
             source,
             length: size,
         });
@@ -79,6 +89,7 @@ impl<'a> Program<'a> {
 
     /// Constrains `origin + scale·unknowns`, where a missing origin is zero.
     pub fn constrain(&mut self, problem: &Problem, constraints: &[Constraint], origin: Option<&[f64]>, scale: f64) {
+        let weight = self.barrier_weight();
         for (source, constraint) in constraints.iter().enumerate().filter(|(_, constraint)| !constraint.is_idle()) {
             let size = problem.length_of(constraint);
             if size == 0.0 {
@@ -94,7 +105,7 @@ impl<'a> Program<'a> {
                         target: (bound - offset) / (size * scale),
                         above,
                         below,
-                        weight: 1.0,
+                        weight,
                         source,
                         length: size,
                     });

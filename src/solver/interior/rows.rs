@@ -4,8 +4,8 @@ use super::cell::{Cell, Prices};
 use super::program::{Cost, Extra, Program};
 use super::samples::{Inputs, SampleRows};
 use super::visitors::{Tally, Visitor};
-use crate::solver::banded::Band;
 use crate::lanes::{LANES, Lanes};
+use crate::solver::banded::Band;
 
 /// The least and the most that an equality may yield per unit of its multiplier.
 const REGULARISATION: (f64, f64) = (1e-9, 1e-7);
@@ -76,7 +76,10 @@ impl<'a> Rows<'a> {
         let mut tally = Tally::default();
         for (extras, (cell, prices)) in self.extras.chunks(LANES).zip(&mut self.cells) {
             let residual = Lanes::padded(extras.len(), |index| extras[index].target - extras[index].dot(inputs.point));
-            let moves = inputs.steps.map(|step| Lanes::padded(extras.len(), |index| extras[index].dot(step)));
+            let mut moves = [Lanes::ZERO; J];
+            for j in 0..J {
+                moves[j] = Lanes::padded(extras.len(), |index| extras[index].dot(inputs.steps[j]));
+            }
             let (stiffness, factors) = visitor.visit(&mut tally, cell, *prices, residual, moves);
             for lane in 0..LANES {
                 let extra = &extras[lane.min(extras.len() - 1)];

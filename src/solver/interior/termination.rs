@@ -1,7 +1,7 @@
 //! The main loop: when to stop, and which iterate to return.
 
 use super::iterate::Iterate;
-use super::program::Program;
+use super::program::{Cost, Program};
 use crate::error::{Error, Result};
 use crate::interrupt::checkpoint;
 use crate::solver::certificate::TYPICAL_SENSITIVITY;
@@ -11,6 +11,9 @@ const MAX_ITERATIONS: usize = 300;
 const FEASIBILITY: f64 = 1e-11;
 /// The samples' multipliers are worth keeping once the complementarity is below this share of the objective.
 const NEARLY_SOLVED: f64 = 1e-2;
+/// The most that multipliers start above their barriers' weights, and the knots from which a second start can help.
+const MOST_PULL: f64 = 1e8;
+const LONG: f64 = 1000.0;
 
 /// When to stop: `duality gap ≤ relative·|objective| + absolute`.
 #[derive(Clone, Copy)]
@@ -27,11 +30,25 @@ pub(in crate::solver) struct Solution {
     /// The multipliers of the program's extras, and of its samples unless the method ended far from a solution.
     pub extras: Vec<f64>,
     pub samples: Vec<f64>,
+    is_feasible: bool,
 }
 
 /// Minimises from `start`, a band vector. Returns `None` if the constraints contradict each other.
 pub(in crate::solver) fn minimise(program: &Program, start: Vec<f64>, accuracy: Accuracy) -> Result<Option<Solution>> {
-    let (mut iterate, mut best) = (Iterate::new(program, start), Solution::default());
+    // A shape passes a pull along its whole run, so its multipliers can reach the square of the knots. They shrink quickly
+    // but grow slowly. A high start costs a quadratic program digits, so that tries a lower one first.
+    let knots = program.unknowns as f64 / 2.0;
+    if matches!(program.cost, Cost::Quadratic { .. }) {
+        match converge(program, start.clone(), accuracy, knots)? {
+            Some(Solution { is_feasible: false, .. }) if knots >= LONG => {}
+            solved => return Ok(solved),
+        }
+    }
+    converge(program, start, accuracy, (knots * knots).min(MOST_PULL))
+}
+
+fn converge(program: &Program, start: Vec<f64>, accuracy: Accuracy, pull: f64) -> Result<Option<Solution>> {
+    let (mut iterate, mut best) = (Iterate::new(program, start, pull), Solution::default());
     let (mut least_doubt, mut was_feasible, mut idle) = (f64::INFINITY, false, 0);
     for _ in 0..MAX_ITERATIONS {
         checkpoint();
@@ -46,6 +63,7 @@ pub(in crate::solver) fn minimise(program: &Program, start: Vec<f64>, accuracy: 
         let is_solved = is_feasible && gap <= goal;
         if doubt < least_doubt || is_solved {
             best.point.clone_from(&iterate.point);
+            best.is_feasible = is_feasible;
             iterate.rows.write_extra_multipliers(&mut best.extras);
             best.samples.clear();
             if totals.complementarity <= NEARLY_SOLVED * totals.objective || is_solved {

@@ -54,7 +54,10 @@ pub(super) trait Visitor<const J: usize, const K: usize>: Sync {
 
 /// Starts each cell for this typical residual. It tallies the rows that have a cost as if their prices were their
 /// weights, and the largest residual as the violation.
-pub(super) struct Start(pub f64);
+pub(super) struct Start {
+    pub spread: f64,
+    pub slack: f64,
+}
 
 impl Visitor<0, 0> for Start {
     #[inline(always)]
@@ -70,7 +73,7 @@ impl Visitor<0, 0> for Start {
         tally.cost += weight * residual.max(-residual);
         tally.barrier_weight += weight;
         tally.violation = tally.violation.max(residual);
-        *cell = Cell::start(prices, residual, self.0);
+        *cell = Cell::start(prices, residual, self.spread, self.slack);
         (ZERO, [])
     }
 }

@@ -1,9 +1,9 @@
 //! The one pass over the samples that a step of the quick solve takes, in vector lanes.
 
 use super::conjugate::Conjugate;
+use crate::lanes::{LANES, Lanes};
 use crate::solver::Problem;
 use crate::solver::banded::Band;
-use crate::lanes::{LANES, Lanes};
 
 /// A slope that is predicted beyond the loss's range stops this share of the way short of its end.
 const SHORT_OF_END: f64 = 0.01;

@@ -131,7 +131,7 @@ impl<const N: usize> Solver for Simplex<N> {
     fn relaxation(&mut self) -> Option<&mut dyn Solver> {
         let build = || {
             groups::merged(&self.table, &self.vertex.point)
-                .map(|table| Box::new(Self::on(table, Rc::clone(&self.certifier))))
+                .map(|table| Box::new(Self::on(table, self.vertex.point, Rc::clone(&self.certifier))))
         };
         Some(self.relaxation.get_or_insert_with(build).as_deref_mut()?)
     }
@@ -139,12 +139,14 @@ impl<const N: usize> Solver for Simplex<N> {
 
 impl<const N: usize> Simplex<N> {
     fn new(problem: &Problem, pinball: Pinball) -> Self {
-        Self::on(Table::new(problem, pinball), Rc::new(Certifier::new(problem, problem.weights.as_deref())))
+        let mut start = [0.0; N];
+        start.iter_mut().zip(problem.median_polygon()).for_each(|(entry, value)| *entry = value / problem.scale);
+        Self::on(Table::new(problem, pinball), start, Rc::new(Certifier::new(problem, problem.weights.as_deref())))
     }
 
-    fn on(table: Table<N>, certifier: Rc<Certifier>) -> Self {
+    fn on(table: Table<N>, start: [f64; N], certifier: Rc<Certifier>) -> Self {
         Self {
-            vertex: Vertex::origin(&table),
+            vertex: Vertex::at(&table, start),
             crossings: Vec::with_capacity(rows::BLOCK * table.blocks.len() + table.ties.len()),
             table,
             certifier,
@@ -176,7 +178,7 @@ impl<const N: usize> Simplex<N> {
                 _ => {}
             }
             if attempt == 2 || !self.vertex.refresh(&self.table) {
-                self.vertex = Vertex::origin(&self.table);
+                self.vertex = Vertex::at(&self.table, [0.0; N]);
             }
         }
         Err(Error::solver("the simplex method lost too much precision"))

@@ -47,8 +47,8 @@ pub(super) struct Edge<const N: usize> {
 }
 
 impl<const N: usize> Vertex<N> {
-    /// The zero spline, held by placeholder rows.
-    pub fn origin(table: &Table<N>) -> Self {
+    /// Any spline, held by placeholder rows.
+    pub fn at(table: &Table<N>, point: [f64; N]) -> Self {
         let zeros = [0.0; N];
         let mut vertex = Self {
             inverse: [zeros; N],
@@ -56,7 +56,7 @@ impl<const N: usize> Vertex<N> {
             multipliers: zeros,
             above: zeros,
             below: zeros,
-            point: zeros,
+            point,
             gradient: zeros,
             offset: 0.0,
             rows: [Row::ABSENT; N],
@@ -66,7 +66,7 @@ impl<const N: usize> Vertex<N> {
         for k in 0..table.unknowns {
             let mut weights = [0.0; 6];
             weights[k % 2] = 1.0;
-            vertex.rows[k] = Row::on::<N>(k - k % 2, weights);
+            vertex.rows[k] = Row { target: point[k], true_target: point[k], ..Row::on::<N>(k - k % 2, weights) };
             vertex.inverse[k][k] = 1.0;
         }
         vertex.recount(table);
