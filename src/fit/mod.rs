@@ -102,7 +102,7 @@ impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
     /// Once a fit has taken this long, each search returns its best member with
     /// [`Status::Budget`](crate::Status::Budget). There is no limit by default.
     ///
-    /// A window that has not begun still takes a few solves, which is about a quarter of its usual time. The curve then
+    /// A window that has not begun still takes a few solves, which is at most about a fifth of its usual time. The curve then
     /// depends on the machine's speed. For a stream or shards, the limit is on each call.
     #[must_use]
     pub fn with_time_limit(mut self, limit: Duration) -> Self {

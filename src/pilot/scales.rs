@@ -24,7 +24,7 @@ const STRETCH: usize = 6000;
 const OVERLAP: usize = 200;
 /// The rounds of learning on a short series, and on a stretch.
 const ROUNDS: usize = 18;
-const QUICK_ROUNDS: usize = 12;
+const QUICK_ROUNDS: usize = 10;
 /// A long series tries every start on this many samples, of so many points each.
 const SAMPLES: usize = 3;
 const SAMPLE: usize = 700;

@@ -77,8 +77,9 @@ struct Tree<'s, 'a> {
 
 /// Finds the best spline of `root` to within the gap, in at most about `budget` solves.
 pub(super) fn search(search: &mut Search, root: Region, incumbent: Option<Member>, budget: u64) -> Result<Verdict> {
-    let (start, first) = (search.solves, explore(search, root, incumbent, budget)?);
-    // A late incumbent with more gross outliers has a narrower gap than the one that closed the nodes.
+    let (start, first) = (search.solves, explore(search, root, incumbent, budget, Grade::Rough)?);
+    // A late incumbent with more gross outliers has a narrower gap than the one that closed the nodes. And a node that
+    // has only its parent's bound may have a rough one.
     let is_just_short = |(best, bound): (&Member, f64)| {
         let tolerance = search.standard.tolerance(best.measure);
         !search.standard.is_met(best.measure, Some(bound)) && best.measure.error - bound < HOPELESS * tolerance
@@ -86,11 +87,12 @@ pub(super) fn search(search: &mut Search, root: Region, incumbent: Option<Member
     if first.out_of_budget || !first.best.as_ref().zip(first.lower_bound).is_some_and(is_just_short) {
         return Ok(first);
     }
-    let second = explore(search, root, first.best.clone(), budget.saturating_sub(search.solves - start))?;
+    let second = explore(search, root, first.best.clone(), budget.saturating_sub(search.solves - start), Grade::Exact)?;
     Ok(if second.lower_bound > first.lower_bound { second } else { Verdict { best: second.best, ..first } })
 }
 
-fn explore(search: &mut Search, root: Region, incumbent: Option<Member>, budget: u64) -> Result<Verdict> {
+/// `grade` is the least at which a node may be solved.
+fn explore(search: &mut Search, root: Region, incumbent: Option<Member>, budget: u64, grade: Grade) -> Result<Verdict> {
     let (intervals, unknowns) = (root.intervals, search.problem.unknowns());
     let [deadline, overtime] = [budget, budget.max(FIRST_MEMBER)].map(|solves| search.solves.saturating_add(solves));
     let mut tree = Tree {
@@ -127,7 +129,7 @@ fn explore(search: &mut Search, root: Region, incumbent: Option<Member>, budget:
             tree.try_interpolant();
         }
         tree.keep(root, tree.estimate(bound, measure), bound, Grade::Exact, 0);
-        tree.shortfall = tree.search.solver(Grade::Rough).map(|_| 0.0);
+        tree.shortfall = (grade == Grade::Rough && tree.search.solver(Grade::Rough).is_some()).then_some(0.0);
     }
     let mut rounding = Schedule::default();
     let mut out_of_budget = false;
