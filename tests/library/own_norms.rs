@@ -1,12 +1,11 @@
 //! The quick solvers of users' norms, each against another route to the same optimum.
 
-use l1spline::solver::{Problem, Solver};
+use l1spline::solver::Solver;
 use l1spline::*;
 
 use crate::support::*;
 
 /// Hides a search's aim from the norm's solver, so that every node is solved exactly.
-struct Exactly<N>(N);
 struct Deaf<'a>(Box<dyn Solver + 'a>);
 
 impl Solver for Deaf<'_> {
@@ -15,22 +14,8 @@ impl Solver for Deaf<'_> {
     }
 }
 
-impl<N: Norm> Norm for Exactly<N> {
-    fn loss(&self, residual: f64) -> f64 {
-        self.0.loss(residual)
-    }
-
-    fn derivative(&self, residual: f64) -> f64 {
-        self.0.derivative(residual)
-    }
-
-    fn accumulate(&self, error: f64, loss: f64, weight: f64) -> f64 {
-        self.0.accumulate(error, loss, weight)
-    }
-
-    fn solver<'a>(&'a self, problem: &'a Problem<'a>) -> Box<dyn Solver + 'a> {
-        Box::new(Deaf(self.0.solver(problem)))
-    }
+fn exactly(norm: &dyn Norm) -> Solved<'_> {
+    Solved(norm, |norm, problem| Box::new(Deaf(norm.solver(problem))))
 }
 
 /// Both are optimal, and neither's bound is above the other's error.
@@ -57,7 +42,7 @@ fn solves_that_stop_early_agree_with_exact_ones() {
             &Loss(|r| r.hypot(0.1) - 0.1, |r| r / r.hypot(0.1)),
             &Loss(|r| r.abs() + r * r, |r| r.signum() + 2.0 * r),
         ];
-        norms.into_iter().for_each(|norm| assert_bracket(&window(norm, &series), &window(Exactly(norm), &series)));
+        norms.into_iter().for_each(|norm| assert_bracket(&window(norm, &series), &window(exactly(norm), &series)));
     });
 }
 

@@ -1,6 +1,5 @@
 //! No bound is above the error of a spline of the space, and nothing is called optimal without one.
 
-use l1spline::solver::{Problem, Solver};
 use l1spline::*;
 
 use crate::support::*;
@@ -97,31 +96,10 @@ impl Norm for Largest {
     }
 }
 
-/// The same, with L1's solver.
-struct Borrowing(Largest);
-
-impl Norm for Borrowing {
-    fn loss(&self, residual: f64) -> f64 {
-        self.0.loss(residual)
-    }
-
-    fn derivative(&self, residual: f64) -> f64 {
-        self.0.derivative(residual)
-    }
-
-    fn accumulate(&self, error: f64, loss: f64, weight: f64) -> f64 {
-        self.0.accumulate(error, loss, weight)
-    }
-
-    fn solver<'a>(&'a self, problem: &'a Problem<'a>) -> Box<dyn Solver + 'a> {
-        L1.solver(problem)
-    }
-}
-
 #[test]
 fn a_solver_of_another_error_proves_nothing() {
     for (space, knots) in [(&Hermite as &dyn Space, 5), (&Interpolants(L1), 5), (&Interpolants(L1), 20)] {
-        for norm in [&Largest as &dyn Norm, &Borrowing(Largest)] {
+        for norm in [&Largest as &dyn Norm, &Solved(&Largest, |_, problem| L1.solver(problem))] {
             let report = global(norm, space, &Series::random(1, knots, 10)).report().clone();
             assert_eq!((report.status(), report.lower_bound()), (Status::Unproven, None));
         }

@@ -5,6 +5,7 @@ pub mod long_cases;
 #[path = "../../examples/support/random.rs"]
 pub mod random;
 
+use l1spline::solver::{Problem, Solver};
 use l1spline::{
     Approximator, Dials, Discrete, Fit, Global, Interpolants, L1, Norm, Pilot, Sliding, Spline, Window, knots,
 };
@@ -82,6 +83,27 @@ impl Norm for Loss {
 
     fn derivative(&self, residual: f64) -> f64 {
         self.1(residual)
+    }
+}
+
+/// A norm with another solver.
+pub struct Solved<'n>(pub &'n dyn Norm, pub for<'a> fn(&'a dyn Norm, &'a Problem<'a>) -> Box<dyn Solver + 'a>);
+
+impl Norm for Solved<'_> {
+    fn loss(&self, residual: f64) -> f64 {
+        self.0.loss(residual)
+    }
+
+    fn derivative(&self, residual: f64) -> f64 {
+        self.0.derivative(residual)
+    }
+
+    fn accumulate(&self, error: f64, loss: f64, weight: f64) -> f64 {
+        self.0.accumulate(error, loss, weight)
+    }
+
+    fn solver<'a>(&'a self, problem: &'a Problem<'a>) -> Box<dyn Solver + 'a> {
+        self.1(self.0, problem)
     }
 }
 

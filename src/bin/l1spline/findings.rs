@@ -4,7 +4,7 @@ use l1spline::{Dials, Jump, Pilot, Spline};
 
 use crate::args::{Model, NoiseChoice};
 use crate::failure::Result;
-use crate::plot::Band;
+use crate::plot::layer::Band;
 use crate::recipe::band_at;
 use crate::table::Series;
 use crate::table::number::brief;

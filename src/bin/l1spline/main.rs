@@ -7,6 +7,7 @@ mod csv;
 mod failure;
 mod findings;
 mod method;
+mod outcome;
 mod output;
 mod plot;
 mod progress;

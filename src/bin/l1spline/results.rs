@@ -7,31 +7,12 @@ use l1spline::Spline;
 
 use crate::args::{Format, Results};
 use crate::failure::{Failure, Result, misuse};
-use crate::findings::Findings;
+use crate::outcome::Outcome;
 use crate::output::{Output, check_distinct};
 use crate::plot::{self, Chart, Picture};
 use crate::table::number::exact;
 use crate::table::{self, Axis, Row, Series, Table};
 use crate::{csv, saved};
-
-/// A fit, under the name of its norm.
-pub struct Curve {
-    pub name: String,
-    pub fit: l1spline::Fit,
-}
-
-/// What became of a series. It has no curves if it could not be fitted.
-pub struct Outcome<'a> {
-    pub series: &'a Series,
-    pub curves: Vec<Curve>,
-    pub findings: Option<Findings>,
-}
-
-impl Outcome<'_> {
-    pub fn splines(&self) -> Vec<&Spline> {
-        self.curves.iter().map(|curve| curve.fit.spline()).collect()
-    }
-}
 
 impl Results {
     /// Finds out before any work is done whether the results can be written.

@@ -7,9 +7,9 @@ use rayon::prelude::*;
 
 use crate::args::{Format, Results};
 use crate::failure::{Failure, Result, counted, fail};
+use crate::outcome::Outcome;
 use crate::output::tell;
 use crate::progress::Progress;
-use crate::results::Outcome;
 use crate::table::{Series, Table};
 
 /// The most series whose fits the summary describes.

@@ -9,9 +9,9 @@ use super::batch::Batch;
 use crate::args::{Fit, Format};
 use crate::choices::Placement;
 use crate::failure::{Result, misuse};
+use crate::outcome::{Curve, Outcome};
 use crate::progress::Progress;
 use crate::recipe::{KnotChoice, Recipe};
-use crate::results::{Curve, Outcome};
 use crate::summary;
 use crate::table::{Axis, Series, Table};
 

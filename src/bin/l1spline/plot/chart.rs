@@ -13,7 +13,7 @@ const GRID: Colour = [228, 228, 228, 255];
 const DATA: Colour = [120, 130, 140, 170];
 const EXCLUDED: Colour = [120, 130, 140, 60];
 const OUTLIER: Colour = [204, 121, 167, 230];
-const JUMP: Colour = [0, 158, 115, 150];
+const JUMP: Colour = [40, 40, 40, 110];
 const SHADE: Colour = [0, 114, 178, 60];
 /// Okabe and Ito's colours, which stay distinct for colour-blind readers.
 const CURVES: [Colour; 6] = [

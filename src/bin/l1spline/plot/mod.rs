@@ -2,7 +2,7 @@
 
 mod calendar;
 mod chart;
-mod layer;
+pub mod layer;
 mod png;
 mod scale;
 mod shape;
@@ -13,11 +13,10 @@ use std::path::Path;
 
 pub use chart::Chart;
 use l1spline::{Extrapolation, Spline};
-pub use layer::Band;
 use layer::Layer;
 
 use crate::failure::{Failure, Result, misuse};
-use crate::results::{Curve, Outcome};
+use crate::outcome::{Curve, Outcome};
 use crate::table::number::rounded;
 use crate::table::{Axis, Table};
 

@@ -26,6 +26,7 @@ mod series;
 mod sorter;
 mod source;
 mod unit;
+mod unpacking;
 mod wording;
 mod workbook;
 

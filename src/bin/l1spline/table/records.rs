@@ -4,7 +4,7 @@ use std::io::{self, Read};
 
 use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::source::unreadable;
+use super::unpacking::unreadable;
 use crate::failure::{Result, fail};
 
 /// The longest record, in bytes.

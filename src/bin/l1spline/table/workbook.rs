@@ -8,7 +8,7 @@ use super::clock::Face;
 use super::date::DAY;
 use super::names::same_name;
 use super::number::exact;
-use super::source::{MAX_UNPACKED, measure, too_large};
+use super::unpacking::{MAX_UNPACKED, measure, too_large};
 use crate::failure::{Failure, Result, fail, listed, misuse, quoted};
 
 const MAX_ROWS: u32 = 1 << 20;
