@@ -22,10 +22,9 @@ const SHORT: usize = 12_000;
 /// About how many points a stretch of a long series owns, and how many more it sees on each side.
 const STRETCH: usize = 6000;
 const OVERLAP: usize = 200;
-/// The rounds of learning on a short series, on a sample of a long one, and on a stretch.
+/// The rounds of learning on a short series, and on a stretch.
 const ROUNDS: usize = 18;
-const SAMPLE_ROUNDS: usize = 12;
-const STRETCH_ROUNDS: usize = 10;
+const QUICK_ROUNDS: usize = 12;
 /// A long series tries every start on this many samples, of so many points each.
 const SAMPLES: usize = 3;
 const SAMPLE: usize = 700;
@@ -63,7 +62,7 @@ pub(super) fn model(series: &Series, dials: &Dials) -> Findings {
         let (stretch, owned) = (Stretch::of(series, seen.clone()), start - seen.start..end - seen.start);
         ensemble::average(
             &stretch,
-            ensemble::learn(&stretch, &starts, STRETCH_ROUNDS, minds_cycles),
+            ensemble::learn(&stretch, &starts, QUICK_ROUNDS, minds_cycles),
             dials.smoothness,
             (owned, &x[seen]),
             true,
@@ -104,7 +103,7 @@ fn best_starts(series: &Series, starts: Vec<Start>) -> Vec<Start> {
     let count = series.samples.len();
     let evidence = |sample: usize| {
         let first = (count - SAMPLE) / (2 * SAMPLES) * (2 * sample + 1);
-        let models = ensemble::learn(&Stretch::of(series, first..first + SAMPLE), &starts, SAMPLE_ROUNDS, false);
+        let models = ensemble::learn(&Stretch::of(series, first..first + SAMPLE), &starts, QUICK_ROUNDS, false);
         models.into_iter().map(|model| model.evidence).collect::<Vec<f64>>()
     };
     let evidence: Vec<Vec<f64>> = (0..SAMPLES).into_par_iter().map(evidence).collect();

@@ -75,6 +75,7 @@ impl Schedule {
 /// When a search last got anywhere, in solves.
 pub(super) struct Progress {
     patience: u64,
+    hope: u64,
     last_gain: u64,
     last_closing: u64,
     distance: f64,
@@ -83,12 +84,21 @@ pub(super) struct Progress {
 impl Progress {
     /// The solves to wait for a gain where no proof is in reach, times two for each interval.
     const PATIENCE: u64 = 8;
-    /// Where one may be, the wait is this many times longer, and the distance shrinking to this share starts it again.
-    const HOPE: u64 = 4;
+    /// Where one may be, the wait is this long in a window, and four times as long for each further interval. It starts
+    /// again when the distance shrinks to this share.
+    const HOPE: u64 = 2048;
+    const WINDOW: usize = 6;
     const CLOSING: f64 = 0.9;
 
     pub fn new(solves: u64, intervals: usize) -> Self {
-        Self { patience: Self::PATIENCE << intervals, last_gain: solves, last_closing: solves, distance: f64::INFINITY }
+        let hope = Self::HOPE << (2 * intervals.saturating_sub(Self::WINDOW));
+        Self {
+            patience: Self::PATIENCE << intervals,
+            hope,
+            last_gain: solves,
+            last_closing: solves,
+            distance: f64::INFINITY,
+        }
     }
 
     /// The incumbent has gained more than the gap.
@@ -98,12 +108,12 @@ impl Progress {
 
     /// `distance` is how far the lowest open node is from being closed.
     pub fn is_stalled(&mut self, solves: u64, distance: f64, is_hopeless: bool) -> bool {
-        if distance < Self::CLOSING * self.distance && solves - self.last_closing <= Self::HOPE * self.patience {
+        if distance < Self::CLOSING * self.distance && solves - self.last_closing <= self.hope {
             (self.distance, self.last_closing) = (distance, solves);
         }
         match is_hopeless {
             true => solves - self.last_gain > self.patience,
-            false => solves - self.last_closing > Self::HOPE * self.patience,
+            false => solves - self.last_closing > self.hope,
         }
     }
 }
