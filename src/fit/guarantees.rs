@@ -98,13 +98,21 @@ pub(super) fn mend((spline, mut report): (Spline, Report), guarantees: &[Constra
     // Both ends are held where one of them has gone, or level there, which any bounds allow.
     let hold = |(end, share): (usize, f64)| {
         let (value, slope) = (open.values()[end], share * open.slopes()[end]);
+        // The value was rounded, perhaps across a bound.
+        let rounding = 4.0 * f64::EPSILON * value.abs();
         let at = |knot: usize| {
-            [Constraint::new(knot, [1.0]).equal_to(value), Constraint::new(knot, [0.0, 1.0]).equal_to(slope)]
+            [
+                Constraint::new(knot, [1.0]).at_least(value - rounding).at_most(value + rounding),
+                Constraint::new(knot, [0.0, 1.0]).equal_to(slope),
+            ]
         };
         nearest(&[at(0), at(last)].concat())
     };
     let closed = [(last, 1.0), (0, 0.0), (last, 0.0)]
         .into_iter()
-        .fold(hold((0, 1.0)), |found, seam| found.or_else(|_| hold(seam)))?;
+        .fold(hold((0, 1.0)), |found, seam| found.or_else(|_| hold(seam)));
+    // Bounds that meet leave only a level curve, and no room for the solver's rounding.
+    let level = Spline::periodic(knots, &vec![open.values()[0]; last], &vec![0.0; last])?;
+    let closed = closed.or_else(|failure| if keeps(&level, guarantees) { Ok(level) } else { Err(failure) })?;
     Ok((Spline::periodic(knots, closed.values(), closed.slopes())?, report))
 }

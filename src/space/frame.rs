@@ -125,7 +125,9 @@ impl Frame {
         }
         // A condition that lines satisfy must not pick up the rounding error of a large level.
         let settle = |[sum, size]: [f64; 2]| if sum.abs() <= CANCELLED * size { 0.0 } else { sum };
-        let shift = settle(on_constant) * (self.intercept + self.slope * start) + settle(on_line) * self.slope;
-        Constraint { lower: local.lower - shift, upper: local.upper - shift, ..local }
+        let (level, trend) =
+            (settle(on_constant) * self.intercept, (settle(on_constant) * start + settle(on_line)) * self.slope);
+        // The level goes first, so that it cancels exactly against a bound near it.
+        Constraint { lower: (local.lower - level) - trend, upper: (local.upper - level) - trend, ..local }
     }
 }

@@ -158,3 +158,15 @@ fn interpolants_values_and_integrals_repeat() {
         Err(Error::RepeatedX { index: 2, .. })
     ));
 }
+
+#[test]
+fn bounds_that_meet_give_a_level_curve() {
+    for_all(40, |seed| {
+        let (series, level) = (Series::random(seed, 6, 8), [1e8, 1.0, -5e4, 1e-6][seed as usize % 4]);
+        let (y, period) = (map(&series.y, |y| level + y), series.knots[5]);
+        let data = Discrete::new(&series.x, &y).unwrap().with_period(period).unwrap();
+        let space = Shaped::new(Interpolants(L2)).at_least(level).at_most(level);
+        let fit = Approximator::new(L2, space, Global).fit(&series.knots, &data).unwrap();
+        assert_all_near(&dense(fit.spline(), 0), &[level; 205], 1e-14 * (1.0 + level.abs()));
+    });
+}

@@ -72,6 +72,8 @@ impl Space for FiveKnots {
         let passes = (0..SWEEPS)
             .flat_map(|round| (2 + round % 2..PERIOD + 2).step_by(2).map(move |first_end| (round, first_end)));
         passes.take_while(|_| !search.is_out_of_time()).for_each(|pass| sweep(&landscape, &mut values, pass));
+        // Rounding can bend even a straight line out of a shape, but not a level one.
+        starts.extend(is_constrained.then(|| vec![values[values.len() / 2]; values.len()]));
         starts.push(values);
         let mut best = None;
         for mut values in starts {
