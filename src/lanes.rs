@@ -8,6 +8,7 @@ use crate::cubic::Cubic;
 pub(crate) const LANES: usize = 4;
 
 #[derive(Clone, Copy, Default)]
+#[repr(align(32))]
 pub(crate) struct Lanes(pub [f64; LANES]);
 
 macro_rules! lanewise {
@@ -104,6 +105,12 @@ impl Lanes {
             otherwise.0[lane] = if self.0[lane] > other.0[lane] { then.0[lane] } else { otherwise.0[lane] };
         }
         otherwise
+    }
+
+    #[inline(always)]
+    pub fn any_above(self, other: Self) -> bool {
+        let ([a, b, c, d], [e, f, g, h]) = (self.0, other.0);
+        (a > e) | (b > f) | (c > g) | (d > h)
     }
 
     /// A NaN in `other` is ignored.

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::curve::{Event, Node};
 use super::excursions::{self, Role};
-use super::kalman::Pass;
+use super::kalman::Smoother;
+use super::learning::learn;
 use super::model::{Model, Start};
+use super::pass::Pass;
 use super::starts;
 use super::stretch::Stretch;
 
@@ -23,33 +23,19 @@ const SAME_JUMP: usize = 3;
 const LONGEST_RUN: usize = 64;
 const RUN_FREEDOM: f64 = 0.2;
 
-/// The models that these starts lead to, in their order, and perhaps one more that follows a cycle.
-pub(super) fn learn(stretch: &Stretch, starts: &[Start], rounds: usize, minds_cycles: bool) -> Vec<Model> {
-    let learn = |pass: &mut Pass, &start: &Start| {
-        let mut model = Model::new(stretch, start);
-        model.learn(stretch, rounds, pass);
-        model
-    };
-    let mut models: Vec<Model> = starts.par_iter().with_max_len(1).map_init(Pass::default, learn).collect();
-    let (mut pass, mut ranks): (_, Vec<usize>) =
-        (Pass::default(), (0..models.len()).filter(|_| minds_cycles).collect());
-    ranks.sort_by(|&a, &b| models[b].evidence.total_cmp(&models[a].evidence));
-    if let Some(period) = ranks.first().and_then(|&best| models[best].missed_cycle(stretch, &mut pass)) {
-        let follower = learn(&mut pass, &starts::for_cycle(period));
-        if follower.missed_cycle(stretch, &mut pass).is_none() {
-            for model in &mut models {
+/// Adds a model that follows a cycle, if the best of them leaves one in its residuals.
+pub(super) fn mind_cycles(stretch: &Stretch, models: &mut Vec<Model>, rounds: usize) {
+    let (mut smoother, best) = (Smoother::default(), models.iter().min_by(|a, b| b.evidence.total_cmp(&a.evidence)));
+    let Some(period) = best.and_then(|best| best.missed_cycle(stretch, &mut smoother)) else { return };
+    for follower in learn(std::slice::from_ref(stretch), &[starts::for_cycle(period)], rounds).into_iter().flatten() {
+        if follower.missed_cycle(stretch, &mut smoother).is_none() {
+            for model in models.iter_mut() {
                 model.evidence -=
-                    model.missed_cycle(stretch, &mut pass).map_or(0.0, |_| MISSED_CYCLE * stretch.x.len() as f64);
+                    model.missed_cycle(stretch, &mut smoother).map_or(0.0, |_| MISSED_CYCLE * stretch.x.len() as f64);
             }
         }
         models.push(follower);
     }
-    if models.iter().all(|model| model.evidence == f64::NEG_INFINITY) {
-        // A random walk cannot lose its digits.
-        models = vec![Model::new(stretch, Start { order: 1, is_correlated: false, ..starts[0] })];
-        models[0].evidence = 0.0;
-    }
-    models
 }
 
 /// What the points of a node say by themselves, for a model of fewer points.
@@ -74,13 +60,19 @@ pub(super) fn average(
     (owned, x): (Range<usize>, &[f64]),
     merges: bool,
 ) -> Estimate {
+    if models.iter().all(|model| model.evidence == f64::NEG_INFINITY) {
+        // A random walk cannot lose its digits.
+        models = vec![Model::new(stretch, Start { order: 1, is_correlated: false, ..models[0].start })];
+        models[0].evidence = 0.0;
+    }
     models.sort_by(|a, b| b.evidence.total_cmp(&a.evidence));
     let weight = |model: &Model| ((model.evidence - models[0].evidence) / TEMPERATURE).exp();
     let mut weights: Vec<f64> = models.iter().map(weight).take_while(|&weight| weight >= NEGLIGIBLE).collect();
     let total: f64 = weights.iter().sum();
     weights.iter_mut().for_each(|weight| *weight /= total);
     models.truncate(weights.len());
-    let passes: Vec<Pass> = models.iter_mut().map(|model| model.finish(stretch, smoothness)).collect();
+    let mut smoother = Smoother::default();
+    let passes: Vec<Pass> = models.iter_mut().map(|model| model.finish(stretch, smoothness, &mut smoother)).collect();
     let (best, pass) = (&models[0], &passes[0]);
 
     let freedom = |t: usize| best.variances.roughness[t] * pass.points[t].roughness.expected.max(0.0);

@@ -2,7 +2,8 @@
 
 use std::cmp::Reverse;
 
-use super::kalman::{Score, Smoothed, UNKNOWN, Variances};
+use super::kalman::UNKNOWN;
+use super::pass::{Score, Smoothed, Variances};
 
 /// A jump is reported, so it must score this much more than chance would give it.
 const JUMP_MARGIN: f64 = 3.0;
@@ -53,13 +54,15 @@ pub(super) fn add(model: &mut Variances, x: &[f64], points: &[Smoothed], Thresho
             }
         }
     }
-    found.sort_unstable_by_key(|&(excess, t, ..)| (Reverse(excess.to_bits()), t));
-    let mut is_near = vec![false; places.len()];
-    for (_, t, kind, variance) in found {
-        if !is_near[t] {
-            [&mut model.jumps, &mut model.kinks][kind][t] = variance.min(UNKNOWN / 4.0);
-            let [first, end] = [-APART, APART].map(|by| places.partition_point(|&place| place < places[t] + by));
-            is_near[first.min(t.saturating_sub(2))..end.max(t + 3).min(places.len())].fill(true);
-        }
+    // The strongest of a run takes those near it out. What is left on its two sides no longer interacts.
+    let mut runs = vec![&found[..]];
+    while let Some(run) = runs.pop() {
+        let Some(&(_, t, kind, variance)) = run.iter().min_by_key(|(excess, ..)| Reverse(excess.to_bits())) else {
+            continue;
+        };
+        [&mut model.jumps, &mut model.kinks][kind][t] = variance.min(UNKNOWN / 4.0);
+        let first = run.partition_point(|&(_, other, ..)| other + 2 < t && places[other] < places[t] - APART);
+        let end = run.partition_point(|&(_, other, ..)| other <= t + 2 || places[other] < places[t] + APART);
+        runs.extend([&run[..first], &run[end..]]);
     }
 }

@@ -1,11 +1,15 @@
 //! One pass of the Kalman filter and the disturbance smoother, in linear time.
 //!
-//! The state is the curve's value and its first derivatives, and then the correlated part of the noise, if any.
+//! The state is the curve's value and its first derivatives, and then the correlated part of the noise, if any. Each step
+//! waits for the one before it, so up to four models go side by side, in the lanes of one vector.
 //!
 //! References: Wecker and Ansley, "The signal extraction approach to nonlinear regression and spline smoothing" (1983);
 //! Durbin and Koopman, "Time series analysis by state space methods" (2012), chapters 4 and 7.
 
+use super::dynamics::{advance, dot, motion, observed, retreat, times, transposed};
+use super::pass::{Memory, Pass, Posterior, Score, Smoothed, Variances};
 use crate::interrupt::checkpoint;
+use crate::lanes::{LANES, Lanes};
 
 /// The prior variance of the first value, slope and curvature, with y of unit spread and x across the whole stretch.
 const PRIOR: [f64; 3] = [4.0, 1e2, 1e4];
@@ -15,307 +19,278 @@ const ROUGH_START: f64 = 1e2;
 /// long gap from cancelling all the digits.
 pub(super) const UNKNOWN: f64 = 1e4;
 
-/// The variances that make a model, one for each point, or for the step after it.
-#[derive(Clone, Default)]
-pub(super) struct Variances {
-    /// The order of the integrated Brownian motion: 1, 2 or 3.
-    pub order: usize,
-    /// What that motion gains per unit of x.
-    pub roughness: Vec<f64>,
-    /// Extra variance of the value, and of the slope in the middle of the step.
-    pub jumps: Vec<f64>,
-    pub kinks: Vec<f64>,
-    /// The independent part of the noise.
-    pub noise: Vec<f64>,
-    pub memory: Option<Memory>,
-}
+const NO_MEMORY: Memory = Memory { correlation: 0.0, innovation: 0.0 };
 
-/// The part of the noise that is an autoregression of order 1.
 #[derive(Clone, Copy)]
-pub(super) struct Memory {
-    pub correlation: f64,
-    pub innovation: f64,
+pub(super) struct Input<'a> {
+    pub x: &'a [f64],
+    pub y: &'a [f64],
+    pub model: &'a Variances,
 }
 
-impl Memory {
-    pub fn variance(self) -> f64 {
-        self.innovation / (1.0 - self.correlation * self.correlation)
-    }
-}
-
-/// Twice the log likelihood's derivative by a variance is `seen − expected`. The variance times `expected` is the
-/// degrees of freedom that it gives.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Score {
-    pub seen: f64,
-    pub expected: f64,
-}
-
-#[derive(Clone, Copy, Default)]
-pub(super) struct Smoothed {
-    /// The scores of the step after the point.
-    pub roughness: Score,
-    pub jump: Score,
-    pub kink: Score,
-    /// The point's residual from what all the others predict, and the variance of that prediction.
-    pub residual: f64,
-    pub variance: f64,
-}
-
-/// The curve at a point, given all the data.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Posterior {
-    pub value: f64,
-    pub slope: f64,
-    pub variance: f64,
-}
-
-/// What a pass finds, and the room that it works in.
+/// The room that passes work in.
 #[derive(Default)]
-pub(super) struct Pass {
-    pub likelihood: f64,
-    pub points: Vec<Smoothed>,
-    pub innovation: Score,
-    /// The log likelihood's derivative by the correlation.
-    pub on_correlation: f64,
-    /// Only if it was asked for.
-    pub curve: Vec<Posterior>,
-    filtered: Vec<f64>,
+pub(super) struct Smoother {
+    /// For each point: [`HEAD`] numbers, the gain, and some rows of the covariance, each with its entry of the state.
+    records: Vec<Lanes>,
 }
 
-impl Pass {
-    pub fn run(&mut self, x: &[f64], y: &[f64], model: &Variances, with_curve: bool) {
+/// The innovation over its variance, one over that variance, the step to the next point, and the noise's variance.
+const HEAD: usize = 4;
+
+impl Smoother {
+    /// Up to [`LANES`] models of one [kind](Variances::kind), on as many points each.
+    pub fn run<'a>(&mut self, jobs: impl Iterator<Item = (Input<'a>, &'a mut Pass)>, with_curve: bool) {
         checkpoint();
-        self.points.resize(x.len(), Smoothed::default());
-        self.curve.resize(if with_curve { x.len() } else { 0 }, Posterior::default());
-        match (model.order, model.memory.is_some()) {
-            (1, false) => self.both_ways::<1, 1>(x, y, model),
-            (2, false) => self.both_ways::<2, 2>(x, y, model),
-            (_, false) => self.both_ways::<3, 3>(x, y, model),
-            (1, true) => self.both_ways::<1, 2>(x, y, model),
-            (2, true) => self.both_ways::<2, 3>(x, y, model),
-            (_, true) => self.both_ways::<3, 4>(x, y, model),
+        let (inputs, mut passes): (Vec<Input>, Vec<&mut Pass>) = jobs.unzip();
+        let Some(count) = inputs.first().map(|input| input.x.len()) else { return };
+        for pass in &mut passes {
+            pass.points.resize(count, Smoothed::default());
+            pass.curve.resize(if with_curve { count } else { 0 }, Posterior::default());
+        }
+        let inputs = std::array::from_fn(|lane| inputs[lane.min(inputs.len() - 1)]);
+        pulp::Arch::new().dispatch(Run { inputs, passes: &mut passes, records: &mut self.records, with_curve });
+    }
+}
+
+/// Spare lanes repeat the last input, and have no pass.
+struct Run<'a, 'b> {
+    inputs: [Input<'a>; LANES],
+    passes: &'b mut [&'a mut Pass],
+    records: &'b mut Vec<Lanes>,
+    with_curve: bool,
+}
+
+impl pulp::WithSimd for Run<'_, '_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, _: S) {
+        match self.inputs[0].model.kind() {
+            (1, false) => self.both_ways::<1, 1>(),
+            (2, false) => self.both_ways::<2, 2>(),
+            (_, false) => self.both_ways::<3, 3>(),
+            (1, true) => self.both_ways::<1, 2>(),
+            (2, true) => self.both_ways::<2, 3>(),
+            (_, true) => self.both_ways::<3, 4>(),
         }
     }
+}
 
+impl<'a> Run<'a, '_> {
     /// `K` is the order, and `D` the size of the state.
-    fn both_ways<const K: usize, const D: usize>(&mut self, x: &[f64], y: &[f64], model: &Variances) {
-        if self.curve.is_empty() {
-            self.filter::<K, D, false>(x, y, model);
-            self.smooth::<K, D, false>(x, model);
-        } else {
-            self.filter::<K, D, true>(x, y, model);
-            self.smooth::<K, D, true>(x, model);
-        }
+    #[inline(always)]
+    fn both_ways<const K: usize, const D: usize>(mut self) {
+        let rows = D - K + if self.with_curve { K.min(2) } else { 0 };
+        self.filter::<K, D>(HEAD + D + rows * (D + 1));
+        self.smooth::<K, D>(HEAD + D + rows * (D + 1));
     }
 
-    fn filter<const K: usize, const D: usize, const CURVE: bool>(&mut self, x: &[f64], y: &[f64], model: &Variances) {
-        let (count, record) = (x.len(), Record::<K, D, CURVE>);
-        let memory = model.memory.unwrap_or(Memory { correlation: 0.0, innovation: 0.0 });
-        let prior = |t: usize| {
-            let (span, reach) =
-                ((x[count - 1] - x[0]).max(1.0), (model.roughness[t] / model.noise[t]).powf(1.0 / K as f64).min(1.0));
-            let on_curve = |i: usize| {
-                PRIOR[i] / span.powi(2 * i as i32) + ROUGH_START * model.noise[t].min(1.0) * reach.powi(i as i32)
-            };
-            std::array::from_fn(|i| {
-                std::array::from_fn(|j| {
-                    if i != j {
-                        0.0
-                    } else if i < K {
-                        on_curve(i)
-                    } else {
-                        memory.variance()
-                    }
-                })
-            })
-        };
-        let (mut state, mut covariance): ([f64; D], [[f64; D]; D]) = ([0.0; D], prior(0));
-        let (mut squares, mut logs, mut product) = (0.0, 0.0, 1.0);
-        self.filtered.resize(count * record.len(), 0.0);
-        for (t, kept) in self.filtered.chunks_exact_mut(record.len()).enumerate() {
-            let shared: [f64; D] = std::array::from_fn(|i| observed::<K, D>(&covariance[i]));
-            let (innovation, variance) = (y[t] - observed::<K, D>(&state), observed::<K, D>(&shared) + model.noise[t]);
-            let precision = 1.0 / variance;
-            let gain = shared.map(|entry| entry * precision);
-            (squares, product) = (squares + innovation * innovation * precision, product * variance.max(0.0));
+    fn memory(&self, part: fn(Memory) -> f64) -> Lanes {
+        Lanes(self.inputs.map(|input| part(input.model.memory.unwrap_or(NO_MEMORY))))
+    }
+
+    fn column(&self, of: fn(Input<'a>) -> &'a [f64]) -> [&'a [f64]; LANES] {
+        self.inputs.map(of)
+    }
+
+    #[inline(always)]
+    fn filter<const K: usize, const D: usize>(&mut self, record: usize) {
+        let (correlation, innovation_variance) =
+            (self.memory(|own| own.correlation), self.memory(|own| own.innovation));
+        let (x, y, noise) = (self.column(|own| own.x), self.column(|own| own.y), self.column(|own| &own.model.noise));
+        let (roughness, jumps) = (self.column(|own| &own.model.roughness), self.column(|own| &own.model.jumps));
+        let (kinks, count) = (self.column(|own| &own.model.kinks), x[0].len());
+        let (mut state, mut covariance) = ([Lanes::ZERO; D], prior::<D>(&self.inputs, 0));
+        let (mut squares, mut logs, mut product) = (Lanes::ZERO, Lanes::ZERO, Lanes::ONE);
+        self.records.resize(count * record, Lanes::ZERO);
+        for (t, kept) in self.records.chunks_exact_mut(record).enumerate() {
+            let (mut shared, noise) = ([Lanes::ZERO; D], across(noise, t));
+            for i in 0..D {
+                shared[i] = observed::<K, D>(&covariance[i]);
+            }
+            let (innovation, variance) = (across(y, t) - observed::<K, D>(&state), observed::<K, D>(&shared) + noise);
+            let precision = Lanes::ONE / variance;
+            (squares, product) = (squares + innovation * innovation * precision, product * Lanes::ZERO.max(variance));
             if t % 8 == 7 {
-                (logs, product) = (logs + product.ln(), 1.0);
+                (logs, product) = (logs + product.map(f64::ln), Lanes::ONE);
             }
             for i in 0..D {
-                state[i] += gain[i] * innovation;
+                let gain = shared[i] * precision;
+                (state[i], kept[HEAD + i]) = (state[i] + gain * innovation, gain);
                 for j in i..D {
-                    covariance[i][j] -= gain[i] * shared[j];
+                    covariance[i][j] = covariance[i][j] - gain * shared[j];
                     covariance[j][i] = covariance[i][j];
                 }
             }
-            kept[..D].copy_from_slice(&gain);
-            (kept[D], kept[D + 1]) = (innovation * precision, precision);
-            for (row, kept) in record.rows().zip(kept[D + 2..].chunks_exact_mut(D + 1)) {
-                kept[..D].copy_from_slice(&covariance[row]);
-                kept[D] = state[row];
+            let d = across(x, (t + 1).min(count - 1)) - across(x, t);
+            kept[..HEAD].copy_from_slice(&[innovation * precision, precision, d, noise]);
+            // The memory's row comes first, and then those of the value and the slope.
+            for row in 0..D {
+                if let Some(kept) =
+                    kept.get_mut(HEAD + D + (row + D - K) % D * (D + 1)..).and_then(|rest| rest.get_mut(..=D))
+                {
+                    kept[..D].copy_from_slice(&covariance[row]);
+                    kept[D] = state[row];
+                }
             }
-            let Some(d) = x.get(t + 1).map(|next| next - x[t]) else { break };
+            if t + 1 == count {
+                break;
+            }
 
-            advance::<K, D>(&mut state, d, memory.correlation);
-            covariance.iter_mut().for_each(|row| advance::<K, D>(row, d, memory.correlation));
+            advance::<K, D>(&mut state, d, correlation);
+            for row in &mut covariance {
+                advance::<K, D>(row, d, correlation);
+            }
             covariance = transposed(&covariance);
-            covariance.iter_mut().for_each(|row| advance::<K, D>(row, d, memory.correlation));
-            let (gained, kink) = (motion::<K>(d), [d / 2.0, 1.0, 0.0]);
+            for row in &mut covariance {
+                advance::<K, D>(row, d, correlation);
+            }
+            let (gained, kink, roughness, kinks) =
+                (motion(d), [d * 0.5, Lanes::ONE], across(roughness, t), across(kinks, t));
             for i in 0..K {
                 for j in 0..K {
-                    covariance[i][j] += model.roughness[t] * gained[i][j];
+                    covariance[i][j] += roughness * gained[3 - K + i][3 - K + j];
                     if K > 1 && i < 2 && j < 2 {
-                        covariance[i][j] += model.kinks[t] * kink[i] * kink[j];
+                        covariance[i][j] += kinks * kink[i] * kink[j];
                     }
                 }
             }
-            covariance[0][0] += model.jumps[t];
+            covariance[0][0] += across(jumps, t);
             if D > K {
-                covariance[D - 1][D - 1] += memory.innovation;
+                covariance[D - 1][D - 1] += innovation_variance;
             }
-            if covariance[0][0] > UNKNOWN {
-                (state, covariance) = ([0.0; D], prior(t + 1));
+            let (spread, unknown) = (covariance[0][0], Lanes::all(UNKNOWN));
+            if spread.any_above(unknown) {
+                let fresh = prior::<D>(&self.inputs, t + 1);
+                for i in 0..D {
+                    state[i] = spread.if_above(unknown, Lanes::ZERO, state[i]);
+                    for j in 0..D {
+                        covariance[i][j] = spread.if_above(unknown, fresh[i][j], covariance[i][j]);
+                    }
+                }
                 // The sign tells the smoother.
-                kept[D + 1] = -precision;
+                kept[1] = spread.if_above(unknown, -precision, precision);
             }
         }
-        self.likelihood = -0.5 * (squares + logs + product.ln());
+        for (pass, likelihood) in self.passes.iter_mut().zip(((squares + logs + product.map(f64::ln)) * -0.5).0) {
+            pass.likelihood = likelihood;
+        }
     }
 
-    fn smooth<const K: usize, const D: usize, const CURVE: bool>(&mut self, x: &[f64], model: &Variances) {
-        let (record, correlation) = (Record::<K, D, CURVE>, model.memory.map_or(0.0, |memory| memory.correlation));
+    #[inline(always)]
+    fn smooth<const K: usize, const D: usize>(&mut self, record: usize) {
+        let correlation = self.memory(|own| own.correlation);
         // Durbin and Koopman's r and N.
-        let (mut score, mut information) = ([0.0; D], [[0.0; D]; D]);
-        (self.innovation, self.on_correlation) = (Score::default(), 0.0);
-        for (t, (kept, point)) in self.filtered.chunks_exact(record.len()).zip(&mut self.points).enumerate().rev() {
-            if kept[D + 1] < 0.0 {
-                (score, information) = ([0.0; D], [[0.0; D]; D]);
+        let (mut score, mut information) = ([Lanes::ZERO; D], [[Lanes::ZERO; D]; D]);
+        let (mut innovation, mut on_correlation) = ([Lanes::ZERO; 2], Lanes::ZERO);
+        for (t, kept) in self.records.chunks_exact(record).enumerate().rev() {
+            let (weighed, precision, d, noise) = (kept[0], kept[1], kept[2], kept[3]);
+            let (gain, rows) = kept[HEAD..].split_at(D);
+            if Lanes::ZERO.any_above(precision) {
+                for i in 0..D {
+                    score[i] = Lanes::ZERO.if_above(precision, Lanes::ZERO, score[i]);
+                    for j in 0..D {
+                        information[i][j] = Lanes::ZERO.if_above(precision, Lanes::ZERO, information[i][j]);
+                    }
+                }
             }
-            let (d, row) = (x.get(t + 1).map_or(0.0, |next| next - x[t]), |index: usize| {
-                &kept[D + 2 + index * (D + 1)..][..D + 1]
-            });
-            let (gained, mut roughness) = (motion::<K>(d), Score::default());
+            // Each score is what was seen, and what was expected.
+            let (gained, mut roughness, mut kink) = (motion(d), [Lanes::ZERO; 2], [Lanes::ZERO; 2]);
             for i in 0..K {
                 for j in i..K {
-                    let weight = gained[i][j] * if i == j { 1.0 } else { 2.0 };
-                    roughness.seen += weight * score[i] * score[j];
-                    roughness.expected += weight * information[i][j];
+                    let weight = gained[3 - K + i][3 - K + j] * if i == j { 1.0 } else { 2.0 };
+                    roughness =
+                        [roughness[0] + weight * score[i] * score[j], roughness[1] + weight * information[i][j]];
                 }
             }
-            (point.roughness, point.jump) =
-                (roughness, Score { seen: score[0] * score[0], expected: information[0][0] });
+            let (jump, on_memory) = ([score[0] * score[0], information[0][0]], score[D - 1]);
             if K > 1 {
-                let (half, slope) = (d / 2.0, 1 % D);
-                let expected = half * half * information[0][0] + d * information[0][slope] + information[slope][slope];
-                point.kink = Score { seen: (half * score[0] + score[slope]).powi(2), expected };
+                let (half, slope) = (d * 0.5, 1 % D);
+                let (seen, cross) = (half * score[0] + score[slope], d * information[0][slope]);
+                kink = [seen * seen, half * half * information[0][0] + cross + information[slope][slope]];
             }
-            let on_memory = score[D - 1];
             if D > K {
-                self.innovation.seen += on_memory * on_memory;
-                self.innovation.expected += information[D - 1][D - 1];
+                innovation = [innovation[0] + on_memory * on_memory, innovation[1] + information[D - 1][D - 1]];
             }
             retreat::<K, D>(&mut score, d, correlation);
-            information.iter_mut().for_each(|row| retreat::<K, D>(row, d, correlation));
+            for row in &mut information {
+                retreat::<K, D>(row, d, correlation);
+            }
             if D > K {
-                self.on_correlation += on_memory * (row(0)[D] + dot(&score, row(0))) - dot(&information[D - 1], row(0));
+                on_correlation += on_memory * (rows[D] + dot(&score, rows)) - dot(&information[D - 1], rows);
             }
             information = transposed(&information);
-            information.iter_mut().for_each(|row| retreat::<K, D>(row, d, correlation));
+            for row in &mut information {
+                retreat::<K, D>(row, d, correlation);
+            }
 
-            if CURVE {
-                let (value, slope) = (row(usize::from(D > K)), row(usize::from(D > K) + usize::from(K > 1)));
-                self.curve[t] = Posterior {
-                    value: value[D] + dot(&score, value),
-                    slope: if K > 1 { slope[D] + dot(&score, slope) } else { 0.0 },
-                    variance: (value[0] - dot(&information.map(|row| dot(&row, value)), value)).max(0.0),
+            if self.with_curve {
+                let on_value = &rows[(D - K) * (D + 1)..];
+                let (value, on_slope) = (on_value[D] + dot(&score, on_value), &on_value[D + 1..]);
+                let slope = if K > 1 { on_slope[D] + dot(&score, on_slope) } else { Lanes::ZERO };
+                let variance = Lanes::ZERO.max(on_value[0] - dot(&times(&information, on_value), on_value));
+                for (lane, pass) in (0..LANES).zip(&mut *self.passes) {
+                    pass.curve[t] =
+                        Posterior { value: value.0[lane], slope: slope.0[lane], variance: variance.0[lane] };
+                }
+            }
+            let on_gain = times(&information, gain);
+            let (miss, precision) = (weighed - dot(&score, gain), precision.map(f64::abs) + dot(&on_gain, gain));
+            let total = Lanes::ONE / precision;
+            // If the compiler saw these taken apart, it would also split the arithmetic that makes them.
+            let found = [roughness, jump, kink, [miss * total, Lanes::ZERO.max(total - noise)]];
+            let [roughness, jump, kink, [residual, variance]] = std::hint::black_box(&found);
+            for (lane, pass) in (0..LANES).zip(&mut *self.passes) {
+                pass.points[t] = Smoothed {
+                    roughness: score_in(roughness, lane),
+                    jump: score_in(jump, lane),
+                    kink: score_in(kink, lane),
+                    residual: residual.0[lane],
+                    variance: variance.0[lane],
                 };
             }
-            let on_gain = information.map(|row| dot(&row, kept));
-            let (miss, precision) = (kept[D] - dot(&score, kept), kept[D + 1].abs() + dot(&on_gain, kept));
-            let variance = 1.0 / precision;
-            (point.residual, point.variance) = (miss * variance, (variance - model.noise[t]).max(0.0));
-            let is_observed = |i: usize| i == 0 || i == K;
             for i in 0..D {
-                score[i] += if is_observed(i) { miss } else { -0.0 };
                 for j in i..D {
-                    information[i][j] -= if is_observed(i) { on_gain[j] } else { 0.0 };
-                    information[i][j] -= if is_observed(j) { on_gain[i] } else { 0.0 };
-                    information[i][j] += if is_observed(i) && is_observed(j) { precision } else { -0.0 };
-                    information[j][i] = information[i][j];
+                    let (sees_row, sees_column) = (i == 0 || i == K, j == 0 || j == K);
+                    let mut entry = if sees_row { information[i][j] - on_gain[j] } else { information[i][j] };
+                    entry = if sees_column { entry - on_gain[i] } else { entry };
+                    entry = if sees_row && sees_column { entry + precision } else { entry };
+                    (information[i][j], information[j][i]) = (entry, entry);
+                }
+                if i == 0 || i == K {
+                    score[i] += miss;
                 }
             }
         }
-    }
-}
-
-/// What the filter keeps of each point: the gain, the innovation over its variance, and one over that variance; then
-/// some rows of the covariance, each with its entry of the state.
-#[derive(Clone, Copy)]
-struct Record<const K: usize, const D: usize, const CURVE: bool>;
-
-impl<const K: usize, const D: usize, const CURVE: bool> Record<K, D, CURVE> {
-    #[inline(always)]
-    fn rows(self) -> impl Iterator<Item = usize> {
-        (K..D).chain(0..if CURVE { K.min(2) } else { 0 })
-    }
-
-    #[inline(always)]
-    fn len(self) -> usize {
-        D + 2 + (D - K + if CURVE { K.min(2) } else { 0 }) * (D + 1)
-    }
-}
-
-#[inline(always)]
-fn dot<const D: usize>(a: &[f64; D], b: &[f64]) -> f64 {
-    (1..D).fold(a[0] * b[0], |sum, i| sum + a[i] * b[i])
-}
-
-#[inline(always)]
-fn transposed<const D: usize>(matrix: &[[f64; D]; D]) -> [[f64; D]; D] {
-    std::array::from_fn(|i| std::array::from_fn(|j| matrix[j][i]))
-}
-
-/// A point sees the curve's value, and the correlated noise.
-#[inline(always)]
-fn observed<const K: usize, const D: usize>(state: &[f64; D]) -> f64 {
-    if D > K { state[0] + state[D - 1] } else { state[0] }
-}
-
-/// Moves a state a distance `d` along x.
-#[inline(always)]
-fn advance<const K: usize, const D: usize>(state: &mut [f64; D], d: f64, correlation: f64) {
-    for i in 0..K {
-        for j in i + 1..K {
-            state[i] += if j == i + 1 { d } else { d * d / 2.0 } * state[j];
+        for (lane, pass) in self.passes.iter_mut().enumerate() {
+            (pass.innovation, pass.on_correlation) = (score_in(&innovation, lane), on_correlation.0[lane]);
         }
     }
-    if D > K {
-        state[D - 1] *= correlation;
-    }
 }
 
-/// The transpose of [`advance`].
-#[inline(always)]
-fn retreat<const K: usize, const D: usize>(score: &mut [f64; D], d: f64, correlation: f64) {
-    for j in (0..K).rev() {
-        for i in 0..j {
-            score[j] += if j == i + 1 { d } else { d * d / 2.0 } * score[i];
+/// The covariance of a state of which nothing is known, at point `t`.
+#[inline(never)]
+fn prior<const D: usize>(inputs: &[Input; LANES], t: usize) -> [[Lanes; D]; D] {
+    let variance = |Input { x, model, .. }: Input, i: usize| {
+        let span = (x[x.len() - 1] - x[0]).max(1.0);
+        let reach = (model.roughness[t] / model.noise[t]).powf(1.0 / model.order as f64).min(1.0);
+        match i < model.order {
+            true => PRIOR[i] / span.powi(2 * i as i32) + ROUGH_START * model.noise[t].min(1.0) * reach.powi(i as i32),
+            false => model.memory.unwrap_or(NO_MEMORY).variance(),
         }
-    }
-    if D > K {
-        score[D - 1] *= correlation;
-    }
+    };
+    let mut covariance = [[Lanes::ZERO; D]; D];
+    (0..D).for_each(|i| covariance[i][i] = Lanes(inputs.map(|input| variance(input, i))));
+    covariance
 }
 
-/// The covariance that an integrated Brownian motion of unit roughness gains over a distance `d`.
 #[inline(always)]
-fn motion<const K: usize>(d: f64) -> [[f64; K]; K] {
-    let (square, cube) = (d * d, d * d * d);
-    let of_third_order = [
-        [cube * square * (1.0 / 20.0), square * square * (1.0 / 8.0), cube * (1.0 / 6.0)],
-        [square * square * (1.0 / 8.0), cube * (1.0 / 3.0), square * 0.5],
-        [cube * (1.0 / 6.0), square * 0.5, d],
-    ];
-    std::array::from_fn(|i| std::array::from_fn(|j| of_third_order[3 - K + i][3 - K + j]))
+fn across([a, b, c, d]: [&[f64]; LANES], t: usize) -> Lanes {
+    Lanes([a[t], b[t], c[t], d[t]])
+}
+
+#[inline(always)]
+fn score_in([seen, expected]: &[Lanes; 2], lane: usize) -> Score {
+    Score { seen: seen.0[lane], expected: expected.0[lane] }
 }

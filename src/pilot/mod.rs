@@ -3,14 +3,17 @@
 mod curve;
 mod cycles;
 mod dials;
+mod dynamics;
 mod ensemble;
 mod events;
 mod excursions;
 mod jumps;
 mod kalman;
+mod learning;
 mod medians;
 mod model;
 mod noise;
+mod pass;
 mod roughness;
 mod sampling;
 mod scales;

@@ -1,10 +1,11 @@
 //! One model of a stretch, learnt by marginal likelihood from one start.
 
 use super::cycles;
-use super::events::{self, Thresholds};
+use super::events::Thresholds;
 use super::excursions::Role;
-use super::kalman::{Memory, Pass, Variances};
+use super::kalman::{Input, Smoother};
 use super::noise::{GAUSSIAN, Noise, PLAIN, ROBUST};
+use super::pass::{Memory, Pass, Variances};
 use super::roughness;
 use super::stretch::Stretch;
 
@@ -98,47 +99,37 @@ impl Model {
         Self { start, variances, noise, evidence: f64::NEG_INFINITY, price: 0.0 }
     }
 
-    /// Learns for this many rounds, and weighs the evidence.
-    pub fn learn(&mut self, stretch: &Stretch, rounds: usize, pass: &mut Pass) {
-        let (x, y, start, thresholds) = (&stretch.x[..], &stretch.y[..], self.start, Thresholds::among(stretch.among));
-        let (events_from, local_from) = if start.events_first { (0, rounds / 3) } else { (2 * rounds / 5, 2) };
-        for round in 0..rounds {
-            pass.run(x, y, &self.variances, false);
-            if !pass.likelihood.is_finite() {
-                break;
-            }
-            if round > 1 {
-                let (weigh, may_vary) = (start.is_robust || round > rounds / 2, !start.is_correlated);
-                self.noise.update(
-                    stretch,
-                    &pass.points,
-                    &mut self.variances.noise,
-                    weigh && !stretch.is_merged,
-                    may_vary && !stretch.is_merged,
-                );
-            }
-            if let Some(Memory { correlation, innovation }) = &mut self.variances.memory {
-                *innovation *= (pass.innovation.seen / pass.innovation.expected).clamp(0.5, 2.0);
-                let step =
-                    CORRELATION_STEP * pass.on_correlation * (1.0 - *correlation * *correlation) / x.len() as f64;
-                *correlation = (*correlation + step.clamp(-0.1, 0.1)).clamp(CORRELATIONS.0, CORRELATIONS.1);
-            }
-            self.price = roughness::update(
-                &mut self.variances.roughness,
-                &pass.points,
-                start.drift.filter(|_| round >= local_from),
-            );
-            let width = start.period.map_or(STIFFEST * x.len() as f64, |period| period as f64 / STEPS_PER_CYCLE);
-            let least = self.noise.levels[x.len() / 2].min(stretch.usual) / width.powi(2 * start.order as i32);
-            self.variances.roughness.iter_mut().for_each(|roughness| *roughness = roughness.max(least));
-            if (events_from..rounds - 2).contains(&round) {
-                if events::lift(&mut self.variances, round) {
-                    pass.run(x, y, &self.variances, false);
-                }
-                events::add(&mut self.variances, x, &pass.points, thresholds);
-            }
+    pub fn input<'a>(&'a self, stretch: &'a Stretch) -> Input<'a> {
+        Input { x: &stretch.x, y: &stretch.y, model: &self.variances }
+    }
+
+    /// Moves all but the events towards what a pass found, in one round of so many.
+    pub fn update(&mut self, stretch: &Stretch, pass: &Pass, round: usize, rounds: usize) {
+        let (count, start) = (stretch.x.len(), self.start);
+        if round > 1 {
+            let weigh = !stretch.is_merged && (start.is_robust || round > rounds / 2);
+            let may_vary = !stretch.is_merged && !start.is_correlated;
+            self.noise.update(stretch, &pass.points, &mut self.variances.noise, weigh, may_vary);
         }
-        pass.run(x, y, &self.variances, false);
+        if let Some(Memory { correlation, innovation }) = &mut self.variances.memory {
+            *innovation *= (pass.innovation.seen / pass.innovation.expected).clamp(0.5, 2.0);
+            let step = CORRELATION_STEP * pass.on_correlation * (1.0 - *correlation * *correlation) / count as f64;
+            *correlation = (*correlation + step.clamp(-0.1, 0.1)).clamp(CORRELATIONS.0, CORRELATIONS.1);
+        }
+        let drift = start.drift.filter(|_| round >= if start.events_first { rounds / 3 } else { 2 });
+        self.price = roughness::update(&mut self.variances.roughness, &pass.points, drift);
+        let width = start.period.map_or(STIFFEST * count as f64, |period| period as f64 / STEPS_PER_CYCLE);
+        let least = self.noise.levels[count / 2].min(stretch.usual) / width.powi(2 * start.order as i32);
+        self.variances.roughness.iter_mut().for_each(|roughness| *roughness = roughness.max(least));
+    }
+
+    pub fn seeks_events(&self, round: usize, rounds: usize) -> bool {
+        (if self.start.events_first { 0 } else { 2 * rounds / 5 }..rounds - 2).contains(&round)
+    }
+
+    /// Weighs the evidence, from a pass on the model as it stands.
+    pub fn weigh(&mut self, stretch: &Stretch, pass: &Pass) {
+        let (x, start, thresholds) = (&stretch.x, self.start, Thresholds::among(stretch.among));
         let steps = pass.points.iter().zip(&self.variances.roughness);
         let freedom: f64 = steps.map(|(point, roughness)| roughness * point.roughness.expected).sum();
         let jaggedness = f64::from(start.order == 1) * freedom * (x.len() as f64 / JAGGED_POINTS).min(1.0);
@@ -151,16 +142,21 @@ impl Model {
     }
 
     /// The period of a cycle that it leaves in its residuals.
-    pub fn missed_cycle(&self, stretch: &Stretch, pass: &mut Pass) -> Option<usize> {
-        pass.run(&stretch.x, &stretch.y, &self.variances, true);
-        cycles::period(stretch.y.iter().zip(&pass.curve).map(|(y, curve)| y - curve.value).collect())
+    pub fn missed_cycle(&self, stretch: &Stretch, smoother: &mut Smoother) -> Option<usize> {
+        let curve = self.curve(stretch, smoother).curve;
+        cycles::period(stretch.y.iter().zip(curve).map(|(y, curve)| y - curve.value).collect())
     }
 
     /// The last pass, with the curve, once that averages over `smoothness` times as many points.
-    pub fn finish(&mut self, stretch: &Stretch, smoothness: f64) -> Pass {
-        let (factor, mut pass) = (smoothness.powi(-2 * self.start.order as i32), Pass::default());
+    pub fn finish(&mut self, stretch: &Stretch, smoothness: f64, smoother: &mut Smoother) -> Pass {
+        let factor = smoothness.powi(-2 * self.start.order as i32);
         self.variances.roughness.iter_mut().for_each(|roughness| *roughness *= factor);
-        pass.run(&stretch.x, &stretch.y, &self.variances, true);
+        self.curve(stretch, smoother)
+    }
+
+    fn curve(&self, stretch: &Stretch, smoother: &mut Smoother) -> Pass {
+        let mut pass = Pass::default();
+        smoother.run([(self.input(stretch), &mut pass)].into_iter(), true);
         pass
     }
 

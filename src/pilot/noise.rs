@@ -4,7 +4,7 @@
 //! no weight.
 
 use super::excursions::Role;
-use super::kalman::Smoothed;
+use super::pass::Smoothed;
 use super::stretch::Stretch;
 use super::walk::{self, Node};
 use crate::lanes::{LANES, Lanes};
@@ -29,6 +29,8 @@ const STILL: f64 = 1e9;
 const CHANGE_PRICE: f64 = 2.0;
 /// Keeps a node that no point speaks for from dividing by zero.
 const LEAST_INFORMATION: f64 = 1e-6;
+/// Each stage runs over so many fours before the next, since the processor can overlap only short loops.
+const BATCH: usize = 8;
 
 #[derive(Clone)]
 pub(super) struct Noise {
@@ -53,6 +55,7 @@ fn decay(x: Lanes) -> Lanes {
 }
 
 /// Four points. The residual's square and the variance of its prediction are against the noise's level.
+#[derive(Clone, Copy, Default)]
 struct Four {
     level: Lanes,
     square: Lanes,
@@ -97,7 +100,7 @@ struct Apportion<'a> {
 }
 
 /// The points that each part explains, the scores of each node's level, and each point's precision against the level.
-type Portions = ([f64; PARTS], Vec<(f64, f64)>, Vec<f64>);
+type Portions = ([Lanes; PARTS], Vec<[Lanes; 2]>, Vec<f64>);
 
 impl pulp::WithSimd for Apportion<'_> {
     type Output = Portions;
@@ -107,31 +110,39 @@ impl pulp::WithSimd for Apportion<'_> {
         let Self { noise, stretch, points } = self;
         let (per_point, mut counts) = (noise.per_point(), [Lanes::ZERO; PARTS]);
         let (mut sums, mut factors) =
-            (vec![(0.0, 0.0); noise.nodes.len() + 1], Vec::with_capacity(points.len() + LANES));
-        for start in (0..points.len()).step_by(LANES) {
-            let four = Four::load(stretch, &noise.levels, points, start);
-            let (mut parts, precisions) = four.densities(&noise.shares);
-            let total = four.is_ordinary / (parts[0] + parts[1] + parts[2] + parts[3] + parts[4]);
-            let (mut seen, mut expected, mut factor) = (Lanes::ZERO, Lanes::ZERO, Lanes::ZERO);
-            for k in 0..PARTS {
-                parts[k] = parts[k] * total;
-                counts[k] += parts[k];
-                factor += if k < NORMAL { parts[k] * (1.0 / WIDTHS[k]) } else { parts[k] / (four.square + WIDTHS[k]) };
+            (vec![[Lanes::ZERO; 2]; noise.nodes.len() + 1], Vec::with_capacity(points.len() + LANES));
+        let (mut fours, mut laws) = ([Four::default(); BATCH], [Default::default(); BATCH]);
+        for first in (0..points.len()).step_by(BATCH * LANES) {
+            let starts = (first..points.len()).step_by(LANES);
+            for (four, start) in fours.iter_mut().zip(starts.clone()) {
+                *four = Four::load(stretch, &noise.levels, points, start);
             }
-            for k in 0..2 {
-                let weight = parts[k] * precisions[k] * WIDTHS[k];
-                (seen, expected) = (seen + weight * four.square * precisions[k], expected + weight);
+            for (law, four) in laws.iter_mut().zip(&fours) {
+                *law = four.densities(&noise.shares);
             }
-            factors.extend_from_slice(&factor.0);
-            // Each node takes the points within a step of it, the more the nearer.
-            let places = (Lanes([0.0, 1.0, 2.0, 3.0]) + start as f64) * per_point;
-            let (first, last) = (places.0[0] as u32, places.0[LANES - 1] as u32 + 1);
-            for (node, sum) in (first..=last).zip(&mut sums[first as usize..]) {
-                let share = Lanes::ZERO.max(Lanes::ONE - (places - f64::from(node)).map(f64::abs));
-                *sum = (sum.0 + (share * seen).sum(), sum.1 + (share * expected).sum());
+            for (((parts, precisions), four), start) in laws.iter().zip(&fours).zip(starts) {
+                let total = four.is_ordinary / (parts[0] + parts[1] + parts[2] + parts[3] + parts[4]);
+                let (mut seen, mut expected, mut factor) = (Lanes::ZERO, Lanes::ZERO, Lanes::ZERO);
+                for k in 0..PARTS {
+                    let part = parts[k] * total;
+                    counts[k] += part;
+                    factor += if k < NORMAL { part * (1.0 / WIDTHS[k]) } else { part / (four.square + WIDTHS[k]) };
+                    if k < 2 {
+                        let weight = part * precisions[k] * WIDTHS[k];
+                        (seen, expected) = (seen + weight * four.square * precisions[k], expected + weight);
+                    }
+                }
+                factors.extend_from_slice(&factor.0);
+                // Each node takes the points within a step of it, the more the nearer.
+                let places = (Lanes([0.0, 1.0, 2.0, 3.0]) + f64::from(start as i32)) * per_point;
+                let node_at = |lane: usize| (f64::from((start + lane) as i32) * per_point) as i32;
+                for (node, sum) in (node_at(0)..node_at(LANES - 1) + 2).zip(&mut sums[node_at(0) as usize..]) {
+                    let share = Lanes::ZERO.max(Lanes::ONE - (places - f64::from(node)).map(f64::abs));
+                    *sum = [sum[0] + share * seen, sum[1] + share * expected];
+                }
             }
         }
-        (counts.map(Lanes::sum), sums, factors)
+        (counts, sums, factors)
     }
 }
 
@@ -159,7 +170,7 @@ impl Noise {
         let (counts, sums, factors) = pulp::Arch::new().dispatch(Apportion { noise: self, stretch, points });
         self.move_levels(&sums, may_vary, stretch.floor);
         if weigh {
-            self.learn_shares(counts);
+            self.learn_shares(counts.map(Lanes::sum));
         }
         let count = variances.len();
         let (levels, scales, roles, factors) =
@@ -172,8 +183,9 @@ impl Noise {
         }
     }
 
-    fn move_levels(&mut self, sums: &[(f64, f64)], may_vary: bool, floor: f64) {
-        let node = |(&level, &(seen, expected)): (&f64, &(f64, f64))| {
+    fn move_levels(&mut self, sums: &[[Lanes; 2]], may_vary: bool, floor: f64) {
+        let node = |(&level, sums): (&f64, &[Lanes; 2])| {
+            let [seen, expected] = sums.map(Lanes::sum);
             // No node asks to go below the floor.
             let seen = seen.max(expected * (floor.ln() - level).exp().min(1.0));
             Node { level, gradient: 0.5 * (seen - expected), information: 0.25 * (seen + expected) + LEAST_INFORMATION }

@@ -1,6 +1,6 @@
 //! How rough the curve is at each place. Its log is a random walk along the curve's own degrees of freedom.
 
-use super::kalman::Smoothed;
+use super::pass::Smoothed;
 use super::walk::{self, Node};
 
 /// With fewer degrees of freedom the curve is all but a polynomial, and has one roughness.
@@ -35,12 +35,12 @@ pub(super) fn update(roughness: &mut [f64], points: &[Smoothed], drift: Option<f
         let step = (expected + spread) * per_freedom;
         let middle = place + step / 2.0;
         place += step;
-        while next < count && (next as f64) <= place {
+        while next < count && f64::from(next as u32) <= place {
             nodes[next].0.level = roughness.ln();
             next += 1;
         }
-        let left = (middle as usize).min(count - 1);
-        let share = middle - left as f64;
+        let left = (middle as u32).min(count as u32 - 1);
+        let (left, share) = (left as usize, middle - f64::from(left));
         for (node, share) in nodes[left..left + 2].iter_mut().zip([1.0 - share, share]) {
             (node.1, node.2) = (node.1 + share * seen, node.2 + share * expected);
         }

@@ -5,16 +5,19 @@
 //! shorter series is modelled afresh.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use rayon::prelude::*;
 
 use super::Dials;
 use super::curve::{Curve, Node};
 use super::ensemble::{self, Estimate};
+use super::learning::learn;
 use super::medians::median;
-use super::model::Start;
+use super::model::{Model, Start};
 use super::starts;
 use super::stretch::{Series, Stretch};
+use crate::lanes::LANES;
 use crate::problem::Samples;
 
 /// The most points that are modelled whole.
@@ -47,28 +50,37 @@ pub(super) fn model(series: &Series, dials: &Dials) -> Findings {
         dials.is_correlated.or(has_many_ties.then_some(false))
     });
     let minds_cycles = !has_many_ties && dials.is_correlated != Some(true);
+    // Each part is the points that a stretch sees, and those of them that it owns.
+    let estimates = |parts: &[(Range<usize>, Range<usize>)], starts: &[Start], rounds: usize| {
+        let stretches: Vec<Stretch> = parts.par_iter().map(|(seen, _)| Stretch::of(series, seen.clone())).collect();
+        let estimate = |(index, mut models): (usize, Vec<Model>)| {
+            let (stretch, (seen, owned)) = (&stretches[index], parts[index].clone());
+            if minds_cycles {
+                ensemble::mind_cycles(stretch, &mut models, rounds);
+            }
+            ensemble::average(stretch, models, dials.smoothness, (owned, &x[seen]), count > SHORT)
+        };
+        learn(&stretches, starts, rounds).into_par_iter().enumerate().map(estimate).collect::<Vec<Estimate>>()
+    };
     if count <= SHORT {
-        let stretch = Stretch::of(series, 0..count);
-        let models = ensemble::learn(&stretch, &starts, ROUNDS, minds_cycles);
         let Estimate { nodes, correlation, outlier_limit, .. } =
-            ensemble::average(&stretch, models, dials.smoothness, (0..count, x), false);
+            estimates(&[(0..count, 0..count)], &starts, ROUNDS).swap_remove(0);
         return Findings { curve: Curve(nodes), correlation, outlier_limit };
     }
     let (starts, stretches) = (best_starts(series, starts), count.div_ceil(STRETCH).next_multiple_of(2));
-    let estimate = |index: usize| {
+    let length = count.div_ceil(stretches) + 2 * OVERLAP;
+    let part = |index: usize| {
         let [start, end] =
             [index, index + 1].map(|border| (count as u128 * border as u128 / stretches as u128) as usize);
-        let seen = start.saturating_sub(OVERLAP)..count.min(end + OVERLAP);
-        let (stretch, owned) = (Stretch::of(series, seen.clone()), start - seen.start..end - seen.start);
-        ensemble::average(
-            &stretch,
-            ensemble::learn(&stretch, &starts, QUICK_ROUNDS, minds_cycles),
-            dials.smoothness,
-            (owned, &x[seen]),
-            true,
-        )
+        let first = start.saturating_sub(OVERLAP).min(count - length);
+        (first..first + length, start - first..end - first)
     };
-    let estimates: Vec<Estimate> = (0..stretches).into_par_iter().with_max_len(1).map(estimate).collect();
+    let parts: Vec<_> = (0..stretches).map(part).collect();
+    let estimates: Vec<Estimate> = parts
+        .par_chunks(LANES)
+        .with_max_len(1)
+        .flat_map_iter(|parts| estimates(parts, &starts, QUICK_ROUNDS))
+        .collect();
     let typical = |of: fn(&Estimate) -> f64| median(&mut estimates.iter().map(of).collect::<Vec<f64>>());
     let (correlation, outlier_limit) = (typical(|part| part.correlation), typical(|part| part.outlier_limit));
     let (mut nodes, mut means) = (Vec::new(), Vec::new());
@@ -101,12 +113,12 @@ pub(super) fn model(series: &Series, dials: &Dials) -> Findings {
 /// The first start, and those that beat it on the samples, as many as the work on a short series allows.
 fn best_starts(series: &Series, starts: Vec<Start>) -> Vec<Start> {
     let count = series.samples.len();
-    let evidence = |sample: usize| {
-        let first = (count - SAMPLE) / (2 * SAMPLES) * (2 * sample + 1);
-        let models = ensemble::learn(&Stretch::of(series, first..first + SAMPLE), &starts, QUICK_ROUNDS, false);
-        models.into_iter().map(|model| model.evidence).collect::<Vec<f64>>()
+    let sample = |index: usize| {
+        let first = (count - SAMPLE) / (2 * SAMPLES) * (2 * index + 1);
+        Stretch::of(series, first..first + SAMPLE)
     };
-    let evidence: Vec<Vec<f64>> = (0..SAMPLES).into_par_iter().map(evidence).collect();
+    let models = learn(&(0..SAMPLES).map(sample).collect::<Vec<Stretch>>(), &starts, QUICK_ROUNDS);
+    let evidence: Vec<Vec<f64>> = models.iter().map(|own| own.iter().map(|model| model.evidence).collect()).collect();
     let (mut chosen, room) = (vec![0], (SHORT * starts.len() / count).max(2));
     while chosen.len() < room.min(starts.len()) {
         // Each start is judged by what it adds to those that were chosen.

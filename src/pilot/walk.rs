@@ -45,18 +45,26 @@ pub(super) fn score(nodes: &[Node], precision: f64, tails: Option<f64>) -> Walk 
         .zip(nodes)
         .for_each(|(level, node)| *level = level.max(node.level - LARGEST_STEP).min(node.level + LARGEST_STEP));
 
-    let cost = |pair: &[f64]| {
-        let square = precision * (pair[1] - pair[0]).powi(2);
-        let (cost, at_rest) =
-            tails.map_or((square, 1.0), |tails| ((tails + 1.0) * (square / tails).ln_1p(), (tails + 1.0) / tails));
-        cost - (at_rest * precision).ln()
+    let squares = levels.windows(2).map(|pair| precision * (pair[1] - pair[0]).powi(2));
+    let (cost, at_rest) = match tails {
+        Some(tails) => ((tails + 1.0) * log_product(squares.map(|square| 1.0 + square / tails)), (tails + 1.0) / tails),
+        None => (squares.sum(), 1.0),
     };
-    let volume = pivots.iter().map(|pivot| pivot.ln()).sum::<f64>()
-        - nodes.iter().map(|node| node.information).sum::<f64>().ln();
+    let volume = log_product(pivots.into_iter())
+        - nodes.iter().map(|node| node.information).sum::<f64>().ln()
+        - (nodes.len() - 1) as f64 * (at_rest * precision).ln();
     let gain = |(node, level): (&Node, &f64)| {
         (level - node.level) * (node.gradient - 0.5 * node.information * (level - node.level))
     };
-    let (price, gain) =
-        (0.5 * (levels.windows(2).map(cost).sum::<f64>() + volume), nodes.iter().zip(&levels).map(gain).sum());
+    let (price, gain) = (0.5 * (cost + volume), nodes.iter().zip(&levels).map(gain).sum());
     Walk { levels, price, gain }
+}
+
+/// Takes a logarithm only where the product could soon leave the range of `f64`.
+fn log_product(factors: impl Iterator<Item = f64>) -> f64 {
+    let (logs, product) = factors.fold((0.0, 1.0), |(logs, product), factor| match product * factor {
+        next @ 1e-100..1e100 => (logs, next),
+        _ => (logs + f64::ln(product), factor),
+    });
+    logs + product.ln()
 }
