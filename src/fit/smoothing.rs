@@ -19,10 +19,13 @@ use crate::spline::Spline;
 
 const MAX_ROUNDS: u64 = 30;
 /// A round is solved no more finely than its cuts deserve: the first to this gap, and each next to this share of it.
-const FIRST_ACCURACY: f64 = 3e-4;
+const FIRST_ACCURACY: f64 = 1e-4;
 const TIGHTENING: f64 = 0.003;
-/// The stretch on each side of an inflection is cut into so many parts.
-const PARTS: i32 = 6;
+/// An interval starts in so many parts, and the stretch on each side of an inflection is cut into so many. Beside many
+/// samples an interval, cuts cost little, and finer ones save a round.
+const COARSE_PARTS: (i32, i32) = (4, 6);
+const FINE_PARTS: (i32, i32) = (14, 8);
+const MANY_SAMPLES: usize = 40;
 /// An inflection gets a cut unless one is this near, or its interval bends by less than this share of the scale.
 const NEAR_CUT: f64 = 1e-5;
 const STRAIGHT: f64 = 1e-9;
@@ -81,7 +84,10 @@ fn minimise(search: &Search, norm: &Quantile, price: f64) -> Result<(Spline, Rep
         let bending: f64 = (0..problem.intervals()).map(|interval| bend(interval, coefficients).total()).sum();
         search.measure(coefficients).plus(price * bending)
     };
-    let mut cuts = vec![vec![-1.0, -0.5, 0.0, 0.5, 1.0]; problem.intervals()];
+    let is_dense = problem.targets.len() >= MANY_SAMPLES * problem.intervals();
+    let (first_parts, parts) = if is_dense { FINE_PARTS } else { COARSE_PARTS };
+    let even: Vec<f64> = (0..=first_parts).map(|cut| 2.0 * f64::from(cut) / f64::from(first_parts) - 1.0).collect();
+    let mut cuts = vec![even; problem.intervals()];
     let (mut best, mut bound, mut solves): (Option<(Measure, Vec<f64>)>, _, _) = (None, 0.0f64, 0);
     let mut accuracy = FIRST_ACCURACY;
     while solves < MAX_ROUNDS {
@@ -101,8 +107,8 @@ fn minimise(search: &Search, norm: &Quantile, price: f64) -> Result<(Spline, Rep
             if inflection.abs() < 1.0 && nearest > NEAR_CUT && bend.total() > STRAIGHT * problem.scale {
                 let (before, next) = (inflection - cuts[after - 1], cuts[after] - inflection);
                 let cut =
-                    |step: i32| inflection + f64::from(step) / f64::from(PARTS) * if step < 0 { before } else { next };
-                cuts.splice(after..after, (1 - PARTS..PARTS).map(cut));
+                    |step: i32| inflection + f64::from(step) / f64::from(parts) * if step < 0 { before } else { next };
+                cuts.splice(after..after, (1 - parts..parts).map(cut));
                 was_cut = true;
             }
         }

@@ -1,7 +1,11 @@
 //! The programs that the interior-point method solves.
 
+use crate::lanes::LANES;
 use crate::solver::banded::Band;
 use crate::solver::{Constraint, Pinball, Problem};
+
+/// The cells in one thread's task. Tasks are fixed by the problem alone, so the sums have the same bits on any pool.
+pub(super) const TASK: usize = 1024;
 
 /// The main term of the objective. It is scaled so that an interval weighs about 1, and the targets are about 1.
 #[derive(Clone, Copy)]
@@ -59,6 +63,14 @@ pub(in crate::solver) struct Program<'a> {
 impl<'a> Program<'a> {
     pub fn new(cost: Cost<'a>, unknowns: usize) -> Self {
         Self { cost, unknowns, extras: Vec::new() }
+    }
+
+    /// Whether its passes take more than one thread.
+    pub(super) fn is_shared_out(&self) -> bool {
+        match self.cost {
+            Cost::Pinball(problem, _) | Cost::Largest(problem) => problem.targets.len() > LANES * TASK,
+            Cost::Quadratic { .. } => false,
+        }
     }
 
     /// What a sample's barrier weighs. Rows that are much lighter or heavier take several times the iterations.

@@ -15,6 +15,7 @@ pub(super) struct Rows<'a> {
     /// One for each four extras.
     cells: Vec<(Cell, Prices)>,
     samples: Option<SampleRows<'a>>,
+    is_shared_out: bool,
 }
 
 impl<'a> Rows<'a> {
@@ -39,6 +40,7 @@ impl<'a> Rows<'a> {
             extras: &program.extras,
             cells: program.extras.chunks(LANES).map(|four| (Cell::default(), prices(four))).collect(),
             samples,
+            is_shared_out: program.is_shared_out(),
         }
     }
 
@@ -74,23 +76,32 @@ impl<'a> Rows<'a> {
     ) -> Tally {
         vectors.iter_mut().for_each(|vector| vector.fill(0.0));
         let mut tally = Tally::default();
-        for (extras, (cell, prices)) in self.extras.chunks(LANES).zip(&mut self.cells) {
-            let residual = Lanes::padded(extras.len(), |index| extras[index].target - extras[index].dot(inputs.point));
-            let mut moves = [Lanes::ZERO; J];
-            for j in 0..J {
-                moves[j] = Lanes::padded(extras.len(), |index| extras[index].dot(inputs.steps[j]));
+        let mut on_extras = || {
+            for (extras, (cell, prices)) in self.extras.chunks(LANES).zip(&mut self.cells) {
+                let residual =
+                    Lanes::padded(extras.len(), |index| extras[index].target - extras[index].dot(inputs.point));
+                let mut moves = [Lanes::ZERO; J];
+                for j in 0..J {
+                    moves[j] = Lanes::padded(extras.len(), |index| extras[index].dot(inputs.steps[j]));
+                }
+                let (stiffness, factors) = visitor.visit(&mut tally, cell, *prices, residual, moves);
+                for lane in 0..LANES {
+                    let extra = &extras[lane.min(extras.len() - 1)];
+                    vectors.iter_mut().zip(factors).for_each(|(vector, factor)| extra.add_to(vector, factor.0[lane]));
+                    matrix
+                        .iter_mut()
+                        .for_each(|(matrix, _)| matrix.add_outer(extra.first, &extra.weights, stiffness.0[lane]));
+                }
             }
-            let (stiffness, factors) = visitor.visit(&mut tally, cell, *prices, residual, moves);
-            for lane in 0..LANES {
-                let extra = &extras[lane.min(extras.len() - 1)];
-                vectors.iter_mut().zip(factors).for_each(|(vector, factor)| extra.add_to(vector, factor.0[lane]));
-                matrix
-                    .iter_mut()
-                    .for_each(|(matrix, _)| matrix.add_outer(extra.first, &extra.weights, stiffness.0[lane]));
-            }
-        }
-        let Some(samples) = &mut self.samples else { return tally };
-        tally = tally.with(samples.pass(visitor, inputs));
+        };
+        let Some(samples) = &mut self.samples else {
+            on_extras();
+            return tally;
+        };
+        let mut on_samples = || samples.pass(visitor, inputs);
+        let ((), of_samples) =
+            if self.is_shared_out { rayon::join(on_extras, on_samples) } else { (on_extras(), on_samples()) };
+        tally = tally.with(of_samples);
         for (interval, share) in samples.shares().enumerate().take_while(|_| K > 0) {
             let add = |vector: &mut [f64], part: [f64; 4], on_largest: f64| {
                 vector[2 * interval..].iter_mut().zip(part).for_each(|(entry, part)| *entry += part);

@@ -5,12 +5,10 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::cell::{Cell, Prices};
+use super::program::TASK;
 use super::visitors::{Tally, Visitor};
 use crate::lanes::{LANES, Lanes};
 use crate::solver::{Pinball, Problem};
-
-/// The cells in one thread's task. Tasks are fixed by the problem alone, so the sums have the same bits on any pool.
-const TASK: usize = 1024;
 
 /// What one interval adds to the matrix, to its border for the largest residual, and to each vector.
 #[derive(Clone, Copy, Default)]

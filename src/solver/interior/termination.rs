@@ -44,7 +44,9 @@ pub(in crate::solver) fn minimise(program: &Program, start: Vec<f64>, accuracy: 
             solved => return Ok(solved),
         }
     }
-    converge(program, start, accuracy, (knots * knots).min(MOST_PULL))
+    let solve = || converge(program, start, accuracy, (knots * knots).min(MOST_PULL));
+    // From outside the pool, each of the many short passes would have to wake it.
+    if program.is_shared_out() { rayon::scope(|_| solve()) } else { solve() }
 }
 
 fn converge(program: &Program, start: Vec<f64>, accuracy: Accuracy, pull: f64) -> Result<Option<Solution>> {
