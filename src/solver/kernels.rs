@@ -85,6 +85,7 @@ fn guard(
 ) -> Result<Outcome> {
     let project = |wanted: &[f64]| nearest_feasible(problem, constraints, wanted);
     let (nearest, mended) = match outcome {
+        Ok(Outcome::CutOff(_)) => return outcome,
         Ok(Outcome::Infeasible) | Err(Error::Solver { .. }) => (project(&problem.median_polygon()), Outcome::Unproven),
         Ok(_) if !coefficients.iter().all(|value| value.is_finite()) => {
             (project(&problem.median_polygon()), Outcome::Unproven)
@@ -146,6 +147,10 @@ impl Solver for Backed<'_> {
             }
             Some(solved) => guard(problem, constraints, coefficients, solved),
         }
+    }
+
+    fn aim(&mut self, gap: f64, cutoff: f64) {
+        self.simplex.iter_mut().for_each(|simplex| simplex.aim(gap, cutoff));
     }
 
     fn save(&mut self, slot: usize) {

@@ -58,6 +58,8 @@ pub enum Outcome {
     Unproven,
     /// No coefficients meet the constraints.
     Infeasible,
+    /// The solve stopped at this bound, which is above the [cutoff](Solver::aim). The coefficients mean nothing.
+    CutOff(f64),
 }
 
 impl Outcome {

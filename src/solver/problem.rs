@@ -219,10 +219,11 @@ impl<'a> Problem<'a> {
     /// Whether no constraint is off by more than this share of its terms.
     pub(crate) fn meets(&self, constraints: &[Constraint], coefficients: &[f64], tolerance: f64) -> bool {
         constraints.iter().filter(|constraint| !constraint.is_idle()).all(|constraint| {
-            match constraint.violation(coefficients) {
-                0.0 => true,
-                violation => violation <= tolerance * self.size_of(constraint, coefficients),
-            }
+            let terms = constraint.weights.iter().zip(&coefficients[2 * constraint.knot..]).map(|(a, b)| (a * b).abs());
+            // The terms alone are quicker to sum, and nearly always enough.
+            let violation = constraint.violation(coefficients);
+            violation <= tolerance * terms.sum::<f64>()
+                || violation <= tolerance * self.size_of(constraint, coefficients)
         })
     }
 

@@ -157,7 +157,7 @@ impl<'a> Search<'a> {
         let mut coefficients = vec![0.0; self.problem.unknowns()];
         let lower_bound = match self.solve_local(Grade::Exact, constraints, &mut coefficients)? {
             Outcome::Bounded(bound) => Some(bound),
-            Outcome::Unproven => None,
+            Outcome::Unproven | Outcome::CutOff(_) => None,
             Outcome::Infeasible => return Ok(None),
         };
         if !self.meets(constraints, &coefficients) {
@@ -219,7 +219,10 @@ impl<'a> Search<'a> {
         match outcome {
             Err(Error::Solver { reason }) => Err(self.failure(&reason)),
             Ok(Outcome::Infeasible) | Err(_) => outcome,
-            Ok(Outcome::Bounded(bound)) if bound.is_nan() => Err(self.failure("its bound is NaN")),
+            Ok(Outcome::Bounded(bound) | Outcome::CutOff(bound)) if bound.is_nan() => {
+                Err(self.failure("its bound is NaN"))
+            }
+            Ok(Outcome::CutOff(bound)) => Ok(Outcome::CutOff(self.standard.discounted(bound))),
             Ok(_) if coefficients.iter().any(|value| !value.is_finite()) => {
                 Err(self.failure("its answer is not finite"))
             }

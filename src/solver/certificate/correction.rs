@@ -34,7 +34,8 @@ pub(super) fn merge_ties(rows: &mut Vec<DualRow>) {
 
 /// `slope` is the typical `|multiplier| / weight` of a sample. `None` if no change keeps the constraints' signs.
 pub(super) fn cancel(mut rows: Vec<DualRow>, slope: f64, total_weight: f64) -> Option<Correction> {
-    rows.sort_by_key(|row| row.first);
+    // A short row that came after a long one would be filled in, and its rounding would seem to span one more column.
+    rows.sort_by_key(|row| (row.first, row.weights.iter().rposition(|&weight| weight != 0.0)));
     let freedom = |row: &DualRow| {
         let unit = total_weight / row.weights.iter().fold(0.0, |size: f64, weight| size.max(weight.abs()));
         let least = if row.is_constraint() { CONSTRAINT_ROOM.0 * unit } else { 0.0 };

@@ -8,16 +8,24 @@ use crate::solver::certificate::{Answer, Certifier, DualRow, WEAK};
 /// A constraint's multiplier below this is what rounding leaves of zero. The samples' weights sum to 1.
 const ZERO_MULTIPLIER: f64 = 1e-15;
 
-/// `slack` are the constraints outside the basis, and `coefficients` the vertex in the problem's units.
+/// `slack` are the constraints outside the basis with their multipliers, and `coefficients` the vertex in the problem's
+/// units.
 #[inline(always)]
-pub(super) fn outcome<const N: usize>(
-    vertex: &Vertex<N>,
+pub(super) fn outcome<'a, const N: usize>(
+    vertex: &'a Vertex<N>,
     table: &Table<N>,
     certifier: &Certifier,
-    slack: impl Iterator<Item = Row>,
+    slack: impl Iterator<Item = (&'a Row, f64)> + Clone,
     coefficients: &[f64],
 ) -> Outcome {
     let (mut dual_residual, mut multipliers) = (vertex.gradient, vertex.multipliers);
+    let (priced, mut optimum, mut rounding) =
+        (slack.clone().filter(|(_, multiplier)| *multiplier != 0.0), vertex.offset, 0.0);
+    for (row, multiplier) in priced.clone() {
+        row.add_to(&mut dual_residual, multiplier);
+        optimum += multiplier * row.true_target;
+        rounding += certifier.level_rounding(multiplier, &row.weights);
+    }
     if !table.ties.is_empty() {
         for index in set_bits(vertex.ties.loose) {
             let tie = &table.ties[index];
@@ -25,31 +33,29 @@ pub(super) fn outcome<const N: usize>(
         }
         multipliers = vertex.multipliers_for(table, &dual_residual);
     }
-    let (basis, mut optimum) = (&vertex.rows[..table.unknowns], vertex.offset);
+    let basis = &vertex.rows[..table.unknowns];
     for (k, (row, multiplier)) in basis.iter().zip(&mut multipliers).enumerate() {
-        *multiplier = match row.origin {
-            Origin::Tie(_) => 0.0,
-            Origin::Side(_) if multiplier.abs() < ZERO_MULTIPLIER => 0.0,
-            _ => multiplier.max(-vertex.below[k]).min(vertex.above[k]),
-        };
+        let is_side = matches!(row.origin, Origin::Side(_));
+        let is_idle = matches!(row.origin, Origin::Tie(_)) | is_side & (multiplier.abs() < ZERO_MULTIPLIER);
+        *multiplier = f64::from(!is_idle) * multiplier.max(-vertex.below[k]).min(vertex.above[k]);
+        rounding += f64::from(is_side) * certifier.level_rounding(*multiplier, &row.weights);
         row.add_to(&mut dual_residual, *multiplier);
         optimum += *multiplier * row.true_target;
     }
-    // The Lagrangian at the point, which is its error.
+    // The Lagrangian at the point, which is its error plus the price of what it violates.
     optimum -= dual_residual.iter().zip(&vertex.point).map(|(residual, at)| residual * at).sum::<f64>();
     let error = optimum.max(0.0) * table.scale * table.total_weight;
     let (slope, radius) = (table.pinball.above.min(table.pinball.below), 2.0 * table.pinball.absolute_error(error));
     let on_constraints = |index: usize| {
-        let term = |(row, multiplier): (&Row, &f64)| Some(multiplier * row.weights.get(index.checked_sub(row.first)?)?);
+        let term = |(row, multiplier): (&Row, f64)| Some(multiplier * row.weights.get(index.checked_sub(row.first)?)?);
         basis
             .iter()
-            .zip(&multipliers)
+            .zip(multipliers)
+            .chain(priced.clone())
             .filter_map(term)
             .fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()))
     };
     if let Some(overshoot) = certifier.negligible_overshoot(&dual_residual[..table.unknowns], slope, on_constraints) {
-        let sides = basis.iter().zip(multipliers).filter(|(row, _)| matches!(row.origin, Origin::Side(_)));
-        let rounding: f64 = sides.map(|(row, multiplier)| certifier.level_rounding(multiplier, &row.weights)).sum();
         return Outcome::Bounded(error - overshoot * radius - rounding * table.total_weight);
     }
     let bound = from_rows(
@@ -67,12 +73,12 @@ pub(super) fn outcome<const N: usize>(
 
 /// The bound from the basic rows and the samples of loose intervals. The other samples act through their sum.
 #[inline(never)]
-fn from_rows<const N: usize>(
+fn from_rows<'a, const N: usize>(
     vertex: &Vertex<N>,
     table: &Table<N>,
     certifier: &Certifier,
     (multipliers, mut others): (&[f64; N], [f64; N]),
-    slack: impl Iterator<Item = Row>,
+    slack: impl Iterator<Item = (&'a Row, f64)>,
     answer: Answer,
 ) -> f64 {
     let (mut point, basis, unit) = ([0.0; N], &vertex.rows[..table.unknowns], table.total_weight);
@@ -106,6 +112,6 @@ fn from_rows<const N: usize>(
     let basic =
         basis.iter().zip(multipliers).filter(|(row, _)| matches!(row.origin, Origin::Sample(_) | Origin::Side(_)));
     basic.for_each(|(row, &multiplier)| list(row, multiplier));
-    slack.for_each(|row| list(&row, 0.0));
+    slack.for_each(|(row, multiplier)| list(row, multiplier));
     certifier.bound_beside(answer, offset, &others.map(|sum| sum * unit)[..table.unknowns], rows.into_iter())
 }

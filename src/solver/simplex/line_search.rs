@@ -3,11 +3,11 @@
 use super::rows::{BLOCK, Origin, Row};
 use super::signs::Signs;
 use super::vertex::{Edge, set_bits};
-use super::{DUAL_TOLERANCE, Loose, Simplex};
+use super::{DUAL_TOLERANCE, Simplex};
 use crate::cubic::Cubic;
 
 /// A row that moves less than this, per unit length of the edge, is parallel to it.
-const LEAST_RATE: f64 = 1e-10;
+pub(super) const LEAST_RATE: f64 = 1e-10;
 /// A step of any other length shows that rounding has taken over.
 const SANE_STEPS: std::ops::Range<f64> = 1e-200..1e30;
 
@@ -26,7 +26,7 @@ impl<const N: usize> Simplex<N> {
     /// sign differs there, and guess further only if they do not use up the descent.
     #[inline(always)]
     pub(super) fn walk(&mut self, signs: impl Signs, edge: Edge<N>, slack: f64, restoring: bool) -> Option<f64> {
-        let (limit, blocker) = self.first_blocker(&edge, slack);
+        let (limit, blocker) = self.sides.first_blocker(&edge, slack);
         let unit = edge.descent / (edge.length * edge.length);
         let mut reach = self.stride * unit;
         let mut descent = edge.descent - 0.5 * DUAL_TOLERANCE * edge.length;
@@ -50,23 +50,14 @@ impl<const N: usize> Simplex<N> {
             }
             descent -= cost;
             if reach == limit {
-                break (limit, self.sides[self.loose.swap_remove(blocker?).side]);
+                break (limit, self.sides.take(blocker?));
             }
             reach *= if cost > 0.0 { (1.5 + 1.5 * descent / cost).min(6.0) } else { 6.0 };
             if !SANE_STEPS.contains(&(reach * edge.length)) {
                 return None;
             }
         };
-        for loose in &mut self.loose {
-            loose.residual -= step * loose.rate;
-        }
-        if let Origin::Side(side) = self.vertex.rows[edge.leaving].origin {
-            self.loose.push(Loose {
-                side: side as usize,
-                residual: if edge.downward { -step } else { step },
-                rate: 0.0,
-            });
-        }
+        self.sides.advance(&edge, step, self.vertex.rows[edge.leaving].origin);
         self.vertex.pivot(&self.table, &edge, step, entering);
         Some(step)
     }
@@ -76,33 +67,9 @@ impl<const N: usize> Simplex<N> {
         match origin {
             Origin::Sample(index) => self.table.sample(index as usize),
             Origin::Tie(index) => self.table.ties[index as usize],
-            Origin::Side(side) => self.sides[side as usize],
+            Origin::Side(side) => self.sides.rows[side as usize],
             Origin::Nowhere => Row::ABSENT,
         }
-    }
-
-    /// The first constraint that the edge reaches, from either side, and its place among the loose ones.
-    #[inline(always)]
-    fn first_blocker(&mut self, edge: &Edge<N>, slack: f64) -> (f64, Option<usize>) {
-        let (mut lenient_limit, mut limit, mut blocker) = (f64::INFINITY, f64::INFINITY, None);
-        for (index, loose) in self.loose.iter_mut().enumerate() {
-            let row = &self.sides[loose.side];
-            loose.rate = row.dot(&edge.direction);
-            let blocks = if row.is_violated(loose.residual, slack) {
-                loose.rate * loose.residual > 0.0
-            } else {
-                row.is_violated(-loose.rate, 0.0)
-            };
-            if blocks && loose.rate.abs() > LEAST_RATE * edge.length {
-                let step = (loose.residual / loose.rate).max(0.0);
-                // Among near ties, prefer the row that meets the edge most squarely.
-                let lenient = step + 0.01 * slack / loose.rate.abs();
-                if lenient < lenient_limit {
-                    (lenient_limit, limit, blocker) = (lenient, step, Some(index));
-                }
-            }
-        }
-        (limit, blocker)
     }
 
     /// Lists the loose rows whose sign at `reach` is not the recorded one, and returns their total cost.

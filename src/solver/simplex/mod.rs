@@ -11,13 +11,15 @@ mod bound;
 mod groups;
 mod line_search;
 mod rows;
+mod sides;
 mod signs;
 mod vertex;
 
 use std::rc::Rc;
 
 use line_search::Crossing;
-use rows::{Origin, Row, Table};
+use rows::Table;
+use sides::Sides;
 use signs::{Portable, Signs};
 use vertex::Vertex;
 
@@ -33,9 +35,13 @@ pub(super) const MAX_SIMPLEX_KNOTS: usize = 16;
 const DUAL_TOLERANCE: f64 = 1e-12;
 /// Slack on a constraint, whose row has unit length. The targets have unit size.
 const PRIMAL_TOLERANCE: f64 = 1e-11;
-/// The first price of violating a constraint. It rises until none is violated.
-const FIRST_PENALTY: f64 = 4.0;
-const LAST_PENALTY: f64 = 1e13;
+/// The price of violating a constraint rises until none is violated, or the bound passes the cutoff. It starts at no
+/// more than the first of these, and each rise is within these factors.
+const FIRST_PRICE: f64 = 4.0;
+const LAST_PRICE: f64 = 1e13;
+const RISES: (f64, f64) = (1.5, 30.0);
+/// A bound aims this share above the cutoff, since its certificate takes a little off.
+const CUTOFF_MARGIN: f64 = 1e-7;
 /// How large a dual residual each attempt accepts. The bound pays for that, so it only gets weaker.
 const LENIENCY: [f64; 5] = [1.0, 1.0, 30.0, 1e3, 3e4];
 /// For each unknown and side of a constraint. A descent that takes more is lost in rounding.
@@ -58,28 +64,21 @@ struct Simplex<const N: usize> {
     certifier: Rc<Certifier>,
     vertex: Vertex<N>,
     saved: Vec<Option<Box<Vertex<N>>>>,
-    /// Each constraint as last given, and its lower and upper side as rows `2i` and `2i + 1`.
-    constraints: Vec<Constraint>,
-    sides: Vec<Row>,
-    /// The sides that are in force and not in the basis.
-    loose: Vec<Loose>,
+    sides: Sides,
     crossings: Vec<Crossing>,
     /// A running guess at how far an edge goes, per unit of descent.
     stride: f64,
+    /// A solve may end once its bound is above this.
+    cutoff: f64,
     /// The same solver on merged samples, once that was asked for.
     relaxation: Option<Option<Box<Self>>>,
 }
 
 #[derive(Clone, Copy)]
-struct Loose {
-    side: usize,
-    residual: f64,
-    /// The row's change per unit step along the current edge.
-    rate: f64,
-}
-
 enum Descent {
     Optimal,
+    /// The least error plus this price on violations is above the cutoff.
+    CutOff(f64),
     Infeasible,
     Stuck,
 }
@@ -112,6 +111,10 @@ impl<const N: usize> Solver for Simplex<N> {
         self.run(Portable, constraints, coefficients)
     }
 
+    fn aim(&mut self, _gap: f64, cutoff: f64) {
+        self.cutoff = cutoff;
+    }
+
     fn save(&mut self, slot: usize) {
         if self.saved.len() <= slot {
             self.saved.resize_with(slot + 1, || None);
@@ -133,7 +136,9 @@ impl<const N: usize> Solver for Simplex<N> {
             groups::merged(&self.table, &self.vertex.point)
                 .map(|table| Box::new(Self::on(table, self.vertex.point, Rc::clone(&self.certifier))))
         };
-        Some(self.relaxation.get_or_insert_with(build).as_deref_mut()?)
+        let relaxation = self.relaxation.get_or_insert_with(build).as_deref_mut()?;
+        relaxation.cutoff = self.cutoff;
+        Some(relaxation)
     }
 }
 
@@ -151,104 +156,75 @@ impl<const N: usize> Simplex<N> {
             table,
             certifier,
             saved: Vec::new(),
-            constraints: Vec::new(),
-            sides: Vec::new(),
-            loose: Vec::new(),
+            sides: Sides::default(),
             stride: 0.1,
+            cutoff: f64::INFINITY,
             relaxation: None,
         }
     }
 
     #[inline(always)]
     fn run(&mut self, signs: impl Signs, constraints: &[Constraint], coefficients: &mut [f64]) -> Result<Outcome> {
-        self.load(constraints);
+        self.sides.load(constraints, &self.table, &mut self.vertex);
+        let (mut cutoff, mut attempt) = (self.cutoff, 0);
         // Rounding error builds up in the inverse from solve to solve. When the vertex no longer checks, invert
         // afresh; when that fails too, start from nothing.
-        for attempt in 0..LENIENCY.len() {
-            self.gather_loose_sides();
-            let descent = self.descend(signs);
-            match descent {
-                Descent::Optimal if self.is_feasible() && self.vertex.is_accurate(&self.table, LENIENCY[attempt]) => {
-                    self.vertex.write_exact(&self.table, coefficients);
-                    let slack = self.loose.iter().map(|loose| self.sides[loose.side]);
-                    let outcome = bound::outcome(&self.vertex, &self.table, &self.certifier, slack, coefficients);
-                    return Ok(outcome.raised(self.table.constant));
+        while attempt < LENIENCY.len() {
+            self.sides.gather_loose(&self.vertex);
+            let descent = self.descend(signs, std::mem::replace(&mut cutoff, f64::INFINITY));
+            let (vertex, table, slack) = (&self.vertex, &self.table, self.vertex.slack(&self.table));
+            let price = match descent {
+                Descent::Optimal
+                    if self.sides.are_met(&vertex.point, 100.0 * slack)
+                        && vertex.is_accurate(table, LENIENCY[attempt]) =>
+                {
+                    vertex.write_exact(table, coefficients);
+                    0.0
+                }
+                Descent::CutOff(price) => {
+                    coefficients.iter_mut().zip(vertex.point).for_each(|(entry, at)| *entry = at * table.scale);
+                    price
                 }
                 Descent::Infeasible if attempt > 0 => return Ok(Outcome::Infeasible),
+                _ => {
+                    if attempt == 2 || !self.vertex.refresh(table) {
+                        self.vertex = Vertex::at(table, [0.0; N]);
+                    }
+                    attempt += 1;
+                    continue;
+                }
+            };
+            let proven = bound::outcome(vertex, table, &self.certifier, self.sides.priced(price, slack), coefficients);
+            match (descent, proven.raised(table.constant)) {
+                (Descent::Optimal, outcome) => return Ok(outcome),
+                (_, Outcome::Bounded(bound)) if bound > self.cutoff => return Ok(Outcome::CutOff(bound)),
+                // The certificate is weak, so the solve goes on to its end.
                 _ => {}
-            }
-            if attempt == 2 || !self.vertex.refresh(&self.table) {
-                self.vertex = Vertex::at(&self.table, [0.0; N]);
             }
         }
         Err(Error::solver("the simplex method lost too much precision"))
     }
 
-    /// Takes in the constraints that changed. A basic row that is no longer in force stays on, free of cost, until a
-    /// pivot removes it.
     #[inline(always)]
-    fn load(&mut self, constraints: &[Constraint]) {
-        self.constraints.resize(constraints.len(), Constraint::IDLE);
-        self.sides.resize(2 * constraints.len(), Row::ABSENT);
-        for (index, (known, given)) in self.constraints.iter_mut().zip(constraints).enumerate() {
-            if known != given {
-                *known = *given;
-                [self.sides[2 * index], self.sides[2 * index + 1]] = self.table.sides(index, given);
-            }
-        }
-        for k in 0..self.table.unknowns {
-            if let Origin::Side(side) = self.vertex.rows[k].origin
-                && self.sides.get(side as usize) != Some(&self.vertex.rows[k])
-            {
-                self.vertex.retire(k);
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn gather_loose_sides(&mut self) {
-        self.loose.clear();
-        self.loose.extend((0..self.sides.len()).map(|side| Loose { side, residual: 0.0, rate: 0.0 }));
-        for row in &self.vertex.rows[..self.table.unknowns] {
-            if let Origin::Side(side) = row.origin {
-                self.loose[side as usize].rate = 1.0;
-            }
-        }
-        self.loose.retain_mut(|loose| {
-            let row = &self.sides[loose.side];
-            let in_force = loose.rate == 0.0 && row.origin != Origin::Nowhere;
-            if in_force {
-                loose.residual = row.target - row.dot(&self.vertex.point);
-            }
-            in_force
-        });
-    }
-
-    #[inline(always)]
-    fn is_feasible(&self) -> bool {
-        let slack = 100.0 * self.vertex.slack(&self.table);
-        self.loose.iter().all(|loose| {
-            let row = &self.sides[loose.side];
-            !row.is_violated(row.target - row.dot(&self.vertex.point), slack)
-        })
-    }
-
-    #[inline(always)]
-    fn descend(&mut self, signs: impl Signs) -> Descent {
-        let (mut penalty, mut stalled) = (FIRST_PENALTY, 0);
-        for pivot in 0..MOST_PIVOTS * (self.table.unknowns + self.sides.len()) {
+    fn descend(&mut self, signs: impl Signs, cutoff: f64) -> Descent {
+        let goal =
+            (1.0 + CUTOFF_MARGIN) * (cutoff - self.table.constant) / (self.table.scale * self.table.total_weight);
+        // If the error were quadratic, this much more price would either prove the cutoff or meet the constraints.
+        let needed =
+            |vertex: &Vertex<N>, violation: f64, price: f64| 2.0 * ((goal - vertex.error()) / violation - price);
+        let violation = self.sides.violation(self.vertex.slack(&self.table));
+        let mut price = FIRST_PRICE.min(needed(&self.vertex, violation, 0.0)).max(DUAL_TOLERANCE);
+        let mut stalled = 0;
+        for pivot in 0..MOST_PIVOTS * (self.table.unknowns + self.sides.rows.len()) {
             checkpoint();
-            let slack = self.vertex.slack(&self.table);
-            let mut gradient = self.vertex.gradient;
-            let mut violated = false;
-            for loose in &self.loose {
-                let row = &self.sides[loose.side];
-                if row.is_violated(loose.residual, slack) {
+            let (slack, mut gradient, mut violated) = (self.vertex.slack(&self.table), self.vertex.gradient, false);
+            for (row, multiplier) in self.sides.priced(price, slack) {
+                if multiplier != 0.0 {
                     violated = true;
-                    row.add_to(&mut gradient, penalty.copysign(loose.residual));
+                    row.add_to(&mut gradient, multiplier);
                 }
             }
-            let tolerance = DUAL_TOLERANCE * if violated { penalty } else { 1.0 };
+            let tolerance = DUAL_TOLERANCE * if violated { price.max(1.0) } else { 1.0 };
             let shuffle = (stalled > STALL).then_some(pivot);
             match self.vertex.steepest_edge(&self.table, &gradient, tolerance, shuffle) {
                 Some(edge) => match self.walk(signs, edge, slack, violated) {
@@ -256,8 +232,11 @@ impl<const N: usize> Simplex<N> {
                     None => return Descent::Stuck,
                 },
                 None if !violated => return Descent::Optimal,
-                None if penalty > LAST_PENALTY => return Descent::Infeasible,
-                None => penalty *= 30.0,
+                None if price > LAST_PRICE => return Descent::Infeasible,
+                None => match needed(&self.vertex, self.sides.violation(slack), price) {
+                    more if more <= 0.0 => return Descent::CutOff(price),
+                    more => price = (price + more).min(FIRST_PRICE.max(RISES.1 * price)).max(RISES.0 * price),
+                },
             }
         }
         Descent::Stuck
@@ -267,6 +246,7 @@ impl<const N: usize> Simplex<N> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::solver::interior::Linear;
 
     /// Samples of `target` at `count` even places in each of two intervals.
     fn problem(count: usize, target: impl Fn(usize) -> f64) -> Problem<'static> {
@@ -287,6 +267,28 @@ mod tests {
         let outcome = Simplex::<8>::new(&problem, Pinball::L1).run(Portable, &[], &mut found);
         assert!(matches!(outcome, Ok(Outcome::Bounded(bound)) if (bound - 60.0).abs() < 1e-9), "{outcome:?}");
         assert!(found.iter().zip([1.0, 0.0].repeat(3)).all(|(a, b)| (a - b).abs() < 1e-12), "{found:?}");
+    }
+
+    #[test]
+    fn a_solve_stops_at_a_true_bound_above_its_cutoff() {
+        // The samples lie near y = x, and the first piece is held at zero.
+        let problem = problem(50, |index| (index as f64 + 0.5) / 50.0 + 0.01 * scatter(index));
+        let flat = [[1.0, 0.0, 0.0, 0.0], [0.0, 1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0], [0.0, 0.0, 0.0, 1.0]]
+            .map(|weights| Constraint::new(0, weights).equal_to(0.0));
+        let mut found = [0.0; 6];
+        let Ok(Outcome::Bounded(least)) = Linear::pinball(&problem, Pinball::L1).solve(&flat, &mut found) else {
+            panic!()
+        };
+        for share in [0.1, 0.5, 0.9, 1.1] {
+            let mut simplex = Simplex::<8>::new(&problem, Pinball::L1);
+            simplex.solve(&[], &mut found).unwrap();
+            simplex.aim(0.0, share * least);
+            match simplex.solve(&flat, &mut found).unwrap() {
+                Outcome::CutOff(bound) => assert!(share * least < bound && bound < 1.000001 * least, "{bound}"),
+                Outcome::Bounded(bound) => assert!(share > 0.5 && (bound / least - 1.0).abs() < 1e-6, "{bound}"),
+                other => panic!("{other:?}"),
+            }
+        }
     }
 
     /// Where the processor has no vector path, both sides are the portable one.

@@ -22,7 +22,7 @@ pub(super) enum Origin {
 
 /// A residual `target − weights·point`, which costs `above` per unit when positive and `below` when negative.
 /// Its multiplier lies in `[−below, above]`.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 pub(super) struct Row {
     pub first: usize,
     pub weights: [f64; 6],

@@ -91,6 +91,16 @@ impl<const N: usize> Vertex<N> {
         (self.above[k], self.below[k]) = (0.0, 0.0);
     }
 
+    /// The error of the samples, on their true targets.
+    #[inline(always)]
+    pub fn error(&self) -> f64 {
+        let mut lanes = [0.0; 4];
+        for i in 0..N {
+            lanes[i % 4] += self.gradient[i] * self.point[i];
+        }
+        self.offset - ((lanes[0] + lanes[2]) + (lanes[1] + lanes[3]))
+    }
+
     /// How far a constraint may be off at a point of this size.
     #[inline(always)]
     pub fn slack(&self, table: &Table<N>) -> f64 {

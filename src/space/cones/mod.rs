@@ -3,6 +3,7 @@
 //! Reference: Land and Doig, "An automatic method of solving discrete programming problems" (1960), for branch and bound.
 
 mod blocks;
+mod frontier;
 mod member;
 mod order;
 mod region;

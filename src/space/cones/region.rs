@@ -11,6 +11,8 @@ use crate::solver::interpolation::lens::{self, Extent, HALF_TURN, TURN};
 pub(super) const RAY: f64 = 1e-7;
 /// Bearings this near each other differ by rounding alone.
 const SLIVER: f64 = 1e-10;
+/// A weight below this is what rounding leaves of zero. It would let a coefficient that no sample holds spoil a bound.
+const CANCELLED: f64 = 1e-11;
 /// The most regions that stand in for one whose cones are clipped.
 const MOST_COVERING: usize = 4;
 /// Multipliers that differ by less than this agree.
@@ -52,7 +54,11 @@ impl Cone {
 
     pub fn constraints(self, interval: usize, h: f64) -> [Constraint; Self::ROWS] {
         const IDLE: Constraint = Constraint::IDLE;
-        let row = |on_u: f64, on_v: f64| Constraint::new(interval, Bend::weights(h, on_u, on_v));
+        let row = |on_u: f64, on_v: f64| {
+            let (weights, units) = (Bend::weights(h, on_u, on_v), [h, 1.0, h, 1.0]);
+            let kept = |k: usize| if (weights[k] * units[k]).abs() > CANCELLED { weights[k] } else { 0.0 };
+            Constraint::new(interval, [kept(0), kept(1), kept(2), kept(3)])
+        };
         let clockwise_of = |bearing: f64| {
             let edge = lens::direction(bearing);
             row(edge.v, -edge.u)

@@ -1,10 +1,10 @@
-//! Best-first branch and bound over regions.
+//! Branch and bound over regions.
 
-use std::collections::BinaryHeap;
 use std::ops::Range;
 
+use super::frontier::{Frontier, Open};
 use super::member::{Member, interpolant};
-use super::order::{Open, Progress, SLIGHT, Schedule};
+use super::order::{Progress, SLIGHT, Schedule};
 use super::region::{Cone, Region};
 use super::wish::{Branch, Wishes};
 use crate::error::Result;
@@ -47,11 +47,7 @@ impl Verdict {
 
 struct Tree<'s, 'a> {
     search: &'s mut Search<'a>,
-    open: BinaryHeap<Open>,
-    /// The region and relaxed solution of each open node, by slot.
-    regions: Vec<Region>,
-    solutions: Vec<f64>,
-    vacant: Vec<usize>,
+    open: Frontier,
     /// The cones now in `constraints`, and the solution under them.
     cones: Vec<Cone>,
     constraints: Vec<Constraint>,
@@ -100,10 +96,7 @@ fn explore(search: &mut Search, root: Region, incumbent: Option<Member>, budget:
         accuracy: ACCURACY * search.options.gap,
         progress: Progress::new(search.solves, intervals),
         search,
-        open: BinaryHeap::new(),
-        regions: Vec::with_capacity(64),
-        solutions: Vec::new(),
-        vacant: Vec::new(),
+        open: Frontier::new(unknowns),
         cones: vec![Cone::Any; intervals],
         constraints: vec![Constraint::IDLE; Cone::ROWS * intervals],
         coefficients: vec![0.0; unknowns],
@@ -147,8 +140,7 @@ fn explore(search: &mut Search, root: Region, incumbent: Option<Member>, budget:
         }
         tree.closed = tree.closed.min(node.bound);
         if is_needed && is_late && !std::mem::replace(&mut out_of_budget, true) {
-            let (region, wishes) = tree.wishes(node.slot);
-            tree.round(&region, &wishes, Some(node), SLIGHT);
+            tree.round_node(node, SLIGHT);
         }
     }
     if tree.best.is_none() && tree.closed < f64::INFINITY {
@@ -181,22 +173,18 @@ impl Tree<'_, '_> {
         let (cutoff, Some(best)) = (self.cutoff(), &self.best) else { return false };
         let shortfall = (best.measure.error - self.closed).max(next.estimate - next.bound);
         let is_hopeless = shortfall > HOPELESS * self.search.standard.tolerance(best.measure);
-        self.progress.is_stalled(self.search.solves, cutoff - next.estimate, is_hopeless)
+        self.progress.is_stalled(self.search.solves, is_hopeless, || cutoff - self.open.lowest(Some(*next)))
     }
 
     /// A node that could tie is needed whole.
     fn aim(&mut self, cutoff: f64) {
-        self.search.aim(self.accuracy, if self.ties.is_empty() { cutoff } else { f64::INFINITY });
+        let tied = self.best.as_ref().filter(|_| !self.ties.is_empty()).map_or(0.0, |best| best.measure.error);
+        self.search.aim(self.accuracy, cutoff.max(tied + 2.0 * self.search.standard.resolution));
     }
 
     /// Where the samples are sparse, a bound can be far below the error. Branching on such a bound would never end.
     fn estimate(&self, bound: f64, measure: Measure) -> f64 {
         if bound >= measure.error - WEAK * self.search.standard.tolerance(measure) { bound } else { measure.error }
-    }
-
-    fn wishes(&self, slot: usize) -> (Region, Wishes) {
-        let (region, unknowns) = (self.regions[slot], self.coefficients.len());
-        (region, Wishes::new(self.search.problem, &region, &self.solutions[slot * unknowns..][..unknowns]))
     }
 
     /// Whether the node could hold a better member, or one as good and less bent.
@@ -219,14 +207,13 @@ impl Tree<'_, '_> {
     }
 
     fn expand(&mut self, node: Open, rounding: &mut Schedule) {
-        let (region, wishes) = self.wishes(node.slot);
-        let branch = wishes.branch(&region);
+        let (region, branch) = (*self.open.region(node), self.open.branch(node));
         if node.grade == Grade::Rough && (branch.is_none() || self.doubtful().contains(&node.estimate)) {
             self.visit(region, node, node.depth, f64::NEG_INFINITY..f64::INFINITY);
-            return self.vacant.push(node.slot);
+            return self.open.release(node);
         }
         if let Some(slight) = branch.map_or(Some(SLIGHT), |branch| rounding.due(branch.mismatch)) {
-            self.round(&region, &wishes, Some(node), slight);
+            self.round_node(node, slight);
         }
         match branch {
             Some(Branch { cuts, .. }) if self.is_wanted(&node) => {
@@ -239,7 +226,7 @@ impl Tree<'_, '_> {
             }
             _ => self.closed = self.closed.min(node.bound),
         }
-        self.vacant.push(node.slot);
+        self.open.release(node);
     }
 
     /// Solves a region within `parent`, and keeps it open unless its bound closes it.
@@ -253,6 +240,10 @@ impl Tree<'_, '_> {
             _ => f64::NEG_INFINITY,
         };
         let covered = region.cover().iter().map(bound_on).fold(f64::INFINITY, f64::min);
+        if covered < self.cutoff() {
+            // Its own bound cannot close it, so its solution is needed.
+            self.aim(f64::INFINITY);
+        }
         match self.solve_screened(&region, Some(parent), doubtful) {
             Ok(Some((found, grade))) => {
                 let found = found.min(covered);
@@ -315,7 +306,7 @@ impl Tree<'_, '_> {
             }
         }
         Ok(match self.search.solve_local(grade, &self.constraints, &mut self.coefficients)? {
-            Outcome::Bounded(bound) => Some(bound),
+            Outcome::Bounded(bound) | Outcome::CutOff(bound) => Some(bound),
             Outcome::Unproven => Some(f64::NEG_INFINITY),
             Outcome::Infeasible => None,
         })
@@ -327,19 +318,11 @@ impl Tree<'_, '_> {
             self.closed = self.closed.min(bound);
             return;
         }
-        let unknowns = self.coefficients.len();
-        let slot = self.vacant.pop().unwrap_or(self.regions.len());
-        if slot == self.regions.len() {
-            self.regions.push(region);
-            self.solutions.extend_from_slice(&self.coefficients);
-        } else {
-            self.regions[slot] = region;
-            self.solutions[slot * unknowns..][..unknowns].copy_from_slice(&self.coefficients);
-        }
+        let branch = Wishes::new(self.search.problem, &region, &self.coefficients).branch(&region);
+        let slot = self.open.push(node, (region, branch), &self.coefficients, self.root_tolerance);
         if slot < SAVED_STATES {
             self.each_solver(grade, |solver| solver.save(slot));
         }
-        self.open.push(Open { slot, ..node });
     }
 
     /// Where the samples only fix the knots' values, their interpolant is exact. A search would creep towards it.
@@ -349,6 +332,11 @@ impl Tree<'_, '_> {
             self.best_bends = self.bends_of(&member.coefficients);
             self.best = Some(member);
         }
+    }
+
+    fn round_node(&mut self, node: Open, slight: f64) {
+        let region = *self.open.region(node);
+        self.round(&region, &Wishes::new(self.search.problem, &region, self.open.solution(node)), Some(node), slight);
     }
 
     fn round(&mut self, region: &Region, wishes: &Wishes, near: Option<Open>, slight: f64) {
@@ -368,12 +356,13 @@ impl Tree<'_, '_> {
             let is_tie = (measure.error - incumbent).abs() <= slack;
             let is_better = if is_tie { bends < self.best_bends } else { measure.error < incumbent };
             if is_better && self.search.meets(&self.constraints, &self.coefficients) {
-                if measure.error < self.cutoff() {
-                    self.progress.gain(self.search.solves);
-                }
+                let is_gain = measure.error < self.cutoff();
                 let (coefficients, cones) = (self.coefficients.clone(), self.cones.clone());
                 (self.best, self.best_bends) = (Some(Member { coefficients, cones, measure }), bends);
                 self.outliers = self.outliers.max(measure.error - measure.ordinary);
+                if is_gain {
+                    self.progress.gain(self.search.solves, self.cutoff() - self.open.lowest(near));
+                }
             }
         }
     }

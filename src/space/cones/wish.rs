@@ -6,15 +6,17 @@ use crate::limits::MAX_SEARCH_KNOTS;
 use crate::solver::Problem;
 use crate::solver::interpolation::lens::{self, Extent, HALF_TURN, TURN};
 
-// These four steer the search and cannot make it wrong. They gave the fewest nodes on the benchmark series.
+// These steer the search and cannot make it wrong. They gave the fewest nodes on synthetic and measured series.
 /// A multiplier with a wider range is split before any shape is decided.
-const WIDE: f64 = 1.2;
-/// How much a wish outside its region counts, against a conflict between two wishes.
-const STRAY_WEIGHT: f64 = 3.0;
+const WIDE: f64 = 1.5;
 /// A wish within this bearing of a corner splits the corner off.
 const NEAR_CORNER: f64 = 0.3;
-/// A wish this many times smaller than both its neighbours is looked past.
-const HIDDEN: f64 = 10.0;
+/// How much a wish outside its region counts, against a conflict between two wishes.
+const STRAY_WEIGHT: f64 = 3.0;
+/// A smaller miss counts by its square, or a search would halve a range for ever while another conflict waits.
+const SMALL_MISS: f64 = 0.2;
+/// Even a tiny interval moves the samples of this width, through its neighbours.
+const SPILL: f64 = 0.08;
 
 /// A solver's rounding leaves faint bends, which would hide the conflicts between their neighbours. A bend is faint
 /// below this share of the scale, or of the largest bend.
@@ -27,8 +29,9 @@ struct Wish {
     interval: usize,
     /// How far the bend moves the curve.
     size: f64,
+    /// The same over all its samples, as a root of a sum of squares, and against the scale so that products stay in range.
+    reach: f64,
     bearing: f64,
-    at_corner: bool,
     left: f64,
     right: f64,
     /// How far that point lies outside the region: a cone also holds the bends between its arcs.
@@ -86,8 +89,8 @@ impl Wishes {
             }
             let (left, right) = lens::rim(bearing);
             let outside = region.distance(interval, left) + region.distance(interval + 1, right);
-            wishes.list[wishes.count] =
-                Wish { interval, size, bearing, at_corner: corner_at(bearing, RAY).is_some(), left, right, outside };
+            let reach = size / problem.scale * (problem.width(region.first + interval) + SPILL).sqrt();
+            wishes.list[wishes.count] = Wish { interval, size, reach, bearing, left, right, outside };
             wishes.count += 1;
         }
         wishes
@@ -97,8 +100,9 @@ impl Wishes {
     pub fn branch(&self, region: &Region) -> Option<Branch> {
         let wishes = &self.list[..self.count];
         let (mut worst, mut cuts, mut mismatch) = (0.0, None, 0.0);
-        let mut weigh = |score: f64, split: &dyn Fn() -> Option<[Cut; 2]>| {
-            mismatch += score;
+        let mut weigh = |miss: f64, a: &Wish, b: &Wish, split: &dyn Fn() -> Option<[Cut; 2]>| {
+            let score = miss * miss.min(SMALL_MISS) * a.reach * b.reach;
+            mismatch += miss * a.size.min(b.size);
             if score > worst
                 && let Some(found) = split()
             {
@@ -106,17 +110,17 @@ impl Wishes {
             }
         };
         for wish in wishes.iter().filter(|wish| wish.outside > AGREEMENT) {
-            weigh(STRAY_WEIGHT * wish.outside * wish.size, &|| split_interval(region, wish));
+            weigh(STRAY_WEIGHT * wish.outside, wish, wish, &|| split_interval(region, wish));
         }
         // A small wish between two large ones must not hide their conflict.
-        let across = wishes.windows(3).filter(|three| HIDDEN * three[1].size < three[0].size.min(three[2].size));
+        let across = wishes.windows(3).filter(|three| three[1].size < three[0].size.min(three[2].size));
         for run in wishes.windows(2).chain(across) {
             let (a, b) = (&run[0], &run[run.len() - 1]);
             let reachable =
                 (a.interval + 1..b.interval).fold(Extent::point(a.right), |range, _| lens::neighbours(range));
             let offered = reachable.clamp(b.left);
             if (offered - b.left).abs() > AGREEMENT {
-                weigh((offered - b.left).abs() * a.size.min(b.size), &|| split_pair(region, a, b, offered));
+                weigh((offered - b.left).abs(), a, b, &|| split_pair(region, a, b, offered));
             }
         }
         cuts.map(|cuts| Branch { cuts, mismatch })
@@ -134,7 +138,8 @@ impl Wishes {
             // matter less than the conflicts do or than a `slight` share of the largest; otherwise the largest.
             let rank = |wish: &Wish| {
                 let is_pinned = |knot: usize| chain.multipliers[knot].width() <= AGREEMENT;
-                let is_rigid = wish.at_corner || is_pinned(wish.interval) || is_pinned(wish.interval + 1);
+                let is_rigid =
+                    corner_at(wish.bearing, RAY).is_some() || is_pinned(wish.interval) || is_pinned(wish.interval + 1);
                 (is_rigid && wish.size > negligible, wish.size.to_bits())
             };
             let next = (0..count).max_by_key(|&index| rank(&waiting[index]))?;

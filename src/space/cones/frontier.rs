@@ -1,0 +1,127 @@
+//! The nodes that are still to be searched, and which of them goes next.
+//!
+//! A node whose bound is below the optimum less the gap must be searched, in any order. Any other is wasted, and is
+//! searched only for want of a good member. So nodes that are near F_x go somewhat before their turn.
+//!
+//! Reference: Bénichou and others, "Experiments in mixed-integer linear programming" (1971), for best-estimate search.
+
+use std::cmp::Ordering;
+use std::collections::BinaryHeap;
+
+use super::region::Region;
+use super::wish::Branch;
+use crate::space::search::Grade;
+
+/// A node as far from F_x as the root waits behind one that is a member and has this many tolerances more error.
+const HANDICAP: f64 = 5.0;
+/// No mismatch counts as more than this many times the root's.
+const FURTHEST: f64 = 4.0;
+
+#[derive(Clone, Copy)]
+pub(super) struct Open {
+    /// Its least error, as far as the solver can tell. This steers the search.
+    pub estimate: f64,
+    /// What is proven of that, or −∞.
+    pub bound: f64,
+    /// How much its solution bends where no sample determines that.
+    pub bends: f64,
+    pub grade: Grade,
+    pub depth: u32,
+    pub slot: usize,
+}
+
+/// A node with its estimate plus its handicap.
+struct Queued(f64, Open);
+
+impl Ord for Queued {
+    /// The lowest first; among equals the least bent, then the deepest, which is the nearest to a member.
+    fn cmp(&self, Self(other_turn, other): &Self) -> Ordering {
+        let Self(turn, node) = self;
+        other_turn.total_cmp(turn).then_with(|| {
+            other.bends.total_cmp(&node.bends).then(node.depth.cmp(&other.depth)).then(other.slot.cmp(&node.slot))
+        })
+    }
+}
+
+impl PartialOrd for Queued {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Queued {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other) == Ordering::Equal
+    }
+}
+
+impl Eq for Queued {}
+
+pub(super) struct Frontier {
+    queue: BinaryHeap<Queued>,
+    /// The region, split and relaxed solution of each node, by slot.
+    regions: Vec<(Region, Option<Branch>)>,
+    solutions: Vec<f64>,
+    unknowns: usize,
+    vacant: Vec<usize>,
+    root_mismatch: Option<f64>,
+}
+
+impl Frontier {
+    pub fn new(unknowns: usize) -> Self {
+        const USUAL_NODES: usize = 32;
+        Self {
+            queue: BinaryHeap::with_capacity(USUAL_NODES),
+            regions: Vec::with_capacity(USUAL_NODES),
+            solutions: Vec::with_capacity(USUAL_NODES * unknowns),
+            unknowns,
+            vacant: Vec::with_capacity(USUAL_NODES),
+            root_mismatch: None,
+        }
+    }
+
+    /// Returns the slot that the node was given. The first node is the root.
+    pub fn push(&mut self, node: Open, region: (Region, Option<Branch>), solution: &[f64], tolerance: f64) -> usize {
+        let mismatch = region.1.map_or(0.0, |branch| branch.mismatch);
+        let distance = mismatch / *self.root_mismatch.get_or_insert(mismatch.max(f64::MIN_POSITIVE));
+        let slot = self.vacant.pop().unwrap_or(self.regions.len());
+        if slot == self.regions.len() {
+            self.regions.push(region);
+            self.solutions.extend_from_slice(solution);
+        } else {
+            self.regions[slot] = region;
+            self.solutions[slot * self.unknowns..][..self.unknowns].copy_from_slice(solution);
+        }
+        let handicap = HANDICAP * tolerance * distance.min(FURTHEST).sqrt().sqrt();
+        self.queue.push(Queued(node.estimate + handicap, Open { slot, ..node }));
+        slot
+    }
+
+    /// The node keeps its slot until that is [released](Self::release).
+    pub fn pop(&mut self) -> Option<Open> {
+        self.queue.pop().map(|Queued(_, node)| node)
+    }
+
+    pub fn release(&mut self, node: Open) {
+        self.vacant.push(node.slot);
+    }
+
+    pub fn region(&self, node: Open) -> &Region {
+        &self.regions[node.slot].0
+    }
+
+    /// `None` if its solution is in F_x.
+    pub fn branch(&self, node: Open) -> Option<Branch> {
+        self.regions[node.slot].1
+    }
+
+    pub fn solution(&self, node: Open) -> &[f64] {
+        &self.solutions[node.slot * self.unknowns..][..self.unknowns]
+    }
+
+    /// The least estimate of the nodes that wait, and of one that was taken.
+    pub fn lowest(&self, taken: Option<Open>) -> f64 {
+        let nodes = self.queue.iter().map(|queued| queued.1).chain(taken);
+        nodes.map(|node| node.estimate).fold(f64::INFINITY, f64::min)
+    }
+}
