@@ -8,10 +8,12 @@ use crate::solver::{Problem, Solver, kernels};
 pub struct Minimax;
 
 impl Norm for Minimax {
+    #[inline]
     fn loss(&self, residual: f64) -> f64 {
         residual.abs()
     }
 
+    #[inline]
     fn derivative(&self, residual: f64) -> f64 {
         residual.signum()
     }

@@ -9,10 +9,12 @@ use crate::solver::{Pinball, Problem, Solver, kernels};
 pub struct L1;
 
 impl Norm for L1 {
+    #[inline]
     fn loss(&self, residual: f64) -> f64 {
         residual.abs()
     }
 
+    #[inline]
     fn derivative(&self, residual: f64) -> f64 {
         residual.signum()
     }
@@ -40,10 +42,12 @@ impl Quantile {
 }
 
 impl Norm for Quantile {
+    #[inline]
     fn loss(&self, residual: f64) -> f64 {
         residual * self.derivative(residual)
     }
 
+    #[inline]
     fn derivative(&self, residual: f64) -> f64 {
         if residual >= 0.0 { self.0.above } else { -self.0.below }
     }
