@@ -35,7 +35,9 @@ fn window(norm: impl Norm, series: &Series) -> Report {
 fn solves_that_stop_early_agree_with_exact_ones() {
     for_all(6, |seed| {
         let series = Series::random(seed, 6, 25);
-        let norms: [&dyn Norm; 5] = [
+        let norms: [&dyn Norm; 7] = [
+            &L1,
+            &Quantile::new(0.2).unwrap(),
             &Huber::new(0.1).unwrap(),
             &Lp::new(1.5).unwrap(),
             &Minimax,

@@ -179,3 +179,19 @@ fn a_mended_curve_is_not_called_optimal() {
     assert!(dense(fit.spline(), 1).iter().all(|&slope| slope > -1e-8));
     assert_eq!((fit.report().status(), fit.report().optimal_windows()), (Status::Unproven, 0));
 }
+
+#[test]
+fn a_jump_between_three_close_knots_is_proven() {
+    // The middle knot is held by no sample, or by one alone. No rival gains by swinging there.
+    for between in [None, Some(0.004)] {
+        let is_unproven = |&seed: &u64| {
+            let (mut random, knots) = (Random(seed), vec![0.0, 0.7, 1.5, 1.505, 1.51, 4.0, 6.0]);
+            let even = (0..=120).map(|k| 0.05 * f64::from(k)).filter(|x| (x - 1.5).abs() > 0.02);
+            let mut x: Vec<f64> = even.chain([1.5, 1.51]).chain(between.map(|past| 1.5 + past)).collect();
+            x.sort_by(f64::total_cmp);
+            let y = map(&x, |x| 0.1 * x.sin() + f64::from(x > 1.505) + random.normal(0.05));
+            global(&L1, &Interpolants(L1), &Series { knots, x, y }).report().status() != Status::Optimal
+        };
+        assert_eq!((0..300).filter(is_unproven).collect::<Vec<u64>>(), [], "{between:?}");
+    }
+}

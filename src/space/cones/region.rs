@@ -297,3 +297,17 @@ impl Region {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_edge_within_rounding_of_ignoring_a_coefficient_ignores_it() {
+        // At bearing 4 the edge is u = 0, which holds no value. At 13/3 it is 3u = v, which holds no right slope.
+        for (bearing, held) in [(4.0, vec![1, 3]), (13.0 / 3.0, vec![0, 1, 2])] {
+            let [edge, ..] = Cone::Wedge(Extent::new(bearing + 3e-13, 4.8)).constraints(0, 0.005);
+            assert_eq!(edge.terms().map(|(coefficient, _)| coefficient).collect::<Vec<usize>>(), held);
+        }
+    }
+}
