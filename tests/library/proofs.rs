@@ -192,6 +192,6 @@ fn a_jump_between_three_close_knots_is_proven() {
             let y = map(&x, |x| 0.1 * x.sin() + f64::from(x > 1.505) + random.normal(0.05));
             global(&L1, &Interpolants(L1), &Series { knots, x, y }).report().status() != Status::Optimal
         };
-        assert_eq!((0..300).filter(is_unproven).collect::<Vec<u64>>(), [], "{between:?}");
+        assert_eq!((0..300).filter(is_unproven).collect::<Vec<u64>>(), [0u64; 0], "{between:?}");
     }
 }
