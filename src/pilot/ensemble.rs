@@ -27,15 +27,14 @@ const RUN_FREEDOM: f64 = 0.2;
 pub(super) fn mind_cycles(stretch: &Stretch, models: &mut Vec<Model>, rounds: usize) {
     let (mut smoother, best) = (Smoother::default(), models.iter().min_by(|a, b| b.evidence.total_cmp(&a.evidence)));
     let Some(period) = best.and_then(|best| best.missed_cycle(stretch, &mut smoother)) else { return };
-    for follower in learn(std::slice::from_ref(stretch), &[starts::for_cycle(period)], rounds).into_iter().flatten() {
-        if follower.missed_cycle(stretch, &mut smoother).is_none() {
-            for model in models.iter_mut() {
-                model.evidence -=
-                    model.missed_cycle(stretch, &mut smoother).map_or(0.0, |_| MISSED_CYCLE * stretch.x.len() as f64);
-            }
+    let follower = learn(std::slice::from_ref(stretch), &[starts::for_cycle(period)], rounds).remove(0).remove(0);
+    if follower.missed_cycle(stretch, &mut smoother).is_none() {
+        for model in models.iter_mut() {
+            model.evidence -=
+                model.missed_cycle(stretch, &mut smoother).map_or(0.0, |_| MISSED_CYCLE * stretch.x.len() as f64);
         }
-        models.push(follower);
     }
+    models.push(follower);
 }
 
 /// What the points of a node say by themselves, for a model of fewer points.

@@ -4,6 +4,7 @@ use super::rows::{BLOCK, Origin, Row, Table};
 use super::signs::{Portable, Signs};
 use super::{PRIMAL_TOLERANCE, scatter};
 use crate::cubic::Cubic;
+use crate::lanes::{LANES, Lanes};
 
 /// The dual residual that a vertex may gather before it is inverted afresh, and how much large multipliers add to that.
 const DUAL_DRIFT: f64 = 1e-10;
@@ -94,11 +95,7 @@ impl<const N: usize> Vertex<N> {
     /// The error of the samples, on their true targets.
     #[inline(always)]
     pub fn error(&self) -> f64 {
-        let mut lanes = [0.0; 4];
-        for i in 0..N {
-            lanes[i % 4] += self.gradient[i] * self.point[i];
-        }
-        self.offset - ((lanes[0] + lanes[2]) + (lanes[1] + lanes[3]))
+        self.offset - dot(&self.gradient, &self.point)
     }
 
     /// How far a constraint may be off at a point of this size.
@@ -296,11 +293,7 @@ impl<const N: usize> Vertex<N> {
             *miss = target(row) - row.dot(&self.point);
         }
         for (entry, row) in point.iter_mut().zip(&self.inverse[..table.unknowns]) {
-            let mut lanes = [0.0; 4];
-            for k in 0..N {
-                lanes[k % 4] += row[k] * misses[k];
-            }
-            *entry += (lanes[0] + lanes[2]) + (lanes[1] + lanes[3]);
+            *entry += dot(row, &misses);
         }
         point
     }
@@ -338,6 +331,16 @@ impl<const N: usize> Vertex<N> {
         }
         multipliers
     }
+}
+
+/// Summed in four lanes, so that it vectorises.
+#[inline(always)]
+fn dot<const N: usize>(a: &[f64; N], b: &[f64; N]) -> f64 {
+    let mut lanes = Lanes::ZERO;
+    for i in 0..N {
+        lanes.0[i % LANES] += a[i] * b[i];
+    }
+    lanes.sum()
 }
 
 /// `f64::max` without its care for NaN, which keeps it from vectorising.

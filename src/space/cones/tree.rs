@@ -340,10 +340,8 @@ impl Tree<'_, '_> {
     }
 
     fn round(&mut self, region: &Region, wishes: &Wishes, near: Option<Open>, slight: f64) {
-        let Some(chain) = wishes.round(region, wishes.branch(region).map_or(0.0, |branch| branch.mismatch), slight)
-        else {
-            return;
-        };
+        let mismatch = near.and_then(|node| self.open.branch(node)).map_or(0.0, |branch| branch.mismatch);
+        let Some(chain) = wishes.round(region, mismatch, slight) else { return };
         let (incumbent, slack) = (
             self.best.as_ref().map_or(f64::INFINITY, |best| best.measure.error),
             self.search.standard.resolution / 100.0,
