@@ -12,8 +12,8 @@
 
 use crate::error::{Error, Result, check_knots};
 use crate::norm::Norm;
+use crate::numeric::real::{Real, widen_all};
 use crate::problem::{Objective, samples_within};
-use crate::real::{Real, widen_all};
 use crate::solver::newton::{Tangent, convexity};
 use crate::window::{Window, stitch};
 

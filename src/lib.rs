@@ -37,41 +37,35 @@
 //!
 //! `cli` builds the `l1spline` command, and `minilp` the module `lp`. Both are on by default.
 
-mod automatic;
 pub mod check;
-mod cubic;
 mod error;
 mod fit;
 mod interpolator;
 mod interrupt;
 pub mod knots;
-mod lanes;
-mod limits;
 #[cfg(feature = "minilp")]
 pub mod lp;
 mod norm;
-mod options;
+mod numeric;
 mod pilot;
 mod problem;
 mod proof;
-mod real;
-mod report;
-mod ring;
+pub mod recipe;
 pub mod solver;
 mod space;
 mod spline;
 mod window;
 
-pub use automatic::{denoise, fit};
 pub use error::{Error, Result};
 pub use fit::{Approximator, Shard, Stream, smooth, smooth_quantiles};
 pub use interpolator::{Interpolator, interpolate};
 pub use interrupt::Interruptible;
 pub use norm::{Huber, L1, L2, Lp, Minimax, Norm, Quantile};
+pub use numeric::real::Real;
 pub use pilot::{Dials, Jump, Pilot};
 pub use problem::{Continuous, Discrete, Objective, Samples};
-pub use real::Real;
-pub use report::{Criterion, Fit, Report, Status};
+pub use proof::report::{Criterion, Fit, Report, Status};
+pub use recipe::automatic::{denoise, fit};
 pub use solver::Constraint;
 pub use space::{Candidate, FiveKnots, Hermite, Interpolants, Search, Shaped, Space};
 pub use spline::{Extrapolation, Extremum, ExtremumKind, PiecewisePolynomial, Spline, Stretch};

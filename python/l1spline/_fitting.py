@@ -9,7 +9,7 @@ import numpy as np
 
 from . import _native
 from ._arrays import Array, Axis, check_length, flat, places, reals
-from ._options import PILOT, SELECTION, SHAPES, NanPolicy, Options, Stretch, plain, refuse
+from ._options import NanPolicy, Options, Stretch, plain
 from ._spline import Spline, Splines
 
 if TYPE_CHECKING:
@@ -88,7 +88,6 @@ def denoise(
     >>> found.jumps[0].end, bool(found.lower[200] < 5 < found.upper[200])
     (100.0, True)
     """
-    refuse(options, ["max_error"], "denoise")
     return _fit(x, y, weights, axis, options, denoise=True, band=band)
 
 
@@ -105,8 +104,7 @@ def smooth(x: Any, y: Any, stiffness: float, *, weights: Any = None, axis: int =
     >>> round(l1spline.smooth(range(5), [0, 1, 7, 3, 4], 1.0, knots=5)(2), 5)
     2.0
     """
-    refuse(options, ["space", "window", "gap", "budget", "time_limit", "max_error", *SHAPES], "smooth")
-    return _fit(x, y, weights, axis, options, stiffness=reals(stiffness, "stiffness"))
+    return _fit(x, y, weights, axis, options, smooth=reals(stiffness, "stiffness"))
 
 
 def fit_quantiles(
@@ -118,7 +116,8 @@ def fit_quantiles(
     >>> l1spline.fit_quantiles([0] * 5 + [1] * 5, [1, 2, 3, 4, 5] * 2, [0.1, 0.9], knots=2)(0.5).round(9).tolist()
     [1.0, 5.0]
     """
-    refuse(options, ["norm"], "fit_quantiles")
+    if options.get("norm") is not None:
+        raise ValueError("fit_quantiles does not take `norm`")
     taus = flat(reals(quantiles, "quantiles"), "quantiles").tolist()
     words = {**options, "norm": "quantile:" + ",".join(map(repr, taus))}
     splines: Splines = _fit(x, y, weights, axis, words, [sorted(set(taus)).index(tau) for tau in taus])
@@ -155,13 +154,13 @@ def interpolate(
     [0.0, 5.0]
     """
     series = _Series(x, y, None, axis)
-    method = str(norm), str(window), bool(within_range), bool(flattest)
     given = {"period": period, "range": range, "exclude": exclude, "nan_policy": nan_policy, "threads": threads}
+    options = plain(given, series.kind, norm=norm, window=window, within_range=within_range, flattest=flattest)
     each = None if tolerance is None else reals(tolerance, "tolerance")
     if each is not None:
         each = flat(each, "tolerance") if each.ndim else np.full(len(series.x), each)
         check_length("tolerance", len(each), len(series.x))
-    fitted = _native.interpolate(series.x, series.rows, method, each, plain(given, series.kind))
+    fitted = _native.interpolate(series.x, series.rows, each, options)
     return series.wrap(fitted, str(extrapolate), None)
 
 
@@ -181,17 +180,12 @@ def fit_function(
     >>> round(l1spline.fit_function(math.sin, (0, math.pi), knots=12).integrate(0, math.pi), 2)
     2.0
     """
-    refuse(options, [*PILOT, *SELECTION, "max_error", "placement"], "fit_function")
-    words = plain(options, Axis.NUMBERS)
-    if domain is None and words["knots"] is None:
-        raise ValueError("give the knots themselves, or a domain with a count or a spacing")
-    ends = flat(reals((0, 1) if domain is None else domain, "domain"), "domain")
-    if len(ends) != 2 or not ends[0] < ends[1]:
+    words, ends = plain(options, Axis.NUMBERS), None if domain is None else flat(reals(domain, "domain"), "domain")
+    if ends is not None and (len(ends) != 2 or not ends[0] < ends[1]):
         raise ValueError(f"invalid domain: {domain!r} is not two numbers in order")
-    if domain is not None and words["period"] and not np.isclose(ends[1] - ends[0], words["period"], atol=0):
-        raise ValueError(f"invalid domain: {domain!r} is not one period")
-    curves = _native.fit_function(function, (ends[0], ends[1]), flat(reals(jumps, "jumps"), "jumps").tolist(), words)
-    splines = Splines(Spline._of(curve, Axis.NUMBERS, words["extrapolate"]) for curve in curves)
+    pair = None if ends is None else (ends[0], ends[1])
+    curves = _native.fit_function(function, pair, flat(reals(jumps, "jumps"), "jumps").tolist(), words)
+    splines = Splines(Spline._of(curve, Axis.NUMBERS, words.get("extrapolate")) for curve in curves)
     return splines if len(splines) > 1 else splines[0]
 
 
@@ -215,7 +209,7 @@ class _Series:
         check_length(name, rows.shape[1], len(self.x))
         return rows
 
-    def wrap(self, fitted: Iterable[Any], extrapolate: str, order: Sequence[int] | None) -> Any:
+    def wrap(self, fitted: Iterable[Any], extrapolate: str | None, order: Sequence[int] | None) -> Any:
         """`order` picks the curves of a series that has several."""
         kind, of = self.kind, Spline._of
         splines = Splines(
@@ -234,6 +228,6 @@ def _fit(
     series = _Series(x, y, weights, axis)
     options = plain(given, series.kind, **more)
     fitted = _native.fit(series.x, series.rows, series.weights, options)
-    if order is None and "," in options["norm"]:
+    if order is None and "," in options.get("norm", ""):
         order = range(len({float(tau) for tau in options["norm"].partition(":")[2].split(",")}))
-    return series.wrap(fitted, options["extrapolate"], order)
+    return series.wrap(fitted, options.get("extrapolate"), order)

@@ -1,12 +1,12 @@
 """The options of a fit, in the command's words, and their plain form for the native module."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any, Literal, TypedDict
 
 import numpy as np
 
-from . import _native
-from ._arrays import Axis, flat, reals, single, whole
+from ._arrays import Array, Axis, flat, reals, single, whole
 
 NanPolicy = Literal["raise", "omit", "propagate"]
 Pins = Mapping[Any, float] | Iterable[tuple[Any, float]]
@@ -44,58 +44,32 @@ class Options(TypedDict, total=False):
     threads: int | None
 
 
-DEFAULTS: Plain = dict.fromkeys(Options.__annotations__) | {
-    "norm": "l1",
-    "space": "l1-interpolants",
-    "window": "7-3",
-    "gap": 1e-3,
-    "smoothness": 1.0,
-    "extrapolate": "error",
-    "nan_policy": "raise",
-    "threads": 0,
-}
-PILOT = ("smoothness", "longest_excursion", "noise", "outliers")
-SELECTION = ("range", "exclude")
-SHAPES = ("shape", "min", "max", "pin", "pin_slope")
-
-
-def refuse(given: Mapping[str, Any], names: Iterable[str], what: str) -> None:
-    for name in names:
-        if given.get(name) is not None and given[name] is not False:
-            raise ValueError(f"{what} does not take {name}")
-
-
 def plain(given: Mapping[str, Any], axis: Axis, **more: Any) -> Plain:
-    """It holds only numbers, words and arrays, and so can travel to a worker."""
-    for name in given.keys() - DEFAULTS.keys():
-        raise TypeError(f"there is no option {name!r}: the options are {', '.join(DEFAULTS)}")
-    options = DEFAULTS | {name: value for name, value in given.items() if value is not None}
-    options |= {"count": None, "stiffness": None, "band": None, "denoise": False} | more
-    if sum(options[name] is not None for name in ("knots", "spacing", "max_error")) > 1:
-        raise ValueError("give only one of knots, spacing and max_error")
-    if options["max_error"] is not None:
-        refuse(given, PILOT[:3], "a fit to max_error")
-    if options["knots"] is not None and np.ndim(options["knots"]) == 0:
-        options["count"], options["knots"] = whole(options["knots"], "knot count"), None
-    elif options["knots"] is not None:
-        options["knots"] = flat(axis.read(options["knots"], "knots"), "knots")
-    if any(options[name] is not None for name in ("knots", "spacing", "max_error")):
-        refuse(given, ["placement"], "a fit on given knots, a spacing or max_error")
+    """The options that were given, as numbers, words and arrays, so that they can travel to a worker.
 
-    readers: dict[str, Any] = {
-        **dict.fromkeys(("max_error", "gap", "smoothness", "min", "max", "stiffness", "band"), _number),
+    `more` are those that only some functions take. The defaults and the clashes are the native library's.
+    """
+    for name in given.keys() - Options.__annotations__.keys():
+        raise TypeError(f"there is no option {name!r}: the options are {', '.join(Options.__annotations__)}")
+    readers: dict[str, Callable[[Any, str], Any]] = {
+        **dict.fromkeys(("max_error", "gap", "smoothness", "min", "max", "smooth", "band"), _number),
         **dict.fromkeys(("budget", "longest_excursion", "threads"), whole),
-        **dict.fromkeys(("placement", "norm", "space", "window", "noise", "nan_policy", "extrapolate"), _word),
         **dict.fromkeys(("spacing", "period", "time_limit"), _length),
+        **dict.fromkeys(("outliers", "denoise", "within_range", "flattest"), lambda flag, _: bool(flag)),
+        **dict.fromkeys(("pin", "pin_slope"), partial(_pins, axis=axis)),
+        "knots": partial(_knots, axis=axis),
+        "shape": lambda shape, _: shape if isinstance(shape, str) else ",".join(map(str, shape or ())),
+        "range": lambda ends, name: [_stretch(ends, name, axis)],
+        "exclude": lambda stretches, name: [_stretch(ends, name, axis) for ends in stretches],
     }
-    options |= {name: read(options[name], name) for name, read in readers.items() if options[name] is not None}
-    shape = options["shape"] or []
-    options["shape"] = shape.split(",") if isinstance(shape, str) else [str(word) for word in shape]
-    options["outliers"] = bool(options["outliers"])
-    options["range"] = None if options["range"] is None else _stretch(options["range"], "range", axis)
-    excluded = () if options["exclude"] is None else options["exclude"]
-    options["exclude"] = [_stretch(ends, "exclude", axis) for ends in excluded]
-    return options | {name: _pins(options[name], name, axis) for name in ("pin", "pin_slope")}
+    options = {
+        name: readers.get(name, _word)(value, name) for name, value in {**given, **more}.items() if value is not None
+    }
+    return {name: value for name, value in options.items() if name != "shape" or value}
+
+
+def _knots(knots: Any, name: str, axis: Axis) -> int | Array:
+    return whole(knots, "knot count") if np.ndim(knots) == 0 else flat(axis.read(knots, name), name)
 
 
 def _number(value: Any, name: str) -> float:
@@ -106,8 +80,8 @@ def _word(value: Any, _: str) -> str:
     return str(value)
 
 
-def _length(value: Any, name: str) -> float:
-    return _native.parse_length(name, value if isinstance(value, str) else repr(_number(value, name)))
+def _length(value: Any, name: str) -> float | str:
+    return value if isinstance(value, str) else _number(value, name)
 
 
 def _stretch(ends: Any, name: str, axis: Axis) -> tuple[float, float]:
@@ -117,14 +91,12 @@ def _stretch(ends: Any, name: str, axis: Axis) -> tuple[float, float]:
         open_end if x is None else single(axis.read(x, name), name)
         for x, open_end in zip(ends, (-np.inf, np.inf), strict=True)
     )
-    if not start <= end:
-        raise ValueError(f"invalid {name}: {ends!r} is not in order")
     return start, end
 
 
-def _pins(pins: Pins | None, name: str, axis: Axis) -> list[tuple[float, float]]:
+def _pins(pins: Pins, name: str, axis: Axis) -> list[tuple[float, float]]:
     try:
-        pairs = [] if pins is None else [(x, y) for x, y in (pins.items() if isinstance(pins, Mapping) else pins)]
+        pairs = [(x, y) for x, y in (pins.items() if isinstance(pins, Mapping) else pins)]
     except (TypeError, ValueError):
         raise ValueError(f"{name} takes a mapping from x, or a list of pairs") from None
     return [(single(axis.read(x, name), name), _number(y, name)) for x, y in pairs]

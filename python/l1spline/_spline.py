@@ -37,11 +37,16 @@ class Spline:
 
     @classmethod
     def _of(
-        cls, curve: _native.Curve | None, axis: Axis, extrapolate: str = "error", found: _native.Findings | None = None
+        cls,
+        curve: _native.Curve | None,
+        axis: Axis,
+        extrapolate: str | None = None,
+        found: _native.Findings | None = None,
     ) -> "Spline":
         """With no curve, it is the NaN that nan_policy="propagate" gives."""
         spline = cls.__new__(cls)
-        spline._held = curve if curve is None or extrapolate == "error" else curve.with_extrapolation(extrapolate)
+        rule = None if extrapolate == "error" else extrapolate
+        spline._held = curve if curve is None or rule is None else curve.with_extrapolation(rule)
         spline._axis, spline._found = axis, found
         return spline
 

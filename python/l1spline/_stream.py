@@ -8,7 +8,7 @@ import numpy as np
 
 from . import _native
 from ._arrays import Axis, check_length, flat, places, reals
-from ._options import PILOT, SELECTION, Options, plain, refuse
+from ._options import Options, plain
 from ._spline import Spline
 
 if TYPE_CHECKING:
@@ -29,10 +29,7 @@ class Stream:
     """
 
     def __init__(self, **options: Unpack[Options]) -> None:
-        refuse(options, [*PILOT, *SELECTION], "a stream")
         self._options, self._axis = plain(options, Axis.DATES), Axis.NUMBERS
-        if self._options["nan_policy"] not in ("raise", "omit"):
-            raise ValueError('invalid nan_policy: a stream takes "raise" or "omit"')
         # Spaced knots start at the first point. Until that comes, this one stands in, and so checks the options.
         self._stream, self._has_begun = _native.Stream(self._options, 0.0), False
 
@@ -43,7 +40,7 @@ class Stream:
         columns = [flat(np.atleast_1d(column), name) for name, column in given.items()]
         for name, column in zip(given, columns, strict=True):
             check_length(name, len(column), at.size)
-        if self._options["nan_policy"] == "omit":
+        if self._options.get("nan_policy") == "omit":
             is_kept = ~np.isnan(columns).any(axis=0)
             columns = [column[is_kept] for column in columns]
         if not self._has_begun:
@@ -53,9 +50,9 @@ class Stream:
             self._stream, self._axis = _native.Stream(self._options, counted[0] if np.isfinite(counted[0]) else 0), axis
             self._has_begun = bool(np.isfinite(counted[0]))
         curve = self._stream.extend(columns[0], columns[1], None if weights is None else columns[2])
-        return curve and Spline._of(curve, self._axis, self._options["extrapolate"])
+        return curve and Spline._of(curve, self._axis, self._options.get("extrapolate"))
 
     def finish(self) -> Spline:
         """The last stretch. Its report is about the whole stream."""
         self._has_begun = True
-        return Spline._of(self._stream.finish(), self._axis, self._options["extrapolate"])
+        return Spline._of(self._stream.finish(), self._axis, self._options.get("extrapolate"))

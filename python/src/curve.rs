@@ -4,7 +4,6 @@ use l1spline::{Extrapolation, ExtremumKind, Fit, PiecewisePolynomial, Report, Sp
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
-use crate::options::choose;
 use crate::points::contiguous;
 use crate::running::{briefly, value_error};
 
@@ -73,7 +72,11 @@ impl Curve {
     }
 
     fn with_extrapolation(&self, rule: &str) -> PyResult<Self> {
-        let spline = self.spline.clone().with_extrapolation(choose("extrapolate", rule, &RULES)?);
+        let Some(&(_, rule)) = RULES.iter().find(|known| known.0 == rule) else {
+let words = RULES.map(|known| known.0).join(", ");
+return Err(value_error(format!("invalid extrapolate: {rule:?} is not one of {words}")));
+};
+let spline = self.spline.clone().with_extrapolation(rule);
         Ok(Self { spline, report: self.report.clone() })
     }
 

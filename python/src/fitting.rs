@@ -2,25 +2,18 @@
 
 use std::cell::RefCell;
 
-use l1spline::{Continuous, Error, Fit, Interpolator, Pilot, Result};
+use l1spline::recipe::{self, Fitted};
+use l1spline::{Error, Result};
 use numpy::ndarray::{ArrayView1, ArrayView2, Axis};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 use rayon::prelude::*;
 
-use crate::choices::Selection;
 use crate::curve::{Curve, Vector};
-use crate::options::{Options, choose};
+use crate::options::Options;
 use crate::points::Points;
-use crate::recipe::band_at;
 use crate::running::{interruptibly, value_error};
-
-#[derive(Clone, Copy, PartialEq)]
-enum NanPolicy {
-    Raise,
-    Omit,
-    Propagate,
-}
 
 /// What the pilot found. The arrays have an entry for each of the caller's points.
 #[pyclass(frozen, module = "l1spline._native")]
@@ -47,45 +40,34 @@ impl Findings {
 }
 
 impl Findings {
-    fn of(pilot: &Pilot, fit: &Fit, level: Option<f64>, points: &Points, count: usize) -> Result<Self> {
-        let band = |level: f64| {
-            let ends = band_at(pilot, fit.spline(), level, &points.x)?.into_iter();
-            let ends = ends.map(|ends| ends.unwrap_or((f64::NAN, f64::NAN)));
-            Ok(points.spread(ends.collect(), count, (f64::NAN, f64::NAN)).into_iter().unzip())
-        };
+    fn of(found: recipe::Findings, fitted: &Fitted, x: &[f64], has_band: bool) -> Result<Self> {
+        let ends = |(index, ends): (usize, Option<_>)| ends.filter(|_| fitted.uses(index)).unwrap_or((f64::NAN, f64::NAN));
+        let band = || Ok(found.band(x)?.into_iter().enumerate().map(ends).unzip());
         Ok(Self {
-            noise_level: pilot.noise_level(),
-            noise_correlation: pilot.noise_correlation(),
-            jumps: pilot.jumps().iter().map(|jump| (jump.from, jump.to, jump.size)).collect(),
-            outliers: points.spread(pilot.outliers(), count, false),
-            band: level.map(band).transpose()?,
+            noise_level: found.noise_level(),
+            noise_correlation: found.noise_correlation(),
+            jumps: found.jumps().iter().map(|jump| (jump.from, jump.to, jump.size)).collect(),
+            outliers: found.outliers(),
+            band: has_band.then(band).transpose()?,
         })
     }
 }
 
 /// The curves of one series, which are none if its NaN propagates.
-type Fitted = (Vec<Curve>, Option<Findings>);
+type Outcome = (Vec<Curve>, Option<Findings>);
 
 /// Does the job on each row of `y`, in parallel. The weights have one row, or one for each.
 fn on_each_series(
     py: Python<'_>,
     (x, y, weights): (ArrayView1<f64>, ArrayView2<f64>, Option<ArrayView2<f64>>),
     options: &Options,
-    job: impl Fn(&Points) -> Result<Fitted> + Sync,
-) -> PyResult<Vec<Fitted>> {
-    let policies = [("raise", NanPolicy::Raise), ("omit", NanPolicy::Omit), ("propagate", NanPolicy::Propagate)];
-    let policy = choose("nan_policy", &options.nan_policy, &policies)?;
-    let selection = Selection { range: options.range, excluded: options.exclude.clone() };
+    job: impl for<'a> Fn(&'a [f64], &'a [f64], Option<&'a [f64]>) -> Result<Fitted<'a>> + Sync,
+) -> PyResult<Vec<Outcome>> {
     let one = |row: usize| {
         let points = Points::new(x.view(), y.row(row), weights.as_ref().map(|all| all.row(row % all.nrows())));
-        let is_chosen = |row: usize| selection.fits(points.x[row]);
-        let has_nan = policy != NanPolicy::Raise && (0..x.len()).any(|row| points.is_nan(row) && is_chosen(row));
-        let points = match has_nan {
-            true if policy == NanPolicy::Propagate => return Ok((Vec::new(), None)),
-            false if selection.is_everything() => points,
-            _ => points.only(|row| is_chosen(row) && !(has_nan && points.is_nan(row))),
-        };
-        job(&points).map_err(|error| points.placed(error))
+        let fitted = job(&points.x, &points.y, points.weights.as_deref())?;
+        let findings = fitted.findings().map(|found| Findings::of(found, &fitted, &points.x, options.has_band)).transpose()?;
+        Ok((fitted.into_fits().into_iter().map(Curve::from).collect(), findings))
     };
     let all: Vec<_> = interruptibly(py, options.threads, || Ok((0..y.nrows()).into_par_iter().map(one).collect()))?;
     let named = |row: usize, error: Error| match y.nrows() {
@@ -101,18 +83,12 @@ pub fn fit(
     x: PyReadonlyArray1<f64>,
     y: PyReadonlyArray2<f64>,
     weights: Option<PyReadonlyArray2<f64>>,
-    options: Options<'_>,
-) -> PyResult<Vec<Fitted>> {
-    let (recipe, level, wants_findings) = (options.recipe()?, options.band, options.outliers);
-    let (series, count) =
-        ((x.as_array(), y.as_array(), weights.as_ref().map(|all| all.as_array())), x.as_array().len());
-    on_each_series(py, series, &options, |points| {
-        let data = recipe.data(&points.x, &points.y, points.weights.as_deref())?;
-        let pilot = recipe.pilot(&data, wants_findings)?;
-        let fits = recipe.fit_data(&recipe.place(&data, pilot.as_ref())?, &data, pilot.as_ref())?;
-        let findings = pilot.map(|pilot| Findings::of(&pilot, &fits[0], level, points, count)).transpose()?;
-        Ok((fits.into_iter().map(Curve::from).collect(), findings))
-    })
+    options: &Bound<'_, PyDict>,
+) -> PyResult<Vec<Outcome>> {
+    let options = Options::new(options)?;
+    options.settings.check().map_err(value_error)?;
+    let series = (x.as_array(), y.as_array(), weights.as_ref().map(|all| all.as_array()));
+    on_each_series(py, series, &options, |x, y, weights| options.settings.fit(x, y, weights))
 }
 
 #[pyfunction]
@@ -120,48 +96,31 @@ pub fn interpolate(
     py: Python<'_>,
     x: PyReadonlyArray1<f64>,
     y: PyReadonlyArray2<f64>,
-    method: (String, String, bool, bool),
     tolerances: Option<PyReadonlyArray1<f64>>,
-    options: Options<'_>,
-) -> PyResult<Vec<Fitted>> {
-    let (norm, window, within_range, flattest) = method;
-    let method = choose("norm", &norm, &[("l1", Interpolator::l1()), ("l2", Interpolator::l2())])?;
-    let method = choose("window", &window, &[("global", method), ("5", method.by_five_knots())])?;
-    let method = if within_range { method.within_range() } else { method };
-    let method = if flattest { method.flattest() } else { method };
-    let method = options.period.into_iter().fold(method, Interpolator::with_period);
-    // Tolerances go with their points as weights would.
-    let tolerances = tolerances.as_ref().map(|all| all.as_array().insert_axis(Axis(0)));
-    on_each_series(py, (x.as_array(), y.as_array(), tolerances), &options, |points| {
-        let fit = match &points.weights {
-            Some(tolerances) => method.approximate(&points.x, &points.y, tolerances),
-            None => method.interpolate(&points.x, &points.y),
-        };
-        Ok((vec![fit?.into()], None))
-    })
+    options: &Bound<'_, PyDict>,
+) -> PyResult<Vec<Outcome>> {
+    let options = Options::new(options)?;
+    let series = (x.as_array(), y.as_array(), tolerances.as_ref().map(|all| all.as_array().insert_axis(Axis(0))));
+    on_each_series(py, series, &options, |x, y, tolerances| options.settings.interpolate(x, y, tolerances))
 }
 
 #[pyfunction]
 pub fn fit_function(
     py: Python<'_>,
     function: Py<PyAny>,
-    domain: (f64, f64),
+    domain: Option<(f64, f64)>,
     jumps: Vec<f64>,
-    options: Options<'_>,
+    options: &Bound<'_, PyDict>,
 ) -> PyResult<Vec<Curve>> {
-    let recipe = options.recipe()?;
-    let Some(knots) = recipe.knots_between(domain).map_err(value_error)? else {
-        return Err(value_error("a function has no points to place knots by: give knots or spacing"));
-    };
-    let outcome = interruptibly(py, options.threads, || {
+    let Options { settings, threads, .. } = Options::new(options)?;
+    let outcome = interruptibly(py, threads, || {
         // A NaN fails the fit, and the function's own exception then takes the place of that error.
         let raised = RefCell::new(None);
         let at = |x: f64| {
             let value = Python::attach(|py| function.call1(py, (x,))?.extract::<f64>(py));
             value.map_err(|exception| raised.replace(Some(exception))).unwrap_or(f64::NAN)
         };
-        let target = Continuous::new(at).with_jumps(&jumps);
-        let fits = recipe.fit(&knots, &if recipe.period.is_some() { target.periodic() } else { target });
+        let fits = settings.fit_function(at, domain, &jumps);
         Ok(raised.take().map_or_else(|| fits.map_err(value_error), Err))
     });
     Ok(outcome??.into_iter().map(Curve::from).collect())

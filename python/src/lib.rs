@@ -1,13 +1,9 @@
 //! The native half of the Python package. It moves arrays in and out; l1spline/ checks and converts what users pass.
 
-#[path = "../../src/bin/l1spline/choices.rs"]
-mod choices;
 mod curve;
 mod fitting;
 mod options;
 mod points;
-#[path = "../../src/bin/l1spline/recipe.rs"]
-mod recipe;
 mod running;
 mod shards;
 mod stream;
@@ -21,9 +17,7 @@ mod _native {
     #[pymodule_export]
     use crate::fitting::{Findings, fit, fit_function, interpolate};
     #[pymodule_export]
-    use crate::options::parse_length;
-    #[pymodule_export]
-    use crate::shards::{Plan, adaptive_knots, check_points};
+    use crate::shards::{Plan, adaptive_knots, check_points, places_adaptively};
     #[pymodule_export]
     use crate::stream::Stream;
 

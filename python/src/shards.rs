@@ -1,12 +1,14 @@
 //! The steps of a fit that a cluster runs in parts. Shards travel as JSON.
 
-use l1spline::{Error, Shard};
+use l1spline::recipe::{AnyNorm, AnySpace, Settings};
+use l1spline::{Approximator, Error, Shard, Sliding};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
+use pyo3::types::PyDict;
 
 use crate::curve::{Curve, Vector};
-use crate::options::{Options, Windowed, windowed};
+use crate::options::Options;
 use crate::points::Points;
 use crate::running::{briefly, interruptibly, value_error};
 
@@ -19,46 +21,52 @@ fn points<'a>((x, y, weights): &'a Columns<'_>) -> Points<'a> {
 /// Fails on a point that no fit would take. There may be any number of them.
 #[pyfunction]
 pub fn check_points(py: Python<'_>, columns: Columns<'_>, omits_nan: bool) -> PyResult<()> {
-    let points = points(&columns);
+    let Points { x, y, weights } = points(&columns);
     briefly(py, || {
-        let points = if omits_nan { points.only(|row| !points.is_nan(row)) } else { points };
-        match points.data() {
+        // Placing two even knots checks the points, and costs nothing more.
+        let settings = Settings::default().with("knots", 2)?.with("nan_policy", if omits_nan { "omit" } else { "raise" })?;
+        match settings.place_knots(&x, &y, weights.as_deref()) {
             Ok(_) | Err(Error::TooFewPoints { .. } | Error::AllWeightsZero) => Ok(()),
-            Err(error) => Err(points.placed(error)),
+            Err(error) => Err(error),
         }
     })
 }
 
+/// Whether the options leave the knots to be placed adaptively. Fails on any that a fit in parts cannot take.
 #[pyfunction]
-pub fn adaptive_knots<'py>(py: Python<'py>, columns: Columns<'_>, options: Options<'_>) -> PyResult<Vector<'py>> {
-    let (points, recipe) = (points(&columns), options.recipe()?);
-    let knots = interruptibly(py, options.threads, || {
-        let data = points.data()?;
-        recipe.place(&data, recipe.pilot(&data, false)?.as_ref())
-    });
-    Ok(knots?.into_pyarray(py))
+pub fn places_adaptively(options: &Bound<'_, PyDict>) -> PyResult<bool> {
+    let settings = Options::new(options)?.settings;
+    settings.in_parts().map_err(value_error)?;
+    match (settings.word("placement").as_deref(), options.contains("knots")? || options.contains("spacing")?) {
+        (None | Some("even"), true) => Ok(false),
+        (Some("adaptive"), false) => Ok(true),
+        _ => Err(value_error("a fit in parts places a count of knots evenly, and adaptive ones without a count")),
+    }
+}
+
+#[pyfunction]
+pub fn adaptive_knots<'py>(py: Python<'py>, columns: Columns<'_>, options: &Bound<'_, PyDict>) -> PyResult<Vector<'py>> {
+    let (Points { x, y, weights }, Options { settings, threads, .. }) = (points(&columns), Options::new(options)?);
+    Ok(interruptibly(py, threads, || settings.place_knots(&x, &y, weights.as_deref()))?.into_pyarray(py))
 }
 
 /// The method, and the knots of the whole series.
 #[pyclass(frozen, module = "l1spline._native")]
 pub struct Plan {
-    method: Windowed,
+    method: Approximator<AnyNorm, AnySpace, Sliding>,
     knots: Vec<f64>,
     threads: usize,
 }
 
 #[pymethods]
 impl Plan {
-    /// For data from `first` to `last`.
+    /// `places` are the adaptive knots, if the options ask for those, and otherwise the data's first and last x.
     #[new]
-    fn new(options: Options<'_>, first: f64, last: f64) -> PyResult<Self> {
-        let recipe = options.recipe()?;
-        let Some(knots) = recipe.knots_between((first, last)).map_err(value_error)? else {
-            return Err(value_error(
-                "a fit in parts takes a count of even knots, given knots, a spacing, or none of those",
-            ));
-        };
-        Ok(Self { method: windowed(&recipe)?, knots, threads: options.threads })
+    fn new(options: &Bound<'_, PyDict>, places: PyReadonlyArray1<f64>) -> PyResult<Self> {
+        let (Options { settings, threads, .. }, places) = (Options::new(options)?, places.as_array().to_vec());
+        let given = if let [first, .., last] = places[..] { settings.knots_between(first, last) } else { Ok(None) };
+        let knots = given.map_err(value_error)?.unwrap_or(places);
+        Ok(Self { method: settings.in_parts().map_err(value_error)?, knots, threads })
     }
 
     fn knots<'py>(&self, py: Python<'py>) -> Vector<'py> {
@@ -70,7 +78,7 @@ impl Plan {
     }
 
     fn fit_shard(&self, py: Python<'_>, start: usize, end: usize, columns: Columns<'_>) -> PyResult<String> {
-        let Points { x, y, weights, .. } = points(&columns);
+        let Points { x, y, weights } = points(&columns);
         let shard = interruptibly(py, self.threads, || {
             self.method.fit_shard(&self.knots, start..end, &x, &y, weights.as_deref())
         })?;

@@ -1,13 +1,13 @@
 //! A stream, for l1spline.Stream to wrap.
 
+use l1spline::recipe::{AnyNorm, AnySpace};
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 
-use crate::choices::AnyNorm;
 use crate::curve::Curve;
-use crate::options::{Options, windowed};
+use crate::options::Options;
 use crate::points::Points;
-use crate::recipe::{AnySpace, KnotChoice};
 use crate::running::{interruptibly, value_error};
 
 const ENDED: &str = "the stream has ended: it was finished or interrupted";
@@ -22,19 +22,9 @@ pub struct Stream {
 impl Stream {
     /// Spaced knots begin at `start`.
     #[new]
-    fn new(options: Options<'_>, start: f64) -> PyResult<Self> {
-        let recipe = options.recipe()?;
-        let method = Box::new(windowed(&recipe)?);
-        let open = match recipe.knots {
-            KnotChoice::Spacing(spacing) => l1spline::Stream::every(method, start, spacing),
-            KnotChoice::At(knots) => l1spline::Stream::new(method, knots),
-            _ => {
-                return Err(value_error(
-                    "a stream cannot look ahead to place knots: give spacing, or the knots themselves",
-                ));
-            }
-        };
-        Ok(Self { open: Some(open.map_err(value_error)?), threads: options.threads })
+    fn new(options: &Bound<'_, PyDict>, start: f64) -> PyResult<Self> {
+        let Options { settings, threads, .. } = Options::new(options)?;
+        Ok(Self { open: Some(settings.stream(start).map_err(value_error)?), threads })
     }
 
     fn extend(

@@ -108,7 +108,7 @@ def test_what_cannot_work_is_refused():
         (shuffled, {"knots": 9}, "not sorted by 't'"),
         (frame, {"knots": [5, 9999]}, "outside the knots"),
         (frame, {"window": "global"}, "sliding windows"),
-        (frame, {"shape": "convex"}, "does not take shape"),
+        (frame, {"shape": "convex"}, "does not take `shape`"),
         (frame, {"weights": "mass"}, "no column 'mass'"),
         (frame[frame.t < 0], {}, "fewer than two"),
         (table, {}, "not a Dask DataFrame"),

@@ -2,10 +2,10 @@
 
 use crate::error::{Error, Result};
 use crate::norm::{Minimax, Norm};
+use crate::numeric::real::Real;
 use crate::problem::{Objective, Samples, add_error};
 use crate::proof;
-use crate::real::Real;
-use crate::report::{Fit, Report};
+use crate::proof::report::{Fit, Report};
 use crate::spline::Spline;
 
 /// Rounds a spline to the caller's float, and reports the error of what is returned.

@@ -3,10 +3,10 @@
 use super::engine::Engine;
 use crate::error::{Error, Result};
 use crate::norm::L1;
-use crate::options::Options;
 use crate::problem::{Samples, add_error};
-use crate::report::Report;
+use crate::proof::report::Report;
 use crate::solver::Constraint;
+use crate::space::Options;
 use crate::space::{Search, Space, SpanFit};
 use crate::spline::Spline;
 

@@ -21,10 +21,10 @@ pub use stream::Stream;
 
 use crate::error::{Result, check_knots};
 use crate::norm::{L1, Norm};
-use crate::options::Options;
+use crate::numeric::real::{Real, widen_all};
 use crate::problem::{Objective, Samples, samples_within};
-use crate::real::{Real, widen_all};
-use crate::report::{Fit, Report};
+use crate::proof::report::{Fit, Report};
+use crate::space::Options;
 use crate::space::{Interpolants, Space};
 use crate::spline::Spline;
 use crate::window::{Sliding, Window};

@@ -7,12 +7,12 @@
 
 use super::finish::finish;
 use super::{Approximator, Engine, guarantees, whole_curve};
-use crate::cubic::Cubic;
 use crate::error::{Result, check_knots};
 use crate::norm::{L1, Quantile};
+use crate::numeric::cubic::Cubic;
+use crate::numeric::real::{Real, widen_all};
 use crate::problem::{Objective, Samples, samples_within};
-use crate::real::{Real, widen_all};
-use crate::report::{Fit, Report};
+use crate::proof::report::{Fit, Report};
 use crate::solver::Constraint;
 use crate::space::{Space, Within};
 use crate::spline::Spline;
@@ -144,7 +144,7 @@ pub(super) fn in_order<T: Real, O: Objective<T> + ?Sized>(
                     .map_or_else(|_| neighbour.spline.clone(), |found| found.0);
                 report.solves += effort.solves;
                 report.status = report.status.max(effort.status);
-                report.criterion = effort.criterion.or(report.criterion).map(|held| crate::report::Criterion {
+                report.criterion = effort.criterion.or(report.criterion).map(|held| crate::proof::report::Criterion {
                     lower_bound: report.criterion.and_then(|free| free.lower_bound),
                     ..held
                 });

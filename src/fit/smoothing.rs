@@ -5,15 +5,15 @@
 
 use super::periodic::closed;
 use super::quantiles::in_order;
-use crate::cubic::Bend;
 use crate::error::{Error, Result, check_parameter};
 use crate::norm::Quantile;
-use crate::options::Options;
+use crate::numeric::cubic::Bend;
+use crate::numeric::real::Real;
 use crate::problem::{Objective, Samples, add_error};
+use crate::proof::report::{Criterion, Fit, Report};
 use crate::proof::{Measure, SMOOTHING_GAP};
-use crate::real::Real;
-use crate::report::{Criterion, Fit, Report};
 use crate::solver::{Constraint, Outcome, Problem, Solver, kernels};
+use crate::space::Options;
 use crate::space::{Hermite, Search};
 use crate::spline::Spline;
 

@@ -5,12 +5,12 @@ mod tolerance;
 
 use rayon::prelude::*;
 
-use crate::cubic::Bend;
 use crate::error::{Error, Result};
+use crate::numeric::cubic::Bend;
+use crate::numeric::real::{Real, narrow_all};
+use crate::numeric::ring::Ring;
 use crate::proof;
-use crate::real::{Real, narrow_all};
-use crate::report::{Criterion, Fit, Report, Status};
-use crate::ring::Ring;
+use crate::proof::report::{Criterion, Fit, Report, Status};
 use crate::solver::interpolation::{
     PART, central_chord, checked_chords, fill_outer_slopes, least_bent_period, least_bent_slopes, middle_slope,
     natural_energy, natural_slopes,

@@ -2,9 +2,9 @@
 
 use std::borrow::Cow;
 
-use crate::cubic::fold;
 use crate::error::{Error, Result, check_finite, check_length, check_parameter};
-use crate::real::{Real, widen_all};
+use crate::numeric::cubic::fold;
+use crate::numeric::real::{Real, widen_all};
 
 /// Points whole periods apart are one if their y differ by less than this share of the range, or by their rounding.
 const SAME_VALUE: f64 = 1e-12;

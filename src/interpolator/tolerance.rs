@@ -4,15 +4,15 @@ use std::ops::Range;
 
 use super::Interpolator;
 use super::points::Points;
-use crate::cubic::{Bend, Cubic};
 use crate::error::{Error, Result, check_finite, check_length, short};
 use crate::interrupt::checkpoint;
 use crate::norm::L1;
+use crate::numeric::cubic::{Bend, Cubic};
+use crate::numeric::real::{Real, widen_all};
+use crate::numeric::ring::Ring;
 use crate::problem::{Samples, add_error};
 use crate::proof;
-use crate::real::{Real, widen_all};
-use crate::report::{Criterion, Fit, Report};
-use crate::ring::Ring;
+use crate::proof::report::{Criterion, Fit, Report};
 use crate::solver::interpolation::{Tube, checked_chords};
 use crate::spline::Spline;
 

@@ -14,7 +14,7 @@ use super::trial;
 use crate::fit::Knots;
 use crate::pilot::Curve;
 use crate::problem::Samples;
-use crate::report::Status;
+use crate::proof::report::Status;
 use crate::spline::Spline;
 use crate::window::Sliding;
 

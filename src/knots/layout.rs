@@ -2,7 +2,7 @@
 
 use std::collections::BinaryHeap;
 
-use crate::cubic::bisect;
+use crate::numeric::cubic::bisect;
 use crate::pilot::{Curve, Event};
 
 /// This share of the freedom is spread evenly over the points, so that no long stretch goes without a knot.

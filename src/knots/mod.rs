@@ -12,10 +12,10 @@ mod trial;
 use layout::{Density, Layout};
 
 use crate::error::{Error, Result, check_knots, check_parameter, short};
-pub use crate::limits::MAX_KNOTS;
+use crate::numeric::real::{Real, narrow_all, widen_all};
 use crate::pilot::{Dials, Pilot};
 use crate::problem::Discrete;
-use crate::real::{Real, narrow_all, widen_all};
+pub use crate::spline::MAX_KNOTS;
 
 /// `count` knots from `first` to `last`, evenly spaced.
 pub fn even<T: Real>(first: T, last: T, count: usize) -> Result<Vec<T>> {
@@ -62,25 +62,26 @@ pub fn adaptive_count<T: Real>(data: &Discrete<'_, T>, count: usize) -> Result<V
 /// That fit then leaves the data's range by at most 2% of it.
 pub fn from_pilot<T: Real>(pilot: &Pilot<'_, T>) -> Vec<T> {
     let samples = pilot.data.sorted();
-    distinct(calming::calm(|_| samples, samples.y_range(), &pilot.curve, selection::select(&pilot.curve, samples)))
+    distinct(calming::calm(|_| samples, samples.y_range(), pilot.curve(), selection::select(pilot.curve(), samples)))
 }
 
 /// `count` knots, spread as the pilot's curve needs them. It gives fewer only where the float cannot tell them apart.
 pub fn count_from_pilot<T: Real>(pilot: &Pilot<'_, T>, count: usize) -> Result<Vec<T>> {
     check_count(count)?;
-    Ok(distinct(layout::exactly(&pilot.curve, count)))
+    Ok(distinct(layout::exactly(pilot.curve(), count)))
 }
 
 /// The knots on which [`Approximator::denoise`](crate::Approximator::denoise) follows the pilot's curve closely. They
 /// are about twice as many as a fit of the data could bear.
 pub fn for_denoising<T: Real>(pilot: &Pilot<'_, T>) -> Vec<T> {
-    let layout = Layout::new(&pilot.curve, Density { per_freedom: 2.0, per_point: 2.0, shuns_bursts: false }, |_| true);
+    let layout =
+        Layout::new(pilot.curve(), Density { per_freedom: 2.0, per_point: 2.0, shuns_bursts: false }, |_| true);
     let knots = layout.divide(&layout.fixed, false, |demand| layout::evenly(demand.round() + 1.0));
     let knots: Vec<f64> = knots.iter().map(|knot| knot.x).collect();
-    distinct(calming::calm(|knots| pilot.curve_samples(knots), pilot.data.sorted().y_range(), &pilot.curve, knots))
+    distinct(calming::calm(|knots| pilot.curve_samples(knots), pilot.data.sorted().y_range(), pilot.curve(), knots))
 }
 
-fn check_count(count: usize) -> Result<()> {
+pub(crate) fn check_count(count: usize) -> Result<()> {
     match count {
         0 | 1 => Err(Error::TooFewKnots { found: count }),
         2..=MAX_KNOTS => Ok(()),

@@ -13,7 +13,7 @@ use super::trial;
 use crate::fit::Knots;
 use crate::pilot::Curve;
 use crate::problem::Samples;
-use crate::report::Status;
+use crate::proof::report::Status;
 use crate::spline::Spline;
 
 /// The knots that a fit of the data gets for each degree of freedom, before any trial.

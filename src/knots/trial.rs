@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::fit::{Approximator, Knots, curve};
 use crate::problem::Samples;
-use crate::report::Status;
+use crate::proof::report::Status;
 use crate::spline::Spline;
 
 /// The curve on the `wanted` knots, and how its windows ended.

@@ -22,12 +22,12 @@ pub use model::{Model, Variable};
 
 use crate::error::{Error, Result, check_knots};
 use crate::norm::{L1, Minimax, Norm, Quantile};
-use crate::options::Options;
+use crate::numeric::real::{Real, widen_all};
 use crate::problem::{Objective, samples_within};
 use crate::proof::Measure;
-use crate::real::{Real, widen_all};
 use crate::solver::quadratic::nearest_feasible;
 use crate::solver::{Constraint, Outcome, Problem, Solver, kernels};
+use crate::space::Options;
 use crate::space::{Search, Space};
 
 /// How far an `f32` answer may be off, against the size of the problem, before it counts as wrong.

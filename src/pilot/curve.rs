@@ -1,6 +1,6 @@
 //! The pilot's result: a curve through nodes, in the data's units, with what is known about each step between them.
 
-use crate::cubic::Cubic;
+use crate::numeric::cubic::Cubic;
 
 /// What lies on the step after a node.
 #[derive(Debug, Clone, Copy, PartialEq)]

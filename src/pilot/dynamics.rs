@@ -2,7 +2,7 @@
 //!
 //! `K` is the order of the curve, and `D` the size of the state.
 
-use crate::lanes::Lanes;
+use crate::numeric::lanes::Lanes;
 
 /// A point sees the curve's value, and the correlated noise.
 #[inline(always)]

@@ -9,7 +9,7 @@
 use super::dynamics::{advance, dot, motion, observed, retreat, times, transposed};
 use super::pass::{Memory, Pass, Posterior, Score, Smoothed, Variances};
 use crate::interrupt::checkpoint;
-use crate::lanes::{LANES, Lanes};
+use crate::numeric::lanes::{LANES, Lanes};
 
 /// The prior variance of the first value, slope and curvature, with y of unit spread and x across the whole stretch.
 const PRIOR: [f64; 3] = [4.0, 1e2, 1e4];

@@ -7,7 +7,7 @@ use super::kalman::Smoother;
 use super::model::{Model, Start};
 use super::pass::Pass;
 use super::stretch::Stretch;
-use crate::lanes::LANES;
+use crate::numeric::lanes::LANES;
 
 /// For each stretch, the models that these starts lead to, in their order. The stretches are equally long.
 pub(super) fn learn(stretches: &[Stretch], starts: &[Start], rounds: usize) -> Vec<Vec<Model>> {

@@ -7,7 +7,7 @@ use super::excursions::Role;
 use super::pass::Smoothed;
 use super::stretch::Stretch;
 use super::walk::{self, Node};
-use crate::lanes::{LANES, Lanes};
+use crate::numeric::lanes::{LANES, Lanes};
 
 /// The variances of the normal laws, and the squared scale of the Cauchy law, against the level.
 const WIDTHS: [f64; 5] = [1.0, 5.0, 30.0, 200.0, 1e3];
@@ -254,6 +254,6 @@ impl Noise {
             let parts = four.densities(&self.shares).0.map(|density| density.0[0]);
             parts[0] + parts[1] > parts[2..].iter().sum()
         };
-        crate::cubic::bisect(3.5, 5.0, is_noise)
+        crate::numeric::cubic::bisect(3.5, 5.0, is_noise)
     }
 }

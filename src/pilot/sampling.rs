@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use super::{Event, Pilot};
+use crate::numeric::real::Real;
 use crate::problem::Samples;
-use crate::real::Real;
 
 /// The fewest and the most samples in a knot interval.
 const PER_INTERVAL: (usize, usize) = (6, 100);
@@ -12,19 +12,19 @@ const PER_INTERVAL: (usize, usize) = (6, 100);
 impl<T: Real> Pilot<'_, T> {
     /// Samples in each interval that the data reaches, which weigh as much as its points. They stay in the data's range.
     pub(crate) fn curve_samples(&self, knots: &[f64]) -> Samples<'static> {
-        let (nodes, data, (low, high)) = (&self.curve.0, self.data.sorted(), self.data.sorted().y_range());
+        let (nodes, data, (low, high)) = (&self.curve().0, self.data.sorted(), self.data.sorted().y_range());
         let (first, last) = (nodes[0].x, nodes[nodes.len() - 1].x);
         let (mut x, mut weights) = (Vec::new(), Vec::new());
         for (from, to) in
             knots.windows(2).map(|ends| (ends[0].max(first), ends[1].min(last))).filter(|ends| ends.0 < ends.1)
         {
-            let steps = self.curve.locate(from).0..=self.curve.locate(to).0;
+            let steps = self.curve().locate(from).0..=self.curve().locate(to).0;
             let freedom: f32 = nodes[steps].iter().map(|node| node.freedom + f32::from(node.event.is_some())).sum();
             let count = ((4.0 * freedom) as usize).clamp(PER_INTERVAL.0, PER_INTERVAL.1);
             let weight = (data.between(from, to).len() + 1) as f64 / count as f64;
             for place in (0..count).map(|sample| from + (to - from) * (sample as f64 / count as f64)) {
                 // Nothing is known of the curve's shape within a jump.
-                let (step, within) = self.curve.locate(place);
+                let (step, within) = self.curve().locate(place);
                 if within == 0.0 || !matches!(nodes[step].event, Some(Event::Jump { .. })) {
                     x.push(place);
                     weights.push(weight);
@@ -33,7 +33,7 @@ impl<T: Real> Pilot<'_, T> {
         }
         x.push(last);
         weights.push(weights.last().copied().unwrap_or(1.0));
-        let y = x.iter().map(|&x| self.curve.value(x).clamp(low, high)).collect();
+        let y = x.iter().map(|&x| self.curve().value(x).clamp(low, high)).collect();
         Samples::trusted(Cow::Owned(x), Cow::Owned(y), Some(Cow::Owned(weights)))
     }
 }

@@ -17,7 +17,7 @@ use super::medians::median;
 use super::model::{Model, Start};
 use super::starts;
 use super::stretch::{Series, Stretch};
-use crate::lanes::LANES;
+use crate::numeric::lanes::LANES;
 use crate::problem::Samples;
 
 /// The most points that are modelled whole.

@@ -4,11 +4,11 @@ use std::fmt;
 
 use super::quadrature::{NODES, Panel, gauss_points, resolve};
 use super::{Objective, Samples};
-use crate::cubic::{Cubic, bisect};
 use crate::error::{Error, Result, check_finite, check_knots};
 use crate::interrupt::checkpoint;
 use crate::norm::Norm;
-use crate::real::Real;
+use crate::numeric::cubic::{Cubic, bisect};
+use crate::numeric::real::Real;
 use crate::spline::Spline;
 
 /// The least panels in a knot interval. Each gives eight samples.

@@ -1,9 +1,8 @@
 //! Data given as points.
 
 use super::{Objective, Samples};
-use crate::cubic::fold;
 use crate::error::{Error, Result, check_knots, check_parameter, short};
-use crate::real::{Real, widen_all};
+use crate::numeric::real::{Real, widen_all};
 
 /// Points `(x, y)` with optional weights, in any order. An x may repeat.
 #[derive(Debug, Clone)]
@@ -63,15 +62,10 @@ impl<'a, T: Real> Discrete<'a, T> {
         (T::narrow(first), T::narrow(last))
     }
 
-    /// Where this x lies among the samples.
-    pub(crate) fn place(&self, x: T) -> f64 {
-        self.period.map_or(x.widen(), |ends| fold(x.widen(), ends))
-    }
-
     /// The x, y and weight of each point, in the caller's order.
     pub(crate) fn given(&self) -> impl Iterator<Item = (f64, f64, f64)> {
         let weight = |index: usize| self.weights.map_or(1.0, |weights| weights[index].widen());
-        (0..self.x.len()).map(move |index| (self.place(self.x[index]), self.y[index].widen(), weight(index)))
+        (0..self.x.len()).map(move |index| (self.x[index].widen(), self.y[index].widen(), weight(index)))
     }
 
     pub(crate) fn sorted(&self) -> &Samples<'a> {

@@ -9,10 +9,10 @@ pub use continuous::Continuous;
 pub use discrete::Discrete;
 pub use samples::Samples;
 
-use crate::cubic::Cubic;
 use crate::error::{Error, Result};
 use crate::norm::{Norm, is_sum};
-use crate::real::Real;
+use crate::numeric::cubic::Cubic;
+use crate::numeric::real::Real;
 use crate::spline::Spline;
 
 /// A target that can be turned into weighted samples. `T` is the float of the knots and of the fitted spline.

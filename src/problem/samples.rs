@@ -4,10 +4,10 @@ use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::ops::Range;
 
-use crate::cubic::fold;
 use crate::error::{Error, Result, check_finite, check_length};
 use crate::interrupt::checkpoint;
-use crate::ring::Ring;
+use crate::numeric::cubic::fold;
+use crate::numeric::ring::Ring;
 
 /// The points that a fit approaches: finite, sorted by x, and each of positive weight. Points of equal x are sorted by
 /// y and then by weight, so that no result depends on the order in which they were given.

@@ -1,7 +1,7 @@
 //! A linear condition on a spline's coefficients.
 
-use crate::cubic::{Cubic, interval_of};
 use crate::error::{Error, Result, check_knots};
+use crate::numeric::cubic::{Cubic, interval_of};
 
 /// `lower ≤ Σ weight·coefficient ≤ upper`, on up to three consecutive knots.
 ///

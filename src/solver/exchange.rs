@@ -10,8 +10,8 @@ use super::banded::Band;
 use super::certificate::{Certifier, ROUNDING};
 use super::quadratic::{ActiveSet, BROKEN, LeastSquares, MAX_UNKNOWNS, Sides};
 use super::{Constraint, Outcome, Problem, Solver};
-use crate::cubic::hermite_weights;
-use crate::lanes::{LANES, Lanes};
+use crate::numeric::cubic::hermite_weights;
+use crate::numeric::lanes::{LANES, Lanes};
 
 /// Moving the curve by 1 costs as much as a level of this.
 const TRACE: f64 = 1e-5;

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::Constraint;
-use crate::cubic::{Bend, Cubic, hermite_weights};
 use crate::interrupt::Deadline;
+use crate::numeric::cubic::{Bend, Cubic, hermite_weights};
 
 /// A kernel's answer is feasible if no constraint is off by more than this share of its terms.
 const FEASIBILITY: f64 = 1e-10;

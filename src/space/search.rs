@@ -7,10 +7,10 @@ use super::wild::{Pulled, Transfer, calm_scale};
 use super::{Candidate, Space};
 use crate::error::{Error, Result, check_length, short};
 use crate::norm::Norm;
-use crate::options::Options;
 use crate::problem::Samples;
 use crate::proof::{Measure, Standard};
 use crate::solver::{Constraint, Outcome, Problem, Solver};
+use crate::space::Options;
 
 /// An answer breaks a constraint if it misses by more than this share of the terms.
 const BROKEN: f64 = 1e-8;

@@ -1,8 +1,8 @@
 //! Shapes that hold everywhere on the curve.
 
 use super::{Candidate, Search, Space, forward_members};
-use crate::cubic::Bend;
 use crate::error::{Error, Result, check_knots, check_parameter, short};
+use crate::numeric::cubic::Bend;
 use crate::solver::Constraint;
 
 /// The members of another space that have a shape: monotone, convex or concave, bounded, or pinned at points.

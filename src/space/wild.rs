@@ -6,8 +6,8 @@
 use std::borrow::Cow;
 
 use super::frame::Frame;
-use crate::cubic::interval_of;
 use crate::norm::Norm;
+use crate::numeric::cubic::interval_of;
 use crate::problem::Samples;
 use crate::solver::Problem;
 

@@ -4,9 +4,9 @@ use serde::Serialize;
 
 use super::eval::Segment;
 use super::{Extrapolation, Spline};
-use crate::cubic::{Bend, interval_of};
 use crate::error::{Error, Result};
-use crate::real::Real;
+use crate::numeric::cubic::{Bend, interval_of};
+use crate::numeric::real::Real;
 
 /// A spline in the layout of scipy's `PPoly(c, x)`. It serialises as `{"c": …, "x": …}`.
 #[derive(Debug, Clone, PartialEq, Serialize)]

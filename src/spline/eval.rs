@@ -3,9 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::Spline;
-use crate::cubic::{Cubic, fold, interval_of};
 use crate::error::{Error, Result};
-use crate::real::Real;
+use crate::numeric::cubic::{Cubic, fold, interval_of};
+use crate::numeric::real::Real;
 
 /// What a spline is beyond its end knots. Evaluation and integration follow the same rule.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -11,9 +11,12 @@ pub use calculus::PiecewisePolynomial;
 pub use eval::Extrapolation;
 pub use roots::{Extremum, ExtremumKind, Stretch};
 
-use crate::cubic::Cubic;
 use crate::error::{Error, Result, check_finite, check_knots, check_length};
-use crate::real::{Real, narrow_all, widen_all};
+use crate::numeric::cubic::Cubic;
+use crate::numeric::real::{Real, narrow_all, widen_all};
+
+/// The most knots that a function of [`knots`](crate::knots) places, and that a stream holds at once.
+pub const MAX_KNOTS: usize = 10_000_000;
 
 /// A cubic Hermite spline: a value and a slope at each knot, joined by cubics. It is C¹.
 ///

@@ -1,9 +1,9 @@
 //! Where a spline meets a level, and where it turns.
 
 use super::Spline;
-use crate::cubic::bisect;
 use crate::error::{Result, check_parameter};
-use crate::real::Real;
+use crate::numeric::cubic::bisect;
+use crate::numeric::real::Real;
 
 /// What a solver's rounding leaves of a flat run, against how far the curve moves nearby.
 const FIT_ROUNDING: f64 = 1e-13;

@@ -5,7 +5,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{Extrapolation, Spline};
 use crate::error::{Error, Result};
-use crate::real::{Real, narrow_all, widen_all};
+use crate::numeric::real::{Real, narrow_all, widen_all};
 
 /// Only a periodic spline takes the later format, so that earlier releases open all the others and refuse that.
 const FIRST_FORMAT: u64 = 1;

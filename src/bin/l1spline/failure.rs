@@ -14,11 +14,19 @@ pub enum Failure {
     /// A flag's value cannot be used, or flags clash.
     #[error("{0}")]
     Misuse(String),
-    #[error(transparent)]
+    #[error("{}", with_flags(.0))]
     Library(#[from] l1spline::Error),
     /// Whoever read the output has had enough, which is no fault.
     #[error("the output was closed")]
     ClosedPipe,
+}
+
+/// The library's message, with each option that it names in backticks spelt as a flag.
+fn with_flags(error: &l1spline::Error) -> String {
+    let respell = |(index, part): (usize, &str)| {
+        if index % 2 == 0 { part.to_owned() } else { format!("--{}", part.replace('_', "-")) }
+    };
+    error.to_string().split('`').enumerate().map(respell).collect()
 }
 
 impl Failure {

@@ -1,20 +1,12 @@
 //! The `l1spline` command. It uses the library's public API alone.
 
 mod args;
-mod choices;
 mod commands;
-mod csv;
 mod failure;
-mod findings;
-mod method;
 mod outcome;
 mod output;
 mod plot;
-mod progress;
-mod recipe;
 mod results;
-mod saved;
-mod summary;
 mod table;
 
 use std::process::ExitCode;

@@ -3,7 +3,7 @@
 //! A row's residual is split as `excess − shortfall`, at the prices `above` and `below`, and its multiplier lies in
 //! `[−below, above]`. An infinite price makes that side a constraint, and its part of the split stays zero.
 
-use crate::lanes::Lanes;
+use crate::numeric::lanes::Lanes;
 
 const ZERO: Lanes = Lanes::ZERO;
 /// Rounding must not close a multiplier's room entirely. It keeps this share of the price, and at least the floor.

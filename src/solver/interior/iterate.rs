@@ -4,7 +4,7 @@ use super::program::{Cost, Program};
 use super::rows::Rows;
 use super::samples::Inputs;
 use super::visitors::{Assemble, Correct, Predict, Start, Tally};
-use crate::lanes::Lanes;
+use crate::numeric::lanes::Lanes;
 use crate::solver::banded::Band;
 
 /// The least typical residual to start from, so that an exact start is still inside.

@@ -1,6 +1,6 @@
 //! The programs that the interior-point method solves.
 
-use crate::lanes::LANES;
+use crate::numeric::lanes::LANES;
 use crate::solver::banded::Band;
 use crate::solver::{Constraint, Pinball, Problem};
 

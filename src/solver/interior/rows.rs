@@ -4,7 +4,7 @@ use super::cell::{Cell, Prices};
 use super::program::{Cost, Extra, Program};
 use super::samples::{Inputs, SampleRows};
 use super::visitors::{Tally, Visitor};
-use crate::lanes::{LANES, Lanes};
+use crate::numeric::lanes::{LANES, Lanes};
 use crate::solver::banded::Band;
 
 /// The least and the most that an equality may yield per unit of its multiplier.

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::cell::{Cell, Prices};
 use super::program::TASK;
 use super::visitors::{Tally, Visitor};
-use crate::lanes::{LANES, Lanes};
+use crate::numeric::lanes::{LANES, Lanes};
 use crate::solver::{Pinball, Problem};
 
 /// What one interval adds to the matrix, to its border for the largest residual, and to each vector.

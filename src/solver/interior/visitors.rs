@@ -3,7 +3,7 @@
 //! These are types and not closures, because only what is inlined gets compiled for the wider vector instructions.
 
 use super::cell::{Cell, Linearised, Prices};
-use crate::lanes::Lanes;
+use crate::numeric::lanes::Lanes;
 
 const ZERO: Lanes = Lanes::ZERO;
 

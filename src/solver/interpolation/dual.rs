@@ -11,8 +11,8 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::link::{Equations, Link, SIDES, offsets};
-use crate::cubic::Bend;
 use crate::interrupt::checkpoint;
+use crate::numeric::cubic::Bend;
 use crate::solver::interpolation::lens;
 
 const MAX_ITERATIONS: usize = 200;

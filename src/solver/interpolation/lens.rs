@@ -10,7 +10,7 @@
 //! | 3 to 5 | (4 − t, −1) | convex, then concave |
 //! | 5 to 7 | (−1, t − 6) | concave: the corner (−1, −1) |
 
-use crate::cubic::Bend;
+use crate::numeric::cubic::Bend;
 
 /// The largest multiplier.
 pub(crate) const LIMIT: f64 = 5.0 / 3.0;

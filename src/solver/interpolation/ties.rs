@@ -4,7 +4,7 @@
 //! whatever the rounding. The cost so far is convex and piecewise quadratic in the move at the current knot.
 
 use super::Dual;
-use crate::cubic::Bend;
+use crate::numeric::cubic::Bend;
 use crate::solver::interpolation::lens::{self, Extent};
 
 /// Multipliers this near the rim count as on it. Where a tie is only just open, the dual is no more accurate.

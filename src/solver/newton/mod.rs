@@ -17,9 +17,9 @@ use super::banded::Band;
 use super::certificate::Certifier;
 use super::quadratic;
 use super::{Constraint, Outcome, Problem, Solver};
-use crate::cubic::hermite_weights;
 use crate::error::{Error, Result};
 use crate::interrupt::checkpoint;
+use crate::numeric::cubic::hermite_weights;
 use secants::{Bound, GIVE_UP, Quick};
 
 const MAX_STEPS: usize = 250;

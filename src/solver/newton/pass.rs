@@ -1,7 +1,7 @@
 //! The one pass over the samples that a step of the quick solve takes, in vector lanes.
 
 use super::conjugate::Conjugate;
-use crate::lanes::{LANES, Lanes};
+use crate::numeric::lanes::{LANES, Lanes};
 use crate::solver::Problem;
 use crate::solver::banded::Band;
 

@@ -4,7 +4,7 @@
 //! group is narrow in x and in its residuals, and few groups straddle any curve.
 
 use super::rows::{BLOCK, Block, Table};
-use crate::cubic::Cubic;
+use crate::numeric::cubic::Cubic;
 
 /// With fewer samples an interval, a pivot's time is not in the samples.
 const LEAST_SAMPLES: usize = 250;

@@ -4,7 +4,7 @@ use super::rows::{BLOCK, Origin, Row};
 use super::signs::Signs;
 use super::vertex::{Edge, set_bits};
 use super::{DUAL_TOLERANCE, Simplex};
-use crate::cubic::Cubic;
+use crate::numeric::cubic::Cubic;
 
 /// A row that moves less than this, per unit length of the edge, is parallel to it.
 pub(super) const LEAST_RATE: f64 = 1e-10;

@@ -1,7 +1,7 @@
 //! The rows of the linear program, scaled and laid out for vector scans.
 
 use super::scatter;
-use crate::cubic::{Cubic, hermite_weights};
+use crate::numeric::cubic::{Cubic, hermite_weights};
 use crate::solver::{Constraint, Pinball, Problem, TIE_WEIGHT};
 
 /// The samples whose signs share one word.

@@ -3,7 +3,7 @@
 //! Both versions do the same operations in the same order, without fused multiply-adds, so they give the same bits.
 
 use super::rows::{BLOCK, Block};
-use crate::cubic::Cubic;
+use crate::numeric::cubic::Cubic;
 
 pub(super) trait Signs: Copy {
     /// Bit `j` is set if sample `j` has a negative residual. Bits past the block's length mean nothing.

@@ -3,8 +3,8 @@
 use super::rows::{BLOCK, Origin, Row, Table};
 use super::signs::{Portable, Signs};
 use super::{PRIMAL_TOLERANCE, scatter};
-use crate::cubic::Cubic;
-use crate::lanes::{LANES, Lanes};
+use crate::numeric::cubic::Cubic;
+use crate::numeric::lanes::{LANES, Lanes};
 
 /// The dual residual that a vertex may gather before it is inverted afresh, and how much large multipliers add to that.
 const DUAL_DRIFT: f64 = 1e-10;

@@ -9,10 +9,10 @@ use super::member::Member;
 use super::region::Region;
 use super::tree::{self, Verdict};
 use crate::norm::{Norm, is_sum};
-use crate::options::Options;
 use crate::problem::Samples;
 use crate::solver::Constraint;
 use crate::solver::interpolation::lens::Extent;
+use crate::space::Options;
 use crate::space::Search;
 use crate::space::wild::{Pulled, Transfer};
 

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use crate::cubic::Bend;
-use crate::limits::MAX_SEARCH_KNOTS;
+use crate::numeric::cubic::Bend;
 use crate::solver::Constraint;
 use crate::solver::interpolation::lens::{self, Extent, HALF_TURN, TURN};
+use crate::space::options::MAX_SEARCH_KNOTS;
 
 /// A narrower range of bearings is one bearing, blurred by rounding.
 pub(super) const RAY: f64 = 1e-7;

@@ -1,10 +1,10 @@
 //! What a relaxed solution asks of the multipliers, and the two things to do about it: branch, or round.
 
 use super::region::{AGREEMENT, Cone, Cut, PIN_SLACK, RAY, Region};
-use crate::cubic::Bend;
-use crate::limits::MAX_SEARCH_KNOTS;
+use crate::numeric::cubic::Bend;
 use crate::solver::Problem;
 use crate::solver::interpolation::lens::{self, Extent, HALF_TURN, TURN};
+use crate::space::options::MAX_SEARCH_KNOTS;
 
 // These steer the search and cannot make it wrong. They gave the fewest nodes on synthetic and measured series.
 /// A multiplier with a wider range is split before any shape is decided.

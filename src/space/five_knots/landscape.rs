@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use crate::cubic::Cubic;
 use crate::norm::Norm;
+use crate::numeric::cubic::Cubic;
 use crate::problem::Samples;
 use crate::solver::Constraint;
 use crate::solver::interpolation::five_knot_slopes;

@@ -2,11 +2,11 @@
 
 use crate::error::{Error, Result};
 use crate::norm::Norm;
-use crate::options::Options;
 use crate::problem::Samples;
 use crate::proof::Measure;
-use crate::report::{Report, Status};
+use crate::proof::report::{Report, Status};
 use crate::solver::Constraint;
+use crate::space::Options;
 use crate::space::wild::{Tamed, Transfer, tame};
 use crate::space::{Search, Space};
 

@@ -9,7 +9,7 @@ use super::exact::{SpanFit, SpanSearch};
 use crate::error::{Error, Result, short};
 use crate::norm::{L1, L2, Norm};
 use crate::problem::Samples;
-use crate::report::Status;
+use crate::proof::report::Status;
 use crate::space::Search;
 
 const MAX_ROUNDS: usize = 10;

@@ -9,9 +9,9 @@ pub(crate) use exact::SpanFit;
 use super::Space;
 use crate::error::Result;
 use crate::norm::Norm;
-use crate::options::Options;
 use crate::problem::Samples;
 use crate::solver::newton::convexity::is_refusal;
+use crate::space::Options;
 use exact::SpanSearch;
 
 /// The space's best member on these knots.

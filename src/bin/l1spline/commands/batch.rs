@@ -8,8 +8,8 @@ use rayon::prelude::*;
 use crate::args::{Format, Results};
 use crate::failure::{Failure, Result, counted, fail};
 use crate::outcome::Outcome;
+use crate::output::progress::Progress;
 use crate::output::tell;
-use crate::progress::Progress;
 use crate::table::{Series, Table};
 
 /// The most series whose fits the summary describes.

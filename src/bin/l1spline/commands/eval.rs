@@ -5,10 +5,11 @@ use l1spline::{Extrapolation, ExtremumKind, Spline, knots};
 use crate::args::{Beyond, Eval};
 use crate::failure::{Failure, Result, misuse};
 use crate::output::Output;
+use crate::plot;
+use crate::results::saved;
 use crate::results::{check_targets, deliver};
-use crate::table::number::exact;
+use crate::table::values::number::exact;
 use crate::table::{Axis, Source};
-use crate::{plot, saved};
 
 pub fn run(arguments: &Eval) -> Result<()> {
     let (output, plot) = (arguments.output.as_deref(), arguments.plot.as_deref());

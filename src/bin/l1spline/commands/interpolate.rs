@@ -1,14 +1,12 @@
 //! `l1spline interpolate`.
 
-use l1spline::Interpolator;
-
 use super::batch::Batch;
 use crate::args::{Format, Interpolate};
 use crate::failure::{Result, misuse};
 use crate::outcome::{Curve, Outcome};
-use crate::progress::Progress;
-use crate::summary;
-use crate::table::number::rounded;
+use crate::output::progress::Progress;
+use crate::results::summary;
+use crate::table::values::number::rounded;
 use crate::table::{Options, Table};
 
 pub fn run(arguments: &Interpolate, quiet: bool) -> Result<()> {
@@ -19,6 +17,7 @@ pub fn run(arguments: &Interpolate, quiet: bool) -> Result<()> {
     if format == Format::Jumps {
         return misuse("an interpolant cannot tell jumps from noise: use `l1spline fit --format jumps`");
     }
+    let settings = arguments.settings()?;
     arguments.results.check(&arguments.file)?;
     let progress = Progress::start(!quiet);
     progress.stage("Reading");
@@ -32,23 +31,12 @@ pub fn run(arguments: &Interpolate, quiet: bool) -> Result<()> {
     )?;
     let all = table.read_all()?;
 
-    let (plain, measure) = if arguments.norm == "l1" {
-        (Interpolator::l1(), "Bending ∫|s''|")
-    } else {
-        (Interpolator::l2(), "Energy ∫s''²")
-    };
-    let interpolator = if arguments.window == "5" { plain.by_five_knots() } else { plain };
-    let interpolator = if arguments.within_range { interpolator.within_range() } else { interpolator };
-    let interpolator = if arguments.flattest { interpolator.flattest() } else { interpolator };
-    let interpolator = arguments.period.iter().map(|period| period.value).fold(interpolator, Interpolator::with_period);
+    let measure = if arguments.norm == "l1" { "Bending ∫|s''|" } else { "Energy ∫s''²" };
     progress.stage("Interpolating");
     let batch = Batch::run(&table, &all, progress, |series, _| {
-        let (name, fit) = match (series.weights.as_deref(), tolerance.as_slice()) {
-            (None, []) => (format!("{} interpolant", arguments.norm), interpolator.interpolate(&series.x, &series.y)?),
-            (each, one) => {
-                ("least bent".to_owned(), interpolator.approximate(&series.x, &series.y, each.unwrap_or(one))?)
-            }
-        };
+        let tolerances = series.weights.as_deref().or(tolerance.as_ref().map(std::slice::from_ref));
+        let name = tolerances.map_or(format!("{} interpolant", arguments.norm), |_| "least bent".to_owned());
+        let fit = settings.interpolate(&series.x, &series.y, tolerances)?.into_fits().swap_remove(0);
         Ok(Outcome { series, curves: vec![Curve { name, fit }], findings: None })
     })?;
     let time = summary::time(Some(batch.elapsed).filter(|_| all.len() == 1));

@@ -1,16 +1,14 @@
 //! `l1spline fit --stream`.
 
-use std::time::Instant;
-
 use l1spline::Spline;
 
 use crate::args::{Fit, Format};
 use crate::failure::{Result, misuse};
+use crate::output::progress::Progress;
 use crate::output::{Output, tell};
-use crate::progress::Progress;
 use crate::results::write_knots;
+use crate::results::{csv, saved, summary};
 use crate::table::{Axis, Row, Table};
-use crate::{csv, saved, summary};
 
 const NO_JUMPS: &str = "--stream cannot look ahead to find jumps";
 
@@ -50,17 +48,12 @@ impl Sink {
 }
 
 pub fn run(arguments: &Fit, quiet: bool) -> Result<()> {
-    let (method, knots, results) = (&arguments.method, &arguments.knots, &arguments.results);
-    let Some(window) = method.window.0 else { return misuse("--stream needs sliding windows, not --window global") };
-    let Ok([(name, norm)]) = <[_; 1]>::try_from(method.norm.norms()?) else {
-        return misuse("--stream fits one quantile at a time");
-    };
-    if knots.spacing.is_none() && knots.knots_at.is_empty() {
-        return misuse("--stream cannot look ahead to place knots: give --spacing or --knots-at");
-    }
+    let (knots, results) = (&arguments.knots, &arguments.results);
     if results.format == Some(Format::Jumps) {
         return misuse(NO_JUMPS);
     }
+    // Flags that no stream can take fail here, before any input is waited for.
+    arguments.settings(None)?.stream(0.0)?;
     let format = results.format_or(Format::Knots, &arguments.table)?;
     results.check(&arguments.file)?;
     let mut table = Table::open(&arguments.file, &arguments.table, true)?;
@@ -75,13 +68,10 @@ pub fn run(arguments: &Fit, quiet: bool) -> Result<()> {
     }
     // The results themselves show the progress, unless they go to a file.
     let progress = Progress::start(!quiet && results.output.is_some());
-    let approximator = arguments.recipe(axis, &Progress::start(false), Instant::now())?.approximator(norm, window);
+    let settings = arguments.settings(Some(axis))?;
     let counted = |index: &usize| points.weights.as_ref().is_none_or(|weights| weights[*index] > 0.0);
     let start = points.x.get((0..points.x.len()).find(counted).unwrap_or(0)).copied().unwrap_or(0.0);
-    let mut stream = match &knots.spacing {
-        Some(spacing) => approximator.stream_every(start, spacing.value)?,
-        None => approximator.stream(axis.read_all("--knots-at", &knots.knots_at)?)?,
-    };
+    let mut stream = settings.stream(start)?;
     let output = Output::create(results.output.as_deref())?;
     let (mut sink, mut count) = (Sink { output, format, axis, knots: 0, rows }, 0);
     while !points.is_empty() {
@@ -105,8 +95,8 @@ pub fn run(arguments: &Fit, quiet: bool) -> Result<()> {
     if !quiet {
         tell(table.summary(count));
         summary::duration("--spacing", &knots.spacing, axis).into_iter().for_each(tell);
-        tell(format!("Fitted {} knots {}, as a stream.", sink.knots, summary::window(method.window.0)));
-        tell(summary::status(&report, &format!("Error ({name})")));
+        tell(format!("Fitted {} knots {}, as a stream.", sink.knots, summary::window(&settings)));
+        tell(summary::status(&report, &format!("Error ({})", settings.word("norm").unwrap_or_default())));
     }
     Ok(())
 }

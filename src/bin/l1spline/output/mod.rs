@@ -4,6 +4,7 @@
 //! written as it is: a device, a pipe, or a descriptor that the shell opened.
 
 mod draft;
+pub mod progress;
 mod target;
 
 use std::fs::File;

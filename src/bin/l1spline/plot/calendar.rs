@@ -4,7 +4,7 @@ use jiff::civil::Date;
 
 use super::scale::number_ticks;
 use crate::table::Axis;
-use crate::table::date::{DAY, civil, midnight, write};
+use crate::table::values::date::{DAY, civil, midnight, write};
 
 const MOST: f64 = 7.0;
 const SECONDS: [u32; 15] = [1, 2, 5, 15, 30, 60, 120, 300, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200];

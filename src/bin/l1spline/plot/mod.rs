@@ -2,7 +2,7 @@
 
 mod calendar;
 mod chart;
-pub mod layer;
+mod layer;
 mod png;
 mod scale;
 mod shape;
@@ -17,7 +17,7 @@ use layer::Layer;
 
 use crate::failure::{Failure, Result, misuse};
 use crate::outcome::{Curve, Outcome};
-use crate::table::number::rounded;
+use crate::table::values::number::rounded;
 use crate::table::{Axis, Table};
 
 #[derive(Debug, Clone, Copy)]

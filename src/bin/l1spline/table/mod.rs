@@ -3,49 +3,30 @@
 //! Bytes from a `source` become `records`. A sample of those shows the `layout`, the `columns` and the `notation`.
 //! Then `rows` turns each record into values, or `plain` many at once, and the `sorter` puts them in their `series`.
 
-mod abscissa;
-mod axis;
-mod cells;
-pub mod clock;
-mod columns;
-mod content;
-pub mod date;
-mod delimiting;
-mod layout;
-mod mixture;
-mod names;
-mod notation;
-pub mod number;
+mod form;
 mod options;
-mod plain;
-mod profile;
-mod records;
-mod remarks;
-mod rows;
-mod series;
-mod sorter;
-mod source;
-mod unit;
-mod unpacking;
+mod reading;
+mod text;
+pub mod values;
 mod wording;
-mod workbook;
 
 use std::collections::VecDeque;
 use std::path::Path;
 
-pub use axis::Axis;
-use cells::Delimiter;
-use columns::Columns;
-use layout::Layout;
-use notation::Notation;
+use form::columns::Columns;
+use form::layout::Layout;
+use form::notation::Notation;
+use l1spline::recipe::Settings;
 pub use options::Options;
-use records::{Record, Records, is_surely_comment};
-use rows::Rows;
-pub use series::{Row, Series};
-use sorter::Sorter;
-pub use source::Source;
+use reading::rows::Rows;
+pub use reading::series::{Row, Series};
+use reading::sorter::Sorter;
+use reading::{mixture, plain};
+use text::cells::Delimiter;
+use text::records::{Record, Records, is_surely_comment};
+pub use text::source::Source;
+pub use values::axis::Axis;
 
-use crate::choices::Selection;
 use crate::failure::{Failure, Result};
 
 /// The records that are read to work out a file's form, at first and at most.
@@ -157,9 +138,13 @@ impl Table {
         let (options, axis) = (&self.rows.options, self.axis());
         let range = options.range.as_ref().map(|text| axis.read_stretch("--range", text)).transpose()?;
         let excluded = options.exclude.iter().map(|text| axis.read_stretch("--exclude", text));
-        let selection = Selection { range, excluded: excluded.collect::<Result<_>>()? };
+        let excluded: Vec<(f64, f64)> = excluded.collect::<Result<_>>()?;
+        let selects_all = range.is_none() && excluded.is_empty();
+        let selection = range
+            .into_iter()
+            .try_fold(Settings::default().with("exclude", excluded)?, |own, range| own.with("range", range))?;
         let mut all: Vec<Series> = self.sorter.series.iter_mut().map(Series::take).collect();
-        all.iter_mut().filter(|_| !selection.is_everything()).for_each(|series| series.select(&selection));
+        all.iter_mut().filter(|_| !selects_all).for_each(|series| series.select(&selection));
         Ok(all)
     }
 

@@ -1,7 +1,7 @@
 //! The flags that say how to read a table, and which of its rows to fit.
 
-use super::cells::Delimiter;
-use super::{clock, date, number};
+use super::text::cells::Delimiter;
+use super::values::{clock, date, number};
 
 #[derive(Debug, Clone, Default, clap::Args)]
 #[command(next_help_heading = "Reading the file (all are worked out if not given)")]

@@ -1,7 +1,7 @@
 //! What a table tells the user about itself.
 
-use super::profile::Column;
-use super::series::Series;
+use super::form::profile::Column;
+use super::reading::series::Series;
 use super::{Axis, Table};
 use crate::failure::{Failure, counted, listed, quoted};
 

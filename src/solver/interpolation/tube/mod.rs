@@ -12,8 +12,8 @@ use std::ops::Range;
 
 use super::lens;
 use super::link::{Equations, Link, SIDES, offsets};
-use crate::cubic::Bend;
 use crate::interrupt::checkpoint;
+use crate::numeric::cubic::Bend;
 use smoother::Smoother;
 
 const MAX_ITERATIONS: usize = 400;

@@ -1,0 +1,144 @@
+//! Writes fitted curves in each format.
+
+pub mod csv;
+pub mod saved;
+pub mod summary;
+
+use std::io::{self, IsTerminal};
+use std::path::Path;
+
+use l1spline::Spline;
+
+use crate::args::{Format, Results};
+use crate::failure::{Failure, Result, misuse};
+use crate::outcome::Outcome;
+use crate::output::{Output, check_distinct};
+use crate::plot::{self, Chart, Picture};
+use crate::table::values::number::exact;
+use crate::table::{self, Axis, Row, Series, Table};
+
+impl Results {
+    /// Finds out before any work is done whether the results can be written.
+    pub fn check(&self, input: &Path) -> Result<()> {
+        check_targets(input, self.output.as_deref(), self.plot.as_deref())
+    }
+
+    pub fn format_or(&self, usual: Format, table: &table::Options) -> Result<Format> {
+        let is_csv =
+            self.output.as_deref().and_then(Path::extension).is_some_and(|end| end.eq_ignore_ascii_case("csv"));
+        match self.format {
+            Some(format) if table.fill && format != Format::Csv => misuse("--fill adds rows to --format csv"),
+            format => Ok(format.unwrap_or(if is_csv || table.fill { Format::Csv } else { usual })),
+        }
+    }
+
+    pub fn deliver(&self, format: Format, outcomes: &[Outcome], table: &Table) -> Result<()> {
+        // Someone who asked for a picture does not want a screen of numbers with it.
+        let is_unwanted =
+            self.plot.is_some() && self.format.is_none() && self.output.is_none() && io::stdout().is_terminal();
+        let (axis, headings) = (table.axis(), csv::leading(table.headings()));
+        let fitted = || outcomes.iter().filter(|outcome| !outcome.curves.is_empty());
+        let norms: Vec<&str> = fitted().take(1).flat_map(|first| &first.curves).map(|curve| &*curve.name).collect();
+        let mut curves = fitted().flat_map(|outcome| outcome.curves.iter().map(|curve| (&curve.fit, outcome.series)));
+        let chart = plot::of_fits(table, outcomes);
+        deliver(self.output.as_deref(), self.plot.as_deref(), &chart, |output| match format {
+            _ if is_unwanted => Ok(()),
+            Format::Json => curves.try_for_each(|(fit, series)| {
+                output.line(saved::named(saved::with_axis(fit.to_json(), fit.spline(), axis), series))
+            }),
+            Format::Ppoly => curves
+                .try_for_each(|(fit, series)| output.line(saved::named(saved::ppoly(fit.spline(), false)?, series))),
+            Format::Knots => {
+                output.line(csv::header(&(headings + "x"), &["value", "slope"], &norms))?;
+                fitted().try_for_each(|outcome| {
+                    write_knots(output, &csv::leading(outcome.series.names()), &outcome.splines(), 0, axis)
+                })
+            }
+            Format::Csv => write_rows(output, &headings, &norms, outcomes, axis),
+            Format::Jumps => {
+                output.line(headings + "x,size,from,to")?;
+                fitted().try_for_each(|outcome| write_jumps(output, outcome, axis))
+            }
+        })
+    }
+}
+
+pub fn check_targets(input: &Path, output: Option<&Path>, plot: Option<&Path>) -> Result<()> {
+    check_distinct(input, output, plot)?;
+    plot.map(Picture::for_path).transpose()?;
+    [output, plot].into_iter().flatten().try_for_each(Output::check)
+}
+
+/// Writes the plot and the results in full before either replaces a file.
+pub fn deliver(
+    output: Option<&Path>,
+    plot: Option<&Path>,
+    chart: &Chart,
+    write: impl FnOnce(&mut Output) -> Result<()>,
+) -> Result<()> {
+    let mut picture = None;
+    if let Some(path) = plot {
+        let file = picture.insert(Output::create(Some(path))?);
+        file.bytes(&Picture::for_path(path)?.render(chart)?)?;
+        file.flush()?;
+    }
+    let mut output = Output::create(output)?;
+    match write(&mut output).and_then(|()| output.commit()) {
+        written @ (Ok(()) | Err(Failure::ClosedPipe)) => picture.map_or(Ok(()), Output::commit).and(written),
+        failed => failed,
+    }
+}
+
+/// The splines share their knots. `names` starts each row.
+pub fn write_knots(output: &mut Output, names: &str, splines: &[&Spline], first: usize, axis: Axis) -> Result<()> {
+    let (knots, show) = (splines[0].knots(), axis.writer(splines[0].knots()));
+    (first..knots.len()).try_for_each(|knot| {
+        output.line(format_args!("{names}{}{}", show(knots[knot]), csv::knot_cells(splines, knot)))
+    })
+}
+
+fn write_jumps(output: &mut Output, outcome: &Outcome, axis: Axis) -> Result<()> {
+    let names = csv::leading(outcome.series.names());
+    outcome.findings.iter().flat_map(|findings| &findings.jumps).try_for_each(|jump| {
+        let [x, from, to] = [jump.from.midpoint(jump.to), jump.from, jump.to].map(|x| axis.write(x));
+        output.line(format_args!("{names}{x},{},{from},{to}", exact(jump.size)))
+    })
+}
+
+/// The rows of all series, in the order of the file.
+fn write_rows(output: &mut Output, headings: &str, norms: &[&str], outcomes: &[Outcome], axis: Axis) -> Result<()> {
+    let found = || outcomes.iter().filter_map(|outcome| outcome.findings.as_ref());
+    let has_band = found().any(|findings| findings.band.is_some());
+    let has_outliers = found().any(|findings| findings.has_outlier_column);
+    let more: String =
+        [(has_band, ",lower,upper"), (has_outliers, ",outlier")].iter().filter(|c| c.0).map(|c| c.1).collect();
+    output.line(csv::header(&format!("{headings}x,y"), &["fitted", "residual"], norms) + &more)?;
+
+    let all_rows = || {
+        let of =
+            |(series, outcome): (usize, _)| Series::rows(outcome).enumerate().map(move |(at, row)| (series, at, row));
+        outcomes.iter().map(|outcome| outcome.series).enumerate().flat_map(of)
+    };
+    let show = axis.writer(&all_rows().filter(|_| axis != Axis::Numbers).map(|row| row.2.x).collect::<Vec<f64>>());
+    let parts: Vec<_> = outcomes.iter().map(|one| (csv::leading(one.series.names()), one.splines())).collect();
+    let write = |(series, at, row): (usize, usize, Row)| {
+        let ((names, splines), findings) = (&parts[series], outcomes[series].findings.as_ref());
+        let band = match findings.and_then(|findings| findings.band.as_ref()?.0[at]) {
+            Some((lower, upper)) => format!(",{},{}", exact(lower), exact(upper)),
+            None => if has_band { ",," } else { "" }.to_owned(),
+        };
+        let outlier = match findings.zip(row.point) {
+            _ if !has_outliers => "",
+            Some((findings, point)) => [",0", ",1"][usize::from(findings.outliers[point])],
+            None => ",",
+        };
+        let fitted = csv::fitted_cells(splines, norms.len(), row);
+        output.line(format_args!("{names}{}{fitted}{band}{outlier}", show(row.x)))
+    };
+    if outcomes.len() == 1 {
+        return all_rows().try_for_each(write);
+    }
+    let mut rows: Vec<_> = all_rows().collect();
+    rows.sort_by_key(|row| row.2.line);
+    rows.into_iter().try_for_each(write)
+}

@@ -1,0 +1,8 @@
+//! Infers a table's form from a sample of its first records: its layout, its columns, and how it writes its values.
+
+pub mod abscissa;
+pub mod columns;
+pub mod delimiting;
+pub mod layout;
+pub mod notation;
+pub mod profile;

@@ -1,0 +1,244 @@
+//! How a file writes its numbers, dates and times. Where a cell reads in two ways, the other cells decide; if they do
+//! not, the user must.
+
+use super::columns::Columns;
+use super::profile::Profile;
+use crate::failure::{Failure, Result, fail, quoted};
+use crate::table::Options;
+use crate::table::text::cells::Delimiter;
+use crate::table::values::axis::Axis;
+use crate::table::values::clock::{Days, Face, Fields, Time};
+use crate::table::values::content::Content;
+use crate::table::values::date::{self, Order, Written};
+use crate::table::values::names;
+use crate::table::values::number::{Decimal, readings};
+use crate::table::values::unit::{Quantity, Unit};
+
+#[derive(Debug)]
+pub struct Notation {
+    /// Either stays open until a cell settles it.
+    decimal: Option<Decimal>,
+    order: Option<Order>,
+    /// The user's order, which lets short years through.
+    given_order: Option<Order>,
+    /// Whether bare digits are dates.
+    allows_compact: bool,
+    /// Of each column.
+    pub units: Vec<Unit>,
+    pub axis: Axis,
+    /// For times of day that come in order.
+    pub days: Option<Days>,
+    /// Times such as 12:30 were read in one of two ways, without being told which.
+    pub are_fields_guessed: bool,
+}
+
+impl Notation {
+    pub fn infer(all: &[Profile], columns: &Columns, delimiter: Delimiter, options: &Options) -> Result<Self> {
+        let mut notation = Self {
+            decimal: options.decimal,
+            order: options.dates,
+            given_order: options.dates,
+            allows_compact: options.dates.is_some() || columns.x.0.len() > 1,
+            units: vec![Unit::default(); all.len()],
+            axis: Axis::Numbers,
+            days: None,
+            are_fields_guessed: false,
+        };
+        let x = columns.x.0.first().map(|part| &all[part.0.index]);
+        match x {
+            Some(x) if x.content == Content::Times => notation.infer_times(x, options.times),
+            Some(x) => notation.infer_dates(x, all, columns)?,
+            None => {}
+        }
+        let others = columns.y.iter().chain(&columns.weights).map(|column| &all[column.index]);
+        let mut numbers = Vec::new();
+        for one in x.filter(|_| notation.axis == Axis::Numbers).into_iter().chain(others) {
+            let (lines, cells): (Vec<u64>, Vec<Quantity>) =
+                one.cells.iter().filter_map(|cell| Some((cell.0, Quantity::parse(cell.1)?))).unzip();
+            notation.units[one.column.index] = Unit::of(&cells, names::is_temperature(one.name()));
+            numbers.push((one, lines.into_iter().zip(cells.iter().map(|cell| cell.digits)).collect()));
+        }
+        if notation.decimal.is_none() {
+            notation.decimal = infer_decimal(&numbers, delimiter)?;
+        }
+        Ok(notation)
+    }
+
+    /// More rows may show that 12:30 is minutes, or that K is a thousand.
+    pub fn is_provisional(&self) -> bool {
+        self.are_fields_guessed || self.units.iter().any(|unit| unit.is_literal)
+    }
+
+    fn infer_times(&mut self, x: &Profile, given: Option<Fields>) {
+        let times: Vec<Time> = x.cells.iter().filter_map(|cell| Time::parse(cell.1)).collect();
+        let is_ambiguous = times.iter().any(Time::is_ambiguous);
+        let counts_minutes =
+            names::counts_minutes(x.name()).unwrap_or_else(|| times.iter().any(Time::suggests_minutes));
+        let fields = given.unwrap_or(if is_ambiguous && counts_minutes { Fields::Ms } else { Fields::Hm });
+        let face = Face {
+            has_hours: fields == Fields::Hm,
+            has_seconds: times.iter().any(Time::has_seconds),
+            is_padded: times.iter().all(|time| time.is_padded),
+            start: None,
+        };
+        let seconds: Vec<f64> = times.iter().map(|time| time.seconds(fields)).collect();
+        self.days = Days::of(&seconds, face.turn()).filter(|_| !names::is_duration(x.name()));
+        (self.axis, self.are_fields_guessed) = (Axis::Times(face), is_ambiguous && given.is_none());
+    }
+
+    fn infer_dates(&mut self, x: &Profile, all: &[Profile], columns: &Columns) -> Result<()> {
+        let on_line = |line: u64, column: usize| {
+            let cells = &all[column].cells;
+            cells.binary_search_by_key(&line, |cell| cell.0).ok().map(|row| cells[row].1)
+        };
+        let texts: Vec<_> =
+            x.cells.iter().filter_map(|&(line, _)| Some((line, columns.x.text(|at| on_line(line, at))?))).collect();
+        let dates: Vec<Written> =
+            texts.iter().filter_map(|text| Written::parse(&text.1, self.allows_compact)).collect();
+        if 2 * dates.len() <= texts.len() {
+            return Ok(());
+        }
+        let starts_compact = |cell: &(u64, &str)| cell.1.get(..8).is_some_and(date::is_compact);
+        let plain = Axis::Dates { zoned: dates[0].has_zone, compact: x.cells.iter().any(starts_compact) };
+        self.axis = dates[0].quarters.map_or(plain, Axis::Quarters);
+        self.order = self.order.or_else(|| dates.iter().find_map(only_order));
+        let is_same_month = |pair: &[(u64, &str)]| pair[0].1 != pair[1].1 && pair[0].1.get(..3) == pair[1].1.get(..3);
+        if dates[0].is_short_month && self.given_order.is_none() && x.cells.windows(2).any(is_same_month) {
+            let doubt =
+                format!("{} may be a day without its year: if it is a month, give --dates mdy", quoted(&texts[0].1));
+            return Err(Failure::Message(doubt).at(x.column.place(texts[0].0)));
+        }
+        for (line, text) in texts {
+            if let Err(failure @ Failure::Ambiguous(_)) = self.x(x.column.index, &text) {
+                return Err(failure.at(x.column.place(line)));
+            }
+        }
+        Ok(())
+    }
+
+    pub fn has_points(&self) -> bool {
+        self.decimal == Some(Decimal::Point)
+    }
+
+    pub fn number(&mut self, column: usize, cell: &str) -> Result<f64> {
+        if self.units[column].label.is_empty()
+            && let Some(number) = self.decimal.and_then(|decimal| decimal.parse(cell))
+        {
+            return Ok(number);
+        }
+        let quantity = Quantity::parse(cell).ok_or_else(|| not_a_number(cell))?;
+        let decimal = match (self.decimal, readings(quantity.digits)) {
+            (Some(decimal), _) => decimal,
+            (None, (Some(point), Some(comma))) if point == comma => Decimal::Point,
+            (None, (Some(_), Some(_))) => return Err(two_readings(cell)),
+            (None, (point, _)) => *self.decimal.insert(if point.is_some() { Decimal::Point } else { Decimal::Comma }),
+        };
+        let Some(number) = decimal.parse(quantity.digits) else {
+            return fail(format!("{} has another decimal mark than the other cells, or than --decimal", quoted(cell)));
+        };
+        match (self.units[column].convert(&quantity, number), &self.units[column].label) {
+            (Some(number), _) if number.is_finite() => Ok(number),
+            (Some(_), _) => fail(format!("{} is not a finite number", quoted(cell))),
+            (None, unit) if unit.is_empty() => {
+                fail(format!("{} is not a number like the other cells, which have no unit", quoted(cell)))
+            }
+            (None, unit) => fail(format!("{} is not in {}: a column must have one unit", quoted(cell), quoted(unit))),
+        }
+    }
+
+    pub fn x(&mut self, column: usize, cell: &str) -> Result<f64> {
+        match self.axis {
+            Axis::Numbers => self.number(column, cell),
+            Axis::Times(face) => face.read(cell).map_or_else(|| fail(format!("{} is not a time", quoted(cell))), Ok),
+            Axis::Dates { zoned, .. } => self.date(cell, zoned),
+            Axis::Quarters(_) => self.date(cell, false),
+        }
+    }
+
+    fn date(&mut self, cell: &str, zoned: bool) -> Result<f64> {
+        let Some(written) = Written::parse(cell, self.allows_compact) else {
+            return fail(format!("{} is not a date", quoted(cell)));
+        };
+        if written.has_zone != zoned {
+            return fail(format!("{}: some times have a zone and others none", quoted(cell)));
+        }
+        if written.has_short_year() && self.given_order.is_none() {
+            return fail(format!(
+                "{} has a two-digit year, in one of three places: give --dates dmy, mdy or ymd",
+                quoted(cell)
+            ));
+        }
+        self.order = self.order.or_else(|| only_order(&written));
+        let instant = match written.evident_order(self.given_order).or(self.order) {
+            Some(order) => written.instant(order),
+            None if written.instant(Order::Dmy) == written.instant(Order::Mdy) => written.instant(Order::Dmy),
+            None => {
+                return Err(Failure::Ambiguous(format!(
+                    "{} may have its day or its month first: give --dates dmy or --dates mdy",
+                    quoted(cell)
+                )));
+            }
+        };
+        instant.ok_or_else(|| {
+            Failure::Message(format!(
+                "{} is no day of the calendar, in the order of the other dates or of --dates",
+                quoted(cell)
+            ))
+        })
+    }
+}
+
+/// The order of day and month, if only one gives a date.
+fn only_order(written: &Written) -> Option<Order> {
+    match [Order::Dmy, Order::Mdy].map(|order| written.instant(order).map(|_| order)) {
+        [Some(order), None] | [None, Some(order)] if written.evident_order(None).is_none() => Some(order),
+        _ => None,
+    }
+}
+
+/// From the line and digits of each cell in the columns of numbers.
+fn infer_decimal(columns: &[(&Profile, Vec<(u64, &str)>)], delimiter: Delimiter) -> Result<Option<Decimal>> {
+    let only_reading = |cell: &(u64, &str)| match readings(cell.1) {
+        (Some(_), None) => Some(Decimal::Point),
+        (None, Some(_)) => Some(Decimal::Comma),
+        _ => None,
+    };
+    if let Some(decimal) = columns.iter().flat_map(|column| &column.1).find_map(only_reading) {
+        return Ok(Some(decimal));
+    }
+    let mut guess = None;
+    for (profile, cells) in columns {
+        let is_ambiguous = |cell: &&(u64, &str)| matches!(readings(cell.1), (Some(a), Some(b)) if a != b);
+        let Some(&(line, cell)) = cells.iter().find(is_ambiguous) else { continue };
+        // Thousands marks leave the smaller numbers bare, and a fixed three decimals do not.
+        let has_bare = cells.iter().any(|cell| !cell.1.contains(['.', ',']));
+        let mark = if cell.contains('.') { Decimal::Point } else { Decimal::Comma };
+        let is_sterling_or_dollars = profile.cells[0].1.starts_with(['$', '£']);
+        let decimal = match delimiter {
+            _ if is_sterling_or_dollars && mark == Decimal::Comma => Some(Decimal::Point),
+            Delimiter::Semicolon => Some(mark).filter(|&mark| mark == Decimal::Comma && !has_bare),
+            _ => Some(mark).filter(|&mark| mark == Decimal::Point),
+        };
+        if decimal.is_none() || guess.is_some_and(|other| Some(other) != decimal) {
+            return Err(two_readings(cell).at(profile.column.place(line)));
+        }
+        guess = decimal;
+    }
+    Ok(guess)
+}
+
+fn not_a_number(cell: &str) -> Failure {
+    let kind = if cell.parse::<f64>().is_ok() { "a finite number" } else { "a number" };
+    let hint = match Content::of_cell(cell) {
+        Content::Dates | Content::Times => "only x can be dates or times, and all of it",
+        _ if cell.starts_with(['<', '>', '≤', '≥']) => "it is a limit: put a value in its place, or none",
+        _ if cell.contains(|c: char| c.is_ascii_digit()) && !cell.starts_with('#') => "correct the cell, or empty it",
+        _ => "if it marks a missing value, name it with --missing",
+    };
+    Failure::Message(format!("{} is not {kind} ({hint})", quoted(cell)))
+}
+
+fn two_readings(cell: &str) -> Failure {
+    let hint = "give --decimal point or --decimal comma";
+    Failure::Ambiguous(format!("the mark in {} may be a decimal or a thousands mark: {hint}", quoted(cell)))
+}

@@ -1,0 +1,6 @@
+//! Arithmetic that every layer shares. It knows nothing of splines as a whole, or of fitting.
+
+pub(crate) mod cubic;
+pub(crate) mod lanes;
+pub(crate) mod real;
+pub(crate) mod ring;

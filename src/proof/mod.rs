@@ -1,0 +1,173 @@
+//! The one rule for what is called optimal, and its tolerances.
+//!
+//! A result is optimal if a lower bound comes within a tolerance of it. Solvers supply the bounds, and fits, smoothing
+//! and interpolation all bring them here.
+
+pub(crate) mod report;
+
+use crate::norm::Norm;
+use crate::proof::report::Status;
+use crate::solver::Problem;
+
+/// The relative gap of a fit, unless the caller sets another.
+pub(crate) const FIT_GAP: f64 = 1e-3;
+/// The relative gap of a smoothing spline's error plus bending.
+pub(crate) const SMOOTHING_GAP: f64 = 1e-6;
+/// The relative gap of an interpolant's bending.
+const INTERPOLATION_GAP: f64 = 1e-8;
+/// The same within a tolerance, where the values move too.
+const TOLERANCE_GAP: f64 = 1e-6;
+
+/// Residuals that differ by this share of the data's spread count as equal. It lets an exact fit be optimal.
+const RESOLUTION: f64 = 1e-9;
+/// No sample weighs more than this many times the median one in that allowance, or a heavy one would hide the rest.
+const HEAVIEST: f64 = 100.0;
+/// A residual this many times the upper quartile is a gross outlier. Its loss does not widen the gap: one wild sample
+/// can be most of a span's error, and a gap relative to that would accept any curve at all.
+const GROSS: f64 = 300.0;
+/// Short of wild samples, which have no bound on their size, this share of the outliers' loss does count. Otherwise a
+/// curve that is exact on all its other samples could only be proven by an exact solver.
+const OUTLIER_SHARE: f64 = 1e-3;
+/// The residuals that the quartile is taken from.
+const QUARTILE_SAMPLE: usize = 64;
+/// A bound this far above the error of the solver's own answer is wrong, and is thrown away. Less is rounding.
+const CONTRADICTION: f64 = 1e-6;
+/// A spline meets its constraints only to within rounding, which can gain it this share of its error.
+const MEMBERSHIP: f64 = 1e-7;
+/// A search closes nodes exactly at the gap, so the test of its result allows for rounding.
+const GAP_ROUNDING: f64 = 1e-9;
+/// A search does not go on below the error of residuals of this share of the spread, proven or not, since solvers of
+/// smooth losses are no finer; nor below this share of a straight line's error.
+const NEGLIGIBLE_RESIDUAL: f64 = 1e-6;
+const NEGLIGIBLE_ERROR: f64 = 1e-12;
+
+/// A spline's error, and what is left of it without gross outliers.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Measure {
+    pub error: f64,
+    pub ordinary: f64,
+}
+
+impl Measure {
+    pub fn of(problem: &Problem, norm: &dyn Norm, coefficients: &[f64]) -> Self {
+        let mut residuals = Vec::with_capacity(problem.targets.len());
+        problem.for_each_residual(coefficients, |_, residual| residuals.push(residual));
+        let mut sizes: Vec<f64> =
+            residuals.iter().step_by(1 + residuals.len() / QUARTILE_SAMPLE).map(|r| r.abs()).collect();
+        let quartile = 3 * sizes.len() / 4;
+        let gross = GROSS * *sizes.select_nth_unstable_by(quartile, f64::total_cmp).1;
+        let up_to = |limit: f64| {
+            let counted = residuals.iter().enumerate().filter(|(_, residual)| residual.abs() <= limit);
+            counted.fold(0.0, |error, (sample, &r)| norm.accumulate(error, norm.loss(r), problem.weight(sample)))
+        };
+        let error = norm.accumulate_all(0.0, &residuals, problem.weights.as_deref());
+        Self {
+            error,
+            ordinary: if residuals.iter().any(|residual| residual.abs() > gross) { up_to(gross) } else { error },
+        }
+    }
+
+    /// The same, with a cost added that no outlier causes.
+    pub fn plus(self, cost: f64) -> Self {
+        Self { error: self.error + cost, ordinary: self.ordinary + cost }
+    }
+}
+
+/// How near a bound must come to an error, on one span.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Standard {
+    gap: f64,
+    /// Errors closer than this differ by rounding alone.
+    pub resolution: f64,
+    /// If there are wild samples: the same for a fit that ignores them, since they must not coarsen it.
+    calm_resolution: Option<f64>,
+    pub negligible: f64,
+}
+
+impl Standard {
+    /// `calm_scale` is the problem's scale without its wild samples, if it has any.
+    pub fn new(problem: &Problem, norm: &dyn Norm, gap: f64, calm_scale: Option<f64>) -> Self {
+        let weight = problem.weights.as_deref().map_or(problem.total_weight, |weights| {
+            let median = *weights.to_vec().select_nth_unstable_by(weights.len() / 2, f64::total_cmp).1;
+            weights.iter().map(|weight| weight.min(HEAVIEST * median)).sum()
+        });
+        // A loss need not be zero at zero, and may be flat there. What counts is how it rises from its floor.
+        let (floor, edges) = (norm.loss(0.0), [1.0, -1.0].map(|side| flat_up_to(norm, side, problem.scale)));
+        let error_at = |size: f64| {
+            let rise = norm.loss(edges[0] + size).max(norm.loss(-edges[1] - size)) - floor;
+            norm.accumulate(0.0, rise.max(0.0) + f64::EPSILON * floor.abs(), weight)
+        };
+        let (resolution_at, calm) =
+            (|scale: f64| error_at(RESOLUTION * scale + problem.noise), calm_scale.unwrap_or(problem.scale));
+        let negligible = error_at(NEGLIGIBLE_RESIDUAL * calm).min(NEGLIGIBLE_ERROR * error_at(calm));
+        Self {
+            gap,
+            resolution: resolution_at(problem.scale),
+            calm_resolution: calm_scale.map(resolution_at),
+            negligible,
+        }
+    }
+
+    /// How far above a bound this error may be, and still count as optimal.
+    pub fn tolerance(&self, measure: Measure) -> f64 {
+        let Measure { error, ordinary } = measure;
+        match self.calm_resolution {
+            Some(resolution) if ordinary < error => self.gap * ordinary.max(0.0) + resolution,
+            _ => self.gap * ordinary.max(OUTLIER_SHARE * error).max(0.0) + self.resolution,
+        }
+    }
+
+    pub fn is_met(&self, measure: Measure, bound: Option<f64>) -> bool {
+        // A wild sample can round the rest of the error away, on both sides.
+        let rounding = f64::EPSILON * (measure.error - measure.ordinary);
+        bound.is_some_and(|bound| measure.error - bound + rounding <= self.tolerance(measure) * (1.0 + GAP_ROUNDING))
+    }
+
+    pub fn status(&self, measure: Measure, bound: Option<f64>, out_of_budget: bool) -> Status {
+        match self.is_met(measure, bound) {
+            true => Status::Optimal,
+            false if out_of_budget => Status::Budget,
+            false => Status::Unproven,
+        }
+    }
+
+    /// A solver's bound, less what rounding may gain a rival.
+    pub fn discounted(&self, bound: f64) -> f64 {
+        bound - (self.resolution / 2.0).max(MEMBERSHIP.min(0.1 * OUTLIER_SHARE * self.gap) * bound)
+    }
+
+    /// The bound to report beside a spline with this error; none if the spline refutes it.
+    pub fn believed(&self, bound: Option<f64>, error: f64) -> Option<f64> {
+        let is_credible = |bound: &f64| *bound <= error * (1.0 + CONTRADICTION) + self.resolution;
+        bound.filter(is_credible).map(|bound| bound.min(error).max(0.0))
+    }
+}
+
+/// How far from zero the loss stays at its floor on one side, if that is further than the resolution.
+fn flat_up_to(norm: &dyn Norm, side: f64, scale: f64) -> f64 {
+    let is_flat = |size: f64| norm.derivative(side * size) == 0.0 && norm.loss(side * size) <= norm.loss(0.0);
+    if is_flat(RESOLUTION * scale) {
+        crate::numeric::cubic::bisect(0.0, scale / RESOLUTION.sqrt(), is_flat)
+    } else {
+        0.0
+    }
+}
+
+/// The status of an interpolant whose integral is `value`. `rounding` is what storing its slopes can add to that.
+///
+/// One without a bound comes from a closed form, which holds unless its slopes were `cut` back afterwards.
+pub(crate) fn of_interpolant(value: f64, bound: Option<f64>, rounding: impl Fn() -> f64, cut: bool) -> Status {
+    let is_met = bound.map_or(!cut, |bound| value - bound <= INTERPOLATION_GAP * value + rounding());
+    if is_met { Status::Optimal } else { Status::Unproven }
+}
+
+/// The status of a spline that bends this much within a tolerance of its points.
+pub(crate) fn of_approximant(value: f64, bound: f64, rounding: f64) -> Status {
+    if value - bound <= TOLERANCE_GAP * value + rounding { Status::Optimal } else { Status::Unproven }
+}
+
+/// Whether a power of the residuals sums to nothing only because it is too small for `f64`.
+pub(crate) fn has_underflowed(error: f64, largest_residual: impl Fn() -> f64, y: &[f64]) -> bool {
+    let resolution = |y_i: &f64| RESOLUTION * (y_i - y[0]).abs() + 4.0 * f64::EPSILON * y_i.abs();
+    error < f64::MIN_POSITIVE && largest_residual() > y.iter().map(resolution).fold(0.0, f64::max)
+}

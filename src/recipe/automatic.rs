@@ -1,0 +1,101 @@
+//! Fits that rest on the pilot.
+
+use crate::error::{Error, Result, check_parameter, short};
+use crate::fit::Approximator;
+use crate::knots;
+use crate::norm::{L1, Norm};
+use crate::numeric::cubic::fold;
+use crate::numeric::real::Real;
+use crate::pilot::{Dials, Pilot};
+use crate::problem::{Discrete, Objective, Samples, add_error};
+use crate::proof::report::Fit;
+use crate::space::Space;
+use crate::spline::Spline;
+use crate::window::Window;
+
+/// Fits a robust curve with no options: L1 error, L1 interpolants and SFL7-3, on [`knots::adaptive`].
+///
+/// The points may come in any order. Fails as [`Discrete::new`] does.
+pub fn fit<T: Real>(x: &[T], y: &[T]) -> Result<Fit<T>> {
+    let data = Discrete::new(x, y)?;
+    Approximator::default().fit(&knots::adaptive(&data)?, &data)
+}
+
+/// The best guess at the curve behind the data, with no options: [`Approximator::denoise`] by the default method.
+///
+/// It is nearer the truth than [`fit`], and has about twice the knots. It is no fit of the data, so it proves nothing.
+pub fn denoise<T: Real>(x: &[T], y: &[T]) -> Result<Fit<T>> {
+    let data = Discrete::new(x, y)?;
+    let pilot = Pilot::new(&data, Dials::default())?;
+    Approximator::default().denoise(&knots::for_denoising(&pilot), &pilot)
+}
+
+/// A pilot's curve, with the error on its data.
+struct Denoised<'a, T>(&'a Pilot<'a, T>);
+
+impl<T: Real> Objective<T> for Denoised<'_, T> {
+    fn samples(&self, knots: &[f64]) -> Result<Samples<'_>> {
+        self.0.data.samples(knots)?;
+        let Some(ends) = self.0.data.period else { return Ok(self.0.curve_samples(knots)) };
+        // The knots may start anywhere in the pilot's period.
+        let mut folded: Vec<f64> =
+            knots[..knots.len() - 1].iter().map(|&knot| fold(knot, ends)).chain([ends.0, ends.1]).collect();
+        folded.sort_by(f64::total_cmp);
+        self.0.curve_samples(&folded).folded((knots[0], knots[knots.len() - 1]))
+    }
+
+    fn is_periodic(&self) -> bool {
+        self.0.data.is_periodic()
+    }
+
+    fn error(&self, spline: &Spline<f64>, norm: &dyn Norm) -> Result<Option<f64>> {
+        Ok(Some(add_error(0.0, spline, &self.0.data.samples(spline.knots())?, norm)))
+    }
+}
+
+impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
+    /// Fits the pilot's curve in place of its data, usually on [`knots::for_denoising`]. Shapes hold as in any fit.
+    ///
+    /// The report's objective is the error on the data. It has no bound, and its status is never optimal.
+    pub fn denoise<T: Real>(&self, knots: &[T], pilot: &Pilot<'_, T>) -> Result<Fit<T>> {
+        let mut fit = self.hasty().fit(knots, &Denoised(pilot))?;
+        fit.report.lower_bound = None;
+        fit.report.withdraw_proof();
+        Ok(fit)
+    }
+
+    /// Fits on few adaptive knots that bring the weighted mean of `|residual|` down to `mean_error`.
+    ///
+    /// It searches their number, which takes about ten fits. Fails if even a knot at every point falls short.
+    pub fn fit_to_error<T: Real>(&self, data: &Discrete<'_, T>, mean_error: f64) -> Result<Fit<T>> {
+        check_parameter("mean error", mean_error, mean_error >= 0.0, "zero or more")?;
+        let (samples, mut least) = (data.sorted(), f64::INFINITY);
+        let total_weight = samples.weights().map_or(samples.len() as f64, |weights| weights.iter().sum());
+        let mut attempt = |knots: &[T]| {
+            let fit = self.fit(knots, data)?;
+            let spline = fit.spline.widen();
+            let reached = add_error(0.0, &spline, &data.samples(spline.knots())?, &L1) / total_weight;
+            least = least.min(reached);
+            Ok((reached <= mean_error).then_some(fit))
+        };
+        let (pilot, most) = (Pilot::new(data, Dials::default())?, samples.len().clamp(2, knots::MAX_KNOTS));
+        let (mut too_few, mut enough, mut best) = (1, most + 1, None);
+        while enough - too_few > 1 + too_few / 32 {
+            let count = if best.is_some() { too_few + (enough - too_few) / 2 } else { most.min(2 * too_few) };
+            match attempt(&knots::count_from_pilot(&pilot, count)?)? {
+                Some(fit) => (enough, best) = (count, Some(fit)),
+                None => too_few = count,
+            }
+        }
+        // What the pilot takes for outliers can only be reached by knots everywhere.
+        if best.is_none() {
+            best = attempt(&knots::quantile(data, most)?)?;
+        }
+        best.ok_or_else(|| {
+            Error::invalid(
+                "mean error",
+                format!("{} is out of reach: the least found is {}", short(&mean_error), short(&least)),
+            )
+        })
+    }
+}

@@ -1,0 +1,92 @@
+//! Which options do not go together, or with a kind of job.
+//!
+//! A message puts an option's name in backticks, so that a front end can respell it as its own flag.
+
+use super::Settings;
+use super::words::NanPolicy;
+use crate::error::{Error, Result};
+use crate::pilot::Dials;
+
+const SHAPES: &[&str] = &["shape", "min", "max", "pin", "pin_slope"];
+const DIALS: &[&str] = &["smoothness", "longest_excursion", "noise"];
+const FINDINGS: &[&str] = &["denoise", "band", "outliers"];
+const SELECTION: &[&str] = &["range", "exclude"];
+const INTERPOLATION: &[&str] = &["within_range", "flattest"];
+
+/// An option, and those that cannot go with it.
+const EXCLUSIONS: &[(&str, &[&str])] = &[
+    ("placement", &["spacing", "max_error"]),
+    ("max_error", DIALS),
+    ("denoise", &["smooth", "max_error"]),
+    ("smooth", &["max_error", "space", "window", "gap", "budget", "time_limit"]),
+    ("smooth", SHAPES),
+];
+
+fn clash(reason: impl Into<String>) -> Result<()> {
+    Err(Error::invalid("options", reason))
+}
+
+impl Settings {
+    /// Fails if the options of a fit clash. Every fit checks this, so call it only to fail before the data is read.
+    pub fn check(&self) -> Result<()> {
+        self.refuse("a fit", &[INTERPOLATION])?;
+        for (option, excluded) in EXCLUSIONS.iter().filter(|rule| self.has(rule.0)) {
+            self.refuse(&format!("`{option}`"), &[excluded])?;
+        }
+        let quantiles = self.norm().quantiles();
+        if ["knots", "spacing", "max_error"].iter().filter(|option| self.has(option)).count() > 1 {
+            clash("give only one of `knots`, `spacing` and `max_error`")
+        } else if self.knots.is_some() && self.has("placement") {
+            clash("`placement` takes a count of knots, not the knots themselves")
+        } else if self.has("band") && !self.has("denoise") {
+            clash("`band` needs `denoise`")
+        } else if self.has("period") && self.has("shape") {
+            clash("a curve with a `period` repeats, and so cannot have a `shape`")
+        } else if self.has("max_error") && quantiles.is_some_and(|taus| taus.len() > 1) {
+            clash("`max_error` takes one curve, not several quantiles")
+        } else if self.has("smooth") && quantiles.is_none() {
+            clash("`smooth` takes the norms l1 and quantile")
+        } else if self.has("denoise") && quantiles.is_some_and(|taus| taus != [0.5]) {
+            clash("`denoise` fits a curve that has no noise, and so no quantiles: try `band`")
+        } else if self.dials != Dials::default() && !self.needs_pilot() {
+            clash("`smoothness`, `longest_excursion` and `noise` steer adaptive knots and `denoise`, not given knots")
+        } else {
+            Ok(())
+        }
+    }
+
+    /// For a stream or shards, which never hold the whole series.
+    pub(super) fn check_in_parts(&self) -> Result<()> {
+        self.check()?;
+        let whole_series = ["period", "time_limit", "max_error", "smooth"];
+        self.refuse("a fit in parts", &[&whole_series, FINDINGS, SELECTION])?;
+        // An infinite bound asks for nothing.
+        if [self.min, self.max].into_iter().flatten().any(f64::is_finite) {
+            self.refuse("a fit in parts", &[&["min", "max"]])?;
+        }
+        self.refuse("a fit in parts", &[&["shape", "pin", "pin_slope"]])?;
+        if self.norm().names().len() > 1 {
+            clash("a fit in parts takes one quantile at a time")
+        } else if self.nan_policy == Some(NanPolicy::Propagate) {
+            clash("a fit in parts takes the `nan_policy` raise or omit")
+        } else {
+            Ok(())
+        }
+    }
+
+    pub(super) fn check_for_function(&self) -> Result<()> {
+        self.refuse("the fit of a function", &[DIALS, FINDINGS, SELECTION, &["max_error", "placement"]])?;
+        self.check()
+    }
+
+    pub(super) fn check_for_interpolation(&self) -> Result<()> {
+        let taken = [INTERPOLATION, SELECTION, &["norm", "window", "period", "nan_policy"]].concat();
+        let others: Vec<&str> = self.given.iter().copied().filter(|option| !taken.contains(option)).collect();
+        self.refuse("interpolation", &[&others])
+    }
+
+    fn refuse(&self, job: &str, options: &[&[&str]]) -> Result<()> {
+        let given = options.iter().copied().flatten().find(|option| self.has(option));
+        given.map_or(Ok(()), |option| clash(format!("{job} does not take `{option}`")))
+    }
+}

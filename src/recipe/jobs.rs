@@ -1,0 +1,148 @@
+//! What settings can be applied to: points, a function, a stream or shards.
+
+use std::time::Instant;
+
+use super::points::Points;
+use super::words::NormChoice;
+use super::{AnyNorm, AnySpace, Fitted, Settings};
+use crate::error::{Error, Result};
+use crate::fit::{Approximator, Stream};
+use crate::interpolator::Interpolator;
+use crate::pilot::Pilot;
+use crate::problem::{Continuous, Discrete};
+use crate::proof::report::Fit;
+use crate::window::Sliding;
+
+/// A function's domain is one period if the two differ by no more than this share.
+const SAME_PERIOD: f64 = 1e-5;
+
+impl Settings {
+    /// Fits points in any order. Fails if the options clash, or as [`Discrete::weighted`] and [`Approximator::fit`] do.
+    pub fn fit<'a>(&self, x: &'a [f64], y: &'a [f64], weights: Option<&'a [f64]>) -> Result<Fitted<'a>> {
+        self.check()?;
+        let (timed, points) = (self.timed(), Points::select(self, x, y, weights)?);
+        if points.is_nan {
+            return Ok(Fitted::new(self, points, Vec::new(), None));
+        }
+        let run = || {
+            let data = points.data(self.period)?;
+            let pilot = self.pilot(&data)?;
+            Ok((timed.fit_data(&data, pilot.as_ref())?, pilot.map(Pilot::into_inference)))
+        };
+        let (fits, inference) = run().map_err(|error| points.reindexed(error))?;
+        Ok(Fitted::new(self, points, fits, inference))
+    }
+
+    /// Passes a curve through every point, or within `tolerances` of them: one for all points, or one for each.
+    ///
+    /// The `norm` is `l1` or `l2`, and the `window` is `global`, which is the default here, or 5. Fails on options that
+    /// belong to fits, or as an [`Interpolator`] does.
+    pub fn interpolate<'a>(&self, x: &'a [f64], y: &'a [f64], tolerances: Option<&'a [f64]>) -> Result<Fitted<'a>> {
+        let method = self.interpolator()?;
+        // A tolerance for each point is kept or left out with it, as a weight would be.
+        let points = Points::select(self, x, y, tolerances.filter(|all| all.len() == x.len()))?;
+        let fit = match points.weights.as_deref().or(tolerances) {
+            _ if points.is_nan => return Ok(Fitted::new(self, points, Vec::new(), None)),
+            Some(tolerances) => method.approximate(&points.x, &points.y, tolerances),
+            None => method.interpolate(&points.x, &points.y),
+        };
+        let fit = fit.map_err(|error| points.reindexed(error))?;
+        Ok(Fitted::new(self, points, vec![fit], None))
+    }
+
+    /// Fits a function, as a [`Continuous`] with these `jumps`, and gives one fit for each norm. It needs the `knots`
+    /// themselves, or a `domain` with a count of knots or a `spacing`.
+    pub fn fit_function(
+        &self,
+        function: impl Fn(f64) -> f64,
+        domain: Option<(f64, f64)>,
+        jumps: &[f64],
+    ) -> Result<Vec<Fit>> {
+        self.check_for_function()?;
+        let knots = match (domain, self.period) {
+            (Some((first, last)), Some(period)) if ((last - first) - period).abs() > SAME_PERIOD * period => {
+                return Err(Error::invalid("domain", "it is not one period long"));
+            }
+            (Some((first, last)), _) => self.knots_between(first, last)?,
+            (None, _) if self.knots.is_some() => self.knots_between(0.0, 0.0)?,
+            (None, _) => None,
+        };
+        let advice =
+            "a function has no points to place knots by: give the knots, or a domain with a count or a spacing";
+        let (knots, target) =
+            (knots.ok_or(Error::invalid("knots", advice))?, Continuous::new(function).with_jumps(jumps));
+        self.timed().fit_on(&knots, &if self.period.is_some() { target.periodic() } else { target })
+    }
+
+    /// The method for a fit in parts, such as [shards](Approximator::fit_shard). Fails on options that need the whole
+    /// series at once.
+    pub fn in_parts(&self) -> Result<Approximator<AnyNorm, AnySpace, Sliding>> {
+        self.check_in_parts()?;
+        let global = || Error::invalid("window", "a fit in parts needs sliding windows, not the global one");
+        Ok(self.approximator(self.norm().norms()?.swap_remove(0), self.window().ok_or_else(global)?, 0.0))
+    }
+
+    /// A stream on the given `knots`, or on those a `spacing` apart from `start`. Fails as [`in_parts`](Self::in_parts) does.
+    pub fn stream(&self, start: f64) -> Result<Stream<'static, AnyNorm, AnySpace>> {
+        let method = Box::new(self.in_parts()?);
+        match (self.spacing, &self.knots) {
+            (Some(spacing), _) => Stream::every(method, start, spacing),
+            (_, Some(knots)) => Stream::new(method, knots.clone()),
+            _ => Err(Error::invalid(
+                "knots",
+                "a stream cannot look ahead to place them: give `spacing`, or the knots themselves",
+            )),
+        }
+    }
+
+    /// The knots that [`fit`](Self::fit) would use on these points.
+    pub fn place_knots(&self, x: &[f64], y: &[f64], weights: Option<&[f64]>) -> Result<Vec<f64>> {
+        if self.max_error.is_some() {
+            return Ok(self.fit(x, y, weights)?.fits().iter().flat_map(|fit| fit.spline().knots()).copied().collect());
+        }
+        self.check()?;
+        let points = Points::select(self, x, y, weights)?;
+        let place = |data: Discrete| self.place(&data, self.pilot(&data)?.as_ref());
+        points.data(self.period).and_then(place).map_err(|error| points.reindexed(error))
+    }
+
+    /// These settings, with the time limit counting from now unless it has begun already.
+    fn timed(&self) -> Self {
+        self.clone().timed_from(self.start.unwrap_or_else(Instant::now))
+    }
+
+    fn pilot<'a>(&self, data: &'a Discrete) -> Result<Option<Pilot<'a>>> {
+        self.begin("Modelling");
+        self.needs_pilot().then(|| Pilot::new(data, self.dials)).transpose()
+    }
+
+    fn fit_data(&self, data: &Discrete, pilot: Option<&Pilot>) -> Result<Vec<Fit>> {
+        self.begin("Placing knots");
+        if let Some(mean_error) = self.max_error {
+            return Ok(vec![self.for_one_curve(data.range().0)?.fit_to_error(data, mean_error)?]);
+        }
+        let knots = self.place(data, pilot)?;
+        self.begin("Fitting");
+        match pilot.filter(|_| self.has("denoise")) {
+            Some(pilot) => Ok(vec![self.for_one_curve(knots.first().copied().unwrap_or(0.0))?.denoise(&knots, pilot)?]),
+            None => self.fit_on(&knots, data),
+        }
+    }
+
+    fn interpolator(&self) -> Result<Interpolator> {
+        self.check_for_interpolation()?;
+        let mut method = match self.norm() {
+            NormChoice::L1 => Interpolator::l1(),
+            NormChoice::L2 => Interpolator::l2(),
+            _ => return Err(Error::invalid("norm", "interpolation takes l1 or l2")),
+        };
+        method = match self.window().filter(|_| self.has("window")) {
+            None => method,
+            Some(Sliding::SFL5) => method.by_five_knots(),
+            Some(_) => return Err(Error::invalid("window", "interpolation takes global or 5")),
+        };
+        method = if self.has("within_range") { method.within_range() } else { method };
+        method = if self.has("flattest") { method.flattest() } else { method };
+        Ok(self.period.into_iter().fold(method, Interpolator::with_period))
+    }
+}

@@ -1,0 +1,35 @@
+//! Options by name, turned into fits. The command and the Python package are thin layers over this module, so one call
+//! here does what they do, with the same bits.
+//!
+//! ```
+//! use l1spline::recipe::Settings;
+//!
+//! let x: Vec<f64> = (0..300).map(f64::from).collect();
+//! let y: Vec<f64> = x.iter().map(|&x| f64::from(x >= 100.0) + 0.1 * (x * x).sin()).collect();
+//!
+//! // As `l1spline fit --denoise --band 0.95 --min -1`.
+//! let settings = Settings::default().with("denoise", true)?.with("band", 0.95)?.with("min", -1)?;
+//! let fitted = settings.fit(&x, &y, None)?;
+//! assert!((fitted.fits()[0].spline().eval(200.0)? - 1.0).abs() < 0.05);
+//! assert_eq!(fitted.findings().map(|findings| findings.jumps()[0].to), Some(100.0));
+//! # Ok::<(), l1spline::Error>(())
+//! ```
+//!
+//! For your own norm, space or window, or for `f32`, compose an [`Approximator`](crate::Approximator) instead.
+
+pub(crate) mod automatic;
+mod clashes;
+mod fitted;
+mod jobs;
+mod method;
+mod placing;
+mod points;
+mod settings;
+mod value;
+mod words;
+
+pub use fitted::{Findings, Fitted};
+pub use method::{AnyNorm, AnySpace};
+pub use settings::Settings;
+pub use value::Value;
+pub use words::parse_length;

@@ -1,0 +1,66 @@
+//! The points that the settings keep of those that were given.
+
+use std::borrow::Cow;
+
+use super::Settings;
+use super::words::NanPolicy;
+use crate::error::{Error, Result, check_length};
+use crate::problem::Discrete;
+
+/// They are borrowed unless some are left out.
+#[derive(Debug, Clone)]
+pub(super) struct Points<'a> {
+    pub x: Cow<'a, [f64]>,
+    pub y: Cow<'a, [f64]>,
+    pub weights: Option<Cow<'a, [f64]>>,
+    /// How many were given, and the caller's index of each that is kept, unless all are.
+    pub given: usize,
+    kept: Option<Vec<usize>>,
+    /// Whether a NaN was met and is to propagate. No point is then kept.
+    pub is_nan: bool,
+}
+
+impl<'a> Points<'a> {
+    pub fn select(settings: &Settings, x: &'a [f64], y: &'a [f64], weights: Option<&'a [f64]>) -> Result<Self> {
+        check_length("y", x.len(), y.len())?;
+        check_length("weights", x.len(), weights.map_or(x.len(), <[f64]>::len))?;
+        let (given, policy) = (x.len(), settings.nan_policy.unwrap_or(NanPolicy::Raise));
+        let has_nan = |row: usize| x[row].is_nan() || y[row].is_nan() || weights.is_some_and(|all| all[row].is_nan());
+        let is_omitted = |row: usize| policy != NanPolicy::Raise && has_nan(row);
+        let is_nan = policy == NanPolicy::Propagate && (0..given).any(|row| has_nan(row) && settings.selects(x[row]));
+        let keeps = |row: &usize| !is_nan && settings.selects(x[*row]) && !is_omitted(*row);
+        if (0..given).all(|row| keeps(&row)) {
+            return Ok(Self { x: x.into(), y: y.into(), weights: weights.map(Cow::from), given, kept: None, is_nan });
+        }
+        let kept: Vec<usize> = (0..given).filter(keeps).collect();
+        let pick = |all: &[f64]| kept.iter().map(|&row| all[row]).collect();
+        Ok(Self { x: pick(x), y: pick(y), weights: weights.map(pick), given, kept: Some(kept), is_nan })
+    }
+
+    /// The points, folded if there is a period.
+    pub fn data(&self, period: Option<f64>) -> Result<Discrete<'_>> {
+        let data = match &self.weights {
+            Some(weights) => Discrete::weighted(&self.x, &self.y, weights),
+            None => Discrete::new(&self.x, &self.y),
+        };
+        period.into_iter().try_fold(data?, Discrete::with_period)
+    }
+
+    /// The place among the kept points of the one that the caller gave at `index`.
+    pub fn find(&self, index: usize) -> Option<usize> {
+        self.kept.as_ref().map_or((index < self.given).then_some(index), |kept| kept.binary_search(&index).ok())
+    }
+
+    /// The error, with the caller's indices in place of those of the kept points.
+    pub fn reindexed(&self, mut error: Error) -> Error {
+        let restore = |index: &mut usize| *index = self.kept.as_ref().map_or(*index, |kept| kept[*index]);
+        match &mut error {
+            Error::NotFinite { input: "x" | "y" | "weights", index, .. }
+            | Error::NegativeWeight { index, .. }
+            | Error::DataOutsideKnots { index, .. } => restore(index),
+            Error::RepeatedX { index, earlier, .. } => [index, earlier].into_iter().for_each(restore),
+            _ => {}
+        }
+        error
+    }
+}
