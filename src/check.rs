@@ -23,6 +23,7 @@ use crate::window::{Window, stitch};
 /// A loss that overflows far from zero passes, so long as it is finite up to 1.
 pub fn norm(norm: &(impl Norm + ?Sized)) -> Result<()> {
     let (loss, derivative) = (|r| norm.loss(r), |r| norm.derivative(r));
+    convexity::check_derivative(loss, derivative, 1.0)?;
     let tangent = |at: f64| Tangent { at, loss: loss(at), slope: derivative(at) };
     convexity::tangents(tangent, convexity::geometric(1.0, 6, 200).collect(), 1.0).map_err(convexity::refusal)?;
     let grows = |side: f64| convexity::geometric(1.0, 6, 1).any(|r| side * r > 0.0 && side * derivative(r) > 0.0);

@@ -26,9 +26,9 @@ fn main() -> Result<ExitCode, std::num::ParseIntError> {
         batch.faults.iter().for_each(|fault| println!("{fault}"));
         (total, seed) = (total.with(batch), seeds.end);
     }
-    let Tally { cases, fits, optimal, bounds, faults } = total;
+    let Tally { cases, fits, optimal, outside, bounds, faults } = total;
     println!(
-        "{fits} fits of {cases} cases: {optimal} optimal, {bounds} bounds held against rivals, {} faults",
+        "{fits} fits of {cases} cases: {optimal} optimal, {outside} outside their space, {bounds} bounds held against rivals, {} faults",
         faults.len()
     );
     Ok(if faults.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE })

@@ -19,6 +19,8 @@ pub struct Tally {
     pub cases: u64,
     pub fits: u64,
     pub optimal: u64,
+    /// How many fits said that they are no members of their space.
+    pub outside: u64,
     /// How many bounds above zero were compared with other splines.
     pub bounds: u64,
     pub faults: Vec<String>,
@@ -28,7 +30,14 @@ impl Tally {
     pub fn with(mut self, other: Self) -> Self {
         self.faults.extend(other.faults);
         let (cases, fits) = (self.cases + other.cases, self.fits + other.fits);
-        Self { cases, fits, optimal: self.optimal + other.optimal, bounds: self.bounds + other.bounds, ..self }
+        Self {
+            cases,
+            fits,
+            optimal: self.optimal + other.optimal,
+            outside: self.outside + other.outside,
+            bounds: self.bounds + other.bounds,
+            ..self
+        }
     }
 
     pub fn require(&mut self, holds: bool, case: &Case, fault: impl FnOnce() -> String) {
@@ -52,9 +61,18 @@ impl Tally {
             let slack = GAP * error + resolution(case, fit.spline()) + (most - least);
             self.require(error - bound <= slack, case, || format!("unbacked: optimal at {error:e}, bound {bound:e}"));
         }
+        self.require(!(report.is_outside_space() && report.status() == Status::Optimal), case, || {
+            "optimal, yet no member".to_owned()
+        });
+        self.outside += u64::from(report.is_outside_space());
         self.optimal += u64::from(report.status() == Status::Optimal);
         Some(fit)
     }
+}
+
+/// A bound covers only the members of the space. A fit that says it is none can be no rival, and may not be optimal.
+fn member(fit: &Fit) -> Option<Spline> {
+    (!fit.report().is_outside_space()).then(|| fit.spline().clone())
 }
 
 fn spread(case: &Case, spline: &Spline) -> f64 {
@@ -144,15 +162,15 @@ fn attempt(seed: u64) -> Tally {
         tally.require(holds, &case, || format!("windows lose: {error:e} against {least:e}"));
     }
     fits.extend(case.loss.twin().and_then(|loss| tally.fit(&Case { loss, ..global.clone() })));
-    rivals.extend(fits.iter().map(|fit| fit.spline().clone()));
+    rivals.extend(fits.iter().filter_map(member));
     let loss = if case.loss == Loss::L1 { Loss::L2 } else { Loss::L1 };
-    rivals.extend(tally.fit(&Case { loss, ..global.clone() }).map(Fit::into_spline));
+    rivals.extend(tally.fit(&Case { loss, ..global.clone() }).as_ref().and_then(member));
 
     let (mirrored, slope) = global.mirrored(case.unit * random.normal(1.0));
     if let Some(fit) = tally.fit(&mirrored) {
         let values = fit.spline().values().iter().rev().zip(&case.knots).map(|(value, x)| value + slope * x);
         let slopes = fit.spline().slopes().iter().rev().map(|own| slope - own);
-        rivals.extend(Spline::new(case.knots.clone(), values.collect(), slopes.collect()));
+        rivals.extend(member(&fit).and(Spline::new(case.knots.clone(), values.collect(), slopes.collect()).ok()));
         fits.push(fit);
     }
     if case.kind != Kind::L1Interpolants {

@@ -23,7 +23,8 @@ class Report:
     """The error on all the data, and what is proven about it.
 
     The status is "optimal" only if a bound proves every window's error to be within the gap of the least possible.
-    `lower_bound` is about the whole curve, so only a global fit has one.
+    `lower_bound` is about the whole curve, so only a global fit has one. `is_outside_space` marks the rare curve
+    that keeps its shape only by bending more than an L1 interpolant would.
     """
 
     objective: float
@@ -33,6 +34,7 @@ class Report:
     optimal_windows: int
     solves: int
     criterion: Criterion | None = None
+    is_outside_space: bool = False
 
 
 class Jump(NamedTuple):

@@ -13,7 +13,7 @@ use crate::proof::report::Report;
 use crate::space::Options;
 use crate::space::{Space, SpanFit, best_on_span};
 use crate::spline::Spline;
-use crate::window::bridge::{Finding, bridge};
+use crate::window::bridge::{KnotEstimate, bridge};
 use crate::window::{Global, Sliding, Span, Window, stitch};
 
 /// Spans are fitted in batches of this many, so that a failure ends the run early, and is the same one on any threads.
@@ -46,9 +46,9 @@ impl<'a> Knots<'a> {
     }
 }
 
-/// The curve through these findings, with gaps bridged.
-pub(crate) fn curve(knots: &[f64], findings: &[Finding]) -> Result<Spline> {
-    let (values, slopes) = bridge(knots, findings);
+/// The curve through these estimates, with gaps bridged.
+pub(crate) fn curve(knots: &[f64], estimates: &[KnotEstimate]) -> Result<Spline> {
+    let (values, slopes) = bridge(knots, estimates);
     Spline::computed(knots.to_vec(), values, slopes)
 }
 
@@ -66,39 +66,39 @@ impl Engine<'_> {
 
     /// The whole curve.
     pub fn stitched(&self, spans: &[Span], knots: &[f64], samples: &Samples) -> Result<(Spline, Report)> {
-        let (findings, report) = self.findings(spans, 0..knots.len(), Knots::all(knots), samples)?;
-        Ok((curve(knots, &findings)?, report))
+        let (estimates, report) = self.estimates(spans, 0..knots.len(), Knots::all(knots), samples)?;
+        Ok((curve(knots, &estimates)?, report))
     }
 
-    /// The findings on the `wanted` knots, from those of a sliding window's spans that keep them.
+    /// The estimates on the `wanted` knots, from those of a sliding window's spans that keep them.
     pub fn slide(
         &self,
         window: Sliding,
         wanted: Range<usize>,
         knots: Knots,
         samples: &Samples,
-    ) -> Result<(Vec<Finding>, Report)> {
+    ) -> Result<(Vec<KnotEstimate>, Report)> {
         let spans = window.spans_from(wanted.start, knots.total).take_while(|span| span.kept.start < wanted.end);
-        self.findings(&spans.collect::<Vec<Span>>(), wanted, knots, samples)
+        self.estimates(&spans.collect::<Vec<Span>>(), wanted, knots, samples)
     }
 
-    /// Fits the spans in parallel, and stitches their findings on the `wanted` knots.
-    pub fn findings(
+    /// Fits the spans in parallel, and stitches their estimates on the `wanted` knots.
+    pub fn estimates(
         &self,
         spans: &[Span],
         wanted: Range<usize>,
         knots: Knots,
         samples: &Samples,
-    ) -> Result<(Vec<Finding>, Report)> {
+    ) -> Result<(Vec<KnotEstimate>, Report)> {
         let inside = |knots: &[f64]| samples.slice(samples.between(knots[0], knots[knots.len() - 1]));
         if matches!(spans, [only] if *only == Span::new(0..knots.total)) {
             // One span over all the knots is the global fit. It bridges its own gaps, and its bound is the whole curve's.
             let fit = self.fit_span(knots.held, &inside(knots.held).spanning()?)?;
-            let finding = |knot: usize| Finding::Fitted {
+            let estimate = |knot: usize| KnotEstimate::Fitted {
                 value: fit.coefficients[2 * knot],
                 slope: fit.coefficients[2 * knot + 1],
             };
-            return Ok((wanted.map(finding).collect(), fit.report()));
+            return Ok((wanted.map(estimate).collect(), fit.report()));
         }
         let done = AtomicUsize::new(0);
         let fit_one = |span: &Span| {
@@ -111,13 +111,13 @@ impl Engine<'_> {
             if let Some(progress) = self.progress {
                 progress(done.fetch_add(1, Ordering::Relaxed) + 1, spans.len());
             }
-            Ok((stitch::findings(span, knots, &inside, &coefficients), Report { lower_bound: None, ..report }))
+            Ok((stitch::estimates(span, knots, &inside, &coefficients), Report { lower_bound: None, ..report }))
         };
         let (mut found, mut report) = (Vec::with_capacity(spans.len()), Report::EMPTY);
         for batch in spans.chunks(BATCH) {
             for result in batch.par_iter().with_max_len(4).map(fit_one).collect::<Vec<Result<_>>>() {
-                let (findings, part) = result?;
-                found.push(findings);
+                let (estimates, part) = result?;
+                found.push(estimates);
                 report.absorb(&part);
             }
         }

@@ -28,7 +28,7 @@ pub(super) fn fit(engine: &Engine, knots: &[f64], samples: &Samples) -> Result<(
     let kept = stitched.as_ref().ok().filter(|(spline, _)| keeps(spline, &guarantees));
     let error = kept.map(|(spline, _)| add_error(0.0, spline, samples, engine.norm));
     let is_near = |least: f64, fit: &SpanFit| {
-        error.is_some_and(|error| error - least <= WINDOWS_MAY_LOSE * fit.measure.ordinary.min(least))
+        error.is_some_and(|error| error - least <= WINDOWS_MAY_LOSE * fit.measure.trimmed.min(least))
     };
     // One convex solve often shows that the global fit could not be much better.
     let relaxed = || Engine { space: &Polyhedron(engine.space), ..*engine }.fit_span(knots, samples);
@@ -41,10 +41,10 @@ pub(super) fn fit(engine: &Engine, knots: &[f64], samples: &Samples) -> Result<(
             // The search has checked the space's constraints already.
             let is_implied = engine.space.constraints(knots)?.ends_with(&guarantees);
             let found = (Spline::from_coefficients(knots, &global.coefficients)?, global.report());
-            if is_implied { Ok(found) } else { mend(found, &guarantees) }
+            if is_implied { Ok(found) } else { project(found, &guarantees) }
         }
         // No member may meet the guarantees on all the knots, and yet a stitched curve can.
-        (Err(_), Ok(stitched)) => mend(stitched, &guarantees),
+        (Err(_), Ok(stitched)) => project(stitched, &guarantees),
         (Err(failure), Err(_)) => Err(failure),
     }
 }
@@ -72,7 +72,7 @@ fn keeps(spline: &Spline, guarantees: &[Constraint]) -> bool {
 
 /// Moves a spline that breaks the guarantees to the one with the least area between them that keeps them. That measure
 /// moves the curve where it is broken, and leaves the rest where it is. No proof covers the result.
-pub(super) fn mend((spline, mut report): (Spline, Report), guarantees: &[Constraint]) -> Result<(Spline, Report)> {
+pub(super) fn project((spline, mut report): (Spline, Report), guarantees: &[Constraint]) -> Result<(Spline, Report)> {
     if guarantees.is_empty() || keeps(&spline, guarantees) {
         return Ok((spline, report));
     }

@@ -29,7 +29,7 @@ use crate::space::{Interpolants, Space};
 use crate::spline::Spline;
 use crate::window::{Sliding, Window};
 
-const HASTY_BUDGET: u64 = 2000;
+const SMALL_BUDGET: u64 = 2000;
 
 /// Minimises a [`Norm`] of the residuals over a [`Space`] of splines, on each span of a [`Window`] strategy.
 ///
@@ -138,8 +138,8 @@ impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
     }
 
     /// The same method, for a fit whose proof is not wanted. Nearly every window needs fewer solves than it allows.
-    pub(crate) fn hasty(&self) -> Approximator<&N, &S, &W> {
-        let options = Options { budget: self.options.budget.min(HASTY_BUDGET), ..self.options };
+    pub(crate) fn with_small_budget(&self) -> Approximator<&N, &S, &W> {
+        let options = Options { budget: self.options.budget.min(SMALL_BUDGET), ..self.options };
         Approximator {
             norm: &self.norm,
             space: &self.space,

@@ -1,7 +1,7 @@
 //! Fits on a circle. The period is unrolled, so every norm, space and window works as it does on a line.
 
 use super::engine::{Engine, Knots};
-use super::guarantees::mend;
+use super::guarantees::project;
 use crate::error::Result;
 use crate::norm::{Norm, is_sum};
 use crate::numeric::ring::Ring;
@@ -33,10 +33,10 @@ pub(super) fn fit(engine: &Engine, knots: &[f64], samples: &Samples) -> Result<(
         if spans.iter().all(is_inside) || (pad == PADS[1] && spans.len() > 1) {
             let space = repeating(engine.space, &guarantees, &ring);
             let engine = Engine { space: &space, ..*engine };
-            let (findings, report) = engine.findings(&spans, middle, Knots::all(&ring.knots), &unrolled)?;
+            let (estimates, report) = engine.estimates(&spans, middle, Knots::all(&ring.knots), &unrolled)?;
             let wide = Ring::new(knots, ring.intervals)?;
-            let (values, slopes) = bridge(&wide.knots, &wide.repeated(&findings));
-            return mend(
+            let (values, slopes) = bridge(&wide.knots, &wide.repeated(&estimates));
+            return project(
                 (Spline::periodic(knots, &values[wide.middle()], &slopes[wide.middle()])?, report),
                 &guarantees,
             );
@@ -47,9 +47,9 @@ pub(super) fn fit(engine: &Engine, knots: &[f64], samples: &Samples) -> Result<(
         let fit = Engine { space: &space, ..*engine }.fit_span(&ring.knots, unrolled)?;
         Ok((Spline::from_coefficients(&ring.knots, &fit.coefficients)?, fit.report()))
     })?;
-    let (spline, mended) = mend((spline, Report::EMPTY), &guarantees)?;
+    let (spline, projected) = project((spline, Report::EMPTY), &guarantees)?;
     let (spline, mut report) = judged(engine, spline, samples, &guarantees, open)?;
-    if mended.status != Status::Optimal {
+    if projected.status != Status::Optimal {
         report.withdraw_proof();
     }
     Ok((spline, report))
@@ -118,12 +118,12 @@ fn judged(
     open: Report,
 ) -> Result<(Spline, Report)> {
     let (knots, mut solves) = (spline.knots(), open.solves);
-    let (standard, measure) = Search::run(knots, samples, &[], engine.norm, engine.options, |search| {
+    let (optimality, measure) = Search::run(knots, samples, &[], engine.norm, engine.options, |search| {
         let rounded: Vec<f64> = spline.coefficients().into_iter().map(engine.options.round).collect();
-        Ok((search.standard, search.measure(&search.in_local_units(&rounded))))
+        Ok((search.optimality, search.measure(&search.in_local_units(&rounded))))
     })?;
     let (mut bound, mut periods) = (0.0f64, 1);
-    while !standard.is_met(measure, Some(bound))
+    while !optimality.is_met(measure, Some(bound))
         && !engine.options.deadline.has_passed()
         && (periods == 1 || periods * (samples.len() + knots.len()) <= BOUND_WORK)
     {
@@ -135,8 +135,9 @@ fn judged(
             break;
         }
     }
-    let bound = standard.believed(Some(bound), measure.error);
-    let status = standard.status(measure, bound, open.status == Status::Budget || engine.options.deadline.has_passed());
+    let bound = optimality.credible(Some(bound), measure.error);
+    let status =
+        optimality.status(measure, bound, open.status == Status::Budget || engine.options.deadline.has_passed());
     Ok((spline, Report::single(0.0, bound, status, solves)))
 }
 

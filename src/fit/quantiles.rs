@@ -140,7 +140,7 @@ pub(super) fn in_order<T: Real, O: Objective<T> + ?Sized>(
                 let (held, effort) =
                     fit(&knots, &samples, norm, Some(neighbour)).unwrap_or_else(|_| (spline.clone(), Report::EMPTY));
                 let rows = [neighbour.constraints(&knots), space.guarantees(&knots)?].concat();
-                spline = guarantees::mend((held, Report::EMPTY), &rows)
+                spline = guarantees::project((held, Report::EMPTY), &rows)
                     .map_or_else(|_| neighbour.spline.clone(), |found| found.0);
                 report.solves += effort.solves;
                 report.status = report.status.max(effort.status);

@@ -14,7 +14,7 @@ use crate::proof::report::{Fit, Report, Status};
 use crate::space::Space;
 use crate::spline::Spline;
 use crate::window::Sliding;
-use crate::window::bridge::Finding;
+use crate::window::bridge::KnotEstimate;
 
 /// The fit on a range of the knots, from [`Approximator::fit_shard`].
 ///
@@ -40,7 +40,7 @@ pub struct Shard<T = f64> {
     first: usize,
     total: usize,
     knots: Vec<T>,
-    findings: Vec<Finding>,
+    estimates: Vec<KnotEstimate>,
     status: Status,
     /// Of the windows whose kept knots start in its range, so that each window counts once.
     report: Report,
@@ -72,22 +72,22 @@ impl<T: Real> Shard<T> {
             return fault(format!("knots {:?} do not follow {:?} in one fit", pair[1].range(), pair[0].range()));
         }
         let knots: Vec<f64> = shards.iter().flat_map(|shard| &shard.knots).map(|knot| knot.widen()).collect();
-        let findings: Vec<Finding> = shards.iter().flat_map(|shard| &shard.findings).copied().collect();
+        let estimates: Vec<KnotEstimate> = shards.iter().flat_map(|shard| &shard.estimates).copied().collect();
         check_knots(&knots)?;
-        crate::error::check_length("findings", knots.len(), findings.len())?;
+        crate::error::check_length("estimates", knots.len(), estimates.len())?;
         let (first, last) = (&shards[0], &shards[shards.len() - 1]);
         for (index, is_outer) in [(0, first.first == 0), (knots.len() - 1, last.range().end == last.total)] {
-            if !is_outer && !findings[index].is_fitted() {
+            if !is_outer && !estimates[index].is_fitted() {
                 return fault(format!(
                     "they end at x = {}, in a gap of the data: add the next shard",
                     short(&knots[index])
                 ));
             }
         }
-        if findings.iter().all(|finding| *finding == Finding::Gap) {
+        if estimates.iter().all(|estimate| *estimate == KnotEstimate::Gap) {
             return Err(Error::TooFewPoints { found: 0 });
         }
-        curve(&knots, &findings)?.narrow()
+        curve(&knots, &estimates)?.narrow()
     }
 }
 
@@ -119,17 +119,17 @@ impl<N: Norm, S: Space> Approximator<N, S, Sliding> {
             (|knot: usize| self.window.span_keeping(knot, wide.len()).kept, wide.len().min(range.end + 1));
         let own_start = if span(range.start).start == range.start { range.start } else { span(range.start).end };
         let cuts = [range.start, end.min(own_start), end.min(span(range.end - 1).end), end];
-        let (mut findings, mut reports) = (Vec::new(), [Report::EMPTY; 3]);
+        let (mut estimates, mut reports) = (Vec::new(), [Report::EMPTY; 3]);
         for (cut, report) in cuts.windows(2).zip(&mut reports).filter(|(cut, _)| cut[0] < cut[1]) {
             let (found, own) = engine.slide(self.window, cut[0]..cut[1], Knots::all(&wide), &samples)?;
-            findings.extend(found);
+            estimates.extend(found);
             *report = own;
         }
-        let (errors, unsettled) = self.settle::<T>(&wide[range.start..end], &findings, &samples, end == wide.len())?;
-        findings.truncate(range.len());
+        let (errors, unsettled) = self.settle::<T>(&wide[range.start..end], &estimates, &samples, end == wide.len())?;
+        estimates.truncate(range.len());
         let [before, report, _] = reports;
         let (first, total, status) = (range.start, knots.len(), before.status.max(report.status));
-        Ok(Shard { first, total, knots: knots[range].to_vec(), findings, status, report, errors, unsettled })
+        Ok(Shard { first, total, knots: knots[range].to_vec(), estimates, status, report, errors, unsettled })
     }
 
     /// The fit from all of its shards, in order. It has the same bits as [`fit`](Self::fit), and the same report.
@@ -163,7 +163,7 @@ impl<N: Norm, S: Space> Approximator<N, S, Sliding> {
     fn settle<T: Real>(
         &self,
         knots: &[f64],
-        findings: &[Finding],
+        estimates: &[KnotEstimate],
         samples: &Samples,
         is_last: bool,
     ) -> Result<(Vec<f64>, [Vec<f64>; 3])> {
@@ -171,8 +171,8 @@ impl<N: Norm, S: Space> Approximator<N, S, Sliding> {
         for (interval, ends) in knots.windows(2).enumerate() {
             let is_inside = |&x: &f64| x < ends[1] || (x == ends[1] && is_last && interval + 2 == knots.len());
             let own = samples.x().partition_point(|&x| x < ends[0])..samples.x().partition_point(is_inside);
-            if findings[interval..interval + 2].iter().all(Finding::is_fitted) {
-                let piece = curve(ends, &findings[interval..interval + 2])?.narrow::<T>()?;
+            if estimates[interval..interval + 2].iter().all(KnotEstimate::is_fitted) {
+                let piece = curve(ends, &estimates[interval..interval + 2])?.narrow::<T>()?;
                 errors[interval] =
                     add_interval_error(0.0, (&piece.widen(), 0), (&samples.slice(own), &mut 0), &self.norm);
             } else {

@@ -78,7 +78,7 @@ pub fn smooth_quantiles<T: Real, O: Objective<T> + ?Sized>(
 /// The turns of the slope between cuts of an interval add up to at most its bending, and to exactly that once a cut
 /// lies at the inflection. So each linear program gives a bound, and its inflections are the next one's cuts.
 fn minimise(search: &Search, norm: &Quantile, price: f64) -> Result<(Spline, Report)> {
-    let (problem, standard) = (search.problem, search.standard);
+    let (problem, optimality) = (search.problem, search.optimality);
     let bend = |interval: usize, coefficients: &[f64]| Bend::of(problem.width(interval), &coefficients[2 * interval..]);
     let measure = |coefficients: &[f64]| {
         let bending: f64 = (0..problem.intervals()).map(|interval| bend(interval, coefficients).total()).sum();
@@ -96,7 +96,7 @@ fn minimise(search: &Search, norm: &Quantile, price: f64) -> Result<(Spline, Rep
         let mut solver = kernels::for_penalised(problem, norm.0, turns(problem, &cuts), price);
         solver.aim(accuracy, f64::INFINITY);
         if let Outcome::Bounded(found) = solver.solve(search.standing(), &mut coefficients)? {
-            bound = bound.max(standard.discounted(found));
+            bound = bound.max(optimality.discounted(found));
         }
         drop(solver);
         for (interval, cuts) in cuts.iter_mut().enumerate() {
@@ -115,7 +115,7 @@ fn minimise(search: &Search, norm: &Quantile, price: f64) -> Result<(Spline, Rep
         let found = measure(&coefficients);
         let earlier = best.take().filter(|best| best.0.error <= found.error);
         let (least, _) = best.insert(earlier.unwrap_or((found, coefficients)));
-        if standard.is_met(*least, Some(bound)) || (!was_cut && accuracy == 0.0) {
+        if optimality.is_met(*least, Some(bound)) || (!was_cut && accuracy == 0.0) {
             break;
         }
         let gap = 1.0 - bound / least.error;
@@ -125,8 +125,8 @@ fn minimise(search: &Search, norm: &Quantile, price: f64) -> Result<(Spline, Rep
         best.filter(|best| best.0.error.is_finite()).ok_or(Error::Overflow { x: search.knots()[0] })?;
     let coefficients = search.in_data_units(coefficients)?;
     let returned = measure(&search.in_local_units(&coefficients));
-    let lower_bound = standard.believed(Some(bound), returned.error);
-    let report = Report::single(0.0, None, standard.status(returned, lower_bound, false), solves);
+    let lower_bound = optimality.credible(Some(bound), returned.error);
+    let report = Report::single(0.0, None, optimality.status(returned, lower_bound, false), solves);
     let criterion = Some(Criterion { value: returned.error, lower_bound });
     Ok((Spline::from_coefficients(search.knots(), &coefficients)?, Report { criterion, ..report }))
 }

@@ -14,7 +14,7 @@ use crate::proof::report::Report;
 use crate::space::Space;
 use crate::spline::MAX_KNOTS;
 use crate::spline::Spline;
-use crate::window::bridge::Finding;
+use crate::window::bridge::KnotEstimate;
 use crate::window::{Sliding, Span};
 
 /// Takes sorted points, and returns each stretch of the curve as soon as no later point can change it.
@@ -44,8 +44,8 @@ pub struct Stream<'a, N, S, T = f64> {
     /// The knots from number `first_knot` on, up to the first that no point has passed.
     knots: Vec<f64>,
     first_knot: usize,
-    /// The findings from knot number `returned` on, where the last stretch ended.
-    findings: Vec<Finding>,
+    /// The estimates from knot number `returned` on, where the last stretch ended.
+    estimates: Vec<KnotEstimate>,
     returned: usize,
     x: Vec<f64>,
     y: Vec<f64>,
@@ -87,7 +87,7 @@ impl<'a, N: Norm, S: Space, T: Real> Stream<'a, N, S, T> {
             is_endless: false,
             knots: Vec::new(),
             first_knot: 0,
-            findings: Vec::new(),
+            estimates: Vec::new(),
             returned: 0,
             x: Vec::new(),
             y: Vec::new(),
@@ -149,11 +149,11 @@ impl<'a, N: Norm, S: Space, T: Real> Stream<'a, N, S, T> {
         // A window is whole once a point lies beyond it; only then is it known not to be the last, too.
         let (known, window) = (self.known_knots(), self.method.window);
         let is_whole = |span: &Span| span.fitted.end < known;
-        match window.spans_from(self.returned + self.findings.len(), known).take_while(is_whole).last() {
+        match window.spans_from(self.returned + self.estimates.len(), known).take_while(is_whole).last() {
             Some(span) => self.fit_up_to(span.kept.end)?,
             None => return Ok(None),
         }
-        match self.findings.iter().rposition(Finding::is_fitted) {
+        match self.estimates.iter().rposition(KnotEstimate::is_fitted) {
             Some(bank) if bank > 0 => self.release(bank, false).map(Some),
             _ => Ok(None),
         }
@@ -168,7 +168,7 @@ impl<'a, N: Norm, S: Space, T: Real> Stream<'a, N, S, T> {
         }
         while !self.is_endless && self.read_knot()? {}
         self.fit_up_to(self.known_knots())?;
-        let rest = self.release(self.findings.len() - 1, true)?;
+        let rest = self.release(self.estimates.len() - 1, true)?;
         self.report.lower_bound = self.report.lower_bound.map(|bound| bound.min(self.report.objective));
         Ok((rest, self.report))
     }
@@ -235,18 +235,18 @@ impl<'a, N: Norm, S: Space, T: Real> Stream<'a, N, S, T> {
 
     fn fit_up_to(&mut self, end: usize) -> Result<()> {
         let knots = Knots { first: self.first_knot, held: &self.knots, total: self.known_knots() };
-        let wanted = self.returned + self.findings.len()..end;
-        let (findings, report) =
+        let wanted = self.returned + self.estimates.len()..end;
+        let (estimates, report) =
             self.method.engine::<T>()?.slide(self.method.window, wanted, knots, &self.samples()?)?;
-        self.findings.extend(findings);
+        self.estimates.extend(estimates);
         self.report.absorb(&report);
         Ok(())
     }
 
-    /// Returns the curve up to finding number `end`, and forgets what no later window needs.
+    /// Returns the curve up to estimate number `end`, and forgets what no later window needs.
     fn release(&mut self, end: usize, is_last: bool) -> Result<Spline<T>> {
         let knots = &self.knots[self.returned - self.first_knot..][..=end];
-        let stretch = curve(knots, &self.findings[..=end])?.narrow::<T>()?;
+        let stretch = curve(knots, &self.estimates[..=end])?.narrow::<T>()?;
         let before = |knot: f64| self.x.partition_point(|&x| x < knot);
         let own = before(knots[0])..if is_last { self.x.len() } else { before(knots[end]) };
         self.report.objective =
@@ -255,7 +255,7 @@ impl<'a, N: Norm, S: Space, T: Real> Stream<'a, N, S, T> {
             return Err(Error::Overflow { x: knots[0] });
         }
 
-        self.findings.drain(..end);
+        self.estimates.drain(..end);
         self.returned += end;
         let stale_knots = self.returned.saturating_sub(self.method.window.size()).saturating_sub(self.first_knot);
         let stale_points = before(self.knots[stale_knots]);

@@ -16,7 +16,7 @@ const SNAP: f64 = 0.2;
 pub(super) struct Knot {
     pub x: f64,
     /// How many intervals the freedom asks for, up to here.
-    pub demand: f64,
+    pub density_integral: f64,
     /// Whether it belongs to an end or an event.
     pub is_fixed: bool,
 }
@@ -27,65 +27,67 @@ pub(super) struct Density {
     pub per_freedom: f64,
     /// The most intervals for each distinct x.
     pub per_point: f64,
-    pub shuns_bursts: bool,
+    pub avoids_bursts: bool,
 }
 
 pub(super) struct Layout<'a> {
     curve: &'a Curve,
     /// The demand up to each node.
-    demands: Vec<f64>,
+    density_integrals: Vec<f64>,
     pub fixed: Vec<Knot>,
 }
 
 impl<'a> Layout<'a> {
     /// Only the events on steps that are `kept` get knots of their own.
     pub fn new(curve: &'a Curve, density: Density, kept: impl Fn(usize) -> bool) -> Self {
-        let (nodes, mut demands, mut fixed) = (&curve.0, vec![0.0], Vec::new());
+        let (nodes, mut density_integrals, mut fixed) = (&curve.0, vec![0.0], Vec::new());
         let (freedom, points) = nodes
             .iter()
             .fold((0.0, 0.0), |sums, node| (sums.0 + f64::from(node.freedom), sums.1 + f64::from(node.points)));
         let even = (EVEN_SHARE * freedom + 0.01) / points;
-        let knot = |x: f64, demand: f64| Knot { x, demand, is_fixed: true };
+        let knot = |x: f64, density_integral: f64| Knot { x, density_integral, is_fixed: true };
         fixed.push(knot(nodes[0].x, 0.0));
         for (step, pair) in nodes.windows(2).enumerate() {
-            let (from, to, demand, points) =
-                (pair[0].x, pair[1].x, demands[step], f64::from(pair[0].points + pair[1].points) / 2.0);
+            let (from, to, density_integral, points) =
+                (pair[0].x, pair[1].x, density_integrals[step], f64::from(pair[0].points + pair[1].points) / 2.0);
             let own = match pair[0].event.filter(|_| kept(step)) {
                 // One steep interval would force its neighbours to bend. With a knot in its middle, it frees them.
                 Some(Event::Jump { .. }) => Err(vec![from, from + (to - from) / 2.0, to]),
                 Some(Event::Kink) => Err(vec![from, to]),
                 None => Ok(f64::from(pair[0].freedom) + even * points + pair[0].event.map_or(0.0, |_| EVENT_FREEDOM)),
             };
-            let room = f64::from(!(density.shuns_bursts && pair[0].is_near_burst))
+            let room = f64::from(!(density.avoids_bursts && pair[0].is_near_burst))
                 * density.per_point
                 * f64::from(pair[0].places + pair[1].places)
                 / 2.0;
-            demands.push(demand + own.as_ref().map_or(0.0, |freedom| (density.per_freedom * freedom).min(room)));
-            fixed.extend(own.err().into_iter().flatten().map(|x| knot(x, demand)));
+            density_integrals
+                .push(density_integral + own.as_ref().map_or(0.0, |freedom| (density.per_freedom * freedom).min(room)));
+            fixed.extend(own.err().into_iter().flatten().map(|x| knot(x, density_integral)));
         }
-        fixed.push(knot(nodes[nodes.len() - 1].x, demands[nodes.len() - 1]));
+        fixed.push(knot(nodes[nodes.len() - 1].x, density_integrals[nodes.len() - 1]));
         fixed.dedup_by_key(|knot| knot.x);
-        Self { curve, demands, fixed }
+        Self { curve, density_integrals, fixed }
     }
 
-    /// The knot at this demand. With `snaps`, it moves onto a point that is near, against the interval's `demand`.
-    pub fn knot_at(&self, demand: f64, snaps: Option<f64>) -> Knot {
-        let step = self.demands[1..self.demands.len() - 1].partition_point(|&other| other < demand);
-        let own = self.demands[step + 1] - self.demands[step];
-        let place = if own > 0.0 { (demand - self.demands[step]) / own } else { 0.0 };
+    /// The knot at this demand. With `snaps`, it moves onto a point that is near, against the interval's `density_integral`.
+    pub fn knot_at(&self, density_integral: f64, snaps: Option<f64>) -> Knot {
+        let step = self.density_integrals[1..self.density_integrals.len() - 1]
+            .partition_point(|&other| other < density_integral);
+        let own = self.density_integrals[step + 1] - self.density_integrals[step];
+        let place = if own > 0.0 { (density_integral - self.density_integrals[step]) / own } else { 0.0 };
         let place = if snaps.is_some_and(|interval| own > SNAP * interval) { place.round() } else { place };
         let (from, to) = (self.curve.0[step].x, self.curve.0[step + 1].x);
-        Knot { x: if place >= 1.0 { to } else { from + place * (to - from) }, demand, is_fixed: false }
+        Knot { x: if place >= 1.0 { to } else { from + place * (to - from) }, density_integral, is_fixed: false }
     }
 
-    /// The given knots, with `shares(demand)` of the way between each two that leave any room.
+    /// The given knots, with `shares(density_integral)` of the way between each two that leave any room.
     pub fn divide(&self, between: &[Knot], snaps: bool, mut shares: impl FnMut(f64) -> Vec<f64>) -> Vec<Knot> {
         let mut knots = vec![between[0]];
         for pair in between.windows(2) {
-            let room = pair[1].demand - pair[0].demand;
+            let room = pair[1].density_integral - pair[0].density_integral;
             let shares = if room > 0.0 { shares(room) } else { Vec::new() };
             let snaps = snaps.then_some(room / (shares.len() + 1) as f64);
-            for knot in shares.into_iter().map(|share| self.knot_at(pair[0].demand + share * room, snaps)) {
+            for knot in shares.into_iter().map(|share| self.knot_at(pair[0].density_integral + share * room, snaps)) {
                 if knots.last().is_some_and(|last| last.x < knot.x) && knot.x < pair[1].x {
                     knots.push(knot);
                 }
@@ -118,14 +120,19 @@ pub(super) fn exactly(curve: &Curve, count: usize) -> Vec<f64> {
     }
     let per_point = (count as f64 / nodes.iter().map(|node| f64::from(node.places)).sum::<f64>()).max(1.0);
     let at = |log: f64| {
-        Layout::new(curve, Density { per_freedom: log.exp(), per_point, shuns_bursts: true }, |step| is_kept[step])
+        Layout::new(curve, Density { per_freedom: log.exp(), per_point, avoids_bursts: true }, |step| is_kept[step])
     };
-    let is_short = |layout: Layout| layout.demands[nodes.len() - 1] + layout.fixed.len() as f64 <= count as f64;
+    let is_short =
+        |layout: Layout| layout.density_integrals[nodes.len() - 1] + layout.fixed.len() as f64 <= count as f64;
     let layout = at(bisect(-20.0, 20.0, |log| is_short(at(log))));
 
     // The next knot always goes to the part with the most demand for each interval.
-    let rooms: Vec<f64> =
-        layout.fixed.windows(2).map(|pair| pair[1].demand - pair[0].demand).filter(|&room| room > 0.0).collect();
+    let rooms: Vec<f64> = layout
+        .fixed
+        .windows(2)
+        .map(|pair| pair[1].density_integral - pair[0].density_integral)
+        .filter(|&room| room > 0.0)
+        .collect();
     let (mut parts, mut fullest): (_, BinaryHeap<(u64, usize)>) =
         (vec![1.0; rooms.len()], rooms.iter().map(|room| room.to_bits()).zip(0..).collect());
     for _ in layout.fixed.len()..count {

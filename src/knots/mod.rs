@@ -3,10 +3,10 @@
 //! [`adaptive`] suits most data. Whichever you choose, leave about four or more points in an interval: with fewer, the
 //! fit follows the noise.
 
-mod calming;
 mod layout;
+mod overshoot;
+mod screening;
 mod selection;
-mod suspects;
 mod trial;
 
 use layout::{Density, Layout};
@@ -62,7 +62,12 @@ pub fn adaptive_count<T: Real>(data: &Discrete<'_, T>, count: usize) -> Result<V
 /// That fit then leaves the data's range by at most 2% of it.
 pub fn from_pilot<T: Real>(pilot: &Pilot<'_, T>) -> Vec<T> {
     let samples = pilot.data.sorted();
-    distinct(calming::calm(|_| samples, samples.y_range(), pilot.curve(), selection::select(pilot.curve(), samples)))
+    distinct(overshoot::refine(
+        |_| samples,
+        samples.y_range(),
+        pilot.curve(),
+        selection::select(pilot.curve(), samples),
+    ))
 }
 
 /// `count` knots, spread as the pilot's curve needs them. It gives fewer only where the float cannot tell them apart.
@@ -75,10 +80,10 @@ pub fn count_from_pilot<T: Real>(pilot: &Pilot<'_, T>, count: usize) -> Result<V
 /// are about twice as many as a fit of the data could bear.
 pub fn for_denoising<T: Real>(pilot: &Pilot<'_, T>) -> Vec<T> {
     let layout =
-        Layout::new(pilot.curve(), Density { per_freedom: 2.0, per_point: 2.0, shuns_bursts: false }, |_| true);
-    let knots = layout.divide(&layout.fixed, false, |demand| layout::evenly(demand.round() + 1.0));
+        Layout::new(pilot.curve(), Density { per_freedom: 2.0, per_point: 2.0, avoids_bursts: false }, |_| true);
+    let knots = layout.divide(&layout.fixed, false, |density_integral| layout::evenly(density_integral.round() + 1.0));
     let knots: Vec<f64> = knots.iter().map(|knot| knot.x).collect();
-    distinct(calming::calm(|knots| pilot.curve_samples(knots), pilot.data.sorted().y_range(), pilot.curve(), knots))
+    distinct(overshoot::refine(|knots| pilot.curve_samples(knots), pilot.data.sorted().y_range(), pilot.curve(), knots))
 }
 
 pub(crate) fn check_count(count: usize) -> Result<()> {

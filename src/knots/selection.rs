@@ -41,13 +41,14 @@ const DITHER: f64 = 0.8;
 /// A later trial moves a knot by up to this share of the way to the next.
 const MOVE: f64 = 0.6;
 /// What a knot adds to a layout's cost, as a share.
-const KNOT_PRICE: f64 = 0.002;
+const KNOT_PENALTY: f64 = 0.002;
 /// Nearer to the curve than this share of the noise is as good as on it, so that fewer knots win.
 const EXACT: f64 = 1e-3;
 
 pub(super) fn select(curve: &Curve, samples: &Samples) -> Vec<f64> {
-    let layout = Layout::new(curve, Density { per_freedom: PER_FREEDOM, per_point: 1.0, shuns_bursts: true }, |_| true);
-    let base = layout.divide(&layout.fixed, true, |demand| evenly((demand + ROUND_UP).round()));
+    let layout =
+        Layout::new(curve, Density { per_freedom: PER_FREEDOM, per_point: 1.0, avoids_bursts: true }, |_| true);
+    let base = layout.divide(&layout.fixed, true, |density_integral| evenly((density_integral + ROUND_UP).round()));
     let trials = (WORK / (samples.len() + KNOT_WORK * base.len())).min(TRIALS);
     if trials < FEWEST_TRIALS {
         return places(&base);
@@ -62,8 +63,8 @@ pub(super) fn select(curve: &Curve, samples: &Samples) -> Vec<f64> {
             let knots = Knots { first, held: &held, total: last + base.len() - end };
             let wanted: Range<usize> = chosen.len().saturating_sub(3)..knots.total.min(last + 2);
             let Some((spline, status)) = trial::fit(samples, knots, wanted) else { return f64::INFINITY };
-            let price = 1.0 + KNOT_PRICE * own.len() as f64 + f64::from(status != Status::Optimal);
-            price * distance(curve, &spline)
+            let penalty = 1.0 + KNOT_PENALTY * own.len() as f64 + f64::from(status != Status::Optimal);
+            penalty * distance(curve, &spline)
         };
         let best = search(&layout, &base[start..=end], trials, cost);
         chosen.extend(places(&best[1..]));
@@ -107,8 +108,8 @@ fn choices(trial: usize) -> impl FnMut() -> f64 {
 /// Another way to divide the room between the anchors.
 fn fresh(layout: &Layout, anchors: &[Knot], trial: usize) -> Vec<Knot> {
     let mut next = choices(trial);
-    layout.divide(anchors, true, |demand| {
-        let parts = (demand * SPREAD.powf(next()) + 0.5 + DITHER * next()).round().max(1.0);
+    layout.divide(anchors, true, |density_integral| {
+        let parts = (density_integral * SPREAD.powf(next()) + 0.5 + DITHER * next()).round().max(1.0);
         evenly(parts).into_iter().map(|share| share + JITTER * next() / parts).collect()
     })
 }
@@ -122,8 +123,12 @@ fn changed(layout: &Layout, knots: &[Knot], trial: usize) -> Vec<Knot> {
     }
     for index in middle.saturating_sub(1).max(1)..(middle + 2).min(knots.len() - 1) {
         let ([before, knot, after], choice) = ([knots[index - 1], knots[index], knots[index + 1]], next());
-        let room = if choice < 0.0 { knot.demand - before.demand } else { after.demand - knot.demand };
-        let moved = layout.knot_at(knot.demand + MOVE * choice * room, Some(room));
+        let room = if choice < 0.0 {
+            knot.density_integral - before.density_integral
+        } else {
+            after.density_integral - knot.density_integral
+        };
+        let moved = layout.knot_at(knot.density_integral + MOVE * choice * room, Some(room));
         if !knot.is_fixed && before.x < moved.x && moved.x < after.x {
             knots[index] = moved;
         }

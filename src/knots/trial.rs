@@ -10,7 +10,7 @@ use crate::spline::Spline;
 /// The curve on the `wanted` knots, and how its windows ended.
 pub(super) fn fit(samples: &Samples, knots: Knots, wanted: Range<usize>) -> Option<(Spline, Status)> {
     let usual = Approximator::default();
-    let method = usual.hasty();
-    let (findings, report) = method.engine::<f64>().ok()?.slide(usual.window, wanted.clone(), knots, samples).ok()?;
-    Some((curve(knots.of(wanted), &findings).ok()?, report.status()))
+    let method = usual.with_small_budget();
+    let (estimates, report) = method.engine::<f64>().ok()?.slide(usual.window, wanted.clone(), knots, samples).ok()?;
+    Some((curve(knots.of(wanted), &estimates).ok()?, report.status()))
 }

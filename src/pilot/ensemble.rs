@@ -1,4 +1,4 @@
-//! Several models of one stretch, averaged by their evidence into nodes.
+//! Several models of one segment, averaged by their evidence into nodes.
 
 use std::ops::Range;
 
@@ -7,9 +7,9 @@ use super::excursions::{self, Role};
 use super::kalman::Smoother;
 use super::learning::learn;
 use super::model::{Model, Start};
-use super::pass::Pass;
+use super::pass::SmootherPass;
+use super::segment::Segment;
 use super::starts;
-use super::stretch::Stretch;
 
 /// The evidence is tempered by this, because no model is quite right.
 const TEMPERATURE: f64 = 1.5;
@@ -24,14 +24,14 @@ const LONGEST_RUN: usize = 64;
 const RUN_FREEDOM: f64 = 0.2;
 
 /// Adds a model that follows a cycle, if the best of them leaves one in its residuals.
-pub(super) fn mind_cycles(stretch: &Stretch, models: &mut Vec<Model>, rounds: usize) {
+pub(super) fn mind_cycles(segment: &Segment, models: &mut Vec<Model>, rounds: usize) {
     let (mut smoother, best) = (Smoother::default(), models.iter().min_by(|a, b| b.evidence.total_cmp(&a.evidence)));
-    let Some(period) = best.and_then(|best| best.missed_cycle(stretch, &mut smoother)) else { return };
-    let follower = learn(std::slice::from_ref(stretch), &[starts::for_cycle(period)], rounds).remove(0).remove(0);
-    if follower.missed_cycle(stretch, &mut smoother).is_none() {
+    let Some(period) = best.and_then(|best| best.missed_cycle(segment, &mut smoother)) else { return };
+    let follower = learn(std::slice::from_ref(segment), &[starts::for_cycle(period)], rounds).remove(0).remove(0);
+    if follower.missed_cycle(segment, &mut smoother).is_none() {
         for model in models.iter_mut() {
             model.evidence -=
-                model.missed_cycle(stretch, &mut smoother).map_or(0.0, |_| MISSED_CYCLE * stretch.x.len() as f64);
+                model.missed_cycle(segment, &mut smoother).map_or(0.0, |_| MISSED_CYCLE * segment.x.len() as f64);
         }
     }
     models.push(follower);
@@ -44,24 +44,24 @@ pub(super) struct Mean {
     pub deviation: f64,
 }
 
-pub(super) struct Estimate {
+pub(super) struct SegmentEstimate {
     pub nodes: Vec<Node>,
     pub means: Vec<Mean>,
     pub correlation: f64,
     pub outlier_limit: f64,
 }
 
-/// The models' curves on the `owned` points of the stretch, whose x in the data's units are given.
+/// The models' curves on the `owned` points of the segment, whose x in the data's units are given.
 pub(super) fn average(
-    stretch: &Stretch,
+    segment: &Segment,
     mut models: Vec<Model>,
     smoothness: f64,
     (owned, x): (Range<usize>, &[f64]),
     merges: bool,
-) -> Estimate {
+) -> SegmentEstimate {
     if models.iter().all(|model| model.evidence == f64::NEG_INFINITY) {
         // A random walk cannot lose its digits.
-        models = vec![Model::new(stretch, Start { order: 1, is_correlated: false, ..models[0].start })];
+        models = vec![Model::new(segment, Start { order: 1, is_correlated: false, ..models[0].start })];
         models[0].evidence = 0.0;
     }
     models.sort_by(|a, b| b.evidence.total_cmp(&a.evidence));
@@ -71,14 +71,15 @@ pub(super) fn average(
     weights.iter_mut().for_each(|weight| *weight /= total);
     models.truncate(weights.len());
     let mut smoother = Smoother::default();
-    let passes: Vec<Pass> = models.iter_mut().map(|model| model.finish(stretch, smoothness, &mut smoother)).collect();
+    let passes: Vec<SmootherPass> =
+        models.iter_mut().map(|model| model.finish(segment, smoothness, &mut smoother)).collect();
     let (best, pass) = (&models[0], &passes[0]);
 
     let freedom = |t: usize| best.variances.roughness[t] * pass.points[t].roughness.expected.max(0.0);
     // A polynomial has its own freedom, which no step pays for.
-    let shared = (best.start.order - 1) as f64 / stretch.x.len() as f64;
-    let runs = runs(&stretch.x, owned, |t| best.has_event(t), |t| if merges { freedom(t) } else { 1.0 });
-    let near_bursts = excursions::near_bursts(&stretch.roles);
+    let shared = (best.start.order - 1) as f64 / segment.x.len() as f64;
+    let runs = runs(&segment.x, owned, |t| best.has_event(t), |t| if merges { freedom(t) } else { 1.0 });
+    let near_bursts = excursions::near_bursts(&segment.roles);
     // Scaling can make distinct x equal, and the curve must still reach both ends.
     let middle = |run: &Range<usize>| match (run.start, run.end == x.len()) {
         (0, _) => 0,
@@ -87,14 +88,14 @@ pub(super) fn average(
     };
     let node = |index: usize| {
         let (t, next) = (middle(&runs[index]), runs.get(index + 1).map_or(runs[index].end.min(x.len() - 1), middle));
-        let mean = |of: &dyn Fn(&Model, &Pass) -> f64| {
+        let mean = |of: &dyn Fn(&Model, &SmootherPass) -> f64| {
             (0..models.len()).map(|k| weights[k] * of(&models[k], &passes[k])).sum::<f64>()
         };
         let value = mean(&|_, pass| pass.curve[t].value);
         let rise = |end: usize| {
             mean(&|model, pass| match model.start.order == 1 || (t..next).any(|step| model.has_event(step)) {
                 true => pass.curve[next].value - pass.curve[t].value,
-                false => pass.curve[end].slope * (stretch.x[next] - stretch.x[t]),
+                false => pass.curve[end].slope * (segment.x[next] - segment.x[t]),
             })
         };
         let near = next.saturating_sub(SAME_JUMP + 1)..x.len().min(t + SAME_JUMP + 1).max(next);
@@ -106,11 +107,11 @@ pub(super) fn average(
         });
         Node {
             x: x[t],
-            value: stretch.level + stretch.unit * value,
-            uncertainty: stretch.unit
+            value: segment.level + segment.unit * value,
+            uncertainty: segment.unit
                 * mean(&|_, pass| pass.curve[t].variance + (pass.curve[t].value - value).powi(2)).sqrt(),
-            noise: stretch.unit * mean(&|model, _| model.noise_variance(t).sqrt()),
-            rises: [t, next].map(|end| stretch.unit * rise(end)),
+            noise: segment.unit * mean(&|model, _| model.noise_variance(t).sqrt()),
+            rises: [t, next].map(|end| segment.unit * rise(end)),
             freedom: (t..next).map(|step| freedom(step) + shared).sum::<f64>() as f32,
             event,
             is_near_burst: near_bursts[t],
@@ -119,16 +120,16 @@ pub(super) fn average(
         }
     };
     // Over a run, correlated noise averages out as slowly as independent noise of this variance would.
-    let lasting = best.variances.memory.map_or(0.0, |memory| memory.innovation / (1.0 - memory.correlation).powi(2));
+    let lasting = best.variances.ar1.map_or(0.0, |ar1| ar1.innovation / (1.0 - ar1.correlation).powi(2));
     let mean = |run: &Range<usize>| {
         let precision = |t: usize| 1.0 / (best.variances.noise[t] + lasting);
-        let counted = run.clone().filter(|&t| stretch.roles[t] != Role::Ignored);
-        let miss: f64 = counted.map(|t| precision(t) * (stretch.y[t] - pass.curve[t].value)).sum();
+        let counted = run.clone().filter(|&t| segment.roles[t] != Role::Ignored);
+        let miss: f64 = counted.map(|t| precision(t) * (segment.y[t] - pass.curve[t].value)).sum();
         let precision: f64 = run.clone().map(precision).sum();
-        let value = stretch.level + stretch.unit * (pass.curve[middle(run)].value + miss / precision);
-        Mean { value, deviation: stretch.unit / precision.sqrt() }
+        let value = segment.level + segment.unit * (pass.curve[middle(run)].value + miss / precision);
+        Mean { value, deviation: segment.unit / precision.sqrt() }
     };
-    Estimate {
+    SegmentEstimate {
         nodes: (0..runs.len()).map(node).collect(),
         means: runs.iter().filter(|_| merges).map(mean).collect(),
         correlation: best.correlation(),

@@ -21,7 +21,7 @@ impl Thresholds {
     }
 
     /// What the events cost in log evidence. One that only just passes gains nothing.
-    pub fn price(self, model: &Variances) -> f64 {
+    pub fn penalty(self, model: &Variances) -> f64 {
         let of = |(all, threshold): (&Vec<f64>, f64)| {
             all.iter().filter(|&&variance| variance > 0.0).count() as f64 * (threshold - 1.0 - threshold.ln()) / 2.0
         };
@@ -30,7 +30,7 @@ impl Thresholds {
 }
 
 /// Takes away every third event, so that each may move, change its kind or go. Returns whether there was any.
-pub(super) fn lift(model: &mut Variances, turn: usize) -> bool {
+pub(super) fn release(model: &mut Variances, turn: usize) -> bool {
     let events = model.jumps.iter_mut().zip(&mut model.kinks).filter(|(jump, kink)| **jump + **kink > 0.0);
     events.skip(turn % 3).step_by(3).map(|(jump, kink)| (*jump, *kink) = (0.0, 0.0)).count() > 0
 }
@@ -44,13 +44,13 @@ pub(super) fn add(model: &mut Variances, x: &[f64], points: &[Smoothed], Thresho
             + model.jumps[t] * point.jump.expected
             + model.kinks[t] * on_kink.expected;
         places.push(place);
-        for (kind, Score { seen, expected }) in [point.jump, on_kink].into_iter().enumerate() {
-            if seen > thresholds[kind] * expected
+        for (kind, Score { observed, expected }) in [point.jump, on_kink].into_iter().enumerate() {
+            if observed > thresholds[kind] * expected
                 && expected > 0.0
                 && x[t + 1] > x[t]
                 && model.jumps[t] + model.kinks[t] == 0.0
             {
-                found.push((seen / expected - thresholds[kind], t, kind, (seen / expected - 1.0) / expected));
+                found.push((observed / expected - thresholds[kind], t, kind, (observed / expected - 1.0) / expected));
             }
         }
     }

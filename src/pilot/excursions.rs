@@ -10,7 +10,7 @@ const TALL: f64 = 7.0;
 /// A burst is higher than the first of these, and by up to the second more as its length nears the longest.
 const BURST_HEIGHT: (f64, f64) = (4.0, 10.0);
 /// A burst stands alone: half of the points around it lie within this many standard deviations.
-const CALM: f64 = 1.5;
+const QUIET: f64 = 1.5;
 /// A burst is boxy, and a peak tapers. One that fills no more than the first share of its box is a peak; from there to
 /// the second, it may be ever longer and still be a burst.
 const FILLS: (f64, f64) = (0.42, 0.72);
@@ -57,7 +57,7 @@ impl Offsets {
 
     /// The excursion, with the next point on each side if that leans its way.
     fn with_feet(&self, run: Range<usize>) -> Range<usize> {
-        let leans = |t: usize| self.0[t] * self.0[run.start].signum() > CALM;
+        let leans = |t: usize| self.0[t] * self.0[run.start].signum() > QUIET;
         run.start - usize::from(leans(run.start - 1))..run.end + usize::from(leans(run.end))
     }
 
@@ -70,7 +70,7 @@ impl Offsets {
         height > BURST_HEIGHT.0 + BURST_HEIGHT.1 * run.len() as f64 / longest as f64
             && (2.0..=allowed).contains(&(run.len() as f64))
             && !(before.is_empty() || after.is_empty())
-            && median(&mut around().collect::<Vec<f64>>()) < CALM
+            && median(&mut around().collect::<Vec<f64>>()) < QUIET
     }
 }
 

@@ -2,8 +2,8 @@
 
 use super::curve::{Curve, Node};
 use super::medians::median;
-use super::stretch::Series;
-use super::{Dials, Jump, jumps, scales};
+use super::segment::Series;
+use super::{Dials, Jump, jumps, multiscale};
 use crate::error::{Error, Result, check_parameter};
 use crate::numeric::cubic::{bisect, fold};
 use crate::numeric::ring::Ring;
@@ -44,7 +44,7 @@ impl Inference {
             length: samples.len(),
             longest_excursion: dials.longest_excursion,
         };
-        let scales::Findings { curve, correlation, outlier_limit } = scales::model(&series, &dials);
+        let multiscale::SeriesEstimate { curve, correlation, outlier_limit } = multiscale::model(&series, &dials);
         let nodes = &curve.0;
         let is_finite = |node: &&Node| {
             [node.value, node.rises[0], node.rises[1], node.freedom.into()].iter().all(|z| z.is_finite())

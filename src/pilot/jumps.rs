@@ -54,7 +54,7 @@ pub(super) fn spans(nodes: &[Node]) -> Vec<(usize, usize)> {
 
 fn stands_out(nodes: &[Node], from: usize, to: usize) -> bool {
     let (rise, width) = ((nodes[to].value - nodes[from].value).abs(), nodes[to].x - nodes[from].x);
-    let is_calm = |edge: &Node, flank: &mut dyn Iterator<Item = &Node>| {
+    let is_level = |edge: &Node, flank: &mut dyn Iterator<Item = &Node>| {
         let (mut places, mut reach) = (0, 0.0);
         let near = flank.take_while(|node| {
             // A gap in x is no jump, so the flank must be the wider of the two.
@@ -66,6 +66,6 @@ fn stands_out(nodes: &[Node], from: usize, to: usize) -> bool {
     };
     to - from <= LONGEST
         && rise > LEAST_RISE * nodes[from].noise.max(nodes[to].noise)
-        && is_calm(&nodes[from], &mut nodes[..from].iter().rev())
-        && is_calm(&nodes[to], &mut nodes[to + 1..].iter())
+        && is_level(&nodes[from], &mut nodes[..from].iter().rev())
+        && is_level(&nodes[to], &mut nodes[to + 1..].iter())
 }

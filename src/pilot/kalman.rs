@@ -7,11 +7,11 @@
 //! Durbin and Koopman, "Time series analysis by state space methods" (2012), chapters 4 and 7.
 
 use super::dynamics::{advance, dot, motion, observed, retreat, times, transposed};
-use super::pass::{Memory, Pass, Posterior, Score, Smoothed, Variances};
+use super::pass::{Ar1, Posterior, Score, Smoothed, SmootherPass, Variances};
 use crate::interrupt::checkpoint;
 use crate::numeric::lanes::{LANES, Lanes};
 
-/// The prior variance of the first value, slope and curvature, with y of unit spread and x across the whole stretch.
+/// The prior variance of the first value, slope and curvature, with y of unit spread and x across the whole segment.
 const PRIOR: [f64; 3] = [4.0, 1e2, 1e4];
 /// A derivative may also start this many times as large, squared, as the curve's own roughness makes it.
 const ROUGH_START: f64 = 1e2;
@@ -19,7 +19,7 @@ const ROUGH_START: f64 = 1e2;
 /// long gap from cancelling all the digits.
 pub(super) const UNKNOWN: f64 = 1e4;
 
-const NO_MEMORY: Memory = Memory { correlation: 0.0, innovation: 0.0 };
+const NO_AR1: Ar1 = Ar1 { correlation: 0.0, innovation: 0.0 };
 
 #[derive(Clone, Copy)]
 pub(super) struct Input<'a> {
@@ -40,9 +40,9 @@ const HEAD: usize = 4;
 
 impl Smoother {
     /// Up to [`LANES`] models of one [kind](Variances::kind), on as many points each.
-    pub fn run<'a>(&mut self, jobs: impl Iterator<Item = (Input<'a>, &'a mut Pass)>, with_curve: bool) {
+    pub fn run<'a>(&mut self, jobs: impl Iterator<Item = (Input<'a>, &'a mut SmootherPass)>, with_curve: bool) {
         checkpoint();
-        let (inputs, mut passes): (Vec<Input>, Vec<&mut Pass>) = jobs.unzip();
+        let (inputs, mut passes): (Vec<Input>, Vec<&mut SmootherPass>) = jobs.unzip();
         let Some(count) = inputs.first().map(|input| input.x.len()) else { return };
         for pass in &mut passes {
             pass.points.resize(count, Smoothed::default());
@@ -56,7 +56,7 @@ impl Smoother {
 /// Spare lanes repeat the last input, and have no pass.
 struct Run<'a, 'b> {
     inputs: [Input<'a>; LANES],
-    passes: &'b mut [&'a mut Pass],
+    passes: &'b mut [&'a mut SmootherPass],
     records: &'b mut Vec<Lanes>,
     with_curve: bool,
 }
@@ -86,8 +86,8 @@ impl<'a> Run<'a, '_> {
         self.smooth::<K, D>(HEAD + D + rows * (D + 1));
     }
 
-    fn memory(&self, part: fn(Memory) -> f64) -> Lanes {
-        Lanes(self.inputs.map(|input| part(input.model.memory.unwrap_or(NO_MEMORY))))
+    fn ar1(&self, part: fn(Ar1) -> f64) -> Lanes {
+        Lanes(self.inputs.map(|input| part(input.model.ar1.unwrap_or(NO_AR1))))
     }
 
     fn column(&self, of: fn(Input<'a>) -> &'a [f64]) -> [&'a [f64]; LANES] {
@@ -96,8 +96,7 @@ impl<'a> Run<'a, '_> {
 
     #[inline(always)]
     fn filter<const K: usize, const D: usize>(&mut self, record: usize) {
-        let (correlation, innovation_variance) =
-            (self.memory(|own| own.correlation), self.memory(|own| own.innovation));
+        let (correlation, innovation_variance) = (self.ar1(|own| own.correlation), self.ar1(|own| own.innovation));
         let (x, y, noise) = (self.column(|own| own.x), self.column(|own| own.y), self.column(|own| &own.model.noise));
         let (roughness, jumps) = (self.column(|own| &own.model.roughness), self.column(|own| &own.model.jumps));
         let (kinks, count) = (self.column(|own| &own.model.kinks), x[0].len());
@@ -125,7 +124,7 @@ impl<'a> Run<'a, '_> {
             }
             let d = across(x, (t + 1).min(count - 1)) - across(x, t);
             kept[..HEAD].copy_from_slice(&[innovation * precision, precision, d, noise]);
-            // The memory's row comes first, and then those of the value and the slope.
+            // The ar1's row comes first, and then those of the value and the slope.
             for row in 0..D {
                 if let Some(kept) =
                     kept.get_mut(HEAD + D + (row + D - K) % D * (D + 1)..).and_then(|rest| rest.get_mut(..=D))
@@ -180,7 +179,7 @@ impl<'a> Run<'a, '_> {
 
     #[inline(always)]
     fn smooth<const K: usize, const D: usize>(&mut self, record: usize) {
-        let correlation = self.memory(|own| own.correlation);
+        let correlation = self.ar1(|own| own.correlation);
         // Durbin and Koopman's r and N.
         let (mut score, mut information) = ([Lanes::ZERO; D], [[Lanes::ZERO; D]; D]);
         let (mut innovation, mut on_correlation) = ([Lanes::ZERO; 2], Lanes::ZERO);
@@ -204,21 +203,21 @@ impl<'a> Run<'a, '_> {
                         [roughness[0] + weight * score[i] * score[j], roughness[1] + weight * information[i][j]];
                 }
             }
-            let (jump, on_memory) = ([score[0] * score[0], information[0][0]], score[D - 1]);
+            let (jump, on_ar1) = ([score[0] * score[0], information[0][0]], score[D - 1]);
             if K > 1 {
                 let (half, slope) = (d * 0.5, 1 % D);
-                let (seen, cross) = (half * score[0] + score[slope], d * information[0][slope]);
-                kink = [seen * seen, half * half * information[0][0] + cross + information[slope][slope]];
+                let (observed, cross) = (half * score[0] + score[slope], d * information[0][slope]);
+                kink = [observed * observed, half * half * information[0][0] + cross + information[slope][slope]];
             }
             if D > K {
-                innovation = [innovation[0] + on_memory * on_memory, innovation[1] + information[D - 1][D - 1]];
+                innovation = [innovation[0] + on_ar1 * on_ar1, innovation[1] + information[D - 1][D - 1]];
             }
             retreat::<K, D>(&mut score, d, correlation);
             for row in &mut information {
                 retreat::<K, D>(row, d, correlation);
             }
             if D > K {
-                on_correlation += on_memory * (rows[D] + dot(&score, rows)) - dot(&information[D - 1], rows);
+                on_correlation += on_ar1 * (rows[D] + dot(&score, rows)) - dot(&information[D - 1], rows);
             }
             information = transposed(&information);
             for row in &mut information {
@@ -277,7 +276,7 @@ fn prior<const D: usize>(inputs: &[Input; LANES], t: usize) -> [[Lanes; D]; D] {
         let reach = (model.roughness[t] / model.noise[t]).powf(1.0 / model.order as f64).min(1.0);
         match i < model.order {
             true => PRIOR[i] / span.powi(2 * i as i32) + ROUGH_START * model.noise[t].min(1.0) * reach.powi(i as i32),
-            false => model.memory.unwrap_or(NO_MEMORY).variance(),
+            false => model.ar1.unwrap_or(NO_AR1).variance(),
         }
     };
     let mut covariance = [[Lanes::ZERO; D]; D];
@@ -291,6 +290,6 @@ fn across([a, b, c, d]: [&[f64]; LANES], t: usize) -> Lanes {
 }
 
 #[inline(always)]
-fn score_in([seen, expected]: &[Lanes; 2], lane: usize) -> Score {
-    Score { seen: seen.0[lane], expected: expected.0[lane] }
+fn score_in([observed, expected]: &[Lanes; 2], lane: usize) -> Score {
+    Score { observed: observed.0[lane], expected: expected.0[lane] }
 }

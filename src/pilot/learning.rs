@@ -5,58 +5,58 @@ use rayon::prelude::*;
 use super::events::{self, Thresholds};
 use super::kalman::Smoother;
 use super::model::{Model, Start};
-use super::pass::Pass;
-use super::stretch::Stretch;
+use super::pass::SmootherPass;
+use super::segment::Segment;
 use crate::numeric::lanes::LANES;
 
-/// For each stretch, the models that these starts lead to, in their order. The stretches are equally long.
-pub(super) fn learn(stretches: &[Stretch], starts: &[Start], rounds: usize) -> Vec<Vec<Model>> {
+/// For each segment, the models that these starts lead to, in their order. The segments are equally long.
+pub(super) fn learn(segments: &[Segment], starts: &[Start], rounds: usize) -> Vec<Vec<Model>> {
     let mut models: Vec<Vec<Model>> =
-        stretches.par_iter().map(|stretch| starts.iter().map(|&start| Model::new(stretch, start)).collect()).collect();
-    let mut all: Vec<(&Stretch, &mut Model)> = stretches
+        segments.par_iter().map(|segment| starts.iter().map(|&start| Model::new(segment, start)).collect()).collect();
+    let mut all: Vec<(&Segment, &mut Model)> = segments
         .iter()
         .zip(&mut models)
-        .flat_map(|(stretch, own)| own.iter_mut().map(move |model| (stretch, model)))
+        .flat_map(|(segment, own)| own.iter_mut().map(move |model| (segment, model)))
         .collect();
     all.sort_by_key(|(_, model)| model.variances.kind());
     let kinds = all.chunk_by_mut(|a, b| a.1.variances.kind() == b.1.variances.kind());
-    let teams: Vec<_> = kinds.flat_map(|kind| kind.chunks_mut(LANES)).collect();
-    teams.into_par_iter().with_max_len(1).for_each(|team| learn_in_step(team, rounds));
+    let batches: Vec<_> = kinds.flat_map(|kind| kind.chunks_mut(LANES)).collect();
+    batches.into_par_iter().with_max_len(1).for_each(|batch| learn_batch(batch, rounds));
     models
 }
 
 struct Learner<'a> {
-    stretch: &'a Stretch,
+    segment: &'a Segment,
     model: &'a mut Model,
-    pass: Pass,
+    pass: SmootherPass,
     /// Whether it takes part in the next pass.
     is_due: bool,
 }
 
-fn learn_in_step(team: &mut [(&Stretch, &mut Model)], rounds: usize) {
-    let mut team: Vec<Learner> = team
+fn learn_batch(batch: &mut [(&Segment, &mut Model)], rounds: usize) {
+    let mut batch: Vec<Learner> = batch
         .iter_mut()
-        .map(|(stretch, model)| Learner { stretch, model, pass: Pass::default(), is_due: true })
+        .map(|(segment, model)| Learner { segment, model, pass: SmootherPass::default(), is_due: true })
         .collect();
     let mut smoother = Smoother::default();
-    let mut run = |team: &mut [Learner], only_due: bool| {
-        let due = team.iter_mut().filter(|learner| learner.is_due || !only_due);
-        smoother.run(due.map(|Learner { stretch, model, pass, .. }| (model.input(stretch), pass)), false);
+    let mut run = |batch: &mut [Learner], only_due: bool| {
+        let due = batch.iter_mut().filter(|learner| learner.is_due || !only_due);
+        smoother.run(due.map(|Learner { segment, model, pass, .. }| (model.input(segment), pass)), false);
     };
     for round in 0..rounds {
-        run(&mut team, false);
+        run(&mut batch, false);
         // A model that has lost its digits keeps an evidence of −∞.
-        team.retain(|learner| learner.pass.likelihood.is_finite());
-        for Learner { stretch, model, pass, is_due } in &mut team {
-            model.update(stretch, pass, round, rounds);
-            *is_due = model.seeks_events(round, rounds) && events::lift(&mut model.variances, round);
+        batch.retain(|learner| learner.pass.likelihood.is_finite());
+        for Learner { segment, model, pass, is_due } in &mut batch {
+            model.update(segment, pass, round, rounds);
+            *is_due = model.seeks_events(round, rounds) && events::release(&mut model.variances, round);
         }
-        run(&mut team, true);
-        for Learner { stretch, model, pass, .. } in team.iter_mut().filter(|own| own.model.seeks_events(round, rounds))
+        run(&mut batch, true);
+        for Learner { segment, model, pass, .. } in batch.iter_mut().filter(|own| own.model.seeks_events(round, rounds))
         {
-            events::add(&mut model.variances, &stretch.x, &pass.points, Thresholds::among(stretch.among));
+            events::add(&mut model.variances, &segment.x, &pass.points, Thresholds::among(segment.among));
         }
     }
-    run(&mut team, false);
-    team.iter_mut().for_each(|Learner { stretch, model, pass, .. }| model.weigh(stretch, pass));
+    run(&mut batch, false);
+    batch.iter_mut().for_each(|Learner { segment, model, pass, .. }| model.set_evidence(segment, pass));
 }

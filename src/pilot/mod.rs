@@ -13,14 +13,14 @@ mod kalman;
 mod learning;
 mod medians;
 mod model;
+mod multiscale;
 mod noise;
 mod pass;
+mod random_walk;
 mod roughness;
 mod sampling;
-mod scales;
+mod segment;
 mod starts;
-mod stretch;
-mod walk;
 
 pub(crate) use curve::{Curve, Event};
 pub use dials::Dials;

@@ -1,13 +1,13 @@
-//! One model of a stretch, learnt by marginal likelihood from one start.
+//! One model of a segment, learnt by marginal likelihood from one start.
 
 use super::cycles;
 use super::events::Thresholds;
 use super::excursions::Role;
 use super::kalman::{Input, Smoother};
 use super::noise::{GAUSSIAN, Noise, PLAIN, ROBUST};
-use super::pass::{Memory, Pass, Variances};
+use super::pass::{Ar1, SmootherPass, Variances};
 use super::roughness;
-use super::stretch::Stretch;
+use super::segment::Segment;
 
 /// The variance of a point that is set aside.
 const IGNORED: f64 = 1e10;
@@ -22,10 +22,10 @@ const CORRELATION_STEP: f64 = 1.5;
 /// A rough start averages over this many points.
 const ROUGH_WIDTH: f64 = 1.2;
 /// What correlated noise costs in log evidence.
-const MEMORY_PRICE: f64 = 3.0;
+const AR1_PENALTY: f64 = 3.0;
 /// A curve of order 1 is jagged. Each degree of freedom costs it this much, or less below so many points.
-const JAGGED_PRICE: f64 = 0.15;
-const JAGGED_POINTS: f64 = 2000.0;
+const ORDER_ONE_PENALTY: f64 = 0.15;
+const ORDER_ONE_POINTS: f64 = 2000.0;
 
 /// Where learning starts. The likelihood has many peaks, and each start finds its own.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -52,23 +52,23 @@ pub(super) struct Model {
     pub variances: Variances,
     pub noise: Noise,
     pub evidence: f64,
-    price: f64,
+    penalty: f64,
 }
 
 impl Model {
-    pub fn new(stretch: &Stretch, start: Start) -> Self {
-        let (count, usual) = (stretch.x.len(), stretch.usual);
+    pub fn new(segment: &Segment, start: Start) -> Self {
+        let (count, usual) = (segment.x.len(), segment.usual);
         let share = if start.is_correlated { 0.4 } else { 1.0 };
-        let levels: Vec<f64> = stretch
+        let levels: Vec<f64> = segment
             .local
             .iter()
-            .map(|&local| (share * if start.is_local { local } else { usual }).max(stretch.floor))
+            .map(|&local| (share * if start.is_local { local } else { usual }).max(segment.floor))
             .collect();
         let first_variance = |t: usize| {
-            let (level, square) = (levels[t] * stretch.scales[t], (stretch.y[t] - stretch.medians[t]).powi(2));
-            match stretch.roles[t] {
+            let (level, square) = (levels[t] * segment.scales[t], (segment.y[t] - segment.medians[t]).powi(2));
+            match segment.roles[t] {
                 Role::Ignored => IGNORED + square,
-                Role::Ordinary if start.is_robust && !stretch.is_merged && share * square > 9.0 * level => square,
+                Role::Ordinary if start.is_robust && !segment.is_merged && share * square > 9.0 * level => square,
                 _ => level,
             }
         };
@@ -84,11 +84,11 @@ impl Model {
             jumps: vec![0.0; count],
             kinks: vec![0.0; count],
             noise: (0..count).map(first_variance).collect(),
-            memory: start.is_correlated.then_some(Memory { correlation: 0.7, innovation: usual }),
+            ar1: start.is_correlated.then_some(Ar1 { correlation: 0.7, innovation: usual }),
         };
         let noise = Noise::new(
             levels,
-            if stretch.is_merged {
+            if segment.is_merged {
                 GAUSSIAN
             } else if start.is_robust {
                 ROBUST
@@ -96,30 +96,30 @@ impl Model {
                 PLAIN
             },
         );
-        Self { start, variances, noise, evidence: f64::NEG_INFINITY, price: 0.0 }
+        Self { start, variances, noise, evidence: f64::NEG_INFINITY, penalty: 0.0 }
     }
 
-    pub fn input<'a>(&'a self, stretch: &'a Stretch) -> Input<'a> {
-        Input { x: &stretch.x, y: &stretch.y, model: &self.variances }
+    pub fn input<'a>(&'a self, segment: &'a Segment) -> Input<'a> {
+        Input { x: &segment.x, y: &segment.y, model: &self.variances }
     }
 
     /// Moves all but the events towards what a pass found, in one round of so many.
-    pub fn update(&mut self, stretch: &Stretch, pass: &Pass, round: usize, rounds: usize) {
-        let (count, start) = (stretch.x.len(), self.start);
+    pub fn update(&mut self, segment: &Segment, pass: &SmootherPass, round: usize, rounds: usize) {
+        let (count, start) = (segment.x.len(), self.start);
         if round > 1 {
-            let weigh = !stretch.is_merged && (start.is_robust || round > rounds / 2);
-            let may_vary = !stretch.is_merged && !start.is_correlated;
-            self.noise.update(stretch, &pass.points, &mut self.variances.noise, weigh, may_vary);
+            let reweight = !segment.is_merged && (start.is_robust || round > rounds / 2);
+            let may_vary = !segment.is_merged && !start.is_correlated;
+            self.noise.update(segment, &pass.points, &mut self.variances.noise, reweight, may_vary);
         }
-        if let Some(Memory { correlation, innovation }) = &mut self.variances.memory {
-            *innovation *= (pass.innovation.seen / pass.innovation.expected).clamp(0.5, 2.0);
+        if let Some(Ar1 { correlation, innovation }) = &mut self.variances.ar1 {
+            *innovation *= (pass.innovation.observed / pass.innovation.expected).clamp(0.5, 2.0);
             let step = CORRELATION_STEP * pass.on_correlation * (1.0 - *correlation * *correlation) / count as f64;
             *correlation = (*correlation + step.clamp(-0.1, 0.1)).clamp(CORRELATIONS.0, CORRELATIONS.1);
         }
         let drift = start.drift.filter(|_| round >= if start.events_first { rounds / 3 } else { 2 });
-        self.price = roughness::update(&mut self.variances.roughness, &pass.points, drift);
+        self.penalty = roughness::update(&mut self.variances.roughness, &pass.points, drift);
         let width = start.period.map_or(STIFFEST * count as f64, |period| period as f64 / STEPS_PER_CYCLE);
-        let least = self.noise.levels[count / 2].min(stretch.usual) / width.powi(2 * start.order as i32);
+        let least = self.noise.levels[count / 2].min(segment.usual) / width.powi(2 * start.order as i32);
         self.variances.roughness.iter_mut().for_each(|roughness| *roughness = roughness.max(least));
     }
 
@@ -128,35 +128,35 @@ impl Model {
     }
 
     /// Weighs the evidence, from a pass on the model as it stands.
-    pub fn weigh(&mut self, stretch: &Stretch, pass: &Pass) {
-        let (x, start, thresholds) = (&stretch.x, self.start, Thresholds::among(stretch.among));
+    pub fn set_evidence(&mut self, segment: &Segment, pass: &SmootherPass) {
+        let (x, start, thresholds) = (&segment.x, self.start, Thresholds::among(segment.among));
         let steps = pass.points.iter().zip(&self.variances.roughness);
         let freedom: f64 = steps.map(|(point, roughness)| roughness * point.roughness.expected).sum();
-        let jaggedness = f64::from(start.order == 1) * freedom * (x.len() as f64 / JAGGED_POINTS).min(1.0);
-        let prices = self.price
-            + thresholds.price(&self.variances)
-            + MEMORY_PRICE * f64::from(start.is_correlated)
-            + JAGGED_PRICE * jaggedness;
-        let evidence = pass.likelihood + self.noise.evidence(stretch, &pass.points, &self.variances.noise) - prices;
+        let jaggedness = f64::from(start.order == 1) * freedom * (x.len() as f64 / ORDER_ONE_POINTS).min(1.0);
+        let penalties = self.penalty
+            + thresholds.penalty(&self.variances)
+            + AR1_PENALTY * f64::from(start.is_correlated)
+            + ORDER_ONE_PENALTY * jaggedness;
+        let evidence = pass.likelihood + self.noise.evidence(segment, &pass.points, &self.variances.noise) - penalties;
         self.evidence = if evidence.is_finite() { evidence } else { f64::NEG_INFINITY };
     }
 
     /// The period of a cycle that it leaves in its residuals.
-    pub fn missed_cycle(&self, stretch: &Stretch, smoother: &mut Smoother) -> Option<usize> {
-        let curve = self.curve(stretch, smoother).curve;
-        cycles::period(stretch.y.iter().zip(curve).map(|(y, curve)| y - curve.value).collect())
+    pub fn missed_cycle(&self, segment: &Segment, smoother: &mut Smoother) -> Option<usize> {
+        let curve = self.curve(segment, smoother).curve;
+        cycles::period(segment.y.iter().zip(curve).map(|(y, curve)| y - curve.value).collect())
     }
 
     /// The last pass, with the curve, once that averages over `smoothness` times as many points.
-    pub fn finish(&mut self, stretch: &Stretch, smoothness: f64, smoother: &mut Smoother) -> Pass {
+    pub fn finish(&mut self, segment: &Segment, smoothness: f64, smoother: &mut Smoother) -> SmootherPass {
         let factor = smoothness.powi(-2 * self.start.order as i32);
         self.variances.roughness.iter_mut().for_each(|roughness| *roughness *= factor);
-        self.curve(stretch, smoother)
+        self.curve(segment, smoother)
     }
 
-    fn curve(&self, stretch: &Stretch, smoother: &mut Smoother) -> Pass {
-        let mut pass = Pass::default();
-        smoother.run([(self.input(stretch), &mut pass)].into_iter(), true);
+    fn curve(&self, segment: &Segment, smoother: &mut Smoother) -> SmootherPass {
+        let mut pass = SmootherPass::default();
+        smoother.run([(self.input(segment), &mut pass)].into_iter(), true);
         pass
     }
 
@@ -166,11 +166,11 @@ impl Model {
 
     /// The variance of a point's noise, outliers aside, at the usual weight.
     pub fn noise_variance(&self, point: usize) -> f64 {
-        self.noise.levels[point] * self.noise.core() + self.variances.memory.map_or(0.0, Memory::variance)
+        self.noise.levels[point] * self.noise.core() + self.variances.ar1.map_or(0.0, Ar1::variance)
     }
 
     /// The correlation between neighbours' noise.
     pub fn correlation(&self) -> f64 {
-        self.variances.memory.map_or(0.0, |memory| memory.correlation * memory.variance() / self.noise_variance(0))
+        self.variances.ar1.map_or(0.0, |ar1| ar1.correlation * ar1.variance() / self.noise_variance(0))
     }
 }

@@ -5,8 +5,8 @@
 
 use super::excursions::Role;
 use super::pass::Smoothed;
-use super::stretch::Stretch;
-use super::walk::{self, Node};
+use super::random_walk::{self, GridPoint};
+use super::segment::Segment;
 use crate::numeric::lanes::{LANES, Lanes};
 
 /// The variances of the normal laws, and the squared scale of the Cauchy law, against the level.
@@ -19,14 +19,14 @@ pub(super) const PLAIN: [f64; PARTS] = [1.0, 1e-3, 1e-4, 1e-5, 1e-6];
 pub(super) const GAUSSIAN: [f64; PARTS] = [1.0, 0.0, 0.0, 0.0, 0.0];
 /// The narrowest law keeps this share of the points, or the level could shrink onto a few of them.
 const LEAST_CORE: f64 = 0.6;
-/// Among fewer points than this, each is more likely signal than an outlier, and setting it aside has a growing price.
+/// Among fewer points than this, each is more likely signal than an outlier, and setting it aside has a growing penalty.
 const FEW_POINTS: f64 = 25.0;
 /// The level has a node for every so many points, and at most so many nodes.
 const POINTS_PER_NODE: usize = 6;
 const MOST_NODES: usize = 100;
 /// The precision of a walk that stands still, and what any other costs in log evidence.
 const STILL: f64 = 1e9;
-const CHANGE_PRICE: f64 = 2.0;
+const CHANGE_PENALTY: f64 = 2.0;
 /// Keeps a node that no point speaks for from dividing by zero.
 const LEAST_INFORMATION: f64 = 1e-6;
 /// Each stage runs over so many fours before the next, since the processor can overlap only short loops.
@@ -40,7 +40,7 @@ pub(super) struct Noise {
     /// The log of the level at even steps along the points.
     nodes: Vec<f64>,
     /// What its changes cost in log evidence.
-    pub price: f64,
+    pub penalty: f64,
 }
 
 /// `e^x` for `x ≤ 0`, to a few parts in ten thousand where it matters, in plain arithmetic.
@@ -66,13 +66,13 @@ struct Four {
 
 impl Four {
     #[inline(always)]
-    fn load(stretch: &Stretch, levels: &[f64], points: &[Smoothed], start: usize) -> Self {
+    fn load(segment: &Segment, levels: &[f64], points: &[Smoothed], start: usize) -> Self {
         let places: [usize; LANES] = std::array::from_fn(|lane| (start + lane).min(points.len() - 1));
-        let level = Lanes::load(&levels[start..]) * Lanes::load(&stretch.scales[start..]);
+        let level = Lanes::load(&levels[start..]) * Lanes::load(&segment.scales[start..]);
         let (mut residual, mut variance, mut is_ordinary) = (Lanes::ZERO, Lanes::ZERO, Lanes::ZERO);
         for (lane, t) in places.into_iter().enumerate() {
             (residual.0[lane], variance.0[lane]) = (points[t].residual, points[t].variance);
-            is_ordinary.0[lane] = f64::from(stretch.roles[t] == Role::Ordinary && t == start + lane);
+            is_ordinary.0[lane] = f64::from(segment.roles[t] == Role::Ordinary && t == start + lane);
         }
         let per_level = Lanes::ONE / level;
         Self { level, square: residual * residual * per_level, variance: variance * per_level, is_ordinary }
@@ -93,21 +93,21 @@ impl Four {
 }
 
 /// Shares each ordinary point out among the parts.
-struct Apportion<'a> {
+struct Responsibilities<'a> {
     noise: &'a Noise,
-    stretch: &'a Stretch,
+    segment: &'a Segment,
     points: &'a [Smoothed],
 }
 
 /// The points that each part explains, the scores of each node's level, and each point's precision against the level.
-type Portions = ([Lanes; PARTS], Vec<[Lanes; 2]>, Vec<f64>);
+type Sufficient = ([Lanes; PARTS], Vec<[Lanes; 2]>, Vec<f64>);
 
-impl pulp::WithSimd for Apportion<'_> {
-    type Output = Portions;
+impl pulp::WithSimd for Responsibilities<'_> {
+    type Output = Sufficient;
 
     #[inline(always)]
-    fn with_simd<S: pulp::Simd>(self, _: S) -> Portions {
-        let Self { noise, stretch, points } = self;
+    fn with_simd<S: pulp::Simd>(self, _: S) -> Sufficient {
+        let Self { noise, segment, points } = self;
         let (per_point, mut counts) = (noise.per_point(), [Lanes::ZERO; PARTS]);
         let (mut sums, mut factors) =
             (vec![[Lanes::ZERO; 2]; noise.nodes.len() + 1], Vec::with_capacity(points.len() + LANES));
@@ -115,21 +115,21 @@ impl pulp::WithSimd for Apportion<'_> {
         for first in (0..points.len()).step_by(BATCH * LANES) {
             let starts = (first..points.len()).step_by(LANES);
             for (four, start) in fours.iter_mut().zip(starts.clone()) {
-                *four = Four::load(stretch, &noise.levels, points, start);
+                *four = Four::load(segment, &noise.levels, points, start);
             }
             for (law, four) in laws.iter_mut().zip(&fours) {
                 *law = four.densities(&noise.shares);
             }
             for (((parts, precisions), four), start) in laws.iter().zip(&fours).zip(starts) {
                 let total = four.is_ordinary / (parts[0] + parts[1] + parts[2] + parts[3] + parts[4]);
-                let (mut seen, mut expected, mut factor) = (Lanes::ZERO, Lanes::ZERO, Lanes::ZERO);
+                let (mut observed, mut expected, mut factor) = (Lanes::ZERO, Lanes::ZERO, Lanes::ZERO);
                 for k in 0..PARTS {
                     let part = parts[k] * total;
                     counts[k] += part;
                     factor += if k < NORMAL { part * (1.0 / WIDTHS[k]) } else { part / (four.square + WIDTHS[k]) };
                     if k < 2 {
                         let weight = part * precisions[k] * WIDTHS[k];
-                        (seen, expected) = (seen + weight * four.square * precisions[k], expected + weight);
+                        (observed, expected) = (observed + weight * four.square * precisions[k], expected + weight);
                     }
                 }
                 factors.extend_from_slice(&factor.0);
@@ -138,7 +138,7 @@ impl pulp::WithSimd for Apportion<'_> {
                 let node_at = |lane: usize| (f64::from((start + lane) as i32) * per_point) as i32;
                 for (node, sum) in (node_at(0)..node_at(LANES - 1) + 2).zip(&mut sums[node_at(0) as usize..]) {
                     let share = Lanes::ZERO.max(Lanes::ONE - (places - f64::from(node)).map(f64::abs));
-                    *sum = [sum[0] + share * seen, sum[1] + share * expected];
+                    *sum = [sum[0] + share * observed, sum[1] + share * expected];
                 }
             }
         }
@@ -150,7 +150,7 @@ impl Noise {
     pub fn new(levels: Vec<f64>, shares: [f64; PARTS]) -> Self {
         let count = (levels.len() / POINTS_PER_NODE).clamp(2, MOST_NODES);
         let nodes = (0..count).map(|node| levels[node * (levels.len() - 1) / (count - 1)].ln()).collect();
-        Self { levels, shares, nodes, price: 0.0 }
+        Self { levels, shares, nodes, penalty: 0.0 }
     }
 
     /// The nodes that one point steps over.
@@ -158,49 +158,53 @@ impl Noise {
         (self.nodes.len() - 1) as f64 / (self.levels.len() - 1) as f64
     }
 
-    /// One step on the level, and on the shares and each point's variance if it is to `weigh` outliers.
+    /// One step on the level, and on the shares and each point's variance if it is to `reweight` outliers.
     pub fn update(
         &mut self,
-        stretch: &Stretch,
+        segment: &Segment,
         points: &[Smoothed],
         variances: &mut [f64],
-        weigh: bool,
+        reweight: bool,
         may_vary: bool,
     ) {
-        let (counts, sums, factors) = pulp::Arch::new().dispatch(Apportion { noise: self, stretch, points });
-        self.move_levels(&sums, may_vary, stretch.floor);
-        if weigh {
+        let (counts, sums, factors) = pulp::Arch::new().dispatch(Responsibilities { noise: self, segment, points });
+        self.move_levels(&sums, may_vary, segment.floor);
+        if reweight {
             self.learn_shares(counts.map(Lanes::sum));
         }
         let count = variances.len();
         let (levels, scales, roles, factors) =
-            (&self.levels[..count], &stretch.scales[..count], &stretch.roles[..count], &factors[..count]);
+            (&self.levels[..count], &segment.scales[..count], &segment.roles[..count], &factors[..count]);
         for t in 0..count {
             let level = levels[t] * scales[t];
             let weighed = (variances[t] * level / factors[t]).sqrt();
             let kept = if roles[t] == Role::Ignored { variances[t] } else { level };
-            variances[t] = if weigh && roles[t] == Role::Ordinary { weighed } else { kept };
+            variances[t] = if reweight && roles[t] == Role::Ordinary { weighed } else { kept };
         }
     }
 
     fn move_levels(&mut self, sums: &[[Lanes; 2]], may_vary: bool, floor: f64) {
         let node = |(&level, sums): (&f64, &[Lanes; 2])| {
-            let [seen, expected] = sums.map(Lanes::sum);
+            let [observed, expected] = sums.map(Lanes::sum);
             // No node asks to go below the floor.
-            let seen = seen.max(expected * (floor.ln() - level).exp().min(1.0));
-            Node { level, gradient: 0.5 * (seen - expected), information: 0.25 * (seen + expected) + LEAST_INFORMATION }
+            let observed = observed.max(expected * (floor.ln() - level).exp().min(1.0));
+            GridPoint {
+                level,
+                gradient: 0.5 * (observed - expected),
+                information: 0.25 * (observed + expected) + LEAST_INFORMATION,
+            }
         };
-        let nodes: Vec<Node> = self.nodes.iter().zip(sums).map(node).collect();
+        let nodes: Vec<GridPoint> = self.nodes.iter().zip(sums).map(node).collect();
         let count = nodes.len() as f64;
         // The level drifts slowly or quickly, or makes small or large steps.
         let changes = [(count / 2.0, None), (count / 12.0, None), (count / 2.0, Some(1.0)), (2.0, Some(3.0))];
         let changing = changes.into_iter().filter(|_| may_vary).map(|(precision, tails)| {
-            let walk = walk::score(&nodes, precision, tails);
-            walk::Walk { price: walk.price + CHANGE_PRICE, ..walk }
+            let walk = random_walk::score(&nodes, precision, tails);
+            random_walk::Walk { penalty: walk.penalty + CHANGE_PENALTY, ..walk }
         });
-        let walks = std::iter::once(walk::score(&nodes, STILL, None)).chain(changing);
-        let Some(best) = walks.max_by(|a, b| (a.gain - a.price).total_cmp(&(b.gain - b.price))) else { return };
-        (self.nodes, self.price) = (best.levels.iter().map(|level| level.max(floor.ln())).collect(), best.price);
+        let walks = std::iter::once(random_walk::score(&nodes, STILL, None)).chain(changing);
+        let Some(best) = walks.max_by(|a, b| (a.gain - a.penalty).total_cmp(&(b.gain - b.penalty))) else { return };
+        (self.nodes, self.penalty) = (best.levels.iter().map(|level| level.max(floor.ln())).collect(), best.penalty);
         let roots: Vec<f64> = self.nodes.iter().chain(self.nodes.last()).map(|level| (level / 4.0).exp()).collect();
         let (per_point, mut rest, mut start) = (self.per_point(), &mut self.levels[..], 0);
         for (left, ends) in (0..).zip(roots.windows(2)) {
@@ -221,20 +225,20 @@ impl Noise {
     }
 
     /// What the mixture adds to the log likelihood of a pass that took these variances.
-    pub fn evidence(&self, stretch: &Stretch, points: &[Smoothed], variances: &[f64]) -> f64 {
-        let outlier_price = (FEW_POINTS / points.len() as f64).powi(2);
-        let mut gain = -self.price;
+    pub fn evidence(&self, segment: &Segment, points: &[Smoothed], variances: &[f64]) -> f64 {
+        let outlier_penalty = (FEW_POINTS / points.len() as f64).powi(2);
+        let mut gain = -self.penalty;
         for start in (0..points.len()).step_by(LANES) {
-            let four = Four::load(stretch, &self.levels, points, start);
+            let four = Four::load(segment, &self.levels, points, start);
             let [core, near, a, b, c] = four.densities(&self.shares).0;
             let (all, taken) = (core + near + a + b + c, four.variance + Lanes::load(&variances[start..]) / four.level);
             let (on_point, wide) = (four.square / taken * 0.5, (a + b + c) / all);
-            for (lane, role) in stretch.roles[start..].iter().take(LANES).enumerate() {
+            for (lane, role) in segment.roles[start..].iter().take(LANES).enumerate() {
                 gain += match role {
                     Role::Ignored => 0.5 * (taken.0[lane] * four.level.0[lane]).ln() + on_point.0[lane],
                     Role::Trusted => 0.0,
                     _ if self.shares == GAUSSIAN => 0.0,
-                    _ => (all.0[lane] * taken.0[lane].sqrt()).ln() + on_point.0[lane] - outlier_price * wide.0[lane],
+                    _ => (all.0[lane] * taken.0[lane].sqrt()).ln() + on_point.0[lane] - outlier_penalty * wide.0[lane],
                 };
             }
         }

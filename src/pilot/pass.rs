@@ -12,34 +12,34 @@ pub(super) struct Variances {
     pub kinks: Vec<f64>,
     /// The independent part of the noise.
     pub noise: Vec<f64>,
-    pub memory: Option<Memory>,
+    pub ar1: Option<Ar1>,
 }
 
 impl Variances {
     /// Models of one kind can share a pass.
     pub fn kind(&self) -> (usize, bool) {
-        (self.order, self.memory.is_some())
+        (self.order, self.ar1.is_some())
     }
 }
 
 /// The part of the noise that is an autoregression of order 1.
 #[derive(Clone, Copy)]
-pub(super) struct Memory {
+pub(super) struct Ar1 {
     pub correlation: f64,
     pub innovation: f64,
 }
 
-impl Memory {
+impl Ar1 {
     pub fn variance(self) -> f64 {
         self.innovation / (1.0 - self.correlation * self.correlation)
     }
 }
 
-/// Twice the log likelihood's derivative by a variance is `seen − expected`. The variance times `expected` is the
+/// Twice the log likelihood's derivative by a variance is `observed − expected`. The variance times `expected` is the
 /// degrees of freedom that it gives.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Score {
-    pub seen: f64,
+    pub observed: f64,
     pub expected: f64,
 }
 
@@ -64,7 +64,7 @@ pub(super) struct Posterior {
 
 /// What a pass finds for one model.
 #[derive(Default)]
-pub(super) struct Pass {
+pub(super) struct SmootherPass {
     pub likelihood: f64,
     pub points: Vec<Smoothed>,
     pub innovation: Score,

@@ -1,7 +1,7 @@
 //! How rough the curve is at each place. Its log is a random walk along the curve's own degrees of freedom.
 
 use super::pass::Smoothed;
-use super::walk::{self, Node};
+use super::random_walk::{self, GridPoint};
 
 /// With fewer degrees of freedom the curve is all but a polynomial, and has one roughness.
 const FEWEST: f64 = 1.5;
@@ -11,27 +11,28 @@ const POINTS_PER_NODE: usize = 3;
 /// Holds a node that no point speaks for near its level.
 const LEAST_INFORMATION: f64 = 1e-3;
 
-/// Takes one step towards the most likely roughness, and returns its price in log evidence. `drift` is the variance that
+/// Takes one step towards the most likely roughness, and returns its penalty in log evidence. `drift` is the variance that
 /// its log gains over a degree of freedom.
 pub(super) fn update(roughness: &mut [f64], points: &[Smoothed], drift: Option<f64>) -> f64 {
-    let (mut seen, mut freedom) = (0.0, f64::MIN_POSITIVE);
+    let (mut observed, mut freedom) = (0.0, f64::MIN_POSITIVE);
     for (roughness, point) in roughness.iter().zip(points) {
-        (seen, freedom) =
-            (seen + roughness * point.roughness.seen, freedom + roughness * point.roughness.expected.max(0.0));
+        (observed, freedom) =
+            (observed + roughness * point.roughness.observed, freedom + roughness * point.roughness.expected.max(0.0));
     }
     let Some(drift) = drift.filter(|_| freedom >= FEWEST) else {
         let some = roughness.iter().step_by(1 + roughness.len() / 64);
         let usual = (some.clone().map(|roughness| roughness.ln()).sum::<f64>() / some.len() as f64).exp();
-        roughness.fill(usual * (seen / freedom).powf(1.5).clamp(0.1, 10.0));
+        roughness.fill(usual * (observed / freedom).powf(1.5).clamp(0.1, 10.0));
         return 0.0;
     };
     let spread = EVEN_SHARE * freedom / points.len() as f64;
     let length = freedom + spread * points.len() as f64;
     let count = ((1.5 * length).max(4.0) as usize).min(points.len() / POINTS_PER_NODE).max(2);
-    let (mut nodes, mut places) = (vec![(Node::default(), 0.0, 0.0); count + 1], Vec::with_capacity(points.len()));
+    let (mut nodes, mut places) = (vec![(GridPoint::default(), 0.0, 0.0); count + 1], Vec::with_capacity(points.len()));
     let (per_freedom, mut place, mut next) = ((count - 1) as f64 / length, 0.0, 0);
     for (&roughness, point) in roughness.iter().zip(points) {
-        let (seen, expected) = (roughness * point.roughness.seen, roughness * point.roughness.expected.max(0.0));
+        let (observed, expected) =
+            (roughness * point.roughness.observed, roughness * point.roughness.expected.max(0.0));
         let step = (expected + spread) * per_freedom;
         let middle = place + step / 2.0;
         place += step;
@@ -42,22 +43,23 @@ pub(super) fn update(roughness: &mut [f64], points: &[Smoothed], drift: Option<f
         let left = (middle as u32).min(count as u32 - 1);
         let (left, share) = (left as usize, middle - f64::from(left));
         for (node, share) in nodes[left..left + 2].iter_mut().zip([1.0 - share, share]) {
-            (node.1, node.2) = (node.1 + share * seen, node.2 + share * expected);
+            (node.1, node.2) = (node.1 + share * observed, node.2 + share * expected);
         }
         places.push((left, share));
     }
     nodes[next..].iter_mut().for_each(|node| node.0.level = roughness[roughness.len() - 1].ln());
-    let node = |&(node, seen, expected): &(Node, f64, f64)| Node {
-        gradient: 0.5 * (seen - expected),
-        information: 0.25 * seen.max(expected) + LEAST_INFORMATION,
+    let node = |&(node, observed, expected): &(GridPoint, f64, f64)| GridPoint {
+        gradient: 0.5 * (observed - expected),
+        information: 0.25 * observed.max(expected) + LEAST_INFORMATION,
         ..node
     };
-    let mut walk = walk::score(&nodes[..count].iter().map(node).collect::<Vec<Node>>(), per_freedom / drift, None);
+    let mut walk =
+        random_walk::score(&nodes[..count].iter().map(node).collect::<Vec<GridPoint>>(), per_freedom / drift, None);
     walk.levels.push(walk.levels[count - 1]);
     let at_nodes: Vec<f64> = walk.levels.iter().map(|level| (level / 4.0).exp()).collect();
     // Straight lines between fourth roots are near enough to straight lines between logs, and much quicker.
     for (roughness, (left, share)) in roughness.iter_mut().zip(places) {
         *roughness = (at_nodes[left] + share * (at_nodes[left + 1] - at_nodes[left])).powi(4);
     }
-    walk.price
+    walk.penalty
 }

@@ -3,6 +3,7 @@
 //! A result is optimal if a lower bound comes within a tolerance of it. Solvers supply the bounds, and fits, smoothing
 //! and interpolation all bring them here.
 
+pub(crate) mod outliers;
 pub(crate) mod report;
 
 use crate::norm::Norm;
@@ -22,14 +23,9 @@ const TOLERANCE_GAP: f64 = 1e-6;
 const RESOLUTION: f64 = 1e-9;
 /// No sample weighs more than this many times the median one in that allowance, or a heavy one would hide the rest.
 const HEAVIEST: f64 = 100.0;
-/// A residual this many times the upper quartile is a gross outlier. Its loss does not widen the gap: one wild sample
-/// can be most of a span's error, and a gap relative to that would accept any curve at all.
-const GROSS: f64 = 300.0;
-/// Short of wild samples, which have no bound on their size, this share of the outliers' loss does count. Otherwise a
-/// curve that is exact on all its other samples could only be proven by an exact solver.
+/// Where no outlier is extreme, this share of the gross outliers' loss does count towards the gap. Otherwise a curve that
+/// is exact on all its other samples could be proven only by an exact solver.
 const OUTLIER_SHARE: f64 = 1e-3;
-/// The residuals that the quartile is taken from.
-const QUARTILE_SAMPLE: usize = 64;
 /// A bound this far above the error of the solver's own answer is wrong, and is thrown away. Less is rounding.
 const CONTRADICTION: f64 = 1e-6;
 /// A spline meets its constraints only to within rounding, which can gain it this share of its error.
@@ -45,17 +41,14 @@ const NEGLIGIBLE_ERROR: f64 = 1e-12;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Measure {
     pub error: f64,
-    pub ordinary: f64,
+    pub trimmed: f64,
 }
 
 impl Measure {
     pub fn of(problem: &Problem, norm: &dyn Norm, coefficients: &[f64]) -> Self {
         let mut residuals = Vec::with_capacity(problem.targets.len());
         problem.for_each_residual(coefficients, |_, residual| residuals.push(residual));
-        let mut sizes: Vec<f64> =
-            residuals.iter().step_by(1 + residuals.len() / QUARTILE_SAMPLE).map(|r| r.abs()).collect();
-        let quartile = 3 * sizes.len() / 4;
-        let gross = GROSS * *sizes.select_nth_unstable_by(quartile, f64::total_cmp).1;
+        let gross = outliers::gross_limit(&residuals);
         let up_to = |limit: f64| {
             let counted = residuals.iter().enumerate().filter(|(_, residual)| residual.abs() <= limit);
             counted.fold(0.0, |error, (sample, &r)| norm.accumulate(error, norm.loss(r), problem.weight(sample)))
@@ -63,30 +56,30 @@ impl Measure {
         let error = norm.accumulate_all(0.0, &residuals, problem.weights.as_deref());
         Self {
             error,
-            ordinary: if residuals.iter().any(|residual| residual.abs() > gross) { up_to(gross) } else { error },
+            trimmed: if residuals.iter().any(|residual| residual.abs() > gross) { up_to(gross) } else { error },
         }
     }
 
     /// The same, with a cost added that no outlier causes.
     pub fn plus(self, cost: f64) -> Self {
-        Self { error: self.error + cost, ordinary: self.ordinary + cost }
+        Self { error: self.error + cost, trimmed: self.trimmed + cost }
     }
 }
 
 /// How near a bound must come to an error, on one span.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Standard {
+pub(crate) struct OptimalityTolerance {
     gap: f64,
     /// Errors closer than this differ by rounding alone.
     pub resolution: f64,
     /// If there are wild samples: the same for a fit that ignores them, since they must not coarsen it.
-    calm_resolution: Option<f64>,
+    inlier_resolution: Option<f64>,
     pub negligible: f64,
 }
 
-impl Standard {
-    /// `calm_scale` is the problem's scale without its wild samples, if it has any.
-    pub fn new(problem: &Problem, norm: &dyn Norm, gap: f64, calm_scale: Option<f64>) -> Self {
+impl OptimalityTolerance {
+    pub fn new(problem: &Problem, norm: &dyn Norm, gap: f64) -> Self {
+        let inlier_scale = outliers::scale_without_extremes(problem);
         let weight = problem.weights.as_deref().map_or(problem.total_weight, |weights| {
             let median = *weights.to_vec().select_nth_unstable_by(weights.len() / 2, f64::total_cmp).1;
             weights.iter().map(|weight| weight.min(HEAVIEST * median)).sum()
@@ -97,29 +90,29 @@ impl Standard {
             let rise = norm.loss(edges[0] + size).max(norm.loss(-edges[1] - size)) - floor;
             norm.accumulate(0.0, rise.max(0.0) + f64::EPSILON * floor.abs(), weight)
         };
-        let (resolution_at, calm) =
-            (|scale: f64| error_at(RESOLUTION * scale + problem.noise), calm_scale.unwrap_or(problem.scale));
-        let negligible = error_at(NEGLIGIBLE_RESIDUAL * calm).min(NEGLIGIBLE_ERROR * error_at(calm));
+        let (resolution_at, inliers) =
+            (|scale: f64| error_at(RESOLUTION * scale + problem.noise), inlier_scale.unwrap_or(problem.scale));
+        let negligible = error_at(NEGLIGIBLE_RESIDUAL * inliers).min(NEGLIGIBLE_ERROR * error_at(inliers));
         Self {
             gap,
             resolution: resolution_at(problem.scale),
-            calm_resolution: calm_scale.map(resolution_at),
+            inlier_resolution: inlier_scale.map(resolution_at),
             negligible,
         }
     }
 
     /// How far above a bound this error may be, and still count as optimal.
     pub fn tolerance(&self, measure: Measure) -> f64 {
-        let Measure { error, ordinary } = measure;
-        match self.calm_resolution {
-            Some(resolution) if ordinary < error => self.gap * ordinary.max(0.0) + resolution,
-            _ => self.gap * ordinary.max(OUTLIER_SHARE * error).max(0.0) + self.resolution,
+        let Measure { error, trimmed } = measure;
+        match self.inlier_resolution {
+            Some(resolution) if trimmed < error => self.gap * trimmed.max(0.0) + resolution,
+            _ => self.gap * trimmed.max(OUTLIER_SHARE * error).max(0.0) + self.resolution,
         }
     }
 
     pub fn is_met(&self, measure: Measure, bound: Option<f64>) -> bool {
         // A wild sample can round the rest of the error away, on both sides.
-        let rounding = f64::EPSILON * (measure.error - measure.ordinary);
+        let rounding = f64::EPSILON * (measure.error - measure.trimmed);
         bound.is_some_and(|bound| measure.error - bound + rounding <= self.tolerance(measure) * (1.0 + GAP_ROUNDING))
     }
 
@@ -137,7 +130,7 @@ impl Standard {
     }
 
     /// The bound to report beside a spline with this error; none if the spline refutes it.
-    pub fn believed(&self, bound: Option<f64>, error: f64) -> Option<f64> {
+    pub fn credible(&self, bound: Option<f64>, error: f64) -> Option<f64> {
         let is_credible = |bound: &f64| *bound <= error * (1.0 + CONTRADICTION) + self.resolution;
         bound.filter(is_credible).map(|bound| bound.min(error).max(0.0))
     }

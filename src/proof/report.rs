@@ -43,6 +43,7 @@ pub struct Report {
     pub(crate) optimal_windows: usize,
     pub(crate) solves: u64,
     pub(crate) criterion: Option<Criterion>,
+    pub(crate) is_outside_space: bool,
 }
 
 /// What interpolation or smoothing minimised: the bending, or the error plus a multiple of it.
@@ -65,11 +66,12 @@ impl Report {
         optimal_windows: 0,
         solves: 0,
         criterion: None,
+        is_outside_space: false,
     };
 
     pub(crate) fn single(objective: f64, lower_bound: Option<f64>, status: Status, solves: u64) -> Self {
         let optimal_windows = usize::from(status == Status::Optimal);
-        Self { objective, lower_bound, status, windows: 1, optimal_windows, solves, criterion: None }
+        Self { objective, lower_bound, status, windows: 1, optimal_windows, solves, ..Self::EMPTY }
     }
 
     /// Adds the counts and the status of other windows. A bound is kept only while it is that of the whole.
@@ -79,6 +81,7 @@ impl Report {
         self.windows += other.windows;
         self.optimal_windows += other.optimal_windows;
         self.solves += other.solves;
+        self.is_outside_space |= other.is_outside_space;
     }
 
     /// For a result that the windows' proofs no longer describe.
@@ -114,6 +117,14 @@ impl Report {
     /// How many convex problems were solved: the unit of the budget.
     pub fn solves(&self) -> u64 {
         self.solves
+    }
+
+    /// Whether the fit of some window is known not to be a member of the space. Its status is then not optimal.
+    ///
+    /// This is rare. It takes L1 interpolants with a shape or a pin, and usually an outlier so large that the solver cannot
+    /// meet both sets of conditions exactly. The shape is kept, and the curve bends more than an L1 interpolant would.
+    pub fn is_outside_space(&self) -> bool {
+        self.is_outside_space
     }
 
     /// For interpolation and smoothing, the quantity that the status is about.
@@ -208,4 +219,6 @@ struct Keys {
     solves: u64,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     criterion: Option<Criterion>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    is_outside_space: bool,
 }

@@ -58,7 +58,7 @@ impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
     ///
     /// The report's objective is the error on the data. It has no bound, and its status is never optimal.
     pub fn denoise<T: Real>(&self, knots: &[T], pilot: &Pilot<'_, T>) -> Result<Fit<T>> {
-        let mut fit = self.hasty().fit(knots, &Denoised(pilot))?;
+        let mut fit = self.with_small_budget().fit(knots, &Denoised(pilot))?;
         fit.report.lower_bound = None;
         fit.report.withdraw_proof();
         Ok(fit)

@@ -84,7 +84,7 @@ fn guard(
     outcome: Result<Outcome>,
 ) -> Result<Outcome> {
     let project = |wanted: &[f64]| nearest_feasible(problem, constraints, wanted);
-    let (nearest, mended) = match outcome {
+    let (nearest, projected) = match outcome {
         Ok(Outcome::CutOff(_)) => return outcome,
         Ok(Outcome::Infeasible) | Err(Error::Solver { .. }) => (project(&problem.median_polygon()), Outcome::Unproven),
         Ok(_) if !coefficients.iter().all(|value| value.is_finite()) => {
@@ -102,7 +102,7 @@ fn guard(
         Ok(None) => return Ok(Outcome::Infeasible),
         Err(_) => return outcome,
     }
-    Ok(mended)
+    Ok(projected)
 }
 
 /// The exchange method where it works, and otherwise the interior-point method.

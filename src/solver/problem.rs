@@ -209,9 +209,13 @@ impl<'a> Problem<'a> {
 
     /// The size of a constraint's terms at these coefficients, where none counts as less than the scale.
     pub(crate) fn size_of(&self, constraint: &Constraint, coefficients: &[f64]) -> f64 {
+        self.size_at_scale(constraint, coefficients, self.scale)
+    }
+
+    fn size_at_scale(&self, constraint: &Constraint, coefficients: &[f64], scale: f64) -> f64 {
         let size = |(index, weight): (usize, f64)| {
             let unit = if index % 2 == 0 { 1.0 } else { 1.0 / self.reach(index / 2) };
-            weight.abs() * (coefficients[index].abs() + unit * self.scale)
+            weight.abs() * (coefficients[index].abs() + unit * scale)
         };
         constraint.terms().map(size).sum()
     }
@@ -229,6 +233,13 @@ impl<'a> Problem<'a> {
 
     pub(super) fn is_feasible(&self, constraints: &[Constraint], coefficients: &[f64]) -> bool {
         self.meets(constraints, coefficients, FEASIBILITY)
+    }
+
+    /// The same test, for a problem of this scale.
+    pub(crate) fn is_feasible_at_scale(&self, constraints: &[Constraint], coefficients: &[f64], scale: f64) -> bool {
+        constraints
+            .iter()
+            .all(|row| row.violation(coefficients) <= FEASIBILITY * self.size_at_scale(row, coefficients, scale))
     }
 
     /// Coefficients to start from: level at each knot, at a median of the samples near it.

@@ -9,9 +9,15 @@ pub struct Candidate {
     pub(crate) measure: Measure,
     pub(crate) lower_bound: Option<f64>,
     pub(crate) out_of_budget: bool,
+    /// See [`Report::is_outside_space`](crate::Report::is_outside_space).
+    pub(crate) is_outside_space: bool,
 }
 
 impl Candidate {
+    pub(crate) fn new(coefficients: Vec<f64>, measure: Measure, lower_bound: Option<f64>, out_of_budget: bool) -> Self {
+        Self { coefficients, measure, lower_bound, out_of_budget, is_outside_space: false }
+    }
+
     /// The error on the span's samples.
     pub fn error(&self) -> f64 {
         self.measure.error

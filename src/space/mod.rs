@@ -9,7 +9,7 @@ mod options;
 mod search;
 mod shaped;
 mod span;
-mod wild;
+mod winsorising;
 
 pub use candidate::Candidate;
 pub use five_knots::FiveKnots;

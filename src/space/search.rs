@@ -3,12 +3,12 @@
 use std::fmt;
 
 use super::frame::Frame;
-use super::wild::{Pulled, Transfer, calm_scale};
+use super::winsorising::Monitor;
 use super::{Candidate, Space};
 use crate::error::{Error, Result, check_length, short};
 use crate::norm::Norm;
 use crate::problem::Samples;
-use crate::proof::{Measure, Standard};
+use crate::proof::{Measure, OptimalityTolerance};
 use crate::solver::{Constraint, Outcome, Problem, Solver};
 use crate::space::Options;
 
@@ -22,7 +22,7 @@ pub struct Search<'a> {
     pub(crate) problem: &'a Problem<'a>,
     pub(super) norm: &'a dyn Norm,
     pub(super) options: Options,
-    pub(crate) standard: Standard,
+    pub(crate) optimality: OptimalityTolerance,
     pub(super) solves: u64,
     pub(crate) frame: Frame,
     knots: &'a [f64],
@@ -33,16 +33,14 @@ pub struct Search<'a> {
     /// The space's own constraints, in local coordinates, followed by those of the current solve.
     local: Vec<Constraint>,
     standing: usize,
-    /// Wild samples that were pulled in, and how far the bounds so far hold for them where they really lie.
-    pub(super) pulled: Vec<Pulled>,
-    pub(super) transfer: Transfer,
+    pub(super) monitor: Monitor,
 }
 
 /// Which solver to use: the norm's own, or its [relaxation](Solver::relaxation).
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Grade {
+pub(super) enum Fidelity {
     Exact,
-    Rough,
+    Relaxed,
 }
 
 impl<'a> Search<'a> {
@@ -62,16 +60,16 @@ impl<'a> Search<'a> {
             let distance = problem.largest_violation(&constraints, &vec![0.0; problem.unknowns()]);
             problem.scale = problem.scale.max(CONSTRAINT_SCALE * distance);
         }
-        let standard = Standard::new(&problem, norm, options.gap, calm_scale(&problem));
-        if !problem.scale.is_finite() || standard.resolution == f64::INFINITY {
+        let optimality = OptimalityTolerance::new(&problem, norm, options.gap);
+        if !problem.scale.is_finite() || optimality.resolution == f64::INFINITY {
             return Err(Error::Overflow { x: knots[0] });
         }
-        let (problem, given, standing, pulled) = (&problem, standing.to_vec(), standing.len(), Vec::new());
+        let (problem, given, standing) = (&problem, standing.to_vec(), standing.len());
         task(&mut Search {
             problem,
             norm,
             options,
-            standard,
+            optimality,
             solves: 0,
             frame,
             knots,
@@ -80,8 +78,7 @@ impl<'a> Search<'a> {
             solver: None,
             local: constraints,
             standing,
-            pulled,
-            transfer: Transfer::default(),
+            monitor: Monitor::default(),
         })
     }
 
@@ -149,13 +146,13 @@ impl<'a> Search<'a> {
         let measure = self.measure(&coefficients);
         let is_valid = coefficients.iter().chain([&measure.error]).all(|value| value.is_finite())
             && self.meets(&[], &coefficients);
-        let lower_bound = self.standard.believed(relaxed.lower_bound, measure.error);
-        Ok(is_valid.then_some(Candidate { coefficients, measure, lower_bound, out_of_budget: false }))
+        let lower_bound = self.optimality.credible(relaxed.lower_bound, measure.error);
+        Ok(is_valid.then_some(Candidate::new(coefficients, measure, lower_bound, false)))
     }
 
     pub(super) fn candidate(&mut self, constraints: &[Constraint]) -> Result<Option<Candidate>> {
         let mut coefficients = vec![0.0; self.problem.unknowns()];
-        let lower_bound = match self.solve_local(Grade::Exact, constraints, &mut coefficients)? {
+        let lower_bound = match self.solve_local(Fidelity::Exact, constraints, &mut coefficients)? {
             Outcome::Bounded(bound) => Some(bound),
             Outcome::Unproven | Outcome::CutOff(_) => None,
             Outcome::Infeasible => return Ok(None),
@@ -167,8 +164,8 @@ impl<'a> Search<'a> {
         if !measure.error.is_finite() {
             return Err(self.failure("the loss of its answer is not finite"));
         }
-        let lower_bound = self.standard.believed(lower_bound, measure.error);
-        Ok(Some(Candidate { coefficients, measure, lower_bound, out_of_budget: false }))
+        let lower_bound = self.optimality.credible(lower_bound, measure.error);
+        Ok(Some(Candidate::new(coefficients, measure, lower_bound, false)))
     }
 
     fn failure(&self, reason: &str) -> Error {
@@ -179,17 +176,18 @@ impl<'a> Search<'a> {
         ))
     }
 
-    pub(super) fn solver(&mut self, grade: Grade) -> Option<&mut dyn Solver> {
+    pub(super) fn solver(&mut self, fidelity: Fidelity) -> Option<&mut dyn Solver> {
         let (norm, problem) = (self.norm, self.problem);
         let exact = self.solver.get_or_insert_with(|| norm.solver(problem)).as_mut();
-        // A relaxation's bound is too far below its error to say anything about wild samples.
-        if grade == Grade::Rough { exact.relaxation().filter(|_| self.pulled.is_empty()) } else { Some(exact) }
+        // The monitor admits only bounds that are very near their error, and a relaxation's are not.
+        if fidelity == Fidelity::Relaxed { exact.relaxation().filter(|_| self.monitor.is_idle()) } else { Some(exact) }
     }
 
-    /// See [`Solver::aim`]. Only an exact solve can say anything about wild samples.
+    /// See [`Solver::aim`]. Solves stay exact while the monitor needs tight bounds.
     pub(super) fn aim(&mut self, gap: f64, cutoff: f64) {
-        let (is_calm, cutoff) = (self.pulled.is_empty(), 2.0 * cutoff - self.standard.discounted(cutoff.min(f64::MAX)));
-        self.solver(Grade::Exact).filter(|_| is_calm).into_iter().for_each(|solver| solver.aim(gap, cutoff));
+        let (may_stop_early, cutoff) =
+            (self.monitor.is_idle(), 2.0 * cutoff - self.optimality.discounted(cutoff.min(f64::MAX)));
+        self.solver(Fidelity::Exact).filter(|_| may_stop_early).into_iter().for_each(|solver| solver.aim(gap, cutoff));
     }
 
     pub(crate) fn standing(&self) -> &[Constraint] {
@@ -198,7 +196,7 @@ impl<'a> Search<'a> {
 
     pub(super) fn solve_local(
         &mut self,
-        grade: Grade,
+        fidelity: Fidelity,
         constraints: &[Constraint],
         coefficients: &mut [f64],
     ) -> Result<Outcome> {
@@ -210,7 +208,7 @@ impl<'a> Search<'a> {
             all.extend_from_slice(constraints);
             &all
         };
-        let outcome = match self.solver(grade) {
+        let outcome = match self.solver(fidelity) {
             Some(solver) => solver.solve(rows, coefficients),
             None => Err(Error::solver("it has no relaxation")),
         };
@@ -222,12 +220,12 @@ impl<'a> Search<'a> {
             Ok(Outcome::Bounded(bound) | Outcome::CutOff(bound)) if bound.is_nan() => {
                 Err(self.failure("its bound is NaN"))
             }
-            Ok(Outcome::CutOff(bound)) => Ok(Outcome::CutOff(self.standard.discounted(bound))),
+            Ok(Outcome::CutOff(bound)) => Ok(Outcome::CutOff(self.optimality.discounted(bound))),
             Ok(_) if coefficients.iter().any(|value| !value.is_finite()) => {
                 Err(self.failure("its answer is not finite"))
             }
-            Ok(Outcome::Bounded(bound)) if !self.holds_for_wild(bound, coefficients) => Ok(Outcome::Unproven),
-            Ok(Outcome::Bounded(bound)) => Ok(Outcome::Bounded(self.standard.discounted(bound))),
+            Ok(Outcome::Bounded(bound)) if !self.carries_over(bound, coefficients) => Ok(Outcome::Unproven),
+            Ok(Outcome::Bounded(bound)) => Ok(Outcome::Bounded(self.optimality.discounted(bound))),
             Ok(_) => outcome,
         }
     }
@@ -236,23 +234,20 @@ impl<'a> Search<'a> {
         Measure::of(self.problem, self.norm, coefficients)
     }
 
-    /// Takes note of the samples that were pulled in, given in the units of this search's data.
-    pub(super) fn watch(&mut self, pulled: &[Pulled]) {
-        let within = |point: &&Pulled| (self.knots[0]..=self.knots[self.knots.len() - 1]).contains(&point.x);
-        self.pulled = pulled.iter().filter(within).map(|point| point.localised(&self.frame)).collect();
+    /// What searches of this one's blocks inherit from it.
+    pub(super) fn parent(&self) -> Parent<'a> {
+        Parent { norm: self.norm, options: self.options, monitor: self.monitor.clone() }
     }
 
-    /// The least error that the curve would save by coming up to the fence of a wild sample; none if it is past one.
-    pub(super) fn clearance(&self, coefficients: &[f64]) -> f64 {
-        self.pulled.iter().map(|point| point.clearance(self.problem, coefficients)).fold(f64::INFINITY, f64::min)
+    /// The bound to use where this search has proven none. An error is never negative, but that of a restated problem may
+    /// say nothing about the true one.
+    pub(super) fn trivial_bound(&self) -> f64 {
+        if self.monitor.carryover().has_failed { f64::NEG_INFINITY } else { 0.0 }
     }
 
-    fn holds_for_wild(&mut self, bound: f64, coefficients: &[f64]) -> bool {
-        if self.pulled.is_empty() {
-            return true;
-        }
-        let (gap, clearance) = (self.measure(coefficients).error - bound, self.clearance(coefficients));
-        self.transfer.admit(gap, clearance)
+    fn carries_over(&mut self, bound: f64, coefficients: &[f64]) -> bool {
+        let (problem, norm) = (self.problem, self.norm);
+        self.monitor.admits(problem, coefficients, || Measure::of(problem, norm, coefficients).error - bound)
     }
 
     /// Whether the coefficients meet these constraints and the standing ones, to within rounding.
@@ -275,6 +270,30 @@ impl<'a> Search<'a> {
         let mut local = coefficients.to_vec();
         self.frame.to_local(self.knots, &mut local);
         local
+    }
+}
+
+/// The part of a search that threads can share, to start searches of its blocks. Those take its local coordinates as their
+/// data.
+pub(super) struct Parent<'a> {
+    pub norm: &'a dyn Norm,
+    pub options: Options,
+    monitor: Monitor,
+}
+
+impl Parent<'_> {
+    /// As [`Search::run`].
+    pub fn run<R>(
+        &self,
+        knots: &[f64],
+        samples: &Samples,
+        standing: &[Constraint],
+        task: impl FnOnce(&mut Search) -> Result<R>,
+    ) -> Result<R> {
+        Search::run(knots, samples, standing, self.norm, self.options, |search| {
+            search.monitor = self.monitor.localised(knots, &search.frame);
+            task(search).inspect(|_| self.monitor.absorb(&search.monitor))
+        })
     }
 }
 

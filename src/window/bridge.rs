@@ -2,7 +2,7 @@
 
 /// What the windows found out about one knot.
 #[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
-pub(crate) enum Finding {
+pub(crate) enum KnotEstimate {
     Fitted {
         value: f64,
         slope: f64,
@@ -16,19 +16,19 @@ pub(crate) enum Finding {
     Gap,
 }
 
-impl Finding {
+impl KnotEstimate {
     pub fn is_fitted(&self) -> bool {
         matches!(self, Self::Fitted { .. })
     }
 }
 
-/// Gives every knot a value and a slope. At least one finding must be other than a gap.
+/// Gives every knot a value and a slope. At least one estimate must be other than a gap.
 ///
 /// A bridge is a polygon through any lone points. It leaves each bank from the Bézier control point of the bank's
 /// knot, a third of an interval along its tangent, so it turns once, within that interval, and then runs straight.
-pub(crate) fn bridge(knots: &[f64], findings: &[Finding]) -> (Vec<f64>, Vec<f64>) {
-    let fitted = |knot: usize| match findings.get(knot) {
-        Some(&Finding::Fitted { value, slope }) => Some((value, slope)),
+pub(crate) fn bridge(knots: &[f64], estimates: &[KnotEstimate]) -> (Vec<f64>, Vec<f64>) {
+    let fitted = |knot: usize| match estimates.get(knot) {
+        Some(&KnotEstimate::Fitted { value, slope }) => Some((value, slope)),
         _ => None,
     };
     let (mut values, mut slopes): (Vec<f64>, Vec<f64>) =
@@ -41,8 +41,8 @@ pub(crate) fn bridge(knots: &[f64], findings: &[Finding]) -> (Vec<f64>, Vec<f64>
             let run = (knots[towards] - knots[bank]) / 3.0;
             Some((knots[bank] + run, value + run * slope))
         };
-        let lone = findings[start..end].iter().filter_map(|finding| match *finding {
-            Finding::Lone { x, y } => Some((x, y)),
+        let lone = estimates[start..end].iter().filter_map(|estimate| match *estimate {
+            KnotEstimate::Lone { x, y } => Some((x, y)),
             _ => None,
         });
         let mut corners: Vec<_> =
@@ -58,8 +58,8 @@ pub(crate) fn bridge(knots: &[f64], findings: &[Finding]) -> (Vec<f64>, Vec<f64>
         };
         for knot in start..end {
             let corner_before = |x: f64| corners.partition_point(|corner| corner.0 <= x).saturating_sub(1);
-            let (through, slope) = match findings[knot] {
-                Finding::Lone { x, .. } => {
+            let (through, slope) = match estimates[knot] {
+                KnotEstimate::Lone { x, .. } => {
                     let corner = corner_before(x);
                     (corner, chord(corner.saturating_sub(1), last.min(corner + 1)))
                 }

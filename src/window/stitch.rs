@@ -1,8 +1,8 @@
-//! From the results of spans to one finding for each knot.
+//! From the results of spans to one estimate for each knot.
 
 use std::ops::Range;
 
-use super::bridge::Finding;
+use super::bridge::KnotEstimate;
 use super::{Estimate, Span, Window};
 use crate::error::{Error, Result};
 use crate::problem::Samples;
@@ -30,7 +30,7 @@ pub(crate) fn check_spans(spans: &[Span], knots: &[f64]) -> Result<()> {
 }
 
 /// What a span says about each knot that it keeps, given its own samples and the coefficients fitted to them.
-pub(crate) fn findings(span: &Span, knots: &[f64], samples: &Samples, coefficients: &[f64]) -> Vec<Finding> {
+pub(crate) fn estimates(span: &Span, knots: &[f64], samples: &Samples, coefficients: &[f64]) -> Vec<KnotEstimate> {
     let x = samples.x();
     let kept = span.kept.start - span.fitted.start..span.kept.end - span.fitted.start;
     kept.map(|knot| {
@@ -39,21 +39,21 @@ pub(crate) fn findings(span: &Span, knots: &[f64], samples: &Samples, coefficien
         let is_near = x.get(after_previous).is_some_and(|&x| knots.get(knot + 1).is_none_or(|&next| x < next));
         let (value, slope) = (coefficients[2 * knot], coefficients[2 * knot + 1]);
         match is_near {
-            false => Finding::Gap,
-            true if x[0] == x[x.len() - 1] => Finding::Lone { x: x[0], y: value + slope * (x[0] - knots[knot]) },
-            true => Finding::Fitted { value, slope },
+            false => KnotEstimate::Gap,
+            true if x[0] == x[x.len() - 1] => KnotEstimate::Lone { x: x[0], y: value + slope * (x[0] - knots[knot]) },
+            true => KnotEstimate::Fitted { value, slope },
         }
     })
     .collect()
 }
 
-/// One finding for each of the `wanted` knots, from the findings of each span.
+/// One estimate for each of the `wanted` knots, from the estimates of each span.
 pub(crate) fn stitch(
     window: &dyn Window,
     spans: &[Span],
-    found: &[Vec<Finding>],
+    found: &[Vec<KnotEstimate>],
     wanted: Range<usize>,
-) -> Result<Vec<Finding>> {
+) -> Result<Vec<KnotEstimate>> {
     let mut order: Vec<usize> = (0..spans.len()).collect();
     order.sort_by_key(|&span| spans[span].kept.start);
     let (mut waiting, mut active, mut estimates) = (order.into_iter().peekable(), Vec::new(), Vec::new());
@@ -63,13 +63,13 @@ pub(crate) fn stitch(
             active.retain(|&span| knot < spans[span].kept.end);
             active.sort_unstable();
             estimates.clear();
-            let mut fallback = Finding::Gap;
+            let mut fallback = KnotEstimate::Gap;
             for &span in &active {
                 match found[span][knot - spans[span].kept.start] {
-                    Finding::Fitted { value, slope } => {
+                    KnotEstimate::Fitted { value, slope } => {
                         estimates.push(Estimate { span: spans[span].clone(), value, slope })
                     }
-                    Finding::Gap => {}
+                    KnotEstimate::Gap => {}
                     lone => fallback = lone,
                 }
             }
@@ -80,7 +80,7 @@ pub(crate) fn stitch(
             let has_overflow = estimates.iter().any(|own| !(own.value.is_finite() && own.slope.is_finite()));
             match window.combine(knot, &estimates) {
                 (value, slope) if has_overflow || (value.is_finite() && slope.is_finite()) => {
-                    Ok(Finding::Fitted { value, slope })
+                    Ok(KnotEstimate::Fitted { value, slope })
                 }
                 _ => Err(Error::invalid("window", format!("its result at knot {knot} is not finite"))),
             }

@@ -51,6 +51,26 @@ fn the_norm_checker_tells_good_from_bad() {
 }
 
 #[test]
+fn a_derivative_that_disagrees_with_its_loss_fails_the_fit() {
+    let series = Series::random(1, 5, 8);
+    let fit = |norm: Loss| Approximator::new(norm, Interpolants(L1), Global).fit(&series.knots, &series.data());
+    let cauchy = |r: f64| (r * r).ln_1p();
+    for wrong in [Loss(f64::abs, |r| -r.signum()), Loss(|r| r * r, |r| r), Loss(cauchy, |r| -2.0 * r / (1.0 + r * r))] {
+        let message = fit(wrong).unwrap_err().to_string();
+        assert!(message.contains("but its derivative is"), "{message}");
+    }
+    // A loss that is only not convex, even one with a cusp or a cliff, still gets its local fit.
+    let cusp = Loss(|r| r.abs().sqrt(), |r| 0.5 * r.signum() / r.abs().sqrt());
+    for right in [
+        Loss(cauchy, |r| 2.0 * r / (1.0 + r * r)),
+        cusp,
+        Loss(|r| (r * r).min(0.01), |r| 2.0 * r * f64::from(r.abs() < 0.1)),
+    ] {
+        assert_eq!(fit(right).unwrap().report().status(), Status::Unproven);
+    }
+}
+
+#[test]
 fn a_loss_that_is_nan_is_an_error() {
     let series = Series::random(1, 5, 8);
     assert!(Approximator::new(Loss(f64::sqrt, f64::sqrt), Hermite, Global).fit(&series.knots, &series.data()).is_err());

@@ -32,6 +32,12 @@ pub(super) const WEAK: f64 = 1e-6;
 /// The relative rounding of one term of the Lagrangian.
 pub(super) const ROUNDING: f64 = 2.0 * f64::EPSILON;
 
+/// A solver's answer may miss a constraint by this share of its terms and still look exact. Each multiplier says what such
+/// a miss can gain. Usually that is far below the second share of the error, which every bound gives up anyway. Where
+/// constraints only just meet, multipliers are huge, and the bound gives up the rest too.
+const CONSTRAINT_SLACK: f64 = 1e-12;
+const SLACK_ALLOWED_FOR: f64 = 5e-8;
+
 /// What a kernel knows about its answer, beside the rows.
 #[derive(Clone, Copy)]
 pub(super) struct Answer<'a> {
@@ -49,8 +55,8 @@ pub(super) struct Answer<'a> {
 pub(super) struct Certifier {
     sensitivities: Vec<f64>,
     /// The loose coefficients, and whether a sample touches any.
-    loose: Vec<usize>,
-    has_loose_samples: bool,
+    undetermined: Vec<usize>,
+    has_undetermined_samples: bool,
     total_weight: f64,
     /// The weight of the heaviest interval.
     heaviest: f64,
@@ -61,29 +67,30 @@ impl Certifier {
     /// `weights` are those of the samples' rows.
     pub fn new(problem: &Problem, weights: Option<&[f64]>) -> Self {
         let mut sensitivities = sensitivity::sensitivities(problem, weights);
-        let loose: Vec<usize> = (0..problem.unknowns()).filter(|&index| sensitivities[index].is_infinite()).collect();
+        let undetermined: Vec<usize> =
+            (0..problem.unknowns()).filter(|&index| sensitivities[index].is_infinite()).collect();
         let is_touched = |&index: &usize| {
             let beside = (index / 2).saturating_sub(1)..problem.intervals().min(index / 2 + 1);
             let mut positions = problem.positions[problem.starts[beside.start]..problem.starts[beside.end]].iter();
             positions.any(|&position| position > 0.0 && position < 1.0)
         };
-        let has_loose_samples = loose.iter().any(is_touched);
+        let has_undetermined_samples = undetermined.iter().any(is_touched);
         sensitivities.resize(Band::vector(problem.unknowns()).len(), 0.0);
         let weight_of =
             |samples: Range<usize>| weights.map_or(samples.len() as f64, |weights| weights[samples].iter().sum());
         let heaviest =
             (0..problem.intervals()).map(|interval| weight_of(problem.samples_in(interval))).fold(0.0, f64::max);
         let total_weight = weights.map_or(problem.targets.len() as f64, |_| problem.total_weight);
-        Self { sensitivities, loose, has_loose_samples, total_weight, heaviest, noise: problem.noise }
+        Self { sensitivities, undetermined, has_undetermined_samples, total_weight, heaviest, noise: problem.noise }
     }
 
     /// Whether the samples of the intervals around hold all four coefficients of this one.
-    pub fn is_firm(&self, interval: usize) -> bool {
+    pub fn is_well_determined(&self, interval: usize) -> bool {
         self.sensitivities[2 * interval..][..4].iter().all(|sensitivity| sensitivity.is_finite())
     }
 
-    pub fn is_all_firm(&self) -> bool {
-        self.loose.is_empty()
+    pub fn is_all_well_determined(&self) -> bool {
+        self.undetermined.is_empty()
     }
 
     /// What the constraints add to the Lagrangian at a point. Their rows are added to the dual residual.
@@ -133,8 +140,10 @@ impl Certifier {
             sum.abs() <= CANCELLATION * size
         };
         let overshoot = self.total_weight * self.overshoot(dual_residual);
-        (!self.has_loose_samples && overshoot <= NEGLIGIBLE_OVERSHOOT * slope && self.loose.iter().all(cancels))
-            .then_some(overshoot)
+        (!self.has_undetermined_samples
+            && overshoot <= NEGLIGIBLE_OVERSHOOT * slope
+            && self.undetermined.iter().all(cancels))
+        .then_some(overshoot)
     }
 
     /// No spline that meets the constraints has less error than this. The error is at least
@@ -152,31 +161,35 @@ impl Certifier {
         rows: impl Iterator<Item = DualRow>,
     ) -> f64 {
         let (mut lagrangian, mut terms, mut fixed) = (offset, offset.abs(), others.to_vec());
-        let (mut movable, mut slack) = (Vec::new(), Vec::new());
+        let (mut movable, mut slack, mut slack_gain) = (Vec::new(), Vec::new(), 0.0);
         fixed.resize(self.sensitivities.len(), 0.0);
         for row in rows {
             lagrangian += row.multiplier * row.residual;
             let on_point = row.weights.iter().zip(&answer.point[row.first..]).map(|(weight, at)| (weight * at).abs());
-            terms += row.multiplier.abs() * (row.residual.abs() + on_point.sum::<f64>());
+            let size = row.multiplier.abs() * (row.residual.abs() + on_point.sum::<f64>());
+            terms += size;
             if row.is_constraint() {
                 lagrangian -= self.level_rounding(row.multiplier, &row.weights);
+                slack_gain += CONSTRAINT_SLACK * size;
             }
-            let is_loose = || {
+            let is_undetermined = || {
                 let mut own = row.weights.iter().zip(&self.sensitivities[row.first..]);
-                !self.loose.is_empty() && own.any(|(&weight, sensitivity)| weight != 0.0 && sensitivity.is_infinite())
+                !self.undetermined.is_empty()
+                    && own.any(|(&weight, sensitivity)| weight != 0.0 && sensitivity.is_infinite())
             };
             match row.room() > USEFUL_ROOM * answer.slope * row.weight {
-                false if !is_loose() => row.add_to(&mut fixed),
+                false if !is_undetermined() => row.add_to(&mut fixed),
                 false if row.is_constraint() => slack.push(row),
                 _ => movable.push(row),
             }
         }
+        lagrangian -= (slack_gain - SLACK_ALLOWED_FOR * answer.error).max(0.0);
         let charged = |Correction { gain, overshoot, overshoots }| {
             let charge = (overshoot * answer.radius).min(overshoots * self.heaviest * answer.largest_change);
             lagrangian + gain - charge - ROUNDING * terms
         };
         let mut bound = 0.0f64;
-        if self.loose.is_empty() {
+        if self.undetermined.is_empty() {
             let mut dual_residual = fixed.clone();
             movable.iter().for_each(|row| row.add_to(&mut dual_residual));
             let overshoot = self.overshoot(&dual_residual);

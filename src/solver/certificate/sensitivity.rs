@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::solver::Problem;
 
 /// A coefficient is loose if it can move the curve this many times as far as the samples' mean residual moves.
-const LOOSE: f64 = 1e5;
+const UNDETERMINED: f64 = 1e5;
 /// Pivots of an interval's moments below this share of its weight are rounding, or near enough.
 const LEAST_PIVOT: f64 = 1e-9;
 /// Covers the rounding of a sensitivity, which those pivots limit.
@@ -31,7 +31,7 @@ pub(super) fn sensitivities(problem: &Problem, weights: Option<&[f64]>) -> Vec<f
             let slope = moments.largest_influence([0.0, 1.0, 2.0 * t, 3.0 * t * t]) / moments.radius;
             let width = problem.width(interval);
             for (known, (found, per_unit)) in pair.iter_mut().zip([(value, 1.0), (slope, width)]) {
-                if found * moments.weight <= LOOSE {
+                if found * moments.weight <= UNDETERMINED {
                     *known = known.min(MARGIN * found / per_unit);
                 }
             }

@@ -199,7 +199,7 @@ impl Dual {
             / lens::excess(chain)
     }
 
-    /// The bearing at which an interval may bend, if its multipliers are within `tolerance` of the rim.
+    /// The bearing at which an interval may bend, if its multipliers are within `tolerance` of the boundary.
     pub fn bearing(&self, interval: usize, tolerance: f64) -> Option<f64> {
         let mean = ((self.multipliers[interval] + self.multipliers[interval + 1]) / 2.0).clamp(-1.0, 1.0);
         match self.links[interval].slack.map(|slack| slack <= tolerance) {

@@ -1,6 +1,6 @@
 //! The lens: the set in which the multipliers `(λ_left, λ_right)` of an interval lie.
 //!
-//! A piece may bend only where its multipliers are on the lens's rim, and only in the direction normal to it. The rim
+//! A piece may bend only where its multipliers are on the lens's boundary, and only in the direction normal to it. The boundary
 //! is parametrised by that direction, as a *bearing* that runs clockwise round the square `max(|u|, |v|) = 1`:
 //!
 //! | bearing | (u, v) | shape |
@@ -133,8 +133,8 @@ pub(crate) fn direction(bearing: f64) -> Bend {
     Bend { u: sign * lesser(t, 1.0), v: sign * lesser(2.0 - t, 1.0) }
 }
 
-/// The left and right multiplier of the point of the rim at this bearing.
-pub(crate) fn rim(bearing: f64) -> (f64, f64) {
+/// The left and right multiplier of the point of the boundary at this bearing.
+pub(crate) fn boundary(bearing: f64) -> (f64, f64) {
     let (sign, t) = fold(bearing);
     let mean = lesser(t, 1.0);
     let spread = 1.5 * (1.0 - mean * mean);
@@ -150,8 +150,8 @@ fn rising(range: Extent) -> Extent {
     Extent::new(at(range.low, range.low <= 1.0), at(range.high, range.high < 1.0))
 }
 
-/// The parts of the rim within a box of multipliers, in order of bearing. Both multipliers are monotone on each.
-pub(crate) fn rim_within(left: Extent, right: Extent) -> [Extent; 4] {
+/// The parts of the boundary within a box of multipliers, in order of bearing. Both multipliers are monotone on each.
+pub(crate) fn boundary_within(left: Extent, right: Extent) -> [Extent; 4] {
     let halves = |range: Extent| {
         let range = range.widened();
         (rising(range), rising(range.reflected(0.0)).shifted(HALF_TURN))
@@ -175,9 +175,9 @@ mod tests {
     }
 
     #[test]
-    fn the_rim_has_its_known_points() {
+    fn the_boundary_has_its_known_points() {
         assert_eq!(
-            [rim(0.0), rim(CONVEX), rim(4.0), rim(CONCAVE)],
+            [boundary(0.0), boundary(CONVEX), boundary(4.0), boundary(CONCAVE)],
             [(-1.5, 1.5), (1.0, 1.0), (1.5, -1.5), (-1.0, -1.0)]
         );
         assert!((top(-1.0) - LIMIT).abs() < 1e-15 && (top(1.0) - 1.0).abs() < 1e-15);
@@ -186,9 +186,9 @@ mod tests {
     }
 
     #[test]
-    fn the_rim_at_a_bearing_gives_the_bending_of_its_direction() {
+    fn the_boundary_at_a_bearing_gives_the_bending_of_its_direction() {
         for at in bearings() {
-            let (bend, (left, right)) = (direction(at), rim(at));
+            let (bend, (left, right)) = (direction(at), boundary(at));
             let dual = bend.u * (left + right) / 2.0 + bend.v * (right - left) / 6.0;
             assert!(
                 (dual - bend.total()).abs() < 1e-12
@@ -207,8 +207,8 @@ mod tests {
                 let holds = |arc: &Extent| {
                     [at, at + TURN].iter().any(|&at| !arc.is_empty() && (arc.clamp(at) - at).abs() < 1e-9)
                 };
-                let is_inside = (left.clamp(rim(at).0), right.clamp(rim(at).1)) == rim(at);
-                assert_eq!(rim_within(left, right).iter().any(holds), is_inside, "{at} in {left:?} and {right:?}");
+                let is_inside = (left.clamp(boundary(at).0), right.clamp(boundary(at).1)) == boundary(at);
+                assert_eq!(boundary_within(left, right).iter().any(holds), is_inside, "{at} in {left:?} and {right:?}");
             }
         }
     }

@@ -7,7 +7,7 @@ use super::Dual;
 use crate::numeric::cubic::Bend;
 use crate::solver::interpolation::lens::{self, Extent};
 
-/// Multipliers this near the rim count as on it. Where a tie is only just open, the dual is no more accurate.
+/// Multipliers this near the boundary count as on it. Where a tie is only just open, the dual is no more accurate.
 const NEAR_RIM: f64 = 1e-6;
 /// Slopes tie if their bending differs by less than this share.
 const TIE: f64 = 1e-9;

@@ -1,6 +1,6 @@
 //! Tests what the general solver's bounds rest on: that every tangent lies under the loss.
 
-use crate::error::Error;
+use crate::error::{Error, Result};
 use crate::solver::Problem;
 
 /// Slopes agree if they differ by this share.
@@ -13,6 +13,11 @@ const PER_DECADE: i32 = 12;
 /// It also probes the range of its targets at this many even steps on each side.
 const EVEN_STEPS: i32 = 128;
 
+/// A derivative is checked against difference quotients over this share of the residual, and may miss them by that share.
+/// That is loose enough for a derivative that is itself computed by differences.
+const DIFFERENCE_STEP: f64 = 1e-5;
+const DERIVATIVE_TOLERANCE: f64 = 1e-2;
+
 /// The error of a solver that has no bounds for this norm. A fit answers it with a local search.
 pub(crate) fn refusal(reason: String) -> Error {
     Error::invalid("norm", reason)
@@ -20,6 +25,24 @@ pub(crate) fn refusal(reason: String) -> Error {
 
 pub(crate) fn is_refusal(error: &Error) -> bool {
     matches!(error, Error::Invalid { name: "norm", .. })
+}
+
+/// Fails if the derivative plainly disagrees with the loss, at residuals within three powers of ten of `scale`. The loss
+/// need not be convex: at each, the derivative must lie between the difference quotients on its two sides.
+pub(crate) fn check_derivative(loss: impl Fn(f64) -> f64, derivative: impl Fn(f64) -> f64, scale: f64) -> Result<()> {
+    let rounding_unit = Some(loss(1.0).abs().max(loss(-1.0).abs())).filter(|size| size.is_finite()).unwrap_or(0.0);
+    for at in geometric(scale, 3, 4).filter(|&at| at != 0.0) {
+        let (step, slope) = (DIFFERENCE_STEP * at.abs(), derivative(at));
+        let (left, right) = ((loss(at) - loss(at - step)) / step, (loss(at + step) - loss(at)) / step);
+        let rounding = LOSS_ROUNDING * (loss(at).abs() + rounding_unit) / step;
+        let slack = DERIVATIVE_TOLERANCE * left.abs().max(right.abs()) + rounding;
+        if slope < left.min(right) - slack || slope > left.max(right) + slack {
+            let reason =
+                format!("at a residual of {at:e} the loss has slope {right:.3e}, but its derivative is {slope:e}");
+            return Err(Error::invalid("derivative of the norm", reason));
+        }
+    }
+    Ok(())
 }
 
 /// Sizes from `10^−decades` to `10^decades` times `unit`, with both signs, and zero.

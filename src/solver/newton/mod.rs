@@ -265,11 +265,11 @@ impl<L: Fn(f64) -> f64, D: Fn(f64) -> f64> Solver for Newton<'_, L, D> {
     fn solve(&mut self, constraints: &[Constraint], coefficients: &mut [f64]) -> Result<Outcome> {
         self.check()?;
         let outcome = match self.solve_by_secants(constraints) {
-            Some(Bound::Weak { estimate, .. }) if self.quick.mended >= -GIVE_UP => {
+            Some(Bound::Weak { estimate, .. }) if self.quick.tightened >= -GIVE_UP => {
                 let outcome = self.solve_by_smoothing(constraints, coefficients)?;
-                let is_mended =
+                let is_tightened =
                     matches!(outcome, Outcome::Bounded(bound) if bound >= (1.0 - self.quick.gap) * estimate);
-                self.quick.mended += if is_mended { 1 } else { -1 };
+                self.quick.tightened += if is_tightened { 1 } else { -1 };
                 outcome
             }
             Some(Bound::Close(bound) | Bound::Weak { bound, .. }) => {

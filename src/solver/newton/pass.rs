@@ -60,7 +60,7 @@ pub(super) struct Totals {
     pub terms: f64,
 }
 
-pub(super) struct Pass<'a, D> {
+pub(super) struct SamplePass<'a, D> {
     pub problem: &'a Problem<'a>,
     pub derivative: &'a D,
     pub table: &'a Conjugate,
@@ -96,7 +96,7 @@ fn moments<const N: usize>(quads: &[Quad], term: impl Fn(&Quad) -> Lanes) -> [f6
     totals
 }
 
-impl<D: Fn(f64) -> f64> pulp::WithSimd for Pass<'_, D> {
+impl<D: Fn(f64) -> f64> pulp::WithSimd for SamplePass<'_, D> {
     type Output = Totals;
 
     #[inline(always)]

@@ -7,7 +7,7 @@
 //! Reference: Chan, Golub and Mulet, "A nonlinear primal-dual method for total variation-based image restoration" (1999).
 
 use super::conjugate::Conjugate;
-use super::pass::{Pass, Quad, Totals};
+use super::pass::{Quad, SamplePass, Totals};
 use super::tangents::Tangents;
 use super::{LEAST_CURVATURE, Newton, TIE};
 use crate::interrupt::checkpoint;
@@ -33,8 +33,8 @@ pub(super) struct Quick {
     table: Option<Conjugate>,
     quads: Vec<Quad>,
     credit: i32,
-    /// How many more weak bounds the exact method has mended than not.
-    pub mended: i32,
+    /// How many more weak bounds the exact method has tightened than not.
+    pub tightened: i32,
 }
 
 pub(super) enum Bound {
@@ -80,7 +80,7 @@ impl<L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'_, L, D> {
             let table @ &Conjugate { share, level, .. } = self.quick.table.as_ref()?;
             let (derivative, quads, least_curvature) =
                 (&self.derivative, &mut self.quick.quads[..], LEAST_CURVATURE * spread);
-            let pass = Pass {
+            let pass = SamplePass {
                 problem,
                 derivative,
                 table,
@@ -101,7 +101,7 @@ impl<L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'_, L, D> {
                 if bound > cutoff || (is_settled && is_fine && bound >= (1.0 - gap / 2.0) * lagrangian) {
                     return Some(Bound::Close(bound));
                 }
-                if is_settled && settled > WEAK_STEPS && !self.certifier.is_all_firm() {
+                if is_settled && settled > WEAK_STEPS && !self.certifier.is_all_well_determined() {
                     return Some(Bound::Weak { bound, estimate: lagrangian });
                 }
                 if is_settled && !is_fine {
@@ -121,7 +121,7 @@ impl<L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'_, L, D> {
     }
 
     fn quick_bound(&self, totals: &Totals, lagrangian: f64, constraints: &[Constraint], multipliers: &[f64]) -> f64 {
-        if self.certifier.is_all_firm() {
+        if self.certifier.is_all_well_determined() {
             let charge = self.certifier.overshoot(&totals.dual_residual) * self.radius(totals.sizes, lagrangian);
             return lagrangian - charge - 8.0 * ROUNDING * (totals.terms + lagrangian);
         }

@@ -82,18 +82,18 @@ impl<'a> LeastSquares<'a> {
 
     /// The rows of an interval at a point, and the error that they leave out. Only a loose interval needs its samples.
     fn rows_at(&self, interval: usize, point: &[f64]) -> (impl Iterator<Item = DualRow>, f64) {
-        let (is_firm, (reduced, left_over), scale) =
-            (self.certifier.is_firm(interval), &self.reduced[interval], self.problem.scale);
+        let (is_well_determined, (reduced, left_over), scale) =
+            (self.certifier.is_well_determined(interval), &self.reduced[interval], self.problem.scale);
         let dual = move |basis, residual: f64, weight: f64| {
             DualRow::of_sample(interval, basis, residual, 2.0 * weight * residual, weight)
         };
-        let reduced = reduced.iter().take(if is_firm { 4 } else { 0 }).map(move |&[a, b, c, d, target]| {
+        let reduced = reduced.iter().take(if is_well_determined { 4 } else { 0 }).map(move |&[a, b, c, d, target]| {
             let value: f64 = [a, b, c, d].iter().zip(&point[2 * interval..]).map(|(weight, at)| weight * at).sum();
             dual([a, b, c, d], target * scale - value, self.unit)
         });
-        let samples = self.problem.rows_in(interval).take(if is_firm { 0 } else { usize::MAX });
+        let samples = self.problem.rows_in(interval).take(if is_well_determined { 0 } else { usize::MAX });
         let samples = samples.map(move |row| dual(row.basis, row.residual(point), row.weight()));
-        (reduced.chain(samples), if is_firm { left_over * self.unit * scale * scale } else { 0.0 })
+        (reduced.chain(samples), if is_well_determined { left_over * self.unit * scale * scale } else { 0.0 })
     }
 
     /// All the rows at a point, and the error there.

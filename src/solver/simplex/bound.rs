@@ -27,7 +27,7 @@ pub(super) fn outcome<'a, const N: usize>(
         rounding += certifier.level_rounding(multiplier, &row.weights);
     }
     if !table.ties.is_empty() {
-        for index in set_bits(vertex.ties.loose) {
+        for index in set_bits(vertex.ties.nonbasic) {
             let tie = &table.ties[index];
             tie.add_to(&mut dual_residual, if vertex.ties.negative >> index & 1 == 1 { tie.below } else { -tie.above });
         }
@@ -71,7 +71,7 @@ pub(super) fn outcome<'a, const N: usize>(
     if is_merged && bound < (1.0 - WEAK) * error { Outcome::Unproven } else { Outcome::Bounded(bound) }
 }
 
-/// The bound from the basic rows and the samples of loose intervals. The other samples act through their sum.
+/// The bound from the basic rows and the samples of nonbasic intervals. The other samples act through their sum.
 #[inline(never)]
 fn from_rows<'a, const N: usize>(
     vertex: &Vertex<N>,
@@ -104,7 +104,7 @@ fn from_rows<'a, const N: usize>(
         });
     };
     for (index, (block, marks)) in table.blocks.iter().zip(&vertex.samples).enumerate() {
-        for lane in set_bits(if certifier.is_firm(block.interval) { 0 } else { marks.loose }) {
+        for lane in set_bits(if certifier.is_well_determined(block.interval) { 0 } else { marks.nonbasic }) {
             let row = table.sample(index * BLOCK + lane);
             list(&row, if marks.negative >> lane & 1 == 1 { -row.below } else { row.above });
         }

@@ -72,7 +72,7 @@ impl<const N: usize> Simplex<N> {
         }
     }
 
-    /// Lists the loose rows whose sign at `reach` is not the recorded one, and returns their total cost.
+    /// Lists the nonbasic rows whose sign at `reach` is not the recorded one, and returns their total cost.
     #[inline(always)]
     fn collect_crossings(&mut self, signs: impl Signs, edge: &Edge<N>, reach: f64) -> f64 {
         let (table, vertex) = (&self.table, &self.vertex);
@@ -93,7 +93,7 @@ impl<const N: usize> Simplex<N> {
         for (index, (block, marks)) in table.blocks.iter().zip(&vertex.samples).enumerate() {
             let (h, first) = (table.widths[block.interval], 2 * block.interval);
             let changed =
-                (signs.negative(block, &Cubic::hermite(h, &there[first..first + 4])) ^ marks.negative) & marks.loose;
+                (signs.negative(block, &Cubic::hermite(h, &there[first..first + 4])) ^ marks.negative) & marks.nonbasic;
             if changed == 0 {
                 continue;
             }
@@ -105,7 +105,7 @@ impl<const N: usize> Simplex<N> {
                 note(residual, block.value(lane, &motion), marks.negative >> lane, kink * block.weights[lane], origin);
             }
         }
-        for index in set_bits(vertex.ties.loose) {
+        for index in set_bits(vertex.ties.nonbasic) {
             let (row, negative) = (&table.ties[index], vertex.ties.negative >> index & 1);
             if u64::from(row.target < row.dot(&there)) != negative {
                 let residual = row.target - row.dot(&vertex.point);

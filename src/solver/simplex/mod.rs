@@ -170,7 +170,7 @@ impl<const N: usize> Simplex<N> {
         // Rounding error builds up in the inverse from solve to solve. When the vertex no longer checks, invert
         // afresh; when that fails too, start from nothing.
         while attempt < LENIENCY.len() {
-            self.sides.gather_loose(&self.vertex);
+            self.sides.gather_nonbasic(&self.vertex);
             let descent = self.descend(signs, std::mem::replace(&mut cutoff, f64::INFINITY));
             let (vertex, table, slack) = (&self.vertex, &self.table, self.vertex.slack(&self.table));
             let price = match descent {

@@ -15,7 +15,7 @@ pub(super) struct Sides {
     constraints: Vec<Constraint>,
     pub rows: Vec<Row>,
     /// The sides that are in force and not in the basis.
-    loose: Vec<Loose>,
+    nonbasic: Vec<Loose>,
     is_basic: Vec<bool>,
 }
 
@@ -55,30 +55,30 @@ impl Sides {
     }
 
     #[inline(always)]
-    pub fn gather_loose<const N: usize>(&mut self, vertex: &Vertex<N>) {
+    pub fn gather_nonbasic<const N: usize>(&mut self, vertex: &Vertex<N>) {
         let sides = self.rows.len();
         self.is_basic.clear();
         self.is_basic.resize(sides + 1, false);
         for row in &vertex.rows {
             self.is_basic[if let Origin::Side(side) = row.origin { side as usize } else { sides }] = true;
         }
-        self.loose.resize(sides, Loose::default());
+        self.nonbasic.resize(sides, Loose::default());
         let mut count = 0;
         for (side, (row, is_basic)) in self.rows.iter().zip(&self.is_basic).enumerate() {
-            self.loose[count].side = side;
+            self.nonbasic[count].side = side;
             count += usize::from(!is_basic & matches!(row.origin, Origin::Side(_)));
         }
-        self.loose.truncate(count);
-        for loose in &mut self.loose {
-            let row = &self.rows[loose.side];
-            loose.residual = row.target - row.dot(&vertex.point);
+        self.nonbasic.truncate(count);
+        for nonbasic in &mut self.nonbasic {
+            let row = &self.rows[nonbasic.side];
+            nonbasic.residual = row.target - row.dot(&vertex.point);
         }
     }
 
-    /// Whether the point itself, and not just the residuals that followed it, meets the loose sides.
+    /// Whether the point itself, and not just the residuals that followed it, meets the nonbasic sides.
     #[inline(always)]
     pub fn are_met<const N: usize>(&self, point: &[f64; N], slack: f64) -> bool {
-        let rows = self.loose.iter().map(|loose| &self.rows[loose.side]);
+        let rows = self.nonbasic.iter().map(|nonbasic| &self.rows[nonbasic.side]);
         rows.fold(true, |all, row| all & !row.is_violated(row.target - row.dot(point), slack))
     }
 
@@ -86,59 +86,59 @@ impl Sides {
     #[inline(always)]
     pub fn violation(&self, slack: f64) -> f64 {
         let mut sum = 0.0;
-        for loose in &self.loose {
-            let is_broken = self.rows[loose.side].is_violated(loose.residual, slack);
-            sum += f64::from(is_broken) * loose.residual.abs();
+        for nonbasic in &self.nonbasic {
+            let is_broken = self.rows[nonbasic.side].is_violated(nonbasic.residual, slack);
+            sum += f64::from(is_broken) * nonbasic.residual.abs();
         }
         sum
     }
 
-    /// Each loose side with its multiplier, which is the price if it is broken and otherwise zero.
+    /// Each nonbasic side with its multiplier, which is the price if it is broken and otherwise zero.
     #[inline(always)]
     pub fn priced(&self, price: f64, slack: f64) -> impl Iterator<Item = (&Row, f64)> + Clone {
-        self.loose.iter().map(move |loose| {
-            let row = &self.rows[loose.side];
-            (row, f64::from(row.is_violated(loose.residual, slack)) * price.copysign(loose.residual))
+        self.nonbasic.iter().map(move |nonbasic| {
+            let row = &self.rows[nonbasic.side];
+            (row, f64::from(row.is_violated(nonbasic.residual, slack)) * price.copysign(nonbasic.residual))
         })
     }
 
-    /// The step to the first side that the edge reaches, from within or without, and its place among the loose ones.
+    /// The step to the first side that the edge reaches, from within or without, and its place among the nonbasic ones.
     #[inline(always)]
     pub fn first_blocker<const N: usize>(&mut self, edge: &Edge<N>, slack: f64) -> (f64, Option<usize>) {
         // Non-negative floats order as their bits do.
         let (mut least, mut place) = (f64::INFINITY.to_bits(), usize::MAX);
-        for (index, loose) in self.loose.iter_mut().enumerate() {
-            let row = &self.rows[loose.side];
-            loose.rate = row.dot(&edge.direction);
-            let is_broken = row.is_violated(loose.residual, slack);
-            let blocks =
-                is_broken & (loose.rate * loose.residual > 0.0) | !is_broken & row.is_violated(-loose.rate, 0.0);
+        for (index, nonbasic) in self.nonbasic.iter_mut().enumerate() {
+            let row = &self.rows[nonbasic.side];
+            nonbasic.rate = row.dot(&edge.direction);
+            let is_broken = row.is_violated(nonbasic.residual, slack);
+            let blocks = is_broken & (nonbasic.rate * nonbasic.residual > 0.0)
+                | !is_broken & row.is_violated(-nonbasic.rate, 0.0);
             // Among near ties, prefer the row that meets the edge most squarely.
-            let ahead = loose.residual * 1f64.copysign(loose.rate);
-            let lenient = ((ahead + ahead.abs()) / 2.0 + 0.01 * slack) / loose.rate.abs();
-            let is_first = blocks & (loose.rate.abs() > LEAST_RATE * edge.length) & (lenient.to_bits() < least);
+            let ahead = nonbasic.residual * 1f64.copysign(nonbasic.rate);
+            let lenient = ((ahead + ahead.abs()) / 2.0 + 0.01 * slack) / nonbasic.rate.abs();
+            let is_first = blocks & (nonbasic.rate.abs() > LEAST_RATE * edge.length) & (lenient.to_bits() < least);
             least = select_unpredictable(is_first, lenient.to_bits(), least);
             place = select_unpredictable(is_first, index, place);
         }
-        self.loose
+        self.nonbasic
             .get(place)
-            .map_or((f64::INFINITY, None), |loose| ((loose.residual / loose.rate).max(0.0), Some(place)))
+            .map_or((f64::INFINITY, None), |nonbasic| ((nonbasic.residual / nonbasic.rate).max(0.0), Some(place)))
     }
 
-    /// Takes the loose side at this place, for the basis.
+    /// Takes the nonbasic side at this place, for the basis.
     #[inline(always)]
     pub fn take(&mut self, place: usize) -> Row {
-        self.rows[self.loose.swap_remove(place).side]
+        self.rows[self.nonbasic.swap_remove(place).side]
     }
 
     /// Follows a step along the edge, which frees the `leaving` row.
     #[inline(always)]
     pub fn advance<const N: usize>(&mut self, edge: &Edge<N>, step: f64, leaving: Origin) {
-        for loose in &mut self.loose {
-            loose.residual -= step * loose.rate;
+        for nonbasic in &mut self.nonbasic {
+            nonbasic.residual -= step * nonbasic.rate;
         }
         if let Origin::Side(side) = leaving {
-            self.loose.push(Loose {
+            self.nonbasic.push(Loose {
                 side: side as usize,
                 residual: if edge.downward { -step } else { step },
                 rate: 0.0,

@@ -16,7 +16,7 @@ const SINGULAR: f64 = 1e-14;
 pub(super) struct Marks {
     pub negative: u64,
     /// The rows that exist and are not in the basis.
-    pub loose: u64,
+    pub nonbasic: u64,
 }
 
 #[derive(Clone)]
@@ -29,7 +29,7 @@ pub(super) struct Vertex<const N: usize> {
     pub above: [f64; N],
     pub below: [f64; N],
     pub point: [f64; N],
-    /// `Σ multiplier·row` and `Σ multiplier·true target` over the loose samples and ties.
+    /// `Σ multiplier·row` and `Σ multiplier·true target` over the nonbasic samples and ties.
     pub gradient: [f64; N],
     pub offset: f64,
     pub rows: [Row; N],
@@ -61,8 +61,12 @@ impl<const N: usize> Vertex<N> {
             gradient: zeros,
             offset: 0.0,
             rows: [Row::ABSENT; N],
-            samples: table.blocks.iter().map(|block| Marks { negative: 0, loose: !0 >> (BLOCK - block.len) }).collect(),
-            ties: Marks { negative: 0, loose: (1 << table.ties.len()) - 1 },
+            samples: table
+                .blocks
+                .iter()
+                .map(|block| Marks { negative: 0, nonbasic: !0 >> (BLOCK - block.len) })
+                .collect(),
+            ties: Marks { negative: 0, nonbasic: (1 << table.ties.len()) - 1 },
         };
         for k in 0..table.unknowns {
             let mut weights = [0.0; 6];
@@ -160,12 +164,12 @@ impl<const N: usize> Vertex<N> {
         }
         let leaving = self.rows[k];
         if let Some((marks, bit)) = self.marks(leaving.origin) {
-            marks.loose |= bit;
+            marks.nonbasic |= bit;
             marks.negative = marks.negative & !bit | if edge.downward { bit } else { 0 };
             self.count(&leaving, edge.downward, 1.0);
         }
         if let Some((marks, bit)) = self.marks(entering.origin) {
-            marks.loose &= !bit;
+            marks.nonbasic &= !bit;
             let negative = marks.negative & bit != 0;
             self.count(&entering, negative, -1.0);
         }
@@ -205,7 +209,7 @@ impl<const N: usize> Vertex<N> {
         }
     }
 
-    /// Adds `times` a loose row's share to the gradient and the offset.
+    /// Adds `times` a nonbasic row's share to the gradient and the offset.
     #[inline(always)]
     fn count(&mut self, row: &Row, negative: bool, times: f64) {
         let multiplier = times * if negative { -row.below } else { row.above };
@@ -213,7 +217,7 @@ impl<const N: usize> Vertex<N> {
         self.offset += multiplier * row.true_target;
     }
 
-    /// Records that a loose row's residual changed sign.
+    /// Records that a nonbasic row's residual changed sign.
     #[inline(always)]
     pub fn flip(&mut self, table: &Table<N>, origin: Origin) {
         let Some((marks, bit)) = self.marks(origin) else { return };
@@ -244,12 +248,12 @@ impl<const N: usize> Vertex<N> {
             let piece = Cubic::hermite(table.widths[block.interval], &self.point[2 * block.interval..]);
             let marks = Marks { negative: Portable.negative(block, &piece), ..self.samples[index] };
             self.samples[index] = marks;
-            for lane in set_bits(marks.loose) {
+            for lane in set_bits(marks.nonbasic) {
                 self.count(&table.sample(index * BLOCK + lane), marks.negative >> lane & 1 == 1, 1.0);
             }
         }
         self.ties.negative = 0;
-        for index in set_bits(self.ties.loose) {
+        for index in set_bits(self.ties.nonbasic) {
             let row = &table.ties[index];
             let negative = row.target < row.dot(&self.point);
             self.ties.negative |= u64::from(negative) << index;

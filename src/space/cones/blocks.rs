@@ -7,14 +7,13 @@ use rayon::prelude::*;
 
 use super::member::Member;
 use super::region::Region;
-use super::tree::{self, Verdict};
-use crate::norm::{Norm, is_sum};
+use super::tree::{self, SearchResult};
+use crate::norm::is_sum;
 use crate::problem::Samples;
 use crate::solver::Constraint;
 use crate::solver::interpolation::lens::Extent;
-use crate::space::Options;
 use crate::space::Search;
-use crate::space::wild::{Pulled, Transfer};
+use crate::space::search::Parent;
 
 /// The most solves for one block, which keeps the time linear.
 const BLOCK_BUDGET: u64 = 2000;
@@ -24,43 +23,40 @@ const HALF: usize = 3;
 const LEAST_GAIN: f64 = 1e-6;
 
 /// The problem in its own coordinates, in a form that threads can share.
-pub(super) struct Whole<'a> {
+pub(super) struct LongProblem<'a> {
     pub knots: &'a [f64],
     starts: &'a [usize],
     samples: Samples<'a>,
     /// The space's constraints, by first knot.
     standing: Vec<Constraint>,
-    pulled: Vec<Pulled>,
-    norm: &'a dyn Norm,
-    options: Options,
+    parent: Parent<'a>,
 }
 
 /// What the searches of blocks spent, and whether the user's budget stopped any.
 #[derive(Default)]
-pub(super) struct Effort {
+pub(super) struct Work {
     pub solves: u64,
     pub out_of_budget: bool,
-    pub transfer: Transfer,
 }
 
 /// The search of one block. Its member is in the whole problem's coordinates.
 pub(super) struct Block {
-    pub verdict: Verdict,
+    pub result: SearchResult,
     /// How much less error the member has than the incumbent, in units of what the gap tolerates.
     pub gain: f64,
     solves: u64,
-    transfer: Transfer,
+    /// Its lower bound, or the trivial one if it has none.
+    bound: f64,
 }
 
-impl Effort {
+impl Work {
     pub fn add(&mut self, block: &Block) {
         self.solves += block.solves;
-        self.transfer = self.transfer.with(block.transfer);
-        self.out_of_budget |= block.verdict.out_of_budget && block.solves < BLOCK_BUDGET;
+        self.out_of_budget |= block.result.out_of_budget && block.solves < BLOCK_BUDGET;
     }
 }
 
-impl<'a> Whole<'a> {
+impl<'a> LongProblem<'a> {
     pub fn of(search: &Search<'a>) -> Self {
         let problem = search.problem;
         let places = |i: usize| {
@@ -72,12 +68,11 @@ impl<'a> Whole<'a> {
             Samples::trusted(x, Cow::Borrowed(&problem.targets), problem.weights.as_deref().map(Cow::Borrowed));
         let mut standing = search.standing().to_vec();
         standing.sort_by_key(|constraint| constraint.knot);
-        let (norm, options, pulled) = (search.norm, search.options, search.pulled.clone());
-        Self { knots: &problem.knots, starts: &problem.starts, samples, standing, pulled, norm, options }
+        Self { knots: &problem.knots, starts: &problem.starts, samples, standing, parent: search.parent() }
     }
 
     /// Searches `root` on the samples of these intervals, under `rows` and the space's own constraints there. With an
-    /// incumbent that meets those, the verdict holds a member only if that is better. `None` if there are no samples, or the solver fails.
+    /// incumbent that meets those, the result holds a member only if that is better. `None` if there are no samples, or the solver fails.
     pub fn search(
         &self,
         intervals: Range<usize>,
@@ -94,22 +89,22 @@ impl<'a> Whole<'a> {
         rows.extend(own.filter(|row| row.last_knot() <= intervals.end));
         rows.iter_mut().for_each(|row| row.knot -= intervals.start);
         let knots = &self.knots[intervals.start..=intervals.end];
-        let found = Search::run(knots, &samples, &rows, self.norm, self.options, |search| {
-            search.watch(&self.pulled);
+        let found = self.parent.run(knots, &samples, &rows, |search| {
             let incumbent = incumbent.and_then(|all| {
                 let coefficients = search.in_local_units(&all[2 * intervals.start..2 * intervals.end + 2]);
                 let is_feasible = search.meets(&[], &coefficients);
                 is_feasible.then(|| Member { measure: search.measure(&coefficients), coefficients, cones: Vec::new() })
             });
             let before = incumbent.as_ref().map_or(f64::INFINITY, |member| member.measure.error);
-            let mut verdict = tree::search(search, root, incumbent, self.options.budget.min(BLOCK_BUDGET))?;
-            verdict.best =
-                verdict.best.filter(|Member { measure, .. }| before - measure.error > LEAST_GAIN * measure.ordinary);
-            verdict.best.iter_mut().for_each(|member| search.frame.to_data(knots, &mut member.coefficients));
+            let mut result = tree::search(search, root, incumbent, self.parent.options.budget.min(BLOCK_BUDGET))?;
+            result.best =
+                result.best.filter(|Member { measure, .. }| before - measure.error > LEAST_GAIN * measure.trimmed);
+            result.best.iter_mut().for_each(|member| search.frame.to_data(knots, &mut member.coefficients));
             let in_gaps =
-                |Member { measure, .. }: &Member| (before - measure.error) / search.standard.tolerance(*measure);
-            let gain = verdict.best.as_ref().map_or(0.0, in_gaps);
-            Ok(Block { verdict, gain, solves: search.solves, transfer: search.transfer })
+                |Member { measure, .. }: &Member| (before - measure.error) / search.optimality.tolerance(*measure);
+            let gain = result.best.as_ref().map_or(0.0, in_gaps);
+            let bound = result.lower_bound.filter(|bound| bound.is_finite()).unwrap_or(search.trivial_bound());
+            Ok(Block { result, gain, solves: search.solves, bound })
         });
         found.ok()
     }
@@ -118,7 +113,7 @@ impl<'a> Whole<'a> {
     ///
     /// On any block, a member of F_x is such a chain. So the optima of disjoint blocks add up to a lower bound, and
     /// these blocks tile the knots twice.
-    pub fn block_lower_bound(&self, values: &mut [f64], effort: &mut Effort) -> f64 {
+    pub fn block_lower_bound(&self, values: &mut [f64], work: &mut Work) -> f64 {
         let intervals = self.knots.len() - 1;
         let about = |index: usize| (index * HALF).saturating_sub(HALF)..intervals.min((index + 1) * HALF);
         let fit = |index: usize| {
@@ -128,15 +123,13 @@ impl<'a> Whole<'a> {
             Some((index, self.search(block, root, Vec::new(), None)?))
         };
         // Any other error is at least that of its worst block.
-        let (mut tilings, join) = ([0.0; 2], if is_sum(self.norm) { <f64 as std::ops::Add>::add } else { f64::max });
+        let (mut tilings, join) =
+            ([0.0; 2], if is_sum(self.parent.norm) { <f64 as std::ops::Add>::add } else { f64::max });
         for (index, block) in (0..=intervals.div_ceil(HALF)).into_par_iter().filter_map(fit).collect::<Vec<_>>() {
-            effort.add(&block);
-            // Without a bound, a block with a wild sample could save all of that sample's loss.
-            let unknown = if block.transfer.has_failed { f64::NEG_INFINITY } else { 0.0 };
-            let bound = block.verdict.lower_bound.filter(|bound| bound.is_finite()).unwrap_or(unknown);
-            tilings[index % 2] = join(tilings[index % 2], bound);
+            work.add(&block);
+            tilings[index % 2] = join(tilings[index % 2], block.bound);
             let Range { start, end } = about(index);
-            if let Some(member) = block.verdict.best.filter(|_| end - start > HALF) {
+            if let Some(member) = block.result.best.filter(|_| end - start > HALF) {
                 let first = if start == 0 { 0 } else { start + HALF - 1 };
                 (first..=end).for_each(|knot| values[knot] = member.coefficients[2 * (knot - start)]);
             }

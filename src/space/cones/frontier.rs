@@ -8,30 +8,30 @@
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
+use super::complementarity::Branch;
 use super::region::Region;
-use super::wish::Branch;
-use crate::space::search::Grade;
+use crate::space::search::Fidelity;
 
 /// A node as far from F_x as the root waits behind one that is a member and has this many tolerances more error.
-const HANDICAP: f64 = 5.0;
+const DISTANCE_PENALTY: f64 = 5.0;
 /// No mismatch counts as more than this many times the root's.
 const FURTHEST: f64 = 4.0;
 
 #[derive(Clone, Copy)]
-pub(super) struct Open {
+pub(super) struct OpenNode {
     /// Its least error, as far as the solver can tell. This steers the search.
     pub estimate: f64,
     /// What is proven of that, or −∞.
     pub bound: f64,
     /// How much its solution bends where no sample determines that.
     pub bends: f64,
-    pub grade: Grade,
+    pub fidelity: Fidelity,
     pub depth: u32,
     pub slot: usize,
 }
 
-/// A node with its estimate plus its handicap.
-struct Queued(f64, Open);
+/// A node with its estimate plus its distance_penalty.
+struct Queued(f64, OpenNode);
 
 impl Ord for Queued {
     /// The lowest first; among equals the least bent, then the deepest, which is the nearest to a member.
@@ -81,7 +81,13 @@ impl Frontier {
     }
 
     /// Returns the slot that the node was given. The first node is the root.
-    pub fn push(&mut self, node: Open, region: (Region, Option<Branch>), solution: &[f64], tolerance: f64) -> usize {
+    pub fn push(
+        &mut self,
+        node: OpenNode,
+        region: (Region, Option<Branch>),
+        solution: &[f64],
+        tolerance: f64,
+    ) -> usize {
         let mismatch = region.1.map_or(0.0, |branch| branch.mismatch);
         let distance = mismatch / *self.root_mismatch.get_or_insert(mismatch.max(f64::MIN_POSITIVE));
         let slot = self.vacant.pop().unwrap_or(self.regions.len());
@@ -92,35 +98,35 @@ impl Frontier {
             self.regions[slot] = region;
             self.solutions[slot * self.unknowns..][..self.unknowns].copy_from_slice(solution);
         }
-        let handicap = HANDICAP * tolerance * distance.min(FURTHEST).sqrt().sqrt();
-        self.queue.push(Queued(node.estimate + handicap, Open { slot, ..node }));
+        let distance_penalty = DISTANCE_PENALTY * tolerance * distance.min(FURTHEST).sqrt().sqrt();
+        self.queue.push(Queued(node.estimate + distance_penalty, OpenNode { slot, ..node }));
         slot
     }
 
     /// The node keeps its slot until that is [released](Self::release).
-    pub fn pop(&mut self) -> Option<Open> {
+    pub fn pop(&mut self) -> Option<OpenNode> {
         self.queue.pop().map(|Queued(_, node)| node)
     }
 
-    pub fn release(&mut self, node: Open) {
+    pub fn release(&mut self, node: OpenNode) {
         self.vacant.push(node.slot);
     }
 
-    pub fn region(&self, node: Open) -> &Region {
+    pub fn region(&self, node: OpenNode) -> &Region {
         &self.regions[node.slot].0
     }
 
     /// `None` if its solution is in F_x.
-    pub fn branch(&self, node: Open) -> Option<Branch> {
+    pub fn branch(&self, node: OpenNode) -> Option<Branch> {
         self.regions[node.slot].1
     }
 
-    pub fn solution(&self, node: Open) -> &[f64] {
+    pub fn solution(&self, node: OpenNode) -> &[f64] {
         &self.solutions[node.slot * self.unknowns..][..self.unknowns]
     }
 
     /// The least estimate of the nodes that wait, and of one that was taken.
-    pub fn lowest(&self, taken: Option<Open>) -> f64 {
+    pub fn lowest(&self, taken: Option<OpenNode>) -> f64 {
         let nodes = self.queue.iter().map(|queued| queued.1).chain(taken);
         nodes.map(|node| node.estimate).fold(f64::INFINITY, f64::min)
     }

@@ -1,13 +1,20 @@
 //! Splines that are known to lie in F_x.
 
+use super::complementarity::cone_at;
 use super::region::Cone;
-use super::wish::cone_at;
+use crate::numeric::cubic::Bend;
 use crate::proof::Measure;
-use crate::solver::interpolation::{Dual, chords};
-use crate::space::Search;
+use crate::proof::outliers::scale_without_extremes;
+use crate::solver::interpolation::{Dual, chords, least_bent_slopes};
+use crate::space::{Candidate, Search};
 
-/// Multipliers this near the rim of the lens are on it.
-const ON_RIM: f64 = 1e-9;
+/// Multipliers this near the boundary of the lens are on it.
+const ON_BOUNDARY: f64 = 1e-9;
+
+/// A spline is in F_x if it bends no more than this share above the least for its values, plus that share of the terms
+/// that make its chords. The second part matters where the least is zero.
+const EXCESS_BENDING: f64 = 1e-8;
+const CHORD_ROUNDING: f64 = 1e-10;
 
 /// A member of F_x, with the cones of one chain of multipliers that hold it.
 #[derive(Debug, Clone)]
@@ -22,8 +29,40 @@ pub(super) fn interpolant(search: &Search, values: &[f64]) -> Member {
     let chords = chords(&search.problem.knots, values);
     let dual = Dual::solve(&chords);
     let cones =
-        (0..chords.len()).map(|interval| dual.bearing(interval, ON_RIM).map_or(Cone::Straight, cone_at)).collect();
+        (0..chords.len()).map(|interval| dual.bearing(interval, ON_BOUNDARY).map_or(Cone::Straight, cone_at)).collect();
     let coefficients: Vec<f64> =
-        values.iter().zip(dual.slopes(&chords, ON_RIM)).flat_map(|(&value, slope)| [value, slope]).collect();
+        values.iter().zip(dual.slopes(&chords, ON_BOUNDARY)).flat_map(|(&value, slope)| [value, slope]).collect();
     Member { measure: search.measure(&coefficients), coefficients, cones }
+}
+
+/// Makes sure that the search's result is in F_x, or says that it is not.
+///
+/// A solver meets a cone's constraints only to a tolerance, which is relative to the problem's scale. An extreme outlier
+/// inflates that scale, and sparse samples or the space's own constraints can amplify the slack. In those cases the
+/// spline's bending is compared with the least for its values. If it bends more, its slopes are replaced by the nearest
+/// optimal ones, unless those would break the space's constraints.
+pub(super) fn confirmed(search: &Search, found: Candidate) -> Candidate {
+    let (problem, inlier_scale) = (search.problem, scale_without_extremes(search.problem));
+    if inlier_scale.is_none() && search.standing().is_empty() && problem.tie_rows().next().is_none() {
+        return found;
+    }
+    let (values, own): (Vec<f64>, Vec<f64>) = found.coefficients.chunks_exact(2).map(|pair| (pair[0], pair[1])).unzip();
+    let (chords, scale) = (chords(&problem.knots, &values), inlier_scale.unwrap_or(problem.scale));
+    let slopes = least_bent_slopes(&chords, |knot| own[knot]).0;
+    let bending = |slopes: &[f64]| -> f64 {
+        chords.iter().zip(slopes.windows(2)).map(|(&chord, ends)| Bend::about(chord, ends[0], ends[1]).total()).sum()
+    };
+    let rounding = |(interval, chord): (usize, &f64)| {
+        CHORD_ROUNDING * (chord.abs() + (values[interval].abs() + scale) / problem.width(interval))
+    };
+    if bending(&own) <= (1.0 + EXCESS_BENDING) * bending(&slopes) + chords.iter().enumerate().map(rounding).sum::<f64>()
+    {
+        return found;
+    }
+    let coefficients: Vec<f64> = values.iter().zip(slopes).flat_map(|(&value, slope)| [value, slope]).collect();
+    let measure = search.measure(&coefficients);
+    match measure.error.is_finite() && problem.is_feasible_at_scale(search.standing(), &coefficients, scale) {
+        true => Candidate { coefficients, measure, ..found },
+        false => Candidate { is_outside_space: true, ..found },
+    }
 }

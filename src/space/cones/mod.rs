@@ -3,13 +3,13 @@
 //! Reference: Land and Doig, "An automatic method of solving discrete programming problems" (1960), for branch and bound.
 
 mod blocks;
+mod complementarity;
 mod frontier;
 mod member;
-mod order;
 mod region;
+mod schedule;
 mod sweep;
 mod tree;
-mod wish;
 
 use super::{Candidate, Search};
 use crate::error::Result;
@@ -17,6 +17,10 @@ use crate::solver::interpolation::lens::Extent;
 use region::Region;
 
 pub(super) fn best_member(search: &mut Search) -> Result<Option<Candidate>> {
+    Ok(searched(search)?.map(|found| member::confirmed(search, found)))
+}
+
+fn searched(search: &mut Search) -> Result<Option<Candidate>> {
     if search.problem.knots.len() > search.options.search_limit {
         return sweep::best_member(search);
     }
@@ -24,9 +28,9 @@ pub(super) fn best_member(search: &mut Search) -> Result<Option<Candidate>> {
         return Ok(None);
     };
     let budget = search.options.budget;
-    let verdict = tree::search(search, root, None, budget)?;
-    let is_empty = verdict.lower_bound == Some(f64::INFINITY);
-    let Some(whole) = verdict.into_candidate() else {
+    let result = tree::search(search, root, None, budget)?;
+    let is_empty = result.lower_bound == Some(f64::INFINITY);
+    let Some(whole) = result.into_candidate() else {
         return if is_empty { Ok(None) } else { sweep::best_member(search) };
     };
     // A tree that was cut short may not have got near any good member. Sweeps always do.

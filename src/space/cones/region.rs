@@ -94,8 +94,8 @@ pub(super) struct Region {
     pub intervals: usize,
     pub multipliers: [Extent; MAX_SEARCH_KNOTS],
     pub cones: [Cone; MAX_SEARCH_KNOTS],
-    /// Bit `i`: the multipliers of interval `i` are on the rim, as they must be if it bends.
-    pub on_rim: u32,
+    /// Bit `i`: the multipliers of interval `i` are on the boundary, as they must be if it bends.
+    pub on_boundary: u32,
 }
 
 /// One more condition on a region.
@@ -103,7 +103,7 @@ pub(super) struct Region {
 pub(super) enum Cut {
     Multiplier(usize, Extent),
     Straight(usize),
-    /// The interval's multipliers are on the rim, within these bearings.
+    /// The interval's multipliers are on the boundary, within these bearings.
     Rim(usize, Extent),
 }
 
@@ -116,7 +116,7 @@ impl Region {
             intervals,
             multipliers: [Extent::ANY_MULTIPLIER; MAX_SEARCH_KNOTS],
             cones: [Cone::Any; MAX_SEARCH_KNOTS],
-            on_rim: 0,
+            on_boundary: 0,
         };
         (region.multipliers[0], region.multipliers[intervals]) = (left, right);
         region.propagate((1 << intervals) - 1).then_some(region)
@@ -154,14 +154,14 @@ impl Region {
             }
             Cut::Rim(interval, bearings) => {
                 self.cones[interval] = Cone::Wedge(bearings);
-                self.on_rim |= 1 << interval;
+                self.on_boundary |= 1 << interval;
                 self.propagate(1 << interval)
             }
         }
     }
 
     /// Fixes one multiplier, and narrows the others to what the lenses then allow. Cones are left as they are.
-    /// False if the value is out of range. The region must have no rim conditions, so that one pass each way is exact.
+    /// False if the value is out of range. The region must have no boundary conditions, so that one pass each way is exact.
     pub fn pin(&mut self, knot: usize, value: f64) -> bool {
         if self.distance(knot, value) > PIN_SLACK {
             return false;
@@ -182,14 +182,14 @@ impl Region {
         (self.multipliers[knot].clamp(value) - value).abs()
     }
 
-    pub fn is_on_rim(&self, interval: usize) -> bool {
-        self.on_rim >> interval & 1 == 1
+    pub fn is_on_boundary(&self, interval: usize) -> bool {
+        self.on_boundary >> interval & 1 == 1
     }
 
-    /// Calls `visit` on each part of the rim that the interval may use, in the bearings of its own wedge.
+    /// Calls `visit` on each part of the boundary that the interval may use, in the bearings of its own wedge.
     #[inline]
     pub fn for_each_arc(&self, interval: usize, mut visit: impl FnMut(Extent)) {
-        let arcs = lens::rim_within(self.multipliers[interval], self.multipliers[interval + 1]);
+        let arcs = lens::boundary_within(self.multipliers[interval], self.multipliers[interval + 1]);
         for arc in arcs.into_iter().filter(|arc| !arc.is_empty()) {
             match self.cones[interval] {
                 Cone::Straight => {}
@@ -233,9 +233,9 @@ impl Region {
 
     fn revise(&mut self, interval: usize) -> Option<u32> {
         let (mut left, mut right, mut bearings) = (Extent::EMPTY, Extent::EMPTY, Extent::EMPTY);
-        if self.is_on_rim(interval) {
+        if self.is_on_boundary(interval) {
             self.for_each_arc(interval, |arc| {
-                let (start, end) = (lens::rim(arc.low), lens::rim(arc.high));
+                let (start, end) = (lens::boundary(arc.low), lens::boundary(arc.high));
                 left = left.hull(Extent::between(start.0, end.0));
                 right = right.hull(Extent::between(start.1, end.1));
                 bearings = bearings.hull(arc);

@@ -7,11 +7,11 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::blocks::{Block, Effort, Whole};
+use super::blocks::{Block, LongProblem, Work};
+use super::complementarity::cone_at;
 use super::member::{Member, interpolant};
 use super::region::{Cone, Region};
 use super::tree::ACCURACY;
-use super::wish::cone_at;
 use crate::error::{Error, Result};
 use crate::solver::Constraint;
 use crate::solver::interpolation::lens::{self, Extent};
@@ -42,10 +42,10 @@ pub(super) fn best_member(search: &mut Search) -> Result<Option<Candidate>> {
 
 fn swept(search: &mut Search) -> Result<Option<Candidate>> {
     let Some(hermite) = search.candidate(&[])? else { return Ok(None) };
-    let (whole, mut effort) = (Whole::of(search), Effort::default());
+    let (whole, mut work) = (LongProblem::of(search), Work::default());
     let values_of = |candidate: &Candidate| candidate.coefficients.iter().step_by(2).copied().collect::<Vec<f64>>();
     let mut from_blocks = values_of(&hermite);
-    let blocks = whole.block_lower_bound(&mut from_blocks, &mut effort);
+    let blocks = whole.block_lower_bound(&mut from_blocks, &mut work);
     let bound = hermite.lower_bound.map(|bound| bound.max(blocks));
 
     let is_constrained = !search.standing().is_empty();
@@ -65,7 +65,7 @@ fn swept(search: &mut Search) -> Result<Option<Candidate>> {
     if best.is_none() {
         let (mut member, all) = (interpolant(search, &starts[1]), vec![true; whole.knots.len() - 1]);
         best = (0..MAX_SWEEPS).find_map(|shift| {
-            sweep(&whole, &mut member, &all, shift, &mut effort);
+            sweep(&whole, &mut member, &all, shift, &mut work);
             fit_within(search, member.cones.clone())
         });
     }
@@ -73,15 +73,15 @@ fn swept(search: &mut Search) -> Result<Option<Candidate>> {
         best.ok_or_else(|| Error::solver("it found no L1 interpolant that meets the constraints: try windows"))?;
     let mut stale = vec![true; best.cones.len()];
     for shift in 0..MAX_SWEEPS {
-        if search.standard.is_met(best.measure, bound) || search.is_out_of_time() {
+        if search.optimality.is_met(best.measure, bound) || search.is_out_of_time() {
             break;
         }
         let mut swept = best.clone();
-        stale = sweep(&whole, &mut swept, &stale, shift, &mut effort);
+        stale = sweep(&whole, &mut swept, &stale, shift, &mut work);
         swept.measure = search.measure(&swept.coefficients);
         // A constraint that reaches across a block's end is not seen by its search.
         let is_valid = search.meets(&[], &swept.coefficients);
-        let has_room = bound.is_none_or(|bound| swept.measure.error - bound > ROOM * swept.measure.ordinary);
+        let has_room = bound.is_none_or(|bound| swept.measure.error - bound > ROOM * swept.measure.trimmed);
         let refitted = (has_room || !is_valid).then(|| fit_within(search, swept.cones.clone())).flatten();
         best = refitted.into_iter().chain(is_valid.then_some(swept)).fold(best, better);
         if has_room {
@@ -90,10 +90,9 @@ fn swept(search: &mut Search) -> Result<Option<Candidate>> {
             break;
         }
     }
-    search.solves += effort.solves;
-    search.transfer = search.transfer.with(effort.transfer);
-    let (lower_bound, out_of_budget) = (search.standard.believed(bound, best.measure.error), effort.out_of_budget);
-    Ok(Some(Candidate { coefficients: best.coefficients, measure: best.measure, lower_bound, out_of_budget }))
+    search.solves += work.solves;
+    let (lower_bound, out_of_budget) = (search.optimality.credible(bound, best.measure.error), work.out_of_budget);
+    Ok(Some(Candidate::new(best.coefficients, best.measure, lower_bound, out_of_budget)))
 }
 
 fn better(one: Member, other: Member) -> Member {
@@ -112,7 +111,7 @@ fn fit_within(search: &mut Search, cones: Vec<Cone>) -> Option<Member> {
 
 /// Searches every block that holds a stale interval, and returns the intervals that are stale now. The blocks of one
 /// round do not overlap, so they run in parallel.
-fn sweep(whole: &Whole, best: &mut Member, stale: &[bool], shift: usize, effort: &mut Effort) -> Vec<bool> {
+fn sweep(whole: &LongProblem, best: &mut Member, stale: &[bool], shift: usize, work: &mut Work) -> Vec<bool> {
     let (intervals, mut changed) = (stale.len(), vec![false; stale.len()]);
     for first_end in (shift..PERIOD).step_by(STEP) {
         let blocks =
@@ -123,8 +122,8 @@ fn sweep(whole: &Whole, best: &mut Member, stale: &[bool], shift: usize, effort:
         let searched =
             blocks.into_par_iter().with_max_len(1).filter_map(|open| Some((revise(whole, best, &open)?, open)));
         for (block, open) in searched.collect::<Vec<_>>() {
-            effort.add(&block);
-            if let Some(Member { coefficients, cones, .. }) = block.verdict.best {
+            work.add(&block);
+            if let Some(Member { coefficients, cones, .. }) = block.result.best {
                 best.coefficients[2 * open.start.saturating_sub(MARGIN)..][..coefficients.len()]
                     .copy_from_slice(&coefficients);
                 best.cones[open.clone()].copy_from_slice(&cones);
@@ -136,7 +135,7 @@ fn sweep(whole: &Whole, best: &mut Member, stale: &[bool], shift: usize, effort:
 }
 
 /// Searches the `open` intervals. The margins move but keep their cones, and the curve beyond them keeps its place.
-fn revise(whole: &Whole, best: &Member, open: &Range<usize>) -> Option<Block> {
+fn revise(whole: &LongProblem, best: &Member, open: &Range<usize>) -> Option<Block> {
     let intervals = best.cones.len();
     let moved = open.start.saturating_sub(MARGIN)..intervals.min(open.end + MARGIN);
     let left = end_multiplier(best.cones[..open.start].iter().rev(), |(_, right)| right);
@@ -156,7 +155,7 @@ fn end_multiplier<'a>(beyond: impl Iterator<Item = &'a Cone>, facing: fn((f64, f
     let (mut anchor, mut distance) = (0.0, 0);
     for cone in beyond.take(REACH) {
         if let Cone::Wedge(range) = cone {
-            anchor = facing(lens::rim(range.middle()));
+            anchor = facing(lens::boundary(range.middle()));
             break;
         }
         distance += 1;

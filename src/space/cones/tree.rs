@@ -2,16 +2,16 @@
 
 use std::ops::Range;
 
-use super::frontier::{Frontier, Open};
+use super::complementarity::{Branch, Conditions};
+use super::frontier::{Frontier, OpenNode};
 use super::member::{Member, interpolant};
-use super::order::{Progress, SLIGHT, Schedule};
 use super::region::{Cone, Region};
-use super::wish::{Branch, Wishes};
+use super::schedule::{RoundingSchedule, SLIGHT, StallTest};
 use crate::error::Result;
 use crate::interrupt::checkpoint;
 use crate::proof::Measure;
 use crate::solver::{Constraint, Outcome, Solver};
-use crate::space::search::Grade;
+use crate::space::search::Fidelity;
 use crate::space::{Candidate, Search};
 
 /// Nodes past this many start from whatever the solver last did, which bounds the memory.
@@ -22,26 +22,26 @@ const WEAK: f64 = 0.6;
 /// A node is solved to this share of the gap.
 pub(super) const ACCURACY: f64 = 0.1;
 /// A bound this many tolerances short rules out a proof.
-const HOPELESS: f64 = 30.0;
+const UNPROVABLE: f64 = 30.0;
 /// Bends below this share of the scale are rounding.
 const STRAIGHT: f64 = 1e-6;
 /// Constraints can make members rare. A search may spend this many solves on its first, whatever its budget.
 const FIRST_MEMBER: u64 = 5000;
 /// Once the error is proven, this many more nodes may look for an equal fit whose bends are this share of the best's.
 const TIE_NODES: u32 = 40;
-const PLAINER: f64 = 0.98;
+const LESS_BENT: f64 = 0.98;
 
 /// The end of a search: its best member, and what is known about all the others.
-pub(super) struct Verdict {
+pub(super) struct SearchResult {
     pub best: Option<Member>,
     pub lower_bound: Option<f64>,
     pub out_of_budget: bool,
 }
 
-impl Verdict {
+impl SearchResult {
     pub fn into_candidate(self) -> Option<Candidate> {
         let Member { coefficients, measure, .. } = self.best?;
-        Some(Candidate { coefficients, measure, lower_bound: self.lower_bound, out_of_budget: self.out_of_budget })
+        Some(Candidate::new(coefficients, measure, self.lower_bound, self.out_of_budget))
     }
 }
 
@@ -62,7 +62,7 @@ struct Tree<'s, 'a> {
     /// The most error that gross outliers have caused in the root or an incumbent.
     outliers: f64,
     root_tolerance: f64,
-    progress: Progress,
+    stall_test: StallTest,
     /// The share of its error to which a node is solved.
     accuracy: f64,
     /// Whether the solver claimed a bound above the error of its own answer.
@@ -72,29 +72,41 @@ struct Tree<'s, 'a> {
 }
 
 /// Finds the best spline of `root` to within the gap, in at most about `budget` solves.
-pub(super) fn search(search: &mut Search, root: Region, incumbent: Option<Member>, budget: u64) -> Result<Verdict> {
-    let (start, first) = (search.solves, explore(search, root, incumbent, budget, Grade::Rough)?);
+pub(super) fn search(
+    search: &mut Search,
+    root: Region,
+    incumbent: Option<Member>,
+    budget: u64,
+) -> Result<SearchResult> {
+    let (start, first) = (search.solves, explore(search, root, incumbent, budget, Fidelity::Relaxed)?);
     // A late incumbent with more gross outliers has a narrower gap than the one that closed the nodes. And a node that
-    // has only its parent's bound may have a rough one.
+    // has only its parent's bound may have a relaxed one.
     let is_just_short = |(best, bound): (&Member, f64)| {
-        let tolerance = search.standard.tolerance(best.measure);
-        !search.standard.is_met(best.measure, Some(bound)) && best.measure.error - bound < HOPELESS * tolerance
+        let tolerance = search.optimality.tolerance(best.measure);
+        !search.optimality.is_met(best.measure, Some(bound)) && best.measure.error - bound < UNPROVABLE * tolerance
     };
     if first.out_of_budget || !first.best.as_ref().zip(first.lower_bound).is_some_and(is_just_short) {
         return Ok(first);
     }
-    let second = explore(search, root, first.best.clone(), budget.saturating_sub(search.solves - start), Grade::Exact)?;
-    Ok(if second.lower_bound > first.lower_bound { second } else { Verdict { best: second.best, ..first } })
+    let second =
+        explore(search, root, first.best.clone(), budget.saturating_sub(search.solves - start), Fidelity::Exact)?;
+    Ok(if second.lower_bound > first.lower_bound { second } else { SearchResult { best: second.best, ..first } })
 }
 
-/// `grade` is the least at which a node may be solved.
-fn explore(search: &mut Search, root: Region, incumbent: Option<Member>, budget: u64, grade: Grade) -> Result<Verdict> {
+/// `fidelity` is the least at which a node may be solved.
+fn explore(
+    search: &mut Search,
+    root: Region,
+    incumbent: Option<Member>,
+    budget: u64,
+    fidelity: Fidelity,
+) -> Result<SearchResult> {
     let (intervals, unknowns) = (root.intervals, search.problem.unknowns());
     let [deadline, overtime] = [budget, budget.max(FIRST_MEMBER)].map(|solves| search.solves.saturating_add(solves));
     let mut tree = Tree {
         ties: search.problem.graded_tie_rows().collect(),
         accuracy: ACCURACY * search.options.gap,
-        progress: Progress::new(search.solves, intervals),
+        stall_test: StallTest::new(search.solves, intervals),
         search,
         open: Frontier::new(unknowns),
         cones: vec![Cone::Any; intervals],
@@ -110,21 +122,22 @@ fn explore(search: &mut Search, root: Region, incumbent: Option<Member>, budget:
         shortfall: None,
     };
     tree.aim(f64::INFINITY);
-    if let Some(bound) = tree.solve(Grade::Exact, &root)? {
+    if let Some(bound) = tree.solve(Fidelity::Exact, &root)? {
         let measure = tree.search.measure(&tree.coefficients);
-        let believed = tree.search.standard.believed(bound.is_finite().then_some(bound), measure.error);
+        let credible = tree.search.optimality.credible(bound.is_finite().then_some(bound), measure.error);
         (tree.outliers, tree.root_tolerance) =
-            (measure.error - measure.ordinary, tree.search.standard.tolerance(measure));
+            (measure.error - measure.trimmed, tree.search.optimality.tolerance(measure));
         tree.accuracy = tree.accuracy.min(ACCURACY * tree.root_tolerance / measure.error);
-        tree.is_refuted = bound.is_finite() && believed.is_none();
-        let bound = believed.unwrap_or(f64::NEG_INFINITY);
-        if measure.error <= tree.search.standard.resolution && root.is_whole(tree.search.problem.intervals()) {
+        tree.is_refuted = bound.is_finite() && credible.is_none();
+        let bound = credible.unwrap_or(f64::NEG_INFINITY);
+        if measure.error <= tree.search.optimality.resolution && root.is_whole(tree.search.problem.intervals()) {
             tree.try_interpolant();
         }
-        tree.keep(root, tree.estimate(bound, measure), bound, Grade::Exact, 0);
-        tree.shortfall = (grade == Grade::Rough && tree.search.solver(Grade::Rough).is_some()).then_some(0.0);
+        tree.keep(root, tree.estimate(bound, measure), bound, Fidelity::Exact, 0);
+        tree.shortfall =
+            (fidelity == Fidelity::Relaxed && tree.search.solver(Fidelity::Relaxed).is_some()).then_some(0.0);
     }
-    let mut rounding = Schedule::default();
+    let mut rounding = RoundingSchedule::default();
     let mut out_of_budget = false;
     while let Some(node) = tree.open.pop() {
         checkpoint();
@@ -144,16 +157,16 @@ fn explore(search: &mut Search, root: Region, incumbent: Option<Member>, budget:
         }
     }
     if tree.best.is_none() && tree.closed < f64::INFINITY {
-        tree.round(&root, &Wishes::new(tree.search.problem, &root, &vec![0.0; unknowns]), None, SLIGHT);
+        tree.round(&root, &Conditions::new(tree.search.problem, &root, &vec![0.0; unknowns]), None, SLIGHT);
     }
     tree.search.aim(0.0, f64::INFINITY);
     let bound = tree
         .best
         .as_ref()
-        .map_or(f64::INFINITY, |best| tree.search.standard.discounted(best.measure.error))
+        .map_or(f64::INFINITY, |best| tree.search.optimality.discounted(best.measure.error))
         .min(tree.closed);
     let lower_bound = (bound > f64::NEG_INFINITY && !tree.is_refuted).then_some(bound.max(0.0));
-    Ok(Verdict { best: tree.best, lower_bound, out_of_budget })
+    Ok(SearchResult { best: tree.best, lower_bound, out_of_budget })
 }
 
 impl Tree<'_, '_> {
@@ -161,37 +174,37 @@ impl Tree<'_, '_> {
     fn cutoff(&self) -> f64 {
         match self.best.as_ref().map(|best| best.measure) {
             None => f64::INFINITY,
-            Some(Measure { error, .. }) if error <= self.search.standard.negligible => 0.0,
-            Some(Measure { error, ordinary }) => {
-                error - self.search.standard.tolerance(Measure { error, ordinary: ordinary.min(error - self.outliers) })
+            Some(Measure { error, .. }) if error <= self.search.optimality.negligible => 0.0,
+            Some(Measure { error, trimmed }) => {
+                error - self.search.optimality.tolerance(Measure { error, trimmed: trimmed.min(error - self.outliers) })
             }
         }
     }
 
     /// Whether the search has long got nowhere.
-    fn is_stalled(&mut self, next: &Open) -> bool {
+    fn is_stalled(&mut self, next: &OpenNode) -> bool {
         let (cutoff, Some(best)) = (self.cutoff(), &self.best) else { return false };
         let shortfall = (best.measure.error - self.closed).max(next.estimate - next.bound);
-        let is_hopeless = shortfall > HOPELESS * self.search.standard.tolerance(best.measure);
-        self.progress.is_stalled(self.search.solves, is_hopeless, || cutoff - self.open.lowest(Some(*next)))
+        let is_unprovable = shortfall > UNPROVABLE * self.search.optimality.tolerance(best.measure);
+        self.stall_test.is_stalled(self.search.solves, is_unprovable, || cutoff - self.open.lowest(Some(*next)))
     }
 
     /// A node that could tie is needed whole.
     fn aim(&mut self, cutoff: f64) {
         let tied = self.best.as_ref().filter(|_| !self.ties.is_empty()).map_or(0.0, |best| best.measure.error);
-        self.search.aim(self.accuracy, cutoff.max(tied + 2.0 * self.search.standard.resolution));
+        self.search.aim(self.accuracy, cutoff.max(tied + 2.0 * self.search.optimality.resolution));
     }
 
     /// Where the samples are sparse, a bound can be far below the error. Branching on such a bound would never end.
     fn estimate(&self, bound: f64, measure: Measure) -> f64 {
-        if bound >= measure.error - WEAK * self.search.standard.tolerance(measure) { bound } else { measure.error }
+        if bound >= measure.error - WEAK * self.search.optimality.tolerance(measure) { bound } else { measure.error }
     }
 
     /// Whether the node could hold a better member, or one as good and less bent.
-    fn is_wanted(&self, node: &Open) -> bool {
+    fn is_wanted(&self, node: &OpenNode) -> bool {
         let could_tie = |best: &Member| {
-            node.estimate <= best.measure.error + self.search.standard.resolution
-                && node.bends < PLAINER * self.best_bends
+            node.estimate <= best.measure.error + self.search.optimality.resolution
+                && node.bends < LESS_BENT * self.best_bends
         };
         node.estimate < self.cutoff() || (self.tie_nodes < TIE_NODES && self.best.as_ref().is_some_and(could_tie))
     }
@@ -201,14 +214,14 @@ impl Tree<'_, '_> {
         self.ties.iter().fold(STRAIGHT * self.search.problem.scale, |sum, tie| sum + tie.sum(coefficients).abs())
     }
 
-    /// The rough bounds that an exact one might lift past the cutoff.
-    fn doubtful(&self) -> Range<f64> {
+    /// The relaxed bounds that an exact one might lift past the cutoff.
+    fn undecided(&self) -> Range<f64> {
         self.cutoff() - 1.25 * self.shortfall.unwrap_or(0.0)..self.cutoff()
     }
 
-    fn expand(&mut self, node: Open, rounding: &mut Schedule) {
+    fn expand(&mut self, node: OpenNode, rounding: &mut RoundingSchedule) {
         let (region, branch) = (*self.open.region(node), self.open.branch(node));
-        if node.grade == Grade::Rough && (branch.is_none() || self.doubtful().contains(&node.estimate)) {
+        if node.fidelity == Fidelity::Relaxed && (branch.is_none() || self.undecided().contains(&node.estimate)) {
             self.visit(region, node, node.depth, f64::NEG_INFINITY..f64::INFINITY);
             return self.open.release(node);
         }
@@ -220,7 +233,7 @@ impl Tree<'_, '_> {
                 for cut in cuts {
                     let mut child = region;
                     if child.cut(cut) {
-                        self.visit(child, node, node.depth + 1, self.doubtful());
+                        self.visit(child, node, node.depth + 1, self.undecided());
                     }
                 }
             }
@@ -230,32 +243,32 @@ impl Tree<'_, '_> {
     }
 
     /// Solves a region within `parent`, and keeps it open unless its bound closes it.
-    fn visit(&mut self, region: Region, parent: Open, depth: u32, doubtful: Range<f64>) {
+    fn visit(&mut self, region: Region, parent: OpenNode, depth: u32, undecided: Range<f64>) {
         // Sparse samples let a rival swing along a sliver, so far that no wider cone is solved well enough to see it.
         let is_dense = self.ties.is_empty();
         self.aim(self.cutoff());
-        let bound_on = |part: &Region| match is_dense.then(|| self.solve_screened(part, Some(parent), doubtful.clone()))
-        {
-            Some(Ok(solved)) => solved.map_or(f64::INFINITY, |(bound, _)| bound),
-            _ => f64::NEG_INFINITY,
-        };
+        let bound_on =
+            |part: &Region| match is_dense.then(|| self.solve_screened(part, Some(parent), undecided.clone())) {
+                Some(Ok(solved)) => solved.map_or(f64::INFINITY, |(bound, _)| bound),
+                _ => f64::NEG_INFINITY,
+            };
         let covered = region.cover().iter().map(bound_on).fold(f64::INFINITY, f64::min);
         if covered < self.cutoff() {
             // Its own bound cannot close it, so its solution is needed.
             self.aim(f64::INFINITY);
         }
-        match self.solve_screened(&region, Some(parent), doubtful) {
-            Ok(Some((found, grade))) => {
+        match self.solve_screened(&region, Some(parent), undecided) {
+            Ok(Some((found, fidelity))) => {
                 let found = found.min(covered);
                 let bound = found.max(parent.bound);
-                let estimate = match grade {
-                    Grade::Exact if found <= (parent.estimate - WEAK * self.root_tolerance).max(0.0) => {
+                let estimate = match fidelity {
+                    Fidelity::Exact if found <= (parent.estimate - WEAK * self.root_tolerance).max(0.0) => {
                         self.estimate(bound, self.search.measure(&self.coefficients))
                     }
-                    Grade::Exact => bound,
-                    Grade::Rough => bound.max(parent.estimate),
+                    Fidelity::Exact => bound,
+                    Fidelity::Relaxed => bound.max(parent.estimate),
                 };
-                self.keep(region, estimate, bound, grade, depth)
+                self.keep(region, estimate, bound, fidelity, depth)
             }
             Ok(None) => {}
             // The proof must still cover a node that could not be solved.
@@ -263,40 +276,40 @@ impl Tree<'_, '_> {
         }
     }
 
-    /// Solves roughly if it can, and exactly if that leaves a `doubtful` bound.
+    /// Solves roughly if it can, and exactly if that leaves a `undecided` bound.
     fn solve_screened(
         &mut self,
         region: &Region,
-        near: Option<Open>,
-        doubtful: Range<f64>,
-    ) -> Result<Option<(f64, Grade)>> {
+        near: Option<OpenNode>,
+        undecided: Range<f64>,
+    ) -> Result<Option<(f64, Fidelity)>> {
         if let Some(node) = near {
-            self.each_solver(node.grade, |solver| solver.restore(node.slot));
+            self.each_solver(node.fidelity, |solver| solver.restore(node.slot));
         }
-        let rough =
-            self.shortfall.and_then(|_| self.solve(Grade::Rough, region).ok()?).filter(|bound| bound.is_finite());
-        if let Some(bound) = rough.filter(|bound| !doubtful.contains(bound)) {
-            return Ok(Some((bound, Grade::Rough)));
+        let relaxed =
+            self.shortfall.and_then(|_| self.solve(Fidelity::Relaxed, region).ok()?).filter(|bound| bound.is_finite());
+        if let Some(bound) = relaxed.filter(|bound| !undecided.contains(bound)) {
+            return Ok(Some((bound, Fidelity::Relaxed)));
         }
-        let exact = self.solve(Grade::Exact, region)?;
-        if let (Some(shortfall), Some(rough), Some(exact)) = (&mut self.shortfall, rough, exact) {
-            *shortfall = shortfall.max(exact - rough);
+        let exact = self.solve(Fidelity::Exact, region)?;
+        if let (Some(shortfall), Some(relaxed), Some(exact)) = (&mut self.shortfall, relaxed, exact) {
+            *shortfall = shortfall.max(exact - relaxed);
         }
-        Ok(exact.map(|bound| (bound, Grade::Exact)))
+        Ok(exact.map(|bound| (bound, Fidelity::Exact)))
     }
 
     /// The solvers that have worked on a node of this grade.
-    fn each_solver(&mut self, grade: Grade, task: impl Fn(&mut dyn Solver)) {
+    fn each_solver(&mut self, fidelity: Fidelity, task: impl Fn(&mut dyn Solver)) {
         if self.shortfall.is_some() {
-            self.search.solver(Grade::Rough).map(&task);
+            self.search.solver(Fidelity::Relaxed).map(&task);
         }
-        if grade == Grade::Exact {
-            self.search.solver(Grade::Exact).map(&task);
+        if fidelity == Fidelity::Exact {
+            self.search.solver(Fidelity::Exact).map(&task);
         }
     }
 
     /// Fits within the region's cones, and returns a lower bound unless they are infeasible.
-    fn solve(&mut self, grade: Grade, region: &Region) -> Result<Option<f64>> {
+    fn solve(&mut self, fidelity: Fidelity, region: &Region) -> Result<Option<f64>> {
         for (interval, (known, &cone)) in self.cones.iter_mut().zip(&region.cones).enumerate() {
             if *known != cone {
                 *known = cone;
@@ -305,23 +318,23 @@ impl Tree<'_, '_> {
                 self.constraints[Cone::ROWS * interval..][..Cone::ROWS].copy_from_slice(&rows);
             }
         }
-        Ok(match self.search.solve_local(grade, &self.constraints, &mut self.coefficients)? {
+        Ok(match self.search.solve_local(fidelity, &self.constraints, &mut self.coefficients)? {
             Outcome::Bounded(bound) | Outcome::CutOff(bound) => Some(bound),
             Outcome::Unproven => Some(f64::NEG_INFINITY),
             Outcome::Infeasible => None,
         })
     }
 
-    fn keep(&mut self, region: Region, estimate: f64, bound: f64, grade: Grade, depth: u32) {
-        let node = Open { estimate, bound, bends: self.bends_of(&self.coefficients), grade, depth, slot: 0 };
+    fn keep(&mut self, region: Region, estimate: f64, bound: f64, fidelity: Fidelity, depth: u32) {
+        let node = OpenNode { estimate, bound, bends: self.bends_of(&self.coefficients), fidelity, depth, slot: 0 };
         if !self.is_wanted(&node) {
             self.closed = self.closed.min(bound);
             return;
         }
-        let branch = Wishes::new(self.search.problem, &region, &self.coefficients).branch(&region);
+        let branch = Conditions::new(self.search.problem, &region, &self.coefficients).branch(&region);
         let slot = self.open.push(node, (region, branch), &self.coefficients, self.root_tolerance);
         if slot < SAVED_STATES {
-            self.each_solver(grade, |solver| solver.save(slot));
+            self.each_solver(fidelity, |solver| solver.save(slot));
         }
     }
 
@@ -334,17 +347,22 @@ impl Tree<'_, '_> {
         }
     }
 
-    fn round_node(&mut self, node: Open, slight: f64) {
+    fn round_node(&mut self, node: OpenNode, slight: f64) {
         let region = *self.open.region(node);
-        self.round(&region, &Wishes::new(self.search.problem, &region, self.open.solution(node)), Some(node), slight);
+        self.round(
+            &region,
+            &Conditions::new(self.search.problem, &region, self.open.solution(node)),
+            Some(node),
+            slight,
+        );
     }
 
-    fn round(&mut self, region: &Region, wishes: &Wishes, near: Option<Open>, slight: f64) {
+    fn round(&mut self, region: &Region, conditions: &Conditions, near: Option<OpenNode>, slight: f64) {
         let mismatch = near.and_then(|node| self.open.branch(node)).map_or(0.0, |branch| branch.mismatch);
-        let Some(chain) = wishes.round(region, mismatch, slight) else { return };
+        let Some(chain) = conditions.round(region, mismatch, slight) else { return };
         let (incumbent, slack) = (
             self.best.as_ref().map_or(f64::INFINITY, |best| best.measure.error),
-            self.search.standard.resolution / 100.0,
+            self.search.optimality.resolution / 100.0,
         );
         self.aim(incumbent);
         if let Ok(Some((bound, _))) = self.solve_screened(&chain, near, f64::NEG_INFINITY..incumbent)
@@ -357,9 +375,9 @@ impl Tree<'_, '_> {
                 let is_gain = measure.error < self.cutoff();
                 let (coefficients, cones) = (self.coefficients.clone(), self.cones.clone());
                 (self.best, self.best_bends) = (Some(Member { coefficients, cones, measure }), bends);
-                self.outliers = self.outliers.max(measure.error - measure.ordinary);
+                self.outliers = self.outliers.max(measure.error - measure.trimmed);
                 if is_gain {
-                    self.progress.gain(self.search.solves, self.cutoff() - self.open.lowest(near));
+                    self.stall_test.gain(self.search.solves, self.cutoff() - self.open.lowest(near));
                 }
             }
         }

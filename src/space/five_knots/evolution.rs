@@ -14,7 +14,7 @@ const CROSSOVER: f64 = 0.9;
 const SETTLED: f64 = 1e-5;
 
 #[derive(Clone, Copy)]
-pub(super) struct Effort {
+pub(super) struct Budget {
     pub population: usize,
     pub generations: usize,
 }
@@ -23,7 +23,7 @@ pub(super) struct Effort {
 pub(super) fn evolve(
     start: &[f64],
     spread: f64,
-    effort: Effort,
+    budget: Budget,
     seed: u64,
     mut cost: impl FnMut(&[f64]) -> f64,
 ) -> Vec<f64> {
@@ -33,16 +33,16 @@ pub(super) fn evolve(
         scatter(count)
     };
     let mut members = vec![(cost(start), start.to_vec())];
-    for _ in 1..effort.population {
+    for _ in 1..budget.population {
         let radius = spread * (-OCTAVES * random()).exp2();
         let point: Vec<f64> = start.iter().map(|at| at + radius * (2.0 * random() - 1.0)).collect();
         members.push((cost(&point), point));
     }
     let mut child = start.to_vec();
-    for generation in 0..=effort.generations {
+    for generation in 0..=budget.generations {
         checkpoint();
         members.sort_by(|a, b| a.0.total_cmp(&b.0));
-        if generation == effort.generations || members[members.len() - 1].0 <= members[0].0 * (1.0 + SETTLED) {
+        if generation == budget.generations || members[members.len() - 1].0 <= members[0].0 * (1.0 + SETTLED) {
             break;
         }
         for parent in 0..members.len() {

@@ -3,8 +3,8 @@
 //! Reference: Wang, Lavery and Fang, "Approximation of irregular geometric data by locally calculated univariate cubic L1
 //! spline fits" (2014).
 
+mod cost;
 mod evolution;
-mod landscape;
 
 use std::ops::Range;
 
@@ -15,19 +15,19 @@ use crate::error::{Error, Result, short};
 use crate::norm::L1;
 use crate::solver::Constraint;
 use crate::solver::interpolation::{checked_chords, five_knot_slopes};
-use evolution::{Effort, evolve};
-use landscape::Landscape;
+use cost::CostFunction;
+use evolution::{Budget, evolve};
 
 /// Up to this many values are searched all at once, from several starts, on at most so many samples an interval.
 const FEW_KNOTS: usize = 8;
 const STARTS: u64 = 12;
 const THINNED: usize = 200;
-const FOR_EACH_VALUE: Effort = Effort { population: 6, generations: 40 };
+const FOR_EACH_VALUE: Budget = Budget { population: 6, generations: 40 };
 /// Then blocks of so many values are searched in turn. Blocks a period apart share no interval, and run in parallel.
 const BLOCK: usize = 4;
 const PERIOD: usize = 12;
 const SWEEPS: usize = 3;
-const LOCAL: Effort = Effort { population: 12, generations: 30 };
+const LOCAL: Budget = Budget { population: 12, generations: 30 };
 
 /// The splines whose slopes are those that [five-knot interpolation](crate::Interpolator::by_five_knots) gives for
 /// their values: the spline fit of Wang, Lavery and Fang.
@@ -63,21 +63,21 @@ impl Space for FiveKnots {
         let values_of = |found: Candidate| search.coefficients(&found).into_iter().step_by(2).collect();
         let mut starts: Vec<Vec<f64>> = [hermite.clone()].into_iter().chain(others).map(values_of).collect();
 
-        let landscape = Landscape::new(&knots, search.samples(), search.norm(), search.constraints(), &starts[0]);
+        let function = CostFunction::new(&knots, search.samples(), search.norm(), search.constraints(), &starts[0]);
         let mut values = if knots.len() <= FEW_KNOTS && !search.is_out_of_time() {
-            search_whole(&landscape, &starts)
+            search_whole(&function, &starts)
         } else {
             starts[0].clone()
         };
         let passes = (0..SWEEPS)
             .flat_map(|round| (2 + round % 2..PERIOD + 2).step_by(2).map(move |first_end| (round, first_end)));
-        passes.take_while(|_| !search.is_out_of_time()).for_each(|pass| sweep(&landscape, &mut values, pass));
+        passes.take_while(|_| !search.is_out_of_time()).for_each(|pass| sweep(&function, &mut values, pass));
         // Rounding can bend even a straight line out of a shape, but not a level one.
         starts.extend(is_constrained.then(|| vec![values[values.len() / 2]; values.len()]));
         starts.push(values);
         let mut best = None;
         for mut values in starts {
-            landscape.repair(&mut values);
+            function.repair(&mut values);
             let slopes = five_knot_slopes(&knots, &values);
             let coefficients: Vec<f64> = values.iter().zip(slopes).flat_map(|(&value, slope)| [value, slope]).collect();
             best = best.into_iter().chain(search.offer(&coefficients, &hermite)?).reduce(Candidate::or);
@@ -96,29 +96,29 @@ impl Space for FiveKnots {
     }
 }
 
-fn search_whole(landscape: &Landscape, starts: &[Vec<f64>]) -> Vec<f64> {
-    let (thinned, all) = (landscape.thinned(THINNED), 0..starts[0].len());
+fn search_whole(function: &CostFunction, starts: &[Vec<f64>]) -> Vec<f64> {
+    let (thinned, all) = (function.thinned(THINNED), 0..starts[0].len());
     let from = |seed: u64| {
         let start = &starts[seed as usize % starts.len()];
         // Later runs look further afield.
         let spread = thinned.misfit(start, all.clone()) * f64::from(1 << (seed / 2));
-        let Effort { population, generations } = FOR_EACH_VALUE;
-        let effort = Effort { population: population * start.len(), generations: generations * start.len() };
-        evolve(start, spread, effort, seed, thinned.cost(start, all.clone()))
+        let Budget { population, generations } = FOR_EACH_VALUE;
+        let budget = Budget { population: population * start.len(), generations: generations * start.len() };
+        evolve(start, spread, budget, seed, thinned.cost(start, all.clone()))
     };
     let found: Vec<Vec<f64>> = (0..STARTS).into_par_iter().map(from).collect();
-    let mut cost = landscape.cost(&starts[0], all);
+    let mut cost = function.cost(&starts[0], all);
     let costed = found.iter().chain(starts).map(|values| (cost(values), values));
     costed.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(&starts[0], |best| best.1).clone()
 }
 
 /// Searches every block that ends a whole number of periods after `first_end`.
-fn sweep(landscape: &Landscape, values: &mut [f64], (round, first_end): (usize, usize)) {
+fn sweep(function: &CostFunction, values: &mut [f64], (round, first_end): (usize, usize)) {
     let count = values.len();
     let blocks = (first_end..count + BLOCK - 1).step_by(PERIOD).map(|end| end.saturating_sub(BLOCK)..end.min(count));
     let search = |block: Range<usize>| {
-        let (spread, seed) = (landscape.misfit(values, block.clone()) / (1 + round) as f64, SWEEPS * block.end + round);
-        (evolve(&values[block.clone()], spread, LOCAL, seed as u64, landscape.cost(values, block.clone())), block)
+        let (spread, seed) = (function.misfit(values, block.clone()) / (1 + round) as f64, SWEEPS * block.end + round);
+        (evolve(&values[block.clone()], spread, LOCAL, seed as u64, function.cost(values, block.clone())), block)
     };
     for (found, block) in blocks.collect::<Vec<_>>().into_par_iter().map(search).collect::<Vec<_>>() {
         values[block].copy_from_slice(&found);

@@ -7,7 +7,6 @@ use crate::proof::Measure;
 use crate::proof::report::{Report, Status};
 use crate::solver::Constraint;
 use crate::space::Options;
-use crate::space::wild::{Tamed, Transfer, tame};
 use crate::space::{Search, Space};
 
 /// One span's spline, in the data's units, and what is proven about it.
@@ -17,11 +16,15 @@ pub(crate) struct SpanFit {
     pub lower_bound: Option<f64>,
     pub status: Status,
     pub solves: u64,
+    pub is_outside_space: bool,
 }
 
 impl SpanFit {
     pub fn report(&self) -> Report {
-        Report::single(0.0, self.lower_bound, self.status, self.solves)
+        Report {
+            is_outside_space: self.is_outside_space,
+            ..Report::single(0.0, self.lower_bound, self.status, self.solves)
+        }
     }
 }
 
@@ -38,38 +41,7 @@ impl SpanSearch<'_> {
         Search::run(self.knots, samples, &self.constraints, norm, self.options, task)
     }
 
-    pub fn fit(&self, samples: &Samples, norm: &dyn Norm) -> Result<SpanFit> {
-        self.run(samples, norm, |search| {
-            let Some(tamed) = tame(&search.frame, search.problem, norm, samples) else { return self.best(search) };
-            match self.ignoring(tamed, norm) {
-                Ok(Some((fit, transfer))) if fit.status == Status::Optimal || !transfer.has_failed => Ok(fit),
-                // Following a wild sample may pay, and only the true samples can tell.
-                Ok(Some((fit, _))) => {
-                    let to_beat = fit.measure.error - search.standard.resolution;
-                    Ok(self.best(search).ok().filter(|other| other.measure.error < to_beat).unwrap_or(fit))
-                }
-                _ => self.best(search),
-            }
-        })
-    }
-
-    /// The fit of tamed samples in terms of the true ones, unless it follows a wild one.
-    fn ignoring(
-        &self,
-        Tamed { samples, pulled, excess }: Tamed,
-        norm: &dyn Norm,
-    ) -> Result<Option<(SpanFit, Transfer)>> {
-        self.run(&samples, norm, |search| {
-            search.watch(&pulled);
-            let (fit, transfer) = (self.best(search)?, search.transfer);
-            let is_ignoring = search.clearance(&search.in_local_units(&fit.coefficients)) > 0.0;
-            let measure = Measure { error: fit.measure.error + excess, ..fit.measure };
-            let lower_bound = fit.lower_bound.map(|bound| bound + (1.0 - transfer.saving) * excess);
-            Ok(is_ignoring.then_some((SpanFit { measure, lower_bound, ..fit }, transfer)))
-        })
-    }
-
-    fn best(&self, search: &mut Search) -> Result<SpanFit> {
+    pub fn best(&self, search: &mut Search) -> Result<SpanFit> {
         let ends = Error::Infeasible { from: self.knots[0], to: self.knots[self.knots.len() - 1] };
         let best = self.space.search(search)?.ok_or(ends)?;
         let mut coefficients = search.in_data_units(best.coefficients)?;
@@ -80,8 +52,16 @@ impl SpanSearch<'_> {
             coefficients.iter_mut().skip(1).step_by(2).zip(slopes).for_each(|(old, new)| *old = new);
         }
         let measure = search.measure(&search.in_local_units(&coefficients));
-        let lower_bound = search.standard.believed(best.lower_bound, measure.error.max(best.measure.error));
-        let status = search.standard.status(measure, lower_bound, best.out_of_budget || search.is_out_of_time());
-        Ok(SpanFit { coefficients, measure, lower_bound, status, solves: search.solves() })
+        let lower_bound = search.optimality.credible(best.lower_bound, measure.error.max(best.measure.error));
+        let status = search.optimality.status(measure, lower_bound, best.out_of_budget || search.is_out_of_time());
+        let status = if best.is_outside_space { status.max(Status::Unproven) } else { status };
+        Ok(SpanFit {
+            coefficients,
+            measure,
+            lower_bound,
+            status,
+            solves: search.solves(),
+            is_outside_space: best.is_outside_space,
+        })
     }
 }

@@ -10,6 +10,7 @@ use crate::error::{Error, Result, short};
 use crate::norm::{L1, L2, Norm};
 use crate::problem::Samples;
 use crate::proof::report::Status;
+use crate::solver::newton::convexity::check_derivative;
 use crate::space::Search;
 
 const MAX_ROUNDS: usize = 10;
@@ -19,9 +20,11 @@ const LEAST_RESIDUAL: f64 = 0.1;
 const ANCHOR: f64 = 1e-4;
 
 pub(super) fn fit(span: &SpanSearch, samples: &Samples, norm: &dyn Norm) -> Result<SpanFit> {
-    let start = span.fit(samples, &L1)?;
     span.run(samples, norm, |search| {
-        let (mut coefficients, mut solves) = (start.coefficients, start.solves);
+        // The general solver also refuses a wrong derivative. That is a mistake in the norm, and no reason for a local fit.
+        check_derivative(|r| norm.loss(r), |r| norm.derivative(r), search.problem.scale)?;
+        let start = span.fit(samples, &L1)?;
+        let SpanFit { mut coefficients, mut solves, mut is_outside_space, .. } = start;
         let mut measure = search.measure(&search.in_local_units(&coefficients));
         if !measure.error.is_finite() {
             return Err(Error::solver(format!("the loss is not finite, near x = {}", short(&span.knots[0]))));
@@ -30,16 +33,16 @@ pub(super) fn fit(span: &SpanSearch, samples: &Samples, norm: &dyn Norm) -> Resu
             let Some(reweighted) = reweighted(search, samples, &coefficients) else { break };
             let Ok(next) = span.fit(&reweighted, &L2) else { break };
             let found = search.measure(&search.in_local_units(&next.coefficients));
-            let is_gain = measure.error - found.error > search.standard.tolerance(found) / 10.0;
+            let is_gain = measure.error - found.error > search.optimality.tolerance(found) / 10.0;
             solves += next.solves;
             if found.error < measure.error {
-                (coefficients, measure) = (next.coefficients, found);
+                (coefficients, measure, is_outside_space) = (next.coefficients, found, next.is_outside_space);
             }
             if !is_gain {
                 break;
             }
         }
-        Ok(SpanFit { coefficients, measure, lower_bound: None, status: Status::Unproven, solves })
+        Ok(SpanFit { coefficients, measure, lower_bound: None, status: Status::Unproven, solves, is_outside_space })
     })
 }
 

@@ -3,6 +3,7 @@
 mod exact;
 mod local;
 mod steep;
+mod winsorised;
 
 pub(crate) use exact::SpanFit;
 

@@ -46,8 +46,8 @@ impl Norm for Rescaled<'_> {
 pub(super) fn fit(span: &SpanSearch, samples: &Samples, norm: &dyn Norm, degree: f64) -> Result<SpanFit> {
     let minimax = span.fit(samples, &Minimax)?;
     let unit = minimax.measure.error;
-    if span.run(samples, &Minimax, |search| Ok(unit <= search.standard.resolution))? {
-        return Ok(SpanFit { measure: Measure { error: 0.0, ordinary: 0.0 }, lower_bound: Some(0.0), ..minimax });
+    if span.run(samples, &Minimax, |search| Ok(unit <= search.optimality.resolution))? {
+        return Ok(SpanFit { measure: Measure { error: 0.0, trimmed: 0.0 }, lower_bound: Some(0.0), ..minimax });
     }
     // Beyond the edge, one sample costs more than the whole minimax fit. So the optimum has none there.
     let weights = || (0..samples.len()).map(|index| samples.weight(index));
@@ -59,9 +59,9 @@ pub(super) fn fit(span: &SpanSearch, samples: &Samples, norm: &dyn Norm, degree:
     let start =
         span.run(samples, &rescaled, |search| Ok(search.measure(&search.in_local_units(&minimax.coefficients))))?;
     if start.error < fit.measure.error {
-        (fit.coefficients, fit.measure) = (minimax.coefficients, start);
+        (fit.coefficients, fit.measure, fit.is_outside_space) = (minimax.coefficients, start, minimax.is_outside_space);
     }
     let restore = |error: f64| (error.ln() + (degree - 1.0) * unit.ln()).exp();
-    let measure = Measure { error: restore(fit.measure.error), ordinary: restore(fit.measure.ordinary) };
+    let measure = Measure { error: restore(fit.measure.error), trimmed: restore(fit.measure.trimmed) };
     Ok(SpanFit { measure, lower_bound: fit.lower_bound.map(restore), solves: fit.solves + minimax.solves, ..fit })
 }

@@ -5,9 +5,7 @@ use l1spline::{Extrapolation, ExtremumKind, Spline, knots};
 use crate::args::{Beyond, Eval};
 use crate::failure::{Failure, Result, misuse};
 use crate::output::Output;
-use crate::plot;
-use crate::results::saved;
-use crate::results::{check_targets, deliver};
+use crate::results::{charts, check_targets, deliver, saved};
 use crate::table::values::number::exact;
 use crate::table::{Axis, Source};
 
@@ -25,7 +23,7 @@ pub fn run(arguments: &Eval) -> Result<()> {
             Beyond::Periodic => Extrapolation::Periodic,
         });
     }
-    let written = deliver(output, plot, &plot::of_spline(&name, &spline, axis), |output| {
+    let written = deliver(output, plot, &charts::of_spline(&name, &spline, axis), |output| {
         answer(arguments, &spline, axis, output)
     });
     written.map_err(|failure| match failure {

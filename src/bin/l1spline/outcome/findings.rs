@@ -4,6 +4,7 @@ use l1spline::{Jump, Spline, recipe};
 
 use crate::args::Model;
 use crate::failure::Result;
+use crate::plot::layer::Band;
 use crate::table::Series;
 use crate::table::values::number::brief;
 
@@ -22,13 +23,6 @@ pub struct Findings {
     pub has_outlier_column: bool,
     /// The band at each row of the series that the curve covers, and along the curve.
     pub band: Option<(Vec<Option<Ends>>, Band)>,
-}
-
-/// The lower and upper end of a confidence band, at each x.
-pub struct Band {
-    pub name: String,
-    pub x: Vec<f64>,
-    pub ends: Vec<(f64, f64)>,
 }
 
 impl Findings {

@@ -1,10 +1,9 @@
 //! Lays out data and curves as a few plain shapes, whose number does not grow with the data.
 
-use super::layer::{Layer, dots, extent};
+use super::layer::{Band, Layer, dots, extent};
 use super::scale::{Scale, number_ticks};
 use super::shape::{BOTTOM, Colour, HEIGHT, LETTER, Point, RIGHT, Shape, TOP, WIDTH};
 use super::trace::trace;
-use crate::outcome::findings::Band;
 
 const FEW_JUMPS: usize = 40;
 const LONGEST_NAME: usize = 24;

@@ -6,7 +6,6 @@ use l1spline::{Jump, Spline};
 
 use super::scale::Scale;
 use super::shape::{BOTTOM, Colour, HEIGHT, Point, Shape, TOP, WIDTH};
-use crate::outcome::findings::Band;
 
 /// Up to this many points are drawn one by one. More are snapped to a grid of cells, and merged.
 const FEW_POINTS: usize = 5000;
@@ -24,6 +23,13 @@ pub struct Layer<'a> {
     pub jumps: &'a [Jump],
     /// For each point, or for none.
     pub outliers: &'a [bool],
+}
+
+/// The lower and upper end of a confidence band, at each x.
+pub struct Band {
+    pub name: String,
+    pub x: Vec<f64>,
+    pub ends: Vec<(f64, f64)>,
 }
 
 pub fn extent(values: impl Iterator<Item = f64>) -> (f64, f64) {

@@ -1,5 +1,6 @@
 //! Writes fitted curves in each format.
 
+pub mod charts;
 pub mod csv;
 pub mod saved;
 pub mod summary;
@@ -13,7 +14,7 @@ use crate::args::{Format, Results};
 use crate::failure::{Failure, Result, misuse};
 use crate::outcome::Outcome;
 use crate::output::{Output, check_distinct};
-use crate::plot::{self, Chart, Picture};
+use crate::plot::{Chart, Picture};
 use crate::table::values::number::exact;
 use crate::table::{self, Axis, Row, Series, Table};
 
@@ -40,7 +41,7 @@ impl Results {
         let fitted = || outcomes.iter().filter(|outcome| !outcome.curves.is_empty());
         let norms: Vec<&str> = fitted().take(1).flat_map(|first| &first.curves).map(|curve| &*curve.name).collect();
         let mut curves = fitted().flat_map(|outcome| outcome.curves.iter().map(|curve| (&curve.fit, outcome.series)));
-        let chart = plot::of_fits(table, outcomes);
+        let chart = charts::of_fits(table, outcomes);
         deliver(self.output.as_deref(), self.plot.as_deref(), &chart, |output| match format {
             _ if is_unwanted => Ok(()),
             Format::Json => curves.try_for_each(|(fit, series)| {

@@ -5,7 +5,7 @@ const LARGEST_STEP: f64 = 2.0;
 
 /// What the data says about the log variance at one node of the walk.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Node {
+pub(super) struct GridPoint {
     pub level: f64,
     pub gradient: f64,
     pub information: f64,
@@ -14,15 +14,15 @@ pub(super) struct Node {
 pub(super) struct Walk {
     pub levels: Vec<f64>,
     /// What the walk costs in log evidence, against one level for all.
-    pub price: f64,
+    pub penalty: f64,
     /// What it gains in log likelihood over the nodes' own levels, by their quadratic model.
     pub gain: f64,
 }
 
 /// `precision(i)` is that of the step from node `i` to the next. With `tails`, steps follow Student's law with that
 /// many degrees of freedom, and so may be abrupt.
-pub(super) fn score(nodes: &[Node], precision: f64, tails: Option<f64>) -> Walk {
-    let link = |pair: &[Node]| {
+pub(super) fn score(nodes: &[GridPoint], precision: f64, tails: Option<f64>) -> Walk {
+    let link = |pair: &[GridPoint]| {
         tails.map_or(precision, |tails| {
             precision * (tails + 1.0) / (tails + precision * (pair[1].level - pair[0].level).powi(2))
         })
@@ -53,11 +53,11 @@ pub(super) fn score(nodes: &[Node], precision: f64, tails: Option<f64>) -> Walk 
     let volume = log_product(pivots.into_iter())
         - nodes.iter().map(|node| node.information).sum::<f64>().ln()
         - (nodes.len() - 1) as f64 * (at_rest * precision).ln();
-    let gain = |(node, level): (&Node, &f64)| {
+    let gain = |(node, level): (&GridPoint, &f64)| {
         (level - node.level) * (node.gradient - 0.5 * node.information * (level - node.level))
     };
-    let (price, gain) = (0.5 * (cost + volume), nodes.iter().zip(&levels).map(gain).sum());
-    Walk { levels, price, gain }
+    let (penalty, gain) = (0.5 * (cost + volume), nodes.iter().zip(&levels).map(gain).sum());
+    Walk { levels, penalty, gain }
 }
 
 /// Takes a logarithm only where the product could soon leave the range of `f64`.

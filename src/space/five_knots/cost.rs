@@ -23,7 +23,7 @@ const PROBE: f64 = 1e-2;
 /// A miss below this share of a constraint's terms is rounding.
 const MET: f64 = 1e-14;
 
-pub(super) struct Landscape<'a> {
+pub(super) struct CostFunction<'a> {
     knots: &'a [f64],
     /// Interval `i` owns the samples `starts[i]..starts[i + 1]`.
     starts: Vec<usize>,
@@ -36,7 +36,7 @@ pub(super) struct Landscape<'a> {
     anchor: Vec<f64>,
 }
 
-impl<'a> Landscape<'a> {
+impl<'a> CostFunction<'a> {
     pub fn new(
         knots: &'a [f64],
         samples: &'a Samples,

@@ -1,6 +1,6 @@
 //! A series of any length, in linear time.
 //!
-//! A short one is modelled whole, from every start. A long one is cut into overlapping stretches, which learn from the
+//! A short one is modelled whole, from every start. A long one is cut into overlapping segments, which learn from the
 //! starts that did best on samples of it. Where the curve is then seen to be slow, runs of points are merged, and the
 //! shorter series is modelled afresh.
 
@@ -11,21 +11,21 @@ use rayon::prelude::*;
 
 use super::Dials;
 use super::curve::{Curve, Node};
-use super::ensemble::{self, Estimate};
+use super::ensemble::{self, SegmentEstimate};
 use super::learning::learn;
 use super::medians::median;
 use super::model::{Model, Start};
+use super::segment::{Segment, Series};
 use super::starts;
-use super::stretch::{Series, Stretch};
 use crate::numeric::lanes::LANES;
 use crate::problem::Samples;
 
 /// The most points that are modelled whole.
 const SHORT: usize = 12_000;
-/// About how many points a stretch of a long series owns, and how many more it sees on each side.
-const STRETCH: usize = 6000;
+/// About how many points a segment of a long series owns, and how many more it sees on each side.
+const SEGMENT: usize = 6000;
 const OVERLAP: usize = 200;
-/// The rounds of learning on a short series, and on a stretch.
+/// The rounds of learning on a short series, and on a segment.
 const ROUNDS: usize = 18;
 const QUICK_ROUNDS: usize = 12;
 /// A long series tries every start on this many samples, of so many points each.
@@ -34,13 +34,13 @@ const SAMPLE: usize = 700;
 /// Merging is worth another level if it divides the points by this.
 const LEAST_MERGING: usize = 3;
 
-pub(super) struct Findings {
+pub(super) struct SeriesEstimate {
     pub curve: Curve,
     pub correlation: f64,
     pub outlier_limit: f64,
 }
 
-pub(super) fn model(series: &Series, dials: &Dials) -> Findings {
+pub(super) fn model(series: &Series, dials: &Dials) -> SeriesEstimate {
     let (x, count) = (series.samples.x(), series.samples.len());
     // The order of points at one x is arbitrary, so nothing can carry over from one to the next.
     let has_many_ties = 10 * x.windows(2).filter(|pair| pair[0] == pair[1]).count() > count;
@@ -50,38 +50,38 @@ pub(super) fn model(series: &Series, dials: &Dials) -> Findings {
         dials.is_correlated.or(has_many_ties.then_some(false))
     });
     let minds_cycles = !has_many_ties && dials.is_correlated != Some(true);
-    // Each part is the points that a stretch sees, and those of them that it owns.
+    // Each part is the points that a segment sees, and those of them that it owns.
     let estimates = |parts: &[(Range<usize>, Range<usize>)], starts: &[Start], rounds: usize| {
-        let stretches: Vec<Stretch> = parts.par_iter().map(|(seen, _)| Stretch::of(series, seen.clone())).collect();
+        let segments: Vec<Segment> = parts.par_iter().map(|(seen, _)| Segment::of(series, seen.clone())).collect();
         let estimate = |(index, mut models): (usize, Vec<Model>)| {
-            let (stretch, (seen, owned)) = (&stretches[index], parts[index].clone());
+            let (segment, (seen, owned)) = (&segments[index], parts[index].clone());
             if minds_cycles {
-                ensemble::mind_cycles(stretch, &mut models, rounds);
+                ensemble::mind_cycles(segment, &mut models, rounds);
             }
-            ensemble::average(stretch, models, dials.smoothness, (owned, &x[seen]), count > SHORT)
+            ensemble::average(segment, models, dials.smoothness, (owned, &x[seen]), count > SHORT)
         };
-        learn(&stretches, starts, rounds).into_par_iter().enumerate().map(estimate).collect::<Vec<Estimate>>()
+        learn(&segments, starts, rounds).into_par_iter().enumerate().map(estimate).collect::<Vec<SegmentEstimate>>()
     };
     if count <= SHORT {
-        let Estimate { nodes, correlation, outlier_limit, .. } =
+        let SegmentEstimate { nodes, correlation, outlier_limit, .. } =
             estimates(&[(0..count, 0..count)], &starts, ROUNDS).swap_remove(0);
-        return Findings { curve: Curve(nodes), correlation, outlier_limit };
+        return SeriesEstimate { curve: Curve(nodes), correlation, outlier_limit };
     }
-    let (starts, stretches) = (best_starts(series, starts), count.div_ceil(STRETCH).next_multiple_of(2));
-    let length = count.div_ceil(stretches) + 2 * OVERLAP;
+    let (starts, segments) = (best_starts(series, starts), count.div_ceil(SEGMENT).next_multiple_of(2));
+    let length = count.div_ceil(segments) + 2 * OVERLAP;
     let part = |index: usize| {
         let [start, end] =
-            [index, index + 1].map(|border| (count as u128 * border as u128 / stretches as u128) as usize);
+            [index, index + 1].map(|border| (count as u128 * border as u128 / segments as u128) as usize);
         let first = start.saturating_sub(OVERLAP).min(count - length);
         (first..first + length, start - first..end - first)
     };
-    let parts: Vec<_> = (0..stretches).map(part).collect();
-    let estimates: Vec<Estimate> = parts
+    let parts: Vec<_> = (0..segments).map(part).collect();
+    let estimates: Vec<SegmentEstimate> = parts
         .par_chunks(LANES)
         .with_max_len(1)
         .flat_map_iter(|parts| estimates(parts, &starts, QUICK_ROUNDS))
         .collect();
-    let typical = |of: fn(&Estimate) -> f64| median(&mut estimates.iter().map(of).collect::<Vec<f64>>());
+    let typical = |of: fn(&SegmentEstimate) -> f64| median(&mut estimates.iter().map(of).collect::<Vec<f64>>());
     let (correlation, outlier_limit) = (typical(|part| part.correlation), typical(|part| part.outlier_limit));
     let (mut nodes, mut means) = (Vec::new(), Vec::new());
     for part in estimates {
@@ -89,7 +89,7 @@ pub(super) fn model(series: &Series, dials: &Dials) -> Findings {
         means.extend(part.means);
     }
     if LEAST_MERGING * nodes.len() > count {
-        // A border between stretches may part points of one x.
+        // A border between segments may part points of one x.
         nodes.dedup_by(|next, kept| {
             let is_tied = next.x == kept.x;
             if is_tied {
@@ -97,17 +97,17 @@ pub(super) fn model(series: &Series, dials: &Dials) -> Findings {
             }
             is_tied
         });
-        return Findings { curve: Curve(nodes), correlation, outlier_limit };
+        return SeriesEstimate { curve: Curve(nodes), correlation, outlier_limit };
     }
 
     let usual = median(&mut means.iter().map(|mean| mean.deviation).collect::<Vec<f64>>());
     let (x, y) = (nodes.iter().map(|node| node.x).collect(), means.iter().map(|mean| mean.value).collect());
     let weights = means.into_iter().map(|mean| (usual / mean.deviation).powi(2).max(f64::MIN_POSITIVE)).collect();
     let samples = Samples::trusted(Cow::Owned(x), Cow::Owned(y), Some(Cow::Owned(weights)));
-    let Findings { mut curve, .. } =
+    let SeriesEstimate { mut curve, .. } =
         model(&Series { samples: &samples, usual_weight: 1.0, merged: Some(usual), ..*series }, dials);
     inherit(&mut curve.0, &nodes);
-    Findings { curve, correlation, outlier_limit }
+    SeriesEstimate { curve, correlation, outlier_limit }
 }
 
 /// The first start, and those that beat it on the samples, as many as the work on a short series allows.
@@ -115,9 +115,9 @@ fn best_starts(series: &Series, starts: Vec<Start>) -> Vec<Start> {
     let count = series.samples.len();
     let sample = |index: usize| {
         let first = (count - SAMPLE) / (2 * SAMPLES) * (2 * index + 1);
-        Stretch::of(series, first..first + SAMPLE)
+        Segment::of(series, first..first + SAMPLE)
     };
-    let models = learn(&(0..SAMPLES).map(sample).collect::<Vec<Stretch>>(), &starts, QUICK_ROUNDS);
+    let models = learn(&(0..SAMPLES).map(sample).collect::<Vec<Segment>>(), &starts, QUICK_ROUNDS);
     let evidence: Vec<Vec<f64>> = models.iter().map(|own| own.iter().map(|model| model.evidence).collect()).collect();
     let (mut chosen, room) = (vec![0], (SHORT * starts.len() / count).max(2));
     while chosen.len() < room.min(starts.len()) {

@@ -1,7 +1,7 @@
-//! Adds knots where the default fit misbehaves: where it leaves the data's range, swings between two points as a cubic
+//! Adds knots where the default fit misbehaves: where it leaves the data's range, overshoots between two points as a cubic
 //! does when it is steered from afar, or has too few points to be proven.
 //!
-//! No sample sees a swing, so the least error does not mind it. Short intervals at both sides of the gap let the curve
+//! No sample sees a overshoot, so the least error does not mind it. Short intervals at both sides of the gap let the curve
 //! turn there at no cost, and of equal fits the solver takes the least bent.
 
 use std::borrow::Borrow;
@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::suspects::suspects;
+use super::screening::suspects;
 use super::trial;
 use crate::fit::Knots;
 use crate::pilot::Curve;
@@ -21,11 +21,11 @@ use crate::window::Sliding;
 const ROUNDS: usize = 20;
 /// The curve may leave the data's range by this share of it.
 const BEYOND: f64 = 0.015;
-/// A swing passes the fit's values at both points, and the pilot's between them, by this share of the range of the
+/// A overshoot passes the fit's values at both points, and the pilot's between them, by this share of the range of the
 /// nearest points.
-const SWING: f64 = 0.1;
+const OVERSHOOT: f64 = 0.1;
 const NEAREST: usize = 3;
-/// A swing below this share of the data's range does not matter, nor one below that share of the curve's size.
+/// A overshoot below this share of the data's range does not matter, nor one below that share of the curve's size.
 const SLIGHT: f64 = 1e-3;
 const ROUNDING: f64 = 1e-12;
 /// The shortest and the longest that the new intervals are, against the gap.
@@ -33,7 +33,7 @@ const SHARES: (f64, f64) = (1e-3, 0.1);
 /// A window of no more points than this is proven by a knot at each, since the fit is then exact.
 const FEW_POINTS: usize = 20;
 
-struct Swing {
+struct Overshoot {
     /// The points on its two sides.
     from: f64,
     to: f64,
@@ -44,7 +44,7 @@ struct Swing {
 }
 
 /// `samples_for` gives what will be fitted on some knots, and `range` is that of the data's y.
-pub(super) fn calm<'a, S: Borrow<Samples<'a>>>(
+pub(super) fn refine<'a, S: Borrow<Samples<'a>>>(
     samples_for: impl Fn(&[f64]) -> S,
     range: (f64, f64),
     curve: &Curve,
@@ -59,17 +59,17 @@ pub(super) fn calm<'a, S: Borrow<Samples<'a>>>(
         let faults_in = |run: Range<usize>| {
             let (spline, status) = trial::fit(samples, Knots::all(&knots), run.clone())?;
             let unproven = if status == Status::Optimal { Vec::new() } else { proving_knots(samples, &knots, run) };
-            Some((swings(samples, curve, &spline, range), unproven))
+            Some((overshoots(samples, curve, &spline, range), unproven))
         };
-        let (found, unproven): (Vec<Vec<Swing>>, Vec<Vec<f64>>) =
+        let (found, unproven): (Vec<Vec<Overshoot>>, Vec<Vec<f64>>) =
             runs(&unchecked, knots.len()).into_par_iter().filter_map(faults_in).unzip();
-        let (mut found, mut added): (Vec<Swing>, _) = (found.into_iter().flatten().collect(), Vec::new());
+        let (mut found, mut added): (Vec<Overshoot>, _) = (found.into_iter().flatten().collect(), Vec::new());
         found.sort_by(|a, b| a.from.total_cmp(&b.from));
-        found.dedup_by_key(|swing| swing.from);
-        for swing in &found {
-            match freeing_knots(samples, &knots, swing) {
+        found.dedup_by_key(|overshoot| overshoot.from);
+        for overshoot in &found {
+            match freeing_knots(samples, &knots, overshoot) {
                 Some(own) => added.extend(own),
-                None => relieve(swing, &knots, &mut added),
+                None => add_turning_knots(overshoot, &knots, &mut added),
             }
         }
         added.extend(unproven.into_iter().flatten());
@@ -132,38 +132,38 @@ fn runs(intervals: &[usize], knots: usize) -> Vec<Range<usize>> {
     runs
 }
 
-fn swings(samples: &Samples, curve: &Curve, spline: &Spline, range: (f64, f64)) -> Vec<Swing> {
+fn overshoots(samples: &Samples, curve: &Curve, spline: &Spline, range: (f64, f64)) -> Vec<Overshoot> {
     let (x, y, peaks) = (samples.x(), samples.y(), spline.extrema());
     let rounding = ROUNDING * peaks.iter().fold(0.0, |size: f64, peak| size.max(peak.value.abs()));
-    let swing_at = |place: f64, value: f64| {
+    let overshoot_at = |place: f64, value: f64| {
         let right = x.partition_point(|&x| x < place).max(x.partition_point(|&other| other == x[0]));
         let (from, to) = (*x.get(right.checked_sub(1)?)?, *x.get(right)?);
-        let banks = [from, to].map(|x| spline.eval(x).unwrap_or(value));
-        let usual = [banks[0], banks[1], curve.value(place)];
+        let sides = [from, to].map(|x| spline.eval(x).unwrap_or(value));
+        let usual = [sides[0], sides[1], curve.value(place)];
         let size = usual
             .iter()
             .map(|usual| value - usual)
             .fold(f64::INFINITY, f64::min)
             .max(usual.iter().map(|usual| usual - value).fold(f64::INFINITY, f64::min));
-        let near = y[right.saturating_sub(NEAREST)..y.len().min(right + NEAREST)].iter().chain(&banks);
+        let near = y[right.saturating_sub(NEAREST)..y.len().min(right + NEAREST)].iter().chain(&sides);
         let (low, high) = near.fold((f64::MAX, f64::MIN), |(low, high), &y| (low.min(y), high.max(y)));
         let beyond = |value: f64| (value - range.1).max(range.0 - value) / (BEYOND * (range.1 - range.0) + rounding);
-        Some(Swing {
+        Some(Overshoot {
             from,
             to,
-            excess: (size / (SWING * (high - low) + SLIGHT * (range.1 - range.0) + rounding)).max(beyond(value)),
-            holds_point: banks.iter().any(|&bank| beyond(bank) > 0.5),
+            excess: (size / (OVERSHOOT * (high - low) + SLIGHT * (range.1 - range.0) + rounding)).max(beyond(value)),
+            holds_point: sides.iter().any(|&side| beyond(side) > 0.5),
         })
-        .filter(|swing| swing.excess > 1.0)
+        .filter(|overshoot| overshoot.excess > 1.0)
     };
-    peaks.iter().filter_map(|peak| swing_at(peak.place.from, peak.value)).collect()
+    peaks.iter().filter_map(|peak| overshoot_at(peak.place.from, peak.value)).collect()
 }
 
-/// Knots on the points around the swing that have none, if it holds a point. That one can then take its own value.
-fn freeing_knots(samples: &Samples, knots: &[f64], swing: &Swing) -> Option<Vec<f64>> {
-    let right = samples.x().partition_point(|&x| x < swing.to);
+/// Knots on the points around the overshoot that have none, if it holds a point. That one can then take its own value.
+fn freeing_knots(samples: &Samples, knots: &[f64], overshoot: &Overshoot) -> Option<Vec<f64>> {
+    let right = samples.x().partition_point(|&x| x < overshoot.to);
     let near = right.saturating_sub(NEAREST)..samples.len().min(right + NEAREST);
-    Some(knots_on(samples, knots, near)).filter(|own| swing.holds_point && !own.is_empty())
+    Some(knots_on(samples, knots, near)).filter(|own| overshoot.holds_point && !own.is_empty())
 }
 
 /// Knots on those of the points that have none, and on a few later ones: the windows elsewhere stay as they are if their
@@ -177,8 +177,8 @@ fn knots_on(samples: &Samples, knots: &[f64], points: Range<usize>) -> Vec<f64> 
     free(&samples.x()[points.start..], count.next_multiple_of(Sliding::default().keep()))
 }
 
-/// Adds knots on the swing's two points, and two just inside each: a turn may need a straight interval before it.
-fn relieve(&Swing { from, to, excess, .. }: &Swing, knots: &[f64], added: &mut Vec<f64>) {
+/// Adds knots on the overshoot's two points, and two just inside each: a turn may need a straight interval before it.
+fn add_turning_knots(&Overshoot { from, to, excess, .. }: &Overshoot, knots: &[f64], added: &mut Vec<f64>) {
     let (first, end) = (knots.partition_point(|&knot| knot <= from), knots.partition_point(|&knot| knot < to));
     let (share, next, previous) =
         ((0.2 / excess).clamp(SHARES.0, SHARES.1), knots[first].min(to), knots[end - 1].max(from));

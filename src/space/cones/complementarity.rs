@@ -9,23 +9,23 @@ use crate::space::options::MAX_SEARCH_KNOTS;
 // These steer the search and cannot make it wrong. They gave the fewest nodes on synthetic and measured series.
 /// A multiplier with a wider range is split before any shape is decided.
 const WIDE: f64 = 1.5;
-/// A wish within this bearing of a corner splits the corner off.
+/// A condition within this bearing of a corner splits the corner off.
 const NEAR_CORNER: f64 = 0.3;
-/// How much a wish outside its region counts, against a conflict between two wishes.
-const STRAY_WEIGHT: f64 = 3.0;
+/// How much a condition outside its region counts, against a conflict between two conditions.
+const OUTSIDE_WEIGHT: f64 = 3.0;
 /// A smaller miss counts by its square, or a search would halve a range for ever while another conflict waits.
 const SMALL_MISS: f64 = 0.2;
 /// Even a tiny interval moves the samples of this width, through its neighbours.
-const SPILL: f64 = 0.08;
+const LEAST_WIDTH: f64 = 0.08;
 
-/// A solver's rounding leaves faint bends, which would hide the conflicts between their neighbours. A bend is faint
+/// A solver's rounding leaves negligible bends, which would hide the conflicts between their neighbours. A bend is negligible
 /// below this share of the scale, or of the largest bend.
-const FAINT_TO_SCALE: f64 = 1e-10;
-const FAINT_TO_LARGEST: f64 = 1e-8;
+const ROUNDING_OF_SCALE: f64 = 1e-10;
+const ROUNDING_OF_LARGEST: f64 = 1e-8;
 
-/// A bent interval asks for one point of the rim.
+/// A bent interval asks for one point of the boundary.
 #[derive(Debug, Clone, Copy, Default)]
-struct Wish {
+struct Condition {
     interval: usize,
     /// How far the bend moves the curve.
     size: f64,
@@ -38,9 +38,9 @@ struct Wish {
     outside: f64,
 }
 
-/// The wishes of all the bent intervals, from left to right.
-pub(super) struct Wishes {
-    list: [Wish; MAX_SEARCH_KNOTS],
+/// The conditions of all the bent intervals, from left to right.
+pub(super) struct Conditions {
+    list: [Condition; MAX_SEARCH_KNOTS],
     count: usize,
 }
 
@@ -51,7 +51,7 @@ pub(super) struct Branch {
     pub mismatch: f64,
 }
 
-impl Wish {
+impl Condition {
     /// The bearing that the region offers nearest to the wanted one, if it is within a right angle.
     fn nearest_in(&self, region: &Region) -> Option<f64> {
         if region.distance(self.interval, self.left).max(region.distance(self.interval + 1, self.right)) <= PIN_SLACK {
@@ -68,39 +68,39 @@ impl Wish {
     }
 }
 
-impl Wishes {
+impl Conditions {
     pub fn new(problem: &Problem, region: &Region, coefficients: &[f64]) -> Self {
-        let mut wishes = Self { list: [Wish::default(); MAX_SEARCH_KNOTS], count: 0 };
+        let mut conditions = Self { list: [Condition::default(); MAX_SEARCH_KNOTS], count: 0 };
         let mut bends = [(Bend::default(), 0.0); MAX_SEARCH_KNOTS];
         for (entry, interval) in bends.iter_mut().zip(region.first..region.first + region.intervals) {
             let bend = Bend::of(problem.width(interval), &coefficients[2 * interval..]);
             *entry = (bend, bend.total() * problem.width(interval));
         }
-        let faint = bends[..region.intervals]
+        let negligible = bends[..region.intervals]
             .iter()
-            .fold(FAINT_TO_SCALE * problem.scale, |faint, bend| faint.max(FAINT_TO_LARGEST * bend.1));
+            .fold(ROUNDING_OF_SCALE * problem.scale, |negligible, bend| negligible.max(ROUNDING_OF_LARGEST * bend.1));
         for (interval, &(bend, size)) in bends[..region.intervals].iter().enumerate() {
-            if size <= faint || region.cones[interval] == Cone::Straight {
+            if size <= negligible || region.cones[interval] == Cone::Straight {
                 continue;
             }
             let mut bearing = lens::bearing(bend);
             if let Cone::Wedge(range) = region.cones[interval] {
                 bearing = range.clamp(nearest_turn(bearing, range.middle()));
             }
-            let (left, right) = lens::rim(bearing);
+            let (left, right) = lens::boundary(bearing);
             let outside = region.distance(interval, left) + region.distance(interval + 1, right);
-            let reach = size / problem.scale * (problem.width(region.first + interval) + SPILL).sqrt();
-            wishes.list[wishes.count] = Wish { interval, size, reach, bearing, left, right, outside };
-            wishes.count += 1;
+            let reach = size / problem.scale * (problem.width(region.first + interval) + LEAST_WIDTH).sqrt();
+            conditions.list[conditions.count] = Condition { interval, size, reach, bearing, left, right, outside };
+            conditions.count += 1;
         }
-        wishes
+        conditions
     }
 
-    /// Splits the region at its worst conflict. `None` if all wishes can be granted at once.
+    /// Splits the region at its worst conflict. `None` if all conditions can be granted at once.
     pub fn branch(&self, region: &Region) -> Option<Branch> {
-        let wishes = &self.list[..self.count];
+        let conditions = &self.list[..self.count];
         let (mut worst, mut cuts, mut mismatch) = (0.0, None, 0.0);
-        let mut weigh = |miss: f64, a: &Wish, b: &Wish, split: &dyn Fn() -> Option<[Cut; 2]>| {
+        let mut weigh = |miss: f64, a: &Condition, b: &Condition, split: &dyn Fn() -> Option<[Cut; 2]>| {
             let score = miss * miss.min(SMALL_MISS) * a.reach * b.reach;
             mismatch += miss * a.size.min(b.size);
             if score > worst
@@ -109,12 +109,12 @@ impl Wishes {
                 (worst, cuts) = (score, Some(found));
             }
         };
-        for wish in wishes.iter().filter(|wish| wish.outside > AGREEMENT) {
-            weigh(STRAY_WEIGHT * wish.outside, wish, wish, &|| split_interval(region, wish));
+        for condition in conditions.iter().filter(|condition| condition.outside > AGREEMENT) {
+            weigh(OUTSIDE_WEIGHT * condition.outside, condition, condition, &|| split_interval(region, condition));
         }
-        // A small wish between two large ones must not hide their conflict.
-        let across = wishes.windows(3).filter(|three| three[1].size < three[0].size.min(three[2].size));
-        for run in wishes.windows(2).chain(across) {
+        // A small condition between two large ones must not hide their conflict.
+        let across = conditions.windows(3).filter(|three| three[1].size < three[0].size.min(three[2].size));
+        for run in conditions.windows(2).chain(across) {
             let (a, b) = (&run[0], &run[run.len() - 1]);
             let reachable =
                 (a.interval + 1..b.interval).fold(Extent::point(a.right), |range, _| lens::neighbours(range));
@@ -126,30 +126,31 @@ impl Wishes {
         cuts.map(|cuts| Branch { cuts, mismatch })
     }
 
-    /// One chain of the region that grants the wishes as nearly as it can. Its cones lie in F_x.
+    /// One chain of the region that grants the conditions as nearly as it can. Its cones lie in F_x.
     pub fn round(&self, region: &Region, mismatch: f64, slight: f64) -> Option<Region> {
-        // Without the rim conditions the region is convex, so its ranges are exact and any arc in them can be had.
-        let mut chain = Region { on_rim: 0, cones: [Cone::Any; MAX_SEARCH_KNOTS], ..*region };
+        // Without the boundary conditions the region is convex, so its ranges are exact and any arc in them can be had.
+        let mut chain = Region { on_boundary: 0, cones: [Cone::Any; MAX_SEARCH_KNOTS], ..*region };
         let mut cones = [Cone::Straight; MAX_SEARCH_KNOTS];
         let (mut waiting, mut count) = (self.list, self.count);
-        let negligible = waiting[..count].iter().fold(mismatch, |least, wish| least.max(slight * wish.size));
+        let negligible = waiting[..count].iter().fold(mismatch, |least, condition| least.max(slight * condition.size));
         while count > 0 {
-            // A wish with no freedom left is lost if a neighbour misses it by a hair. So those go first, unless they
+            // A condition with no freedom left is lost if a neighbour misses it by a hair. So those go first, unless they
             // matter less than the conflicts do or than a `slight` share of the largest; otherwise the largest.
-            let rank = |wish: &Wish| {
+            let rank = |condition: &Condition| {
                 let is_pinned = |knot: usize| chain.multipliers[knot].width() <= AGREEMENT;
-                let is_rigid =
-                    corner_at(wish.bearing, RAY).is_some() || is_pinned(wish.interval) || is_pinned(wish.interval + 1);
-                (is_rigid && wish.size > negligible, wish.size.to_bits())
+                let is_rigid = corner_at(condition.bearing, RAY).is_some()
+                    || is_pinned(condition.interval)
+                    || is_pinned(condition.interval + 1);
+                (is_rigid && condition.size > negligible, condition.size.to_bits())
             };
             let next = (0..count).max_by_key(|&index| rank(&waiting[index]))?;
-            let wish = waiting[next];
+            let condition = waiting[next];
             count -= 1;
             waiting[next] = waiting[count];
-            if let Some(bearing) = wish.nearest_in(&chain) {
-                let (before, (left, right)) = (chain.multipliers, lens::rim(bearing));
-                if chain.pin(wish.interval, left) && chain.pin(wish.interval + 1, right) {
-                    cones[wish.interval] = cone_at(bearing);
+            if let Some(bearing) = condition.nearest_in(&chain) {
+                let (before, (left, right)) = (chain.multipliers, lens::boundary(bearing));
+                if chain.pin(condition.interval, left) && chain.pin(condition.interval + 1, right) {
+                    cones[condition.interval] = cone_at(bearing);
                 } else {
                     chain.multipliers = before;
                 }
@@ -164,7 +165,7 @@ impl Wishes {
     }
 }
 
-/// All the bends that the rim allows at this bearing: a ray, or a quarter of the plane at a corner.
+/// All the bends that the boundary allows at this bearing: a ray, or a quarter of the plane at a corner.
 pub(super) fn cone_at(bearing: f64) -> Cone {
     Cone::Wedge(corner_at(bearing, RAY).unwrap_or(Extent::point(bearing)))
 }
@@ -189,45 +190,45 @@ fn split_sign(region: &Region, knot: usize) -> Option<[Cut; 2]> {
     (range.low < -AGREEMENT && range.high > AGREEMENT).then(|| split_multiplier(region, knot, 0.0))
 }
 
-/// Straight or on the rim; on the rim, the corner apart from the arcs.
-fn split_shape(region: &Region, wish: &Wish) -> Option<[Cut; 2]> {
-    let Cone::Wedge(range) = region.cones[wish.interval] else { return None };
-    if !region.is_on_rim(wish.interval) {
-        return Some([Cut::Straight(wish.interval), Cut::Rim(wish.interval, range)]);
+/// Straight or on the boundary; on the boundary, the corner apart from the arcs.
+fn split_shape(region: &Region, condition: &Condition) -> Option<[Cut; 2]> {
+    let Cone::Wedge(range) = region.cones[condition.interval] else { return None };
+    if !region.is_on_boundary(condition.interval) {
+        return Some([Cut::Straight(condition.interval), Cut::Rim(condition.interval, range)]);
     }
-    let corner = corner_at(wish.bearing, NEAR_CORNER)?;
+    let corner = corner_at(condition.bearing, NEAR_CORNER)?;
     let inner = |edge: &f64| *edge > range.low + RAY && *edge < range.high - RAY;
-    [corner.low, corner.high].into_iter().find(inner).map(|edge| split_bearings(wish.interval, range, edge))
+    [corner.low, corner.high].into_iter().find(inner).map(|edge| split_bearings(condition.interval, range, edge))
 }
 
 fn split_bearings(interval: usize, range: Extent, at: f64) -> [Cut; 2] {
     [Cut::Rim(interval, Extent::new(range.low, at)), Cut::Rim(interval, Extent::new(at, range.high))]
 }
 
-/// For a wish that lies in its interval's cone, but between two usable arcs.
-fn split_interval(region: &Region, wish: &Wish) -> Option<[Cut; 2]> {
-    let interval = wish.interval;
+/// For a condition that lies in its interval's cone, but between two usable arcs.
+fn split_interval(region: &Region, condition: &Condition) -> Option<[Cut; 2]> {
+    let interval = condition.interval;
     match region.cones[interval] {
         Cone::Wedge(range) if range.width() <= RAY => None,
-        Cone::Wedge(range) if region.is_on_rim(interval) => {
-            Some(split_bearings(interval, range, off_centre(range, wish.bearing)))
+        Cone::Wedge(range) if region.is_on_boundary(interval) => {
+            Some(split_bearings(interval, range, off_centre(range, condition.bearing)))
         }
-        Cone::Wedge(_) => split_shape(region, wish),
+        Cone::Wedge(_) => split_shape(region, condition),
         _ => split_sign(region, interval).or_else(|| split_sign(region, interval + 1)),
     }
 }
 
-/// For two wishes that no chain joins: `offered` is the nearest that `a` allows to what `b` wants on its left.
-fn split_pair(region: &Region, a: &Wish, b: &Wish, offered: f64) -> Option<[Cut; 2]> {
-    let has_wedge = |wish: &Wish| matches!(region.cones[wish.interval], Cone::Wedge(_));
+/// For two conditions that no chain joins: `offered` is the nearest that `a` allows to what `b` wants on its left.
+fn split_pair(region: &Region, a: &Condition, b: &Condition, offered: f64) -> Option<[Cut; 2]> {
+    let has_wedge = |condition: &Condition| matches!(region.cones[condition.interval], Cone::Wedge(_));
     if !(has_wedge(a) && has_wedge(b) && offered * b.left >= 0.0)
         && let Some(cuts) = split_sign(region, b.interval).or_else(|| split_sign(region, a.interval + 1))
     {
         return Some(cuts);
     }
     let (larger, smaller) = if a.size >= b.size { (a, b) } else { (b, a) };
-    if let Some(stray) = [larger, smaller].into_iter().find(|wish| wish.outside > AGREEMENT) {
-        return split_interval(region, stray);
+    if let Some(outside) = [larger, smaller].into_iter().find(|condition| condition.outside > AGREEMENT) {
+        return split_interval(region, outside);
     }
     let range = region.multipliers[b.interval];
     let between = split_multiplier(region, b.interval, off_centre(range, (offered + b.left) / 2.0));

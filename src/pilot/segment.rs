@@ -1,4 +1,4 @@
-//! A stretch of the data as the models see it: at unit size, with a first guess at its noise and its bursts.
+//! A segment of the data as the models see it: at unit size, with a first guess at its noise and its bursts.
 
 use std::ops::Range;
 
@@ -13,7 +13,7 @@ const FINEST: f64 = 1e-4;
 const FURTHEST: f64 = 1e8;
 const HEAVIEST: f64 = 1e8;
 /// A neighbourhood is plainly noisier than usual at this many times the variance.
-const PLAINLY: f64 = 4.0;
+const NOISIER: f64 = 4.0;
 
 /// The whole of the points that are being modelled.
 pub(super) struct Series<'a> {
@@ -27,7 +27,7 @@ pub(super) struct Series<'a> {
     pub longest_excursion: Option<usize>,
 }
 
-pub(super) struct Stretch {
+pub(super) struct Segment {
     /// A mean step of 1, and a spread of 1.
     pub x: Vec<f64>,
     pub y: Vec<f64>,
@@ -46,7 +46,7 @@ pub(super) struct Stretch {
     pub among: usize,
 }
 
-impl Stretch {
+impl Segment {
     /// The range holds at least two points.
     pub fn of(series: &Series, range: Range<usize>) -> Self {
         checkpoint();
@@ -64,13 +64,14 @@ impl Stretch {
         y.iter_mut().chain(&mut medians).for_each(|y| *y = ((*y - level) / unit).clamp(-FURTHEST, FURTHEST));
 
         let misses = misses(&x, &y, &scales);
-        let floor = FINEST.max(series.merged.map_or_else(|| 0.4 * quantum(&y), |known| 0.9 * known / unit)).powi(2);
+        let floor =
+            FINEST.max(series.merged.map_or_else(|| 0.4 * rounding_step(&y), |known| 0.9 * known / unit)).powi(2);
         let variance = |miss: f64| (miss / MEDIAN_SIZE).powi(2).max(floor);
         let usual = if series.merged.is_some() { floor } else { variance(median(&mut misses.clone())) };
         let local: Vec<f64> =
             running_median(&misses, NEIGHBOURHOOD).into_iter().map(|miss| variance(miss).max(0.1 * usual)).collect();
         let deviation =
-            |(&local, scale): (&f64, &f64)| (if local > PLAINLY * usual { local } else { usual } * scale).sqrt();
+            |(&local, scale): (&f64, &f64)| (if local > NOISIER * usual { local } else { usual } * scale).sqrt();
         let roles = match series.merged {
             Some(_) => vec![Role::Ordinary; count],
             None => {
@@ -126,7 +127,7 @@ fn misses(x: &[f64], y: &[f64], scales: &[f64]) -> Vec<f64> {
 }
 
 /// The step that the data was rounded to, if it flickers or creeps by that step; otherwise zero.
-fn quantum(y: &[f64]) -> f64 {
+fn rounding_step(y: &[f64]) -> f64 {
     let changes: Vec<f64> = y.windows(2).map(|pair| pair[1] - pair[0]).filter(|&change| change != 0.0).collect();
     let least = changes.iter().fold(f64::INFINITY, |least, change| least.min(change.abs()));
     let is_single = |change: f64| change.abs() < 1.5 * least;

@@ -6,13 +6,13 @@ pub(super) const SLIGHT: f64 = 1e-5;
 /// Rounding costs a solve, and helps only near the end. So round when a node is nearer to F_x than any before it,
 /// and now and then regardless.
 #[derive(Default)]
-pub(super) struct Schedule {
+pub(super) struct RoundingSchedule {
     least_mismatch: Option<f64>,
     waited: u32,
     rounds: usize,
 }
 
-impl Schedule {
+impl RoundingSchedule {
     /// The shares of the root's mismatch that count as rounded already, and of the least so far that is worth a try.
     const FIRST: f64 = 0.2;
     const NEARER: f64 = 0.35;
@@ -20,7 +20,7 @@ impl Schedule {
     const GROWTH: f64 = 1.05;
     const LONGEST_WAIT: u32 = 64;
 
-    /// If it is time to round: the share of the largest wish below which a wish must give way. A search that goes on
+    /// If it is time to round: the share of the largest condition below which a condition must give way. A search that goes on
     /// and on is rounding the wrong way, so the share varies.
     pub fn due(&mut self, mismatch: f64) -> Option<f64> {
         self.waited += 1;
@@ -36,29 +36,29 @@ impl Schedule {
 }
 
 /// When a search last got anywhere, in solves.
-pub(super) struct Progress {
-    patience: u64,
-    hope: u64,
+pub(super) struct StallTest {
+    short_wait: u64,
+    long_wait: u64,
     last_gain: u64,
     last_look: u64,
     distance: f64,
     has_given_up: bool,
 }
 
-impl Progress {
+impl StallTest {
     /// The solves to wait for a gain where no proof is in reach, times two for each interval.
-    const PATIENCE: u64 = 8;
+    const SHORT_WAIT: u64 = 8;
     /// Where one may be, the wait is this long in a window, and four times as long for each further interval. It starts
     /// again if the distance has shrunk to this share by then.
-    const HOPE: u64 = 2048;
+    const LONG_WAIT: u64 = 2048;
     const WINDOW: usize = 6;
     const CLOSING: f64 = 0.9;
 
     pub fn new(solves: u64, intervals: usize) -> Self {
-        let hope = Self::HOPE << (2 * intervals.saturating_sub(Self::WINDOW));
+        let long_wait = Self::LONG_WAIT << (2 * intervals.saturating_sub(Self::WINDOW));
         Self {
-            patience: Self::PATIENCE << intervals,
-            hope,
+            short_wait: Self::SHORT_WAIT << intervals,
+            long_wait,
             last_gain: solves,
             last_look: solves,
             distance: f64::INFINITY,
@@ -71,11 +71,11 @@ impl Progress {
         (self.last_gain, self.last_look, self.distance) = (solves, solves, distance);
     }
 
-    pub fn is_stalled(&mut self, solves: u64, is_hopeless: bool, distance: impl FnOnce() -> f64) -> bool {
-        if is_hopeless {
-            return solves - self.last_gain > self.patience;
+    pub fn is_stalled(&mut self, solves: u64, is_unprovable: bool, distance: impl FnOnce() -> f64) -> bool {
+        if is_unprovable {
+            return solves - self.last_gain > self.short_wait;
         }
-        if solves - self.last_look > self.hope && !self.has_given_up {
+        if solves - self.last_look > self.long_wait && !self.has_given_up {
             let before = std::mem::replace(&mut self.distance, distance());
             (self.last_look, self.has_given_up) = (solves, self.distance >= Self::CLOSING * before);
         }

@@ -1,0 +1,62 @@
+//! What the plot of a fit or of a saved spline shows.
+
+use std::path::Path;
+
+use l1spline::{Extrapolation, Spline};
+
+use crate::outcome::{Curve, Outcome};
+use crate::plot::layer::Layer;
+use crate::plot::{Chart, Ticks, calendar};
+use crate::table::values::number::rounded;
+use crate::table::{Axis, Table};
+
+fn ticks(axis: Axis) -> Ticks {
+    Box::new(move |low, high| calendar::x_ticks(axis, low, high))
+}
+
+fn file_name(name: &str) -> impl std::fmt::Display {
+    Path::new(name).file_name().unwrap_or_default().display()
+}
+
+pub fn of_spline<'a>(name: &str, spline: &'a Spline, axis: Axis) -> Chart<'a> {
+    Chart {
+        title: format!("{}: {} knots", file_name(name), spline.knots().len()),
+        labels: ("x".to_owned(), "y".to_owned()),
+        x_ticks: ticks(axis),
+        layers: vec![Layer { curves: vec![("spline".to_owned(), spline)], ..Layer::default() }],
+    }
+}
+
+fn layer<'a>(Outcome { series, curves, findings }: &'a Outcome) -> Layer<'a> {
+    let name = series.names().collect::<Vec<_>>().join(", ");
+    let named = |curve: &'a Curve| (if name.is_empty() { &curve.name } else { &name }.clone(), curve.fit.spline());
+    let (spline, (first, last)) = (curves[0].fit.spline(), curves[0].fit.spline().domain());
+    let is_periodic = spline.extrapolation() == Extrapolation::Periodic;
+    let place = |x: f64| if is_periodic { first + (x - first).rem_euclid(last - first) } else { x };
+    Layer {
+        x: if is_periodic { series.x.iter().copied().map(place).collect() } else { series.x[..].into() },
+        y: &series.y,
+        excluded: series.aside().iter().filter_map(|row| Some((place(row.x), row.y?))).collect(),
+        curves: curves.iter().map(named).collect(),
+        band: findings.as_ref().and_then(|findings| findings.band.as_ref()).map(|band| &band.1),
+        jumps: findings.as_ref().map_or(&[], |findings| &findings.jumps),
+        outliers: findings.as_ref().map_or(&[], |findings| &findings.outliers),
+    }
+}
+
+pub fn of_fits<'a>(table: &Table, outcomes: &'a [Outcome]) -> Chart<'a> {
+    let points: usize = outcomes.iter().map(|outcome| outcome.series.x.len()).sum();
+    let contents = match outcomes {
+        [only] => {
+            let noise = only.findings.iter().map(|findings| format!(", noise {}", rounded(findings.noise_level)));
+            format!("{} knots, {points} points{}", only.splines()[0].knots().len(), noise.collect::<String>())
+        }
+        _ => format!("{} series, {points} points", outcomes.len()),
+    };
+    Chart {
+        title: format!("{}: {contents}", file_name(&table.name)),
+        labels: table.labels(),
+        x_ticks: ticks(table.axis()),
+        layers: outcomes.iter().filter(|outcome| !outcome.curves.is_empty()).map(layer).collect(),
+    }
+}
