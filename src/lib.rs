@@ -18,6 +18,8 @@
 //! [`fit`] fits the data, and proves it. [`denoise`] is the best guess at the curve behind the data. Both rest on a
 //! [`Pilot`], which also gives the noise level, the jumps, the outliers and a confidence band, and has [`Dials`].
 //!
+//! [`recipe::Settings`] takes the options of the command and the Python package by name, and gives the same results.
+//!
 //! # Choosing the parts
 //!
 //! An [`Approximator`] composes four traits. Any choice of each works with any choice of the others, yours included.

@@ -73,10 +73,10 @@ impl Curve {
 
     fn with_extrapolation(&self, rule: &str) -> PyResult<Self> {
         let Some(&(_, rule)) = RULES.iter().find(|known| known.0 == rule) else {
-let words = RULES.map(|known| known.0).join(", ");
-return Err(value_error(format!("invalid extrapolate: {rule:?} is not one of {words}")));
-};
-let spline = self.spline.clone().with_extrapolation(rule);
+            let words = RULES.map(|known| known.0).join(", ");
+            return Err(value_error(format!("invalid extrapolate: {rule:?} is not one of {words}")));
+        };
+        let spline = self.spline.clone().with_extrapolation(rule);
         Ok(Self { spline, report: self.report.clone() })
     }
 

@@ -41,7 +41,8 @@ impl Findings {
 
 impl Findings {
     fn of(found: recipe::Findings, fitted: &Fitted, x: &[f64], has_band: bool) -> Result<Self> {
-        let ends = |(index, ends): (usize, Option<_>)| ends.filter(|_| fitted.uses(index)).unwrap_or((f64::NAN, f64::NAN));
+        let ends =
+            |(index, ends): (usize, Option<_>)| ends.filter(|_| fitted.uses(index)).unwrap_or((f64::NAN, f64::NAN));
         let band = || Ok(found.band(x)?.into_iter().enumerate().map(ends).unzip());
         Ok(Self {
             noise_level: found.noise_level(),
@@ -66,7 +67,8 @@ fn on_each_series(
     let one = |row: usize| {
         let points = Points::new(x.view(), y.row(row), weights.as_ref().map(|all| all.row(row % all.nrows())));
         let fitted = job(&points.x, &points.y, points.weights.as_deref())?;
-        let findings = fitted.findings().map(|found| Findings::of(found, &fitted, &points.x, options.has_band)).transpose()?;
+        let findings =
+            fitted.findings().map(|found| Findings::of(found, &fitted, &points.x, options.has_band)).transpose()?;
         Ok((fitted.into_fits().into_iter().map(Curve::from).collect(), findings))
     };
     let all: Vec<_> = interruptibly(py, options.threads, || Ok((0..y.nrows()).into_par_iter().map(one).collect()))?;

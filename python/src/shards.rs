@@ -24,7 +24,8 @@ pub fn check_points(py: Python<'_>, columns: Columns<'_>, omits_nan: bool) -> Py
     let Points { x, y, weights } = points(&columns);
     briefly(py, || {
         // Placing two even knots checks the points, and costs nothing more.
-        let settings = Settings::default().with("knots", 2)?.with("nan_policy", if omits_nan { "omit" } else { "raise" })?;
+        let settings =
+            Settings::default().with("knots", 2)?.with("nan_policy", if omits_nan { "omit" } else { "raise" })?;
         match settings.place_knots(&x, &y, weights.as_deref()) {
             Ok(_) | Err(Error::TooFewPoints { .. } | Error::AllWeightsZero) => Ok(()),
             Err(error) => Err(error),
@@ -45,7 +46,11 @@ pub fn places_adaptively(options: &Bound<'_, PyDict>) -> PyResult<bool> {
 }
 
 #[pyfunction]
-pub fn adaptive_knots<'py>(py: Python<'py>, columns: Columns<'_>, options: &Bound<'_, PyDict>) -> PyResult<Vector<'py>> {
+pub fn adaptive_knots<'py>(
+    py: Python<'py>,
+    columns: Columns<'_>,
+    options: &Bound<'_, PyDict>,
+) -> PyResult<Vector<'py>> {
     let (Points { x, y, weights }, Options { settings, threads, .. }) = (points(&columns), Options::new(options)?);
     Ok(interruptibly(py, threads, || settings.place_knots(&x, &y, weights.as_deref()))?.into_pyarray(py))
 }

@@ -92,7 +92,8 @@ impl Engine<'_> {
     ) -> Result<(Vec<KnotEstimate>, Report)> {
         let inside = |knots: &[f64]| samples.slice(samples.between(knots[0], knots[knots.len() - 1]));
         if matches!(spans, [only] if *only == Span::new(0..knots.total)) {
-            // One span over all the knots is the global fit. It bridges its own gaps, and its bound is the whole curve's.
+            // One span over all the knots is the global fit. It bridges its own gaps, and its bound is the whole
+            // curve's.
             let fit = self.fit_span(knots.held, &inside(knots.held).spanning()?)?;
             let estimate = |knot: usize| KnotEstimate::Fitted {
                 value: fit.coefficients[2 * knot],

@@ -12,7 +12,8 @@ use crate::spline::Spline;
 
 /// Windows that keep a shape may have this share more error than the global fit, gross outliers aside.
 const WINDOWS_MAY_LOSE: f64 = 0.05;
-/// A guarantee holds if it is off by no more than rounding, and what this share of the curve's range could cause.
+/// A guarantee counts as kept if it is off by no more than rounding, plus the effect of moving the curve by this share
+/// of its range.
 const SLACK: f64 = 1e-10;
 /// Where each piece is sampled. Four places determine a cubic.
 const PLACES: [f64; 4] = [0.05, 0.35, 0.65, 0.95];
@@ -43,13 +44,14 @@ pub(super) fn fit(engine: &Engine, knots: &[f64], samples: &Samples) -> Result<(
             let found = (Spline::from_coefficients(knots, &global.coefficients)?, global.report());
             if is_implied { Ok(found) } else { project(found, &guarantees) }
         }
-        // No member may meet the guarantees on all the knots, and yet a stitched curve can.
+        // The space may have no member that keeps the guarantees on all the knots. A stitched curve need not be a
+        // member, so it still can.
         (Err(_), Ok(stitched)) => project(stitched, &guarantees),
         (Err(failure), Err(_)) => Err(failure),
     }
 }
 
-/// A space's constraints alone, which hold all its members.
+/// The convex relaxation of a space: all the Hermite splines that meet its constraints.
 struct Polyhedron<'a>(&'a dyn Space);
 
 impl Space for Polyhedron<'_> {
@@ -95,7 +97,8 @@ pub(super) fn project((spline, mut report): (Spline, Report), guarantees: &[Cons
     if !spline.is_periodic() {
         return Ok((open, report));
     }
-    // Both ends are held where one of them has gone, or level there, which any bounds allow.
+    // The projection may have parted the curve's two ends. Project again with both fixed at the value and slope of one
+    // of them. If that is infeasible, fix them with zero slope, which any bounds allow.
     let hold = |(end, share): (usize, f64)| {
         let (value, slope) = (open.values()[end], share * open.slopes()[end]);
         // The value was rounded, perhaps across a bound.
@@ -111,7 +114,7 @@ pub(super) fn project((spline, mut report): (Spline, Report), guarantees: &[Cons
     let closed = [(last, 1.0), (0, 0.0), (last, 0.0)]
         .into_iter()
         .fold(hold((0, 1.0)), |found, seam| found.or_else(|_| hold(seam)));
-    // Bounds that meet leave only a level curve, and no room for the solver's rounding.
+    // If the lower and upper bound are equal, only a constant is feasible, and the solver may miss it by rounding.
     let level = Spline::periodic(knots, &vec![open.values()[0]; last], &vec![0.0; last])?;
     let closed = closed.or_else(|failure| if keeps(&level, guarantees) { Ok(level) } else { Err(failure) })?;
     Ok((Spline::periodic(knots, closed.values(), closed.slopes())?, report))

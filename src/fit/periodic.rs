@@ -108,8 +108,10 @@ pub(super) fn closed(
     Ok((all.swap_remove(0).1, Report::single(0.0, None, report.status.max(Status::Unproven), report.solves)))
 }
 
-/// A periodic spline is also a spline on any number of periods. So their least error, for each period, is a bound,
-/// which the two free ends weaken the less the more periods there are.
+/// Gives the global fit its bound and status.
+///
+/// A periodic spline, repeated `k` times, is a spline on `k` periods with free ends. So the least error of that
+/// problem, divided by `k`, is a lower bound. The free ends make it weak, but less so as `k` grows.
 fn judged(
     engine: &Engine,
     spline: Spline,
@@ -128,7 +130,8 @@ fn judged(
         && (periods == 1 || periods * (samples.len() + knots.len()) <= BOUND_WORK)
     {
         let Ok(found) = bound_on_periods(engine, knots, samples, guarantees, periods) else { break };
-        // What the space's own search would have to close does not shrink.
+        // Stop once more periods no longer shrink the gap. What is left then comes from relaxing the space, and not
+        // from the ends.
         let is_closing = periods == 1 || measure.error - found < 0.7 * (measure.error - bound);
         (bound, periods, solves) = (bound.max(found), 2 * periods + 1, solves + 1);
         if !is_closing {
@@ -149,7 +152,8 @@ fn bound_on_periods(
     guarantees: &[Constraint],
     periods: usize,
 ) -> Result<f64> {
-    // One knot more on each side takes the conditions that the space puts on ends, and is then left out.
+    // A space may put special conditions on its end knots, which a periodic spline does not meet. So build its
+    // constraints on one knot more on each side, and drop those that touch the extra knots.
     let ring = Ring::new(knots, periods / 2 * (knots.len() - 1) + 1)?;
     let (inner, unrolled) = (&ring.knots[1..ring.knots.len() - 1], samples.unrolled(&ring));
     let rows = repeating(engine.space, guarantees, &ring).constraints(&ring.knots)?;

@@ -77,7 +77,8 @@ impl Neighbour<'_> {
         inner.chain([control(0, 0.0), control(knots.len() - 1, 0.0)]).collect()
     }
 
-    /// How far the other curve strays to the wrong side, or zero. Pieces that differ must be apart by `margin` of their size.
+    /// How far the other curve strays to the wrong side, or zero. Pieces that differ must be apart by `margin` of their
+    /// size.
     fn overlap(&self, other: &Spline, margin: f64) -> f64 {
         let within = |interval: usize| {
             let (own, ends) = (self.spline.ends(interval), other.ends(interval));

@@ -47,7 +47,8 @@ pub fn smooth<T: Real, O: Objective<T> + ?Sized>(knots: &[T], objective: &O, sti
     Ok(smooth_quantiles(knots, objective, stiffness, &[0.5])?.swap_remove(0))
 }
 
-/// As [`smooth`], with the error of each of these [`Quantile`]s. A low one follows the baseline under a spectrum's peaks.
+/// As [`smooth`], with the error of each of these [`Quantile`]s. A low one follows the baseline under a spectrum's
+/// peaks.
 ///
 /// The fits come in the order of `taus`, and never cross. One that had to give way to its neighbour is
 /// [`Unproven`](crate::Status::Unproven).

@@ -32,7 +32,8 @@ struct Dense {
 }
 
 impl Interpolator {
-    /// Of the Hermite splines on the points' x that pass within a tolerance of every point, one with the least `∫|s''|`.
+    /// Of the Hermite splines on the points' x that pass within a tolerance of every point, one with the least
+    /// `∫|s''|`.
     ///
     /// There is one tolerance for all points, or one for each. If all are zero, this is the interpolant. Otherwise the
     /// knots that the curve does not need are dropped, so it also compresses the series. The time is linear, and

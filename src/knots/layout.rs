@@ -1,4 +1,7 @@
-//! Spreads knots by the pilot's degrees of freedom, between fixed ones at its jumps and kinks.
+//! Places knots by equidistribution of a knot density, between fixed knots at the pilot's jumps and kinks.
+//!
+//! The density is proportional to the pilot's local degrees of freedom. Its integral up to `x` is the number of
+//! intervals that are wanted there, and knots lie at equal steps of that integral.
 
 use std::collections::BinaryHeap;
 
@@ -9,19 +12,19 @@ use crate::pilot::{Curve, Event};
 const EVEN_SHARE: f64 = 0.05;
 /// The freedom that stands in for an event that gets no knots of its own.
 const EVENT_FREEDOM: f64 = 2.0;
-/// A step between points is wide enough to draw a knot onto them at this share of an interval.
+/// A knot moves onto the nearer point if the step between the two takes up more than this share of an interval.
 const SNAP: f64 = 0.2;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Knot {
     pub x: f64,
-    /// How many intervals the freedom asks for, up to here.
+    /// The integral of the knot density up to here.
     pub density_integral: f64,
     /// Whether it belongs to an end or an event.
     pub is_fixed: bool,
 }
 
-/// How closely knots follow the freedom.
+/// The knot density, in terms of the pilot's degrees of freedom.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Density {
     pub per_freedom: f64,
@@ -32,7 +35,7 @@ pub(super) struct Density {
 
 pub(super) struct Layout<'a> {
     curve: &'a Curve,
-    /// The demand up to each node.
+    /// The integral of the knot density up to each node.
     density_integrals: Vec<f64>,
     pub fixed: Vec<Knot>,
 }
@@ -51,7 +54,8 @@ impl<'a> Layout<'a> {
             let (from, to, density_integral, points) =
                 (pair[0].x, pair[1].x, density_integrals[step], f64::from(pair[0].points + pair[1].points) / 2.0);
             let own = match pair[0].event.filter(|_| kept(step)) {
-                // One steep interval would force its neighbours to bend. With a knot in its middle, it frees them.
+                // In F_x, a single steep interval would force its neighbours to bend. With a knot in its middle, they
+                // can stay straight.
                 Some(Event::Jump { .. }) => Err(vec![from, from + (to - from) / 2.0, to]),
                 Some(Event::Kink) => Err(vec![from, to]),
                 None => Ok(f64::from(pair[0].freedom) + even * points + pair[0].event.map_or(0.0, |_| EVENT_FREEDOM)),
@@ -69,7 +73,8 @@ impl<'a> Layout<'a> {
         Self { curve, density_integrals, fixed }
     }
 
-    /// The knot at this demand. With `snaps`, it moves onto a point that is near, against the interval's `density_integral`.
+    /// The knot at which the density's integral has this value. `snaps` is the integral over one knot interval, if the
+    /// knot may move onto a point.
     pub fn knot_at(&self, density_integral: f64, snaps: Option<f64>) -> Knot {
         let step = self.density_integrals[1..self.density_integrals.len() - 1]
             .partition_point(|&other| other < density_integral);
@@ -80,7 +85,8 @@ impl<'a> Layout<'a> {
         Knot { x: if place >= 1.0 { to } else { from + place * (to - from) }, density_integral, is_fixed: false }
     }
 
-    /// The given knots, with `shares(density_integral)` of the way between each two that leave any room.
+    /// The given knots, with more between each two. `shares` takes the density's integral between them, and returns the
+    /// fractions of it at which the new knots lie.
     pub fn divide(&self, between: &[Knot], snaps: bool, mut shares: impl FnMut(f64) -> Vec<f64>) -> Vec<Knot> {
         let mut knots = vec![between[0]];
         for pair in between.windows(2) {
@@ -103,7 +109,8 @@ pub(super) fn evenly(parts: f64) -> Vec<f64> {
     (1..parts as usize).map(|part| part as f64 / parts).collect()
 }
 
-/// Exactly `count` knots. The largest events keep theirs, as far as that leaves others a third of them.
+/// Exactly `count` knots. Jumps and kinks get their own, the largest first, while up to a third is kept for the smooth
+/// parts.
 pub(super) fn exactly(curve: &Curve, count: usize) -> Vec<f64> {
     let nodes = &curve.0;
     let size = |step: usize| match nodes[step].event {
@@ -126,7 +133,7 @@ pub(super) fn exactly(curve: &Curve, count: usize) -> Vec<f64> {
         |layout: Layout| layout.density_integrals[nodes.len() - 1] + layout.fixed.len() as f64 <= count as f64;
     let layout = at(bisect(-20.0, 20.0, |log| is_short(at(log))));
 
-    // The next knot always goes to the part with the most demand for each interval.
+    // Each further knot goes to the part whose intervals now have the largest integral of the density.
     let rooms: Vec<f64> = layout
         .fixed
         .windows(2)
@@ -151,4 +158,39 @@ fn spread(from: f64, to: f64, count: usize) -> Vec<f64> {
         .chain(evenly((count - 1) as f64).into_iter().map(|share| from + share * (to - from)))
         .chain([to])
         .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::pilot::Node;
+
+    /// Points at 0, 1, …, 100. The second half has three times the degrees of freedom of the first.
+    fn curve() -> Curve {
+        let freedom = |t: u8| if t < 50 { 0.1 } else { 0.3 * f32::from(t < 100) };
+        Curve(
+            (0..=100)
+                .map(|t| Node { x: f64::from(t), freedom: freedom(t), points: 1, places: 1, ..Node::default() })
+                .collect(),
+        )
+    }
+
+    #[test]
+    fn knots_equidistribute_the_density() {
+        let knots = exactly(&curve(), 21);
+        assert_eq!((knots.len(), knots[0], knots[20]), (21, 0.0, 100.0));
+        // The even share adds 0.01 a step to both densities.
+        let ratio = (knots[1] - knots[0]) / (knots[20] - knots[19]);
+        assert!((ratio - 0.31 / 0.11).abs() < 1e-3, "{ratio}");
+    }
+
+    #[test]
+    fn a_jump_gets_three_knots_and_a_kink_two() {
+        let mut curve = curve();
+        (curve.0[20].event, curve.0[21].value, curve.0[70].event) =
+            (Some(Event::Jump { is_sure: true }), 1.0, Some(Event::Kink));
+        let knots = exactly(&curve, 15);
+        assert_eq!(knots.len(), 15);
+        assert!([20.0, 20.5, 21.0, 70.0, 71.0].iter().all(|knot| knots.contains(knot)), "{knots:?}");
+    }
 }

@@ -1,8 +1,12 @@
-//! Adds knots where the default fit misbehaves: where it leaves the data's range, overshoots between two points as a cubic
-//! does when it is steered from afar, or has too few points to be proven.
+//! Overshoot refinement: adds knots where the default fit leaves the data's range, overshoots between two points, or
+//! has too few points to be proven.
 //!
-//! No sample sees a overshoot, so the least error does not mind it. Short intervals at both sides of the gap let the curve
-//! turn there at no cost, and of equal fits the solver takes the least bent.
+//! An overshoot between two points adds nothing to the error, so the fit has no reason to avoid it. Short intervals at
+//! both sides of the gap let the curve turn there at no cost, and among fits of equal error the solver takes the least
+//! bent.
+//!
+//! Invariant: knots are added in multiples of the default window's step where possible, so that the windows elsewhere
+//! stay the same, and need not be fitted again.
 
 use std::borrow::Borrow;
 use std::ops::Range;
@@ -21,11 +25,11 @@ use crate::window::Sliding;
 const ROUNDS: usize = 20;
 /// The curve may leave the data's range by this share of it.
 const BEYOND: f64 = 0.015;
-/// A overshoot passes the fit's values at both points, and the pilot's between them, by this share of the range of the
-/// nearest points.
+/// The curve overshoots if it passes its own values at both points, and the pilot's between them, by this share of the
+/// range of the `NEAREST` points on each side.
 const OVERSHOOT: f64 = 0.1;
 const NEAREST: usize = 3;
-/// A overshoot below this share of the data's range does not matter, nor one below that share of the curve's size.
+/// An overshoot is ignored below this share of the data's range, or that share of the curve's size.
 const SLIGHT: f64 = 1e-3;
 const ROUNDING: f64 = 1e-12;
 /// The shortest and the longest that the new intervals are, against the gap.
@@ -39,7 +43,8 @@ struct Overshoot {
     to: f64,
     /// Its size over what is allowed.
     excess: f64,
-    /// Whether the curve is out of range at one of those points too, pulled there by others in its interval.
+    /// Whether the curve is out of range at one of those two points too, because other points in its interval pull it
+    /// there.
     holds_point: bool,
 }
 
@@ -159,15 +164,16 @@ fn overshoots(samples: &Samples, curve: &Curve, spline: &Spline, range: (f64, f6
     peaks.iter().filter_map(|peak| overshoot_at(peak.place.from, peak.value)).collect()
 }
 
-/// Knots on the points around the overshoot that have none, if it holds a point. That one can then take its own value.
+/// If the curve is out of range at a point: knots on the points around it that have none, so that each can be fitted on
+/// its own.
 fn freeing_knots(samples: &Samples, knots: &[f64], overshoot: &Overshoot) -> Option<Vec<f64>> {
     let right = samples.x().partition_point(|&x| x < overshoot.to);
     let near = right.saturating_sub(NEAREST)..samples.len().min(right + NEAREST);
     Some(knots_on(samples, knots, near)).filter(|own| overshoot.holds_point && !own.is_empty())
 }
 
-/// Knots on those of the points that have none, and on a few later ones: the windows elsewhere stay as they are if their
-/// step divides the number of new knots.
+/// Knots on those of the points that have none, and on a few later ones: the windows elsewhere stay as they are if
+/// their step divides the number of new knots.
 fn knots_on(samples: &Samples, knots: &[f64], points: Range<usize>) -> Vec<f64> {
     let free = |x: &[f64], count: usize| {
         let distinct = x.chunk_by(|a, b| a == b).map(|tied| tied[0]);
@@ -177,7 +183,8 @@ fn knots_on(samples: &Samples, knots: &[f64], points: Range<usize>) -> Vec<f64> 
     free(&samples.x()[points.start..], count.next_multiple_of(Sliding::default().keep()))
 }
 
-/// Adds knots on the overshoot's two points, and two just inside each: a turn may need a straight interval before it.
+/// Adds knots on the overshoot's two points, and two more just inside each. In F_x a sharp turn may need a straight
+/// interval before it.
 fn add_turning_knots(&Overshoot { from, to, excess, .. }: &Overshoot, knots: &[f64], added: &mut Vec<f64>) {
     let (first, end) = (knots.partition_point(|&knot| knot <= from), knots.partition_point(|&knot| knot < to));
     let (share, next, previous) =
@@ -190,4 +197,31 @@ fn add_turning_knots(&Overshoot { from, to, excess, .. }: &Overshoot, knots: &[f
     added.extend((1..=on_left).map(|step| from + share * step as f64 * (next - from)));
     added.extend([2.0, 1.0].map(|step| to - share * step * (to - previous)));
     added.extend(is_new[1].then_some(to));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::pilot::Node;
+
+    #[test]
+    fn an_overshoot_is_found_and_relieved_in_whole_window_steps() {
+        let samples = Samples::new(vec![0.0, 1.0, 2.0, 3.0], vec![0.0, 1.0, 1.0, 0.0]).unwrap();
+        let node = |(&x, &value): (&f64, &f64)| Node { x, value, ..Node::default() };
+        let curve = Curve(samples.x().iter().zip(samples.y()).map(node).collect());
+        let found = |slope: f64| {
+            let spline =
+                Spline::new(samples.x().to_vec(), samples.y().to_vec(), vec![1.0, slope, -slope, -1.0]).unwrap();
+            overshoots(&samples, &curve, &spline, (0.0, 1.0))
+        };
+        // With end slopes of ±s, the middle piece rises s/4 above the data's range. The limit is 0.015.
+        assert!(found(0.05).is_empty());
+        let [overshoot] = &found(0.6)[..] else { panic!("not one overshoot") };
+        assert_eq!((overshoot.from, overshoot.to), (1.0, 2.0));
+        assert!((overshoot.excess - 10.0).abs() < 1e-6);
+
+        let mut added = Vec::new();
+        add_turning_knots(overshoot, samples.x(), &mut added);
+        assert!(added.len() == 6 && added.is_sorted() && added.iter().all(|&knot| 1.0 < knot && knot < 2.0));
+    }
 }

@@ -1,4 +1,5 @@
-//! Where the default fit could misbehave, so that a long series need not be fitted twice.
+//! Finds the intervals where the default fit could overshoot, so that overshoot refinement need not fit all of a long
+//! series.
 
 use crate::pilot::Curve;
 use crate::problem::Samples;
@@ -10,11 +11,12 @@ const SHORT: usize = 20_000;
 const NEAR_EDGE: f64 = 0.05;
 /// A gap between points is worth a look if it takes up this share of its interval.
 const WIDE_GAP: f64 = 0.2;
-/// An interval this many times as wide as its neighbour holds that one steady.
+/// A well sampled interval this many times as wide as its neighbour fixes that one's slope, so that it cannot
+/// overshoot.
 const LONG: f64 = 16.0;
 
-/// The intervals where the curve nears the edge of the range, and those with a wide gap, but for the halves of a jump
-/// that a long, well-sampled interval holds steady.
+/// The intervals where the curve nears the edge of the data's range, and those with a wide gap between points. The two
+/// short intervals of a jump are left out if a long neighbour fixes their slopes.
 pub(super) fn suspects(samples: &Samples, curve: &Curve, knots: &[f64], (low, high): (f64, f64)) -> Vec<usize> {
     if samples.len() <= SHORT {
         return (0..knots.len() - 1).collect();

@@ -1,7 +1,8 @@
-//! Chooses among layouts by trial: the best is the one whose default fit lies nearest to the pilot's curve.
+//! Chooses among knot layouts by trial fits. The best is the one whose default fit lies nearest to the pilot's curve.
 //!
-//! That weighs the bias of few knots against the noise that many let in, with the fit's own quirks included. It goes
-//! from left to right in sections, so a long curve gets the best of each.
+//! The pilot's curve stands in for the truth, so that distance estimates the fit's own error: the bias of too few knots
+//! plus the variance of too many. Knots are chosen from left to right in sections, each with its own trials, so the
+//! time is linear.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -18,7 +19,7 @@ use crate::spline::Spline;
 
 /// The knots that a fit of the data gets for each degree of freedom, before any trial.
 const PER_FREEDOM: f64 = 0.9;
-/// A demand for part of an interval is rounded up from this much below a half.
+/// The density's integral is rounded to a number of intervals after this is added.
 const ROUND_UP: f64 = 0.3;
 /// About how many intervals are chosen together.
 const SECTION: usize = 12;
@@ -42,7 +43,7 @@ const DITHER: f64 = 0.8;
 const MOVE: f64 = 0.6;
 /// What a knot adds to a layout's cost, as a share.
 const KNOT_PENALTY: f64 = 0.002;
-/// Nearer to the curve than this share of the noise is as good as on it, so that fewer knots win.
+/// Added to every distance, as a share of the noise. Among layouts that all fit exactly, the knot penalty then decides.
 const EXACT: f64 = 1e-3;
 
 pub(super) fn select(curve: &Curve, samples: &Samples) -> Vec<f64> {
@@ -136,14 +137,15 @@ fn changed(layout: &Layout, knots: &[Knot], trial: usize) -> Vec<Knot> {
     knots
 }
 
-/// How far the spline is from the curve, at the nodes that it covers and between them, in units of the noise. The
-/// third power minds a local miss more than many small ones.
+/// The L³ distance from the spline to the curve, at the nodes that it covers and between them, in units of the noise.
+/// The third power makes one large local miss cost more than many small ones.
 fn distance(curve: &Curve, spline: &Spline) -> f64 {
     let (first, last) = spline.domain();
     let at = |step: usize, place: f64| {
         let (node, next) = (&curve.0[step], &curve.0[step + 1]);
         let value = spline.eval(node.x + place * (next.x - node.x)).ok()?;
-        // Within a jump, the curve's shape is anyone's guess.
+        // The data says nothing about the curve's shape within a jump or kink, so a miss of half its rise is free
+        // there.
         let free = if node.event.is_some() && place > 0.0 { (next.value - node.value).abs() / 2.0 } else { 0.0 };
         Some(
             f64::from(node.points)

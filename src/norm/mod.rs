@@ -16,7 +16,8 @@ use crate::solver::{Problem, Solver, kernels};
 /// general solver whose cost is linear in the data and which proves its own lower bounds. Those proofs need a
 /// loss that is convex, finite and never negative, and the solver tries that on each span. A loss that fails, such as
 /// Tukey's biweight, gets a local fit that starts from L1's and is [`Unproven`](crate::Status::Unproven).
-/// [`check::norm`](crate::check::norm) tells you which kind yours is. A derivative that disagrees with its loss fails the fit.
+/// [`check::norm`](crate::check::norm) tells you which kind yours is. A derivative that disagrees with its loss fails
+/// the fit.
 ///
 /// Residuals are `f64` and in the data's units, whatever the data's float. The methods are called from several threads
 /// at once.

@@ -22,7 +22,7 @@ pub(crate) struct Node {
     pub noise: f64,
     /// The slopes at both ends of the step after it, times the step.
     pub rises: [f64; 2],
-    /// The degrees of freedom on that step, apart from its event.
+    /// The effective degrees of freedom that the curve spends on that step, apart from its jump or kink.
     pub freedom: f32,
     pub event: Option<Event>,
     /// Whether a knot here would let a fit of the data follow a burst.

@@ -1,17 +1,17 @@
-//! Several models of one segment, averaged by their evidence into nodes.
+//! Bayesian model averaging: the curves of several models of one segment, weighted by their evidence.
 
 use std::ops::Range;
 
 use super::curve::{Event, Node};
 use super::excursions::{self, Role};
-use super::kalman::Smoother;
+use super::kalman::{Smoother, SmootherPass};
 use super::learning::learn;
 use super::model::{Model, Start};
-use super::pass::SmootherPass;
 use super::segment::Segment;
 use super::starts;
 
-/// The evidence is tempered by this, because no model is quite right.
+/// Log evidences are divided by this before they become weights. No model is exactly right, so their differences
+/// overstate the case.
 const TEMPERATURE: f64 = 1.5;
 /// A model of less weight than this, against the best, is left out.
 const NEGLIGIBLE: f64 = 1e-3;
@@ -37,7 +37,7 @@ pub(super) fn mind_cycles(segment: &Segment, models: &mut Vec<Model>, rounds: us
     models.push(follower);
 }
 
-/// What the points of a node say by themselves, for a model of fewer points.
+/// The weighted mean of a node's points and its standard deviation, as data for the model of the next coarser level.
 #[derive(Clone, Copy)]
 pub(super) struct Mean {
     pub value: f64,
@@ -60,7 +60,8 @@ pub(super) fn average(
     merges: bool,
 ) -> SegmentEstimate {
     if models.iter().all(|model| model.evidence == f64::NEG_INFINITY) {
-        // A random walk cannot lose its digits.
+        // Every model's likelihood has overflowed. A model of order 1 is well conditioned whatever the data, so fall
+        // back on that.
         models = vec![Model::new(segment, Start { order: 1, is_correlated: false, ..models[0].start })];
         models[0].evidence = 0.0;
     }
@@ -76,7 +77,8 @@ pub(super) fn average(
     let (best, pass) = (&models[0], &passes[0]);
 
     let freedom = |t: usize| best.variances.roughness[t] * pass.points[t].roughness.expected.max(0.0);
-    // A polynomial has its own freedom, which no step pays for.
+    // The polynomial that the prior leaves free has degrees of freedom too. They belong to no step, so spread them
+    // evenly.
     let shared = (best.start.order - 1) as f64 / segment.x.len() as f64;
     let runs = runs(&segment.x, owned, |t| best.has_event(t), |t| if merges { freedom(t) } else { 1.0 });
     let near_bursts = excursions::near_bursts(&segment.roles);

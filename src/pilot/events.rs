@@ -1,11 +1,14 @@
-//! Jumps and kinks: extra variance on one step, wherever its score passes a threshold.
+//! Detects jumps and kinks by a score test, and models each as extra variance on one step.
+//!
+//! Where there is no event, a step's `observed / expected` is χ² with one degree of freedom. The largest of `n` such
+//! values is about `2·ln n`, so that is the threshold. An event that passes gets the variance that maximises the
+//! likelihood.
 
 use std::cmp::Reverse;
 
-use super::kalman::UNKNOWN;
-use super::pass::{Score, Smoothed, Variances};
+use super::kalman::{Score, Smoothed, UNKNOWN, Variances};
 
-/// A jump is reported, so it must score this much more than chance would give it.
+/// Jumps are shown to the user, so their threshold is higher by this much.
 const JUMP_MARGIN: f64 = 3.0;
 /// Events of one round lie this many degrees of freedom apart, or several could explain one feature.
 const APART: f64 = 2.2;
@@ -20,7 +23,8 @@ impl Thresholds {
         Self([usual + JUMP_MARGIN, usual])
     }
 
-    /// What the events cost in log evidence. One that only just passes gains nothing.
+    /// The penalty on the log evidence for the model's events. It equals the gain in likelihood of an event that only
+    /// just passes.
     pub fn penalty(self, model: &Variances) -> f64 {
         let of = |(all, threshold): (&Vec<f64>, f64)| {
             all.iter().filter(|&&variance| variance > 0.0).count() as f64 * (threshold - 1.0 - threshold.ln()) / 2.0
@@ -29,7 +33,8 @@ impl Thresholds {
     }
 }
 
-/// Takes away every third event, so that each may move, change its kind or go. Returns whether there was any.
+/// Removes every third event, so that the next pass can move it, change its kind or leave it out. Returns whether there
+/// was any.
 pub(super) fn release(model: &mut Variances, turn: usize) -> bool {
     let events = model.jumps.iter_mut().zip(&mut model.kinks).filter(|(jump, kink)| **jump + **kink > 0.0);
     events.skip(turn % 3).step_by(3).map(|(jump, kink)| (*jump, *kink) = (0.0, 0.0)).count() > 0
@@ -54,7 +59,8 @@ pub(super) fn add(model: &mut Variances, x: &[f64], points: &[Smoothed], Thresho
             }
         }
     }
-    // The strongest of a run takes those near it out. What is left on its two sides no longer interacts.
+    // Take the strongest candidate and drop those near it. The candidates that are left on its two sides are then
+    // independent.
     let mut runs = vec![&found[..]];
     while let Some(run) = runs.pop() {
         let Some(&(_, t, kind, variance)) = run.iter().min_by_key(|(excess, ..)| Reverse(excess.to_bits())) else {

@@ -1,4 +1,7 @@
-//! Tall excursions from a running median, and which of them are bursts of noise.
+//! Finds runs of points that lie far from a running median, and decides which of them are bursts of noise.
+//!
+//! The likelihood cannot decide that: a run of outliers and a pair of jumps explain the data about equally well. So it
+//! is decided beforehand, by shape. A burst is short, tall, rectangular and isolated.
 
 use std::ops::Range;
 
@@ -7,12 +10,13 @@ use super::medians::{MEDIAN_SIZE, NEIGHBOURHOOD, median, running_median};
 /// In standard deviations: an excursion lasts while it is this far out, and is tall if it gets this far.
 const OUT: f64 = 3.0;
 const TALL: f64 = 7.0;
-/// A burst is higher than the first of these, and by up to the second more as its length nears the longest.
+/// A burst's height must pass the first of these, in standard deviations, plus the second times its length over the
+/// longest.
 const BURST_HEIGHT: (f64, f64) = (4.0, 10.0);
 /// A burst stands alone: half of the points around it lie within this many standard deviations.
 const QUIET: f64 = 1.5;
-/// A burst is boxy, and a peak tapers. One that fills no more than the first share of its box is a peak; from there to
-/// the second, it may be ever longer and still be a burst.
+/// A burst is rectangular, and a peak tapers. The measure is its mean height over its greatest. Below the first value
+/// it is a peak. From there to the second, the length that a burst may have grows from zero to the longest.
 const FILLS: (f64, f64) = (0.42, 0.72);
 /// One of this height is a peak if it tapers at all.
 const TOWERING: f64 = 30.0;
@@ -30,7 +34,8 @@ pub(super) enum Role {
 struct Offsets(Vec<f64>);
 
 impl Offsets {
-    /// Where the noise is loud, runs of outliers can make it seem louder still. The offsets themselves know better.
+    /// `deviations` come from differences of neighbours, which runs of outliers inflate. So where they are above the
+    /// `usual` ones, they are capped by the running median size of the offsets themselves.
     fn of(y: &[f64], (deviations, usual): (&[f64], &[f64]), longest: usize) -> Self {
         let medians = running_median(y, longest.saturating_mul(2));
         let mut offsets: Vec<f64> = (0..y.len()).map(|t| (y[t] - medians[t]) / deviations[t]).collect();
@@ -55,7 +60,7 @@ impl Offsets {
         measured.filter(|(_, height)| *height > OUT)
     }
 
-    /// The excursion, with the next point on each side if that leans its way.
+    /// The excursion, with the next point on each side if that is offset in the same direction.
     fn with_feet(&self, run: Range<usize>) -> Range<usize> {
         let leans = |t: usize| self.0[t] * self.0[run.start].signum() > QUIET;
         run.start - usize::from(leans(run.start - 1))..run.end + usize::from(leans(run.end))

@@ -104,3 +104,15 @@ fn normal_quantile(probability: f64) -> f64 {
     };
     bisect(0.0, 8.5, |z| within(z) < probability)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn normal_quantiles_match_the_tables() {
+        for (probability, z) in [(0.5, 0.674_489_750_196), (0.95, 1.959_963_984_540), (0.999, 3.290_526_731_492)] {
+            assert!((normal_quantile(probability) - z).abs() < 1e-9);
+        }
+    }
+}

@@ -1,11 +1,11 @@
-//! The rounds in which models learn. Those of one kind go in step, so that they share each pass.
+//! The rounds of Fisher scoring in which models learn. Models of one kind go in batches of four, which share each
+//! smoother pass.
 
 use rayon::prelude::*;
 
 use super::events::{self, Thresholds};
-use super::kalman::Smoother;
+use super::kalman::{Smoother, SmootherPass};
 use super::model::{Model, Start};
-use super::pass::SmootherPass;
 use super::segment::Segment;
 use crate::numeric::lanes::LANES;
 
@@ -45,7 +45,7 @@ fn learn_batch(batch: &mut [(&Segment, &mut Model)], rounds: usize) {
     };
     for round in 0..rounds {
         run(&mut batch, false);
-        // A model that has lost its digits keeps an evidence of −∞.
+        // A model whose likelihood is no longer finite drops out, and keeps an evidence of −∞.
         batch.retain(|learner| learner.pass.likelihood.is_finite());
         for Learner { segment, model, pass, is_due } in &mut batch {
             model.update(segment, pass, round, rounds);

@@ -32,3 +32,18 @@ pub(super) fn running_median(values: &[f64], reach: usize) -> Vec<f64> {
     medians.push(sorted[reach]);
     medians
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_running_median_agrees_with_sorting_each_window() {
+        let values: Vec<f64> = (0..40).map(|index| f64::from(index * index % 13)).collect();
+        for reach in [0, 1, 4, 39] {
+            let mirrored = |place: isize| values[39 - (39 - place.abs()).unsigned_abs()];
+            let naive = |at: isize| median(&mut (at - reach..=at + reach).map(mirrored).collect::<Vec<f64>>());
+            assert_eq!(running_median(&values, reach as usize), (0..40).map(naive).collect::<Vec<f64>>());
+        }
+    }
+}

@@ -1,9 +1,25 @@
-//! The pilot: one statistical model of the data, behind adaptive knots and denoising. docs/method.md explains it.
+//! The pilot: one statistical model of the data, behind adaptive knots and denoising.
+//!
+//! It is a linear Gaussian state-space model whose variances are learnt from the data:
+//!
+//! ```text
+//! y(t) = f(x(t)) + e(t) + ε(t),    d^K f / dx^K = white noise of variance q(x),    e(t) = φ·e(t − 1) + η(t).
+//! ```
+//!
+//! The *order* `K` is 1, 2 or 3. The *roughness* `q` varies along x, and single steps get extra variance in the value
+//! (a *jump*) or in the slope (a *kink*). The AR(1) state `e` is optional. The noise `ε` is a scale mixture of normal
+//! laws, whose level varies too. docs/method/pilot.md has all the equations.
+//!
+//! For fixed variances, a Kalman smoother gives the curve in linear time. The variances maximise a penalised marginal
+//! likelihood, by Fisher scoring. That has many local maxima, so it is started in several ways, and the results are
+//! averaged by their evidence.
+//!
+//! Invariants: time and memory are linear, and the result has the same bits for any order of the points and any number
+//! of threads.
 
 mod curve;
 mod cycles;
 mod dials;
-mod dynamics;
 mod ensemble;
 mod events;
 mod excursions;
@@ -15,13 +31,14 @@ mod medians;
 mod model;
 mod multiscale;
 mod noise;
-mod pass;
 mod random_walk;
 mod roughness;
 mod sampling;
 mod segment;
 mod starts;
 
+#[cfg(test)]
+pub(crate) use curve::Node;
 pub(crate) use curve::{Curve, Event};
 pub use dials::Dials;
 pub(crate) use inference::Inference;
@@ -61,7 +78,8 @@ pub struct Pilot<'a, T = f64> {
 }
 
 impl<'a, T: Real> Pilot<'a, T> {
-    /// A weight is taken as one over the variance of its point's noise. Fails on a bad dial, or if the numbers overflow.
+    /// A weight is taken as one over the variance of its point's noise. Fails on a bad dial, or if the numbers
+    /// overflow.
     pub fn new(data: &'a Discrete<'a, T>, dials: Dials) -> Result<Self> {
         Ok(Self { data, inference: Inference::new(data.sorted(), data.period, dials)? })
     }

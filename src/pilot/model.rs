@@ -1,29 +1,32 @@
-//! One model of a segment, learnt by marginal likelihood from one start.
+//! One model of a segment: its variances, learnt by penalised marginal likelihood from one start.
 
 use super::cycles;
 use super::events::Thresholds;
 use super::excursions::Role;
-use super::kalman::{Input, Smoother};
+use super::kalman::{Ar1, Input, Smoother, SmootherPass, Variances};
 use super::noise::{GAUSSIAN, Noise, PLAIN, ROBUST};
-use super::pass::{Ar1, SmootherPass, Variances};
 use super::roughness;
 use super::segment::Segment;
 
 /// The variance of a point that is set aside.
 const IGNORED: f64 = 1e10;
-/// The curve never averages over more than this many times the points, so that its roughness can still recover.
+/// The smoothing bandwidth is at most this many times the number of points. At zero roughness the score would vanish,
+/// and the roughness could never rise again.
 const STIFFEST: f64 = 5.0;
 /// To follow a cycle, it averages over no more than its period divided by this.
 const STEPS_PER_CYCLE: f64 = 6.0;
-/// The range of the correlation between neighbours' noise. Beyond it, the noise could be the curve.
+/// The range of the AR(1) coefficient. Below it the state is white noise, and above it the state could replace the
+/// curve.
 const CORRELATIONS: (f64, f64) = (0.25, 0.9);
-/// The correlation moves by this many Newton steps for plain autoregression, since white noise dilutes the score.
+/// The coefficient's step is this multiple of Newton's step for a plain AR(1) process. The white noise beside it
+/// flattens the likelihood, so the plain step would be too short.
 const CORRELATION_STEP: f64 = 1.5;
 /// A rough start averages over this many points.
 const ROUGH_WIDTH: f64 = 1.2;
-/// What correlated noise costs in log evidence.
+/// The penalty on the log evidence for having an AR(1) state.
 const AR1_PENALTY: f64 = 3.0;
-/// A curve of order 1 is jagged. Each degree of freedom costs it this much, or less below so many points.
+/// A curve of order 1 is jagged, which the likelihood does not mind. So each of its degrees of freedom has this
+/// penalty, which is scaled down in proportion below so many points.
 const ORDER_ONE_PENALTY: f64 = 0.15;
 const ORDER_ONE_POINTS: f64 = 2000.0;
 
@@ -103,7 +106,7 @@ impl Model {
         Input { x: &segment.x, y: &segment.y, model: &self.variances }
     }
 
-    /// Moves all but the events towards what a pass found, in one round of so many.
+    /// One scoring step on the noise, the AR(1) state and the roughness, in one round of so many.
     pub fn update(&mut self, segment: &Segment, pass: &SmootherPass, round: usize, rounds: usize) {
         let (count, start) = (segment.x.len(), self.start);
         if round > 1 {
@@ -127,7 +130,8 @@ impl Model {
         (if self.start.events_first { 0 } else { 2 * rounds / 5 }..rounds - 2).contains(&round)
     }
 
-    /// Weighs the evidence, from a pass on the model as it stands.
+    /// Sets the log evidence: the marginal likelihood less all the penalties. The pass must be on the model as it now
+    /// stands.
     pub fn set_evidence(&mut self, segment: &Segment, pass: &SmootherPass) {
         let (x, start, thresholds) = (&segment.x, self.start, Thresholds::among(segment.among));
         let steps = pass.points.iter().zip(&self.variances.roughness);

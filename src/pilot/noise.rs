@@ -1,10 +1,14 @@
-//! The noise's law and level, learnt from leave-one-out residuals.
+//! The noise's distribution and level, learnt from leave-one-out residuals.
 //!
-//! The law is a mixture of normal laws and a wide Cauchy one. So Gaussian noise loses no efficiency, and outliers get
-//! no weight.
+//! The noise at point `t` is `√level(t)` times a mixture of four normal laws and one Cauchy law, of fixed widths and
+//! learnt shares. So Gaussian noise loses no efficiency, and outliers get almost no weight.
+//!
+//! The smoother needs Gaussian noise, so this is an EM iteration. The E step gives each part's responsibility for each
+//! residual. The M step updates the shares and the level, and gives each point the variance that the smoother uses
+//! next. The log of the level is a random walk on a coarse grid.
 
 use super::excursions::Role;
-use super::pass::Smoothed;
+use super::kalman::Smoothed;
 use super::random_walk::{self, GridPoint};
 use super::segment::Segment;
 use crate::numeric::lanes::{LANES, Lanes};
@@ -19,17 +23,19 @@ pub(super) const PLAIN: [f64; PARTS] = [1.0, 1e-3, 1e-4, 1e-5, 1e-6];
 pub(super) const GAUSSIAN: [f64; PARTS] = [1.0, 0.0, 0.0, 0.0, 0.0];
 /// The narrowest law keeps this share of the points, or the level could shrink onto a few of them.
 const LEAST_CORE: f64 = 0.6;
-/// Among fewer points than this, each is more likely signal than an outlier, and setting it aside has a growing penalty.
+/// In a short series a far point is more often signal than an outlier. So each outlier has a penalty of `(this /
+/// points)²`.
 const FEW_POINTS: f64 = 25.0;
 /// The level has a node for every so many points, and at most so many nodes.
 const POINTS_PER_NODE: usize = 6;
 const MOST_NODES: usize = 100;
-/// The precision of a walk that stands still, and what any other costs in log evidence.
+/// The precision at which the level's random walk is constant, and the penalty on the log evidence for any other walk.
 const STILL: f64 = 1e9;
 const CHANGE_PENALTY: f64 = 2.0;
-/// Keeps a node that no point speaks for from dividing by zero.
+/// The least Fisher information of a grid point, so that one with no data near it does not divide by zero.
 const LEAST_INFORMATION: f64 = 1e-6;
-/// Each stage runs over so many fours before the next, since the processor can overlap only short loops.
+/// Each stage of the E step handles this many vectors before the next stage starts. The processor overlaps the
+/// iterations of short loops better than those of one long one.
 const BATCH: usize = 8;
 
 #[derive(Clone)]
@@ -92,14 +98,15 @@ impl Four {
     }
 }
 
-/// Shares each ordinary point out among the parts.
+/// The E step: each part's responsibility for each ordinary point.
 struct Responsibilities<'a> {
     noise: &'a Noise,
     segment: &'a Segment,
     points: &'a [Smoothed],
 }
 
-/// The points that each part explains, the scores of each node's level, and each point's precision against the level.
+/// Its sufficient statistics: each part's count of points, each grid point's score, and each point's expected precision
+/// against the level.
 type Sufficient = ([Lanes; PARTS], Vec<[Lanes; 2]>, Vec<f64>);
 
 impl pulp::WithSimd for Responsibilities<'_> {
@@ -186,7 +193,7 @@ impl Noise {
     fn move_levels(&mut self, sums: &[[Lanes; 2]], may_vary: bool, floor: f64) {
         let node = |(&level, sums): (&f64, &[Lanes; 2])| {
             let [observed, expected] = sums.map(Lanes::sum);
-            // No node asks to go below the floor.
+            // Do not let the score pull a grid point below the floor.
             let observed = observed.max(expected * (floor.ln() - level).exp().min(1.0));
             GridPoint {
                 level,
@@ -218,13 +225,15 @@ impl Noise {
     }
 
     fn learn_shares(&mut self, counts: [f64; PARTS]) {
-        // A part that explains less than one point fades, and one that has faded can return.
+        // Taking 0.4 off each count acts as a sparse Dirichlet prior, so a part that explains no point dies out. The
+        // floor lets it return.
         let (total, mut shares) = (counts.iter().sum::<f64>(), counts.map(|count| (count - 0.4).max(0.02)));
         shares[0] = shares[0].max(LEAST_CORE * total).max(1.0);
         self.shares = shares.map(|share| share / shares.iter().sum::<f64>());
     }
 
-    /// What the mixture adds to the log likelihood of a pass that took these variances.
+    /// What must be added to the Gaussian log likelihood of a pass with these variances, to approximate that of the
+    /// mixture. Each point's Gaussian leave-one-out density is replaced by its mixture density.
     pub fn evidence(&self, segment: &Segment, points: &[Smoothed], variances: &[f64]) -> f64 {
         let outlier_penalty = (FEW_POINTS / points.len() as f64).powi(2);
         let mut gain = -self.penalty;

@@ -1,4 +1,12 @@
-//! A log variance that drifts along the data as a random walk, learnt by Fisher scoring.
+//! One Fisher scoring step for a log variance that has a random-walk prior.
+//!
+//! Each grid point has a quadratic model of the log likelihood about its present level `l`. The new levels `v` maximise
+//!
+//! ```text
+//! Σ (gradient·(v − l) − ½·information·(v − l)²) − ½·precision·Σ (v(i + 1) − v(i))²,
+//! ```
+//!
+//! which is a tridiagonal system. Laplace's approximation gives the walk's penalty on the log evidence.
 
 /// One scoring step moves a log variance by at most this.
 const LARGEST_STEP: f64 = 2.0;
@@ -19,7 +27,7 @@ pub(super) struct Walk {
     pub gain: f64,
 }
 
-/// `precision(i)` is that of the step from node `i` to the next. With `tails`, steps follow Student's law with that
+/// `precision` is that of a step from one grid point to the next. With `tails`, steps follow Student's law with that
 /// many degrees of freedom, and so may be abrupt.
 pub(super) fn score(nodes: &[GridPoint], precision: f64, tails: Option<f64>) -> Walk {
     let link = |pair: &[GridPoint]| {
@@ -67,4 +75,20 @@ fn log_product(factors: impl Iterator<Item = f64>) -> f64 {
         _ => (logs + f64::ln(product), factor),
     });
     logs + product.ln()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn two_levels_are_shrunk_towards_each_other() {
+        // The data asks for −1 and 1. The maximum of −½(v₀ + 1)² − ½(v₁ − 1)² − ½·p·(v₁ − v₀)² is at ∓1 / (1 + 2p).
+        let nodes = [-1.0, 1.0].map(|gradient| GridPoint { level: 0.0, gradient, information: 1.0 });
+        let walk = score(&nodes, 1.5, None);
+        assert!((walk.levels[0] + 0.25).abs() < 1e-15 && (walk.levels[1] - 0.25).abs() < 1e-15);
+        // The difference is N(0, 1/p + 2) under the walk, and N(0, 2) under one level. It is observed to be 2.
+        let log_density = |variance: f64| -0.5 * (4.0 / variance + variance.ln());
+        assert!((walk.gain - walk.penalty - (log_density(2.0 + 1.0 / 1.5) - log_density(2.0))).abs() < 1e-12);
+    }
 }

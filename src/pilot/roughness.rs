@@ -1,6 +1,9 @@
-//! How rough the curve is at each place. Its log is a random walk along the curve's own degrees of freedom.
+//! Learns the curve's roughness at each place.
+//!
+//! The log of the roughness has a random-walk prior. The walk's clock is not x but the curve's own degrees of freedom,
+//! so the roughness can change quickly where the curve has much detail, and only slowly where it has little.
 
-use super::pass::Smoothed;
+use super::kalman::Smoothed;
 use super::random_walk::{self, GridPoint};
 
 /// With fewer degrees of freedom the curve is all but a polynomial, and has one roughness.
@@ -8,11 +11,11 @@ const FEWEST: f64 = 1.5;
 /// Nodes lie evenly in degrees of freedom, with this share of those spread over all the points.
 const EVEN_SHARE: f64 = 0.3;
 const POINTS_PER_NODE: usize = 3;
-/// Holds a node that no point speaks for near its level.
+/// The least Fisher information of a grid point, so that one with no data near it stays near its level.
 const LEAST_INFORMATION: f64 = 1e-3;
 
-/// Takes one step towards the most likely roughness, and returns its penalty in log evidence. `drift` is the variance that
-/// its log gains over a degree of freedom.
+/// Takes one step towards the most likely roughness, and returns its penalty in log evidence. `drift` is the variance
+/// that its log gains over a degree of freedom.
 pub(super) fn update(roughness: &mut [f64], points: &[Smoothed], drift: Option<f64>) -> f64 {
     let (mut observed, mut freedom) = (0.0, f64::MIN_POSITIVE);
     for (roughness, point) in roughness.iter().zip(points) {

@@ -10,7 +10,8 @@ use crate::problem::Samples;
 const PER_INTERVAL: (usize, usize) = (6, 100);
 
 impl<T: Real> Pilot<'_, T> {
-    /// Samples in each interval that the data reaches, which reweight as much as its points. They stay in the data's range.
+    /// Samples in each interval that the data reaches, which reweight as much as its points. They stay in the data's
+    /// range.
     pub(crate) fn curve_samples(&self, knots: &[f64]) -> Samples<'static> {
         let (nodes, data, (low, high)) = (&self.curve().0, self.data.sorted(), self.data.sorted().y_range());
         let (first, last) = (nodes[0].x, nodes[nodes.len() - 1].x);

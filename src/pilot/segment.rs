@@ -42,7 +42,7 @@ pub(super) struct Segment {
     pub local: Vec<f64>,
     pub floor: f64,
     pub is_merged: bool,
-    /// How many places a jump could have had.
+    /// The number of points in the whole series, which sets the threshold for jumps and kinks.
     pub among: usize,
 }
 
@@ -90,7 +90,7 @@ fn spread(level: f64, y: &[f64], signal: &[f64]) -> f64 {
     let furthest = |all: &[f64]| all.iter().fold(0.0, |size: f64, y| size.max((y - level).abs()));
     let typical = median(&mut y.iter().map(|y| (y - level).abs()).collect::<Vec<f64>>());
     let size = [(furthest(signal) / 2.0).max(typical), furthest(y), 1.0].into_iter().find(|size| size.is_normal());
-    // Rounding is no signal.
+    // The spread is kept far above the rounding error of the level, or that rounding would be modelled as signal.
     size.unwrap_or(1.0).max(4.0 * f64::EPSILON / FINEST * level.abs())
 }
 
@@ -126,7 +126,8 @@ fn misses(x: &[f64], y: &[f64], scales: &[f64]) -> Vec<f64> {
     (0..x.len()).map(|i| if x.len() < 3 { 0.0 } else { miss(i.clamp(1, x.len() - 2)) }).collect()
 }
 
-/// The step that the data was rounded to, if it flickers or creeps by that step; otherwise zero.
+/// The step that the data was rounded to, if many of its changes are one such step, or go up and down by one; otherwise
+/// zero.
 fn rounding_step(y: &[f64]) -> f64 {
     let changes: Vec<f64> = y.windows(2).map(|pair| pair[1] - pair[0]).filter(|&change| change != 0.0).collect();
     let least = changes.iter().fold(f64::INFINITY, |least, change| least.min(change.abs()));

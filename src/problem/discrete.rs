@@ -28,7 +28,8 @@ impl<'a, T: Real> Discrete<'a, T> {
         Ok(Self { samples, x, y, weights: Some(weights), period: None })
     }
 
-    /// Folds x onto one period, so that every fit of these points repeats. Its knots must span one period, from anywhere.
+    /// Folds x onto one period, so that every fit of these points repeats. Its knots must span one period, from
+    /// anywhere.
     ///
     /// ```
     /// use l1spline::{Approximator, Discrete, knots};

@@ -1,7 +1,19 @@
 //! The one rule for what is called optimal, and its tolerances.
 //!
-//! A result is optimal if a lower bound comes within a tolerance of it. Solvers supply the bounds, and fits, smoothing
-//! and interpolation all bring them here.
+//! A solver supplies a spline and a lower bound on the least error. The spline is optimal if
+//!
+//! ```text
+//! error − bound ≤ gap · trimmed error + resolution.
+//! ```
+//!
+//! The *trimmed* error leaves out gross [`outliers`]. The *resolution* is the loss of a residual that is negligible
+//! against the data's spread; without it an exact fit, whose error is only rounding, could never be optimal.
+//!
+//! Invariants:
+//!
+//! - Fits, smoothing and interpolation all get their status here, and nowhere else.
+//! - The error is measured on the curve that the caller gets, after rounding to the caller's float.
+//! - A bound that lies above the error of a known spline is wrong, and is thrown away.
 
 pub(crate) mod outliers;
 pub(crate) mod report;
@@ -21,10 +33,11 @@ const TOLERANCE_GAP: f64 = 1e-6;
 
 /// Residuals that differ by this share of the data's spread count as equal. It lets an exact fit be optimal.
 const RESOLUTION: f64 = 1e-9;
-/// No sample weighs more than this many times the median one in that allowance, or a heavy one would hide the rest.
+/// When the resolution is summed over the samples, a weight counts as at most this many times the median weight.
+/// Otherwise one very heavy sample would make the resolution larger than the error of all the others.
 const HEAVIEST: f64 = 100.0;
-/// Where no outlier is extreme, this share of the gross outliers' loss does count towards the gap. Otherwise a curve that
-/// is exact on all its other samples could be proven only by an exact solver.
+/// Where no outlier is extreme, this share of the gross outliers' loss does count towards the gap. Otherwise a curve
+/// that is exact on all its other samples could be proven only by an exact solver.
 const OUTLIER_SHARE: f64 = 1e-3;
 /// A bound this far above the error of the solver's own answer is wrong, and is thrown away. Less is rounding.
 const CONTRADICTION: f64 = 1e-6;
@@ -32,8 +45,8 @@ const CONTRADICTION: f64 = 1e-6;
 const MEMBERSHIP: f64 = 1e-7;
 /// A search closes nodes exactly at the gap, so the test of its result allows for rounding.
 const GAP_ROUNDING: f64 = 1e-9;
-/// A search does not go on below the error of residuals of this share of the spread, proven or not, since solvers of
-/// smooth losses are no finer; nor below this share of a straight line's error.
+/// A search stops, proven or not, once its error is below both of these: the loss of residuals that are this share of
+/// the spread, and this share of a straight line's error. The solvers for smooth losses cannot resolve less.
 const NEGLIGIBLE_RESIDUAL: f64 = 1e-6;
 const NEGLIGIBLE_ERROR: f64 = 1e-12;
 
@@ -72,7 +85,8 @@ pub(crate) struct OptimalityTolerance {
     gap: f64,
     /// Errors closer than this differ by rounding alone.
     pub resolution: f64,
-    /// If there are wild samples: the same for a fit that ignores them, since they must not coarsen it.
+    /// If there are extreme outliers: the resolution at the scale of the other samples. It applies to a fit that
+    /// ignores the outliers, which would otherwise be judged far too coarsely.
     inlier_resolution: Option<f64>,
     pub negligible: f64,
 }
@@ -111,7 +125,7 @@ impl OptimalityTolerance {
     }
 
     pub fn is_met(&self, measure: Measure, bound: Option<f64>) -> bool {
-        // A wild sample can round the rest of the error away, on both sides.
+        // Beside an extreme outlier's loss, the rest of the error and of the bound may be lost in rounding.
         let rounding = f64::EPSILON * (measure.error - measure.trimmed);
         bound.is_some_and(|bound| measure.error - bound + rounding <= self.tolerance(measure) * (1.0 + GAP_ROUNDING))
     }
@@ -124,7 +138,7 @@ impl OptimalityTolerance {
         }
     }
 
-    /// A solver's bound, less what rounding may gain a rival.
+    /// A solver's bound, less what a spline could gain by meeting its constraints only to within rounding.
     pub fn discounted(&self, bound: f64) -> f64 {
         bound - (self.resolution / 2.0).max(MEMBERSHIP.min(0.1 * OUTLIER_SHARE * self.gap) * bound)
     }
@@ -146,9 +160,10 @@ fn flat_up_to(norm: &dyn Norm, side: f64, scale: f64) -> f64 {
     }
 }
 
-/// The status of an interpolant whose integral is `value`. `rounding` is what storing its slopes can add to that.
+/// The status of an interpolant whose bending or energy is `value`. `rounding` is what storing its slopes can add to
+/// that.
 ///
-/// One without a bound comes from a closed form, which holds unless its slopes were `cut` back afterwards.
+/// An interpolant without a bound comes from a closed form. It is optimal unless its slopes were `cut` back afterwards.
 pub(crate) fn of_interpolant(value: f64, bound: Option<f64>, rounding: impl Fn() -> f64, cut: bool) -> Status {
     let is_met = bound.map_or(!cut, |bound| value - bound <= INTERPOLATION_GAP * value + rounding());
     if is_met { Status::Optimal } else { Status::Unproven }
@@ -163,4 +178,50 @@ pub(crate) fn of_approximant(value: f64, bound: f64, rounding: f64) -> Status {
 pub(crate) fn has_underflowed(error: f64, largest_residual: impl Fn() -> f64, y: &[f64]) -> bool {
     let resolution = |y_i: &f64| RESOLUTION * (y_i - y[0]).abs() + 4.0 * f64::EPSILON * y_i.abs();
     error < f64::MIN_POSITIVE && largest_residual() > y.iter().map(resolution).fold(0.0, f64::max)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::norm::L1;
+
+    /// Nineteen residuals of size 1 about the zero spline, and one of this size.
+    fn with_outlier(size: f64) -> (Measure, OptimalityTolerance) {
+        let point = |index: i32| (f64::from(index) / 19.0, if index == 7 { size } else { (-1f64).powi(index) });
+        let problem = Problem::of_points(1, &(0..20).map(point).collect::<Vec<_>>());
+        (Measure::of(&problem, &L1, &[0.0; 4]), OptimalityTolerance::new(&problem, &L1, 1e-3))
+    }
+
+    #[test]
+    fn optimal_takes_a_bound_within_the_gap() {
+        let (measure, optimality) = with_outlier(1.0);
+        assert_eq!(measure, Measure { error: 20.0, trimmed: 20.0 });
+        assert_eq!(optimality.status(measure, Some(19.981), true), Status::Optimal);
+        assert_eq!(optimality.status(measure, Some(19.979), false), Status::Unproven);
+        assert_eq!(optimality.status(measure, Some(19.979), true), Status::Budget);
+        assert_eq!(optimality.status(measure, None, false), Status::Unproven);
+    }
+
+    #[test]
+    fn a_gross_outlier_does_not_widen_the_gap() {
+        for size in [900.0, 1e9] {
+            let (measure, optimality) = with_outlier(size);
+            assert_eq!(measure, Measure { error: size + 19.0, trimmed: 19.0 });
+            assert!(optimality.is_met(measure, Some(measure.error - 0.018)));
+            assert!(!optimality.is_met(measure, Some(measure.error - 0.02)));
+        }
+    }
+
+    #[test]
+    fn nothing_is_proven_once_an_outlier_rounds_the_rest_away() {
+        let (measure, optimality) = with_outlier(1e30);
+        assert!(!optimality.is_met(measure, Some(measure.error)));
+    }
+
+    #[test]
+    fn a_bound_above_a_known_error_is_thrown_away() {
+        let optimality = with_outlier(1.0).1;
+        assert_eq!(optimality.credible(Some(20.1), 20.0), None);
+        assert_eq!(optimality.credible(Some(20.0 + 1e-9), 20.0), Some(20.0));
+    }
 }

@@ -5,7 +5,8 @@
 //! - A gross outlier can be most of a span's error, and a gap relative to that error would accept almost any curve. So
 //!   its loss is left out of the *trimmed* error, on which the gap is measured. This test is on a fit's residuals.
 //! - An *extreme* one, such as a fill value of 1e30, also makes the rest of the error vanish in rounding, so it must be
-//!   winsorised before any solve. There is no fit yet, so this test is on the targets: the residuals from a robust line.
+//!   winsorised before any solve. There is no fit yet, so this test is on the targets: the residuals from a robust
+//!   line.
 
 use crate::solver::Problem;
 

@@ -121,8 +121,9 @@ impl Report {
 
     /// Whether the fit of some window is known not to be a member of the space. Its status is then not optimal.
     ///
-    /// This is rare. It takes L1 interpolants with a shape or a pin, and usually an outlier so large that the solver cannot
-    /// meet both sets of conditions exactly. The shape is kept, and the curve bends more than an L1 interpolant would.
+    /// This is rare. It takes L1 interpolants with a shape or a pin, and usually an outlier so large that the solver
+    /// cannot meet both sets of conditions exactly. The shape is kept, and the curve bends more than an L1 interpolant
+    /// would.
     pub fn is_outside_space(&self) -> bool {
         self.is_outside_space
     }

@@ -59,12 +59,10 @@ impl Settings {
     pub(super) fn check_in_parts(&self) -> Result<()> {
         self.check()?;
         let whole_series = ["period", "time_limit", "max_error", "smooth"];
-        self.refuse("a fit in parts", &[&whole_series, FINDINGS, SELECTION])?;
         // An infinite bound asks for nothing.
-        if [self.min, self.max].into_iter().flatten().any(f64::is_finite) {
-            self.refuse("a fit in parts", &[&["min", "max"]])?;
-        }
-        self.refuse("a fit in parts", &[&["shape", "pin", "pin_slope"]])?;
+        let is_bounded = [self.min, self.max].into_iter().flatten().any(f64::is_finite);
+        let shapes = if is_bounded { SHAPES } else { &["shape", "pin", "pin_slope"] };
+        self.refuse("unlike a whole fit, a fit in parts", &[&whole_series, FINDINGS, SELECTION, shapes])?;
         if self.norm().names().len() > 1 {
             clash("a fit in parts takes one quantile at a time")
         } else if self.nan_policy == Some(NanPolicy::Propagate) {

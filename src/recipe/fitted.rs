@@ -38,7 +38,8 @@ impl<'a> Fitted<'a> {
         &self.norms
     }
 
-    /// Whether the point that was given at this index was fitted, and not left out by `range`, `exclude` or `nan_policy`.
+    /// Whether the point that was given at this index was fitted, and not left out by `range`, `exclude` or
+    /// `nan_policy`.
     pub fn uses(&self, index: usize) -> bool {
         self.points.find(index).is_some()
     }
@@ -81,8 +82,8 @@ impl Findings<'_> {
         (0..points.given).map(|index| points.find(index).is_some_and(is_outlier)).collect()
     }
 
-    /// The lower and upper end of the confidence band at each x. There is none beyond the curve's ends, nor anywhere unless
-    /// the option `band` was set.
+    /// The lower and upper end of the confidence band at each x. There is none beyond the curve's ends, nor anywhere
+    /// unless the option `band` was set.
     pub fn band(&self, x: &[f64]) -> Result<Vec<Option<(f64, f64)>>> {
         let (Some(level), spline) = (self.fitted.band, self.fitted.fits[0].spline()) else {
             return Ok(vec![None; x.len()]);

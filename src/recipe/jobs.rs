@@ -82,7 +82,8 @@ impl Settings {
         Ok(self.approximator(self.norm().norms()?.swap_remove(0), self.window().ok_or_else(global)?, 0.0))
     }
 
-    /// A stream on the given `knots`, or on those a `spacing` apart from `start`. Fails as [`in_parts`](Self::in_parts) does.
+    /// A stream on the given `knots`, or on those a `spacing` apart from `start`. Fails as [`in_parts`](Self::in_parts)
+    /// does.
     pub fn stream(&self, start: f64) -> Result<Stream<'static, AnyNorm, AnySpace>> {
         let method = Box::new(self.in_parts()?);
         match (self.spacing, &self.knots) {

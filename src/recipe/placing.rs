@@ -11,8 +11,8 @@ use crate::problem::Discrete;
 const SAME_KNOT: f64 = 1e-6;
 
 impl Settings {
-    /// The knots for data from `first` to `last`, or `None` if they depend on more of the data than that. With a `period`,
-    /// the two must be one period apart.
+    /// The knots for data from `first` to `last`, or `None` if they depend on more of the data than that. With a
+    /// `period`, the two must be one period apart.
     pub fn knots_between(&self, first: f64, last: f64) -> Result<Option<Vec<f64>>> {
         match (&self.knots, self.spacing, self.period) {
             (Some(knots), _, None) => Ok(Some(knots.clone())),

@@ -122,7 +122,8 @@ fn choice<C: Choice>(value: &Named) -> Result<C> {
 }
 
 impl Settings {
-    /// Sets an option, in place of any earlier value. Fails on an unknown name, or a value that the option does not take.
+    /// Sets an option, in place of any earlier value. Fails on an unknown name, or a value that the option does not
+    /// take.
     pub fn with(mut self, option: &str, value: impl Into<Value>) -> Result<Self> {
         let Some(&(name, set)) = OPTIONS.iter().find(|known| known.0 == option) else {
             let names: Vec<&str> = OPTIONS.iter().map(|known| known.0).collect();
@@ -136,21 +137,22 @@ impl Settings {
         Ok(self)
     }
 
-    /// Calls `report(stage, done, total)` as each stage of a fit begins, and as each window ends. The stage is a few words
-    /// to show to a user. The total is zero where there is nothing to count.
+    /// Calls `report(stage, done, total)` as each stage of a fit begins, and as each window ends. The stage is a few
+    /// words to show to a user. The total is zero where there is nothing to count.
     #[must_use]
     pub fn with_progress(self, report: impl Fn(&'static str, usize, usize) + Send + Sync + 'static) -> Self {
         Self { progress: Some(Progress(Arc::new(report))), ..self }
     }
 
-    /// Counts the time limit from this instant, so that several fits share it. By default each counts from its own start.
+    /// Counts the time limit from this instant, so that several fits share it. By default each counts from its own
+    /// start.
     #[must_use]
     pub fn timed_from(self, start: Instant) -> Self {
         Self { start: Some(start), ..self }
     }
 
-    /// The word in force for `norm`, `space`, `window` or `placement`, whether it was given or is the default. `None` for
-    /// other options, for several norms, and for the placement of knots that were given.
+    /// The word in force for `norm`, `space`, `window` or `placement`, whether it was given or is the default. `None`
+    /// for other options, for several norms, and for the placement of knots that were given.
     pub fn word(&self, option: &str) -> Option<String> {
         match option {
             "norm" => <[String; 1]>::try_from(self.norm().names()).ok().map(|[name]| name),

@@ -105,8 +105,8 @@ pub(super) fn parse_window(text: &str) -> Result<Option<Sliding>> {
     }
 }
 
-/// Reads a positive number, or a time in seconds from a word such as `90s`, `15min`, `6h`, `7d` or `2w`. The error names
-/// the `option`.
+/// Reads a positive number, or a time in seconds from a word such as `90s`, `15min`, `6h`, `7d` or `2w`. The error
+/// names the `option`.
 pub fn parse_length(option: &'static str, text: &str) -> Result<f64> {
     let units = [("min", 60.0), ("s", 1.0), ("h", 3600.0), ("d", 86_400.0), ("w", 604_800.0)];
     let (count, unit) =

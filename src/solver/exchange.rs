@@ -1,8 +1,14 @@
-//! The minimax fit on a few knots, by an exchange of the samples and constraints that bind.
+//! The minimax fit on a few knots, by an exchange algorithm. It solves
 //!
-//! Most coefficients do not touch the largest residual, so very many fits tie. This takes the one nearest to the
-//! least-squares fit: it minimises the level squared, plus a trace of the distance squared. That is a job for the dual
-//! active-set method, whose level only rises, and which looks at the samples only to find the worst.
+//! ```text
+//! minimise t    subject to |yᵢ − aᵢ·c| ≤ t, and linear constraints on c.
+//! ```
+//!
+//! Most coefficients do not affect the largest residual, so very many fits tie. This takes the one nearest to the
+//! least-squares fit, by minimising `t²` plus a tiny multiple of the squared distance to that fit. The dual active-set
+//! method solves that strictly convex problem: it adds the most violated sample or constraint until none is left.
+//!
+//! Invariant: the level `t` only rises, so the solve can stop as soon as it passes the cutoff.
 //!
 //! Reference: Stiefel, "Note on Jordan elimination, linear programming and Tchebycheff approximation" (1960).
 

@@ -55,7 +55,9 @@ pub(crate) fn may_be_feasible(problem: &Problem, constraints: &[Constraint]) -> 
     !matches!(nearest_feasible(problem, constraints, &vec![0.0; problem.unknowns()]), Ok(None))
 }
 
-/// A kernel whose rounding never turns a feasible problem away: its answer is moved onto the constraints.
+/// Wraps a kernel so that its rounding errors never make a feasible problem look infeasible. If the kernel fails, or
+/// its answer misses a constraint, the nearest feasible point is returned instead. That projection is well conditioned
+/// whatever the samples.
 struct Guarded<'a, K>(&'a Problem<'a>, K);
 
 impl<K: Solver> Solver for Guarded<'_, K> {
@@ -92,7 +94,7 @@ fn guard(
         }
         Ok(outcome) if !problem.is_feasible(constraints, coefficients) => match project(coefficients) {
             Ok(Some(point)) => (Ok(Some(point)), outcome),
-            // An answer that swings too far can defeat the projection too.
+            // The projection can fail too, if the answer's coefficients are huge. Then project a plain starting point.
             _ => (project(&problem.median_polygon()), outcome),
         },
         _ => return outcome,
@@ -122,8 +124,8 @@ impl Solver for Largest<'_> {
     }
 }
 
-/// The simplex method on few knots. The interior-point method takes more, and the rare solve whose vertices are too
-/// ill-conditioned.
+/// The simplex method, with the interior-point method to fall back on: for more knots than the simplex takes, and for
+/// the rare solve whose vertices are too ill-conditioned.
 struct Backed<'a> {
     simplex: Option<Box<dyn Solver>>,
     problem: Cow<'a, Problem<'a>>,

@@ -84,8 +84,8 @@ impl Pinball {
     }
 }
 
-/// The price of bending an interval that its samples do not determine, against a total sample weight of 1. It chooses
-/// among equal fits, and is no part of any bound.
+/// An interval with too few samples leaves its cubic undetermined, and many fits tie. A penalty of this weight on its
+/// `s''`, against a total sample weight of 1, chooses the least bent of them. No bound includes that penalty.
 const TIE_WEIGHT: f64 = 1e-10;
 
 /// A fixed pseudo-random number in (0, 1).

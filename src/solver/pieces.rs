@@ -1,7 +1,16 @@
-//! Finds out that a loss is piecewise linear, and states its fit as one of the pinball loss, for the fast kernels.
+//! Detects that a convex loss is piecewise linear, and restates its fit as one of the pinball loss, which has fast
+//! kernels.
 //!
-//! Such a loss is a mean of pinball losses, one at each kink, plus a constant. So each sample becomes one for each kink.
-//! The pieces are tangents of a convex loss, and so never lie above it: a piece that is missed only weakens the bound.
+//! If the loss has kinks at `k₁, k₂, …`, and the kink `kᵢ` takes the share `sᵢ` of the whole change of slope, then
+//!
+//! ```text
+//! loss(r) = constant + Σ sᵢ · pinball(r − kᵢ),
+//! ```
+//!
+//! where the pinball loss has the two outermost slopes. So each sample becomes one sample for each kink.
+//!
+//! The pieces are found from tangents, and a tangent of a convex loss never lies above it. So a piece that is missed
+//! can weaken a bound, but cannot make it false.
 
 use std::borrow::Cow;
 
@@ -10,10 +19,12 @@ use super::{Pinball, Problem};
 
 /// With more pieces, the general solver is the quicker.
 const MOST_PIECES: usize = 12;
-/// Tangents meet on the loss if they miss it by this share of its rise over the scale. Kinks so near each other are one.
+/// Tangents meet on the loss if they miss it by this share of its rise over the scale. Kinks so near each other are
+/// one.
 const ON_LOSS: f64 = 1e-12;
-/// Where the loss is flat, many fits tie. So many samples of an interval lend this share of their weight to a kink in the
-/// middle, which keeps the curve among them.
+/// Where the loss has a flat part, as the ε-insensitive one has, many fits tie. To choose one that runs through the
+/// middle of the samples, about this many samples of each interval give that share of their weight to an extra kink at
+/// the centre.
 const CENTRED_SAMPLES: usize = 8;
 const CENTRING: f64 = 2e-7;
 

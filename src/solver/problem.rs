@@ -29,9 +29,10 @@ pub struct Problem<'a> {
     pub(crate) weights: Option<Cow<'a, [f64]>>,
     pub(crate) total_weight: f64,
     pub(crate) scale: f64,
-    /// The rounding error that the targets brought with them.
+    /// The rounding error in each target, from subtracting the line.
     pub(crate) noise: f64,
-    /// What the kernels for the pinball loss add to every error.
+    /// A constant that the kernels for the pinball loss add to every error. It is not zero when the problem restates
+    /// another.
     pub(super) constant: f64,
     pub(crate) deadline: Deadline,
 }
@@ -138,7 +139,8 @@ impl<'a> Problem<'a> {
         self.knots[interval + 1] - self.knots[interval]
     }
 
-    /// The run over which a slope at this knot moves the curve.
+    /// The width of the wider interval beside this knot. A slope times this width is about how far that slope moves the
+    /// curve, so it puts slopes and values in the same unit.
     pub(crate) fn reach(&self, knot: usize) -> f64 {
         self.width(knot.saturating_sub(1)).max(self.width(knot.min(self.intervals() - 1)))
     }
@@ -179,8 +181,9 @@ impl<'a> Problem<'a> {
         })
     }
 
-    /// The same, with bends between samples counting more than those across a gap. Only for a cost that is linear: a
-    /// quadratic one would square the contrast, and pull the curve off its samples.
+    /// The tie rows, weighted so that bending between two samples costs more than bending across a gap. Use them only
+    /// with a linear penalty: a quadratic one would square the ratio of the weights, and pull the curve off its
+    /// samples.
     pub(crate) fn graded_tie_rows(&self) -> impl Iterator<Item = Constraint> + '_ {
         self.tie_rows().map(|row| {
             let grade = if self.has_chord(row.knot) { 32.0 } else { 0.5 };
@@ -269,5 +272,27 @@ impl<'a> Problem<'a> {
     #[inline]
     pub(crate) fn for_each_residual(&self, coefficients: &[f64], mut visit: impl FnMut(usize, f64)) {
         self.for_each_value(coefficients, |sample, value| visit(sample, self.targets[sample] - value));
+    }
+}
+
+#[cfg(test)]
+impl Problem<'_> {
+    /// For tests: sorted points on knots at 0, 1, 2, …, with no line taken off.
+    pub(crate) fn of_points(intervals: usize, points: &[(f64, f64)]) -> Self {
+        let interval_of = |x: f64| (x as usize).min(intervals - 1);
+        let starts = (0..=intervals).map(|knot| points.partition_point(|point| interval_of(point.0) < knot)).collect();
+        let (positions, targets) = points.iter().map(|&(x, y)| (x - interval_of(x) as f64, y)).unzip();
+        Self::new((0..=intervals).map(|knot| knot as f64).collect(), starts, positions, targets, None, 0.0)
+    }
+
+    /// For tests: `t⁴` at t = −2, −1, 0, 1, 2, on one interval. Every cubic's residuals there have the fourth difference
+    /// `r₀ − 4r₁ + 6r₂ − 4r₃ + r₄ = 24`, and can be anything else. So the least errors are 24/6 in L1, 24/16 in minimax
+    /// and 24²/70 in L2.
+    pub(crate) fn quartic() -> Self {
+        Self::of_points(1, &[(0.0, 16.0), (0.25, 1.0), (0.5, 0.0), (0.75, 1.0), (1.0, 16.0)])
+    }
+
+    pub(crate) fn residuals(&self, coefficients: &[f64]) -> Vec<f64> {
+        self.rows().map(|row| row.residual(coefficients)).collect()
     }
 }

@@ -123,7 +123,8 @@ impl Frame {
             add(&mut on_line, pair[0] * ((knot - knots[constraint.knot]) / self.unit));
             add(&mut on_line, pair[1]);
         }
-        // A condition that lines satisfy must not pick up the rounding error of a large level.
+        // If the constraint is zero on constants or on lines, as a bend is, make that exact. Otherwise its rounding
+        // error would be multiplied by the data's level, which may be huge.
         let settle = |[sum, size]: [f64; 2]| if sum.abs() <= CANCELLED * size { 0.0 } else { sum };
         let (level, trend) =
             (settle(on_constant) * self.intercept, (settle(on_constant) * start + settle(on_line)) * self.slope);

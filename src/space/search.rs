@@ -109,8 +109,8 @@ impl<'a> Search<'a> {
         found
     }
 
-    /// Whether the fit's [time limit](crate::Approximator::with_time_limit) has passed. A search of your own should then
-    /// return the best that it has.
+    /// Whether the fit's [time limit](crate::Approximator::with_time_limit) has passed. A search of your own should
+    /// then return the best that it has.
     pub fn is_out_of_time(&self) -> bool {
         self.problem.deadline.has_passed()
     }
@@ -239,8 +239,8 @@ impl<'a> Search<'a> {
         Parent { norm: self.norm, options: self.options, monitor: self.monitor.clone() }
     }
 
-    /// The bound to use where this search has proven none. An error is never negative, but that of a restated problem may
-    /// say nothing about the true one.
+    /// The bound to use where this search has proven none. An error is never negative, but that of a restated problem
+    /// may say nothing about the true one.
     pub(super) fn trivial_bound(&self) -> f64 {
         if self.monitor.carryover().has_failed { f64::NEG_INFINITY } else { 0.0 }
     }
@@ -273,8 +273,8 @@ impl<'a> Search<'a> {
     }
 }
 
-/// The part of a search that threads can share, to start searches of its blocks. Those take its local coordinates as their
-/// data.
+/// The part of a search that threads can share, to start searches of its blocks. Those take its local coordinates as
+/// their data.
 pub(super) struct Parent<'a> {
     pub norm: &'a dyn Norm,
     pub options: Options,

@@ -5,12 +5,12 @@
 //! winsorised problem has the same optimum as the true one, provided that its optimum does not follow the sample.
 //!
 //! To check that, each winsorised sample has a *threshold* halfway out to `y'`. A solve's *clearance* is the least loss
-//! that its curve would save by moving up to a threshold. If the solve is within `gap` of its optimum, then by convexity
-//! no spline can save more than the share `gap / clearance` of the loss that winsorising removed. A bound carries over to
-//! the true problem, less that share, only while the share is negligible.
+//! that its curve would save by moving up to a threshold. If the solve is within `gap` of its optimum, then by
+//! convexity no spline can save more than the share `gap / clearance` of the loss that winsorising removed. A bound
+//! carries over to the true problem, less that share, only while the share is negligible.
 //!
-//! A [`Search`](super::Search) holds a [`Monitor`], and shows it every bound. Nothing else knows of winsorising, but for
-//! `span/winsorised.rs`, which sets the problem up and translates the answer back.
+//! A [`Search`](super::Search) holds a [`Monitor`], and shows it every bound. Nothing else knows of winsorising, but
+//! for `span/winsorised.rs`, which sets the problem up and translates the answer back.
 
 use std::borrow::Cow;
 use std::sync::{Arc, Mutex, PoisonError};

@@ -50,3 +50,17 @@ fn a_time_limit_is_reported_and_still_gives_a_curve() {
     assert!(late.is_success && late.out.contains("budget") && late.err.contains("time limit"));
     assert_eq!(output("fit - --knots 12 --time-limit 2h", table(300)), output("fit - --knots 12", table(300)));
 }
+
+#[test]
+fn a_clash_is_told_in_flags_and_the_help_gives_the_librarys_defaults() {
+    assert!(
+        run("fit - --max-error 1 --longest-excursion 3", "")
+            .err
+            .contains("--max-error does not take --longest-excursion")
+    );
+    let help = output("fit --help", "").split_whitespace().collect::<String>();
+    for option in ["norm", "space", "window"] {
+        let word = l1spline::recipe::Settings::default().word(option).unwrap();
+        assert!(help.contains(&format!("[default:{word}]")), "{option}");
+    }
+}

@@ -21,6 +21,7 @@ mod pilot;
 mod plain_sense;
 mod proofs;
 mod quantiles;
+mod recipe;
 mod reference;
 mod saved;
 mod shapes;

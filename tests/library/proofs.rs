@@ -58,8 +58,7 @@ const TUKEY: Loss =
 #[test]
 fn a_loss_that_is_not_convex_gets_a_local_fit_from_l1() {
     let cauchy = Loss(|r| (100.0 * r * r).ln_1p(), |r| 200.0 * r / (1.0 + 100.0 * r * r));
-    let wrong_slope = Loss(|r| r * r, |r| r);
-    for (seed, norm) in [TUKEY, cauchy, wrong_slope].iter().enumerate() {
+    for (seed, norm) in [TUKEY, cauchy].iter().enumerate() {
         for (space, knots) in [(&Hermite as &dyn Space, 6), (&Interpolants(L1), 6), (&Interpolants(L2), 30)] {
             let series = Series::random(seed as u64, knots, 20);
             let fit = global(norm, space, &series);

@@ -1,4 +1,7 @@
-//! The least change of the multipliers that makes their rows cancel.
+//! The least change of the multipliers that makes their dual residual zero.
+//!
+//! It is a weighted least-squares problem: each multiplier moves in proportion to the room that it has within its
+//! range. A constraint whose multiplier would change sign is dropped, and the projection is repeated without it.
 
 use super::row::DualRow;
 use crate::solver::banded::{BandRow, project};
@@ -34,7 +37,8 @@ pub(super) fn merge_ties(rows: &mut Vec<DualRow>) {
 
 /// `slope` is the typical `|multiplier| / weight` of a sample. `None` if no change keeps the constraints' signs.
 pub(super) fn cancel(mut rows: Vec<DualRow>, slope: f64, total_weight: f64) -> Option<Correction> {
-    // A short row that came after a long one would be filled in, and its rounding would seem to span one more column.
+    // Shorter rows go first. Rotating a short row against a longer one fills it in, and the rounding of that fill would
+    // look like one more independent column.
     rows.sort_by_key(|row| (row.first, row.weights.iter().rposition(|&weight| weight != 0.0)));
     let freedom = |row: &DualRow| {
         let unit = total_weight / row.weights.iter().fold(0.0, |size: f64, weight| size.max(weight.abs()));
@@ -69,7 +73,8 @@ pub(super) fn cancel(mut rows: Vec<DualRow>, slope: f64, total_weight: f64) -> O
             true
         });
         if rows.len() == count {
-            // A listed sample also takes its share of the rows that stand in for the others.
+            // A sample can overshoot twice: through its own row, and through the synthetic rows that summarise its
+            // interval.
             return Some(Correction { gain: gain + dropped, overshoot: 2.0 * overshoot, overshoots });
         }
     }

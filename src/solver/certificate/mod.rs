@@ -1,8 +1,27 @@
-//! Turns a kernel's multipliers into a lower bound that holds for every spline, however far it swings.
+//! Turns a kernel's approximate dual solution into a rigorous lower bound: a *safe bound*.
 //!
-//! Multipliers prove a bound only if their rows cancel. What they leave over, the *dual residual*, is multiplied by
-//! the distance to a rival spline, and sparse samples put no limit on that. So the residual is first projected onto
-//! the rows themselves: then it can only gain what the rival's residuals lose. docs/method.md has the derivation.
+//! Write `aᵢ` for the row of a sample or constraint, `yᵢ` for its target, and `μᵢ` for its multiplier. If each
+//! multiplier lies in its feasible range, then by weak duality every feasible spline `c` has
+//!
+//! ```text
+//! error(c) ≥ offset + Σ μᵢ·(yᵢ − aᵢ·c) = L − ρ·(c − answer),    ρ = Σ μᵢ·aᵢ,
+//! ```
+//!
+//! where `L` is the Lagrangian at the kernel's answer. An exact dual solution has a *dual residual* `ρ` of zero, and
+//! `L` is then a bound. A computed one does not, and the usual remedy needs bounds on `c`. We have none: with sparse
+//! samples, a spline of low error can have arbitrarily large coefficients.
+//!
+//! So the multipliers are corrected until `ρ` is zero. A change within a multiplier's range is free. A change that
+//! takes a sample's `μ / weight` beyond its range by `κ`, the *overshoot*, costs at most `κ·Σ weight·|change of
+//! residual|`, and the error itself limits that sum for any better spline.
+//!
+//! There are two ways to find `κ`:
+//!
+//! - A coefficient is *well determined* if the samples of one neighbouring interval fix it. If all are, `κ` follows
+//!   from `ρ` and the sensitivities of `sensitivity.rs`.
+//! - Otherwise `correction.rs` computes the least change of the multipliers, by an orthogonal projection.
+//!
+//! Invariant: poor multipliers give a weak bound, perhaps zero, but never a false one.
 //!
 //! Reference: Neumaier and Shcherbina, "Safe bounds in linear and mixed-integer linear programming" (2004), for the
 //! case of bounded unknowns.
@@ -25,16 +44,17 @@ pub(super) const TYPICAL_SENSITIVITY: f64 = 100.0;
 const NEGLIGIBLE_OVERSHOOT: f64 = 5e-11;
 /// On a coefficient that no sample touches, constraints cancel if they leave this share of their terms.
 const CANCELLATION: f64 = 1e-12;
-/// A sample takes part in a projection if it has this much room, against the typical multiplier.
+/// A sample's multiplier is free to move in the projection if it lies this far inside its range, against the typical
+/// one.
 const USEFUL_ROOM: f64 = 1e-3;
 /// A bound is weak if it lies this share below the Lagrangian.
 pub(super) const WEAK: f64 = 1e-6;
 /// The relative rounding of one term of the Lagrangian.
 pub(super) const ROUNDING: f64 = 2.0 * f64::EPSILON;
 
-/// A solver's answer may miss a constraint by this share of its terms and still look exact. Each multiplier says what such
-/// a miss can gain. Usually that is far below the second share of the error, which every bound gives up anyway. Where
-/// constraints only just meet, multipliers are huge, and the bound gives up the rest too.
+/// A solver's answer may miss a constraint by this share of its terms and still look exact. Each multiplier says what
+/// such a miss can gain. Usually that is far below the second share of the error, which every bound gives up anyway.
+/// Where constraints only just meet, multipliers are huge, and the bound gives up the rest too.
 const CONSTRAINT_SLACK: f64 = 1e-12;
 const SLACK_ALLOWED_FOR: f64 = 5e-8;
 
@@ -54,7 +74,7 @@ pub(super) struct Answer<'a> {
 
 pub(super) struct Certifier {
     sensitivities: Vec<f64>,
-    /// The loose coefficients, and whether a sample touches any.
+    /// The coefficients that are not well determined, and whether any sample depends on one of them.
     undetermined: Vec<usize>,
     has_undetermined_samples: bool,
     total_weight: f64,
@@ -84,7 +104,7 @@ impl Certifier {
         Self { sensitivities, undetermined, has_undetermined_samples, total_weight, heaviest, noise: problem.noise }
     }
 
-    /// Whether the samples of the intervals around hold all four coefficients of this one.
+    /// Whether all four coefficients of this interval are well determined.
     pub fn is_well_determined(&self, interval: usize) -> bool {
         self.sensitivities[2 * interval..][..4].iter().all(|sensitivity| sensitivity.is_finite())
     }
@@ -112,13 +132,14 @@ impl Certifier {
         binding.map(|(constraint, &multiplier)| DualRow::of_constraint(constraint, multiplier, point)).map(term).sum()
     }
 
-    /// The most that any sample's `multiplier / weight` must change to cancel a dual residual on firm coefficients.
+    /// The most that any sample's `multiplier / weight` must change to cancel the dual residual on the well determined
+    /// coefficients.
     #[inline(always)]
     pub fn overshoot(&self, dual_residual: &[f64]) -> f64 {
         let term = |(residual, sensitivity): (&f64, &f64)| {
             if sensitivity.is_finite() { residual.abs() * sensitivity } else { 0.0 }
         };
-        // An interval answers for at most four coefficients.
+        // The samples of one interval may have to cancel the residual on each of its four coefficients.
         4.0 * dual_residual
             .iter()
             .zip(&self.sensitivities)
@@ -152,7 +173,8 @@ impl Certifier {
         self.bound_beside(answer, offset, &[], rows)
     }
 
-    /// The same, where the rows leave out samples of firm intervals. `others` is `Σ multiplier·row` over those.
+    /// The same, where the rows leave out samples of well determined intervals. `others` is `Σ multiplier·row` over
+    /// those.
     pub fn bound_beside(
         &self,
         answer: Answer,
@@ -198,7 +220,7 @@ impl Certifier {
                 return bound.min(answer.error);
             }
         }
-        // The samples that are not listed act through one row on each firm coefficient.
+        // The samples that are not movable are summarised by one synthetic row for each well determined coefficient.
         let stand_in = |index: usize| {
             let basis = [0, 1, 2, 3].map(|place| f64::from(place == index % 2));
             DualRow::of_sample(index / 2, basis, 0.0, fixed[index], 0.25 / self.sensitivities[index])
@@ -209,7 +231,7 @@ impl Certifier {
         if lagrangian > 0.0 {
             bound = bound.max(projected(movable.clone()));
         }
-        // A swing that the binding constraints allow may end at one of the others.
+        // The active constraints may leave a coefficient free that an inactive one limits. So try again with those too.
         if bound < (1.0 - WEAK) * lagrangian && !slack.is_empty() {
             bound = bound.max(projected([movable, slack].concat()));
         }
@@ -220,5 +242,61 @@ impl Certifier {
     #[inline(always)]
     pub fn level_rounding(&self, multiplier: f64, [a, _, b, _, c, _]: &[f64; 6]) -> f64 {
         (multiplier * (a + b + c)).abs() * self.noise
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The optimal multipliers of the L1 fit of [`Problem::quartic`]: the fourth difference, scaled into [−1, 1].
+    const OPTIMAL: [f64; 5] = [1.0 / 6.0, -4.0 / 6.0, 1.0, -4.0 / 6.0, 1.0 / 6.0];
+
+    /// The bound that these multipliers prove for an L1 fit, seen from the zero spline.
+    fn bound(problem: &Problem, multipliers: &[f64]) -> f64 {
+        let (point, error) = (Band::vector(problem.unknowns()), problem.targets.iter().map(|y| y.abs()).sum());
+        let rows = problem.rows().zip(multipliers).map(|(row, &multiplier)| DualRow {
+            range: (-1.0, 1.0),
+            ..DualRow::of_sample(row.interval, row.basis, row.target(), multiplier, 1.0)
+        });
+        let answer = Answer { point: &point, error, slope: 1.0, radius: 2.0 * error, largest_change: f64::INFINITY };
+        Certifier::new(problem, None).bound(answer, 0.0, rows)
+    }
+
+    #[test]
+    fn exact_multipliers_prove_the_optimum() {
+        let found = bound(&Problem::quartic(), &OPTIMAL);
+        assert!((4.0 - 1e-9..=4.0).contains(&found), "{found}");
+    }
+
+    #[test]
+    fn wrong_multipliers_only_weaken_the_bound() {
+        // Taken on trust, these would give 4 + 16·error.
+        for error in [1e-9, 1e-6, 1e-3, 0.5] {
+            let mut multipliers = OPTIMAL;
+            multipliers[0] += error;
+            let found = bound(&Problem::quartic(), &multipliers);
+            assert!((4.0 - 100.0 * error..=4.0).contains(&found), "{error}: {found}");
+        }
+    }
+
+    #[test]
+    fn nothing_is_proven_where_a_huge_cubic_fits_exactly() {
+        // These multipliers cancel to 1e-6, and their Lagrangian is 2. But a cubic passes through any three points.
+        let problem = Problem::of_points(1, &[(0.499, 1.0), (0.5, -1.0), (0.501, 1.0)]);
+        assert!(bound(&problem, &[0.5, -1.0, 0.5]) <= 1e-9);
+    }
+
+    #[test]
+    fn sensitivities_bound_how_far_a_coefficient_can_move() {
+        let problem = Problem::quartic();
+        let sensitivities = sensitivity::sensitivities(&problem, None);
+        for trial in 0..200 {
+            let change: [f64; 4] = std::array::from_fn(|k| crate::solver::scatter(4 * trial + k) - 0.5);
+            let moved: f64 = problem.rows().map(|row| (row.target() - row.residual(&change)).abs()).sum();
+            assert!((0..4).all(|k| change[k].abs() <= sensitivities[k] * moved));
+        }
+        assert!(Certifier::new(&problem, None).is_all_well_determined());
+        assert!(!Certifier::new(&Problem::of_points(1, &[(0.0, 0.0), (1.0, 1.0)]), None).is_well_determined(0));
     }
 }

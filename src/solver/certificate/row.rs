@@ -41,7 +41,7 @@ impl DualRow {
             .map(|(constraint, &multiplier)| Self::of_constraint(constraint, multiplier, point))
     }
 
-    /// A sample whose multiplier has no room.
+    /// A sample whose multiplier's range is that one value, as it is for a tangent of a smooth loss.
     pub fn of_sample(interval: usize, [a, b, c, d]: [f64; 4], residual: f64, multiplier: f64, weight: f64) -> Self {
         let (weights, range) = ([a, b, c, d, 0.0, 0.0], (multiplier, multiplier));
         Self { first: 2 * interval, weights, residual, multiplier, range, weight }
@@ -60,7 +60,7 @@ impl DualRow {
         entries.zip(self.weights).for_each(|(entry, weight)| *entry += self.multiplier * weight);
     }
 
-    /// Takes in a sample at the same x. The one with more room lends it to both.
+    /// Merges in a sample at the same x. The merged multiplier can move as far as the freer of the two could.
     pub(super) fn merge(&mut self, other: &Self) {
         let (lender, rest) = if other.room() > self.room() { (*other, *self) } else { (*self, *other) };
         let range = (lender.range.0 + rest.multiplier, lender.range.1 + rest.multiplier);

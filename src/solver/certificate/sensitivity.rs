@@ -1,10 +1,15 @@
-//! How firmly the samples of a problem hold each coefficient.
+//! How well the samples of a problem determine each coefficient.
+//!
+//! On an interval with four distinct x, a coefficient is a linear functional of the cubic's values at the samples:
+//! `coefficient = Σ w·p(x)·cubic(x)`, for a cubic `p` that the samples' moments give. So `max |p|` bounds how far the
+//! coefficient can move for a given `Σ w·|change at x|`. That is its *sensitivity*.
 
 use std::ops::Range;
 
 use crate::solver::Problem;
 
-/// A coefficient is loose if it can move the curve this many times as far as the samples' mean residual moves.
+/// A coefficient counts as undetermined if it can move the curve this many times as far as the samples' mean residual
+/// moves.
 const UNDETERMINED: f64 = 1e5;
 /// Pivots of an interval's moments below this share of its weight are rounding, or near enough.
 const LEAST_PIVOT: f64 = 1e-9;
@@ -12,7 +17,7 @@ const LEAST_PIVOT: f64 = 1e-9;
 const MARGIN: f64 = 1.01;
 
 /// For each coefficient, a number `k` such that any change of the spline moves it by at most `k·Σ w·|change at x|`,
-/// summed over one interval beside its knot. It is infinite for a loose coefficient.
+/// summed over one interval beside its knot. It is infinite for an undetermined coefficient.
 pub(super) fn sensitivities(problem: &Problem, weights: Option<&[f64]>) -> Vec<f64> {
     let mut all = vec![f64::INFINITY; problem.unknowns()];
     for interval in 0..problem.intervals() {

@@ -6,7 +6,8 @@
 use crate::numeric::lanes::Lanes;
 
 const ZERO: Lanes = Lanes::ZERO;
-/// Rounding must not close a multiplier's room entirely. It keeps this share of the price, and at least the floor.
+/// A multiplier's distance to an end of its range is divided by, so it is kept at least this share of that end, plus
+/// the floor.
 const LEAST_ROOM: f64 = 1e-17;
 const ROOM_FLOOR: f64 = 1e-150;
 
@@ -90,7 +91,8 @@ impl Linearised {
         ]
     }
 
-    /// What aiming the two products at `aims` adds to the change of the multiplier.
+    /// How much the multiplier's step changes when the two complementarity products are aimed at `aims` instead of at
+    /// zero.
     #[inline(always)]
     pub fn push(&self, aims: [Lanes; 2]) -> Lanes {
         self.stiffness * (aims[1] * self.inverse_room[1] - aims[0] * self.inverse_room[0])

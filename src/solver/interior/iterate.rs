@@ -43,7 +43,8 @@ pub(super) struct Iterate<'a> {
 }
 
 impl<'a> Iterate<'a> {
-    /// Constraints' multipliers start at about `pull` times their barriers' weights.
+    /// The constraints' multipliers start at about `pull` times their barriers' weights. Under a shape constraint they
+    /// end up large, since each one balances the samples along a whole run of active constraints.
     pub fn new(program: &'a Program<'a>, mut point: Vec<f64>, pull: f64) -> Self {
         let (unknowns, mut rows) = (program.unknowns, Rows::of(program));
         let start = rows.pass(&Start { spread: 1.0, slack: 1.0 }, Inputs { point: &point, steps: [] }, [], None);
@@ -148,7 +149,8 @@ impl<'a> Iterate<'a> {
         let ([primal, dual], rates) = (self.step_lengths(&tally, 1.0), tally.rates.map(Lanes::sum));
         let predicted = totals.complementarity + primal * rates[0] + dual * rates[1] + primal * dual * rates[2];
         let ratio = (predicted / totals.complementarity.max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
-        // Samples alone bear longer steps with more centring, which saves a fifth of the iterations.
+        // With no constraints or penalties, longer steps and more centring are safe, and save a fifth of the
+        // iterations.
         let is_plain = matches!(self.program.cost, Cost::Pinball(..)) && self.program.extras.is_empty();
         let (sigma, least_share) = if is_plain { (ratio.powi(2), 0.97) } else { (ratio.powi(3), 0.9) };
         let target = (sigma * mu).max(floor * per_weight);

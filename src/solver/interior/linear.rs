@@ -137,3 +137,48 @@ impl Solver for Linear<'_> {
         self.gap = gap.max(RELATIVE_GAP);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn solve(mut solver: Linear, constraints: &[Constraint]) -> (Vec<f64>, f64) {
+        let mut coefficients = vec![0.0; solver.problem.unknowns()];
+        let Ok(Outcome::Bounded(bound)) = solver.solve(constraints, &mut coefficients) else { panic!("no bound") };
+        (solver.problem.residuals(&coefficients), bound)
+    }
+
+    #[track_caller]
+    fn assert_solves((residuals, bound): (Vec<f64>, f64), expected: &[f64], least: f64) {
+        assert!(
+            residuals.iter().zip(expected).all(|(found, expected)| (found - expected).abs() < 1e-5),
+            "{residuals:?}"
+        );
+        assert!((least - 1e-5..=least).contains(&bound), "{bound}");
+    }
+
+    #[test]
+    fn l1_puts_the_whole_misfit_on_the_sample_with_the_most_leverage() {
+        assert_solves(solve(Linear::pinball(&Problem::quartic(), Pinball::L1), &[]), &[0.0, 0.0, 4.0, 0.0, 0.0], 4.0);
+    }
+
+    #[test]
+    fn minimax_equioscillates() {
+        assert_solves(solve(Linear::minimax(&Problem::quartic()), &[]), &[1.5, -1.5, 1.5, -1.5, 1.5], 1.5);
+    }
+
+    #[test]
+    fn a_constraint_binds_and_raises_the_bound() {
+        // With r₀ = 6 forced, the fourth difference leaves 18 to the middle sample.
+        let (problem, low_start) = (Problem::quartic(), Constraint::new(0, [1.0]).at_most(10.0));
+        assert_solves(solve(Linear::pinball(&problem, Pinball::L1), &[low_start]), &[6.0, 0.0, 3.0, 0.0, 0.0], 9.0);
+    }
+
+    #[test]
+    fn contradictory_constraints_are_infeasible() {
+        let (problem, start) = (Problem::quartic(), Constraint::new(0, [1.0]));
+        let outcome =
+            Linear::pinball(&problem, Pinball::L1).solve(&[start.at_most(1.0), start.at_least(2.0)], &mut [0.0; 4]);
+        assert_eq!(outcome, Ok(Outcome::Infeasible));
+    }
+}

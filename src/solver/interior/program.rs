@@ -73,7 +73,8 @@ impl<'a> Program<'a> {
         }
     }
 
-    /// What a sample's barrier weighs. Rows that are much lighter or heavier take several times the iterations.
+    /// The weight of a sample's term in the barrier. Constraints and penalties get the same, since rows whose barrier
+    /// is much lighter or heavier make the method take several times the iterations.
     pub fn barrier_weight(&self) -> f64 {
         match self.cost {
             Cost::Pinball(problem, _) | Cost::Largest(problem) => {

@@ -44,8 +44,9 @@ impl<'a> Rows<'a> {
         }
     }
 
-    /// An equality must stay stiffer than the active rows around it, whose stiffness is about `1 / μ`. Much
-    /// stiffer, and its rounding error swamps the soft directions.
+    /// An equality has no barrier, and is regularised instead. Its weight in the normal matrix must stay above those of
+    /// the active rows around it, which are about `1 / μ`. If it were far above them, its rounding error would swamp
+    /// the matrix's small eigenvalues.
     pub fn stiffen_equalities(&mut self, mu: f64) {
         let regularisation = Lanes::all((0.1 * mu).clamp(REGULARISATION.0, REGULARISATION.1));
         for (_, prices) in &mut self.cells {

@@ -35,8 +35,8 @@ pub(in crate::solver) struct Solution {
 
 /// Minimises from `start`, a band vector. Returns `None` if the constraints contradict each other.
 pub(in crate::solver) fn minimise(program: &Program, start: Vec<f64>, accuracy: Accuracy) -> Result<Option<Solution>> {
-    // A shape passes a pull along its whole run, so its multipliers can reach the square of the knots. They shrink quickly
-    // but grow slowly. A high start costs a quadratic program digits, so that tries a lower one first.
+    // A shape passes a pull along its whole run, so its multipliers can reach the square of the knots. They shrink
+    // quickly but grow slowly. A high start costs a quadratic program digits, so that tries a lower one first.
     let knots = program.unknowns as f64 / 2.0;
     if matches!(program.cost, Cost::Quadratic { .. }) {
         match converge(program, start.clone(), accuracy, knots)? {
@@ -78,7 +78,8 @@ fn converge(program: &Program, start: Vec<f64>, accuracy: Accuracy, pull: f64) -
         if !is_feasible && iterate.proves_infeasible() {
             return Ok(None);
         }
-        // Past the limit of the arithmetic, μ falls and nothing else does.
+        // Once rounding dominates, μ goes on falling while the gap and the violation do not. Stop after a few such
+        // iterations.
         was_feasible |= is_feasible;
         idle = if doubt > 0.9 * least_doubt && totals.complementarity < 0.01 * doubt { idle + 1 } else { 0 };
         if idle >= if was_feasible { 3 } else { 30 } {

@@ -1,7 +1,16 @@
-//! The dual of L1 interpolation, by a tridiagonal interior-point method.
+//! The dual of L1 interpolation, by a primal-dual interior-point method with a tridiagonal Newton matrix.
 //!
-//! It maximises `Σ λ·turn` with each neighbouring pair of multipliers in the lens. The barrier of each interval is
-//! weighted by the turns near it, so that fine detail is solved as accurately as the cliff beside it.
+//! With `dᵢ` the chord slope of interval `i`, the least bending is
+//!
+//! ```text
+//! maximise Σ λᵢ·(dᵢ − dᵢ₋₁)    subject to λ = 0 at both ends, and each (λᵢ, λᵢ₊₁) in the lens.
+//! ```
+//!
+//! The multipliers of those lens constraints give the slopes. Each interval's barrier is weighted by the changes of
+//! chord near it, so that fine detail is solved as accurately as a large jump beside it.
+//!
+//! Invariant: the bound is computed from multipliers that were first scaled into the lens, so it holds however the
+//! solve ended.
 //!
 //! References: Mehrotra, "On the implementation of a primal-dual interior point method" (1992); Cheng, Fang and Lavery,
 //! "Univariate cubic L1 splines: a geometric programming approach" (2002), for the dual.
@@ -62,8 +71,8 @@ impl Dual {
         Self::solve_whole(chords)
     }
 
-    /// Continues with a part that starts at interval `first`. An interval that is straight in both does not couple its two sides,
-    /// so the two solutions meet there exactly if its multipliers, one from each, lie within the lens.
+    /// Continues with a part that starts at interval `first`. An interval that is straight in both does not couple its
+    /// two sides, so the two solutions meet there exactly if its multipliers, one from each, lie within the lens.
     fn join(&mut self, first: usize, part: Self) -> bool {
         let slack = |i: usize| {
             let (left, right) = (self.multipliers[i], part.multipliers[i + 1 - first]);

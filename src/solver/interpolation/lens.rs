@@ -1,7 +1,7 @@
 //! The lens: the set in which the multipliers `(λ_left, λ_right)` of an interval lie.
 //!
-//! A piece may bend only where its multipliers are on the lens's boundary, and only in the direction normal to it. The boundary
-//! is parametrised by that direction, as a *bearing* that runs clockwise round the square `max(|u|, |v|) = 1`:
+//! A piece may bend only where its multipliers are on the lens's boundary, and only in the direction normal to it. The
+//! boundary is parametrised by that direction, as a *bearing* that runs clockwise round the square `max(|u|, |v|) = 1`:
 //!
 //! | bearing | (u, v) | shape |
 //! |---|---|---|

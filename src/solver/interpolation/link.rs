@@ -30,8 +30,8 @@ pub(in crate::solver) fn offsets(lean: f64, [upper, lower]: [f64; 2]) -> (f64, f
 }
 
 impl Link {
-    /// The equations at these multipliers; the matrix of how the two offsets change with them, as its left, off-diagonal
-    /// and right entry; and its determinant.
+    /// The equations at these multipliers; the matrix of how the two offsets change with them, as its left,
+    /// off-diagonal and right entry; and its determinant.
     #[inline(always)]
     pub fn linearised(&self, left: f64, right: f64) -> (Equations, [f64; 3], f64) {
         let (lean, inverse_slack) = (1.5 * (left + right), self.slack.map(|slack| 1.0 / slack));
@@ -78,7 +78,7 @@ impl Equations {
 
     /// Takes in a predictor's second-order terms, and returns the mean product of slack and dual that it could reach.
     ///
-    /// Each link is judged by its own longest step, so that one hard link does not hold back a long chain.
+    /// That uses this link's own longest step, and not the chain's, so that one hard link does not slow all the others.
     #[inline(always)]
     pub fn predict(&mut self, link: &Link, left: f64, right: f64) -> f64 {
         let ((slack, dual), length) =

@@ -1,6 +1,6 @@
 //! The slopes that make a spline through given points bend least.
 //!
-//! All work on the chord slopes, one for each interval. docs/method.md has the derivations.
+//! All work on the chord slopes, one for each interval. docs/method/interpolation.md has the derivations.
 
 mod dual;
 mod five_knots;

@@ -27,7 +27,8 @@ pub(super) struct Cell {
 pub(super) struct Conjugate {
     /// Where each cell but the first starts.
     borders: Vec<f64>,
-    /// Slopes fall into buckets that widen beyond the `usual` slope. For each, from the `first`: the cell that it starts in.
+    /// Slopes fall into buckets that widen beyond the `usual` slope. For each, from the `first`: the cell that it
+    /// starts in.
     buckets: Vec<u16>,
     usual: f64,
     first: i64,

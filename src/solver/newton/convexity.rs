@@ -13,12 +13,13 @@ const PER_DECADE: i32 = 12;
 /// It also probes the range of its targets at this many even steps on each side.
 const EVEN_STEPS: i32 = 128;
 
-/// A derivative is checked against difference quotients over this share of the residual, and may miss them by that share.
-/// That is loose enough for a derivative that is itself computed by differences.
+/// A derivative is checked against difference quotients over this share of the residual, and may miss them by that
+/// share. That is loose enough for a derivative that is itself computed by differences.
 const DIFFERENCE_STEP: f64 = 1e-5;
 const DERIVATIVE_TOLERANCE: f64 = 1e-2;
 
-/// The error of a solver that has no bounds for this norm. A fit answers it with a local search.
+/// The error with which the general solver refuses a norm that it cannot bound. A fit catches it, and runs a local
+/// search.
 pub(crate) fn refusal(reason: String) -> Error {
     Error::invalid("norm", reason)
 }
@@ -27,8 +28,8 @@ pub(crate) fn is_refusal(error: &Error) -> bool {
     matches!(error, Error::Invalid { name: "norm", .. })
 }
 
-/// Fails if the derivative plainly disagrees with the loss, at residuals within three powers of ten of `scale`. The loss
-/// need not be convex: at each, the derivative must lie between the difference quotients on its two sides.
+/// Fails if the derivative plainly disagrees with the loss, at residuals within three powers of ten of `scale`. The
+/// loss need not be convex: at each, the derivative must lie between the difference quotients on its two sides.
 pub(crate) fn check_derivative(loss: impl Fn(f64) -> f64, derivative: impl Fn(f64) -> f64, scale: f64) -> Result<()> {
     let rounding_unit = Some(loss(1.0).abs().max(loss(-1.0).abs())).filter(|size| size.is_finite()).unwrap_or(0.0);
     for at in geometric(scale, 3, 4).filter(|&at| at != 0.0) {

@@ -1,7 +1,21 @@
-//! The general solver: Newton's method on any convex loss, averaged over a smoothing width that shrinks to nothing.
+//! The general solver, for any convex loss: Newton's method with smoothing and continuation. It solves
 //!
-//! Each step yields multipliers for the samples that cancel, and tangents of the true loss turn those into a lower
-//! bound. docs/method.md has the derivation.
+//! ```text
+//! minimise Σ wᵢ·loss(yᵢ − aᵢ·c)    subject to linear constraints on c.
+//! ```
+//!
+//! The loss may have kinks, so it is averaged over a window of `±δ`. The smoothed slope is then a secant of the loss,
+//! and the smoothed curvature a secant of its derivative. Each Newton step is a banded quadratic program, followed by a
+//! line search. Whenever the steps have converged, `δ` shrinks tenfold.
+//!
+//! A step also predicts a slope for each sample, and these satisfy the stationarity condition. The tangent of the true
+//! loss with that slope lies under the loss everywhere, so the tangents add up to a dual bound (`tangents.rs`), which
+//! the certificate makes rigorous.
+//!
+//! Branch and bound needs less accuracy, and tries the quicker method of `secants.rs` first.
+//!
+//! Invariants: bounds rest on convexity, which `convexity.rs` tests before and after the first solve; and the error
+//! that decides which iterate is returned is always the true one, not the smoothed one.
 //!
 //! Reference: Madsen and Nielsen, "A finite smoothing algorithm for linear l1 estimation" (1993), for the loss |r|.
 
@@ -54,7 +68,8 @@ pub(super) struct Newton<'a, L, D> {
     /// Half the smoothing width.
     width: f64,
     certifier: Certifier,
-    /// Why no bound can be had, and whether the loss has been tried on an answer's residuals.
+    /// Why the loss cannot be bounded, if it cannot; and whether its convexity has been tested at an answer's own
+    /// residuals.
     fault: Option<String>,
     is_checked: bool,
     quick: Quick,
@@ -135,7 +150,8 @@ impl<'a, L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'a, L, D> {
         typical
     }
 
-    /// The quadratic model at the point. A sample's curvature falls only gradually, which keeps the step in bounds.
+    /// The quadratic model at the point. A sample's curvature may fall by at most a factor of four from one step to the
+    /// next, which acts as a trust region.
     fn model(&mut self, typical: f64, tie_price: f64) -> (Band, Vec<f64>) {
         let problem = self.problem;
         let (mut hessian, mut gradient) = (Band::zero(problem.unknowns()), Band::vector(problem.unknowns()));
@@ -165,8 +181,9 @@ impl<'a, L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'a, L, D> {
         }
     }
 
-    /// How much of the step to take, by the secant method on the smoothed slope. `descent` is that slope at the start.
-    /// Samples that the full step would carry into a bend of the loss learn of it.
+    /// The step length, by the secant method on the smoothed directional derivative, whose size at the start is
+    /// `descent`. If the full step would carry a sample into a sharper part of the loss, that sample's curvature is
+    /// raised for the next.
     fn search_line(&mut self, descent: f64) -> f64 {
         let mut rise = 0.0;
         for index in 0..self.samples.len() {
@@ -207,7 +224,8 @@ impl<'a, L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'a, L, D> {
         let tie_price = TIE * typical * problem.total_weight / problem.intervals() as f64;
         let tiny = LAST_WIDTH * problem.scale;
         let rounding = problem.total_weight * ((self.loss)(tiny).max((self.loss)(-tiny)) - (self.loss)(0.0)).max(0.0);
-        // The dual estimate counts the price of bends, so it only steers. A loss is never negative.
+        // The dual estimate includes the tie-breaking penalty, so it is no bound, and serves only to decide when to
+        // stop. It starts at zero because a loss is never negative.
         let (mut least, mut estimate, mut idle) = (f64::INFINITY, 0.0f64, 0);
         let (mut patience, mut best_tangents) = (PATIENCE, None);
         for count in 0..MAX_STEPS {
@@ -233,7 +251,8 @@ impl<'a, L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'a, L, D> {
                 if tangents.estimate > estimate {
                     (estimate, best_tangents) = (tangents.estimate, Some(tangents));
                 }
-                // The multipliers cancel later than the error settles. Wait for them, until that once fails.
+                // The dual residual converges later than the error does. Keep this width until it has, for up to
+                // `PATIENCE` steps. Once that wait has failed, do not wait at later widths.
                 is_settled = error - estimate <= smoothing + goal || patience == 0;
                 patience = if is_settled && patience > 0 { PATIENCE } else { patience.saturating_sub(1) };
             }
@@ -300,5 +319,46 @@ impl<L: Fn(f64) -> f64, D: Fn(f64) -> f64> Solver for Newton<'_, L, D> {
 
     fn restore(&mut self, slot: usize) {
         self.saved.get(slot).filter(|point| !point.is_empty()).inspect(|point| self.point.clone_from(point));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The error and the bound of `Σ|r|^p` on [`Problem::quartic`], solved to this gap.
+    fn solve(p: f64, gap: f64) -> (f64, f64) {
+        let (problem, mut coefficients) = (Problem::quartic(), [0.0; 4]);
+        let mut solver =
+            Newton::new(&problem, |r: f64| r.abs().powf(p), |r: f64| p * r.abs().powf(p - 1.0) * r.signum(), None);
+        solver.aim(gap, f64::INFINITY);
+        let Ok(Outcome::Bounded(bound)) = solver.solve(&[], &mut coefficients) else { panic!("no bound") };
+        (problem.residuals(&coefficients).iter().map(|r| r.abs().powf(p)).sum(), bound)
+    }
+
+    #[test]
+    fn both_methods_bracket_the_optimum_that_hoelders_inequality_gives() {
+        for p in [1.0, 1.5, 2.0, 3.0] {
+            // The least ‖r‖_p with d·r = 24 is 24 / ‖d‖_q, where 1/p + 1/q = 1.
+            let q = p / (p - 1.0);
+            let dual_norm = if p == 1.0 { 6.0 } else { (2.0 + 2.0 * 4f64.powf(q) + 6f64.powf(q)).powf(1.0 / q) };
+            let least = (24.0 / dual_norm).powf(p);
+            for (gap, accuracy) in [(0.0, 1e-6), (1e-4, 1e-3)] {
+                let (error, bound) = solve(p, gap);
+                assert!(bound <= least && least <= error * (1.0 + 1e-12), "p = {p}: {bound} to {error}, not {least}");
+                assert!(error - bound <= accuracy * least, "p = {p}, gap {gap}: {bound} to {error}");
+            }
+        }
+    }
+
+    #[test]
+    fn the_conjugate_table_gives_lines_just_under_the_loss() {
+        // The tangent of r² with slope s has the intercept −s²/4.
+        let table =
+            conjugate::Conjugate::new(|at| Tangent { at, loss: at * at, slope: 2.0 * at }, 10.0, 1e-4, 1.0).unwrap();
+        for slope in (-190..=190).map(|step| f64::from(step) / 10.0) {
+            let (exact, (_, intercept)) = (-slope * slope / 4.0, table.cell(slope).line(slope));
+            assert!(intercept <= exact + 1e-12 && exact - intercept <= 1e-4 * (1.0 - exact), "{slope}: {intercept}");
+        }
     }
 }

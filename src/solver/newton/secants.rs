@@ -1,10 +1,12 @@
-//! A quick solve, to the modest accuracy that a search needs: Newton's method in the coefficients and the samples' slopes.
+//! A quick solve, to the modest accuracy that a search needs: Newton's method in the coefficients and the samples'
+//! slopes.
 //!
-//! Each sample has a residual, and a slope that the last step predicted for it. Its curvature is the secant of the loss's
-//! derivative between the two, so the method starts as reweighted least squares and ends as Newton's, with no line search.
-//! The predicted slopes cancel, so every step also gives a bound.
+//! Each sample has a residual, and a slope that the last step predicted for it. Its curvature is the secant of the
+//! loss's derivative between the two, so the method starts as reweighted least squares and ends as Newton's, with no
+//! line search. The predicted slopes cancel, so every step also gives a bound.
 //!
-//! Reference: Chan, Golub and Mulet, "A nonlinear primal-dual method for total variation-based image restoration" (1999).
+//! Reference: Chan, Golub and Mulet, "A nonlinear primal-dual method for total variation-based image restoration"
+//! (1999).
 
 use super::conjugate::Conjugate;
 use super::pass::{Quad, SamplePass, Totals};

@@ -15,7 +15,8 @@ pub(super) struct Tangents {
     /// For each sample, the slope of its line and the height of that at a residual of zero.
     pub lines: Vec<(f64, f64)>,
     pub multipliers: Vec<f64>,
-    /// Nearly a bound on the error plus the price of bends.
+    /// The Lagrangian, less a guess at what the dual residual will cost. It includes the tie-breaking penalty, so it is
+    /// no bound.
     pub estimate: f64,
 }
 
@@ -72,7 +73,8 @@ impl<L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'_, L, D> {
 
     /// A bound on `Σ w·|change of residual|`, from a point where `Σ w·|r|` is `sizes` to any with at most this error.
     pub(super) fn radius(&self, sizes: f64, error: f64) -> f64 {
-        // Beyond any size the loss rises at least as fast as there.
+        // By convexity, beyond any residual of a given size the loss rises at least as fast as it does there. That
+        // limits `Σ w·|r|` for a given error. Several sizes are tried, and the least limit is kept.
         let total = self.problem.total_weight;
         let limit = |size: f64| total * size + error / (self.derivative)(size).min(-(self.derivative)(-size)).max(0.0);
         let mut least = f64::INFINITY;

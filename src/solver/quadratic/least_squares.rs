@@ -80,7 +80,8 @@ impl<'a> LeastSquares<'a> {
         qr.solve(problem.unknowns()).into_iter().map(|value| value * problem.scale).collect()
     }
 
-    /// The rows of an interval at a point, and the error that they leave out. Only a loose interval needs its samples.
+    /// The rows of an interval at a point, and the error that they leave out. A well determined interval is summarised
+    /// by its four reduced rows. Any other lists its samples, which the certificate then needs.
     fn rows_at(&self, interval: usize, point: &[f64]) -> (impl Iterator<Item = DualRow>, f64) {
         let (is_well_determined, (reduced, left_over), scale) =
             (self.certifier.is_well_determined(interval), &self.reduced[interval], self.problem.scale);
@@ -178,5 +179,29 @@ impl Solver for LeastSquares<'_> {
         self.hessian = Some(hessian);
         coefficients.copy_from_slice(&point[..problem.unknowns()]);
         Ok(Outcome::Bounded(bound))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_residuals_lie_along_the_fourth_difference() {
+        let start = Constraint::new(0, [1.0]);
+        // With r₀ held at 6, the other four share the remaining 18.
+        let free = [1.0, -4.0, 6.0, -4.0, 1.0].map(|weight| weight * 24.0 / 70.0);
+        let held = [23.0, -4.0, 6.0, -4.0, 1.0].map(|weight| weight * 18.0 / 69.0);
+        for (constraints, expected) in
+            [(vec![], free), (vec![start.equal_to(10.0)], held), (vec![start.at_most(10.0)], held)]
+        {
+            let (problem, mut coefficients) = (Problem::quartic(), [0.0; 4]);
+            let Ok(Outcome::Bounded(bound)) = LeastSquares::new(&problem).solve(&constraints, &mut coefficients) else {
+                panic!("no bound")
+            };
+            assert!(problem.residuals(&coefficients).iter().zip(expected).all(|(found, r)| (found - r).abs() < 1e-8));
+            let least: f64 = expected.iter().map(|r| r * r).sum();
+            assert!((least * (1.0 - 1e-7)..=least).contains(&bound), "{bound} against {least}");
+        }
     }
 }

@@ -6,7 +6,8 @@ use crate::solver::{Constraint, Problem};
 
 /// Beyond this, dense vectors lose to the banded interior-point method.
 pub(in crate::solver) const MAX_UNKNOWNS: usize = 32;
-/// Against the size of the point: a side that is broken by more enters, and one that has drifted further spoils the answer.
+/// Shares of the point's size. A side that is broken by more than the first enters the active set. If at the end one is
+/// broken by more than the second, rounding has spoilt the answer.
 pub(in crate::solver) const BROKEN: f64 = 1e-11;
 const DRIFTED: f64 = 1e-9;
 

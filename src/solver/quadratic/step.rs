@@ -97,11 +97,53 @@ pub(crate) fn nearest_feasible(
     if project(constraints, &mut point) == Ok(true) {
         return Ok(Some(point));
     }
-    // Constraints that only just meet can be parted by their own rounding.
+    // Constraints that leave a single point feasible can look contradictory after rounding. So widen them slightly.
     let widen = |row: &Constraint| {
         let slack = |bound: f64| WIDENING * problem.size_of(row, &zero).max(bound.abs());
         row.at_least(row.lower - slack(row.lower)).at_most(row.upper + slack(row.upper))
     };
     point.copy_from_slice(wanted);
     Ok(project(&constraints.iter().map(widen).collect::<Vec<_>>(), &mut point)?.then_some(point))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The nearest point to zero whose values rise by at least 1 at each knot is the ramp through the middle.
+    fn check_ramp(intervals: usize) {
+        let (problem, unknowns) = (Problem::of_points(intervals, &[(0.0, 1.0)]), 2 * intervals + 2);
+        let (mut identity, zero) = (Band::zero(unknowns), Band::vector(unknowns));
+        (0..unknowns).for_each(|index| identity.add_outer(index, &[1.0], 1.0));
+        let rises: Vec<Constraint> =
+            (0..intervals).map(|knot| Constraint::new(knot, [-1.0, 0.0, 1.0]).at_least(1.0)).collect();
+        let step = minimise(&problem, &identity, &zero, &rises, &zero, 0.0).unwrap().unwrap();
+        let mut multiplier = 0.0;
+        for knot in 0..intervals {
+            // Stationarity: each value is the multiplier on its left less the one on its right.
+            let value = knot as f64 - intervals as f64 / 2.0;
+            multiplier -= value;
+            assert!((step.change[2 * knot] - value).abs() < 1e-6 && step.change[2 * knot + 1].abs() < 1e-6);
+            assert!((step.multipliers[knot] - multiplier).abs() < 1e-5 * multiplier);
+        }
+    }
+
+    #[test]
+    fn the_active_set_method_finds_the_point_and_its_multipliers() {
+        check_ramp(6);
+    }
+
+    #[test]
+    fn the_interior_point_method_finds_them_on_many_knots() {
+        check_ramp(40);
+    }
+
+    #[test]
+    fn a_projection_tells_an_empty_set_from_a_single_value() {
+        let (problem, start) = (Problem::quartic(), Constraint::new(0, [1.0]));
+        let nearest =
+            |upper: f64| nearest_feasible(&problem, &[start.at_least(2.0), start.at_most(upper)], &[0.0; 4]).unwrap();
+        assert!((nearest(2.0).unwrap()[0] - 2.0).abs() < 1e-9);
+        assert_eq!(nearest(1.9), None);
+    }
 }

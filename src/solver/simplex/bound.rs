@@ -66,12 +66,14 @@ pub(super) fn outcome<'a, const N: usize>(
         slack,
         Answer { point: coefficients, error, slope, radius, largest_change: f64::INFINITY },
     );
-    // A relaxation's weak bound would mislead a search.
+    // A search would branch on a weak bound from the relaxation as if it were the node's error. With none, it solves
+    // exactly.
     let is_merged = table.blocks.iter().any(|block| block.higher_moments.is_some());
     if is_merged && bound < (1.0 - WEAK) * error { Outcome::Unproven } else { Outcome::Bounded(bound) }
 }
 
-/// The bound from the basic rows and the samples of nonbasic intervals. The other samples act through their sum.
+/// The bound from the basic rows, and from the samples of intervals that are not well determined. The other samples
+/// enter only through their sum.
 #[inline(never)]
 fn from_rows<'a, const N: usize>(
     vertex: &Vertex<N>,

@@ -1,12 +1,13 @@
-//! Merges many samples into few rows, for a relaxation that is quick to solve.
+//! A relaxation with far fewer rows, by aggregating samples.
 //!
-//! The loss of a group's mean residual is at most the mean of its losses, and the same if they share a sign. So a
-//! group is narrow in x and in its residuals, and few groups straddle any curve.
+//! By Jensen's inequality, the loss of a group's mean residual is at most the mean of its losses. So the optimum over
+//! the groups' mean rows is a lower bound. It is tight for a group whose residuals all have one sign, so groups are
+//! made narrow both in x and in their residuals: then few of them straddle any good curve.
 
 use super::rows::{BLOCK, Block, Table};
 use crate::numeric::cubic::Cubic;
 
-/// With fewer samples an interval, a pivot's time is not in the samples.
+/// With fewer samples an interval than this, a pivot spends little of its time on them, and aggregating gains nothing.
 const LEAST_SAMPLES: usize = 250;
 /// For 1,000 samples an interval: the strips that it is cut into, and the share of the error that the groups along a
 /// curve may hide. More samples get finer groups.

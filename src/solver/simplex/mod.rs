@@ -1,8 +1,22 @@
-//! A warm-started simplex method for L1 and quantile fits on a few knots.
+//! A warm-started simplex method for L1 and quantile fits on a few knots. It solves
 //!
-//! A vertex is a set of rows, one per unknown, whose residual is zero. A pivot frees one of them and walks along that
-//! edge, across any number of sign changes, to the least error. Nothing is allocated between pivots or solves, except
-//! room for newly saved vertices, and the relaxation once. docs/method.md has the derivation.
+//! ```text
+//! minimise Σ wᵢ·pinball(yᵢ − aᵢ·c)    subject to linear constraints on c.
+//! ```
+//!
+//! A *vertex* is a basis of rows, one for each unknown, whose residuals are zero. The method keeps the inverse of the
+//! basis, and one bit for the sign of every nonbasic sample. A pivot frees the basic row with the steepest edge, and
+//! takes Barrodale and Roberts' long step: past every sign change that still lowers the error.
+//!
+//! Constraints are handled by an exact penalty. A broken one costs a *price* for each unit of violation, and the least
+//! error plus that cost is a lower bound at any price. The price rises until the constraints are met, or the bound
+//! passes the cutoff. So a child node of the search can start from its parent's vertex, which is infeasible for it.
+//!
+//! Invariants:
+//!
+//! - Targets are perturbed by about 1e-11 against cycling. The answer and the bound use the true targets.
+//! - The final vertex and its multipliers are checked without the inverse, so drift in that cannot go unnoticed.
+//! - Nothing is allocated between pivots or solves, except room for newly saved vertices, and the relaxation once.
 //!
 //! References: Barrodale and Roberts, "An improved algorithm for discrete l1 linear approximation" (1973), for the long
 //! step; Goldfarb and Reid, "A practicable steepest-edge simplex algorithm" (1977).
@@ -42,9 +56,11 @@ const LAST_PRICE: f64 = 1e13;
 const RISES: (f64, f64) = (1.5, 30.0);
 /// A bound aims this share above the cutoff, since its certificate takes a little off.
 const CUTOFF_MARGIN: f64 = 1e-7;
-/// How large a dual residual each attempt accepts. The bound pays for that, so it only gets weaker.
+/// The dual residual that each successive attempt accepts. The certificate charges for it, so a larger one only weakens
+/// the bound.
 const LENIENCY: [f64; 5] = [1.0, 1.0, 30.0, 1e3, 3e4];
-/// For each unknown and side of a constraint. A descent that takes more is lost in rounding.
+/// The most pivots for each unknown and each side of a constraint. A descent that needs more is being driven by
+/// rounding.
 const MOST_PIVOTS: usize = 10;
 /// After this many steps of length zero, edges are chosen at random, which breaks any cycle.
 const STALL: usize = 24;

@@ -1,6 +1,7 @@
-//! The constraints of a solve. Those outside the basis block an edge, or have a price while they are broken.
+//! The constraints of a solve, each as a lower and an upper *side*. A nonbasic side that is met can end a step along an
+//! edge, and one that is broken adds its price to the cost.
 //!
-//! Which of them does what is all but random, so these loops do not branch on it.
+//! Which sides are broken is unpredictable, so these loops are written without branches on that.
 
 use std::hint::select_unpredictable;
 
@@ -15,12 +16,12 @@ pub(super) struct Sides {
     constraints: Vec<Constraint>,
     pub rows: Vec<Row>,
     /// The sides that are in force and not in the basis.
-    nonbasic: Vec<Loose>,
+    nonbasic: Vec<NonbasicSide>,
     is_basic: Vec<bool>,
 }
 
 #[derive(Clone, Copy, Default)]
-struct Loose {
+struct NonbasicSide {
     side: usize,
     residual: f64,
     /// The row's change per unit step along the current edge.
@@ -62,7 +63,7 @@ impl Sides {
         for row in &vertex.rows {
             self.is_basic[if let Origin::Side(side) = row.origin { side as usize } else { sides }] = true;
         }
-        self.nonbasic.resize(sides, Loose::default());
+        self.nonbasic.resize(sides, NonbasicSide::default());
         let mut count = 0;
         for (side, (row, is_basic)) in self.rows.iter().zip(&self.is_basic).enumerate() {
             self.nonbasic[count].side = side;
@@ -138,7 +139,7 @@ impl Sides {
             nonbasic.residual -= step * nonbasic.rate;
         }
         if let Origin::Side(side) = leaving {
-            self.nonbasic.push(Loose {
+            self.nonbasic.push(NonbasicSide {
                 side: side as usize,
                 residual: if edge.downward { -step } else { step },
                 rate: 0.0,

@@ -72,7 +72,8 @@ impl<'a> LongProblem<'a> {
     }
 
     /// Searches `root` on the samples of these intervals, under `rows` and the space's own constraints there. With an
-    /// incumbent that meets those, the result holds a member only if that is better. `None` if there are no samples, or the solver fails.
+    /// incumbent that meets those, the result holds a member only if that is better. `None` if there are no samples, or
+    /// the solver fails.
     pub fn search(
         &self,
         intervals: Range<usize>,
@@ -109,10 +110,11 @@ impl<'a> LongProblem<'a> {
         found.ok()
     }
 
-    /// Fits overlapping blocks on their own, with free end multipliers. Writes their middle values, and returns a bound.
+    /// Fits overlapping blocks on their own, with free end multipliers. Writes their middle values, and returns a
+    /// bound.
     ///
-    /// On any block, a member of F_x is such a chain. So the optima of disjoint blocks add up to a lower bound, and
-    /// these blocks tile the knots twice.
+    /// The restriction of any member of F_x to a block is feasible for that block's search. So the optima of disjoint
+    /// blocks add up to a lower bound. The blocks form two such tilings, and the larger sum is returned.
     pub fn block_lower_bound(&self, values: &mut [f64], work: &mut Work) -> f64 {
         let intervals = self.knots.len() - 1;
         let about = |index: usize| (index * HALF).saturating_sub(HALF)..intervals.min((index + 1) * HALF);
@@ -122,7 +124,7 @@ impl<'a> LongProblem<'a> {
             let root = Region::new(0..block.len(), end(block.start == 0), end(block.end == intervals))?;
             Some((index, self.search(block, root, Vec::new(), None)?))
         };
-        // Any other error is at least that of its worst block.
+        // An error that is not a sum is at least that of its worst block.
         let (mut tilings, join) =
             ([0.0; 2], if is_sum(self.parent.norm) { <f64 as std::ops::Add>::add } else { f64::max });
         for (index, block) in (0..=intervals.div_ceil(HALF)).into_par_iter().filter_map(fit).collect::<Vec<_>>() {

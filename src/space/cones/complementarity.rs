@@ -1,4 +1,9 @@
-//! What a relaxed solution asks of the multipliers, and the two things to do about it: branch, or round.
+//! The complementarity conditions of a node's relaxed solution, and the two things to do if they conflict: branch, or
+//! round.
+//!
+//! An interval that bends in a given direction requires its two multipliers to lie at the one point of the lens's
+//! boundary whose normal has that direction. If one chain of multipliers meets the conditions of all the bent
+//! intervals, the spline is in F_x. Otherwise two conditions conflict, or one lies outside the node's ranges.
 
 use super::region::{AGREEMENT, Cone, Cut, PIN_SLACK, RAY, Region};
 use crate::numeric::cubic::Bend;
@@ -13,23 +18,25 @@ const WIDE: f64 = 1.5;
 const NEAR_CORNER: f64 = 0.3;
 /// How much a condition outside its region counts, against a conflict between two conditions.
 const OUTSIDE_WEIGHT: f64 = 3.0;
-/// A smaller miss counts by its square, or a search would halve a range for ever while another conflict waits.
+/// A smaller violation is scored by its square. Otherwise the search would go on halving one range for a tiny gain,
+/// while a larger conflict waited.
 const SMALL_MISS: f64 = 0.2;
-/// Even a tiny interval moves the samples of this width, through its neighbours.
+/// Added to an interval's width in its score, since a bend in even a tiny interval moves the curve on its neighbours.
 const LEAST_WIDTH: f64 = 0.08;
 
-/// A solver's rounding leaves negligible bends, which would hide the conflicts between their neighbours. A bend is negligible
-/// below this share of the scale, or of the largest bend.
+/// A bend below this share of the scale, or that share of the largest bend, is the solver's rounding. It is ignored,
+/// since its condition would hide a conflict between its two neighbours.
 const ROUNDING_OF_SCALE: f64 = 1e-10;
 const ROUNDING_OF_LARGEST: f64 = 1e-8;
 
-/// A bent interval asks for one point of the boundary.
+/// The complementarity condition of one bent interval: its multipliers must be `left` and `right`.
 #[derive(Debug, Clone, Copy, Default)]
 struct Condition {
     interval: usize,
     /// How far the bend moves the curve.
     size: f64,
-    /// The same over all its samples, as a root of a sum of squares, and against the scale so that products stay in range.
+    /// The size's effect on the interval's samples, as a root of a sum of squares. It is divided by the scale, so that
+    /// products of two stay in range.
     reach: f64,
     bearing: f64,
     left: f64,
@@ -96,7 +103,7 @@ impl Conditions {
         conditions
     }
 
-    /// Splits the region at its worst conflict. `None` if all conditions can be granted at once.
+    /// Splits the region at its worst conflict. `None` if one chain meets all the conditions.
     pub fn branch(&self, region: &Region) -> Option<Branch> {
         let conditions = &self.list[..self.count];
         let (mut worst, mut cuts, mut mismatch) = (0.0, None, 0.0);
@@ -126,7 +133,8 @@ impl Conditions {
         cuts.map(|cuts| Branch { cuts, mismatch })
     }
 
-    /// One chain of the region that grants the conditions as nearly as it can. Its cones lie in F_x.
+    /// Rounding: one chain of the region that meets the conditions as nearly as it can, chosen greedily. Its cone lies
+    /// in F_x.
     pub fn round(&self, region: &Region, mismatch: f64, slight: f64) -> Option<Region> {
         // Without the boundary conditions the region is convex, so its ranges are exact and any arc in them can be had.
         let mut chain = Region { on_boundary: 0, cones: [Cone::Any; MAX_SEARCH_KNOTS], ..*region };
@@ -134,8 +142,9 @@ impl Conditions {
         let (mut waiting, mut count) = (self.list, self.count);
         let negligible = waiting[..count].iter().fold(mismatch, |least, condition| least.max(slight * condition.size));
         while count > 0 {
-            // A condition with no freedom left is lost if a neighbour misses it by a hair. So those go first, unless they
-            // matter less than the conflicts do or than a `slight` share of the largest; otherwise the largest.
+            // A condition at a corner of the lens, or next to a multiplier that is already fixed, cannot be met
+            // approximately. So those go first, unless their bend is smaller than the node's mismatch or than the share
+            // `slight` of the largest bend. The rest go by size.
             let rank = |condition: &Condition| {
                 let is_pinned = |knot: usize| chain.multipliers[knot].width() <= AGREEMENT;
                 let is_rigid = corner_at(condition.bearing, RAY).is_some()
@@ -184,13 +193,13 @@ fn split_multiplier(region: &Region, knot: usize, at: f64) -> [Cut; 2] {
     [Cut::Multiplier(knot, Extent::new(range.low, at)), Cut::Multiplier(knot, Extent::new(at, range.high))]
 }
 
-/// Fixing the sign of a multiplier halves the plane of bends on both its sides.
+/// Splits a multiplier's range at zero. That confines the bends of both its intervals to a half plane.
 fn split_sign(region: &Region, knot: usize) -> Option<[Cut; 2]> {
     let range = region.multipliers[knot];
     (range.low < -AGREEMENT && range.high > AGREEMENT).then(|| split_multiplier(region, knot, 0.0))
 }
 
-/// Straight or on the boundary; on the boundary, the corner apart from the arcs.
+/// Splits an interval into straight and bent. If it is known to bend, splits a corner of the lens from its arcs.
 fn split_shape(region: &Region, condition: &Condition) -> Option<[Cut; 2]> {
     let Cone::Wedge(range) = region.cones[condition.interval] else { return None };
     if !region.is_on_boundary(condition.interval) {
@@ -218,7 +227,8 @@ fn split_interval(region: &Region, condition: &Condition) -> Option<[Cut; 2]> {
     }
 }
 
-/// For two conditions that no chain joins: `offered` is the nearest that `a` allows to what `b` wants on its left.
+/// For two conditions that no chain can meet together. `offered` is the value of `b`'s left multiplier that is nearest
+/// to the required one, among those that `a` allows.
 fn split_pair(region: &Region, a: &Condition, b: &Condition, offered: f64) -> Option<[Cut; 2]> {
     let has_wedge = |condition: &Condition| matches!(region.cones[condition.interval], Cone::Wedge(_));
     if !(has_wedge(a) && has_wedge(b) && offered * b.left >= 0.0)

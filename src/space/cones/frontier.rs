@@ -1,7 +1,8 @@
-//! The nodes that are still to be searched, and which of them goes next.
+//! The open nodes, in the order of a best-estimate search.
 //!
-//! A node whose bound is below the optimum less the gap must be searched, in any order. Any other is wasted, and is
-//! searched only for want of a good member. So nodes that are near F_x go somewhat before their turn.
+//! A node whose bound is below the optimum less the gap must be searched whatever the order. Any other node is searched
+//! only if no good incumbent is known yet. So the queue is ordered by bound, but a node whose solution is far from F_x
+//! is put back a little: nodes that are near it tend to give good incumbents early.
 //!
 //! Reference: Bénichou and others, "Experiments in mixed-integer linear programming" (1971), for best-estimate search.
 
@@ -12,7 +13,7 @@ use super::complementarity::Branch;
 use super::region::Region;
 use crate::space::search::Fidelity;
 
-/// A node as far from F_x as the root waits behind one that is a member and has this many tolerances more error.
+/// The penalty, in optimality tolerances, for a node whose solution is as far from F_x as the root's is.
 const DISTANCE_PENALTY: f64 = 5.0;
 /// No mismatch counts as more than this many times the root's.
 const FURTHEST: f64 = 4.0;

@@ -37,10 +37,10 @@ pub(super) fn interpolant(search: &Search, values: &[f64]) -> Member {
 
 /// Makes sure that the search's result is in F_x, or says that it is not.
 ///
-/// A solver meets a cone's constraints only to a tolerance, which is relative to the problem's scale. An extreme outlier
-/// inflates that scale, and sparse samples or the space's own constraints can amplify the slack. In those cases the
-/// spline's bending is compared with the least for its values. If it bends more, its slopes are replaced by the nearest
-/// optimal ones, unless those would break the space's constraints.
+/// A solver meets a cone's constraints only to a tolerance, which is relative to the problem's scale. An extreme
+/// outlier inflates that scale, and sparse samples or the space's own constraints can amplify the slack. In those cases
+/// the spline's bending is compared with the least for its values. If it bends more, its slopes are replaced by the
+/// nearest optimal ones, unless those would break the space's constraints.
 pub(super) fn confirmed(search: &Search, found: Candidate) -> Candidate {
     let (problem, inlier_scale) = (search.problem, scale_without_extremes(search.problem));
     if inlier_scale.is_none() && search.standing().is_empty() && problem.tie_rows().next().is_none() {

@@ -1,6 +1,32 @@
-//! The search over F_x, the union of the L1 interpolants. docs/method.md explains it.
+//! The best fit over F_x, the set of all L1 interpolants, by spatial branch and bound.
 //!
-//! Reference: Land and Doig, "An automatic method of solving discrete programming problems" (1960), for branch and bound.
+//! A spline is in F_x exactly when some *chain* of multipliers `λ`, one for each knot, satisfies the complementarity
+//! conditions of L1 interpolation with it. For a fixed chain those conditions are linear in the spline, and define a
+//! cone. So
+//!
+//! ```text
+//! F_x = ⋃ cone(λ),    and the fit is    min over λ of ( min over c in cone(λ) of error(c) ).
+//! ```
+//!
+//! The inner problem is convex, and the outer one is not. docs/method/search.md has the derivation.
+//!
+//! | file | its job |
+//! |---|---|
+//! | `region.rs` | a node: a range for each multiplier, and a convex cone that contains the cones of all its chains |
+//! | `complementarity.rs` | which conditions a node's solution violates; how to branch on that, or round to a member |
+//! | `tree.rs`, `frontier.rs`, `schedule.rs` | the search itself, its queue of open nodes, and when it rounds or gives up |
+//! | `blocks.rs`, `sweep.rs` | too many knots for one tree: bounds from blocks, and block coordinate descent |
+//! | `member.rs` | splines that are known to lie in F_x |
+//!
+//! Invariants:
+//!
+//! - The reported bound is the least over all nodes that were closed or set aside. A node that could not be solved
+//!   counts with its parent's bound.
+//! - Heuristics choose the order of the nodes and the way they are split. They can slow a search, but not make its
+//!   bound false.
+//!
+//! Reference: Land and Doig, "An automatic method of solving discrete programming problems" (1960), for branch and
+//! bound.
 
 mod blocks;
 mod complementarity;
@@ -33,7 +59,7 @@ fn searched(search: &mut Search) -> Result<Option<Candidate>> {
     let Some(whole) = result.into_candidate() else {
         return if is_empty { Ok(None) } else { sweep::best_member(search) };
     };
-    // A tree that was cut short may not have got near any good member. Sweeps always do.
+    // A tree that ran out of budget may have found no good member yet. Sweeps find one in linear time.
     if whole.out_of_budget
         && search.problem.intervals() > sweep::OPEN
         && let Ok(Some(swept)) = sweep::best_member(search)

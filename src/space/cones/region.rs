@@ -7,17 +7,19 @@ use crate::solver::Constraint;
 use crate::solver::interpolation::lens::{self, Extent, HALF_TURN, TURN};
 use crate::space::options::MAX_SEARCH_KNOTS;
 
-/// A narrower range of bearings is one bearing, blurred by rounding.
+/// A range of bearings that is narrower than this is solved as a single ray.
 pub(super) const RAY: f64 = 1e-7;
 /// Bearings this near each other differ by rounding alone.
 const SLIVER: f64 = 1e-10;
-/// A weight below this is what rounding leaves of zero. It would let a coefficient that no sample holds spoil a bound.
+/// A constraint's weight below this is a zero with rounding error, and is dropped. If it stayed, it could tie the
+/// constraint to a coefficient that no sample determines, and the certificate would then prove nothing.
 const CANCELLED: f64 = 1e-11;
-/// The most regions that stand in for one whose cones are clipped.
+/// The most regions in a [cover](Region::cover).
 const MOST_COVERING: usize = 4;
 /// Multipliers that differ by less than this agree.
 pub(super) const AGREEMENT: f64 = 1e-8;
-/// Disagreements add up along a chain, so a pin may miss its range by more.
+/// A multiplier may be fixed this far outside its range. That is more than `AGREEMENT`, since errors add up along a
+/// chain.
 pub(super) const PIN_SLACK: f64 = 1e-7;
 /// Ranges that miss each other by less than this still meet.
 const OVERLAP: f64 = 1e-11;
@@ -39,7 +41,9 @@ impl Cone {
     /// The places that a cone takes in the list of constraints, so that the others stay put when one changes.
     pub const ROWS: usize = 3;
 
-    /// Cones that hold it between them, if its own constraints leave out a sliver that is more than rounding.
+    /// [`constraints`](Self::constraints) treats a very thin wedge as a ray, and one just over a half turn as a half
+    /// plane. That leaves a sliver out. If it is more than rounding, these are cones whose union contains the whole
+    /// wedge.
     fn cover(self) -> Option<Vec<Self>> {
         let Self::Wedge(Extent { low, high }) = self else { return None };
         let wedge = |low: f64, high: f64| Self::Wedge(Extent::new(low, high));
@@ -78,7 +82,8 @@ impl Cone {
                 [clockwise_of(range.low).at_least(0.0), IDLE, IDLE]
             }
             Self::Wedge(range) => {
-                // The edges of a thin wedge are nearly parallel. A third row, which they imply, holds its tip firmly.
+                // The edges of a thin wedge are nearly parallel, so they locate its tip very poorly. A third, redundant
+                // row fixes that.
                 let tip = if range.width() < 0.01 { along(range.low) } else { IDLE };
                 [clockwise_of(range.low).at_least(0.0), clockwise_of(range.high).at_most(0.0), tip]
             }
@@ -127,7 +132,8 @@ impl Region {
         self.intervals == intervals && [0, intervals].iter().all(|&end| self.multipliers[end] == Extent::point(0.0))
     }
 
-    /// Regions whose bounds together hold for this one, or none if its own does. They are only for solving.
+    /// Regions whose cones contain this one's exactly, so that the least of their bounds is valid for it. Empty if its
+    /// own constraints leave nothing out. They are only for solving, and are never branched on.
     pub fn cover(&self) -> Vec<Self> {
         let mut regions = Vec::new();
         for (interval, cover) in
@@ -161,7 +167,8 @@ impl Region {
     }
 
     /// Fixes one multiplier, and narrows the others to what the lenses then allow. Cones are left as they are.
-    /// False if the value is out of range. The region must have no boundary conditions, so that one pass each way is exact.
+    /// False if the value is out of range. The region must have no boundary conditions, so that one pass each way is
+    /// exact.
     pub fn pin(&mut self, knot: usize, value: f64) -> bool {
         if self.distance(knot, value) > PIN_SLACK {
             return false;

@@ -1,6 +1,7 @@
 //! When the branch and bound rounds, and when it gives up.
 
-/// A solver's rounding leaves bends below this share of the largest, and they must not rule a rounding.
+/// A bend below this share of the largest may be the solver's rounding error, so it gets no priority when a node is
+/// rounded.
 pub(super) const SLIGHT: f64 = 1e-5;
 
 /// Rounding costs a solve, and helps only near the end. So round when a node is nearer to F_x than any before it,
@@ -13,15 +14,16 @@ pub(super) struct RoundingSchedule {
 }
 
 impl RoundingSchedule {
-    /// The shares of the root's mismatch that count as rounded already, and of the least so far that is worth a try.
+    /// The record of least mismatch starts at the first share of the root's. A node is rounded if it is below the
+    /// second share of that record.
     const FIRST: f64 = 0.2;
     const NEARER: f64 = 0.35;
     /// That least mismatch grows by this with each node.
     const GROWTH: f64 = 1.05;
     const LONGEST_WAIT: u32 = 64;
 
-    /// If it is time to round: the share of the largest condition below which a condition must give way. A search that goes on
-    /// and on is rounding the wrong way, so the share varies.
+    /// If it is time to round: the share of the largest bend below which a condition gets no priority. If many
+    /// roundings have not ended the search, their greedy order is probably at fault, so later ones vary that share.
     pub fn due(&mut self, mismatch: f64) -> Option<f64> {
         self.waited += 1;
         let least = self.least_mismatch.get_or_insert(mismatch * Self::FIRST);
@@ -35,7 +37,7 @@ impl RoundingSchedule {
     }
 }
 
-/// When a search last got anywhere, in solves.
+/// Detects a search that has stopped making progress. Time is counted in solves.
 pub(super) struct StallTest {
     short_wait: u64,
     long_wait: u64,
@@ -46,10 +48,10 @@ pub(super) struct StallTest {
 }
 
 impl StallTest {
-    /// The solves to wait for a gain where no proof is in reach, times two for each interval.
+    /// Where a proof is already ruled out: the solves to wait for a better incumbent, which double with each interval.
     const SHORT_WAIT: u64 = 8;
-    /// Where one may be, the wait is this long in a window, and four times as long for each further interval. It starts
-    /// again if the distance has shrunk to this share by then.
+    /// Where a proof is still possible: the solves to wait on up to `WINDOW` intervals, and four times as many for each
+    /// further one. The wait starts again if the remaining gap has shrunk to the share `CLOSING` by then.
     const LONG_WAIT: u64 = 2048;
     const WINDOW: usize = 6;
     const CLOSING: f64 = 0.9;

@@ -1,7 +1,10 @@
-//! The fit over F_x on any number of knots, in linear time.
+//! The fit over F_x on any number of knots, in linear time, by block coordinate descent.
 //!
-//! It holds one chain of cones, and so always a member of F_x. A sweep searches each block of intervals again while
-//! the rest of the curve stays put; then the whole curve may be refitted within the new cones. Both only lower the error.
+//! A *sweep* searches one block of intervals at a time by branch and bound, while the rest of the curve stays fixed.
+//! After it, the whole curve may be refitted within the new cones.
+//!
+//! Invariants: the current spline comes with one chain of cones, and so is always in F_x; and no step raises its error.
+//! The result is a local optimum. Its bound comes from `blocks.rs`, and is seldom within the gap.
 
 use std::ops::Range;
 
@@ -22,13 +25,13 @@ use crate::space::{Candidate, Search};
 pub(super) const OPEN: usize = 9;
 const MARGIN: usize = 1;
 const STEP: usize = 4;
-/// A multiplier has no say over another that is this many straight intervals away.
+/// Across this many straight intervals, one multiplier no longer restricts another.
 const REACH: usize = 3;
 /// Blocks this far apart neither move the same knots nor read each other's cones.
 const PERIOD: usize = OPEN + REACH;
 const MAX_SWEEPS: usize = 3;
-/// Refitting the whole curve, or searching settled blocks from another side, gains little unless the bound leaves this
-/// share of the error open.
+/// The whole curve is refitted, and unchanged blocks are searched again, only while the bound is more than this share
+/// below the error. Otherwise there is too little to gain.
 const ROOM: f64 = 0.05;
 /// A block that gains this many gaps has changed enough for its neighbours to be searched again.
 const NOTABLE_GAIN: f64 = 5.0;
@@ -49,7 +52,8 @@ fn swept(search: &mut Search) -> Result<Option<Candidate>> {
     let bound = hermite.lower_bound.map(|bound| bound.max(blocks));
 
     let is_constrained = !search.standing().is_empty();
-    // Constraints can rule out a chain of cones. Then a straight line's may do.
+    // The space's constraints can make a chain of cones infeasible. So try up to three starts, the last a straight
+    // line.
     let starts = [from_blocks, values_of(&hermite), vec![0.0; whole.knots.len()]];
     let mut best = starts.iter().find_map(|values| {
         let member = interpolant(search, values);

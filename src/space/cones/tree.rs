@@ -1,4 +1,10 @@
 //! Branch and bound over regions.
+//!
+//! Each open node has a proven `bound`, and an `estimate` of its least error. They are equal unless sparse samples have
+//! made the certificate weak. The estimate decides which nodes are searched, and only the bound is ever reported.
+//!
+//! On dense data, nodes are solved on the solver's [relaxation](Solver::relaxation) first, and exactly only when that
+//! could close them.
 
 use std::ops::Range;
 
@@ -14,10 +20,11 @@ use crate::solver::{Constraint, Outcome, Solver};
 use crate::space::search::Fidelity;
 use crate::space::{Candidate, Search};
 
-/// Nodes past this many start from whatever the solver last did, which bounds the memory.
+/// The solver's state is saved for at most this many nodes, which bounds the memory. Later ones get no warm start.
 const SAVED_STATES: usize = 8192;
 
-/// A bound that falls this many tolerances short of its parent's estimate may be weak, and is held against the error.
+/// A child's true optimum is never below its parent's. So a bound this many tolerances below the parent's estimate may
+/// be weak, and is compared with the error of the node's solution.
 const WEAK: f64 = 0.6;
 /// A node is solved to this share of the gap.
 pub(super) const ACCURACY: f64 = 0.1;
@@ -25,9 +32,11 @@ pub(super) const ACCURACY: f64 = 0.1;
 const UNPROVABLE: f64 = 30.0;
 /// Bends below this share of the scale are rounding.
 const STRAIGHT: f64 = 1e-6;
-/// Constraints can make members rare. A search may spend this many solves on its first, whatever its budget.
+/// Under the space's own constraints, most roundings may be infeasible. So a search may spend this many solves on
+/// finding a first member, whatever its budget.
 const FIRST_MEMBER: u64 = 5000;
-/// Once the error is proven, this many more nodes may look for an equal fit whose bends are this share of the best's.
+/// Once the error is proven, this many more nodes may be searched for a fit of equal error that bends less, by at least
+/// that factor, where the samples are sparse.
 const TIE_NODES: u32 = 40;
 const LESS_BENT: f64 = 0.98;
 
@@ -55,7 +64,7 @@ struct Tree<'s, 'a> {
     ties: Vec<Constraint>,
     best: Option<Member>,
     best_bends: f64,
-    /// The nodes that were searched only for a plainer member.
+    /// How many nodes were searched only for a less bent member.
     tie_nodes: u32,
     /// The least bound of any node that was closed or set aside.
     closed: f64,
@@ -79,8 +88,9 @@ pub(super) fn search(
     budget: u64,
 ) -> Result<SearchResult> {
     let (start, first) = (search.solves, explore(search, root, incumbent, budget, Fidelity::Relaxed)?);
-    // A late incumbent with more gross outliers has a narrower gap than the one that closed the nodes. And a node that
-    // has only its parent's bound may have a relaxed one.
+    // A proof can fail narrowly in two ways. The last incumbent may have more gross outliers, and so a smaller
+    // tolerance, than the one that closed the nodes. Or a node may have inherited a bound from the relaxation. A second
+    // search, from that incumbent and on exact solves, cures both.
     let is_just_short = |(best, bound): (&Member, f64)| {
         let tolerance = search.optimality.tolerance(best.measure);
         !search.optimality.is_met(best.measure, Some(bound)) && best.measure.error - bound < UNPROVABLE * tolerance
@@ -181,7 +191,7 @@ impl Tree<'_, '_> {
         }
     }
 
-    /// Whether the search has long got nowhere.
+    /// Whether the search has stopped making progress.
     fn is_stalled(&mut self, next: &OpenNode) -> bool {
         let (cutoff, Some(best)) = (self.cutoff(), &self.best) else { return false };
         let shortfall = (best.measure.error - self.closed).max(next.estimate - next.bound);
@@ -189,13 +199,15 @@ impl Tree<'_, '_> {
         self.stall_test.is_stalled(self.search.solves, is_unprovable, || cutoff - self.open.lowest(Some(*next)))
     }
 
-    /// A node that could tie is needed whole.
+    /// Tells the solver where it may stop early. Do not stop early on a node that may equal the incumbent: its
+    /// coefficients are needed to compare bending.
     fn aim(&mut self, cutoff: f64) {
         let tied = self.best.as_ref().filter(|_| !self.ties.is_empty()).map_or(0.0, |best| best.measure.error);
         self.search.aim(self.accuracy, cutoff.max(tied + 2.0 * self.search.optimality.resolution));
     }
 
-    /// Where the samples are sparse, a bound can be far below the error. Branching on such a bound would never end.
+    /// The bound, or the solution's error if the bound is weak. With sparse samples a bound can stay far below the
+    /// error however often the node is split, so a search that was steered by it would never end.
     fn estimate(&self, bound: f64, measure: Measure) -> f64 {
         if bound >= measure.error - WEAK * self.search.optimality.tolerance(measure) { bound } else { measure.error }
     }
@@ -209,12 +221,13 @@ impl Tree<'_, '_> {
         node.estimate < self.cutoff() || (self.tie_nodes < TIE_NODES && self.best.as_ref().is_some_and(could_tie))
     }
 
-    /// How much a spline bends in the intervals that its samples do not determine, and at least a rounding.
+    /// How much a spline bends in the intervals that its samples do not determine. A small constant is added, so that
+    /// differences in rounding do not count as less bending.
     fn bends_of(&self, coefficients: &[f64]) -> f64 {
         self.ties.iter().fold(STRAIGHT * self.search.problem.scale, |sum, tie| sum + tie.sum(coefficients).abs())
     }
 
-    /// The relaxed bounds that an exact one might lift past the cutoff.
+    /// The range of bounds from the relaxation for which an exact solve might close the node.
     fn undecided(&self) -> Range<f64> {
         self.cutoff() - 1.25 * self.shortfall.unwrap_or(0.0)..self.cutoff()
     }
@@ -244,7 +257,9 @@ impl Tree<'_, '_> {
 
     /// Solves a region within `parent`, and keeps it open unless its bound closes it.
     fn visit(&mut self, region: Region, parent: OpenNode, depth: u32, undecided: Range<f64>) {
-        // Sparse samples let a rival swing along a sliver, so far that no wider cone is solved well enough to see it.
+        // With few samples, a much better spline may lie just outside this node's cones, and the widened problem is too
+        // ill-conditioned to show it. So solve the widened cones only on dense data, and otherwise keep the parent's
+        // bound.
         let is_dense = self.ties.is_empty();
         self.aim(self.cutoff());
         let bound_on =
@@ -254,7 +269,8 @@ impl Tree<'_, '_> {
             };
         let covered = region.cover().iter().map(bound_on).fold(f64::INFINITY, f64::min);
         if covered < self.cutoff() {
-            // Its own bound cannot close it, so its solution is needed.
+            // The widened cones keep the node open whatever its own bound is, so solve it to the end: branching needs
+            // its solution.
             self.aim(f64::INFINITY);
         }
         match self.solve_screened(&region, Some(parent), undecided) {
@@ -276,7 +292,7 @@ impl Tree<'_, '_> {
         }
     }
 
-    /// Solves roughly if it can, and exactly if that leaves a `undecided` bound.
+    /// Solves the relaxation if there is one, and the exact problem too if the relaxation's bound is `undecided`.
     fn solve_screened(
         &mut self,
         region: &Region,
@@ -338,7 +354,8 @@ impl Tree<'_, '_> {
         }
     }
 
-    /// Where the samples only fix the knots' values, their interpolant is exact. A search would creep towards it.
+    /// If the root fits its samples exactly, they may all lie on knots. The L1 interpolant of those values is then
+    /// exact too, and branching would take very many nodes to reach it.
     fn try_interpolant(&mut self) {
         let member = interpolant(self.search, &self.coefficients.iter().step_by(2).copied().collect::<Vec<f64>>());
         if self.best.is_none() && self.search.meets(&[], &member.coefficients) {

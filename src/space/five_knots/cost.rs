@@ -11,11 +11,12 @@ use crate::solver::interpolation::five_knot_slopes;
 
 /// A value moves the slopes this many knots away, and at an end those twice as far.
 const REACH: usize = 2;
-/// Missing a constraint by the typical residual costs this many times the error. An equality must leave a valley that
-/// a search can follow.
+/// Penalties for missing a constraint by the typical residual, in multiples of the error. That of an equality is
+/// milder, since a random search cannot follow a very narrow valley.
 const INEQUALITY_PRICE: f64 = 1e4;
 const EQUALITY_PRICE: f64 = 10.0;
-/// Straying from the Hermite fit by the typical residual costs this share, which holds the values that no sample does.
+/// The penalty, as a share of the error, for moving a value from the Hermite fit's by the typical residual. It fixes
+/// the values that no sample determines.
 const STRAY_PRICE: f64 = 1e-6;
 /// A repair passes over the constraints at most this often, and takes gradients by steps of this share of a miss.
 const REPAIRS: usize = 60;
@@ -127,7 +128,7 @@ impl<'a> CostFunction<'a> {
         self.write_residuals(moved.start, &coefficients, &mut residuals);
         let mut sizes: Vec<f64> = residuals.iter().map(|residual| residual.abs()).chain([0.0]).collect();
         let (mean, rank) = (sizes.iter().sum::<f64>() / sizes.len() as f64, 9 * sizes.len() / 10);
-        // The mean would follow a wild sample.
+        // An extreme outlier would dominate the mean, so cap it by a quantile.
         let typical = mean.min(10.0 * *sizes.select_nth_unstable_by(rank, f64::total_cmp).1);
         self.rows(&moved).iter().map(|row| self.miss(moved.start, row, &coefficients)).fold(typical, f64::max)
     }

@@ -1,7 +1,7 @@
 //! Differential evolution, which needs no derivative, and follows the ridges where slopes change their rule.
 //!
-//! References: Storn and Price, "Differential evolution" (1997); Zhang and Sanderson, "JADE" (2009), for the pull towards
-//! one of the best.
+//! References: Storn and Price, "Differential evolution" (1997); Zhang and Sanderson, "JADE" (2009), for the pull
+//! towards one of the best.
 
 use crate::interrupt::checkpoint;
 use crate::solver::scatter;

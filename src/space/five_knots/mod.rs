@@ -1,7 +1,7 @@
 //! The splines of five-knot L1 interpolation. The search uses what [`Search`] offers to anyone.
 //!
-//! Reference: Wang, Lavery and Fang, "Approximation of irregular geometric data by locally calculated univariate cubic L1
-//! spline fits" (2014).
+//! Reference: Wang, Lavery and Fang, "Approximation of irregular geometric data by locally calculated univariate cubic
+//! L1 spline fits" (2014).
 
 mod cost;
 mod evolution;

@@ -16,12 +16,14 @@ use crate::space::Search;
 const MAX_ROUNDS: usize = 10;
 /// A residual is weighed as if it were at least this share of the median one, since a loss may have a cusp at zero.
 const LEAST_RESIDUAL: f64 = 0.1;
-/// A sample that the loss ignores still holds the curve where it is, with this share of the largest weight.
+/// A sample whose weight is zero is replaced by one on the current curve, with this share of the largest weight. That
+/// keeps the least-squares problem well determined.
 const ANCHOR: f64 = 1e-4;
 
 pub(super) fn fit(span: &SpanSearch, samples: &Samples, norm: &dyn Norm) -> Result<SpanFit> {
     span.run(samples, norm, |search| {
-        // The general solver also refuses a wrong derivative. That is a mistake in the norm, and no reason for a local fit.
+        // The general solver also refuses a wrong derivative. That is a mistake in the norm, and no reason for a local
+        // fit.
         check_derivative(|r| norm.loss(r), |r| norm.derivative(r), search.problem.scale)?;
         let start = span.fit(samples, &L1)?;
         let SpanFit { mut coefficients, mut solves, mut is_outside_space, .. } = start;

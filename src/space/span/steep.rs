@@ -1,6 +1,7 @@
-//! Fits a power of the residuals whose sum would leave the range of `f64`, by measuring them in a better unit.
+//! Fits a high power of the residuals, whose sum would overflow or underflow `f64`, by rescaling them.
 //!
-//! That unit is the least possible largest residual, so that every loss at the optimum is moderate.
+//! The unit is the minimax error, which is the least possible largest residual. In that unit no loss at the optimum is
+//! far above 1.
 
 use super::exact::{SpanFit, SpanSearch};
 use crate::error::Result;

@@ -1,10 +1,15 @@
-//! The least bent spline within a tube about its points, by a primal-dual interior-point method.
+//! The least bent spline within a tube about its points, by a primal-dual interior-point method. It solves
 //!
-//! The second difference of the multipliers is a *force* at each knot, which the tube's walls must bear. For any chain
-//! in the lens, `Σ force·y − Σ tolerance·|force|` is a bound.
+//! ```text
+//! minimise ∫|s''|    subject to |s(xᵢ) − yᵢ| ≤ toleranceᵢ.
+//! ```
 //!
-//! Reference: Gajny, Gibaru and Nyiri, "L1 C1 polynomial spline approximation algorithms for large data sets" (2014), for
-//! the problem.
+//! The dual has the multipliers `λ` of L1 interpolation. Their second divided difference `fᵢ` is the multiplier of the
+//! tube constraint at knot `i`; the code calls it a *force*, and the two sides of the constraint *walls*. Any chain of
+//! `λ` within the lens proves the bound `Σ fᵢ·yᵢ − Σ toleranceᵢ·|fᵢ|`.
+//!
+//! Reference: Gajny, Gibaru and Nyiri, "L1 C1 polynomial spline approximation algorithms for large data sets" (2014),
+//! for the problem.
 
 mod smoother;
 

@@ -1,4 +1,5 @@
-//! A short cut for rows that hold nothing but plain numbers. Any other row takes the general path, with the same result.
+//! A short cut for rows that hold nothing but plain numbers. Any other row takes the general path, with the same
+//! result.
 
 use rayon::prelude::*;
 

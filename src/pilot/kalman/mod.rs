@@ -1,22 +1,48 @@
 //! One pass of the Kalman filter and the disturbance smoother, in linear time.
 //!
-//! The state is the curve's value and its first derivatives, and then the correlated part of the noise, if any. Each step
-//! waits for the one before it, so up to four models go side by side, in the lanes of one vector.
+//! The state `α` holds the curve's value and its first `K − 1` derivatives, and then the AR(1) part of the noise, if
+//! any:
+//!
+//! ```text
+//! α(t + 1) = T(t)·α(t) + w(t),    Var w(t) = Q(t);    y(t) = z·α(t) + ε(t),    Var ε(t) = noise(t).
+//! ```
+//!
+//! The filter runs forwards, and gives the log likelihood. The smoother runs backwards with Durbin and Koopman's vector
+//! `r` and matrix `N`. From those come the posterior of the curve, each point's leave-one-out residual, and the score
+//! of any variance `θ` that enters `Q`:
+//!
+//! ```text
+//! 2·∂(log likelihood)/∂θ = rᵀ·(∂Q/∂θ)·r − trace(N·∂Q/∂θ) = observed − expected.
+//! ```
+//!
+//! Each step of the recursion depends on the one before, so it cannot be vectorised along the data. Instead up to four
+//! models run side by side, one in each lane of a vector.
+//!
+//! Invariants: lanes never affect each other, and the prior is proper, so that likelihoods of different orders can be
+//! compared.
 //!
 //! References: Wecker and Ansley, "The signal extraction approach to nonlinear regression and spline smoothing" (1983);
 //! Durbin and Koopman, "Time series analysis by state space methods" (2012), chapters 4 and 7.
 
-use super::dynamics::{advance, dot, motion, observed, retreat, times, transposed};
-use super::pass::{Ar1, Posterior, Score, Smoothed, SmootherPass, Variances};
+mod dynamics;
+mod pass;
+#[cfg(test)]
+mod tests;
+
+use dynamics::{advance, dot, motion, observed, retreat, times, transposed};
+use pass::Posterior;
+pub(super) use pass::{Ar1, Score, Smoothed, SmootherPass, Variances};
+
 use crate::interrupt::checkpoint;
 use crate::numeric::lanes::{LANES, Lanes};
 
 /// The prior variance of the first value, slope and curvature, with y of unit spread and x across the whole segment.
 const PRIOR: [f64; 3] = [4.0, 1e2, 1e4];
-/// A derivative may also start this many times as large, squared, as the curve's own roughness makes it.
+/// A very rough curve may start with larger derivatives than `PRIOR` allows. So their prior variance gains this many
+/// times the one that the curve's own roughness implies.
 const ROUGH_START: f64 = 1e2;
-/// Once the value's variance passes this, nothing is known of the curve, and the filter starts afresh. That keeps a
-/// long gap from cancelling all the digits.
+/// If the predicted variance of the value passes this, as it can across a long gap, the filter restarts from its prior.
+/// Otherwise the next update would cancel all the digits of the covariance.
 pub(super) const UNKNOWN: f64 = 1e4;
 
 const NO_AR1: Ar1 = Ar1 { correlation: 0.0, innovation: 0.0 };
@@ -28,7 +54,7 @@ pub(super) struct Input<'a> {
     pub model: &'a Variances,
 }
 
-/// The room that passes work in.
+/// Working memory, which is reused from one pass to the next.
 #[derive(Default)]
 pub(super) struct Smoother {
     /// For each point: [`HEAD`] numbers, the gain, and some rows of the covariance, each with its entry of the state.
@@ -168,7 +194,7 @@ impl<'a> Run<'a, '_> {
                         covariance[i][j] = spread.if_above(unknown, fresh[i][j], covariance[i][j]);
                     }
                 }
-                // The sign tells the smoother.
+                // A negative precision marks the restart for the backward pass.
                 kept[1] = spread.if_above(unknown, -precision, precision);
             }
         }
@@ -194,7 +220,7 @@ impl<'a> Run<'a, '_> {
                     }
                 }
             }
-            // Each score is what was seen, and what was expected.
+            // Each score is a pair: observed, and expected.
             let (gained, mut roughness, mut kink) = (motion(d), [Lanes::ZERO; 2], [Lanes::ZERO; 2]);
             for i in 0..K {
                 for j in i..K {
@@ -237,7 +263,8 @@ impl<'a> Run<'a, '_> {
             let on_gain = times(&information, gain);
             let (miss, precision) = (weighed - dot(&score, gain), precision.map(f64::abs) + dot(&on_gain, gain));
             let total = Lanes::ONE / precision;
-            // If the compiler saw these taken apart, it would also split the arithmetic that makes them.
+            // `black_box` keeps these as whole vectors. If the compiler saw that they are split into lanes next, it
+            // would compute them lane by lane.
             let found = [roughness, jump, kink, [miss * total, Lanes::ZERO.max(total - noise)]];
             let [roughness, jump, kink, [residual, variance]] = std::hint::black_box(&found);
             for (lane, pass) in (0..LANES).zip(&mut *self.passes) {

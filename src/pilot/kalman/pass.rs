@@ -2,7 +2,7 @@
 
 /// The variances that make a model, one for each point, or for the step after it.
 #[derive(Clone, Default)]
-pub(super) struct Variances {
+pub(in crate::pilot) struct Variances {
     /// The order of the integrated Brownian motion: 1, 2 or 3.
     pub order: usize,
     /// What that motion gains per unit of x.
@@ -24,7 +24,7 @@ impl Variances {
 
 /// The part of the noise that is an autoregression of order 1.
 #[derive(Clone, Copy)]
-pub(super) struct Ar1 {
+pub(in crate::pilot) struct Ar1 {
     pub correlation: f64,
     pub innovation: f64,
 }
@@ -35,16 +35,16 @@ impl Ar1 {
     }
 }
 
-/// Twice the log likelihood's derivative by a variance is `observed − expected`. The variance times `expected` is the
-/// degrees of freedom that it gives.
+/// The score of a variance: twice the log likelihood's derivative by it is `observed − expected`. The variance times
+/// `expected` is the degrees of freedom that it contributes.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Score {
+pub(in crate::pilot) struct Score {
     pub observed: f64,
     pub expected: f64,
 }
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Smoothed {
+pub(in crate::pilot) struct Smoothed {
     /// The scores of the step after the point.
     pub roughness: Score,
     pub jump: Score,
@@ -56,7 +56,7 @@ pub(super) struct Smoothed {
 
 /// The curve at a point, given all the data.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Posterior {
+pub(in crate::pilot) struct Posterior {
     pub value: f64,
     pub slope: f64,
     pub variance: f64,
@@ -64,7 +64,7 @@ pub(super) struct Posterior {
 
 /// What a pass finds for one model.
 #[derive(Default)]
-pub(super) struct SmootherPass {
+pub(in crate::pilot) struct SmootherPass {
     pub likelihood: f64,
     pub points: Vec<Smoothed>,
     pub innovation: Score,
