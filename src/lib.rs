@@ -16,7 +16,8 @@
 //! ```
 //!
 //! [`fit`] fits the data, and proves it. [`denoise`] is the best guess at the curve behind the data. Both rest on a
-//! [`Pilot`], which also gives the noise level, the jumps, the outliers and a confidence band, and has [`Dials`].
+//! [`Pilot`], which also gives the noise level, the jumps, the outliers, any season and a confidence band, and has
+//! [`Dials`].
 //!
 //! [`recipe::Settings`] takes the options of the command and the Python package by name, and gives the same results.
 //!
@@ -64,7 +65,7 @@ pub use interpolator::{Interpolator, interpolate};
 pub use interrupt::Interruptible;
 pub use norm::{Huber, L1, L2, Lp, Minimax, Norm, Quantile};
 pub use numeric::real::Real;
-pub use pilot::{Dials, Jump, Pilot};
+pub use pilot::{Dials, Jump, Part, Pilot, Scale};
 pub use problem::{Continuous, Discrete, Objective, Samples};
 pub use proof::report::{Criterion, Fit, Report, Status};
 pub use recipe::automatic::{denoise, fit};

@@ -1,9 +1,10 @@
 """The accuracy benchmark's cases. A signal has standard deviation 7 and its noise scale 1."""
 
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
-from typing import NamedTuple
+from types import MappingProxyType
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,13 +14,18 @@ Signal = Callable[[Array], Array]
 
 
 class Case(NamedTuple):
-    """A smoother sees x and y. Its curve is held against `target`, at the places `at`."""
+    """A smoother sees x and y. Its curve is held against `target`, at the places `at`.
+
+    The peers are `told` some facts, and we are not. Each miss is divided by `scale`.
+    """
 
     cell: str
     x: Array
     y: Array
     at: Array
     target: Array
+    told: Mapping[str, Any] = MappingProxyType({})
+    scale: Array | float = 1.0
 
 
 # The first four are Donoho and Johnstone's (Biometrika, 1994).

@@ -25,13 +25,24 @@ class Command(NamedTuple):
     flags: Sequence[str]
 
     def output(self, case: Case, *flags: str) -> str:
+        """With --fill, the places to predict follow the data, as rows with no y."""
         table = "x,y\n" + "".join(f"{x!r},{y!r}\n" for x, y in zip(case.x.tolist(), case.y.tolist(), strict=True))
+        table += "".join(f"{x!r},\n" for x in case.at.tolist() if "--fill" in flags)
         arguments = [self.path, "fit", "-", "--quiet", "--threads", "1", *self.flags, *flags]
         return subprocess.check_output(arguments, input=table, text=True)
 
-    def curve(self, case: Case) -> Array:
-        saved = json.loads(self.output(case))
-        return hermite(np.array(saved["knots"]), np.array(saved["values"]), np.array(saved["slopes"]), case.at)
+    def splines(self, case: Case, *flags: str) -> list[list[Array]]:
+        """The knots, values and slopes of each curve."""
+        saved = map(json.loads, self.output(case, *flags).splitlines())
+        return [[np.array(one[name]) for name in ("knots", "values", "slopes")] for one in saved]
+
+    def curve(self, case: Case, *flags: str) -> Array:
+        knots, values, slopes = self.splines(case, *flags)[0]
+        return hermite(knots, values, slopes, case.at)
+
+    def filled(self, case: Case, *flags: str) -> Array:
+        table = np.genfromtxt(self.output(case, "--fill", *flags).splitlines(), delimiter=",", names=True)
+        return np.asarray(table["filled"][len(case.x) :])
 
     def coverage(self, case: Case) -> float:
         """The share of a generated signal that lies within the 95% band."""

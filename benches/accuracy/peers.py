@@ -2,8 +2,6 @@
 
 import argparse
 import json
-import subprocess
-import tempfile
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -14,9 +12,8 @@ import pywt
 from whittaker_eilers import WhittakerSmoother
 
 from cases import Array, Case, all_cases
+from r_methods import in_r
 from scoring import STORED, Errors, errors, is_real, stored_scores
-
-HERE = Path(__file__).parent
 
 
 def merged(x: Array, y: Array) -> tuple[Array, Array, Array]:
@@ -56,14 +53,6 @@ def discontinuous(case: Case) -> Array | None:
     return sigma * np.ravel(cssd.cssd(x, y, *best, delta=count**-0.5).pp((case.at - case.x[0]) / step))
 
 
-def in_r(method: str, cases: Sequence[Case]) -> list[Array | None]:
-    with tempfile.TemporaryDirectory() as folder:
-        given, taken = Path(folder, "in.json"), Path(folder, "out.json")
-        given.write_text(json.dumps([{"x": c.x.tolist(), "y": c.y.tolist(), "at": c.at.tolist()} for c in cases]))
-        subprocess.run(["Rscript", HERE / "peers.R", method, given, taken], check=True)
-        return [np.array(curve, float) if curve else None for curve in json.loads(taken.read_text())]
-
-
 def measure(cases: Sequence[Case]) -> dict[str, Errors]:
     in_python: dict[str, Callable[[Case], Array | None]] = {
         "whittaker": whittaker,
@@ -72,8 +61,9 @@ def measure(cases: Sequence[Case]) -> dict[str, Errors]:
         "cssd": discontinuous,
     }
     found = {name: errors(cases, map(peer, cases)) for name, peer in in_python.items()}
+    jobs = [{"x": case.x, "y": case.y, "at": case.at} for case in cases]
     for name in ("smooth.spline", "mgcv", "mgcv_scat", "lowess", "runmed", "rqss"):
-        found[name] = errors(cases, in_r(name, cases))
+        found[name] = errors(cases, in_r("peers.R", name, jobs))
     return {name: {cell: float(f"{error:.5g}") for cell, error in cells.items()} for name, cells in found.items()}
 
 

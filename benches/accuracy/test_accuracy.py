@@ -6,10 +6,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import field_cases
+import field_score
 from cases import NOISES, Case, all_cases, held_out
 from command import Command, hermite
 from score import table
-from scoring import errors, is_real, ratios, stored_scores
+from scoring import errors, geometric_mean, is_real, ratios, stored_scores
 
 BUILT = str(Path(os.environ.get("CARGO_TARGET_DIR", Path(__file__).parents[2] / "target"), "debug", "l1spline"))
 
@@ -47,3 +49,11 @@ def test_the_command_beats_every_peer_at_jumps_in_wild_noise(flags):
     ours = errors(cases, map(Command(BUILT, flags).curve, cases))
     assert len(ours) == 2
     assert max(ratios(ours, stored_scores()).values()) < 1
+
+
+@pytest.mark.parametrize(("group", "mean", "worst"), [("season", 0.85, 2), ("trend", 0.8, 2.5), ("decades", 0.9, 1.4)])
+def test_the_command_meets_its_targets_in_the_field(group, mean, worst):
+    cases = [case for case in field_cases.all_cases(None) if field_cases.group(case.cell) == group]
+    ratio = field_score.scores(Command(BUILT, []), cases)
+    assert geometric_mean(ratio.values()) <= mean
+    assert max(ratio.values()) <= worst

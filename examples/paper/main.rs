@@ -57,7 +57,13 @@ impl Plots {
         let (title, labels) = (title.to_owned(), (labels[0].to_owned(), labels[1].to_owned()));
         let curves = curves.iter().map(|&(name, spline)| (name.to_owned(), spline)).collect();
         let layers = vec![layer::Layer { x: x.into(), y, curves, ..Default::default() }];
-        let chart = chart::Chart { title, labels, x_ticks: Box::new(scale::number_ticks), layers };
+        let chart = chart::Chart {
+            title,
+            labels,
+            x_ticks: Box::new(scale::number_ticks),
+            spacings: Default::default(),
+            layers,
+        };
         Ok(std::fs::write(self.0.join(format!("{file}.svg")), svg::render(&chart.shapes()))?)
     }
 }

@@ -45,6 +45,11 @@ def fit(x: Any, y: Any, *, weights: Any = None, axis: int = 0, **options: Unpack
     smoothness : 2 averages over twice as many points as adaptive knots would, and 0.5 over half
     longest_excursion : excursions of up to this many points are ignored; 0 follows every peak
     noise : "independent" or "correlated", if the automatic choice is wrong
+    season : the period of a repeating pattern, given as a spacing is, or "none"; found unaided by default
+    part : "trend" or "season", to fit that part alone
+    scale : "linear", "log", "log-x" or "log-log", on which the data is modelled; chosen unaided by default
+    fill : whether to predict y where it is NaN, as `Spline.findings.filled`; NaN is then omitted from the fit
+    max_gap : nothing is filled in a longer gap between points
     outliers : whether to give `Spline.findings` on given knots too
     range : (from, to), the only x to fit; None is an open end
     exclude : a list of such pairs, which are not fitted, though the curve spans them
@@ -87,6 +92,10 @@ def denoise(
     >>> found = l1spline.denoise(x, y, band=0.95).findings
     >>> found.jumps[0].end, bool(found.lower[200] < 5 < found.upper[200])
     (100.0, True)
+    >>> y += 4 * np.sin(2 * np.pi * x / 12)
+    >>> trend = l1spline.denoise(x, y, part="trend")
+    >>> trend.findings.period, round(trend(200))
+    (12.0, 5)
     """
     return _fit(x, y, weights, axis, options, denoise=True, band=band)
 

@@ -31,8 +31,13 @@ class Findings:
     noise_level: float
     noise_correlation: float
     jumps: list[tuple[float, float, float]]
+    periods: list[float]
+    knots_follow_season: bool
+    scale: str
     def outliers(self) -> NDArray[np.bool_]: ...
     def band(self) -> tuple[_Array, _Array] | None: ...
+    def trend_and_season(self) -> tuple[_Array, _Array] | None: ...
+    def filled(self) -> _Array | None: ...
 
 @final
 class Stream:

@@ -31,6 +31,11 @@ class Options(TypedDict, total=False):
     smoothness: float
     longest_excursion: int | None
     noise: str | None
+    season: Any
+    scale: str | None
+    part: str | None
+    fill: bool
+    max_gap: Any
     outliers: bool
     shape: str | Sequence[str] | None
     min: float | None
@@ -52,19 +57,18 @@ def plain(given: Mapping[str, Any], axis: Axis, **more: Any) -> Plain:
     for name in given.keys() - Options.__annotations__.keys():
         raise TypeError(f"there is no option {name!r}: the options are {', '.join(Options.__annotations__)}")
     readers: dict[str, Callable[[Any, str], Any]] = {
+        **dict.fromkeys([*given, *more], _word),
         **dict.fromkeys(("max_error", "gap", "smoothness", "min", "max", "smooth", "band"), _number),
         **dict.fromkeys(("budget", "longest_excursion", "threads"), whole),
-        **dict.fromkeys(("spacing", "period", "time_limit"), _length),
-        **dict.fromkeys(("outliers", "denoise", "within_range", "flattest"), lambda flag, _: bool(flag)),
+        **dict.fromkeys(("spacing", "period", "season", "max_gap", "time_limit"), _length),
+        **dict.fromkeys(("outliers", "fill", "denoise", "within_range", "flattest"), _flag),
         **dict.fromkeys(("pin", "pin_slope"), partial(_pins, axis=axis)),
         "knots": partial(_knots, axis=axis),
-        "shape": lambda shape, _: shape if isinstance(shape, str) else ",".join(map(str, shape or ())),
+        "shape": _shapes,
         "range": lambda ends, name: [_stretch(ends, name, axis)],
         "exclude": lambda stretches, name: [_stretch(ends, name, axis) for ends in stretches],
     }
-    options = {
-        name: readers.get(name, _word)(value, name) for name, value in {**given, **more}.items() if value is not None
-    }
+    options = {name: readers[name](value, name) for name, value in {**given, **more}.items() if value is not None}
     return {name: value for name, value in options.items() if name != "shape" or value}
 
 
@@ -76,8 +80,16 @@ def _number(value: Any, name: str) -> float:
     return single(reals(value, name), name)
 
 
+def _flag(value: Any, _: str) -> bool:
+    return bool(value)
+
+
 def _word(value: Any, _: str) -> str:
     return str(value)
+
+
+def _shapes(shapes: Any, _: str) -> str:
+    return shapes if isinstance(shapes, str) else ",".join(map(str, shapes or ()))
 
 
 def _length(value: Any, name: str) -> float | str:

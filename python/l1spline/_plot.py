@@ -27,6 +27,8 @@ def draw(spline: Any, axis: Axis, x: Any, y: Any, axes: Any, style: dict[str, An
                 axes.plot(axis.show(x[rows]), y[rows], ".", color=colour, markersize=3, label=label)
         if is_own and found.lower is not None:
             axes.fill_between(axis.show(x[shown]), found.lower[shown], found.upper[shown], alpha=0.25, label="band")
+        if is_own and found.trend is not None:
+            axes.plot(axis.show(x[shown]), found.trend[shown], "--", color="#d55e00", label="trend", zorder=3)
         for jump in found.jumps if is_own else []:
             axes.axvspan(jump.start, jump.end, color="#009e73", alpha=0.5)
     # Short intervals get places of their own, or a jump would be drawn as a ramp.

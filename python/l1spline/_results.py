@@ -58,7 +58,14 @@ class Extremum(NamedTuple):
 class Findings:
     """What the statistical model behind adaptive knots found. The arrays have an entry for each point as given.
 
-    `lower` and `upper` are the confidence band, if `denoise` was asked for one. They are NaN at an omitted point.
+    `lower` and `upper` are the confidence band, if `denoise` was asked for one. They are NaN at an omitted point,
+    unless it is filled.
+
+    `periods` are those with which the data repeats, the shortest first; for dates they are timedeltas. If there is
+    one, `trend` and `season` add up to the model's curve, and `part="trend"` or `part="season"` gives either as a
+    spline. `knots_follow_season` is False if a cycle has so few points that `fit` gave the trend alone.
+
+    `scale` is the one on which the data was modelled. `filled` is y with its NaNs predicted, if `fill` asked for it.
     """
 
     noise_level: float
@@ -67,6 +74,18 @@ class Findings:
     outliers: NDArray[np.bool_]
     lower: Array | None
     upper: Array | None
+    # Findings that an earlier release pickled take these defaults.
+    periods: tuple[Any, ...] = ()
+    knots_follow_season: bool = True
+    scale: str = "linear"
+    trend: Array | None = None
+    season: Array | None = None
+    filled: Array | None = None
+
+    @property
+    def period(self) -> Any:
+        """The shortest of the `periods`, or None."""
+        return self.periods[0] if self.periods else None
 
 
 def report_of(curve: _native.Curve) -> Report | None:
@@ -80,4 +99,18 @@ def report_of(curve: _native.Curve) -> Report | None:
 def findings_of(found: _native.Findings, axis: Axis) -> Findings:
     jumps = [Jump(axis.show(start), axis.show(end), size) for start, end, size in found.jumps]
     lower, upper = found.band() or (None, None)
-    return Findings(found.noise_level, found.noise_correlation, jumps, found.outliers(), lower, upper)
+    trend, season = found.trend_and_season() or (None, None)
+    return Findings(
+        found.noise_level,
+        found.noise_correlation,
+        jumps,
+        found.outliers(),
+        lower,
+        upper,
+        periods=tuple(axis.show(period) - axis.show(0.0) for period in found.periods),
+        knots_follow_season=found.knots_follow_season,
+        scale=found.scale,
+        trend=trend,
+        season=season,
+        filled=found.filled(),
+    )

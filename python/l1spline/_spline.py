@@ -82,7 +82,7 @@ class Spline:
 
     @cached_property
     def findings(self) -> Findings | None:
-        """The noise, jumps, outliers and band. None on given knots, unless `outliers=True` asked for them."""
+        """The noise, jumps, outliers, season and band. None on given knots, unless `outliers=True` asked for them."""
         return None if self._found is None else findings_of(self._found, self._axis)
 
     @overload

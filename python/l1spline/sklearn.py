@@ -15,6 +15,8 @@ from sklearn.utils.validation import check_is_fitted
 from . import _fitting
 from ._arrays import Array
 
+_USUAL_METHOD = [("space", "l1-interpolants"), ("window", "7-3")]
+
 
 class L1SplineRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
     """`l1spline.fit`, or `l1spline.denoise`, with their options. The fitted curve is `spline_`.
@@ -40,6 +42,9 @@ class L1SplineRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         smoothness: float | None = None,
         longest_excursion: int | None = None,
         noise: str | None = None,
+        season: Any = None,
+        scale: str | None = None,
+        part: str | None = None,
         shape: Any = None,
         min: float | None = None,
         max: float | None = None,
@@ -55,6 +60,8 @@ class L1SplineRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> "L1SplineRegressor":
         options = self.get_params()
         options |= {} if options["period"] is None else {"extrapolate": "periodic"}
+        # `denoise` keeps the model's own spline only if no other kind is named.
+        options = {name: value for name, value in options.items() if (name, value) not in _USUAL_METHOD}
         method = _fitting.denoise if options.pop("denoise") else _fitting.fit
         self.spline_, self.n_features_in_ = method(_feature(X), y, weights=sample_weight, **options), 1
         return self

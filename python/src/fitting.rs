@@ -2,57 +2,19 @@
 
 use std::cell::RefCell;
 
-use l1spline::recipe::{self, Fitted};
+use l1spline::recipe::Fitted;
 use l1spline::{Error, Result};
 use numpy::ndarray::{ArrayView1, ArrayView2, Axis};
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2};
+use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use rayon::prelude::*;
 
-use crate::curve::{Curve, Vector};
+use crate::curve::Curve;
+use crate::findings::Findings;
 use crate::options::Options;
 use crate::points::Points;
 use crate::running::{interruptibly, value_error};
-
-/// What the pilot found. The arrays have an entry for each of the caller's points.
-#[pyclass(frozen, module = "l1spline._native")]
-pub struct Findings {
-    #[pyo3(get)]
-    noise_level: f64,
-    #[pyo3(get)]
-    noise_correlation: f64,
-    #[pyo3(get)]
-    jumps: Vec<(f64, f64, f64)>,
-    outliers: Vec<bool>,
-    band: Option<(Vec<f64>, Vec<f64>)>,
-}
-
-#[pymethods]
-impl Findings {
-    fn outliers<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<bool>> {
-        PyArray1::from_slice(py, &self.outliers)
-    }
-
-    fn band<'py>(&self, py: Python<'py>) -> Option<(Vector<'py>, Vector<'py>)> {
-        self.band.clone().map(|(lower, upper)| (lower.into_pyarray(py), upper.into_pyarray(py)))
-    }
-}
-
-impl Findings {
-    fn of(found: recipe::Findings, fitted: &Fitted, x: &[f64], has_band: bool) -> Result<Self> {
-        let ends =
-            |(index, ends): (usize, Option<_>)| ends.filter(|_| fitted.uses(index)).unwrap_or((f64::NAN, f64::NAN));
-        let band = || Ok(found.band(x)?.into_iter().enumerate().map(ends).unzip());
-        Ok(Self {
-            noise_level: found.noise_level(),
-            noise_correlation: found.noise_correlation(),
-            jumps: found.jumps().iter().map(|jump| (jump.from, jump.to, jump.size)).collect(),
-            outliers: found.outliers(),
-            band: has_band.then(band).transpose()?,
-        })
-    }
-}
 
 /// The curves of one series, which are none if its NaN propagates.
 type Outcome = (Vec<Curve>, Option<Findings>);
@@ -67,8 +29,7 @@ fn on_each_series(
     let one = |row: usize| {
         let points = Points::new(x.view(), y.row(row), weights.as_ref().map(|all| all.row(row % all.nrows())));
         let fitted = job(&points.x, &points.y, points.weights.as_deref())?;
-        let findings =
-            fitted.findings().map(|found| Findings::of(found, &fitted, &points.x, options.has_band)).transpose()?;
+        let findings = fitted.findings().map(|found| Findings::of(found, &fitted, &points, options)).transpose()?;
         Ok((fitted.into_fits().into_iter().map(Curve::from).collect(), findings))
     };
     let all: Vec<_> = interruptibly(py, options.threads, || Ok((0..y.nrows()).into_par_iter().map(one).collect()))?;

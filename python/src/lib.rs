@@ -1,6 +1,7 @@
 //! The native half of the Python package. It moves arrays in and out; l1spline/ checks and converts what users pass.
 
 mod curve;
+mod findings;
 mod fitting;
 mod options;
 mod points;
@@ -15,7 +16,9 @@ mod _native {
     #[pymodule_export]
     use crate::curve::Curve;
     #[pymodule_export]
-    use crate::fitting::{Findings, fit, fit_function, interpolate};
+    use crate::findings::Findings;
+    #[pymodule_export]
+    use crate::fitting::{fit, fit_function, interpolate};
     #[pymodule_export]
     use crate::shards::{Plan, adaptive_knots, check_points, places_adaptively};
     #[pymodule_export]

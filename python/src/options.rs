@@ -14,6 +14,8 @@ pub struct Options {
     /// Zero means one for each core.
     pub threads: usize,
     pub has_band: bool,
+    pub has_part: bool,
+    pub fills: bool,
 }
 
 /// The kinds of value that the dictionary holds. The first that fits is taken.
@@ -45,6 +47,7 @@ impl Options {
             };
             settings = settings.with(&name.extract::<String>()?, value).map_err(value_error)?;
         }
-        Ok(Self { settings, threads, has_band: given.contains("band")? })
+        let fills = given.get_item("fill")?.map(|flag| flag.is_truthy()).transpose()? == Some(true);
+        Ok(Self { settings, threads, has_band: given.contains("band")?, has_part: given.contains("part")?, fills })
     }
 }

@@ -1,4 +1,4 @@
-//! Places knots by equidistribution of a knot density, between fixed knots at the pilot's jumps and kinks.
+//! Places knots by equidistribution of a knot density, between fixed knots at the pilot's jumps, kinks and corners.
 //!
 //! The density is proportional to the pilot's local degrees of freedom. Its integral up to `x` is the number of
 //! intervals that are wanted there, and knots lie at equal steps of that integral.
@@ -8,12 +8,12 @@ use std::collections::BinaryHeap;
 use crate::numeric::cubic::bisect;
 use crate::pilot::{Curve, Event};
 
-/// This share of the freedom is spread evenly over the points, so that no long stretch goes without a knot.
-const EVEN_SHARE: f64 = 0.05;
+/// This much freedom is spread evenly over the points, so that the density is nowhere zero.
+const LEAST_FREEDOM: f64 = 0.01;
 /// The freedom that stands in for an event that gets no knots of its own.
 const EVENT_FREEDOM: f64 = 2.0;
-/// A knot moves onto the nearer point if the step between the two takes up more than this share of an interval.
-const SNAP: f64 = 0.2;
+/// A step of a season is a jump if it rises by this many times the noise, and the steps beside it.
+const STEEPER: f64 = 3.0;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Knot {
@@ -30,7 +30,6 @@ pub(super) struct Density {
     pub per_freedom: f64,
     /// The most intervals for each distinct x.
     pub per_point: f64,
-    pub avoids_bursts: bool,
 }
 
 pub(super) struct Layout<'a> {
@@ -41,29 +40,26 @@ pub(super) struct Layout<'a> {
 }
 
 impl<'a> Layout<'a> {
-    /// Only the events on steps that are `kept` get knots of their own.
+    /// Only the events and corners on steps that are `kept` get knots of their own.
     pub fn new(curve: &'a Curve, density: Density, kept: impl Fn(usize) -> bool) -> Self {
         let (nodes, mut density_integrals, mut fixed) = (&curve.0, vec![0.0], Vec::new());
-        let (freedom, points) = nodes
-            .iter()
-            .fold((0.0, 0.0), |sums, node| (sums.0 + f64::from(node.freedom), sums.1 + f64::from(node.points)));
-        let even = (EVEN_SHARE * freedom + 0.01) / points;
+        let even = LEAST_FREEDOM / nodes.iter().map(|node| f64::from(node.points)).sum::<f64>();
         let knot = |x: f64, density_integral: f64| Knot { x, density_integral, is_fixed: true };
         fixed.push(knot(nodes[0].x, 0.0));
         for (step, pair) in nodes.windows(2).enumerate() {
             let (from, to, density_integral, points) =
                 (pair[0].x, pair[1].x, density_integrals[step], f64::from(pair[0].points + pair[1].points) / 2.0);
-            let own = match pair[0].event.filter(|_| kept(step)) {
+            if pair[0].is_corner && kept(step) {
+                fixed.push(knot(from, density_integral));
+            }
+            let own = match pair[0].event.or_else(|| seasonal_step(curve, step)).filter(|_| kept(step)) {
                 // In F_x, a single steep interval would force its neighbours to bend. With a knot in its middle, they
                 // can stay straight.
                 Some(Event::Jump { .. }) => Err(vec![from, from + (to - from) / 2.0, to]),
                 Some(Event::Kink) => Err(vec![from, to]),
                 None => Ok(f64::from(pair[0].freedom) + even * points + pair[0].event.map_or(0.0, |_| EVENT_FREEDOM)),
             };
-            let room = f64::from(!(density.avoids_bursts && pair[0].is_near_burst))
-                * density.per_point
-                * f64::from(pair[0].places + pair[1].places)
-                / 2.0;
+            let room = density.per_point * f64::from(pair[0].places + pair[1].places) / 2.0;
             density_integrals
                 .push(density_integral + own.as_ref().map_or(0.0, |freedom| (density.per_freedom * freedom).min(room)));
             fixed.extend(own.err().into_iter().flatten().map(|x| knot(x, density_integral)));
@@ -73,27 +69,26 @@ impl<'a> Layout<'a> {
         Self { curve, density_integrals, fixed }
     }
 
-    /// The knot at which the density's integral has this value. `snaps` is the integral over one knot interval, if the
-    /// knot may move onto a point.
-    pub fn knot_at(&self, density_integral: f64, snaps: Option<f64>) -> Knot {
+    /// The knot at which the density's integral has this value.
+    pub fn knot_at(&self, density_integral: f64) -> Knot {
         let step = self.density_integrals[1..self.density_integrals.len() - 1]
             .partition_point(|&other| other < density_integral);
         let own = self.density_integrals[step + 1] - self.density_integrals[step];
         let place = if own > 0.0 { (density_integral - self.density_integrals[step]) / own } else { 0.0 };
-        let place = if snaps.is_some_and(|interval| own > SNAP * interval) { place.round() } else { place };
+
         let (from, to) = (self.curve.0[step].x, self.curve.0[step + 1].x);
         Knot { x: if place >= 1.0 { to } else { from + place * (to - from) }, density_integral, is_fixed: false }
     }
 
     /// The given knots, with more between each two. `shares` takes the density's integral between them, and returns the
     /// fractions of it at which the new knots lie.
-    pub fn divide(&self, between: &[Knot], snaps: bool, mut shares: impl FnMut(f64) -> Vec<f64>) -> Vec<Knot> {
+    pub fn divide(&self, between: &[Knot], mut shares: impl FnMut(f64) -> Vec<f64>) -> Vec<Knot> {
         let mut knots = vec![between[0]];
         for pair in between.windows(2) {
             let room = pair[1].density_integral - pair[0].density_integral;
             let shares = if room > 0.0 { shares(room) } else { Vec::new() };
-            let snaps = snaps.then_some(room / (shares.len() + 1) as f64);
-            for knot in shares.into_iter().map(|share| self.knot_at(pair[0].density_integral + share * room, snaps)) {
+
+            for knot in shares.into_iter().map(|share| self.knot_at(pair[0].density_integral + share * room)) {
                 if knots.last().is_some_and(|last| last.x < knot.x) && knot.x < pair[1].x {
                     knots.push(knot);
                 }
@@ -102,6 +97,14 @@ impl<'a> Layout<'a> {
         }
         knots
     }
+}
+
+/// A step between two corners counts as a jump if it is far steeper than the steps beside it.
+fn seasonal_step(Curve(nodes): &Curve, step: usize) -> Option<Event> {
+    let rise = |step: usize| nodes.get(step + 1).map_or(0.0, |next| (next.value - nodes[step].value).abs());
+    let beside = || step.checked_sub(1).map_or(0.0, rise).max(rise(step + 1)).max(nodes[step].noise);
+    (nodes[step].is_corner && nodes[step + 1].is_corner && rise(step) > STEEPER * beside())
+        .then_some(Event::Jump { is_sure: false })
 }
 
 /// The shares that cut a whole into this many equal parts.
@@ -126,9 +129,7 @@ pub(super) fn exactly(curve: &Curve, count: usize) -> Vec<f64> {
         (room, is_kept[step]) = (rest, true);
     }
     let per_point = (count as f64 / nodes.iter().map(|node| f64::from(node.places)).sum::<f64>()).max(1.0);
-    let at = |log: f64| {
-        Layout::new(curve, Density { per_freedom: log.exp(), per_point, avoids_bursts: true }, |step| is_kept[step])
-    };
+    let at = |log: f64| Layout::new(curve, Density { per_freedom: log.exp(), per_point }, |step| is_kept[step]);
     let is_short =
         |layout: Layout| layout.density_integrals[nodes.len() - 1] + layout.fixed.len() as f64 <= count as f64;
     let layout = at(bisect(-20.0, 20.0, |log| is_short(at(log))));
@@ -148,7 +149,7 @@ pub(super) fn exactly(curve: &Curve, count: usize) -> Vec<f64> {
         top.0 = (rooms[top.1] / parts[top.1]).to_bits();
     }
     let mut parts = parts.into_iter();
-    layout.divide(&layout.fixed, false, |_| evenly(parts.next().unwrap_or(1.0))).iter().map(|knot| knot.x).collect()
+    layout.divide(&layout.fixed, |_| evenly(parts.next().unwrap_or(1.0))).iter().map(|knot| knot.x).collect()
 }
 
 /// For data that is nothing but events.
@@ -179,9 +180,9 @@ mod tests {
     fn knots_equidistribute_the_density() {
         let knots = exactly(&curve(), 21);
         assert_eq!((knots.len(), knots[0], knots[20]), (21, 0.0, 100.0));
-        // The even share adds 0.01 a step to both densities.
+
         let ratio = (knots[1] - knots[0]) / (knots[20] - knots[19]);
-        assert!((ratio - 0.31 / 0.11).abs() < 1e-3, "{ratio}");
+        assert!((ratio - 3.0).abs() < 1e-2, "{ratio}");
     }
 
     #[test]

@@ -61,27 +61,21 @@ pub fn adaptive_count<T: Real>(data: &Discrete<'_, T>, count: usize) -> Result<V
 ///
 /// That fit then leaves the data's range by at most 2% of it.
 pub fn from_pilot<T: Real>(pilot: &Pilot<'_, T>) -> Vec<T> {
-    let samples = pilot.data.sorted();
-    distinct(overshoot::refine(
-        |_| samples,
-        samples.y_range(),
-        pilot.curve(),
-        selection::select(pilot.curve(), samples),
-    ))
+    let (samples, curve) = (pilot.data.sorted(), pilot.curve_to_fit());
+    distinct(overshoot::refine(|_| samples, samples.y_range(), &curve, selection::select(&curve, samples)))
 }
 
 /// `count` knots, spread as the pilot's curve needs them. It gives fewer only where the float cannot tell them apart.
 pub fn count_from_pilot<T: Real>(pilot: &Pilot<'_, T>, count: usize) -> Result<Vec<T>> {
     check_count(count)?;
-    Ok(distinct(layout::exactly(pilot.curve(), count)))
+    Ok(distinct(layout::exactly(&pilot.curve_to_fit(), count)))
 }
 
 /// The knots on which [`Approximator::denoise`](crate::Approximator::denoise) follows the pilot's curve closely. They
 /// are about twice as many as a fit of the data could bear.
 pub fn for_denoising<T: Real>(pilot: &Pilot<'_, T>) -> Vec<T> {
-    let layout =
-        Layout::new(pilot.curve(), Density { per_freedom: 2.0, per_point: 2.0, avoids_bursts: false }, |_| true);
-    let knots = layout.divide(&layout.fixed, false, |density_integral| layout::evenly(density_integral.round() + 1.0));
+    let layout = Layout::new(pilot.curve(), Density { per_freedom: 2.0, per_point: 2.0 }, |_| true);
+    let knots = layout.divide(&layout.fixed, |density_integral| layout::evenly(density_integral.round() + 1.0));
     let knots: Vec<f64> = knots.iter().map(|knot| knot.x).collect();
     distinct(overshoot::refine(|knots| pilot.curve_samples(knots), pilot.data.sorted().y_range(), pilot.curve(), knots))
 }

@@ -19,8 +19,6 @@ use crate::spline::Spline;
 
 /// The knots that a fit of the data gets for each degree of freedom, before any trial.
 const PER_FREEDOM: f64 = 0.9;
-/// The density's integral is rounded to a number of intervals after this is added.
-const ROUND_UP: f64 = 0.3;
 /// About how many intervals are chosen together.
 const SECTION: usize = 12;
 /// The knots beyond a section that its windows can reach.
@@ -34,11 +32,11 @@ const BATCH: usize = 4;
 /// The work that all trials may take, where fitting a point costs 1 and a knot so much.
 const WORK: usize = 400_000;
 const KNOT_WORK: usize = 120;
+/// A season's corners leave little to choose, so they get less.
+const SEASONAL_WORK: usize = WORK / 10;
 /// Trials vary the number of knots by up to this factor, and each knot's place by this share of an interval.
 const SPREAD: f64 = 1.6;
 const JITTER: f64 = 0.3;
-/// They also add or take up to this many knots, which matters where there are few.
-const DITHER: f64 = 0.8;
 /// A later trial moves a knot by up to this share of the way to the next.
 const MOVE: f64 = 0.6;
 /// What a knot adds to a layout's cost, as a share.
@@ -47,10 +45,10 @@ const KNOT_PENALTY: f64 = 0.002;
 const EXACT: f64 = 1e-3;
 
 pub(super) fn select(curve: &Curve, samples: &Samples) -> Vec<f64> {
-    let layout =
-        Layout::new(curve, Density { per_freedom: PER_FREEDOM, per_point: 1.0, avoids_bursts: true }, |_| true);
-    let base = layout.divide(&layout.fixed, true, |density_integral| evenly((density_integral + ROUND_UP).round()));
-    let trials = (WORK / (samples.len() + KNOT_WORK * base.len())).min(TRIALS);
+    let layout = Layout::new(curve, Density { per_freedom: PER_FREEDOM, per_point: 1.0 }, |_| true);
+    let base = layout.divide(&layout.fixed, |density_integral| evenly(density_integral.round()));
+    let work = if curve.0.iter().any(|node| node.is_corner) { SEASONAL_WORK } else { WORK };
+    let trials = (work / (samples.len() + KNOT_WORK * base.len())).min(TRIALS);
     if trials < FEWEST_TRIALS {
         return places(&base);
     }
@@ -109,8 +107,8 @@ fn choices(trial: usize) -> impl FnMut() -> f64 {
 /// Another way to divide the room between the anchors.
 fn fresh(layout: &Layout, anchors: &[Knot], trial: usize) -> Vec<Knot> {
     let mut next = choices(trial);
-    layout.divide(anchors, true, |density_integral| {
-        let parts = (density_integral * SPREAD.powf(next()) + 0.5 + DITHER * next()).round().max(1.0);
+    layout.divide(anchors, |density_integral| {
+        let parts = (density_integral * SPREAD.powf(next())).ceil();
         evenly(parts).into_iter().map(|share| share + JITTER * next() / parts).collect()
     })
 }
@@ -129,7 +127,7 @@ fn changed(layout: &Layout, knots: &[Knot], trial: usize) -> Vec<Knot> {
         } else {
             after.density_integral - knot.density_integral
         };
-        let moved = layout.knot_at(knot.density_integral + MOVE * choice * room, Some(room));
+        let moved = layout.knot_at(knot.density_integral + MOVE * choice * room);
         if !knot.is_fixed && before.x < moved.x && moved.x < after.x {
             knots[index] = moved;
         }

@@ -25,8 +25,8 @@ pub(crate) struct Node {
     /// The effective degrees of freedom that the curve spends on that step, apart from its jump or kink.
     pub freedom: f32,
     pub event: Option<Event>,
-    /// Whether a knot here would let a fit of the data follow a burst.
-    pub is_near_burst: bool,
+    /// Whether a season bends here, so that a fit of the data needs a knot here in every cycle.
+    pub is_corner: bool,
     /// How many of the data's points it stands for, and how many distinct x they have.
     pub points: u32,
     pub places: u32,
@@ -51,6 +51,13 @@ impl Curve {
     pub fn value(&self, x: f64) -> f64 {
         let (step, place) = self.locate(x);
         self.value_in(step, place)
+    }
+
+    /// The value, which goes on along the first and last step's chord beyond the ends.
+    pub fn continued(&self, x: f64) -> f64 {
+        let (from, to) = (self.0[self.locate(x).0], self.0[self.locate(x).0 + 1]);
+        let slope = if from.event.is_some() { 0.0 } else { (to.value - from.value) / (to.x - from.x) };
+        self.value(x) + slope * (x - x.clamp(from.x, to.x))
     }
 
     /// The part between two places that lie within it.

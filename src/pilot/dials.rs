@@ -1,5 +1,6 @@
 //! What a caller may tell the pilot.
 
+use super::Scale;
 use crate::error::{Result, check_parameter};
 
 /// The furthest that the smoothness may be from 1, as a factor.
@@ -15,11 +16,26 @@ pub struct Dials {
     pub(super) smoothness: f64,
     pub(super) longest_excursion: Option<usize>,
     pub(super) is_correlated: Option<bool>,
+    pub(super) season: SeasonDial,
+    pub(super) scale: Option<Scale>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum SeasonDial {
+    Automatic,
+    Forbidden,
+    Period(f64),
 }
 
 impl Default for Dials {
     fn default() -> Self {
-        Self { smoothness: 1.0, longest_excursion: None, is_correlated: None }
+        Self {
+            smoothness: 1.0,
+            longest_excursion: None,
+            is_correlated: None,
+            season: SeasonDial::Automatic,
+            scale: None,
+        }
     }
 }
 
@@ -43,7 +59,28 @@ impl Dials {
         Self { is_correlated: Some(is_correlated), ..self }
     }
 
+    /// The data repeats with this period, which it must span at least twice. A second period is still looked for.
+    #[must_use]
+    pub fn with_season(self, period: f64) -> Self {
+        Self { season: SeasonDial::Period(period), ..self }
+    }
+
+    /// No season is looked for. What repeats is then taken as part of the curve, or as noise.
+    #[must_use]
+    pub fn without_season(self) -> Self {
+        Self { season: SeasonDial::Forbidden, ..self }
+    }
+
+    /// The data is modelled on this scale. What it takes the log of must be positive.
+    #[must_use]
+    pub fn with_scale(self, scale: Scale) -> Self {
+        Self { scale: Some(scale), ..self }
+    }
+
     pub(super) fn check(&self) -> Result<()> {
+        if let SeasonDial::Period(period) = self.season {
+            check_parameter("season", period, period > 0.0, "a positive number")?;
+        }
         let is_allowed = (1.0 / SMOOTHNESS_RANGE..=SMOOTHNESS_RANGE).contains(&self.smoothness);
         check_parameter("smoothness", self.smoothness, is_allowed, "from 0.001 to 1000").map(drop)
     }

@@ -1,9 +1,13 @@
 //! What the pilot inferred from a series, in a form that does not borrow the data.
 
 use super::curve::{Curve, Node};
-use super::medians::median;
-use super::segment::Series;
-use super::{Dials, Jump, jumps, multiscale};
+use super::dials::{Dials, SeasonDial};
+use super::medians::{median, scattered};
+use super::parts::{self, Part};
+use super::scale::Transform;
+use super::season::{KnotDensity, Season};
+use super::state_space::{self, Care, SeriesEstimate};
+use super::{Jump, jumps};
 use crate::error::{Error, Result, check_parameter};
 use crate::numeric::cubic::{bisect, fold};
 use crate::numeric::ring::Ring;
@@ -13,77 +17,197 @@ use crate::problem::Samples;
 /// allow for their own error.
 const BAND_INFLATION: f64 = 1.1;
 
+/// Curves and seasons are on the model's scale. Everything else is in the data's units.
 #[derive(Debug, Clone)]
 pub(crate) struct Inference {
-    pub curve: Curve,
+    pub transform: Transform,
     pub noise_level: f64,
-    pub correlation: f64,
     pub jumps: Vec<Jump>,
+    /// The smoother's result on the data less the season.
+    pub(super) smoothed: SeriesEstimate,
+    pub(super) season: Option<Seasonal>,
     /// The ends of the period that x is folded onto.
-    period: Option<(f64, f64)>,
+    pub(super) period: Option<(f64, f64)>,
     /// The weight at which the noise has its stated level.
-    usual_weight: f64,
-    /// The standard deviations beyond which a residual is an outlier.
-    outlier_limit: f64,
+    pub(super) usual_weight: f64,
+}
+
+/// A season, and what follows from it.
+#[derive(Debug, Clone)]
+pub(super) struct Seasonal {
+    pub terms: Season,
+    pub density: KnotDensity,
+    /// The trend, if it is not the smoothed curve itself.
+    pub trend: Option<Curve>,
 }
 
 impl Inference {
     pub fn new(data: &Samples, period: Option<(f64, f64)>, dials: Dials) -> Result<Self> {
         dials.check()?;
-        let unrolled = period.map(|ends| with_margins(data, ends)).transpose()?;
-        let samples = unrolled.as_ref().unwrap_or(data);
-        let (first, last) = (samples.x()[0], samples.x()[samples.len() - 1]);
-        if !(last - first).is_finite() {
+        let (x, last) = (data.x(), data.x()[data.len() - 1]);
+        if !(last - x[0]).is_finite() {
             return Err(Error::Overflow { x: last });
         }
-        let usual_weight = samples.weights().map_or(1.0, |weights| median(&mut weights.to_vec()));
-        let series = Series {
-            samples,
-            usual_weight,
-            merged: None,
-            length: samples.len(),
-            longest_excursion: dials.longest_excursion,
-        };
-        let multiscale::SeriesEstimate { curve, correlation, outlier_limit } = multiscale::model(&series, &dials);
-        let nodes = &curve.0;
-        let is_finite = |node: &&Node| {
-            [node.value, node.rises[0], node.rises[1], node.freedom.into()].iter().all(|z| z.is_finite())
-        };
-        if let Some(node) = nodes.iter().find(|node| !is_finite(node)) {
-            return Err(Error::Overflow { x: node.x });
+        let usual_weight = data.weights().map_or(1.0, |weights| median(&mut weights.to_vec()));
+        let mut transform =
+            dials.scale.map_or_else(|| Ok(Transform::for_noise(data)), |scale| Transform::given(scale, data))?;
+        let has_period = period.is_some() || matches!(dials.season, SeasonDial::Period(_));
+        if transform.is_log_x && has_period {
+            return Err(Error::invalid("scale", "a period or a season needs x as it is, not its log"));
+        } else if period.is_some() && matches!(dials.season, SeasonDial::Period(_)) {
+            return Err(Error::invalid(
+                "season",
+                "x is folded onto one period already, which leaves no trend to part it from",
+            ));
         }
-        let is_own = |&(_, to): &(usize, usize)| period.is_none_or(|ends| (ends.0..ends.1).contains(&nodes[to].x));
-        let jump = |(from, to): (usize, usize)| Jump {
-            from: nodes[from].x,
-            to: nodes[to].x,
-            size: nodes[to].value - nodes[from].value,
+
+        let modelled = transform.apply(data);
+        let found =
+            if period.is_some() || transform.is_log_x { None } else { Season::find(&modelled, usual_weight, &dials)? };
+        if found.is_none() && period.is_none() && dials.scale.is_none() {
+            transform = transform.with_best_x(data, usual_weight);
+        }
+        let (season, samples) = match (found, period) {
+            (Some((season, adjusted)), _) => (Some(season), adjusted),
+            (None, Some(ends)) => (None, with_margins(&modelled, ends)?),
+            (None, None) if transform.is_log_x => (None, transform.apply(data)),
+            (None, None) => (None, modelled.borrowed()),
         };
-        let jumps = jumps::spans(nodes).into_iter().filter(is_own).map(jump).collect();
-        let curve = period.into_iter().fold(curve, Curve::cropped);
-        let some = data.x().iter().step_by(1 + data.len() / 1000);
-        let noise_level = median(&mut some.map(|&x| curve.between(x, |node| node.noise)).collect::<Vec<f64>>());
-        Ok(Self { curve, noise_level, correlation, jumps, period, usual_weight, outlier_limit })
+        let mut smoothed = state_space::smooth(&samples, usual_weight, &dials, Care::Full);
+        let is_finite = |node: &&Node| {
+            [transform.data_y(node.value), node.rises[0], node.rises[1], node.freedom.into()]
+                .iter()
+                .all(|z| z.is_finite())
+        };
+        if let Some(node) = smoothed.curve.0.iter().find(|node| !is_finite(node)) {
+            return Err(Error::Overflow { x: transform.data_x(node.x, x) });
+        }
+        let nodes = &smoothed.curve.0;
+        let is_own = |&(_, to): &(usize, usize)| period.is_none_or(|ends| (ends.0..ends.1).contains(&nodes[to].x));
+        let mut spans: Vec<(usize, usize)> = jumps::spans(nodes).into_iter().filter(is_own).collect();
+        if let Some(season) = season.as_ref().filter(|season| !season.is_subtracted) {
+            spans.retain(|&(from, to)| {
+                !season.explains_jump(nodes[from].x, nodes[to].x, nodes[to].value - nodes[from].value)
+            });
+        }
+
+        let typical = |of: &dyn Fn(f64) -> f64| {
+            median(&mut scattered(x.len(), 1000).map(|index| of(transform.model_x(x[index]))).collect::<Vec<f64>>())
+        };
+        let noise = |u: f64| smoothed.curve.between(u, |node| node.noise);
+        let noise_level = typical(&|u| noise(u) * transform.unit_at(smoothed.curve.value(u)));
+        let season = season.map(|terms| Seasonal {
+            density: terms.knot_density(x, typical(&noise)),
+            trend: parts::trend(&smoothed.curve, &spans, &terms, transform),
+            terms,
+        });
+        let trend = &season.as_ref().and_then(|season| season.trend.as_ref()).unwrap_or(&smoothed.curve).0;
+        let jump = |&(from, to): &(usize, usize)| Jump {
+            from: transform.data_x(trend[from].x, x),
+            to: transform.data_x(trend[to].x, x),
+            size: transform.data_y(trend[to].value) - transform.data_y(trend[from].value),
+        };
+        let jumps = spans.iter().map(jump).collect();
+        smoothed.curve = period.into_iter().fold(smoothed.curve, Curve::cropped);
+        Ok(Self { transform, noise_level, jumps, smoothed, season, period, usual_weight })
+    }
+
+    pub fn correlation(&self) -> f64 {
+        self.smoothed.correlation
+    }
+
+    pub fn periods(&self) -> Vec<f64> {
+        self.season.as_ref().map_or(Vec::new(), |season| season.terms.periods())
+    }
+
+    /// False if there is a season whose cycles have too few points for a fit of the data to follow it and still smooth.
+    pub fn is_season_followed(&self) -> bool {
+        !self.subtracted().is_some_and(|season| season.density.is_too_quick)
+    }
+
+    /// The smoother's own curve, if that is this part in the data's units.
+    pub(super) fn plain_curve(&self, part: Part) -> Option<&Curve> {
+        let is_smoothed = match part {
+            Part::Whole => self.subtracted().is_none(),
+            Part::Trend => self.season.is_none(),
+            Part::Season => false,
+        };
+        (is_smoothed && self.transform == Transform::default()).then_some(&self.smoothed.curve)
+    }
+
+    /// The season, if the smoother saw the data without it.
+    pub(super) fn subtracted(&self) -> Option<&Seasonal> {
+        self.season.as_ref().filter(|season| season.terms.is_subtracted)
+    }
+
+    /// The trend on the model's scale.
+    pub(super) fn trend(&self) -> &Curve {
+        self.season.as_ref().and_then(|season| season.trend.as_ref()).unwrap_or(&self.smoothed.curve)
+    }
+
+    /// The model's x for one of the data's.
+    pub(super) fn place(&self, x: f64) -> f64 {
+        self.period.map_or_else(|| self.transform.model_x(x), |ends| fold(x, ends))
+    }
+
+    /// Trend plus season on the model's scale, at one of its x.
+    pub(super) fn whole(&self, place: f64) -> f64 {
+        self.smoothed.curve.value(place) + self.subtracted().map_or(0.0, |season| season.terms.at(place))
+    }
+
+    /// The noise's standard deviation on the model's scale, at the usual weight.
+    pub(super) fn noise(&self, place: f64) -> f64 {
+        self.smoothed.curve.between(place, |node| node.noise)
+            * self.subtracted().map_or(1.0, |season| season.terms.spread_at(place))
+    }
+
+    /// The standard error of a part on the model's scale.
+    pub(super) fn error(&self, part: Part, place: f64) -> f64 {
+        let of_trend = self.smoothed.curve.between(place, |node| node.uncertainty);
+        match (self.subtracted(), part) {
+            (None, Part::Season) if self.season.is_none() => 0.0,
+            (None, _) | (_, Part::Trend) => of_trend,
+            (Some(season), Part::Season) => season.terms.error_at(place),
+            (Some(season), Part::Whole) => of_trend.hypot(season.terms.error_at(place)),
+        }
+    }
+
+    /// A part's value in the data's units. Beyond the data's ends, the trend is constant.
+    pub fn value(&self, part: Part, x: f64) -> f64 {
+        let place = self.place(x);
+        let (whole, trend) =
+            (|| self.transform.data_y(self.whole(place)), || self.transform.data_y(self.trend().value(place)));
+        match part {
+            Part::Whole => whole(),
+            Part::Trend => trend(),
+            Part::Season => whole() - trend(),
+        }
+    }
+
+    /// The y of these points, less what is not this part.
+    pub fn data_of(&self, part: Part, x: &[f64], y: &[f64]) -> Vec<f64> {
+        let other = if part == Part::Trend { Part::Season } else { Part::Trend };
+        x.iter().zip(y).map(|(&x, y)| if part == Part::Whole { *y } else { y - self.value(other, x) }).collect()
     }
 
     pub fn is_outlier(&self, x: f64, y: f64, weight: f64) -> bool {
-        let x = self.folded(x);
-        let noise = self.curve.between(x, |node| node.noise) * (self.usual_weight / weight).sqrt();
-        (y - self.curve.value(x)).abs() > self.outlier_limit * noise.max(self.curve.between(x, |node| node.uncertainty))
+        let place = self.place(x);
+        let noise = self.noise(place) * (self.usual_weight / weight).sqrt();
+        (self.transform.model_y(y) - self.whole(place)).abs()
+            > self.smoothed.outlier_limit * noise.max(self.error(Part::Whole, place))
     }
 
-    /// A function that gives the band's two ends at an x, about a denoised spline that has the given value there.
-    pub fn band(&self, level: f64) -> Result<impl Fn(f64, f64) -> (f64, f64)> {
+    /// A function that gives the band's two ends at an x, about a denoised part that has the given value there.
+    pub fn band(&self, level: f64, part: Part) -> Result<impl Fn(f64, f64) -> (f64, f64)> {
         check_parameter("confidence level", level, level > 0.0 && level < 1.0, "strictly between 0 and 1")?;
         let factor = BAND_INFLATION * normal_quantile(level);
         Ok(move |x: f64, value: f64| {
-            let x = self.folded(x);
-            let margin = (factor * self.curve.between(x, |node| node.uncertainty)).hypot(value - self.curve.value(x));
-            (value - margin, value + margin)
+            let (place, apart) = (self.place(x), value - self.value(part, x));
+            let centre = if part == Part::Trend { self.trend().value(place) } else { self.whole(place) };
+            let margin =
+                |side: f64| self.transform.data_change(centre, side * factor * self.error(part, place)).hypot(apart);
+            (value - margin(-1.0), value + margin(1.0))
         })
-    }
-
-    fn folded(&self, x: f64) -> f64 {
-        self.period.map_or(x, |ends| fold(x, ends))
     }
 }
 

@@ -1,4 +1,4 @@
-//! Medians, of a list and along one.
+//! Medians and means, of a list and along one.
 
 /// The median of |z| for a standard normal z.
 pub(super) const MEDIAN_SIZE: f64 = 0.6745;
@@ -31,6 +31,66 @@ pub(super) fn running_median(values: &[f64], reach: usize) -> Vec<f64> {
     }
     medians.push(sorted[reach]);
     medians
+}
+
+/// About the running median of `window` values, in linear time whatever the window: it is taken over the medians of
+/// blocks.
+pub(super) fn wide_running_median(values: &[f64], window: usize) -> Vec<f64> {
+    const BLOCKS_IN_WINDOW: usize = 15;
+    let block = (window / BLOCKS_IN_WINDOW).max(1);
+    if block == 1 {
+        return running_median(values, window / 2);
+    }
+    let of_blocks: Vec<f64> = values.to_vec().chunks_mut(block).map(median).collect();
+    let medians = running_median(&of_blocks, window / (2 * block));
+    let at = |index: usize| {
+        let place = ((index as f64 + 0.5) / block as f64 - 0.5).clamp(0.0, (medians.len() - 1) as f64);
+        let (left, right) = (medians[place as usize], medians[place.ceil() as usize]);
+        left + place.fract() * (right - left)
+    };
+    (0..values.len()).map(at).collect()
+}
+
+/// The mean over a window of this width about each value, which need not be whole. Near the ends the window is cut
+/// short.
+pub(super) fn running_mean(values: &[f64], width: f64) -> Vec<f64> {
+    let mut sums = vec![0.0; values.len() + 1];
+    (0..values.len()).for_each(|index| sums[index + 1] = sums[index] + values[index]);
+    let up_to = |end: f64| {
+        let whole = (end as usize).min(values.len() - 1);
+        sums[whole] + (end - whole as f64) * values[whole]
+    };
+    let at = |index: usize| {
+        let (from, to) =
+            ((index as f64 + 0.5 - width / 2.0).max(0.0), (index as f64 + 0.5 + width / 2.0).min(values.len() as f64));
+        (up_to(to) - up_to(from)) / (to - from)
+    };
+    (0..values.len()).map(at).collect()
+}
+
+/// The size that this share of the values do not pass, judged on up to a few thousand of them.
+pub(super) fn size_quantile(values: &[f64], share: f64) -> f64 {
+    let mut sizes: Vec<f64> = scattered(values.len(), 4096).map(|index| values[index].abs()).collect();
+    let rank = (share * sizes.len() as f64) as usize;
+    if sizes.is_empty() { 0.0 } else { *sizes.select_nth_unstable_by(rank, f64::total_cmp).1 }
+}
+
+/// At most `most` of the indices below `count`, in order. They are jittered, since an even stride could keep meeting
+/// one phase of a season.
+pub(super) fn scattered(count: usize, most: usize) -> impl Iterator<Item = usize> + Clone {
+    let stride = count.div_ceil(most).max(1);
+    (0..count / stride).map(move |step| step * stride + (crate::solver::scatter(step) * stride as f64) as usize)
+}
+
+/// The correlation within pairs of mean zero, shrunk towards zero by its own standard error, and never below it.
+///
+/// It comes from the sizes of their sums and differences, which outliers hardly move.
+pub(super) fn robust_correlation(pairs: impl Iterator<Item = (f64, f64)>) -> f64 {
+    let (sums, differences, count) =
+        pairs.fold((0.0, 0.0, 0.0), |all, (a, b)| (all.0 + f64::abs(a + b), all.1 + f64::abs(a - b), all.2 + 1.0));
+    let ratio = (differences / sums).powi(2);
+    let correlation = (1.0 - ratio) / (1.0 + ratio);
+    (correlation - 1.0 / (count * correlation)).min(correlation).max(0.0)
 }
 
 #[cfg(test)]

@@ -1,41 +1,35 @@
 //! The pilot: one statistical model of the data, behind adaptive knots and denoising.
 //!
-//! It is a linear Gaussian state-space model whose variances are learnt from the data:
-//!
 //! ```text
-//! y(t) = f(x(t)) + e(t) + ε(t),    d^K f / dx^K = white noise of variance q(x),    e(t) = φ·e(t − 1) + η(t).
+//! g(y) = trend(h(x)) + Σ amplitude(x)·shape(x + slide(x) mod period) + noise,    g and h the identity or the log.
 //! ```
 //!
-//! The *order* `K` is 1, 2 or 3. The *roughness* `q` varies along x, and single steps get extra variance in the value
-//! (a *jump*) or in the slope (a *kink*). The AR(1) state `e` is optional. The noise `ε` is a scale mixture of normal
-//! laws, whose level varies too. docs/method/pilot.md has all the equations.
+//! | part | its job |
+//! |---|---|
+//! | `state_space/` | the core: a robust, adaptive smoother with jumps. It gives the trend, and smooths the other parts. |
+//! | `scale.rs` | chooses `g` and `h` |
+//! | `season/` | finds up to two periods, and fits their shapes by backfitting |
+//! | `inference.rs` | runs those three, and answers questions about single points |
+//! | `parts.rs`, `hermite.rs` | the trend, the season or their sum, in the data's units: as nodes, and as a spline |
+//! | `prediction.rs` | the best guess at a missing value |
 //!
-//! For fixed variances, a Kalman smoother gives the curve in linear time. The variances maximise a penalised marginal
-//! likelihood, by Fisher scoring. That has many local maxima, so it is started in several ways, and the results are
-//! averaged by their evidence.
-//!
-//! Invariants: time and memory are linear, and the result has the same bits for any order of the points and any number
-//! of threads.
+//! docs/method/pilot.md has all the equations. Time and memory are linear, and the result has the same bits for any
+//! order of the points and any number of threads.
 
 mod curve;
-mod cycles;
 mod dials;
-mod ensemble;
-mod events;
-mod excursions;
+mod hermite;
 mod inference;
 mod jumps;
-mod kalman;
-mod learning;
 mod medians;
-mod model;
-mod multiscale;
-mod noise;
-mod random_walk;
-mod roughness;
+mod parts;
+mod prediction;
 mod sampling;
-mod segment;
-mod starts;
+mod scale;
+mod season;
+mod state_space;
+
+use std::sync::{Arc, OnceLock};
 
 #[cfg(test)]
 pub(crate) use curve::Node;
@@ -43,6 +37,9 @@ pub(crate) use curve::{Curve, Event};
 pub use dials::Dials;
 pub(crate) use inference::Inference;
 pub use jumps::Jump;
+pub use parts::Part;
+pub(crate) use prediction::Predictor;
+pub use scale::Scale;
 
 use crate::error::Result;
 use crate::numeric::real::Real;
@@ -74,22 +71,71 @@ use crate::spline::Spline;
 #[derive(Debug, Clone)]
 pub struct Pilot<'a, T = f64> {
     pub(crate) data: &'a Discrete<'a, T>,
-    inference: Inference,
+    pub(crate) inference: Arc<Inference>,
+    /// The part that `data` is the data of.
+    pub(crate) part: Part,
+    /// That part in the data's units, once it has been needed.
+    curve: OnceLock<Curve>,
 }
 
 impl<'a, T: Real> Pilot<'a, T> {
-    /// A weight is taken as one over the variance of its point's noise. Fails on a bad dial, or if the numbers
-    /// overflow.
+    /// A weight is taken as one over the variance of its point's noise.
+    ///
+    /// Fails on a bad dial, on a season or scale that does not suit the data, or if the numbers overflow.
     pub fn new(data: &'a Discrete<'a, T>, dials: Dials) -> Result<Self> {
-        Ok(Self { data, inference: Inference::new(data.sorted(), data.period, dials)? })
+        let inference = Arc::new(Inference::new(data.sorted(), data.period, dials)?);
+        Ok(Self { data, inference, part: Part::Whole, curve: OnceLock::new() })
+    }
+
+    /// The same model, as a pilot of `adjusted`: the data less what is not this part.
+    pub(crate) fn of_part<'b>(&self, part: Part, adjusted: &'b Discrete<'b, T>) -> Pilot<'b, T> {
+        Pilot { data: adjusted, inference: self.inference.clone(), part, curve: OnceLock::new() }
     }
 
     pub(crate) fn curve(&self) -> &Curve {
-        &self.inference.curve
+        let build = || parts::curve(&self.inference, self.part, self.data.sorted().x());
+        self.inference.plain_curve(self.part).unwrap_or_else(|| self.curve.get_or_init(build))
     }
 
-    pub(crate) fn into_inference(self) -> Inference {
-        self.inference
+    /// The curve that a fit of the data should come near. Where the season is too quick for that, it is the trend.
+    pub(crate) fn curve_to_fit(&self) -> std::borrow::Cow<'_, Curve> {
+        match self.part == Part::Whole && !self.inference.is_season_followed() {
+            true => std::borrow::Cow::Owned(parts::trend_through_season(&self.inference, self.data.sorted().x())),
+            false => std::borrow::Cow::Borrowed(self.curve()),
+        }
+    }
+
+    /// The periods with which the data repeats, the shortest first. There are at most two, such as a day and a week.
+    pub fn periods(&self) -> Vec<T> {
+        self.inference.periods().into_iter().map(T::narrow).collect()
+    }
+
+    /// The scale on which the data was modelled. Every result is in the data's own units, whatever this is.
+    pub fn scale(&self) -> Scale {
+        self.inference.transform.scale()
+    }
+
+    /// The model's own curve, or one part of it, as a spline on few knots. With no season, that part is zero.
+    pub fn spline(&self, part: Part) -> Result<Spline<T>> {
+        let own;
+        let curve = if part == self.part {
+            self.curve()
+        } else {
+            own = parts::curve(&self.inference, part, self.data.sorted().x());
+            &own
+        };
+        let is_of_data = part == self.part && part != Part::Season;
+        let range = if is_of_data { self.data.sorted().y_range() } else { (f64::NEG_INFINITY, f64::INFINITY) };
+        hermite::spline(curve, range, self.data.period.is_some())
+    }
+
+    /// The best guess at a missing y at each x: the curve, plus what the neighbouring points show of the noise there.
+    ///
+    /// It reaches beyond the data's ends by a tenth of their span, or by a period if that is longer. Further out there
+    /// is none.
+    pub fn predict(&self, x: &[T]) -> Vec<Option<T>> {
+        let predictor = Predictor::new(self.inference.clone(), self.data.sorted());
+        x.iter().map(|x| predictor.at(x.widen()).map(T::narrow)).collect()
     }
 
     /// The standard deviation of the noise, outliers aside. Where that varies, it is the median over the points.
@@ -101,10 +147,10 @@ impl<'a, T: Real> Pilot<'a, T> {
 
     /// The correlation between the noise of neighbouring points: zero if it was found to be independent.
     pub fn noise_correlation(&self) -> f64 {
-        self.inference.correlation
+        self.inference.correlation()
     }
 
-    /// The jumps, from left to right.
+    /// The jumps of the trend, from left to right. A step that every cycle has belongs to the season, and is none.
     pub fn jumps(&self) -> Vec<Jump<T>> {
         let narrow =
             |jump: &Jump| Jump { from: T::narrow(jump.from), to: T::narrow(jump.to), size: T::narrow(jump.size) };
@@ -122,7 +168,7 @@ impl<'a, T: Real> Pilot<'a, T> {
     /// Averaged along the data, the true curve lies within it for a share `level` of the way. It is no band for the
     /// points. Fails unless `0 < level < 1`, or where the spline cannot be evaluated.
     pub fn band(&self, denoised: &Spline<T>, level: f64, x: &[T]) -> Result<Vec<(T, T)>> {
-        let about = self.inference.band(level)?;
+        let about = self.inference.band(level, self.part)?;
         let ends = |(x, value): (&T, T)| {
             let (lower, upper) = about(x.widen(), value.widen());
             (T::narrow(lower), T::narrow(upper))

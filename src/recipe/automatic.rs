@@ -8,7 +8,7 @@ use crate::numeric::cubic::fold;
 use crate::numeric::real::Real;
 use crate::pilot::{Dials, Pilot};
 use crate::problem::{Discrete, Objective, Samples, add_error};
-use crate::proof::report::Fit;
+use crate::proof::report::{Fit, Report, Status};
 use crate::space::Space;
 use crate::spline::Spline;
 use crate::window::Window;
@@ -21,13 +21,24 @@ pub fn fit<T: Real>(x: &[T], y: &[T]) -> Result<Fit<T>> {
     Approximator::default().fit(&knots::adaptive(&data)?, &data)
 }
 
-/// The best guess at the curve behind the data, with no options: [`Approximator::denoise`] by the default method.
+/// The best guess at the curve behind the data, with no options: the [spline](Pilot::spline) of a default [`Pilot`].
 ///
-/// It is nearer the truth than [`fit`], and has about twice the knots. It is no fit of the data, so it proves nothing.
+/// It is nearer the truth than [`fit`]. It is no fit of the data, so it proves nothing.
 pub fn denoise<T: Real>(x: &[T], y: &[T]) -> Result<Fit<T>> {
     let data = Discrete::new(x, y)?;
     let pilot = Pilot::new(&data, Dials::default())?;
-    Approximator::default().denoise(&knots::for_denoising(&pilot), &pilot)
+    own_spline(&pilot, &L1)
+}
+
+/// The pilot's own spline, with its error on the pilot's data.
+pub(super) fn own_spline<T: Real>(pilot: &Pilot<'_, T>, norm: &dyn Norm) -> Result<Fit<T>> {
+    let spline = pilot.spline(pilot.part)?;
+    let wide = spline.widen();
+    let error = add_error(0.0, &wide, &pilot.data.samples(wide.knots())?, norm);
+    if !error.is_finite() {
+        return Err(Error::Overflow { x: wide.knots()[0] });
+    }
+    Ok(Fit { report: Report::single(error, None, Status::Unproven, 0), spline })
 }
 
 /// A pilot's curve, with the error on its data.
@@ -54,7 +65,8 @@ impl<T: Real> Objective<T> for Denoised<'_, T> {
 }
 
 impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
-    /// Fits the pilot's curve in place of its data, usually on [`knots::for_denoising`]. Shapes hold as in any fit.
+    /// Fits the pilot's curve in place of its data, usually on [`knots::for_denoising`]. Shapes hold as in any fit. If
+    /// any spline will do, [`Pilot::spline`] is quicker and nearer the truth.
     ///
     /// The report's objective is the error on the data. It has no bound, and its status is never optimal.
     pub fn denoise<T: Real>(&self, knots: &[T], pilot: &Pilot<'_, T>) -> Result<Fit<T>> {

@@ -8,8 +8,8 @@ use crate::error::{Error, Result};
 use crate::pilot::Dials;
 
 const SHAPES: &[&str] = &["shape", "min", "max", "pin", "pin_slope"];
-const DIALS: &[&str] = &["smoothness", "longest_excursion", "noise"];
-const FINDINGS: &[&str] = &["denoise", "band", "outliers"];
+const DIALS: &[&str] = &["smoothness", "longest_excursion", "noise", "season", "scale"];
+const FINDINGS: &[&str] = &["denoise", "band", "outliers", "part", "fill", "max_gap"];
 const SELECTION: &[&str] = &["range", "exclude"];
 const INTERPOLATION: &[&str] = &["within_range", "flattest"];
 
@@ -17,6 +17,7 @@ const INTERPOLATION: &[&str] = &["within_range", "flattest"];
 const EXCLUSIONS: &[(&str, &[&str])] = &[
     ("placement", &["spacing", "max_error"]),
     ("max_error", DIALS),
+    ("period", &["part", "max_gap"]),
     ("denoise", &["smooth", "max_error"]),
     ("smooth", &["max_error", "space", "window", "gap", "budget", "time_limit"]),
     ("smooth", SHAPES),
@@ -63,6 +64,9 @@ impl Settings {
         let is_bounded = [self.min, self.max].into_iter().flatten().any(f64::is_finite);
         let shapes = if is_bounded { SHAPES } else { &["shape", "pin", "pin_slope"] };
         self.refuse("unlike a whole fit, a fit in parts", &[&whole_series, FINDINGS, SELECTION, shapes])?;
+        if self.needs_pilot() && (self.knots.is_some() || self.spacing.is_some() || self.knot_count.is_some()) {
+            self.refuse("a fit in parts on given knots", &[DIALS])?;
+        }
         if self.norm().names().len() > 1 {
             clash("a fit in parts takes one quantile at a time")
         } else if self.nan_policy == Some(NanPolicy::Propagate) {

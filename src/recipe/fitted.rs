@@ -1,9 +1,11 @@
 //! What applying settings to points gives.
 
+use std::sync::Arc;
+
 use super::Settings;
 use super::points::Points;
 use crate::error::Result;
-use crate::pilot::{Inference, Jump};
+use crate::pilot::{Inference, Jump, Part, Predictor, Scale};
 use crate::proof::report::Fit;
 use crate::spline::Extrapolation;
 
@@ -14,13 +16,34 @@ pub struct Fitted<'a> {
     points: Points<'a>,
     fits: Vec<Fit>,
     norms: Vec<String>,
-    inference: Option<Inference>,
+    model: Option<Model>,
     band: Option<f64>,
+    part: Part,
+    bounds: (f64, f64),
+    max_gap: Option<f64>,
+}
+
+/// What is kept of the pilot.
+#[derive(Debug, Clone)]
+pub(super) struct Model {
+    pub inference: Arc<Inference>,
+    /// Only if `fill` asked for it.
+    pub predictor: Option<Predictor>,
 }
 
 impl<'a> Fitted<'a> {
-    pub(super) fn new(settings: &Settings, points: Points<'a>, fits: Vec<Fit>, inference: Option<Inference>) -> Self {
-        Self { points, fits, norms: settings.norm().names(), inference, band: settings.band }
+    pub(super) fn new(settings: &Settings, points: Points<'a>, fits: Vec<Fit>, model: Option<Model>) -> Self {
+        let bounds = (settings.min.unwrap_or(f64::NEG_INFINITY), settings.max.unwrap_or(f64::INFINITY));
+        Self {
+            points,
+            fits,
+            norms: settings.norm().names(),
+            model,
+            band: settings.band,
+            part: settings.part(),
+            bounds,
+            max_gap: settings.max_gap,
+        }
     }
 
     /// One fit, or one for each quantile in ascending order. There is none if a NaN has propagated.
@@ -44,9 +67,9 @@ impl<'a> Fitted<'a> {
         self.points.find(index).is_some()
     }
 
-    /// What the pilot found. There is none on given knots, unless `denoise` or `outliers` asked for it.
+    /// What the pilot found. There is none on given knots, unless an option such as `denoise` or `outliers` needs it.
     pub fn findings(&self) -> Option<Findings<'_>> {
-        self.inference.as_ref().map(|inference| Findings { fitted: self, inference })
+        self.model.as_ref().map(|model| Findings { fitted: self, inference: &model.inference })
     }
 }
 
@@ -66,10 +89,43 @@ impl Findings<'_> {
 
     /// The correlation between the noise of neighbouring points.
     pub fn noise_correlation(&self) -> f64 {
-        self.inference.correlation
+        self.inference.correlation()
     }
 
-    /// The jumps, from left to right.
+    /// The periods with which the data repeats, the shortest first. There are at most two.
+    pub fn periods(&self) -> Vec<f64> {
+        self.inference.periods()
+    }
+
+    /// False if there is a season whose cycles have so few points that adaptive knots follow only the trend.
+    pub fn knots_follow_season(&self) -> bool {
+        self.inference.is_season_followed()
+    }
+
+    /// The scale on which the data was modelled.
+    pub fn scale(&self) -> Scale {
+        self.inference.transform.scale()
+    }
+
+    /// The trend and the season at each x, which add up to the model's curve. There are none beyond the fit's ends.
+    pub fn trend_and_season(&self, x: &[f64]) -> Vec<Option<(f64, f64)>> {
+        let parts = |x: f64| (self.inference.value(Part::Trend, x), self.inference.value(Part::Season, x));
+        x.iter().map(|&x| self.fitted.fits[0].spline().eval(x).is_ok().then(|| parts(x))).collect()
+    }
+
+    /// The best guess at a missing y at each x, as [`Pilot::predict`](crate::Pilot::predict) gives it, within `min` and
+    /// `max`. There is none in a gap that is longer than `max_gap`, nor anywhere unless the option `fill` was set.
+    pub fn filled(&self, x: &[f64]) -> Vec<Option<f64>> {
+        let Fitted { model, bounds: (low, high), max_gap, part, .. } = self.fitted;
+        let at = |&x: &f64| {
+            let predictor = model.as_ref()?.predictor.as_ref()?;
+            let value = predictor.at(x).filter(|_| max_gap.is_none_or(|longest| predictor.gap_at(x) <= longest))?;
+            Some(if *part == Part::Whole { value.max(*low).min(*high) } else { value })
+        };
+        x.iter().map(at).collect()
+    }
+
+    /// The jumps of the trend, from left to right.
     pub fn jumps(&self) -> &[Jump] {
         &self.inference.jumps
     }
@@ -90,7 +146,7 @@ impl Findings<'_> {
         };
         let is_periodic = spline.extrapolation() == Extrapolation::Periodic;
         let (first, last) = if is_periodic { (f64::MIN, f64::MAX) } else { spline.domain() };
-        let ends = self.inference.band(level)?;
+        let ends = self.inference.band(level, self.fitted.part)?;
         let at = |&x: &f64| (first..=last).contains(&x).then(|| Ok(ends(x, spline.eval(x)?))).transpose();
         x.iter().map(at).collect()
     }

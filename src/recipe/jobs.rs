@@ -2,13 +2,15 @@
 
 use std::time::Instant;
 
+use super::automatic::own_spline;
+use super::fitted::Model;
 use super::points::Points;
 use super::words::NormChoice;
 use super::{AnyNorm, AnySpace, Fitted, Settings};
 use crate::error::{Error, Result};
 use crate::fit::{Approximator, Stream};
 use crate::interpolator::Interpolator;
-use crate::pilot::Pilot;
+use crate::pilot::{Part, Pilot, Predictor};
 use crate::problem::{Continuous, Discrete};
 use crate::proof::report::Fit;
 use crate::window::Sliding;
@@ -26,11 +28,20 @@ impl Settings {
         }
         let run = || {
             let data = points.data(self.period)?;
-            let pilot = self.pilot(&data)?;
-            Ok((timed.fit_data(&data, pilot.as_ref())?, pilot.map(Pilot::into_inference)))
+            let Some(pilot) = self.pilot(&data)? else { return Ok((timed.fit_data(&data, None)?, None)) };
+            let fits = match self.part() {
+                Part::Whole => timed.fit_data(&data, Some(&pilot))?,
+                part => {
+                    let adjusted = pilot.inference.data_of(part, &points.x, &points.y);
+                    let data = points.data_with(&adjusted, self.period)?;
+                    timed.fit_data(&data, Some(&pilot.of_part(part, &data)))?
+                }
+            };
+            let predictor = self.has("fill").then(|| Predictor::new(pilot.inference.clone(), data.sorted()));
+            Ok((fits, Some(Model { inference: pilot.inference, predictor })))
         };
-        let (fits, inference) = run().map_err(|error| points.reindexed(error))?;
-        Ok(Fitted::new(self, points, fits, inference))
+        let (fits, model) = run().map_err(|error| points.reindexed(error))?;
+        Ok(Fitted::new(self, points, fits, model))
     }
 
     /// Passes a curve through every point, or within `tolerances` of them: one for all points, or one for each.
@@ -98,7 +109,7 @@ impl Settings {
 
     /// The knots that [`fit`](Self::fit) would use on these points.
     pub fn place_knots(&self, x: &[f64], y: &[f64], weights: Option<&[f64]>) -> Result<Vec<f64>> {
-        if self.max_error.is_some() {
+        if self.max_error.is_some() || self.takes_pilots_spline() || self.has("part") {
             return Ok(self.fit(x, y, weights)?.fits().iter().flat_map(|fit| fit.spline().knots()).copied().collect());
         }
         self.check()?;
@@ -118,6 +129,9 @@ impl Settings {
     }
 
     fn fit_data(&self, data: &Discrete, pilot: Option<&Pilot>) -> Result<Vec<Fit>> {
+        if let Some(pilot) = pilot.filter(|_| self.takes_pilots_spline()) {
+            return Ok(vec![own_spline(pilot, &self.norm().norms()?[0])?]);
+        }
         self.begin("Placing knots");
         if let Some(mean_error) = self.max_error {
             return Ok(vec![self.for_one_curve(data.range().0)?.fit_to_error(data, mean_error)?]);

@@ -39,8 +39,15 @@ impl Settings {
         is_free && (self.knot_count.is_none() || self.placement() == Some(Placement::Adaptive))
     }
 
+    /// Whether no option asks for other knots or another kind of spline than the pilot's own.
+    pub(super) fn takes_pilots_spline(&self) -> bool {
+        let method = ["knots", "spacing", "placement", "space", "window", "shape", "min", "max", "pin", "pin_slope"];
+        self.has("denoise") && !method.iter().any(|option| self.has(option))
+    }
+
     pub(super) fn needs_pilot(&self) -> bool {
-        self.places_by_pilot() || self.has("denoise") || self.has("outliers")
+        self.places_by_pilot()
+            || ["denoise", "outliers", "part", "fill", "season", "scale"].iter().any(|option| self.has(option))
     }
 
     /// There must be a pilot if one is needed. A fit to `max_error` finds its own knots, and does not call this.

@@ -24,7 +24,10 @@ impl<'a> Points<'a> {
     pub fn select(settings: &Settings, x: &'a [f64], y: &'a [f64], weights: Option<&'a [f64]>) -> Result<Self> {
         check_length("y", x.len(), y.len())?;
         check_length("weights", x.len(), weights.map_or(x.len(), <[f64]>::len))?;
-        let (given, policy) = (x.len(), settings.nan_policy.unwrap_or(NanPolicy::Raise));
+        let (given, policy) = (
+            x.len(),
+            settings.nan_policy.unwrap_or(if settings.has("fill") { NanPolicy::Omit } else { NanPolicy::Raise }),
+        );
         let has_nan = |row: usize| x[row].is_nan() || y[row].is_nan() || weights.is_some_and(|all| all[row].is_nan());
         let is_omitted = |row: usize| policy != NanPolicy::Raise && has_nan(row);
         let is_nan = policy == NanPolicy::Propagate && (0..given).any(|row| has_nan(row) && settings.selects(x[row]));
@@ -39,9 +42,14 @@ impl<'a> Points<'a> {
 
     /// The points, folded if there is a period.
     pub fn data(&self, period: Option<f64>) -> Result<Discrete<'_>> {
+        self.data_with(&self.y, period)
+    }
+
+    /// The same, with other y.
+    pub fn data_with<'b>(&'b self, y: &'b [f64], period: Option<f64>) -> Result<Discrete<'b>> {
         let data = match &self.weights {
-            Some(weights) => Discrete::weighted(&self.x, &self.y, weights),
-            None => Discrete::new(&self.x, &self.y),
+            Some(weights) => Discrete::weighted(&self.x, y, weights),
+            None => Discrete::new(&self.x, y),
         };
         period.into_iter().try_fold(data?, Discrete::with_period)
     }

@@ -7,7 +7,7 @@ use std::time::Instant;
 use super::value::{Kind, Named, Value};
 use super::words::{Choice, NanPolicy, NoiseChoice, NormChoice, Placement, ShapeChoice, SpaceChoice, parse_window};
 use crate::error::{Error, Result};
-use crate::pilot::Dials;
+use crate::pilot::{Dials, Part};
 use crate::window::Sliding;
 
 /// The options of a fit. The default is the proven L1 fit on adaptive knots, as [`fit`](crate::fit) makes it.
@@ -31,6 +31,11 @@ use crate::window::Sliding;
 /// | `band` | the level of a confidence band about that curve | |
 /// | `smoothness`, `longest_excursion` | a number and a count, as for [`Dials`] | automatic |
 /// | `noise` | `independent` or `correlated` | automatic |
+/// | `season` | a length with which the data repeats, or `none` | automatic |
+/// | `scale` | `linear`, `log`, `log-x` or `log-log`: the [`Scale`](crate::Scale) of the model | automatic |
+/// | `part` | `trend` or `season`: fit that [`Part`] alone, to the data less the other | `whole` |
+/// | `fill` | `true`: let [`Findings::filled`](super::Findings::filled) predict missing y, and omit NaN by default | |
+/// | `max_gap` | a length: nothing is filled in a longer gap between points | |
 /// | `outliers` | `true`: give [`Findings`](super::Findings) on given knots too | |
 /// | `shape` | `increasing`, `decreasing`, `convex` or `concave`; several are parted by commas | |
 /// | `min`, `max` | bounds on the whole curve | |
@@ -60,6 +65,8 @@ pub struct Settings {
     pub(super) stiffness: Option<f64>,
     pub(super) band: Option<f64>,
     pub(super) dials: Dials,
+    part: Option<Part>,
+    pub(super) max_gap: Option<f64>,
     pub(super) shapes: Vec<ShapeChoice>,
     pub(super) min: Option<f64>,
     pub(super) max: Option<f64>,
@@ -104,6 +111,11 @@ const OPTIONS: &[(&str, Setter)] = &[
     ("smoothness", |own, value| value.number().map(|factor| own.dials = own.dials.with_smoothness(factor))),
     ("longest_excursion", |own, value| value.count().map(|points| own.dials = own.dials.with_longest_excursion(points))),
     ("noise", Settings::set_noise),
+    ("season", Settings::set_season),
+    ("scale", |own, value| choice(&value).map(|scale| own.dials = own.dials.with_scale(scale))),
+    ("part", |own, value| choice(&value).map(|part| own.part = Some(part))),
+    ("fill", |_, value| value.flag().map(drop)),
+    ("max_gap", |own, value| value.length().map(|gap| own.max_gap = Some(gap))),
     ("outliers", |_, value| value.flag().map(drop)),
     ("shape", Settings::set_shapes),
     ("min", |own, value| value.number().map(|min| own.min = Some(min))),
@@ -185,6 +197,10 @@ impl Settings {
         self.space.unwrap_or(SpaceChoice::L1Interpolants)
     }
 
+    pub(super) fn part(&self) -> Part {
+        self.part.unwrap_or(Part::Whole)
+    }
+
     /// `None` is the global window.
     pub(super) fn window(&self) -> Option<Sliding> {
         self.window.unwrap_or(Some(Sliding::default()))
@@ -215,6 +231,12 @@ impl Settings {
 
     fn set_noise(&mut self, value: Named) -> Result<()> {
         self.dials = self.dials.with_correlated_noise(choice::<NoiseChoice>(&value)? == NoiseChoice::Correlated);
+        Ok(())
+    }
+
+    fn set_season(&mut self, value: Named) -> Result<()> {
+        self.dials =
+            if value.word()? == "none" { self.dials.without_season() } else { self.dials.with_season(value.length()?) };
         Ok(())
     }
 

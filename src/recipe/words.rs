@@ -1,6 +1,7 @@
 //! The words that options take, and what they mean.
 
 use crate::error::{Error, Result, short};
+use crate::pilot::{Part, Scale};
 use crate::window::Sliding;
 
 /// An option whose value is one of a few words.
@@ -38,6 +39,23 @@ choices! {
     ShapeChoice { "increasing" => Increasing, "decreasing" => Decreasing, "convex" => Convex, "concave" => Concave }
     NoiseChoice { "independent" => Independent, "correlated" => Correlated }
     NanPolicy { "raise" => Raise, "omit" => Omit, "propagate" => Propagate }
+}
+
+impl Choice for Scale {
+    const WORDS: &'static [(&'static str, Self)] =
+        &[("linear", Self::Linear), ("log", Self::Log), ("log-x", Self::LogX), ("log-log", Self::LogLog)];
+}
+
+/// The word that the option `scale` takes for it.
+impl std::fmt::Display for Scale {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str(self.word())
+    }
+}
+
+impl Choice for Part {
+    const WORDS: &'static [(&'static str, Self)] =
+        &[("whole", Self::Whole), ("trend", Self::Trend), ("season", Self::Season)];
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -105,10 +123,10 @@ pub(super) fn parse_window(text: &str) -> Result<Option<Sliding>> {
     }
 }
 
-/// Reads a positive number, or a time in seconds from a word such as `90s`, `15min`, `6h`, `7d` or `2w`. The error
-/// names the `option`.
+/// Reads a positive number, or a time in seconds from a word such as `90s`, `15min`, `6h`, `7d`, `2w` or `1y`, which is
+/// 365.25 days. The error names the `option`.
 pub fn parse_length(option: &'static str, text: &str) -> Result<f64> {
-    let units = [("min", 60.0), ("s", 1.0), ("h", 3600.0), ("d", 86_400.0), ("w", 604_800.0)];
+    let units = [("min", 60.0), ("s", 1.0), ("h", 3600.0), ("d", 86_400.0), ("w", 604_800.0), ("y", 365.25 * 86_400.0)];
     let (count, unit) =
         units.into_iter().find_map(|(name, unit)| Some((text.strip_suffix(name)?, unit))).unwrap_or((text, 1.0));
     let length = count.trim().parse::<f64>().ok().map(|count| count * unit);

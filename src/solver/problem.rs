@@ -285,9 +285,9 @@ impl Problem<'_> {
         Self::new((0..=intervals).map(|knot| knot as f64).collect(), starts, positions, targets, None, 0.0)
     }
 
-    /// For tests: `t⁴` at t = −2, −1, 0, 1, 2, on one interval. Every cubic's residuals there have the fourth difference
-    /// `r₀ − 4r₁ + 6r₂ − 4r₃ + r₄ = 24`, and can be anything else. So the least errors are 24/6 in L1, 24/16 in minimax
-    /// and 24²/70 in L2.
+    /// For tests: `t⁴` at t = −2, −1, 0, 1, 2, on one interval. Every cubic's residuals there have the fourth
+    /// difference `r₀ − 4r₁ + 6r₂ − 4r₃ + r₄ = 24`, and can be anything else. So the least errors are 24/6 in L1, 24/16
+    /// in minimax and 24²/70 in L2.
     pub(crate) fn quartic() -> Self {
         Self::of_points(1, &[(0.0, 16.0), (0.25, 1.0), (0.5, 0.0), (0.75, 1.0), (1.0, 16.0)])
     }

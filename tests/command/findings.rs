@@ -1,6 +1,6 @@
 //! Denoising, the dials, and what the pilot found.
 
-use l1spline::{Approximator, Dials, Discrete, Fit, Pilot, knots};
+use l1spline::{Approximator, Dials, Discrete, Fit, Part, Pilot, knots};
 
 use crate::{assert_refused, empty_folder, output, points, run, run_in, table};
 
@@ -22,8 +22,9 @@ fn each_dial_reaches_the_pilot() {
         let saved = |more: &str| Fit::<f64>::from_json(&output(&format!("fit - {flags} {more}"), table(120))).unwrap();
         let pilot = Pilot::new(&data, dials).unwrap();
         assert_eq!(saved("").spline(), method.fit(&knots::from_pilot(&pilot), &data).unwrap().spline());
+        assert_eq!(saved("--denoise").spline(), &pilot.spline(Part::Whole).unwrap());
         assert_eq!(
-            saved("--denoise").spline(),
+            saved("--denoise --space l1-interpolants").spline(),
             method.denoise(&knots::for_denoising(&pilot), &pilot).unwrap().spline()
         );
     }

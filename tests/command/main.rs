@@ -11,6 +11,7 @@ mod groups;
 mod outputs;
 #[path = "../../examples/support/random.rs"]
 mod random;
+mod seasons;
 mod tables;
 
 use std::io::Write;

@@ -14,6 +14,7 @@ mod interruption;
 mod knots;
 #[cfg(feature = "minilp")]
 mod lp;
+mod missing;
 mod norms;
 mod own_norms;
 mod periodic;
@@ -24,7 +25,10 @@ mod quantiles;
 mod recipe;
 mod reference;
 mod saved;
+mod scales;
+mod seasons;
 mod shapes;
+mod short_series;
 mod streams;
 mod support;
 mod symmetry;

@@ -108,13 +108,6 @@ fn a_cycle_of_ten_points_and_changing_height_is_followed() {
 }
 
 #[test]
-fn regular_spikes_are_no_cycle() {
-    let (x, mut random) = (grid(0.0, 1199.0, 1200), Random(3));
-    let y = map(&x, |x| [14.0, 70.0, 14.0].get(x as usize % 12).unwrap_or(&0.0) + random.normal(1.0));
-    assert!(l1spline::denoise(&x, &y).unwrap().spline().knots().len() < 50);
-}
-
-#[test]
 fn the_longest_excursion_parts_what_is_ignored_from_what_is_followed() {
     let (x, mut random) = (grid(0.0, 999.0, 1000), Random(4));
     let mut y = map(&x, |_| random.normal(1.0));
@@ -127,6 +120,17 @@ fn the_longest_excursion_parts_what_is_ignored_from_what_is_followed() {
             }
         }
     }
+}
+
+#[test]
+fn loud_noise_is_no_excursion() {
+    for_all(4, |seed| {
+        let (x, mut random) = (grid(0.0, 1.0, 600), Random(seed));
+        let y = map(&x, |x| (5.0 * x).sin() + random.normal(if x > 0.6 { 1.0 } else { 0.03 }));
+        for curve in both_curves(&Discrete::new(&x, &y).unwrap(), Dials::default().with_longest_excursion(3)) {
+            assert!(distance(&curve, &x, |x| (5.0 * x).sin()) < 0.12);
+        }
+    });
 }
 
 #[test]

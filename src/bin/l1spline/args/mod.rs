@@ -203,6 +203,18 @@ pub struct Model {
     /// Whether the noise carries over from point to point: independent or correlated [default: automatic]
     #[arg(long)]
     pub noise: Option<String>,
+    /// The data repeats with this period, such as 12, or 7d or 1y for dates; none forbids a season [default: automatic]
+    #[arg(long, value_name = "P")]
+    pub season: Option<String>,
+    /// Fit one part of data that repeats: trend or season [default: both together]
+    #[arg(long)]
+    pub part: Option<String>,
+    /// Model and plot the data on this scale: linear, log, log-x or log-log [default: automatic, with a linear plot]
+    #[arg(long)]
+    pub scale: Option<String>,
+    /// Leave gaps between points that are longer than this empty, in the CSV and the plot
+    #[arg(long, value_name = "STEP", help_heading = "Choosing the rows")]
+    pub max_gap: Option<Length>,
 }
 
 #[derive(Debug, Args)]

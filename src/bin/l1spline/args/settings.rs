@@ -44,6 +44,12 @@ impl Fit {
             ("smoothness", value(&model.smoothness)),
             ("longest_excursion", value(&model.longest_excursion)),
             ("noise", value(&model.noise)),
+            ("season", value(&model.season)),
+            ("part", value(&model.part)),
+            ("scale", value(&model.scale)),
+            ("max_gap", length(&model.max_gap)),
+            // A stream has no model, and fills its gaps with the curve.
+            ("fill", Some((self.table.fill && !self.stream).into())),
             ("shape", (!shape.shape.is_empty()).then(|| shape.shape.join(",").into())),
             ("min", value(&shape.min)),
             ("max", value(&shape.max)),

@@ -10,6 +10,7 @@ use crate::failure::{Failure, Result, counted, fail};
 use crate::outcome::Outcome;
 use crate::output::progress::Progress;
 use crate::output::tell;
+use crate::results::rows::Columns;
 use crate::table::{Series, Table};
 
 /// The most series whose fits the summary describes.
@@ -53,7 +54,7 @@ impl<'a> Batch<'a> {
                 (Err(failure), Some(title)) if has_failed => return Err(failure.at(title)),
                 (Err(failure), Some(title)) => {
                     batch.warnings.push(format!("warning: {title} was not fitted: {failure}"));
-                    Outcome { series, curves: Vec::new(), findings: None }
+                    Outcome::new(series, Vec::new())
                 }
             });
         }
@@ -65,10 +66,11 @@ impl<'a> Batch<'a> {
         &self,
         results: &Results,
         format: Format,
+        columns: Columns,
         quiet: bool,
         describe: impl Fn(&Outcome) -> Vec<String>,
     ) -> Result<()> {
-        results.deliver(format, &self.outcomes, self.table)?;
+        results.deliver(format, columns, &self.outcomes, self.table)?;
         let fitted: Vec<&Outcome> = self.outcomes.iter().filter(|outcome| !outcome.curves.is_empty()).collect();
         self.table.remarks().into_iter().chain(unfitted_rows(&fitted)).for_each(tell);
         if !quiet {
@@ -89,20 +91,22 @@ impl<'a> Batch<'a> {
 
 /// What became of the rows that `--fill` and `--exclude` set aside.
 fn unfitted_rows(fitted: &[&Outcome]) -> impl Iterator<Item = String> {
-    let (mut filled, mut beyond) = (0, 0);
+    let (mut filled, mut beyond, mut in_gaps) = (0, 0, 0);
     for outcome in fitted {
-        for row in outcome.series.aside() {
-            let is_covered = outcome.curves[0].fit.spline().eval(row.x).is_ok();
-            filled += usize::from(is_covered && row.y.is_none());
-            beyond += usize::from(!is_covered);
+        for (index, row) in outcome.series.aside().iter().enumerate() {
+            filled += usize::from(row.y.is_none() && outcome.prediction(index).is_some());
+            beyond += usize::from(outcome.curves[0].fit.spline().eval(row.x).is_err());
+            in_gaps += usize::from(outcome.is_in_gap(row.x));
         }
     }
     let filled = (filled > 0).then(|| format!("Filled {} with a missing value.", counted(filled, "row")));
+    let in_gaps =
+        (in_gaps > 0).then(|| format!("Left {} empty, in gaps longer than --max-gap.", counted(in_gaps, "row")));
     let beyond = (beyond > 0).then(|| {
         format!(
             "Left {} without a fitted value, beyond the ends of the curve: see `eval --extrapolate`.",
             counted(beyond, "row")
         )
     });
-    filled.into_iter().chain(beyond)
+    filled.into_iter().chain(in_gaps).chain(beyond)
 }

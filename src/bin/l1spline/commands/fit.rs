@@ -11,6 +11,7 @@ use crate::failure::{Result, misuse};
 use crate::outcome::findings::Findings;
 use crate::outcome::{Curve, Outcome};
 use crate::output::progress::Progress;
+use crate::results::rows::Columns;
 use crate::results::summary;
 use crate::table::{Axis, Series, Table};
 
@@ -25,12 +26,17 @@ pub fn run(arguments: &Fit, quiet: bool) -> Result<()> {
     let (axis, is_shown) = (table.axis(), !quiet || arguments.results.plot.is_some());
     let settings = arguments.settings(Some(axis))?.timed_from(start);
     let batch = Batch::run(&table, &all, progress, |series, progress| {
-        fit(arguments, &settings.clone().with_progress(progress.listener()), series, is_shown)
+        fit(arguments, &settings.clone().with_progress(progress.listener()), series, (is_shown, format == Format::Csv))
     })?;
     let elapsed = Some(batch.elapsed).filter(|_| all.len() == 1);
     let is_late =
         arguments.method.time_limit.as_ref().is_some_and(|limit| start.elapsed().as_secs_f64() >= limit.value);
-    batch.deliver(&arguments.results, format, quiet, |outcome| {
+    let columns = Columns {
+        band: arguments.model.band.is_some(),
+        outlier: arguments.model.outliers,
+        filled: arguments.table.fill,
+    };
+    batch.deliver(&arguments.results, format, columns, quiet, |outcome| {
         describe(arguments, &settings, outcome, axis, elapsed, is_late)
     })
 }
@@ -47,6 +53,7 @@ fn describe(
     let mut lines: Vec<String> = summary::duration("--spacing", &arguments.knots.spacing, axis).into_iter().collect();
     lines.extend(summary::duration("--period", &arguments.period, axis));
     lines.extend(outcome.findings.iter().map(|findings| summary::findings(findings, axis)));
+    lines.extend(outcome.findings.iter().flat_map(|findings| summary::model(findings, arguments, settings, axis)));
     let space = settings.word("space").unwrap_or_default();
     // A shape can make the fit a global one.
     let window = if curves[0].fit.report().windows() == 1 { "globally".to_owned() } else { summary::window(settings) };
@@ -54,7 +61,10 @@ fn describe(
     let target = if arguments.model.denoise { " to the denoised curve," } else { "" };
     let (knots, time) = (curves[0].fit.spline().knots().len(), summary::time(elapsed));
     let placement = settings.word("placement").unwrap_or("given".to_owned());
-    lines.push(format!("Fitted {knots} {placement} knots{target} {how}{time}."));
+    lines.push(match curves[0].fit.report().solves() {
+        0 if arguments.model.denoise => format!("Kept the denoised curve on {knots} knots{time}."),
+        _ => format!("Fitted {knots} {placement} knots{target} {how}{time}."),
+    });
     lines.extend(curves.iter().map(|Curve { name, fit }| match method.smooth {
         _ if arguments.model.denoise => summary::denoised(fit.report(), name),
         Some(_) => summary::status(fit.report(), "Error plus bending"),
@@ -65,7 +75,7 @@ fn describe(
     lines.extend(
         (is_cut_short && (is_late || !arguments.model.denoise)).then(|| format!("{limit} lets the search go on.")),
     );
-    if let [only] = &curves[..] {
+    if let ([only], None) = (&curves[..], &arguments.model.part) {
         lines.push(summary::residuals(only.fit.spline(), outcome.series));
     }
     lines
@@ -82,10 +92,11 @@ fn format(Fit { model, results, table, .. }: &Fit) -> Result<Format> {
     }
 }
 
-fn fit<'a>(arguments: &Fit, settings: &Settings, series: &'a Series, is_shown: bool) -> Result<Outcome<'a>> {
+fn fit<'a>(arguments: &Fit, settings: &Settings, series: &'a Series, wanted: (bool, bool)) -> Result<Outcome<'a>> {
     let fitted = settings.fit(&series.x, &series.y, series.weights.as_deref())?;
-    let keep = |found| Findings::new(found, &arguments.model, fitted.fits()[0].spline(), series, is_shown);
+    let keep = |found| Findings::new(found, arguments, fitted.fits()[0].spline(), series, wanted);
     let (findings, names) = (fitted.findings().map(keep).transpose()?, fitted.norms().to_vec());
     let curves = names.into_iter().zip(fitted.into_fits()).map(|(name, fit)| Curve { name, fit }).collect();
-    Ok(Outcome { series, curves, findings })
+    let gaps = arguments.model.max_gap.as_ref().map_or(Vec::new(), |longest| series.gaps_over(longest.value));
+    Ok(Outcome { series, curves, findings, gaps })
 }

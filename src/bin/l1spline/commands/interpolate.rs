@@ -5,6 +5,7 @@ use crate::args::{Format, Interpolate};
 use crate::failure::{Result, misuse};
 use crate::outcome::{Curve, Outcome};
 use crate::output::progress::Progress;
+use crate::results::rows::Columns;
 use crate::results::summary;
 use crate::table::values::number::rounded;
 use crate::table::{Options, Table};
@@ -37,19 +38,28 @@ pub fn run(arguments: &Interpolate, quiet: bool) -> Result<()> {
         let tolerances = series.weights.as_deref().or(tolerance.as_ref().map(std::slice::from_ref));
         let name = tolerances.map_or(format!("{} interpolant", arguments.norm), |_| "least bent".to_owned());
         let fit = settings.interpolate(&series.x, &series.y, tolerances)?.into_fits().swap_remove(0);
-        Ok(Outcome { series, curves: vec![Curve { name, fit }], findings: None })
+        Ok(Outcome::new(series, vec![Curve { name, fit }]))
     })?;
     let time = summary::time(Some(batch.elapsed).filter(|_| all.len() == 1));
-    batch.deliver(&arguments.results, format, quiet, |outcome| {
-        let (fit, points) = (&outcome.curves[0].fit, outcome.series.x.len());
-        let (knots, period) =
-            (fit.spline().knots().len(), summary::duration("--period", &arguments.period, table.axis()));
-        let done = match arguments.tolerance {
-            Some(_) => {
-                format!("Kept {knots} knots of {points}, {} times fewer{time}.", rounded(points as f64 / knots as f64))
-            }
-            None => format!("Interpolated them{time}."),
-        };
-        period.into_iter().chain([done, summary::status(fit.report(), measure)]).collect()
-    })
+    batch.deliver(
+        &arguments.results,
+        format,
+        Columns { filled: arguments.table.fill, ..Columns::default() },
+        quiet,
+        |outcome| {
+            let (fit, points) = (&outcome.curves[0].fit, outcome.series.x.len());
+            let (knots, period) =
+                (fit.spline().knots().len(), summary::duration("--period", &arguments.period, table.axis()));
+            let done = match arguments.tolerance {
+                Some(_) => {
+                    format!(
+                        "Kept {knots} knots of {points}, {} times fewer{time}.",
+                        rounded(points as f64 / knots as f64)
+                    )
+                }
+                None => format!("Interpolated them{time}."),
+            };
+            period.into_iter().chain([done, summary::status(fit.report(), measure)]).collect()
+        },
+    )
 }

@@ -19,6 +19,7 @@ struct Sink {
     axis: Axis,
     knots: usize,
     rows: Vec<Row>,
+    fills: bool,
 }
 
 impl Sink {
@@ -35,11 +36,16 @@ impl Sink {
                 write_knots(output, "", &[stretch], usize::from(!is_first), self.axis)?;
             }
             Format::Csv => {
-                is_first.then(|| output.line("x,y,fitted,residual")).transpose()?;
+                is_first
+                    .then(|| {
+                        output.line(format_args!("x,y,fitted,residual{}", if self.fills { ",filled" } else { "" }))
+                    })
+                    .transpose()?;
                 let covered = self.rows.iter().take_while(|row| is_last || row.x < stretch.domain().1).count();
                 let show = self.axis.writer(&self.rows[..covered].iter().map(|row| row.x).collect::<Vec<f64>>());
                 for row in self.rows.drain(..covered) {
-                    output.line(show(row.x) + &csv::fitted_cells(&[stretch], 1, row))?;
+                    let filled = if self.fills { csv::cell(row.y.or(stretch.eval(row.x).ok())) } else { String::new() };
+                    output.line(show(row.x) + &csv::fitted_cells(&[stretch], 1, row) + &filled)?;
                 }
             }
         }
@@ -73,7 +79,7 @@ pub fn run(arguments: &Fit, quiet: bool) -> Result<()> {
     let start = points.x.get((0..points.x.len()).find(counted).unwrap_or(0)).copied().unwrap_or(0.0);
     let mut stream = settings.stream(start)?;
     let output = Output::create(results.output.as_deref())?;
-    let (mut sink, mut count) = (Sink { output, format, axis, knots: 0, rows }, 0);
+    let (mut sink, mut count) = (Sink { output, format, axis, knots: 0, rows, fills: arguments.table.fill }, 0);
     while !points.is_empty() {
         let stretch = stream
             .extend(&points.x, &points.y, points.weights.as_deref())

@@ -18,9 +18,28 @@ pub struct Outcome<'a> {
     pub series: &'a Series,
     pub curves: Vec<Curve>,
     pub findings: Option<Findings>,
+    /// The two ends of each gap between points that is to stay empty, from left to right.
+    pub gaps: Vec<(f64, f64)>,
 }
 
-impl Outcome<'_> {
+impl<'a> Outcome<'a> {
+    /// With no findings, and no gap left empty.
+    pub fn new(series: &'a Series, curves: Vec<Curve>) -> Self {
+        Self { series, curves, findings: None, gaps: Vec::new() }
+    }
+
+    pub fn is_in_gap(&self, x: f64) -> bool {
+        self.gaps.get(self.gaps.partition_point(|gap| gap.1 <= x)).is_some_and(|gap| gap.0 < x)
+    }
+
+    /// The best guess at the y of the row that is set aside at this index. Without a model, it is the curve's value.
+    pub fn prediction(&self, aside: usize) -> Option<f64> {
+        match &self.findings {
+            Some(findings) => findings.filled[aside],
+            None => self.curves.first()?.fit.spline().eval(self.series.aside()[aside].x).ok(),
+        }
+    }
+
     pub fn splines(&self) -> Vec<&Spline> {
         self.curves.iter().map(|curve| curve.fit.spline()).collect()
     }

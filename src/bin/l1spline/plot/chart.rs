@@ -1,7 +1,7 @@
 //! Lays out data and curves as a few plain shapes, whose number does not grow with the data.
 
 use super::layer::{Band, Layer, dots, extent};
-use super::scale::{Scale, number_ticks};
+use super::scale::{Scale, Spacing, log_ticks, number_ticks};
 use super::shape::{BOTTOM, Colour, HEIGHT, LETTER, Point, RIGHT, Shape, TOP, WIDTH};
 use super::trace::trace;
 
@@ -14,6 +14,7 @@ const DATA: Colour = [120, 130, 140, 170];
 const EXCLUDED: Colour = [120, 130, 140, 60];
 const OUTLIER: Colour = [204, 121, 167, 230];
 const JUMP: Colour = [40, 40, 40, 110];
+const TREND: Colour = [0, 60, 110, 255];
 const SHADE: Colour = [0, 114, 178, 60];
 /// Okabe and Ito's colours, which stay distinct for colour-blind readers.
 const CURVES: [Colour; 6] = [
@@ -31,7 +32,9 @@ pub type Ticks = Box<dyn Fn(f64, f64) -> Vec<(f64, String)>>;
 pub struct Chart<'a> {
     pub title: String,
     pub labels: (String, String),
+    /// For a linear axis.
     pub x_ticks: Ticks,
+    pub spacings: (Spacing, Spacing),
     pub layers: Vec<Layer<'a>>,
 }
 
@@ -69,16 +72,23 @@ fn legend(keys: &[Key], left: f64) -> Vec<Shape> {
 
 impl Chart<'_> {
     pub fn shapes(&self) -> Vec<Shape> {
-        let of_layer = |layer: &Layer| layer.curves.iter().map(|curve| trace(curve.1, WIDTH)).collect::<Vec<_>>();
+        let of_layer =
+            |layer: &Layer| layer.curves.iter().map(|curve| trace(curve.1, self.spacings.0, WIDTH)).collect::<Vec<_>>();
         let traces: Vec<Vec<Vec<Point>>> = self.layers.iter().map(of_layer).collect();
-        let heights = self.layers.iter().zip(&traces).flat_map(|(layer, own)| <[f64; 2]>::from(layer.y_extent(own)));
-        let up = Scale::new(extent(heights), 0.05, (BOTTOM, TOP));
-        let y_ticks = number_ticks(up.values.0, up.values.1);
+        let heights = self
+            .layers
+            .iter()
+            .zip(&traces)
+            .flat_map(|(layer, own)| <[f64; 2]>::from(layer.y_extent(own, self.spacings.1)));
+        let up = Scale::new(extent(heights), self.spacings.1, 0.05, (BOTTOM, TOP));
+        let y_ticks = if self.spacings.1 == Spacing::Log { log_ticks } else { number_ticks }(up.values.0, up.values.1);
         let left = 28.0 + LETTER * y_ticks.iter().map(|tick| tick.1.len()).max().unwrap_or(0).max(4) as f64;
-        let across = Scale::new(extent(traces.iter().flatten().flatten().map(|point| point.0)), 0.012, (left, RIGHT));
+        let places = traces.iter().flatten().flatten().map(|point| self.spacings.0.place(point.0));
+        let across = Scale::new(extent(places), self.spacings.0, 0.012, (left, RIGHT));
+        let x_ticks = if self.spacings.0 == Spacing::Log { &log_ticks } else { &*self.x_ticks };
 
         let (mut shapes, mut grid) = (Vec::new(), Vec::new());
-        for (x, label) in (self.x_ticks)(across.values.0, across.values.1) {
+        for (x, label) in x_ticks(across.values.0, across.values.1) {
             grid.push(vec![(across.at(x), TOP), (across.at(x), BOTTOM)]);
             let half = LETTER * label.len() as f64 / 2.0;
             shapes.push(text(&label, (across.at(x).min(WIDTH - half - 4.0).max(half), BOTTOM + 14.0), 0.5));
@@ -157,22 +167,35 @@ impl Chart<'_> {
         let is_alone = self.layers.len() == 1;
         let colour = |curve: usize| CURVES[if is_alone { curve } else { index } % CURVES.len()];
         let shade = if is_alone { SHADE } else { with_opacity(colour(0), 50) };
-        shapes.extend(layer.band.map(|Band { x, ends, .. }| {
-            let side = |pick: fn(&(f64, f64)) -> f64| {
-                x.iter().zip(ends).map(move |(&x, ends)| (across.at(x), up.at(pick(ends))))
-            };
-            Shape::Area { outline: side(|ends| ends.0).chain(side(|ends| ends.1).rev()).collect(), colour: shade }
-        }));
-        let lines: Vec<Vec<Point>> =
-            traces.iter().map(|trace| trace.iter().map(|&(x, y)| (across.at(x), up.at(y))).collect()).collect();
-        for outer in 0..lines.len() / 2 {
-            let outline = lines[outer].iter().chain(lines[lines.len() - 1 - outer].iter().rev()).copied().collect();
-            shapes.push(Shape::Area { outline, colour: shade });
+        let pixel = |&(x, y): &Point| (across.at(x), up.at(y));
+        let area = |lower: Vec<Point>, upper: Vec<Point>| Shape::Area {
+            outline: lower.iter().chain(upper.iter().rev()).map(pixel).collect(),
+            colour: shade,
+        };
+        if let Some(Band { x, ends, .. }) = layer.band {
+            let all: Vec<_> = x.iter().copied().zip(ends.iter().copied()).collect();
+            for run in layer.unbroken(&all) {
+                let (lower, upper) = run.iter().map(|&(x, (lower, upper))| ((x, lower), (x, upper))).unzip();
+                shapes.push(area(lower, upper));
+            }
         }
-        let width = if lines.len() > 2 { 1.4 } else { 1.8 };
-        let drawn = lines.into_iter().enumerate().rev();
-        shapes.extend(drawn.map(|(curve, line)| Shape::Lines { lines: vec![line], width, colour: colour(curve) }));
+        for outer in 0..traces.len() / 2 {
+            let runs = layer.unbroken(&traces[outer]).zip(layer.unbroken(&traces[traces.len() - 1 - outer]));
+            shapes.extend(runs.map(|(lower, upper)| area(lower.to_vec(), upper.to_vec())));
+        }
+        let line = |points: &[Point], width: f64, colour: Colour| Shape::Lines {
+            lines: layer.unbroken(points).map(|run| run.iter().map(pixel).collect()).collect(),
+            width,
+            colour,
+        };
+        // A curve with a season has many turns, which a thick line would merge.
+        let width = if traces.len() > 2 || !layer.trend.is_empty() { 1.4 } else { 1.8 };
+        shapes.extend(traces.iter().enumerate().rev().map(|(curve, trace)| line(trace, width, colour(curve))));
+        shapes.extend(
+            (!layer.trend.is_empty()).then(|| line(layer.trend, 2.2, if is_alone { TREND } else { colour(0) })),
+        );
+        let trend = (is_alone && !layer.trend.is_empty()).then(|| ("trend".to_owned(), 16.0, 2.2, TREND));
         let named = layer.curves.iter().take(if is_alone { usize::MAX } else { 1 }).enumerate();
-        named.map(|(curve, (name, _))| (name.clone(), 16.0, width, colour(curve))).collect()
+        named.map(|(curve, (name, _))| (name.clone(), 16.0, width, colour(curve))).chain(trend).collect()
     }
 }

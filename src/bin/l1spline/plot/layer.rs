@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use l1spline::{Jump, Spline};
 
-use super::scale::Scale;
+use super::scale::{Scale, Spacing};
 use super::shape::{BOTTOM, Colour, HEIGHT, Point, Shape, TOP, WIDTH};
 
 /// Up to this many points are drawn one by one. More are snapped to a grid of cells, and merged.
@@ -20,6 +20,9 @@ pub struct Layer<'a> {
     /// It shades between the first curve and the last, the second and the second last, and so on.
     pub curves: Vec<(String, &'a Spline)>,
     pub band: Option<&'a Band>,
+    pub trend: &'a [Point],
+    /// The two ends of each stretch in which no curve is drawn, from left to right.
+    pub gaps: &'a [(f64, f64)],
     pub jumps: &'a [Jump],
     /// For each point, or for none.
     pub outliers: &'a [bool],
@@ -81,16 +84,26 @@ impl Layer<'_> {
         (0..self.x.len()).filter(is_chosen).map(|index| (self.x[index], self.y[index]))
     }
 
-    /// The range of y: everything, unless a few wild points would squash the rest. A tenth on each side may be wild.
-    pub fn y_extent(&self, traces: &[Vec<Point>]) -> (f64, f64) {
-        let mut some: Vec<f64> = self.y.iter().step_by(1 + self.y.len() / 20_000).copied().collect();
+    /// The range of y's places on its axis: all of them, unless a few far points would squash the rest. Up to a tenth
+    /// of the points on each side may be left out.
+    pub fn y_extent(&self, traces: &[Vec<Point>], spacing: Spacing) -> (f64, f64) {
+        let mut some: Vec<f64> = self.y.iter().step_by(1 + self.y.len() / 20_000).map(|&y| spacing.place(y)).collect();
         some.sort_by(f64::total_cmp);
         let spare = (some.len() + 5) / 10;
-        let curves = || traces.iter().flatten().map(|point| point.1);
+        let curves = || traces.iter().flatten().map(|point| spacing.place(point.1));
         let (low, high) = extent(some[spare..some.len() - spare].iter().copied().chain(curves()));
         let room = if high > low { 2.0 * (high - low) } else { f64::INFINITY };
-        let all = self.y.iter().copied().chain(self.excluded.iter().map(|point| point.1));
+        let all = self.y.iter().copied().chain(self.excluded.iter().map(|point| point.1)).map(|y| spacing.place(y));
         extent(all.filter(|y| (low - room..=high + room).contains(y)).chain(curves()))
+    }
+
+    /// The runs of these points that no gap parts, without those that lie in one.
+    pub fn unbroken<'p, P>(&self, points: &'p [(f64, P)]) -> impl Iterator<Item = &'p [(f64, P)]> {
+        let gaps_before = |x: f64| self.gaps.partition_point(|gap| gap.1 <= x);
+        let is_inside = move |x: f64| self.gaps.get(gaps_before(x)).is_some_and(|gap| gap.0 < x);
+        let runs =
+            points.chunk_by(move |a, b| gaps_before(a.0) == gaps_before(b.0) && is_inside(a.0) == is_inside(b.0));
+        runs.filter(move |run| !is_inside(run[0].0))
     }
 
     /// Rings on the curve while there are few knots, and a tick on the axis for each.
@@ -101,8 +114,9 @@ impl Layer<'_> {
         let ticks = columns.into_iter().map(|x| vec![(x, BOTTOM), (x, BOTTOM - 7.0)]).collect();
         let mut shapes = vec![Shape::Lines { lines: ticks, width: 1.0, colour }];
         if self.curves.len() == 1 && spline.knots().len() <= FEW_KNOTS {
+            let knots: Vec<Point> = spline.knots().iter().copied().zip(spline.values().iter().copied()).collect();
             let dots: Vec<_> =
-                spline.knots().iter().zip(spline.values()).map(|(&x, &y)| vec![(across.at(x), up.at(y)); 2]).collect();
+                self.unbroken(&knots).flatten().map(|&(x, y)| vec![(across.at(x), up.at(y)); 2]).collect();
             let ring = |(width, colour)| Shape::Lines { lines: dots.clone(), width, colour };
             shapes.extend([(6.5, colour), (3.5, [255; 4])].map(ring));
         }

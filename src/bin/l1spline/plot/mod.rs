@@ -12,6 +12,7 @@ mod trace;
 use std::path::Path;
 
 pub use chart::{Chart, Ticks};
+pub use scale::Spacing;
 
 use crate::failure::{Failure, Result, misuse};
 

@@ -2,13 +2,17 @@
 
 use l1spline::Spline;
 
+use super::scale::Spacing;
+
 /// Points of a curve: at least one a pixel and every knot, cut down to four for each column of pixels.
-pub fn trace(spline: &Spline, width: f64) -> Vec<(f64, f64)> {
+pub fn trace(spline: &Spline, spacing: Spacing, width: f64) -> Vec<(f64, f64)> {
     let ((first, last), mut points) = (spline.domain(), Vec::new());
-    let column = |x: f64| (width * (x - first) / (last - first)) as usize;
+    let (start, end) = (spacing.place(first), spacing.place(last));
+    let column = |x: f64| (width * (spacing.place(x) - start) / (end - start)) as usize;
     let places = spline.knots().windows(2).flat_map(|ends| {
         let steps = (column(ends[1]) - column(ends[0])).max(4);
-        (0..steps).map(move |step| ends[0] + (ends[1] - ends[0]) * step as f64 / steps as f64)
+        let (from, to) = (spacing.place(ends[0]), spacing.place(ends[1]));
+        (0..steps).map(move |step| spacing.value(from + (to - from) * step as f64 / steps as f64).max(ends[0]))
     });
     let mut all = places.chain([last]).filter_map(|x| Some((x, spline.eval(x).ok()?))).peekable();
     while let Some(start) = all.next() {

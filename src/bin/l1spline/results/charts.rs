@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use l1spline::{Extrapolation, Spline};
+use l1spline::{Extrapolation, Scale, Spline};
 
 use crate::outcome::{Curve, Outcome};
 use crate::plot::layer::Layer;
-use crate::plot::{Chart, Ticks, calendar};
+use crate::plot::{Chart, Spacing, Ticks, calendar};
 use crate::table::values::number::rounded;
 use crate::table::{Axis, Table};
 
@@ -23,11 +23,12 @@ pub fn of_spline<'a>(name: &str, spline: &'a Spline, axis: Axis) -> Chart<'a> {
         title: format!("{}: {} knots", file_name(name), spline.knots().len()),
         labels: ("x".to_owned(), "y".to_owned()),
         x_ticks: ticks(axis),
+        spacings: Default::default(),
         layers: vec![Layer { curves: vec![("spline".to_owned(), spline)], ..Layer::default() }],
     }
 }
 
-fn layer<'a>(Outcome { series, curves, findings }: &'a Outcome) -> Layer<'a> {
+fn layer<'a>(Outcome { series, curves, findings, gaps }: &'a Outcome) -> Layer<'a> {
     let name = series.names().collect::<Vec<_>>().join(", ");
     let named = |curve: &'a Curve| (if name.is_empty() { &curve.name } else { &name }.clone(), curve.fit.spline());
     let (spline, (first, last)) = (curves[0].fit.spline(), curves[0].fit.spline().domain());
@@ -38,7 +39,9 @@ fn layer<'a>(Outcome { series, curves, findings }: &'a Outcome) -> Layer<'a> {
         y: &series.y,
         excluded: series.aside().iter().filter_map(|row| Some((place(row.x), row.y?))).collect(),
         curves: curves.iter().map(named).collect(),
-        band: findings.as_ref().and_then(|findings| findings.band.as_ref()).map(|band| &band.1),
+        band: findings.as_ref().and_then(|findings| findings.drawn_band.as_ref()),
+        trend: findings.as_ref().map_or(&[], |findings| &findings.drawn_trend),
+        gaps,
         jumps: findings.as_ref().map_or(&[], |findings| &findings.jumps),
         outliers: findings.as_ref().map_or(&[], |findings| &findings.outliers),
     }
@@ -53,10 +56,18 @@ pub fn of_fits<'a>(table: &Table, outcomes: &'a [Outcome]) -> Chart<'a> {
         }
         _ => format!("{} series, {points} points", outcomes.len()),
     };
+    let spacings =
+        match outcomes.iter().flat_map(|outcome| &outcome.findings).next().filter(|findings| findings.is_scale_drawn) {
+            Some(findings) if findings.scale == Scale::Log => (Spacing::Linear, Spacing::Log),
+            Some(findings) if findings.scale == Scale::LogX => (Spacing::Log, Spacing::Linear),
+            Some(findings) if findings.scale == Scale::LogLog => (Spacing::Log, Spacing::Log),
+            _ => Default::default(),
+        };
     Chart {
         title: format!("{}: {contents}", file_name(&table.name)),
         labels: table.labels(),
         x_ticks: ticks(table.axis()),
+        spacings,
         layers: outcomes.iter().filter(|outcome| !outcome.curves.is_empty()).map(layer).collect(),
     }
 }

@@ -34,11 +34,15 @@ pub fn knot_cells(splines: &[&Spline], knot: usize) -> String {
     splines.iter().map(|spline| format!(",{},{}", exact(spline.values()[knot]), exact(spline.slopes()[knot]))).collect()
 }
 
-/// y, and the fitted value and residual of each of `count` splines. What is not known stays empty.
+/// A comma and a number. What is not known stays empty.
+pub fn cell(value: Option<f64>) -> String {
+    value.map_or(",".to_owned(), |value| format!(",{}", exact(value)))
+}
+
+/// y, and the fitted value and residual of each of `count` splines.
 pub fn fitted_cells(splines: &[&Spline], count: usize, row: Row) -> String {
-    let cell = |value: Option<f64>| value.map_or(String::new(), exact);
-    (0..count).fold(format!(",{}", cell(row.y)), |cells, curve| {
+    (0..count).fold(cell(row.y), |cells, curve| {
         let fitted = splines.get(curve).and_then(|spline| spline.eval(row.x).ok());
-        format!("{cells},{},{}", cell(fitted), cell(row.y.zip(fitted).map(|(y, fitted)| y - fitted)))
+        cells + &cell(fitted) + &cell(row.y.zip(fitted).map(|(y, fitted)| y - fitted))
     })
 }

@@ -2,6 +2,7 @@
 
 pub mod charts;
 pub mod csv;
+pub mod rows;
 pub mod saved;
 pub mod summary;
 
@@ -16,7 +17,7 @@ use crate::outcome::Outcome;
 use crate::output::{Output, check_distinct};
 use crate::plot::{Chart, Picture};
 use crate::table::values::number::exact;
-use crate::table::{self, Axis, Row, Series, Table};
+use crate::table::{self, Axis, Table};
 
 impl Results {
     /// Finds out before any work is done whether the results can be written.
@@ -33,7 +34,7 @@ impl Results {
         }
     }
 
-    pub fn deliver(&self, format: Format, outcomes: &[Outcome], table: &Table) -> Result<()> {
+    pub fn deliver(&self, format: Format, columns: rows::Columns, outcomes: &[Outcome], table: &Table) -> Result<()> {
         // Someone who asked for a picture does not want a screen of numbers with it.
         let is_unwanted =
             self.plot.is_some() && self.format.is_none() && self.output.is_none() && io::stdout().is_terminal();
@@ -55,7 +56,7 @@ impl Results {
                     write_knots(output, &csv::leading(outcome.series.names()), &outcome.splines(), 0, axis)
                 })
             }
-            Format::Csv => write_rows(output, &headings, &norms, outcomes, axis),
+            Format::Csv => rows::write(output, columns, &headings, &norms, outcomes, axis),
             Format::Jumps => {
                 output.line(headings + "x,size,from,to")?;
                 fitted().try_for_each(|outcome| write_jumps(output, outcome, axis))
@@ -104,42 +105,4 @@ fn write_jumps(output: &mut Output, outcome: &Outcome, axis: Axis) -> Result<()>
         let [x, from, to] = [jump.from.midpoint(jump.to), jump.from, jump.to].map(|x| axis.write(x));
         output.line(format_args!("{names}{x},{},{from},{to}", exact(jump.size)))
     })
-}
-
-/// The rows of all series, in the order of the file.
-fn write_rows(output: &mut Output, headings: &str, norms: &[&str], outcomes: &[Outcome], axis: Axis) -> Result<()> {
-    let found = || outcomes.iter().filter_map(|outcome| outcome.findings.as_ref());
-    let has_band = found().any(|findings| findings.band.is_some());
-    let has_outliers = found().any(|findings| findings.has_outlier_column);
-    let more: String =
-        [(has_band, ",lower,upper"), (has_outliers, ",outlier")].iter().filter(|c| c.0).map(|c| c.1).collect();
-    output.line(csv::header(&format!("{headings}x,y"), &["fitted", "residual"], norms) + &more)?;
-
-    let all_rows = || {
-        let of =
-            |(series, outcome): (usize, _)| Series::rows(outcome).enumerate().map(move |(at, row)| (series, at, row));
-        outcomes.iter().map(|outcome| outcome.series).enumerate().flat_map(of)
-    };
-    let show = axis.writer(&all_rows().filter(|_| axis != Axis::Numbers).map(|row| row.2.x).collect::<Vec<f64>>());
-    let parts: Vec<_> = outcomes.iter().map(|one| (csv::leading(one.series.names()), one.splines())).collect();
-    let write = |(series, at, row): (usize, usize, Row)| {
-        let ((names, splines), findings) = (&parts[series], outcomes[series].findings.as_ref());
-        let band = match findings.and_then(|findings| findings.band.as_ref()?.0[at]) {
-            Some((lower, upper)) => format!(",{},{}", exact(lower), exact(upper)),
-            None => if has_band { ",," } else { "" }.to_owned(),
-        };
-        let outlier = match findings.zip(row.point) {
-            _ if !has_outliers => "",
-            Some((findings, point)) => [",0", ",1"][usize::from(findings.outliers[point])],
-            None => ",",
-        };
-        let fitted = csv::fitted_cells(splines, norms.len(), row);
-        output.line(format_args!("{names}{}{fitted}{band}{outlier}", show(row.x)))
-    };
-    if outcomes.len() == 1 {
-        return all_rows().try_for_each(write);
-    }
-    let mut rows: Vec<_> = all_rows().collect();
-    rows.sort_by_key(|row| row.2.line);
-    rows.into_iter().try_for_each(write)
 }

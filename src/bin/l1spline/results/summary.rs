@@ -3,9 +3,9 @@
 use std::time::Duration;
 
 use l1spline::recipe::Settings;
-use l1spline::{Report, Spline, Status};
+use l1spline::{Report, Scale, Spline, Status};
 
-use crate::args::Length;
+use crate::args::{Fit, Length};
 use crate::failure::counted;
 use crate::outcome::findings::Findings;
 use crate::table::values::number::{brief, exact, rounded};
@@ -51,6 +51,62 @@ pub fn findings(findings: &Findings, axis: Axis) -> String {
         rounded(findings.noise_level),
         counted(jumps.len(), "jump")
     )
+}
+
+/// The scale and the season, and the flags that give the season's other parts.
+pub fn model(findings: &Findings, Fit { model, .. }: &Fit, settings: &Settings, axis: Axis) -> Vec<String> {
+    let scale = match findings.scale {
+        Scale::Log => Some("log y, since its noise grows with its level"),
+        Scale::LogX => Some("log x"),
+        Scale::LogLog => Some("log x and log y"),
+        _ => None,
+    };
+    let scale = scale
+        .filter(|_| model.scale.is_none())
+        .map(|scale| format!("Modelled it on {scale} (--scale overrules that)."));
+    let is_adaptive = settings.word("placement").as_deref() == Some("adaptive");
+    let parts = match model.part.as_deref() {
+        Some("trend") => "This is the trend, on the data less the season: --part season gives that.",
+        Some("season") => "This is the season, on the data less the trend: --part trend gives that.",
+        _ if model.denoise || (is_adaptive && findings.knots_follow_season) => {
+            "The curve is trend plus season: --part trend or --part season gives one."
+        }
+        _ if is_adaptive => {
+            "A cycle has too few points to smooth, so the curve follows the trend: --denoise adds the season, and --part trend fits the data less it."
+        }
+        _ => "--part trend or --part season fits one part of it.",
+    };
+    let every = findings
+        .periods
+        .iter()
+        .map(|&period| format!("every {}", length(period, axis)))
+        .reduce(|a, b| format!("{a}, and {b}"));
+    let season = every.map(|every| format!("It repeats {every}. {parts}"));
+    let missing = || {
+        model
+            .part
+            .as_ref()
+            .map(|_| "Found no season, so the trend is the whole curve: --season gives a period.".to_owned())
+    };
+    scale.into_iter().chain(season.or_else(missing)).collect()
+}
+
+/// A length of x in words. For dates and times it is in the largest unit that suits it, such as "7 days".
+fn length(length: f64, axis: Axis) -> String {
+    const DAY: f64 = 86_400.0;
+    // Four digits, since a period that was found is no more exact than that.
+    let number = |value: f64| exact(format!("{value:.3e}").parse().unwrap_or(value));
+    if axis == Axis::Numbers {
+        return number(length);
+    }
+    let years = length / (365.25 * DAY);
+    let units = [("day", DAY), ("hour", 3600.0), ("minute", 60.0)];
+    let (name, count) = match units.into_iter().find(|unit| length >= 1.99 * unit.1) {
+        _ if years > 0.9 && (years / years.round() - 1.0).abs() < 0.005 => ("year", years.round()),
+        Some((name, unit)) => (name, length / unit),
+        None => ("second", length),
+    };
+    if count == 1.0 { name.to_owned() } else { format!("{} {name}s", number(count)) }
 }
 
 pub fn denoised(report: &Report, norm: &str) -> String {

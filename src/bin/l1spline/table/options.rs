@@ -49,7 +49,7 @@ pub struct Options {
     /// Do not fit the rows with x from FROM to TO, but span them; may be repeated
     #[arg(long, value_name = "FROM,TO", help_heading = ROWS)]
     pub exclude: Vec<String>,
-    /// Give fitted values for the rows whose y is missing; implies --format csv
+    /// Keep the rows whose y is missing, and add a column with y or else its best prediction; implies --format csv
     #[arg(long, help_heading = ROWS)]
     pub fill: bool,
 }

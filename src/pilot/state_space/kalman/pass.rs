@@ -2,7 +2,7 @@
 
 /// The variances that make a model, one for each point, or for the step after it.
 #[derive(Clone, Default)]
-pub(in crate::pilot) struct Variances {
+pub(in crate::pilot::state_space) struct Variances {
     /// The order of the integrated Brownian motion: 1, 2 or 3.
     pub order: usize,
     /// What that motion gains per unit of x.
@@ -24,7 +24,7 @@ impl Variances {
 
 /// The part of the noise that is an autoregression of order 1.
 #[derive(Clone, Copy)]
-pub(in crate::pilot) struct Ar1 {
+pub(in crate::pilot::state_space) struct Ar1 {
     pub correlation: f64,
     pub innovation: f64,
 }
@@ -38,13 +38,13 @@ impl Ar1 {
 /// The score of a variance: twice the log likelihood's derivative by it is `observed − expected`. The variance times
 /// `expected` is the degrees of freedom that it contributes.
 #[derive(Clone, Copy, Default)]
-pub(in crate::pilot) struct Score {
+pub(in crate::pilot::state_space) struct Score {
     pub observed: f64,
     pub expected: f64,
 }
 
 #[derive(Clone, Copy, Default)]
-pub(in crate::pilot) struct Smoothed {
+pub(in crate::pilot::state_space) struct Smoothed {
     /// The scores of the step after the point.
     pub roughness: Score,
     pub jump: Score,
@@ -56,7 +56,7 @@ pub(in crate::pilot) struct Smoothed {
 
 /// The curve at a point, given all the data.
 #[derive(Clone, Copy, Default)]
-pub(in crate::pilot) struct Posterior {
+pub(in crate::pilot::state_space) struct Posterior {
     pub value: f64,
     pub slope: f64,
     pub variance: f64,
@@ -64,7 +64,7 @@ pub(in crate::pilot) struct Posterior {
 
 /// What a pass finds for one model.
 #[derive(Default)]
-pub(in crate::pilot) struct SmootherPass {
+pub(in crate::pilot::state_space) struct SmootherPass {
     pub likelihood: f64,
     pub points: Vec<Smoothed>,
     pub innovation: Score,

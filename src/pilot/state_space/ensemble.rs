@@ -2,40 +2,19 @@
 
 use std::ops::Range;
 
-use super::curve::{Event, Node};
-use super::excursions::{self, Role};
+use super::excursions::Role;
 use super::kalman::{Smoother, SmootherPass};
-use super::learning::learn;
 use super::model::{Model, Start};
 use super::segment::Segment;
-use super::starts;
+use crate::pilot::curve::{Event, Node};
 
-/// Log evidences are divided by this before they become weights. No model is exactly right, so their differences
-/// overstate the case.
-const TEMPERATURE: f64 = 1.5;
 /// A model of less weight than this, against the best, is left out.
 const NEGLIGIBLE: f64 = 1e-3;
-/// What a model loses in log evidence for each point if it takes a cycle for noise.
-const MISSED_CYCLE: f64 = 1.0;
 /// Two models mean the same jump if they put it within this many points.
 const SAME_JUMP: usize = 3;
 /// A run of points that is merged holds at most this many, and this much freedom.
 const LONGEST_RUN: usize = 64;
 const RUN_FREEDOM: f64 = 0.2;
-
-/// Adds a model that follows a cycle, if the best of them leaves one in its residuals.
-pub(super) fn mind_cycles(segment: &Segment, models: &mut Vec<Model>, rounds: usize) {
-    let (mut smoother, best) = (Smoother::default(), models.iter().min_by(|a, b| b.evidence.total_cmp(&a.evidence)));
-    let Some(period) = best.and_then(|best| best.missed_cycle(segment, &mut smoother)) else { return };
-    let follower = learn(std::slice::from_ref(segment), &[starts::for_cycle(period)], rounds).remove(0).remove(0);
-    if follower.missed_cycle(segment, &mut smoother).is_none() {
-        for model in models.iter_mut() {
-            model.evidence -=
-                model.missed_cycle(segment, &mut smoother).map_or(0.0, |_| MISSED_CYCLE * segment.x.len() as f64);
-        }
-    }
-    models.push(follower);
-}
 
 /// The weighted mean of a node's points and its standard deviation, as data for the model of the next coarser level.
 #[derive(Clone, Copy)]
@@ -66,7 +45,7 @@ pub(super) fn average(
         models[0].evidence = 0.0;
     }
     models.sort_by(|a, b| b.evidence.total_cmp(&a.evidence));
-    let weight = |model: &Model| ((model.evidence - models[0].evidence) / TEMPERATURE).exp();
+    let weight = |model: &Model| (model.evidence - models[0].evidence).exp();
     let mut weights: Vec<f64> = models.iter().map(weight).take_while(|&weight| weight >= NEGLIGIBLE).collect();
     let total: f64 = weights.iter().sum();
     weights.iter_mut().for_each(|weight| *weight /= total);
@@ -81,7 +60,7 @@ pub(super) fn average(
     // evenly.
     let shared = (best.start.order - 1) as f64 / segment.x.len() as f64;
     let runs = runs(&segment.x, owned, |t| best.has_event(t), |t| if merges { freedom(t) } else { 1.0 });
-    let near_bursts = excursions::near_bursts(&segment.roles);
+
     // Scaling can make distinct x equal, and the curve must still reach both ends.
     let middle = |run: &Range<usize>| match (run.start, run.end == x.len()) {
         (0, _) => 0,
@@ -116,7 +95,8 @@ pub(super) fn average(
             rises: [t, next].map(|end| segment.unit * rise(end)),
             freedom: (t..next).map(|step| freedom(step) + shared).sum::<f64>() as f32,
             event,
-            is_near_burst: near_bursts[t],
+
+            is_corner: false,
             points: runs[index].len() as u32,
             places: x[runs[index].clone()].chunk_by(|a, b| a == b).count() as u32,
         }

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::excursions::{self, Role};
-use super::medians::{MEDIAN_SIZE, NEIGHBOURHOOD, median, running_median};
 use crate::interrupt::checkpoint;
+use crate::pilot::medians::{MEDIAN_SIZE, NEIGHBOURHOOD, median, running_median};
 use crate::problem::Samples;
 
 /// Noise below this share of the spread is never worth a knot.
@@ -14,6 +14,11 @@ const FURTHEST: f64 = 1e8;
 const HEAVIEST: f64 = 1e8;
 /// A neighbourhood is plainly noisier than usual at this many times the variance.
 const NOISIER: f64 = 4.0;
+
+/// In a series of no more points than this, the data cannot tell a curve from noise that is correlated or changes its
+/// level, or a peak from a burst. Mistaking the curve for noise is much the worse error, so all are taken as signal
+/// unless the caller says otherwise.
+pub(in crate::pilot) const FEW_POINTS: usize = 100;
 
 /// The whole of the points that are being modelled.
 pub(super) struct Series<'a> {
@@ -42,6 +47,8 @@ pub(super) struct Segment {
     pub local: Vec<f64>,
     pub floor: f64,
     pub is_merged: bool,
+    /// Whether the whole series has [few points](FEW_POINTS).
+    pub is_short: bool,
     /// The number of points in the whole series, which sets the threshold for jumps and kinks.
     pub among: usize,
 }
@@ -72,16 +79,18 @@ impl Segment {
             running_median(&misses, NEIGHBOURHOOD).into_iter().map(|miss| variance(miss).max(0.1 * usual)).collect();
         let deviation =
             |(&local, scale): (&f64, &f64)| (if local > NOISIER * usual { local } else { usual } * scale).sqrt();
+        let is_short = series.merged.is_none() && series.length <= FEW_POINTS;
         let roles = match series.merged {
             Some(_) => vec![Role::Ordinary; count],
+            None if is_short && series.longest_excursion.is_none() => vec![Role::Ordinary; count],
             None => {
                 let deviations: Vec<f64> = local.iter().zip(&scales).map(deviation).collect();
-                let plain: Vec<f64> = scales.iter().map(|scale| (usual * scale).sqrt()).collect();
-                excursions::roles(&y, (&deviations, &plain), series.length, series.longest_excursion)
+
+                excursions::roles(&y, &deviations, series.length, series.longest_excursion)
             }
         };
         let (is_merged, among) = (series.merged.is_some(), series.length);
-        Self { x, y, level, unit, scales, roles, medians, usual, local, floor, is_merged, among }
+        Self { x, y, level, unit, scales, roles, medians, usual, local, floor, is_merged, is_short, among }
     }
 }
 
@@ -116,19 +125,23 @@ fn with_ties_mixed(x: &[f64], range: Range<usize>) -> Vec<usize> {
     order
 }
 
-/// How far each point lies off the chord of its neighbours, in units that make it a standard deviation of the noise.
+/// How far the middle one of three points lies off the chord of the other two, in units that make it a standard
+/// deviation of the noise. Their variances are these multiples of the noise's.
+pub(in crate::pilot) fn chord_miss(x: &[f64], y: &[f64], variances: &[f64]) -> f64 {
+    let share = if x[2] > x[0] { (x[1] - x[0]) / (x[2] - x[0]) } else { 0.5 };
+    let variance = variances[1] + share * share * variances[2] + (1.0 - share).powi(2) * variances[0];
+    ((y[1] - y[0]) - share * (y[2] - y[0])).abs() / variance.sqrt()
+}
+
+/// The chord miss of each point. An end takes its neighbour's.
 fn misses(x: &[f64], y: &[f64], scales: &[f64]) -> Vec<f64> {
-    let miss = |i: usize| {
-        let share = if x[i + 1] > x[i - 1] { (x[i] - x[i - 1]) / (x[i + 1] - x[i - 1]) } else { 0.5 };
-        let variance = scales[i] + share * share * scales[i + 1] + (1.0 - share).powi(2) * scales[i - 1];
-        ((y[i] - y[i - 1]) - share * (y[i + 1] - y[i - 1])).abs() / variance.sqrt()
-    };
-    (0..x.len()).map(|i| if x.len() < 3 { 0.0 } else { miss(i.clamp(1, x.len() - 2)) }).collect()
+    let miss = |first: usize| chord_miss(&x[first..], &y[first..], &scales[first..]);
+    (0..x.len()).map(|i| if x.len() < 3 { 0.0 } else { miss(i.clamp(1, x.len() - 2) - 1) }).collect()
 }
 
 /// The step that the data was rounded to, if many of its changes are one such step, or go up and down by one; otherwise
 /// zero.
-fn rounding_step(y: &[f64]) -> f64 {
+pub(in crate::pilot) fn rounding_step(y: &[f64]) -> f64 {
     let changes: Vec<f64> = y.windows(2).map(|pair| pair[1] - pair[0]).filter(|&change| change != 0.0).collect();
     let least = changes.iter().fold(f64::INFINITY, |least, change| least.min(change.abs()));
     let is_single = |change: f64| change.abs() < 1.5 * least;

@@ -10,13 +10,14 @@ const USUAL: Start = Start {
     is_rough: false,
     is_local: false,
     drift: Some(1.5),
-    period: None,
 };
 const SMOOTH_FIRST: Start = Start { events_first: false, ..USUAL };
 const PLAIN: Start = Start { is_robust: false, ..SMOOTH_FIRST };
 
+pub(super) const CORRELATED: Start = Start { is_correlated: true, ..USUAL };
+
 /// The first is the one that seldom goes far wrong.
-const ALL: [Start; 13] = [
+const ALL: [Start; 12] = [
     Start { is_local: true, ..USUAL },
     Start { order: 3, is_rough: true, ..SMOOTH_FIRST },
     Start { is_rough: true, drift: Some(5.0), ..PLAIN },
@@ -26,10 +27,9 @@ const ALL: [Start; 13] = [
     Start { order: 3, drift: None, ..USUAL },
     Start { order: 1, is_correlated: true, ..USUAL },
     Start { order: 3, drift: Some(0.4), ..SMOOTH_FIRST },
-    Start { is_correlated: true, ..USUAL },
+    CORRELATED,
     Start { order: 1, ..PLAIN },
     Start { order: 3, ..PLAIN },
-    Start { order: 1, is_robust: false, ..USUAL },
 ];
 
 /// All of them, with the noise's kind overruled if it is given.
@@ -43,6 +43,13 @@ pub(super) fn all(is_correlated: Option<bool>) -> Vec<Start> {
     starts
 }
 
-pub(super) fn for_cycle(period: usize) -> Start {
-    Start { order: 3, is_rough: true, period: Some(period), ..SMOOTH_FIRST }
-}
+/// A few starts without an AR(1) state, for a curve that is only a step on the way to the result.
+pub(super) const FEW: [Start; 3] = [ALL[0], ALL[1], ALL[4]];
+
+/// A short series is cheap to learn, and has few points to each turn of its curve. So it also starts rough in more
+/// ways.
+pub(super) const FOR_SHORT_SERIES: [Start; 3] = [
+    Start { order: 3, is_rough: true, ..PLAIN },
+    Start { order: 3, is_rough: true, drift: None, ..PLAIN },
+    Start { is_rough: true, drift: None, ..PLAIN },
+];

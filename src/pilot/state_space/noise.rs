@@ -21,17 +21,13 @@ const PARTS: usize = 5;
 pub(super) const ROBUST: [f64; PARTS] = [0.85, 0.08, 0.04, 0.02, 0.01];
 pub(super) const PLAIN: [f64; PARTS] = [1.0, 1e-3, 1e-4, 1e-5, 1e-6];
 pub(super) const GAUSSIAN: [f64; PARTS] = [1.0, 0.0, 0.0, 0.0, 0.0];
-/// The narrowest law keeps this share of the points, or the level could shrink onto a few of them.
-const LEAST_CORE: f64 = 0.6;
-/// In a short series a far point is more often signal than an outlier. So each outlier has a penalty of `(this /
-/// points)²`.
-const FEW_POINTS: f64 = 25.0;
 /// The level has a node for every so many points, and at most so many nodes.
 const POINTS_PER_NODE: usize = 6;
 const MOST_NODES: usize = 100;
-/// The precision at which the level's random walk is constant, and the penalty on the log evidence for any other walk.
+/// The precision at which the level's random walk is constant.
 const STILL: f64 = 1e9;
-const CHANGE_PENALTY: f64 = 2.0;
+/// Each part keeps the share of this many points, so that one which has died out can return.
+const LEAST_COUNT: f64 = 0.02;
 /// The least Fisher information of a grid point, so that one with no data near it does not divide by zero.
 const LEAST_INFORMATION: f64 = 1e-6;
 /// Each stage of the E step handles this many vectors before the next stage starts. The processor overlaps the
@@ -203,12 +199,11 @@ impl Noise {
         };
         let nodes: Vec<GridPoint> = self.nodes.iter().zip(sums).map(node).collect();
         let count = nodes.len() as f64;
-        // The level drifts slowly or quickly, or makes small or large steps.
-        let changes = [(count / 2.0, None), (count / 12.0, None), (count / 2.0, Some(1.0)), (2.0, Some(3.0))];
-        let changing = changes.into_iter().filter(|_| may_vary).map(|(precision, tails)| {
-            let walk = random_walk::score(&nodes, precision, tails);
-            random_walk::Walk { penalty: walk.penalty + CHANGE_PENALTY, ..walk }
-        });
+        // The level drifts, or makes steps.
+        let changing = [None, Some(1.0)]
+            .into_iter()
+            .filter(|_| may_vary)
+            .map(|tails| random_walk::score(&nodes, count / 2.0, tails));
         let walks = std::iter::once(random_walk::score(&nodes, STILL, None)).chain(changing);
         let Some(best) = walks.max_by(|a, b| (a.gain - a.penalty).total_cmp(&(b.gain - b.penalty))) else { return };
         (self.nodes, self.penalty) = (best.levels.iter().map(|level| level.max(floor.ln())).collect(), best.penalty);
@@ -225,29 +220,25 @@ impl Noise {
     }
 
     fn learn_shares(&mut self, counts: [f64; PARTS]) {
-        // Taking 0.4 off each count acts as a sparse Dirichlet prior, so a part that explains no point dies out. The
-        // floor lets it return.
-        let (total, mut shares) = (counts.iter().sum::<f64>(), counts.map(|count| (count - 0.4).max(0.02)));
-        shares[0] = shares[0].max(LEAST_CORE * total).max(1.0);
+        let shares = counts.map(|count| count.max(LEAST_COUNT));
         self.shares = shares.map(|share| share / shares.iter().sum::<f64>());
     }
 
     /// What must be added to the Gaussian log likelihood of a pass with these variances, to approximate that of the
     /// mixture. Each point's Gaussian leave-one-out density is replaced by its mixture density.
     pub fn evidence(&self, segment: &Segment, points: &[Smoothed], variances: &[f64]) -> f64 {
-        let outlier_penalty = (FEW_POINTS / points.len() as f64).powi(2);
         let mut gain = -self.penalty;
         for start in (0..points.len()).step_by(LANES) {
             let four = Four::load(segment, &self.levels, points, start);
             let [core, near, a, b, c] = four.densities(&self.shares).0;
             let (all, taken) = (core + near + a + b + c, four.variance + Lanes::load(&variances[start..]) / four.level);
-            let (on_point, wide) = (four.square / taken * 0.5, (a + b + c) / all);
+            let on_point = four.square / taken * 0.5;
             for (lane, role) in segment.roles[start..].iter().take(LANES).enumerate() {
                 gain += match role {
                     Role::Ignored => 0.5 * (taken.0[lane] * four.level.0[lane]).ln() + on_point.0[lane],
                     Role::Trusted => 0.0,
                     _ if self.shares == GAUSSIAN => 0.0,
-                    _ => (all.0[lane] * taken.0[lane].sqrt()).ln() + on_point.0[lane] - outlier_penalty * wide.0[lane],
+                    _ => (all.0[lane] * taken.0[lane].sqrt()).ln() + on_point.0[lane],
                 };
             }
         }

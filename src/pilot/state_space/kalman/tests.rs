@@ -100,8 +100,8 @@ fn scores_are_the_likelihoods_derivatives() {
             assert_near(of(point.kink), derivative(&|own| &mut own.kinks[t]), 1e-4);
         }
         if model.ar1.is_some() {
-            // Both scores leave out the state's stationary start, whose variance V depends on them. Scaling the innovation
-            // and the coefficient against each other keeps V fixed: innovation = V·(1 − φ²).
+            // Both scores leave out the state's stationary start, whose variance V depends on them. Scaling the
+            // innovation and the coefficient against each other keeps V fixed: innovation = V·(1 − φ²).
             let ar1 = model.ar1.unwrap();
             let along = -2.0 * ar1.correlation * ar1.variance();
             let expected = derivative(&|own| &mut own.ar1.as_mut().unwrap().correlation)

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::medians::{MEDIAN_SIZE, NEIGHBOURHOOD, median, running_median};
+use crate::pilot::medians::{median, running_median};
 
 /// In standard deviations: an excursion lasts while it is this far out, and is tall if it gets this far.
 const OUT: f64 = 3.0;
@@ -34,20 +34,9 @@ pub(super) enum Role {
 struct Offsets(Vec<f64>);
 
 impl Offsets {
-    /// `deviations` come from differences of neighbours, which runs of outliers inflate. So where they are above the
-    /// `usual` ones, they are capped by the running median size of the offsets themselves.
-    fn of(y: &[f64], (deviations, usual): (&[f64], &[f64]), longest: usize) -> Self {
+    fn of(y: &[f64], deviations: &[f64], longest: usize) -> Self {
         let medians = running_median(y, longest.saturating_mul(2));
-        let mut offsets: Vec<f64> = (0..y.len()).map(|t| (y[t] - medians[t]) / deviations[t]).collect();
-        if deviations != usual {
-            let sizes = running_median(
-                &(0..y.len()).map(|t| (y[t] - medians[t]).abs() / usual[t]).collect::<Vec<f64>>(),
-                NEIGHBOURHOOD,
-            );
-            let deviation = |t: usize| (usual[t] * (sizes[t] / MEDIAN_SIZE).max(1.0)).min(deviations[t]);
-            offsets = (0..y.len()).map(|t| (y[t] - medians[t]) / deviation(t)).collect();
-        }
-        Self(offsets)
+        Self((0..y.len()).map(|t| (y[t] - medians[t]) / deviations[t]).collect())
     }
 
     /// Each excursion, and its height.
@@ -58,12 +47,6 @@ impl Offsets {
             Some((*end - run.len()..*end, run.iter().fold(0.0, |size: f64, off| size.max(off.abs()))))
         });
         measured.filter(|(_, height)| *height > OUT)
-    }
-
-    /// The excursion, with the next point on each side if that is offset in the same direction.
-    fn with_feet(&self, run: Range<usize>) -> Range<usize> {
-        let leans = |t: usize| self.0[t] * self.0[run.start].signum() > QUIET;
-        run.start - usize::from(leans(run.start - 1))..run.end + usize::from(leans(run.end))
     }
 
     fn is_burst(&self, run: &Range<usize>, height: f64, longest: usize) -> bool {
@@ -81,12 +64,12 @@ impl Offsets {
 
 /// Excursions of up to `longest` points are ignored, and longer ones followed. Left to itself, it ignores only bursts
 /// that are short for a series of this `length`, and leaves the rest to the models.
-pub(super) fn roles(y: &[f64], deviations: (&[f64], &[f64]), length: usize, longest: Option<usize>) -> Vec<Role> {
+pub(super) fn roles(y: &[f64], deviations: &[f64], length: usize, longest: Option<usize>) -> Vec<Role> {
     let (usual, mut roles) = ((length / 140).clamp(3, 30).min(y.len() / 4), vec![Role::Ordinary; y.len()]);
     let wide = Offsets::of(y, deviations, usual.max(1));
     for (run, height) in wide.excursions() {
         match longest {
-            None if wide.is_burst(&run, height, usual) => roles[wide.with_feet(run)].fill(Role::Ignored),
+            None if wide.is_burst(&run, height, usual) => roles[run].fill(Role::Ignored),
             Some(longest) if run.len() > longest && (height > TALL || longest == 0) => roles[run].fill(Role::Trusted),
             _ => {}
         }
@@ -96,16 +79,4 @@ pub(super) fn roles(y: &[f64], deviations: (&[f64], &[f64]), length: usize, long
         near.excursions().filter(|(run, _)| run.len() <= longest).for_each(|(run, _)| roles[run].fill(Role::Ignored));
     }
     roles
-}
-
-/// The points in a burst, and as far again on each side.
-pub(super) fn near_bursts(roles: &[Role]) -> Vec<bool> {
-    let (mut near, mut end) = (vec![false; roles.len()], 0);
-    for run in roles.chunk_by(|a, b| a == b) {
-        end += run.len();
-        if run[0] == Role::Ignored && run.len() > 1 {
-            near[end.saturating_sub(2 * run.len())..roles.len().min(end + run.len())].fill(true);
-        }
-    }
-    near
 }

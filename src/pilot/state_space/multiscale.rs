@@ -9,15 +9,14 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::Dials;
-use super::curve::{Curve, Node};
 use super::ensemble::{self, SegmentEstimate};
 use super::learning::learn;
-use super::medians::median;
 use super::model::{Model, Start};
 use super::segment::{Segment, Series};
 use super::starts;
 use crate::numeric::lanes::LANES;
+use crate::pilot::curve::{Curve, Node};
+use crate::pilot::medians::median;
 use crate::problem::Samples;
 
 /// The most points that are modelled whole.
@@ -34,31 +33,22 @@ const SAMPLE: usize = 700;
 /// Merging is worth another level if it divides the points by this.
 const LEAST_MERGING: usize = 3;
 
-pub(super) struct SeriesEstimate {
+#[derive(Debug, Clone)]
+pub(in crate::pilot) struct SeriesEstimate {
     pub curve: Curve,
     pub correlation: f64,
     pub outlier_limit: f64,
 }
 
-pub(super) fn model(series: &Series, dials: &Dials) -> SeriesEstimate {
+pub(super) fn model(series: &Series, starts: Vec<Start>, smoothness: f64) -> SeriesEstimate {
     let (x, count) = (series.samples.x(), series.samples.len());
-    // The order of points at one x is arbitrary, so nothing can carry over from one to the next.
-    let has_many_ties = 10 * x.windows(2).filter(|pair| pair[0] == pair[1]).count() > count;
-    let starts = starts::all(if series.merged.is_some() {
-        Some(false)
-    } else {
-        dials.is_correlated.or(has_many_ties.then_some(false))
-    });
-    let minds_cycles = !has_many_ties && dials.is_correlated != Some(true);
     // Each part is the points that a segment sees, and those of them that it owns.
     let estimates = |parts: &[(Range<usize>, Range<usize>)], starts: &[Start], rounds: usize| {
         let segments: Vec<Segment> = parts.par_iter().map(|(seen, _)| Segment::of(series, seen.clone())).collect();
-        let estimate = |(index, mut models): (usize, Vec<Model>)| {
+        let estimate = |(index, models): (usize, Vec<Model>)| {
             let (segment, (seen, owned)) = (&segments[index], parts[index].clone());
-            if minds_cycles {
-                ensemble::mind_cycles(segment, &mut models, rounds);
-            }
-            ensemble::average(segment, models, dials.smoothness, (owned, &x[seen]), count > SHORT)
+
+            ensemble::average(segment, models, smoothness, (owned, &x[seen]), count > SHORT)
         };
         learn(&segments, starts, rounds).into_par_iter().enumerate().map(estimate).collect::<Vec<SegmentEstimate>>()
     };
@@ -104,8 +94,11 @@ pub(super) fn model(series: &Series, dials: &Dials) -> SeriesEstimate {
     let (x, y) = (nodes.iter().map(|node| node.x).collect(), means.iter().map(|mean| mean.value).collect());
     let weights = means.into_iter().map(|mean| (usual / mean.deviation).powi(2).max(f64::MIN_POSITIVE)).collect();
     let samples = Samples::trusted(Cow::Owned(x), Cow::Owned(y), Some(Cow::Owned(weights)));
-    let SeriesEstimate { mut curve, .. } =
-        model(&Series { samples: &samples, usual_weight: 1.0, merged: Some(usual), ..*series }, dials);
+    let SeriesEstimate { mut curve, .. } = model(
+        &Series { samples: &samples, usual_weight: 1.0, merged: Some(usual), ..*series },
+        starts::all(Some(false)),
+        smoothness,
+    );
     inherit(&mut curve.0, &nodes);
     SeriesEstimate { curve, correlation, outlier_limit }
 }
@@ -141,7 +134,6 @@ fn inherit(coarse: &mut [Node], fine: &[Node]) {
         (node.noise, node.points) =
             (own.get(own.len() / 2).map_or(node.noise, |own| own.noise), own.iter().map(|own| own.points).sum());
         node.places = own.iter().map(|own| own.places).sum();
-        node.is_near_burst = own.iter().any(|own| own.is_near_burst);
         rest = later;
     }
 }

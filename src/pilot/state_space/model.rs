@@ -1,6 +1,5 @@
 //! One model of a segment: its variances, learnt by penalised marginal likelihood from one start.
 
-use super::cycles;
 use super::events::Thresholds;
 use super::excursions::Role;
 use super::kalman::{Ar1, Input, Smoother, SmootherPass, Variances};
@@ -13,11 +12,8 @@ const IGNORED: f64 = 1e10;
 /// The smoothing bandwidth is at most this many times the number of points. At zero roughness the score would vanish,
 /// and the roughness could never rise again.
 const STIFFEST: f64 = 5.0;
-/// To follow a cycle, it averages over no more than its period divided by this.
-const STEPS_PER_CYCLE: f64 = 6.0;
-/// The range of the AR(1) coefficient. Below it the state is white noise, and above it the state could replace the
-/// curve.
-const CORRELATIONS: (f64, f64) = (0.25, 0.9);
+/// The greatest AR(1) coefficient. Above it, the state could replace the curve.
+const MOST_CORRELATION: f64 = 0.9;
 /// The coefficient's step is this multiple of Newton's step for a plain AR(1) process. The white noise beside it
 /// flattens the likelihood, so the plain step would be too short.
 const CORRELATION_STEP: f64 = 1.5;
@@ -25,10 +21,11 @@ const CORRELATION_STEP: f64 = 1.5;
 const ROUGH_WIDTH: f64 = 1.2;
 /// The penalty on the log evidence for having an AR(1) state.
 const AR1_PENALTY: f64 = 3.0;
-/// A curve of order 1 is jagged, which the likelihood does not mind. So each of its degrees of freedom has this
-/// penalty, which is scaled down in proportion below so many points.
-const ORDER_ONE_PENALTY: f64 = 0.15;
-const ORDER_ONE_POINTS: f64 = 2000.0;
+
+/// In a short series: the penalty for order 1, and the share of the first guess at the noise below which less noise
+/// earns nothing more.
+const SHORT_ORDER_ONE_PENALTY: f64 = 3.0;
+const LEAST_REWARDED_NOISE: f64 = 0.1;
 
 /// Where learning starts. The likelihood has many peaks, and each start finds its own.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -45,8 +42,6 @@ pub(super) struct Start {
     pub is_local: bool,
     /// The variance that the log roughness gains over one degree of freedom.
     pub drift: Option<f64>,
-    /// The period of a cycle, in points, that the curve must stay rough enough to follow.
-    pub period: Option<usize>,
 }
 
 #[derive(Clone)]
@@ -61,17 +56,13 @@ pub(super) struct Model {
 impl Model {
     pub fn new(segment: &Segment, start: Start) -> Self {
         let (count, usual) = (segment.x.len(), segment.usual);
-        let share = if start.is_correlated { 0.4 } else { 1.0 };
-        let levels: Vec<f64> = segment
-            .local
-            .iter()
-            .map(|&local| (share * if start.is_local { local } else { usual }).max(segment.floor))
-            .collect();
+
+        let levels: Vec<f64> = if start.is_local { segment.local.clone() } else { vec![usual; count] };
         let first_variance = |t: usize| {
             let (level, square) = (levels[t] * segment.scales[t], (segment.y[t] - segment.medians[t]).powi(2));
             match segment.roles[t] {
                 Role::Ignored => IGNORED + square,
-                Role::Ordinary if start.is_robust && !segment.is_merged && share * square > 9.0 * level => square,
+                Role::Ordinary if start.is_robust && !segment.is_merged && square > 9.0 * level => square,
                 _ => level,
             }
         };
@@ -111,17 +102,17 @@ impl Model {
         let (count, start) = (segment.x.len(), self.start);
         if round > 1 {
             let reweight = !segment.is_merged && (start.is_robust || round > rounds / 2);
-            let may_vary = !segment.is_merged && !start.is_correlated;
+            let may_vary = !segment.is_merged && !start.is_correlated && !segment.is_short;
             self.noise.update(segment, &pass.points, &mut self.variances.noise, reweight, may_vary);
         }
         if let Some(Ar1 { correlation, innovation }) = &mut self.variances.ar1 {
             *innovation *= (pass.innovation.observed / pass.innovation.expected).clamp(0.5, 2.0);
             let step = CORRELATION_STEP * pass.on_correlation * (1.0 - *correlation * *correlation) / count as f64;
-            *correlation = (*correlation + step.clamp(-0.1, 0.1)).clamp(CORRELATIONS.0, CORRELATIONS.1);
+            *correlation = (*correlation + step.clamp(-0.1, 0.1)).clamp(0.0, MOST_CORRELATION);
         }
         let drift = start.drift.filter(|_| round >= if start.events_first { rounds / 3 } else { 2 });
         self.penalty = roughness::update(&mut self.variances.roughness, &pass.points, drift);
-        let width = start.period.map_or(STIFFEST * count as f64, |period| period as f64 / STEPS_PER_CYCLE);
+        let width = STIFFEST * count as f64;
         let least = self.noise.levels[count / 2].min(segment.usual) / width.powi(2 * start.order as i32);
         self.variances.roughness.iter_mut().for_each(|roughness| *roughness = roughness.max(least));
     }
@@ -133,32 +124,27 @@ impl Model {
     /// Sets the log evidence: the marginal likelihood less all the penalties. The pass must be on the model as it now
     /// stands.
     pub fn set_evidence(&mut self, segment: &Segment, pass: &SmootherPass) {
-        let (x, start, thresholds) = (&segment.x, self.start, Thresholds::among(segment.among));
-        let steps = pass.points.iter().zip(&self.variances.roughness);
-        let freedom: f64 = steps.map(|(point, roughness)| roughness * point.roughness.expected).sum();
-        let jaggedness = f64::from(start.order == 1) * freedom * (x.len() as f64 / ORDER_ONE_POINTS).min(1.0);
+        let (start, thresholds) = (self.start, Thresholds::among(segment.among));
         let penalties = self.penalty
             + thresholds.penalty(&self.variances)
             + AR1_PENALTY * f64::from(start.is_correlated)
-            + ORDER_ONE_PENALTY * jaggedness;
+            + self.short_series_penalty(segment);
         let evidence = pass.likelihood + self.noise.evidence(segment, &pass.points, &self.variances.noise) - penalties;
         self.evidence = if evidence.is_finite() { evidence } else { f64::NEG_INFINITY };
     }
 
-    /// The period of a cycle that it leaves in its residuals.
-    pub fn missed_cycle(&self, segment: &Segment, smoother: &mut Smoother) -> Option<usize> {
-        let curve = self.curve(segment, smoother).curve;
-        cycles::period(segment.y.iter().zip(curve).map(|(y, curve)| y - curve.value).collect())
+    /// The likelihood of a few points says little, so priors decide more. Most short series are smooth. And a level
+    /// line through a real curve is a much worse error than a wiggle through noise, so less noise is preferred.
+    fn short_series_penalty(&self, segment: &Segment) -> f64 {
+        let noise = self.noise_variance(0).max(LEAST_REWARDED_NOISE * segment.usual);
+        f64::from(segment.is_short) * (SHORT_ORDER_ONE_PENALTY * f64::from(self.start.order == 1) + noise.ln())
     }
 
     /// The last pass, with the curve, once that averages over `smoothness` times as many points.
     pub fn finish(&mut self, segment: &Segment, smoothness: f64, smoother: &mut Smoother) -> SmootherPass {
         let factor = smoothness.powi(-2 * self.start.order as i32);
         self.variances.roughness.iter_mut().for_each(|roughness| *roughness *= factor);
-        self.curve(segment, smoother)
-    }
 
-    fn curve(&self, segment: &Segment, smoother: &mut Smoother) -> SmootherPass {
         let mut pass = SmootherPass::default();
         smoother.run([(self.input(segment), &mut pass)].into_iter(), true);
         pass

@@ -1,0 +1,71 @@
+//! `--format csv`: each row of the file, with its fitted value and the columns that were asked for.
+
+use super::csv;
+use crate::failure::Result;
+use crate::outcome::Outcome;
+use crate::outcome::findings::{Findings, Pairs};
+use crate::output::Output;
+use crate::table::{Axis, Row};
+
+/// The columns that flags ask for. A season adds its own.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Columns {
+    pub band: bool,
+    pub outlier: bool,
+    pub filled: bool,
+}
+
+/// The rows of all series, in the order of the file.
+pub fn write(
+    output: &mut Output,
+    columns: Columns,
+    headings: &str,
+    norms: &[&str],
+    outcomes: &[Outcome],
+    axis: Axis,
+) -> Result<()> {
+    let has_parts =
+        outcomes.iter().flat_map(|outcome| &outcome.findings).any(|findings| !findings.trend_and_season.is_empty());
+    let names = [
+        (columns.band, ",lower,upper"),
+        (columns.outlier, ",outlier"),
+        (has_parts, ",trend,season"),
+        (columns.filled, ",filled"),
+    ];
+    let more: String = names.iter().filter(|own| own.0).map(|own| own.1).collect();
+    output.line(csv::header(&format!("{headings}x,y"), &["fitted", "residual"], norms) + &more)?;
+
+    let all_rows = || {
+        outcomes
+            .iter()
+            .enumerate()
+            .flat_map(|(series, outcome)| outcome.series.rows().enumerate().map(move |(at, row)| (series, at, row)))
+    };
+    let show = axis.writer(&all_rows().filter(|_| axis != Axis::Numbers).map(|row| row.2.x).collect::<Vec<f64>>());
+    let parts: Vec<_> = outcomes.iter().map(|one| (csv::leading(one.series.names()), one.splines())).collect();
+    // Each series' rows come in their own order, so counting them finds each among those that are set aside.
+    let mut set_aside = vec![0; outcomes.len()];
+    let write = |(series, at, row): (usize, usize, Row)| {
+        let ((names, splines), outcome) = (&parts[series], &outcomes[series]);
+        let is_empty = outcome.is_in_gap(row.x);
+        let findings = outcome.findings.as_ref().filter(|_| !is_empty);
+        let pair = |of: fn(&Findings) -> &Pairs| {
+            let (first, second) = findings.and_then(|findings| *of(findings).get(at)?).unzip();
+            csv::cell(first) + &csv::cell(second)
+        };
+        let mut cells = csv::fitted_cells(if is_empty { &[] } else { splines }, norms.len(), row);
+        cells.extend(columns.band.then(|| pair(|findings| &findings.band)));
+        let is_outlier = || findings.zip(row.point).map(|(findings, point)| f64::from(findings.outliers[point]));
+        cells.extend(columns.outlier.then(|| csv::cell(is_outlier())));
+        cells.extend(has_parts.then(|| pair(|findings| &findings.trend_and_season)));
+        cells.extend(columns.filled.then(|| csv::cell(row.y.or_else(|| outcome.prediction(set_aside[series])))));
+        set_aside[series] += usize::from(row.point.is_none());
+        output.line(format_args!("{names}{}{cells}", show(row.x)))
+    };
+    if outcomes.len() == 1 {
+        return all_rows().try_for_each(write);
+    }
+    let mut rows: Vec<_> = all_rows().collect();
+    rows.sort_by_key(|row| row.2.line);
+    rows.into_iter().try_for_each(write)
+}

@@ -1,0 +1,80 @@
+//! A series at unit size, and the steps that take it from a period to a season.
+
+use std::borrow::Cow;
+
+use super::backfitting::Backfitting;
+use super::period::{Series, usual_step};
+use super::{FINEST, Season};
+use crate::pilot::Dials;
+use crate::pilot::medians::{median, running_median, scattered, size_quantile};
+use crate::pilot::state_space::{self, Care, rounding_step};
+use crate::problem::Samples;
+
+/// No point lies further than this many spreads from the median.
+const FURTHEST: f64 = 1e8;
+/// With more cycles than this, the rigid trend's errors average out of the shape, and the smoother's is not needed.
+const MANY_CYCLES: f64 = 200.0;
+
+/// The y of some samples, at unit size.
+pub(super) struct Scaled {
+    y: Vec<f64>,
+    unit: f64,
+    step: f64,
+    least_amplitude: f64,
+}
+
+impl Scaled {
+    pub fn of(samples: &Samples) -> Self {
+        let (level, unit) = level_and_spread(samples.y());
+        let y: Vec<f64> = samples.y().iter().map(|y| ((y - level) / unit).clamp(-FURTHEST, FURTHEST)).collect();
+        let least_amplitude = FINEST.max(rounding_step(&y[..y.len().min(4096)]));
+        Self { y, unit, step: usual_step(samples.x()), least_amplitude }
+    }
+
+    pub fn series<'a>(&'a self, x: &'a [f64]) -> Series<'a> {
+        Series { x, y: &self.y, step: self.step, least_amplitude: self.least_amplitude }
+    }
+
+    /// One term, fitted beside a rigid trend.
+    pub fn backfitting<'a>(&'a self, samples: &'a Samples, usual_weight: f64, period: f64) -> Backfitting<'a> {
+        let given =
+            samples.weights().map(|all| all.iter().map(|weight| (weight / usual_weight).clamp(1e-8, 1e8)).collect());
+        let mut fitting =
+            Backfitting::new(samples.x(), &self.y, given, self.step, FINEST.max(0.3 * self.least_amplitude));
+        fitting.fit(&[period]);
+        fitting
+    }
+
+    /// The season after a last round, and the samples' y less it.
+    pub fn finish(&self, mut fitting: Backfitting, samples: &Samples, usual_weight: f64) -> (Season, Vec<f64>) {
+        let x = samples.x();
+        let trend = if x[x.len() - 1] - x[0] > MANY_CYCLES * fitting.longest_period() {
+            fitting.rigid_trend()
+        } else {
+            let adjusted = Samples::trusted(
+                Cow::Borrowed(x),
+                Cow::Borrowed(&fitting.adjusted),
+                samples.weights().map(Cow::Borrowed),
+            );
+            let curve = state_space::smooth(&adjusted, usual_weight, &Dials::default(), Care::Quick).curve;
+            x.iter().map(|&x| curve.value(x)).collect()
+        };
+        fitting.round(trend, true, Care::Full);
+        let Backfitting { components, spread, .. } = fitting;
+        let season = Season { components, unit: self.unit, spread, step: self.step, is_subtracted: true };
+        let adjusted = x.iter().zip(samples.y()).map(|(&x, y)| y - season.at(x)).collect();
+        (season, adjusted)
+    }
+}
+
+/// The median, and a positive size that single outliers do not affect.
+fn level_and_spread(y: &[f64]) -> (f64, f64) {
+    let mut some: Vec<f64> = scattered(y.len(), 4096).map(|index| y[index]).collect();
+    let steady = running_median(&some, 2);
+    let level = median(&mut some);
+    let spread = |all: &[f64], share: f64| size_quantile(&all.iter().map(|y| y - level).collect::<Vec<f64>>(), share);
+    let size = [spread(&steady, 0.999).max(spread(&some, 0.8)), spread(&some, 0.999)]
+        .into_iter()
+        .find(|size| size.is_normal());
+    (level, size.unwrap_or(1.0).max(4.0 * f64::EPSILON / FINEST * level.abs()))
+}
