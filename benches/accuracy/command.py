@@ -29,7 +29,7 @@ class Command(NamedTuple):
         table = "x,y\n" + "".join(f"{x!r},{y!r}\n" for x, y in zip(case.x.tolist(), case.y.tolist(), strict=True))
         table += "".join(f"{x!r},\n" for x in case.at.tolist() if "--fill" in flags)
         arguments = [self.path, "fit", "-", "--quiet", "--threads", "1", *self.flags, *flags]
-        return subprocess.check_output(arguments, input=table, text=True)
+        return subprocess.check_output(arguments, input=table, text=True, stderr=subprocess.PIPE)
 
     def splines(self, case: Case, *flags: str) -> list[list[Array]]:
         """The knots, values and slopes of each curve."""

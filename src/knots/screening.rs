@@ -11,6 +11,8 @@ const SHORT: usize = 20_000;
 const NEAR_EDGE: f64 = 0.05;
 /// A gap between points is worth a look if it takes up this share of its interval.
 const WIDE_GAP: f64 = 0.2;
+/// In a season, it must also be this many times the mean gap.
+const SEASONAL_GAP: f64 = 3.0;
 /// A well sampled interval this many times as wide as its neighbour fixes that one's slope, so that it cannot
 /// overshoot.
 const LONG: f64 = 16.0;
@@ -23,10 +25,13 @@ pub(super) fn suspects(samples: &Samples, curve: &Curve, knots: &[f64], (low, hi
     }
     let width = |interval: usize| knots[interval + 1] - knots[interval];
     let points = |interval: usize| &samples.x()[samples.between(knots[interval], knots[interval + 1])];
+    // A season's corners make most intervals a few points long, and are placed so that the curve holds between those.
+    let mean_gap = (knots[knots.len() - 1] - knots[0]) / samples.len() as f64;
+    let least_gap = if curve.has_corners() { SEASONAL_GAP * mean_gap } else { 0.0 };
     let has_wide_gap = |interval: usize| {
         let x = points(interval).iter().chain([&knots[interval + 1]]);
         let mut gaps = x.scan(knots[interval], |before, &x| Some(x - std::mem::replace(before, x)));
-        gaps.any(|gap| gap > WIDE_GAP * width(interval))
+        gaps.any(|gap| gap > least_gap.max(WIDE_GAP * width(interval)))
     };
     let is_gappy: Vec<bool> = (0..knots.len() - 1).map(has_wide_gap).collect();
     let is_held = |interval: usize| {

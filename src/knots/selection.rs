@@ -47,7 +47,7 @@ const EXACT: f64 = 1e-3;
 pub(super) fn select(curve: &Curve, samples: &Samples) -> Vec<f64> {
     let layout = Layout::new(curve, Density { per_freedom: PER_FREEDOM, per_point: 1.0 }, |_| true);
     let base = layout.divide(&layout.fixed, |density_integral| evenly(density_integral.round()));
-    let work = if curve.0.iter().any(|node| node.is_corner) { SEASONAL_WORK } else { WORK };
+    let work = if curve.has_corners() { SEASONAL_WORK } else { WORK };
     let trials = (work / (samples.len() + KNOT_WORK * base.len())).min(TRIALS);
     if trials < FEWEST_TRIALS {
         return places(&base);

@@ -37,6 +37,10 @@ pub(crate) struct Node {
 pub(crate) struct Curve(pub Vec<Node>);
 
 impl Curve {
+    pub fn has_corners(&self) -> bool {
+        self.0.iter().any(|node| node.is_corner)
+    }
+
     /// The step that holds `x`, and the place within it. Beyond the ends, those are the ends.
     pub fn locate(&self, x: f64) -> (usize, f64) {
         let step = self.0[1..self.0.len() - 1].partition_point(|node| node.x <= x);

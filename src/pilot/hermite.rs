@@ -9,6 +9,9 @@ use crate::spline::Spline;
 
 /// The spline stays within this share of the curve's standard error from it.
 const TOLERANCE: f64 = 0.2;
+/// Many cycles fix a season so well that this would take a knot at every point. So this share of the noise is allowed
+/// too.
+const SEASONAL_TOLERANCE: f64 = 0.02;
 /// Where the curve has a corner, its slope is at most this many times the lesser of the two there.
 const CORNER_SLOPE: f64 = 2.0;
 
@@ -42,6 +45,7 @@ pub(super) fn spline<T: Real>(curve: &Curve, (low, high): (f64, f64), is_periodi
     };
     let slopes: Vec<f64> = (0..=last).map(slope).collect();
 
+    let of_noise = if curve.has_corners() { SEASONAL_TOLERANCE } else { 0.0 };
     let holds = |from: usize, to: usize| {
         let run = nodes[to].x - nodes[from].x;
         let piece = Cubic::hermite(run, &[value(from), slopes[from], value(to), slopes[to]]);
@@ -52,7 +56,7 @@ pub(super) fn spline<T: Real>(curve: &Curve, (low, high): (f64, f64), is_periodi
                 Cubic::hermite(width(step), &[value(step), slopes[step], value(step + 1), slopes[step + 1]]).at(place)
             };
             (piece.at((nodes[step].x - nodes[from].x + place * width(step)) / run) - own).abs()
-                <= TOLERANCE * nodes[step].uncertainty
+                <= (TOLERANCE * nodes[step].uncertainty).max(of_noise * nodes[step].noise)
         };
         (from..to).all(|step| is_near(step, 0.0) && is_near(step, 0.5))
             && piece.turning_points().into_iter().flatten().all(|place| (low..=high).contains(&piece.at(place)))

@@ -13,9 +13,10 @@ use super::spectrum::{HARMONICS, Spectrum};
 use crate::interrupt::checkpoint;
 use crate::pilot::medians::{MEDIAN_SIZE, median, running_mean, scattered, size_quantile};
 
-/// The fewest and the most cells of a grid, and how much coarser each next grid of the ladder is.
+/// The fewest and the most cells of a grid, which is just below a power of two, and how much coarser each next grid of
+/// the ladder is.
 const FEWEST_CELLS: usize = 16;
-const MOST_CELLS: usize = 16_384;
+const MOST_CELLS: usize = 8190;
 const COARSER: f64 = 64.0;
 /// The grid has at most this many cells for each point, however the points cluster.
 const CELLS_PER_POINT: f64 = 8.0;
