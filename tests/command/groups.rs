@@ -60,7 +60,10 @@ fn rows_are_chosen_spanned_and_filled() {
     let expected = "x,y,fitted,residual\n1,2,2,0\n2,4,4,0\n3,,6,\n4,99,8,91\n5,99,10,89\n6,12,12,0\n7,99,14,85\n8,16,16,0\n9,18,18,0\n10,,,\n";
     for command in ["fit -", "interpolate -", "fit - --stream --spacing 8"] {
         let flags = "--range 1, --exclude 4,5 --exclude 7,7 --fill";
-        assert_eq!(rounded(&output(&format!("{command} {flags}"), text)), expected, "{command}");
+        let table = rounded(&output(&format!("{command} {flags}"), text));
+        let (rows, filled): (Vec<&str>, Vec<&str>) = table.lines().map(|line| line.rsplit_once(',').unwrap()).unzip();
+        assert_eq!((rows.join("\n") + "\n", filled[0], filled[4]), (expected.to_owned(), "filled", "99"), "{command}");
+        assert!((filled[3].parse::<f64>().unwrap() - 6.0).abs() < 1e-6, "{command}");
     }
     let days = "d,y\n2024-01-01,9\n2024-01-02,1\n2024-01-03,2\n";
     assert!(
@@ -69,5 +72,5 @@ fn rows_are_chosen_spanned_and_filled() {
     assert_refused("fit - --range 20,30", text, "--range");
     let band = output("fit - --denoise --band 0.9 --outliers --fill", table(200) + "5.1,\n");
     let filled: Vec<bool> = band.lines().last().unwrap().split(',').map(|cell| !cell.is_empty()).collect();
-    assert_eq!(filled, [true, false, true, false, true, true, false]);
+    assert_eq!(filled, [true, false, true, false, true, true, false, true]);
 }

@@ -99,10 +99,9 @@ fn scores_are_the_likelihoods_derivatives() {
             assert_near(of(point.jump), derivative(&|own| &mut own.jumps[t]), 1e-4);
             assert_near(of(point.kink), derivative(&|own| &mut own.kinks[t]), 1e-4);
         }
-        if model.ar1.is_some() {
+        if let Some(ar1) = model.ar1 {
             // Both scores leave out the state's stationary start, whose variance V depends on them. Scaling the
             // innovation and the coefficient against each other keeps V fixed: innovation = V·(1 − φ²).
-            let ar1 = model.ar1.unwrap();
             let along = -2.0 * ar1.correlation * ar1.variance();
             let expected = derivative(&|own| &mut own.ar1.as_mut().unwrap().correlation)
                 + along * derivative(&|own| &mut own.ar1.as_mut().unwrap().innovation);
