@@ -117,6 +117,14 @@ fn random_walks_and_correlated_noise_have_no_season() {
 }
 
 #[test]
+fn a_pattern_in_x_is_no_season() {
+    let patterned = map(&steps(400), |x| x + 0.4 * f64::from(x % 5.0 == 0.0));
+    for x in [patterned, steps(20_000)] {
+        assert!(periods(&x, &map(&x, |x| 3.0 - 2.0 * x)).is_empty());
+    }
+}
+
+#[test]
 fn the_band_counts_the_error_of_the_shape() {
     let covered = |seed: u64| {
         let (x, mut random, truth) = (steps(480), Random(seed), |x: f64| shape(x / 48.0) + x / 100.0);

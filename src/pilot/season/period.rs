@@ -128,19 +128,29 @@ impl Series<'_> {
         self.x.partition_point(|&x| x < from)..self.x.partition_point(|&x| x <= from + length)
     }
 
-    /// An empty cell lies on the line between its neighbours. Zeros there would spread the trend over all frequencies.
+    /// Each cell takes its value from the polygon through the cells' mean points. Zeros in empty cells would spread the
+    /// trend over all frequencies, and plain means would turn a pattern in x into one in y.
     fn grid(&self, cell: f64) -> Option<Grid> {
         checkpoint();
         let own = self.excerpt(cell * MOST_CELLS as f64);
         let (x, y) = (&self.x[own.clone()], &self.y[own]);
-        let (mut values, mut start): (Vec<f64>, _) = (Vec::new(), 0);
-        let index = |at: f64| ((at - x[0]) / cell + 0.5) as usize;
-        for shared in x.chunk_by(|&a, &b| index(a) == index(b)) {
-            let mean = y[start..start + shared.len()].iter().sum::<f64>() / shared.len() as f64;
-            let (before, missing) = (values.last().copied().unwrap_or(mean), index(shared[0]) + 1 - values.len());
-            values.extend((1..=missing).map(|step| before + (mean - before) * step as f64 / missing as f64));
+        let (mut means, mut start) = (Vec::new(), 0);
+        let place = |at: f64| (at - x[0]) / cell;
+        for shared in x.chunk_by(|&a, &b| (place(a) + 0.5) as usize == (place(b) + 0.5) as usize) {
+            let (sum, count) = (y[start..start + shared.len()].iter().sum::<f64>(), shared.len() as f64);
+            means.push((shared.iter().map(|&at| place(at)).sum::<f64>() / count, sum / count));
             start += shared.len();
         }
+        let mut left = 0;
+        let value = |centre: f64| {
+            while left + 2 < means.len() && means[left + 1].0 <= centre {
+                left += 1;
+            }
+            let ((from, low), (to, high)) = (means[left], *means.get(left + 1)?);
+            Some(low + (high - low) * ((centre - from) / (to - from)).clamp(0.0, 1.0))
+        };
+        let centres = (0..=(place(*x.last()?) + 0.5) as usize).map(|centre| centre as f64);
+        let values: Vec<f64> = centres.map_while(value).collect();
         (values.len() >= FEWEST_CELLS).then(|| Grid {
             spectrum: Spectrum::of(&values, self.least_amplitude),
             cell,
