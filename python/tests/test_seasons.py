@@ -32,7 +32,8 @@ def test_the_findings_hold_the_parts():
     for found in (spline.findings, pickle.loads(pickle.dumps(spline)).findings):
         assert (found.period, found.periods, found.scale, found.filled) == (24, (24,), "linear", None)
         assert found.trend == pytest.approx(TREND, abs=0.2)
-        assert found.season == pytest.approx(SEASON, abs=0.2)
+        # The plain mean at each phase would be off by this much on average.
+        assert abs(found.season - SEASON).mean() < 0.8 * 0.5 / np.sqrt(20)
     assert "trend" in [line.get_label() for line in spline.plot(X, Y).lines]
     plain = l1spline.denoise(X, Y - SEASON).findings
     assert (plain.period, plain.trend) == (None, None)
