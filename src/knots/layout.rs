@@ -180,9 +180,9 @@ mod tests {
     fn knots_equidistribute_the_density() {
         let knots = exactly(&curve(), 21);
         assert_eq!((knots.len(), knots[0], knots[20]), (21, 0.0, 100.0));
-
+        // The least freedom adds 0.0001 a step to both densities.
         let ratio = (knots[1] - knots[0]) / (knots[20] - knots[19]);
-        assert!((ratio - 3.0).abs() < 1e-2, "{ratio}");
+        assert!((ratio - 0.3001 / 0.1001).abs() < 1e-3, "{ratio}");
     }
 
     #[test]

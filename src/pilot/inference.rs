@@ -174,7 +174,11 @@ impl Inference {
 
     /// A part's value in the data's units. Beyond the data's ends, the trend is constant.
     pub fn value(&self, part: Part, x: f64) -> f64 {
-        let place = self.place(x);
+        self.value_at_place(part, self.place(x))
+    }
+
+    /// The same, at one of the model's x.
+    pub(super) fn value_at_place(&self, part: Part, place: f64) -> f64 {
         let (whole, trend) =
             (|| self.transform.data_y(self.whole(place)), || self.transform.data_y(self.trend().value(place)));
         match part {

@@ -150,18 +150,10 @@ pub(super) fn curve(inference: &Inference, part: Part, x: &[f64]) -> Curve {
     let node = |index: usize| {
         checkpoint();
         let (own, next) = (places[index], places[(index + 1).min(places.len() - 1)].x);
-        let [from, to] = [own.x, next].map(|x| if transform.is_log_x { transform.model_x(x) } else { x });
+        let [from, to] = [own.x, next].map(|x| transform.model_x(x));
         // The cubic through four even places of the step.
-        let [a, b, c, d] = [own.x, own.x + (next - own.x) / 3.0, next - (next - own.x) / 3.0, next].map(|x| {
-            let at = if transform.is_log_x { transform.model_x(x) } else { x };
-            let (whole, trend) =
-                (|| transform.data_y(inference.whole(at)), || transform.data_y(inference.trend().value(at)));
-            match part {
-                Part::Whole => whole(),
-                Part::Trend => trend(),
-                Part::Season => whole() - trend(),
-            }
-        });
+        let [a, b, c, d] = [own.x, own.x + (next - own.x) / 3.0, next - (next - own.x) / 3.0, next]
+            .map(|x| inference.value_at_place(part, transform.model_x(x)));
         let rises = [9.0 * (b - a) - 4.5 * (c - a) + (d - a), 9.0 * (d - c) - 4.5 * (d - b) + (d - a)];
         let unit = transform.unit_at(if part == Part::Trend { base.value(from) } else { inference.whole(from) });
         let around = [places[index.saturating_sub(1)].x, next].map(|other| own.x.midpoint(other));

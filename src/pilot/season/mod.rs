@@ -138,14 +138,14 @@ impl Season {
         self.unit * self.components.iter().map(|component| component.at(x)).sum::<f64>()
     }
 
-    /// Whether a jump of this size between two x is mostly the season's own.
-    pub fn explains_jump(&self, from: f64, to: f64, size: f64) -> bool {
-        (self.at(to + 2.0 * self.step) - self.at(from - 2.0 * self.step)) / size > 0.5
-    }
-
     /// The standard error of that value.
     pub fn error_at(&self, x: f64) -> f64 {
         self.unit * self.components.iter().map(|component| component.variance_at(x)).sum::<f64>().sqrt()
+    }
+
+    /// Whether a jump of this size between two x is mostly the season's own.
+    pub fn explains_jump(&self, from: f64, to: f64, size: f64) -> bool {
+        (self.at(to + 2.0 * self.step) - self.at(from - 2.0 * self.step)) / size > 0.5
     }
 
     /// The noise's size at this x's phase, against its usual size.
