@@ -1,6 +1,6 @@
 //! Keeps a space's guarantees on the whole curve, which no single window can see.
 
-use super::engine::Engine;
+use super::engine::{Engine, Knots, curve};
 use crate::error::{Error, Result};
 use crate::norm::L1;
 use crate::problem::{Samples, add_error};
@@ -9,12 +9,16 @@ use crate::solver::Constraint;
 use crate::space::Options;
 use crate::space::{Search, Space, SpanFit};
 use crate::spline::Spline;
+use crate::window::Span;
+use crate::window::bridge::KnotEstimate;
 
 /// Windows that keep a shape may have this share more error than the global fit, gross outliers aside.
 const WINDOWS_MAY_LOSE: f64 = 0.05;
 /// A guarantee counts as kept if it is off by no more than rounding, plus the effect of moving the curve by this share
 /// of its range.
 const SLACK: f64 = 1e-10;
+/// The windows that are fitted first, to see whether the rest are worth fitting.
+const EARLY_SPANS: usize = 32;
 /// Where each piece is sampled. Four places determine a cubic.
 const PLACES: [f64; 4] = [0.05, 0.35, 0.65, 0.95];
 
@@ -22,10 +26,21 @@ const PLACES: [f64; 4] = [0.05, 0.35, 0.65, 0.95];
 pub(super) fn fit(engine: &Engine, knots: &[f64], samples: &Samples) -> Result<(Spline, Report)> {
     let (spans, guarantees) = (engine.spans(knots, samples)?, engine.space.guarantees(knots)?);
     guarantees.iter().try_for_each(|row| row.check(knots))?;
-    let stitched = engine.stitched(&spans, knots, samples);
     if guarantees.is_empty() || spans.len() == 1 {
-        return stitched;
+        return engine.stitched(&spans, knots, samples);
     }
+    let global = |global: SpanFit| {
+        // The search has checked the space's constraints already.
+        let is_implied = engine.space.constraints(knots)?.ends_with(&guarantees);
+        let found = (Spline::from_coefficients(knots, &global.coefficients)?, global.report());
+        if is_implied { Ok(found) } else { project(found, &guarantees) }
+    };
+    if breaks_early(engine, &spans, knots, samples, &guarantees)
+        && let Ok(fit) = engine.fit_span(knots, samples)
+    {
+        return global(fit);
+    }
+    let stitched = engine.stitched(&spans, knots, samples);
     let kept = stitched.as_ref().ok().filter(|(spline, _)| keeps(spline, &guarantees));
     let error = kept.map(|(spline, _)| add_error(0.0, spline, samples, engine.norm));
     let is_near = |least: f64, fit: &SpanFit| {
@@ -37,18 +52,25 @@ pub(super) fn fit(engine: &Engine, knots: &[f64], samples: &Samples) -> Result<(
         return stitched;
     }
     match (engine.fit_span(knots, samples), stitched) {
-        (Ok(global), stitched) if is_near(global.measure.error, &global) => stitched,
-        (Ok(global), _) => {
-            // The search has checked the space's constraints already.
-            let is_implied = engine.space.constraints(knots)?.ends_with(&guarantees);
-            let found = (Spline::from_coefficients(knots, &global.coefficients)?, global.report());
-            if is_implied { Ok(found) } else { project(found, &guarantees) }
-        }
+        (Ok(fit), stitched) if is_near(fit.measure.error, &fit) => stitched,
+        (Ok(fit), _) => global(fit),
         // The space may have no member that keeps the guarantees on all the knots. A stitched curve need not be a
         // member, so it still can.
         (Err(_), Ok(stitched)) => project(stitched, &guarantees),
         (Err(failure), Err(_)) => Err(failure),
     }
+}
+
+/// Whether the first of many windows break the guarantees already, so that the others need not be fitted.
+fn breaks_early(engine: &Engine, spans: &[Span], knots: &[f64], samples: &Samples, guarantees: &[Constraint]) -> bool {
+    let Some(next) = spans.get(EARLY_SPANS).filter(|_| spans.len() > 4 * EARLY_SPANS) else { return false };
+    let (end, engine) = (next.kept.start, Engine { progress: None, ..*engine });
+    let early: Vec<Span> = spans.iter().filter(|span| span.kept.start < end).cloned().collect();
+    let rows: Vec<Constraint> = guarantees.iter().filter(|row| row.last_knot() < end).copied().collect();
+    let Ok((estimates, _)) = engine.estimates(&early, 0..end, Knots::all(knots), samples) else { return false };
+    // A knot with no estimate of its own would be bridged from later windows.
+    estimates.iter().all(KnotEstimate::is_fitted)
+        && curve(&knots[..end], &estimates).is_ok_and(|start| !keeps(&start, &rows))
 }
 
 /// The convex relaxation of a space: all the Hermite splines that meet its constraints.

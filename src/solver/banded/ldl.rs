@@ -3,8 +3,8 @@
 use super::WIDTH;
 
 /// Static regularisation: each pivot is raised by this share of its diagonal entry, and by at least the floor.
-const REGULARISATION: f64 = 1e-15;
-const PIVOT_FLOOR: f64 = 1e-100;
+pub(super) const REGULARISATION: f64 = 1e-15;
+pub(super) const PIVOT_FLOOR: f64 = 1e-100;
 
 /// `rows[i][k]` is the entry at `(i, i + k)`. Spare rows at the end spare the loops their edge cases.
 #[derive(Debug, Clone)]
@@ -30,8 +30,16 @@ impl Band {
         self.rows.fill([0.0; WIDTH]);
     }
 
+    /// The other may be smaller, and the rest is then zero.
     pub fn copy_from(&mut self, other: &Self) {
-        self.rows.copy_from_slice(&other.rows);
+        let (own, rest) = self.rows.split_at_mut(other.rows.len());
+        own.copy_from_slice(&other.rows);
+        rest.fill([0.0; WIDTH]);
+    }
+
+    /// The entry so many places right of the diagonal.
+    pub(super) fn entry(&self, row: usize, offset: usize) -> f64 {
+        self.rows[row][offset]
     }
 
     pub fn diagonal(&self, index: usize) -> f64 {

@@ -3,9 +3,12 @@
 mod ldl;
 mod projection;
 mod qr;
+mod riccati;
 
 pub(super) use ldl::Band;
 pub(super) use projection::{BandRow, project};
 pub(super) use qr::{BandedQr, Stack};
+
+pub(super) use riccati::Riccati;
 
 const WIDTH: usize = super::Constraint::WIDTH;

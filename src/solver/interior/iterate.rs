@@ -5,7 +5,7 @@ use super::rows::Rows;
 use super::samples::Inputs;
 use super::visitors::{Assemble, Correct, Predict, Start, Tally};
 use crate::numeric::lanes::Lanes;
-use crate::solver::banded::Band;
+use crate::solver::banded::{Band, Riccati};
 
 /// The least typical residual to start from, so that an exact start is still inside.
 const LEAST_SPREAD: f64 = 1e-6;
@@ -34,6 +34,8 @@ pub(super) struct Iterate<'a> {
     pub rows: Rows<'a>,
     pub point: Vec<f64>,
     matrix: Band,
+    /// If the program keeps its bends apart, this solves in place of the matrix's own factors.
+    riccati: Option<Riccati<'a>>,
     /// For the largest residual: its column of the matrix, and that column after a solve. Empty otherwise.
     border: Vec<f64>,
     solved_border: Vec<f64>,
@@ -45,8 +47,8 @@ pub(super) struct Iterate<'a> {
 impl<'a> Iterate<'a> {
     /// The constraints' multipliers start at about `pull` times their barriers' weights. Under a shape constraint they
     /// end up large, since each one balances the samples along a whole run of active constraints.
-    pub fn new(program: &'a Program<'a>, mut point: Vec<f64>, pull: f64) -> Self {
-        let (unknowns, mut rows) = (program.unknowns, Rows::of(program));
+    pub fn new(program: &'a Program<'a>, start: Vec<f64>, pull: f64) -> Self {
+        let (unknowns, mut rows, mut point) = (program.size(), Rows::of(program), program.with_bends(start));
         let start = rows.pass(&Start { spread: 1.0, slack: 1.0 }, Inputs { point: &point, steps: [] }, [], None);
         let largest = start.violation.largest();
         let (spread, border) = match program.cost {
@@ -66,6 +68,7 @@ impl<'a> Iterate<'a> {
             rows,
             point,
             matrix: Band::zero(unknowns),
+            riccati: (!program.widths.is_empty()).then(|| Riccati::new(&program.widths)),
             solved_border: border.clone(),
             border,
             dual_residual: Band::vector(unknowns),
@@ -105,8 +108,8 @@ impl<'a> Iterate<'a> {
             }
         };
         self.predictor.iter_mut().zip(&self.dual_residual).for_each(|(entry, residual)| *entry += residual);
-        let on_point =
-            self.dual_residual.iter().zip(&self.point).map(|(residual, at)| residual.abs() * (1.0 + at.abs()));
+        let dual_residual = self.program.folded(&self.dual_residual);
+        let on_point = dual_residual.iter().zip(&self.point).map(|(residual, at)| residual.abs() * (1.0 + at.abs()));
         Totals {
             objective: tally.cost.sum() + smooth,
             lagrangian: tally.lagrangian.sum() + smooth,
@@ -117,10 +120,17 @@ impl<'a> Iterate<'a> {
         }
     }
 
+    fn solve_band(&self, vector: &mut [f64]) {
+        match &self.riccati {
+            Some(riccati) => riccati.solve(vector),
+            None => self.matrix.solve(vector),
+        }
+    }
+
     fn solve(&self, vector: &mut [f64]) {
         let (largest, unknowns) = (self.program.largest(), self.program.unknowns);
         let on_largest = std::mem::take(&mut vector[largest]);
-        self.matrix.solve(vector);
+        self.solve_band(vector);
         if !self.border.is_empty() {
             let along = |other: &[f64]| self.border[..unknowns].iter().zip(other).map(|(a, b)| a * b).sum::<f64>();
             let pivot = (self.border[largest] - along(&self.solved_border)).max(LEAST_PIVOT * self.border[largest]);
@@ -135,10 +145,15 @@ impl<'a> Iterate<'a> {
         let per_weight = if totals.barrier_weight > 0.0 { 1.0 / totals.barrier_weight } else { 0.0 };
         let mu = totals.complementarity * per_weight;
         self.matrix.raise_diagonal(PROXIMITY * mu);
-        self.matrix.factor();
+        match &mut self.riccati {
+            Some(riccati) => riccati.factor(&self.matrix),
+            None => self.matrix.factor(),
+        }
         if let Some((_, column)) = self.border.split_last() {
-            self.solved_border[..column.len()].copy_from_slice(column);
-            self.matrix.solve(&mut self.solved_border);
+            let mut solved = std::mem::take(&mut self.solved_border);
+            solved[..column.len()].copy_from_slice(column);
+            self.solve_band(&mut solved);
+            self.solved_border = solved;
         }
         let (mut predictor, mut corrector) = (std::mem::take(&mut self.predictor), std::mem::take(&mut self.corrector));
         self.solve(&mut predictor);
@@ -184,6 +199,8 @@ impl<'a> Iterate<'a> {
             extra.add_to(&mut rows, multiplier);
             targets += multiplier * extra.target;
         }
-        targets > 1.0 && targets > FARKAS_REACH * self.size() * rows.iter().map(|sum| sum.abs()).sum::<f64>()
+        targets > 1.0
+            && targets
+                > FARKAS_REACH * self.size() * self.program.folded(&rows).iter().map(|sum| sum.abs()).sum::<f64>()
     }
 }

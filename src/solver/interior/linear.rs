@@ -120,6 +120,7 @@ impl Solver for Linear<'_> {
         for (source, row) in self.penalties.iter().enumerate() {
             program.add_penalty(source, row, self.price / self.unit, weight);
         }
+        program.separate_bends(problem);
         let accuracy = Accuracy { relative: self.gap, absolute: ABSOLUTE_GAP * problem.intervals() as f64 };
         let mut start = Band::vector(problem.unknowns());
         start.iter_mut().zip(problem.median_polygon()).for_each(|(entry, value)| *entry = value / problem.scale);

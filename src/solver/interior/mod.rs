@@ -14,6 +14,8 @@
 //! most three knots, so that matrix is banded, and an iteration takes linear time. To save memory, only three numbers
 //! are kept for each row, and their steps are recomputed in each of an iteration's four passes (`visitors.rs`).
 //!
+//! Rows on an interval's bend, such as those of convexity, are kept out of that matrix: see `banded/riccati.rs`.
+//!
 //! Invariants:
 //!
 //! - The program is scaled so that an interval's samples weigh about 1 in all, and the targets are about 1.

@@ -1,11 +1,16 @@
 //! The programs that the interior-point method solves.
 
+use std::borrow::Cow;
+
 use crate::numeric::lanes::LANES;
 use crate::solver::banded::Band;
 use crate::solver::{Constraint, Pinball, Problem};
 
 /// The cells in one thread's task. Tasks are fixed by the problem alone, so the sums have the same bits on any pool.
 pub(super) const TASK: usize = 1024;
+
+/// A row is on a bend if straight lines leave no more than this share of its terms.
+const ON_BEND: f64 = 1e-9;
 
 /// The main term of the objective. It is scaled so that an interval weighs about 1, and the targets are about 1.
 #[derive(Clone, Copy)]
@@ -58,11 +63,83 @@ pub(in crate::solver) struct Program<'a> {
     pub(super) cost: Cost<'a>,
     pub(super) unknowns: usize,
     pub(super) extras: Vec<Extra>,
+    /// The intervals' widths if their bends are [kept apart](Self::separate_bends), and otherwise none.
+    pub(super) widths: Vec<f64>,
 }
 
 impl<'a> Program<'a> {
     pub fn new(cost: Cost<'a>, unknowns: usize) -> Self {
-        Self { cost, unknowns, extras: Vec::new() }
+        Self { cost, unknowns, extras: Vec::new(), widths: Vec::new() }
+    }
+
+    /// The unknowns, and then the two parts of each bend that is kept apart.
+    pub(super) fn size(&self) -> usize {
+        self.unknowns + 2 * self.widths.len()
+    }
+
+    /// Restates the rows that depend on one interval's bend alone as rows on that bend, for a
+    /// [`Riccati`](crate::solver::banded::Riccati) recursion. It does so only if some constraint is such a row, and no
+    /// row reaches over three knots. Call it once all the rows have been added.
+    pub fn separate_bends(&mut self, problem: &Problem) {
+        let is_on_bend = |extra: &Extra| {
+            let [value, slope, next_value, next_slope, ..] = extra.weights;
+            let cancel =
+                |terms: [f64; 3]| terms.iter().sum::<f64>().abs() <= ON_BEND * terms.map(f64::abs).iter().sum::<f64>();
+            extra.first / 2 < problem.intervals()
+                && cancel([value, next_value, 0.0])
+                && cancel([slope, next_value * problem.width(extra.first / 2), next_slope])
+        };
+        let is_narrow = self.extras.iter().all(|extra| extra.weights[4..] == [0.0; 2]);
+        if is_narrow && self.extras.iter().any(|extra| extra.is_constraint() && is_on_bend(extra)) {
+            self.widths = (0..problem.intervals()).map(|interval| problem.width(interval)).collect();
+            // A row's own width can differ by a rounding, which its large multiplier would magnify. The first row counts.
+            for extra in self.extras.iter_mut().rev().filter(|extra| is_on_bend(extra)) {
+                let [_, slope, next_value, next_slope, ..] = extra.weights;
+                let width = &mut self.widths[extra.first / 2];
+                *width = Some(-(slope + next_slope) / next_value)
+                    .filter(|own| (own / *width - 1.0).abs() < ON_BEND)
+                    .unwrap_or(*width);
+                extra.first += self.unknowns;
+                extra.weights = [extra.weights[2], extra.weights[3], 0.0, 0.0, 0.0, 0.0];
+            }
+            self.drop_rows_on_straight_intervals();
+        }
+    }
+
+    /// Where equalities make a bend zero, an inequality on it can never be strict, and its multiplier would diverge.
+    fn drop_rows_on_straight_intervals(&mut self) {
+        let (unknowns, mut equalities) = (self.unknowns, vec![Vec::new(); self.widths.len()]);
+        let interval = |extra: &Extra| Some(extra.first.checked_sub(unknowns).filter(|_| extra.target == 0.0)? / 2);
+        let is_equality = |extra: &Extra| extra.above.is_infinite() && extra.below.is_infinite();
+        for extra in self.extras.iter().filter(|extra| is_equality(extra)) {
+            interval(extra).into_iter().for_each(|own| equalities[own].push(extra.weights));
+        }
+        let is_straight = |own: usize| matches!(equalities[own][..], [a, b, ..] if (a[0] * b[1] - a[1] * b[0]).abs() > ON_BEND * (a[0] * b[1]).abs());
+        self.extras
+            .retain(|extra| is_equality(extra) || !extra.is_constraint() || !interval(extra).is_some_and(is_straight));
+    }
+
+    /// A band vector of the unknowns, with their bends after them.
+    pub(super) fn with_bends(&self, mut point: Vec<f64>) -> Vec<f64> {
+        point.resize(Band::vector(self.size()).len(), 0.0);
+        for (interval, width) in self.widths.iter().enumerate() {
+            let [value, slope, next_value, next_slope] = [0, 1, 2, 3].map(|k| point[2 * interval + k]);
+            point[self.unknowns + 2 * interval..][..2]
+                .copy_from_slice(&[next_value - value - width * slope, next_slope - slope]);
+        }
+        point
+    }
+
+    /// A sum of rows, with its part on the bends moved onto the unknowns.
+    pub(super) fn folded<'b>(&self, rows: &'b [f64]) -> Cow<'b, [f64]> {
+        let mut folded = Cow::Borrowed(rows);
+        for (interval, width) in self.widths.iter().enumerate() {
+            let all = folded.to_mut();
+            let [on_value, on_slope] = [0, 1].map(|k| std::mem::take(&mut all[self.unknowns + 2 * interval + k]));
+            let parts = [-on_value, -width * on_value - on_slope, on_value, on_slope];
+            all[2 * interval..].iter_mut().zip(parts).for_each(|(entry, part)| *entry += part);
+        }
+        folded
     }
 
     /// Whether its passes take more than one thread.
@@ -146,6 +223,6 @@ impl<'a> Program<'a> {
 
     /// The index of the largest residual among the unknowns: the last of a band vector's spare places.
     pub(super) fn largest(&self) -> usize {
-        self.unknowns + Constraint::WIDTH - 1
+        self.size() + Constraint::WIDTH - 1
     }
 }

@@ -4,6 +4,7 @@ use super::iterate::Iterate;
 use super::program::{Cost, Program};
 use crate::error::{Error, Result};
 use crate::interrupt::checkpoint;
+use crate::solver::banded::Band;
 use crate::solver::certificate::TYPICAL_SENSITIVITY;
 
 const MAX_ITERATIONS: usize = 300;
@@ -88,5 +89,10 @@ fn converge(program: &Program, start: Vec<f64>, accuracy: Accuracy, pull: f64) -
         least_doubt = least_doubt.min(doubt);
         iterate.step(&totals, 0.01 * goal);
     }
-    if best.point.is_empty() { Err(Error::solver("the interior-point method overflowed")) } else { Ok(Some(best)) }
+    if best.point.is_empty() {
+        return Err(Error::solver("the interior-point method overflowed"));
+    }
+    let mut point = Band::vector(program.unknowns);
+    point[..program.unknowns].copy_from_slice(&best.point[..program.unknowns]);
+    Ok(Some(Solution { point, ..best }))
 }

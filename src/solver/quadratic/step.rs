@@ -61,6 +61,7 @@ pub(in crate::solver) fn minimise(
     let gradient: Vec<f64> = gradient.iter().map(|entry| entry / gradient_unit).collect();
     let mut program = Program::new(Cost::Quadratic { hessian: &matrix, gradient: &gradient }, unknowns);
     program.constrain(problem, constraints, Some(origin), size);
+    program.separate_bends(problem);
     let absolute = (tolerance / error_unit).clamp(ABSOLUTE_GAPS.0, ABSOLUTE_GAPS.1);
     let solution = interior::minimise(&program, Band::vector(unknowns), Accuracy { relative: RELATIVE_GAP, absolute })?;
     Ok(solution.map(|solution| Step {

@@ -45,13 +45,16 @@ pub(super) fn best_member(search: &mut Search) -> Result<Option<Candidate>> {
 
 fn swept(search: &mut Search) -> Result<Option<Candidate>> {
     let Some(hermite) = search.candidate(&[])? else { return Ok(None) };
+    let is_constrained = !search.standing().is_empty();
+    if let Some(best) = is_constrained.then(|| with_straight_ends(search, &hermite)).flatten() {
+        return Ok(Some(best));
+    }
     let (whole, mut work) = (LongProblem::of(search), Work::default());
     let values_of = |candidate: &Candidate| candidate.coefficients.iter().step_by(2).copied().collect::<Vec<f64>>();
     let mut from_blocks = values_of(&hermite);
     let blocks = whole.block_lower_bound(&mut from_blocks, &mut work);
     let bound = hermite.lower_bound.map(|bound| bound.max(blocks));
 
-    let is_constrained = !search.standing().is_empty();
     // The space's constraints can make a chain of cones infeasible. So try up to three starts, the last a straight
     // line.
     let starts = [from_blocks, values_of(&hermite), vec![0.0; whole.knots.len()]];
@@ -59,11 +62,14 @@ fn swept(search: &mut Search) -> Result<Option<Candidate>> {
         let member = interpolant(search, values);
         if search.meets(&[], &member.coefficients) { Some(member) } else { fit_within(search, member.cones) }
     });
-    // One chain holds every convex member, and another every concave one. Sweeps would be slow to find them.
+    // One chain holds nearly every convex member, and another every concave one. Sweeps would be slow to find them.
     for bearing in [lens::CONVEX, lens::CONCAVE].into_iter().filter(|_| is_constrained) {
         let mut cones = vec![cone_at(bearing); whole.knots.len() - 1];
         (cones[0], cones[whole.knots.len() - 2]) = (Cone::Straight, Cone::Straight);
         best = best.into_iter().chain(fit_within(search, cones)).reduce(better);
+        if let Some(best) = best.as_ref().filter(|best| search.optimality.is_met(best.measure, bound)) {
+            return Ok(Some(Candidate::new(best.coefficients.clone(), best.measure, bound, false)));
+        }
     }
     // The last resort is to let sweeps bring an interpolant onto the constraints, block by block.
     if best.is_none() {
@@ -97,6 +103,21 @@ fn swept(search: &mut Search) -> Result<Option<Candidate>> {
     search.solves += work.solves;
     let (lower_bound, out_of_budget) = (search.optimality.credible(bound, best.measure.error), work.out_of_budget);
     Ok(Some(Candidate::new(best.coefficients, best.measure, lower_bound, out_of_budget)))
+}
+
+/// A convex or concave spline whose end intervals are straight is in F_x. If the best Hermite spline becomes one, and
+/// is still within the gap, nothing is left to search.
+fn with_straight_ends(search: &Search, hermite: &Candidate) -> Option<Candidate> {
+    let (problem, mut all) = (search.problem, hermite.coefficients.clone());
+    let last = problem.intervals();
+    for (end, inner, run) in [(0, 1, -problem.width(0)), (last, last - 1, problem.width(last - 1))] {
+        (all[2 * end], all[2 * end + 1]) = (all[2 * inner] + run * all[2 * inner + 1], all[2 * inner + 1]);
+    }
+    let is_in_chain =
+        |bearing: f64| search.meets(&rows_of(&vec![cone_at(bearing); last], &problem.knots, 0..last), &all);
+    let measure = [lens::CONVEX, lens::CONCAVE].into_iter().any(is_in_chain).then(|| search.measure(&all))?;
+    let is_proven = search.optimality.is_met(measure, hermite.lower_bound);
+    is_proven.then(|| Candidate::new(all, measure, hermite.lower_bound, false))
 }
 
 fn better(one: Member, other: Member) -> Member {
