@@ -23,6 +23,11 @@ pub enum Error {
     #[non_exhaustive]
     NegativeWeight { index: usize, value: f64 },
 
+    /// A standard error is not positive, or so small that its weight overflows.
+    #[error("errors[{index}] is {}, but a standard error must be positive, and its weight finite", short(.value))]
+    #[non_exhaustive]
+    BadStandardError { index: usize, value: f64 },
+
     /// No point counts.
     #[error("all weights are zero")]
     AllWeightsZero,

@@ -15,8 +15,7 @@ from field_cases import TAILS, all_cases, group
 from score import on_each, row
 from scoring import FIELD_STORED, Errors, errors, geometric_mean, ratios, stored_scores
 
-# The cases of the group "baseline" are not scored, since the command has no flag for that job.
-GROUPS = ("season", "trend", "short", "points", "blocks", "decades", "slope", "counts", "tails")
+GROUPS = ("season", "trend", "short", "points", "blocks", "decades", "slope", "counts", "tails", "baseline")
 
 
 def fitted(command: Command, case: Case) -> Array:
@@ -25,6 +24,8 @@ def fitted(command: Command, case: Case) -> Array:
             return command.curve(case, "--denoise", "--part", "trend")
         case "points" | "blocks":
             return command.filled(case, "--denoise")
+        case "baseline":
+            return command.curve(case, "--baseline")
         case "slope":
             return np.asarray(CubicHermiteSpline(*command.splines(case, "--denoise")[0])(case.at, 1))
         case "tails":

@@ -13,13 +13,15 @@ from typing import TYPE_CHECKING
 
 from . import _native
 from ._fitting import denoise, fit, fit_function, fit_quantiles, interpolate, smooth
-from ._results import Criterion, Extremum, Findings, Jump, Report
-from ._spline import Spline, Splines
+from ._results import Change, Criterion, Extremum, Findings, Jump, Report
+from ._spline import Derivative, Spline, Splines
 from ._stream import Stream
 
 __version__ = _native.VERSION
 __all__ = [
+    "Change",
     "Criterion",
+    "Derivative",
     "Extremum",
     "Findings",
     "Jump",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, overload
 
@@ -28,6 +29,7 @@ def fit(x: Any, y: Any, *, weights: Any = None, axis: int = 0, **options: Unpack
     x : numbers or dates
     y : numbers; if 2-D, many series, with x along `axis`, which are fitted in parallel
     weights : one for each x, or in the shape of y
+    errors : in their place, the standard error of each y: a point with a larger one counts for less
     knots : a count, or the knots themselves
     placement : "even" (the default for a count), "quantile" or "adaptive"
     spacing : the distance between knots, in their place; for dates, a timedelta or a word such as "15min"
@@ -44,7 +46,8 @@ def fit(x: Any, y: Any, *, weights: Any = None, axis: int = 0, **options: Unpack
     pin, pin_slope : values or slopes that the curve must have, as {x: value}
     smoothness : 2 averages over twice as many points as adaptive knots would, and 0.5 over half
     longest_excursion : excursions of up to this many points are ignored; 0 follows every peak
-    noise : "independent" or "correlated", if the automatic choice is wrong
+    noise : "independent", "correlated", "counts" or "binary", if the automatic choice is wrong
+    baseline : True gives what lies under the peaks, as in a spectrum, and "upper" what lies over the dips
     season : the period of a repeating pattern, given as a spacing is, or "none"; found unaided by default
     part : "trend" or "season", to fit that part alone
     scale : "linear", "log", "log-x" or "log-log", on which the data is modelled; chosen unaided by default
@@ -107,7 +110,7 @@ def smooth(
     x: Any, y: Any, stiffness: float, *, weights: Any = None, axis: int, **options: Unpack[Options]
 ) -> Splines: ...
 def smooth(x: Any, y: Any, stiffness: float, *, weights: Any = None, axis: int = 0, **options: Unpack[Options]) -> Any:
-    """The L1 smoothing spline: least error + stiffness·∫|s''|. The norm may be a quantile, as for a baseline.
+    """The L1 smoothing spline: least error + stiffness·∫|s''|. The norm may be a quantile.
 
     >>> import l1spline
     >>> round(l1spline.smooth(range(5), [0, 1, 7, 3, 4], 1.0, knots=5)(2), 5)
@@ -225,7 +228,7 @@ class _Series:
             of(curves[0] if curves else None, kind, extrapolate, found)
             if order is None
             else Splines(of(curves[index] if curves else None, kind, extrapolate, found) for index in order)
-            for curves, found in fitted
+            for curves, found, _ in fitted
         )
         splines.axis = self.axis % 2
         return splines if self.y.ndim == 2 else splines[0]
@@ -234,9 +237,17 @@ class _Series:
 def _fit(
     x: Any, y: Any, weights: Any, axis: int, given: Mapping[str, Any], order: Sequence[int] | None = None, **more: Any
 ) -> Any:
+    errors = given.get("errors")
+    if errors is not None:
+        if weights is not None:
+            raise ValueError("give `weights` or `errors`, not both")
+        weights, given = reals(errors, "errors"), {**given, "errors": True}
     series = _Series(x, y, weights, axis)
     options = plain(given, series.kind, **more)
     fitted = _native.fit(series.x, series.rows, series.weights, options)
+    if restarts := [restart for *_, restart in fitted if restart is not None]:
+        message = f"x starts again at index {restarts[0]}, and y differs the second time: fit each pass on its own"
+        warnings.warn(message, stacklevel=3)
     if order is None and "," in options.get("norm", ""):
         order = range(len({float(tau) for tau in options["norm"].partition(":")[2].split(",")}))
     return series.wrap(fitted, options.get("extrapolate"), order)

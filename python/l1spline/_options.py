@@ -31,6 +31,8 @@ class Options(TypedDict, total=False):
     smoothness: float
     longest_excursion: int | None
     noise: str | None
+    baseline: bool | str | None
+    errors: Any
     season: Any
     scale: str | None
     part: str | None
@@ -65,6 +67,8 @@ def plain(given: Mapping[str, Any], axis: Axis, **more: Any) -> Plain:
         **dict.fromkeys(("pin", "pin_slope"), partial(_pins, axis=axis)),
         "knots": partial(_knots, axis=axis),
         "shape": _shapes,
+        "baseline": lambda side, _: side if isinstance(side, str) else bool(side),
+        "errors": _errors,
         "range": lambda ends, name: [_stretch(ends, name, axis)],
         "exclude": lambda stretches, name: [_stretch(ends, name, axis) for ends in stretches],
     }
@@ -82,6 +86,12 @@ def _number(value: Any, name: str) -> float:
 
 def _flag(value: Any, _: str) -> bool:
     return bool(value)
+
+
+def _errors(value: Any, _: str) -> bool:
+    if value is not True:
+        raise ValueError("only a fit of whole arrays takes `errors`: give weights of 1 / errors here")
+    return True
 
 
 def _word(value: Any, _: str) -> str:

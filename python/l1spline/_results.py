@@ -45,6 +45,15 @@ class Jump(NamedTuple):
     size: float
 
 
+class Change(NamedTuple):
+    """A jump of the level or a kink of the slope, between two x, and how far that level or slope rises."""
+
+    kind: Literal["jump", "kink"]
+    start: Any
+    end: Any
+    size: float
+
+
 class Extremum(NamedTuple):
     """A local minimum or maximum. If it is flat, it lasts from `x` to `end`."""
 
@@ -65,7 +74,8 @@ class Findings:
     one, `trend` and `season` add up to the model's curve, and `part="trend"` or `part="season"` gives either as a
     spline. `knots_follow_season` is False if a cycle has so few points that `fit` gave the trend alone.
 
-    `scale` is the one on which the data was modelled. `filled` is y with its NaNs predicted, if `fill` asked for it.
+    `scale` is the one on which the data was modelled, and `law` is "continuous", "counts" or "binary". `changes` are
+    the jumps and the kinks together. `filled` is y with its NaNs predicted, if `fill` asked for it.
     """
 
     noise_level: float
@@ -81,6 +91,8 @@ class Findings:
     trend: Array | None = None
     season: Array | None = None
     filled: Array | None = None
+    law: str = "continuous"
+    changes: tuple[Change, ...] = ()
 
     @property
     def period(self) -> Any:
@@ -113,4 +125,9 @@ def findings_of(found: _native.Findings, axis: Axis) -> Findings:
         trend=trend,
         season=season,
         filled=found.filled(),
+        law=found.law,
+        changes=tuple(
+            Change("jump" if is_jump else "kink", axis.show(start), axis.show(end), size)
+            for is_jump, start, end, size in found.changes
+        ),
     )

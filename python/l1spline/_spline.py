@@ -2,9 +2,9 @@
 
 import json
 import math
-from collections.abc import Callable
+from dataclasses import dataclass
 from decimal import Decimal
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, overload
 
 import numpy as np
@@ -102,9 +102,9 @@ class Spline:
             values = self._ruled(extrapolate).evaluate(at.reshape(-1), order)
         return values.reshape(at.shape) if at.ndim else float(values[0])
 
-    def derivative(self, nu: int = 1) -> Callable[..., Any]:
-        """The derivative of order `nu`, as a function of x."""
-        return partial(self, nu=nu)
+    def derivative(self, nu: int = 1) -> "Derivative":
+        """The derivative of order `nu`: a function of x, with roots and extrema."""
+        return Derivative(self, whole(nu, "order"))
 
     def integrate(self, a: Any, b: Any, extrapolate: str | None = None) -> float:
         """The integral from a to b."""
@@ -113,7 +113,7 @@ class Spline:
 
     def solve(self, y: float = 0.0) -> Any:
         """The x at which the curve equals y, in order. A flat run gives both its ends."""
-        return self._axis.show(np.unique(np.array(self._curve.crossings(single(reals(y, "y"), "y")))))
+        return self.derivative(0).solve(y)
 
     def roots(self) -> Any:
         """The x at which the curve is zero."""
@@ -121,10 +121,7 @@ class Spline:
 
     def extrema(self) -> list[Extremum]:
         """The local minima and maxima, the two ends included."""
-        return [
-            Extremum(self._axis.show(start), self._axis.show(end), value, "maximum" if is_maximum else "minimum")
-            for start, end, value, is_maximum in self._curve.extrema()
-        ]
+        return self.derivative(0).extrema()
 
     def to_ppoly(self) -> Any:
         """The same curve as a scipy.interpolate.PPoly, which is NaN beyond the knots if the rule is "error"."""
@@ -173,6 +170,43 @@ class Spline:
         first, last = self._axis.show(self.knots[[0, -1]]) if self._held else self.knots
         status = f", {self.report.status}" if self.report else ""
         return f"<Spline of {len(self.knots)} knots from {first} to {last}{status}>"
+
+
+@dataclass(frozen=True)
+class Derivative:
+    """A spline's derivative of some order. Call it to evaluate it.
+
+    >>> import l1spline
+    >>> step = l1spline.Spline(knots=[0, 2], values=[0, 4], slopes=[0, 0])
+    >>> step.derivative().extrema()[1].value, step.derivative(2).roots().round(9).tolist()
+    (3.0, [1.0])
+    """
+
+    spline: Spline
+    order: int
+
+    def __call__(self, x: Any, extrapolate: str | None = None, *, nu: int | None = None) -> Any:
+        """Its values at x. `nu` takes the place of its order."""
+        return self.spline(x, self.order if nu is None else nu, extrapolate)
+
+    def derivative(self, nu: int = 1) -> "Derivative":
+        return Derivative(self.spline, self.order + whole(nu, "order"))
+
+    def solve(self, y: float = 0.0) -> Any:
+        """The x at which it equals y, or jumps across y. A flat run gives both its ends."""
+        crossings = self.spline._curve.crossings(single(reals(y, "y"), "y"), self.order)
+        return self.spline._axis.show(np.unique(np.array(crossings)))
+
+    def roots(self) -> Any:
+        return self.solve(0.0)
+
+    def extrema(self) -> list[Extremum]:
+        """Its local minima and maxima, the two ends included."""
+        show = self.spline._axis.show
+        return [
+            Extremum(show(start), show(end), value, "maximum" if is_maximum else "minimum")
+            for start, end, value, is_maximum in self.spline._curve.extrema(self.order)
+        ]
 
 
 class Splines(list[Any]):

@@ -42,6 +42,7 @@ class L1SplineRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         smoothness: float | None = None,
         longest_excursion: int | None = None,
         noise: str | None = None,
+        baseline: bool | str | None = None,
         season: Any = None,
         scale: str | None = None,
         part: str | None = None,

@@ -89,13 +89,15 @@ impl Curve {
         briefly(py, || self.spline.integral(start, end))
     }
 
-    fn crossings(&self, py: Python<'_>, level: f64) -> PyResult<Vec<(f64, f64)>> {
-        briefly(py, || Ok(self.spline.crossings(level)?.iter().map(|place| (place.from, place.to)).collect()))
+    fn crossings(&self, py: Python<'_>, level: f64, order: usize) -> PyResult<Vec<(f64, f64)>> {
+        briefly(py, || {
+            Ok(self.spline.derivative_crossings(level, order)?.iter().map(|place| (place.from, place.to)).collect())
+        })
     }
 
     /// The start, end and value of each, and whether it is a maximum.
-    fn extrema(&self, py: Python<'_>) -> PyResult<Vec<(f64, f64, f64, bool)>> {
-        let all = briefly(py, || Ok(self.spline.extrema()))?;
+    fn extrema(&self, py: Python<'_>, order: usize) -> PyResult<Vec<(f64, f64, f64, bool)>> {
+        let all = briefly(py, || Ok(self.spline.derivative_extrema(order)))?;
         Ok(all.iter().map(|one| (one.place.from, one.place.to, one.value, one.kind == ExtremumKind::Maximum)).collect())
     }
 

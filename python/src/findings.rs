@@ -1,7 +1,7 @@
 //! What the pilot found, with an entry in each array for each of the caller's points.
 
-use l1spline::Result;
 use l1spline::recipe::{self, Fitted};
+use l1spline::{ChangeKind, Result};
 use numpy::PyArray1;
 use pyo3::prelude::*;
 
@@ -20,6 +20,11 @@ pub struct Findings {
     noise_correlation: f64,
     #[pyo3(get)]
     jumps: Vec<(f64, f64, f64)>,
+    /// Whether each is a jump; its two ends; and its size.
+    #[pyo3(get)]
+    changes: Vec<(bool, f64, f64, f64)>,
+    #[pyo3(get)]
+    law: String,
     #[pyo3(get)]
     periods: Vec<f64>,
     #[pyo3(get)]
@@ -75,6 +80,12 @@ impl Findings {
             noise_level: found.noise_level(),
             noise_correlation: found.noise_correlation(),
             jumps: found.jumps().iter().map(|jump| (jump.from, jump.to, jump.size)).collect(),
+            changes: found
+                .changes()
+                .iter()
+                .map(|own| (own.kind == ChangeKind::Jump, own.from, own.to, own.size))
+                .collect(),
+            law: found.law().to_string(),
             knots_follow_season: found.knots_follow_season(),
             scale: found.scale().to_string(),
             outliers: found.outliers(),

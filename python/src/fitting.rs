@@ -16,8 +16,8 @@ use crate::options::Options;
 use crate::points::Points;
 use crate::running::{interruptibly, value_error};
 
-/// The curves of one series, which are none if its NaN propagates.
-type Outcome = (Vec<Curve>, Option<Findings>);
+/// The curves of one series, which are none if its NaN propagates; and the index at which its x starts again.
+type Outcome = (Vec<Curve>, Option<Findings>, Option<usize>);
 
 /// Does the job on each row of `y`, in parallel. The weights have one row, or one for each.
 fn on_each_series(
@@ -30,7 +30,8 @@ fn on_each_series(
         let points = Points::new(x.view(), y.row(row), weights.as_ref().map(|all| all.row(row % all.nrows())));
         let fitted = job(&points.x, &points.y, points.weights.as_deref())?;
         let findings = fitted.findings().map(|found| Findings::of(found, &fitted, &points, options)).transpose()?;
-        Ok((fitted.into_fits().into_iter().map(Curve::from).collect(), findings))
+        let restart = fitted.restart();
+        Ok((fitted.into_fits().into_iter().map(Curve::from).collect(), findings, restart))
     };
     let all: Vec<_> = interruptibly(py, options.threads, || Ok((0..y.nrows()).into_par_iter().map(one).collect()))?;
     let named = |row: usize, error: Error| match y.nrows() {

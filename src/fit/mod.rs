@@ -13,11 +13,12 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
-use engine::Engine;
+pub(crate) use engine::Engine;
 pub(crate) use engine::{Knots, curve};
 pub use shard::Shard;
 pub use smoothing::{smooth, smooth_quantiles};
 pub use stream::Stream;
+pub(crate) use stream::end_near;
 
 use crate::error::{Result, check_knots};
 use crate::norm::{L1, Norm};

@@ -17,6 +17,25 @@ use crate::spline::Spline;
 use crate::window::bridge::KnotEstimate;
 use crate::window::{Sliding, Span};
 
+/// Evenly spaced knots end on the last point unless that lies this far into their last interval, since nothing would hold
+/// the curve beyond it. If it does not lie that far in, the last two intervals become one.
+const COVERED: f64 = 0.75;
+const OWN_INTERVAL: f64 = 0.5;
+
+/// How far `last` lies into the last interval.
+fn coverage(knots: &[f64], last: f64) -> f64 {
+    knots.last_chunk().map_or(1.0, |[from, to]| (last - from) / (to - from))
+}
+
+/// Brings the end of evenly spaced knots near the `last` point, which lies in their last interval.
+pub(crate) fn end_near(knots: &mut Vec<f64>, last: f64) {
+    let share = coverage(knots, last);
+    if share < COVERED {
+        knots.truncate(knots.len() - 1 - usize::from(share < OWN_INTERVAL && knots.len() > 2));
+        knots.push(last);
+    }
+}
+
 /// Takes sorted points, and returns each stretch of the curve as soon as no later point can change it.
 ///
 /// Each stretch starts on the knot where the last one ended. Together they have the same bits as the batch fit on the
@@ -41,6 +60,8 @@ pub struct Stream<'a, N, S, T = f64> {
     source: Box<dyn Iterator<Item = T> + Send + Sync + 'a>,
     /// Whether the knots go on for ever, and so end with the data.
     is_endless: bool,
+    /// Whether their end then moves [near the last point](end_near).
+    ends_near: bool,
     /// The knots from number `first_knot` on, up to the first that no point has passed.
     knots: Vec<f64>,
     first_knot: usize,
@@ -69,6 +90,8 @@ impl<N: Norm, S: Space> Approximator<N, S, Sliding> {
     }
 
     /// A streaming fit on the knots `start + i·spacing`, up to the first that is not below the last point.
+    /// Nothing holds the curve beyond that point, so it can swing there. The streams of
+    /// [`Settings`](crate::recipe::Settings::stream) end near it instead.
     pub fn stream_every<T: Real>(&self, start: T, spacing: T) -> Result<Stream<'_, N, S, T>> {
         Stream::every(self, start, spacing)
     }
@@ -85,6 +108,7 @@ impl<'a, N: Norm, S: Space, T: Real> Stream<'a, N, S, T> {
             method: Box::new(method),
             source: Box::new(knots.into_iter().fuse()),
             is_endless: false,
+            ends_near: false,
             knots: Vec::new(),
             first_knot: 0,
             estimates: Vec::new(),
@@ -128,6 +152,10 @@ impl<'a, N: Norm, S: Space, T: Real> Stream<'a, N, S, T> {
         Ok(Self { is_endless: true, ..Self::new(method, knots)? })
     }
 
+    pub(crate) fn ending_near_last_point(self) -> Self {
+        Self { ends_near: self.is_endless, ..self }
+    }
+
     /// Takes one point of weight 1.
     pub fn push(&mut self, x: T, y: T) -> Result<Option<Spline<T>>> {
         self.extend(&[x], &[y], None)
@@ -147,7 +175,9 @@ impl<'a, N: Norm, S: Space, T: Real> Stream<'a, N, S, T> {
             self.take(x[index].widen(), y[index].widen(), weights.map_or(1.0, |weights| weights[index].widen()))?;
         }
         // A window is whole once a point lies beyond it; only then is it known not to be the last, too.
-        let (known, window) = (self.known_knots(), self.method.window);
+        let may_merge =
+            self.ends_near && self.extent.is_some_and(|extent| coverage(&self.knots, extent.1) < OWN_INTERVAL);
+        let (known, window) = (self.known_knots() - usize::from(may_merge), self.method.window);
         let is_whole = |span: &Span| span.fitted.end < known;
         match window.spans_from(self.returned + self.estimates.len(), known).take_while(is_whole).last() {
             Some(span) => self.fit_up_to(span.kept.end)?,
@@ -167,6 +197,9 @@ impl<'a, N: Norm, S: Space, T: Real> Stream<'a, N, S, T> {
             extent => return Err(Error::TooFewPoints { found: usize::from(extent.is_some()) }),
         }
         while !self.is_endless && self.read_knot()? {}
+        if let Some((_, last)) = self.extent.filter(|_| self.ends_near) {
+            end_near(&mut self.knots, last);
+        }
         self.fit_up_to(self.known_knots())?;
         let rest = self.release(self.estimates.len() - 1, true)?;
         self.report.lower_bound = self.report.lower_bound.map(|bound| bound.min(self.report.objective));

@@ -9,13 +9,20 @@ mod screening;
 mod selection;
 mod trial;
 
+use std::borrow::Cow;
+
 use layout::{Density, Layout};
+use trial::Target;
 
 use crate::error::{Error, Result, check_knots, check_parameter, short};
+use crate::norm::Quantile;
 use crate::numeric::real::{Real, narrow_all, widen_all};
-use crate::pilot::{Dials, Pilot};
+use crate::pilot::{Dials, Pilot, Spread};
 use crate::problem::Discrete;
 pub use crate::spline::MAX_KNOTS;
+
+/// The share of the data's range by which a quantile other than the median may leave it.
+const TAIL_ROOM: f64 = 0.25;
 
 /// `count` knots from `first` to `last`, evenly spaced.
 pub fn even<T: Real>(first: T, last: T, count: usize) -> Result<Vec<T>> {
@@ -61,14 +68,46 @@ pub fn adaptive_count<T: Real>(data: &Discrete<'_, T>, count: usize) -> Result<V
 ///
 /// That fit then leaves the data's range by at most 2% of it.
 pub fn from_pilot<T: Real>(pilot: &Pilot<'_, T>) -> Vec<T> {
-    let (samples, curve) = (pilot.data.sorted(), pilot.curve_to_fit());
-    distinct(overshoot::refine(|_| samples, samples.y_range(), &curve, selection::select(&curve, samples)))
+    nearest_to(&[Target::median(pilot.curve_to_fit())], pilot)
+}
+
+/// As [`from_pilot`], for [fits of these quantiles](crate::Approximator::fit_quantiles). The knots follow the points'
+/// spread as well as their centre, and are fewer the further out the quantiles lie. Fails as [`Quantile::new`] does.
+pub fn for_quantiles<T: Real>(pilot: &Pilot<'_, T>, taus: &[f64]) -> Result<Vec<T>> {
+    Ok(nearest_to(&targets(pilot, taus)?, pilot))
+}
+
+/// As [`for_quantiles`], with `count` knots.
+pub(crate) fn count_for_quantiles<T: Real>(pilot: &Pilot<'_, T>, taus: &[f64], count: usize) -> Result<Vec<T>> {
+    check_count(count)?;
+    Ok(distinct(layout::exactly(&targets(pilot, taus)?[0].curve, count)))
+}
+
+/// The curves of the least and the greatest quantile. Knots that suit both suit those between them.
+fn targets<'a, T: Real>(pilot: &'a Pilot<'_, T>, taus: &[f64]) -> Result<Vec<Target<'a>>> {
+    taus.iter().try_for_each(|&tau| Quantile::new(tau).map(drop))?;
+    if taus.iter().all(|&tau| tau == 0.5) {
+        return Ok(vec![Target::median(pilot.curve_to_fit())]);
+    }
+    let mut ends = vec![taus.iter().copied().fold(1.0, f64::min), taus.iter().copied().fold(0.0, f64::max)];
+    let spread = Spread::new(&pilot.curve_to_fit(), pilot.data.sorted(), ends[0].min(1.0 - ends[1]));
+    ends.dedup();
+    let target = |tau: f64| Ok(Target { curve: Cow::Owned(spread.quantile(tau)), quantile: Some(Quantile::new(tau)?) });
+    ends.into_iter().map(target).collect()
+}
+
+fn nearest_to<T: Real>(targets: &[Target], pilot: &Pilot<'_, T>) -> Vec<T> {
+    let samples = pilot.data.sorted();
+    // A tail's curve rightly runs near the edge of the data, and knots that forced it inside would make it ragged.
+    let (low, high) = samples.y_range();
+    let room = if targets[0].quantile.is_some() { TAIL_ROOM * (high - low) } else { 0.0 };
+    let refine = |knots, target| overshoot::refine(|_| samples, (low - room, high + room), target, knots);
+    distinct(targets.iter().fold(selection::select(targets, samples), refine))
 }
 
 /// `count` knots, spread as the pilot's curve needs them. It gives fewer only where the float cannot tell them apart.
 pub fn count_from_pilot<T: Real>(pilot: &Pilot<'_, T>, count: usize) -> Result<Vec<T>> {
-    check_count(count)?;
-    Ok(distinct(layout::exactly(&pilot.curve_to_fit(), count)))
+    count_for_quantiles(pilot, &[0.5], count)
 }
 
 /// The knots on which [`Approximator::denoise`](crate::Approximator::denoise) follows the pilot's curve closely. They
@@ -77,7 +116,8 @@ pub fn for_denoising<T: Real>(pilot: &Pilot<'_, T>) -> Vec<T> {
     let layout = Layout::new(pilot.curve(), Density { per_freedom: 2.0, per_point: 2.0 }, |_| true);
     let knots = layout.divide(&layout.fixed, |density_integral| layout::evenly(density_integral.round() + 1.0));
     let knots: Vec<f64> = knots.iter().map(|knot| knot.x).collect();
-    distinct(overshoot::refine(|knots| pilot.curve_samples(knots), pilot.data.sorted().y_range(), pilot.curve(), knots))
+    let target = Target::median(Cow::Borrowed(pilot.curve()));
+    distinct(overshoot::refine(|knots| pilot.curve_samples(knots), pilot.data.sorted().y_range(), &target, knots))
 }
 
 pub(crate) fn check_count(count: usize) -> Result<()> {

@@ -14,7 +14,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::screening::suspects;
-use super::trial;
+use super::trial::Target;
 use crate::fit::Knots;
 use crate::pilot::Curve;
 use crate::problem::Samples;
@@ -52,18 +52,19 @@ struct Overshoot {
 pub(super) fn refine<'a, S: Borrow<Samples<'a>>>(
     samples_for: impl Fn(&[f64]) -> S,
     range: (f64, f64),
-    curve: &Curve,
+    target: &Target,
     mut knots: Vec<f64>,
 ) -> Vec<f64> {
-    let mut before: Option<Vec<f64>> = None;
+    let (curve, mut before): (&Curve, Option<Vec<f64>>) = (&target.curve, None);
     for _ in 0..ROUNDS {
         let held = samples_for(&knots);
         let samples = held.borrow();
         let suspects = suspects(samples, curve, &knots, range);
         let unchecked = before.map(|before| disturbed(&before, &knots, &suspects)).unwrap_or(suspects);
         let faults_in = |run: Range<usize>| {
-            let (spline, status) = trial::fit(samples, Knots::all(&knots), run.clone())?;
-            let unproven = if status == Status::Optimal { Vec::new() } else { proving_knots(samples, &knots, run) };
+            let (spline, status) = target.fit(samples, Knots::all(&knots), run.clone())?;
+            let unproven =
+                if status == Status::Optimal { Vec::new() } else { proving_knots(target, samples, &knots, run) };
             Some((overshoots(samples, curve, &spline, range), unproven))
         };
         let (found, unproven): (Vec<Vec<Overshoot>>, Vec<Vec<f64>>) =
@@ -110,13 +111,13 @@ fn disturbed(before: &[f64], knots: &[f64], suspects: &[usize]) -> Vec<usize> {
 }
 
 /// Knots for the points of each small window in the run that is not optimal.
-fn proving_knots(samples: &Samples, knots: &[f64], run: Range<usize>) -> Vec<f64> {
+fn proving_knots(target: &Target, samples: &Samples, knots: &[f64], run: Range<usize>) -> Vec<f64> {
     let (window, mut added) = (Sliding::default(), Vec::new());
     for span in window.spans_from(run.start, knots.len()).take_while(|span| span.kept.start < run.end) {
         let (own, kept) = (&knots[span.fitted()], span.kept());
         let points = samples.between(own[0], own[own.len() - 1]);
         let is_unproven =
-            || trial::fit(samples, Knots::all(knots), kept).is_some_and(|(_, status)| status != Status::Optimal);
+            || target.fit(samples, Knots::all(knots), kept).is_some_and(|(_, status)| status != Status::Optimal);
         if points.len() <= FEW_POINTS && is_unproven() {
             added.extend(knots_on(samples, knots, points));
         }

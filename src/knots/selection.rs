@@ -10,7 +10,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::layout::{Density, Knot, Layout, evenly};
-use super::trial;
+use super::trial::Target;
 use crate::fit::Knots;
 use crate::pilot::Curve;
 use crate::problem::Samples;
@@ -41,10 +41,14 @@ const JITTER: f64 = 0.3;
 const MOVE: f64 = 0.6;
 /// What a knot adds to a layout's cost, as a share.
 const KNOT_PENALTY: f64 = 0.002;
+/// It is more for other quantiles than the median, whose targets are less sure.
+const TAIL_KNOT_PENALTY: f64 = 0.03;
 /// Added to every distance, as a share of the noise. Among layouts that all fit exactly, the knot penalty then decides.
 const EXACT: f64 = 1e-3;
 
-pub(super) fn select(curve: &Curve, samples: &Samples) -> Vec<f64> {
+/// The targets differ only in their values.
+pub(super) fn select(targets: &[Target], samples: &Samples) -> Vec<f64> {
+    let curve = &*targets[0].curve;
     let layout = Layout::new(curve, Density { per_freedom: PER_FREEDOM, per_point: 1.0 }, |_| true);
     let base = layout.divide(&layout.fixed, |density_integral| evenly(density_integral.round()));
     let work = if curve.has_corners() { SEASONAL_WORK } else { WORK };
@@ -61,9 +65,14 @@ pub(super) fn select(curve: &Curve, samples: &Samples) -> Vec<f64> {
             let (held, last) = ([&chosen[first..], &places(&own[1..]), &later].concat(), chosen.len() + own.len() - 2);
             let knots = Knots { first, held: &held, total: last + base.len() - end };
             let wanted: Range<usize> = chosen.len().saturating_sub(3)..knots.total.min(last + 2);
-            let Some((spline, status)) = trial::fit(samples, knots, wanted) else { return f64::INFINITY };
-            let penalty = 1.0 + KNOT_PENALTY * own.len() as f64 + f64::from(status != Status::Optimal);
-            penalty * distance(curve, &spline)
+            let of = |target: &Target| {
+                let Some((spline, status)) = target.fit(samples, knots, wanted.clone()) else { return f64::INFINITY };
+                let penalty = 1.0
+                    + target.quantile.map_or(KNOT_PENALTY, |_| TAIL_KNOT_PENALTY) * own.len() as f64
+                    + f64::from(status != Status::Optimal);
+                penalty * distance(&target.curve, &spline)
+            };
+            targets.iter().map(of).sum::<f64>()
         };
         let best = search(&layout, &base[start..=end], trials, cost);
         chosen.extend(places(&best[1..]));

@@ -4,3 +4,4 @@ pub(crate) mod cubic;
 pub(crate) mod lanes;
 pub(crate) mod real;
 pub(crate) mod ring;
+pub(crate) mod turns;

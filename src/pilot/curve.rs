@@ -52,6 +52,12 @@ impl Curve {
         if place == 1.0 { next } else { Cubic::hermite(1.0, &[value, rises[0], next, rises[1]]).at(place) }
     }
 
+    /// The slope at that place, times the step.
+    pub fn rise_in(&self, step: usize, place: f64) -> f64 {
+        let (Node { value, rises, .. }, next) = (self.0[step], self.0[step + 1].value);
+        Cubic::hermite(1.0, &[value, rises[0], next, rises[1]]).derivative().at(place)
+    }
+
     pub fn value(&self, x: f64) -> f64 {
         let (step, place) = self.locate(x);
         self.value_in(step, place)

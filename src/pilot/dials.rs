@@ -1,7 +1,7 @@
 //! What a caller may tell the pilot.
 
-use super::Scale;
-use crate::error::{Result, check_parameter};
+use super::{Baseline, Law, Scale};
+use crate::error::{Error, Result, check_parameter};
 
 /// The furthest that the smoothness may be from 1, as a factor.
 const SMOOTHNESS_RANGE: f64 = 1e3;
@@ -18,6 +18,10 @@ pub struct Dials {
     pub(super) is_correlated: Option<bool>,
     pub(super) season: SeasonDial,
     pub(super) scale: Option<Scale>,
+    pub(super) law: Option<Law>,
+    pub(super) baseline: Option<Baseline>,
+    /// Set for a baseline: the curve averages over at least this length of x, and has no jumps, kinks or outliers.
+    pub(super) least_bandwidth: Option<f64>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -35,6 +39,9 @@ impl Default for Dials {
             is_correlated: None,
             season: SeasonDial::Automatic,
             scale: None,
+            law: None,
+            baseline: None,
+            least_bandwidth: None,
         }
     }
 }
@@ -77,7 +84,44 @@ impl Dials {
         Self { scale: Some(scale), ..self }
     }
 
+    /// What kind of number y is. Left to itself, the pilot takes whole numbers as counts or as binary data if that
+    /// explains them better, unless a scale is given.
+    #[must_use]
+    pub fn with_law(self, law: Law) -> Self {
+        Self { law: Some(law), ..self }
+    }
+
+    /// The curve is what lies under the data's peaks, or over its dips. The
+    /// [longest excursion](Self::with_longest_excursion) is then about the widest peak: by default an eighth of the
+    /// points, or fewer where peaks are crowded.
+    #[must_use]
+    pub fn with_baseline(self, side: Baseline) -> Self {
+        Self { baseline: Some(side), ..self }
+    }
+
+    pub(crate) fn is_log_y(&self) -> bool {
+        matches!(self.scale, Some(Scale::Log | Scale::LogLog))
+    }
+
+    pub(crate) fn has_counts(&self) -> bool {
+        self.law.is_some_and(|law| law != Law::Continuous)
+    }
+
+    pub(crate) fn without_baseline(self) -> Self {
+        Self { baseline: None, ..self }
+    }
+
+    pub(crate) fn with_automatic_noise(self) -> Self {
+        Self { is_correlated: None, law: None, ..self }
+    }
+
     pub(super) fn check(&self) -> Result<()> {
+        if self.has_counts() && self.is_log_y() {
+            return Err(Error::invalid(
+                "scale",
+                "counts and binary data have their own scale for y: use linear or log-x",
+            ));
+        }
         if let SeasonDial::Period(period) = self.season {
             check_parameter("season", period, period > 0.0, "a positive number")?;
         }

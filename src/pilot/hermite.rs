@@ -56,7 +56,7 @@ pub(super) fn spline<T: Real>(curve: &Curve, (low, high): (f64, f64), is_periodi
                 Cubic::hermite(width(step), &[value(step), slopes[step], value(step + 1), slopes[step + 1]]).at(place)
             };
             (piece.at((nodes[step].x - nodes[from].x + place * width(step)) / run) - own).abs()
-                <= (TOLERANCE * nodes[step].uncertainty).max(of_noise * nodes[step].noise)
+                <= (TOLERANCE * nodes[step].uncertainty.min(nodes[step].noise)).max(of_noise * nodes[step].noise)
         };
         (from..to).all(|step| is_near(step, 0.0) && is_near(step, 0.5))
             && piece.turning_points().into_iter().flatten().all(|place| (low..=high).contains(&piece.at(place)))

@@ -2,20 +2,23 @@
 
 use super::curve::{Curve, Node};
 use super::dials::{Dials, SeasonDial};
+use super::law::{Law, Likelihood};
 use super::medians::{median, scattered};
 use super::parts::{self, Part};
 use super::scale::Transform;
 use super::season::{KnotDensity, Season};
 use super::state_space::{self, Care, SeriesEstimate};
-use super::{Jump, jumps};
+use super::{Jump, baseline, jumps, normal, seam};
 use crate::error::{Error, Result, check_parameter};
-use crate::numeric::cubic::{bisect, fold};
-use crate::numeric::ring::Ring;
+use crate::numeric::cubic::fold;
 use crate::problem::Samples;
 
 /// The posterior variance treats the learnt roughness, jumps and kinks as known. The band is widened by this factor to
 /// allow for their own error.
 const BAND_INFLATION: f64 = 1.1;
+
+/// A count is an outlier if the root of its deviance passes this.
+const COUNT_OUTLIER_LIMIT: f64 = 4.0;
 
 /// Curves and seasons are on the model's scale. Everything else is in the data's units.
 #[derive(Debug, Clone)]
@@ -48,9 +51,19 @@ impl Inference {
         if !(last - x[0]).is_finite() {
             return Err(Error::Overflow { x: last });
         }
-        let usual_weight = data.weights().map_or(1.0, |weights| median(&mut weights.to_vec()));
-        let mut transform =
-            dials.scale.map_or_else(|| Ok(Transform::for_noise(data)), |scale| Transform::given(scale, data))?;
+        match dials.baseline {
+            Some(side) => {
+                let (free, dials) = baseline::free_points(data, side, dials)?;
+                Self::of_points(&free, x, period, dials)
+            }
+            None => Self::of_points(data, x, period, dials),
+        }
+    }
+
+    /// The curve spans all of `x`, which may be more than the data's own.
+    fn of_points(data: &Samples, x: &[f64], period: Option<(f64, f64)>, dials: Dials) -> Result<Self> {
+        let usual_weight = data.usual_weight();
+        let mut transform = Transform::chosen(data, &dials)?;
         let has_period = period.is_some() || matches!(dials.season, SeasonDial::Period(_));
         if transform.is_log_x && has_period {
             return Err(Error::invalid("scale", "a period or a season needs x as it is, not its log"));
@@ -62,18 +75,31 @@ impl Inference {
         }
 
         let modelled = transform.apply(data);
-        let found =
-            if period.is_some() || transform.is_log_x { None } else { Season::find(&modelled, usual_weight, &dials)? };
-        if found.is_none() && period.is_none() && dials.scale.is_none() {
+        let (law, may_repeat) = (transform.law, period.is_none() && !transform.is_log_x);
+        let found = match law {
+            _ if !may_repeat => None,
+            Law::Continuous => Season::find(&modelled, usual_weight, &dials, law)?,
+            _ => Season::of_counts(data, &dials, law)?.map(|season| (season, data.borrowed())),
+        };
+        if found.is_none() && period.is_none() && dials.scale.is_none() && x[0] > 0.0 {
             transform = transform.with_best_x(data, usual_weight);
         }
         let (season, samples) = match (found, period) {
             (Some((season, adjusted)), _) => (Some(season), adjusted),
-            (None, Some(ends)) => (None, with_margins(&modelled, ends)?),
+            (None, Some(ends)) => (None, seam::with_margins(&modelled, ends)?),
             (None, None) if transform.is_log_x => (None, transform.apply(data)),
             (None, None) => (None, modelled.borrowed()),
         };
-        let mut smoothed = state_space::smooth(&samples, usual_weight, &dials, Care::Full);
+        let mut smoothed = if law == Law::Continuous {
+            state_space::smooth(&samples, usual_weight, &dials, Care::Full)
+        } else {
+            let offsets: Vec<f64> = season.iter().flat_map(|season| data.x().iter().map(|&x| season.at(x))).collect();
+            state_space::smooth_counts(&samples, law, &offsets, &dials, Care::Full)
+        };
+        smoothed.curve = period.into_iter().fold(smoothed.curve, seam::joined);
+        // A baseline's gaps are its peaks, and it is smooth enough to cross them.
+        let curve = if dials.baseline.is_some() { smoothed.curve } else { smoothed.curve.bridged() };
+        smoothed.curve = curve.extended([x[0], x[x.len() - 1]].map(|x| transform.model_x(x)).into());
         let is_finite = |node: &&Node| {
             [transform.data_y(node.value), node.rises[0], node.rises[1], node.freedom.into()]
                 .iter()
@@ -155,8 +181,17 @@ impl Inference {
         self.smoothed.curve.value(place) + self.subtracted().map_or(0.0, |season| season.terms.at(place))
     }
 
+    /// `None` unless the data is counts or binary.
+    pub(super) fn likelihood(&self) -> Option<Likelihood> {
+        let law = self.transform.law;
+        (law != Law::Continuous).then_some(Likelihood { law, dispersion: self.smoothed.dispersion })
+    }
+
     /// The noise's standard deviation on the model's scale, at the usual weight.
     pub(super) fn noise(&self, place: f64) -> f64 {
+        if let Some(likelihood) = self.likelihood() {
+            return likelihood.link_deviation(self.whole(place), self.usual_weight);
+        }
         self.smoothed.curve.between(place, |node| node.noise)
             * self.subtracted().map_or(1.0, |season| season.terms.spread_at(place))
     }
@@ -194,53 +229,36 @@ impl Inference {
         x.iter().zip(y).map(|(&x, y)| if part == Part::Whole { *y } else { y - self.value(other, x) }).collect()
     }
 
+    /// How far y lies above the curve, on the model's scale.
+    pub(super) fn residual(&self, x: f64, y: f64) -> f64 {
+        let (law, whole) = (self.transform.law, self.whole(self.place(x)));
+        let link = |y: f64| law.empirical_link(y, self.usual_weight);
+        if law == Law::Continuous { self.transform.model_y(y) - whole } else { link(y) - link(law.mean(whole)) }
+    }
+
     pub fn is_outlier(&self, x: f64, y: f64, weight: f64) -> bool {
         let place = self.place(x);
+        if let Some(likelihood) = self.likelihood() {
+            let deviance = likelihood.deviance(y, self.value(Part::Whole, x), weight);
+            return weight > 0.0 && deviance.sqrt() > COUNT_OUTLIER_LIMIT;
+        }
         let noise = self.noise(place) * (self.usual_weight / weight).sqrt();
-        (self.transform.model_y(y) - self.whole(place)).abs()
-            > self.smoothed.outlier_limit * noise.max(self.error(Part::Whole, place))
+        self.residual(x, y).abs() > self.smoothed.outlier_limit * noise.max(self.error(Part::Whole, place))
     }
 
     /// A function that gives the band's two ends at an x, about a denoised part that has the given value there.
     pub fn band(&self, level: f64, part: Part) -> Result<impl Fn(f64, f64) -> (f64, f64)> {
         check_parameter("confidence level", level, level > 0.0 && level < 1.0, "strictly between 0 and 1")?;
-        let factor = BAND_INFLATION * normal_quantile(level);
+        let factor = BAND_INFLATION * normal::quantile(level);
         Ok(move |x: f64, value: f64| {
             let (place, apart) = (self.place(x), value - self.value(part, x));
             let centre = if part == Part::Trend { self.trend().value(place) } else { self.whole(place) };
-            let margin =
-                |side: f64| self.transform.data_change(centre, side * factor * self.error(part, place)).hypot(apart);
-            (value - margin(-1.0), value + margin(1.0))
+            let (wald, law) = (factor * self.error(part, place), self.transform.law);
+            // Where there are few events, the error of their link grows without limit. The score interval does not.
+            let reach = if law == Law::Continuous { wald } else { 2.0 * (wald / 2.0).asinh() };
+            let margin = |side: f64| self.transform.data_change(centre, side * reach).hypot(apart);
+            let (low, high) = if part == Part::Season { Law::Continuous } else { law }.range();
+            ((value - margin(-1.0)).max(low.min(value)), (value + margin(1.0)).min(high.max(value)))
         })
-    }
-}
-
-/// The points of a period, with those of a third of a period more on each side, so that the model has no seam.
-fn with_margins(samples: &Samples, (first, last): (f64, f64)) -> Result<Samples<'static>> {
-    let (x, third) = (samples.x(), samples.len() / 3);
-    let mut marks = vec![first, x[third], x[x.len() - 1 - third], last];
-    marks.dedup();
-    Ok(samples.unrolled(&Ring::new(&marks, if marks.len() == 4 { 1 } else { marks.len() - 1 })?))
-}
-
-/// The `z` for which a standard normal variable lies within `±z` with this probability.
-fn normal_quantile(probability: f64) -> f64 {
-    // That probability is the density at z, times 2·(z + z³/3 + z⁵/15 + …).
-    let within = |z: f64| {
-        let terms = (1..200).scan(z, |term, k| Some(std::mem::replace(term, *term * z * z / f64::from(2 * k + 1))));
-        (2.0 / std::f64::consts::PI).sqrt() * (-z * z / 2.0).exp() * terms.sum::<f64>()
-    };
-    bisect(0.0, 8.5, |z| within(z) < probability)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn normal_quantiles_match_the_tables() {
-        for (probability, z) in [(0.5, 0.674_489_750_196), (0.95, 1.959_963_984_540), (0.999, 3.290_526_731_492)] {
-            assert!((normal_quantile(probability) - z).abs() < 1e-9);
-        }
     }
 }

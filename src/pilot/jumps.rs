@@ -56,13 +56,13 @@ fn stands_out(nodes: &[Node], from: usize, to: usize) -> bool {
     let (rise, width) = ((nodes[to].value - nodes[from].value).abs(), nodes[to].x - nodes[from].x);
     let is_level = |edge: &Node, flank: &mut dyn Iterator<Item = &Node>| {
         let (mut places, mut reach) = (0, 0.0);
-        let near = flank.take_while(|node| {
+        let mut near = flank.take_while(|node| {
             // A gap in x is no jump, so the flank must be the wider of the two.
             let is_needed = places < FLANK || reach < width;
             (places, reach) = (places + node.places, (node.x - edge.x).abs());
             is_needed
         });
-        near.map(|node| (node.value - edge.value).abs()).all(|moved| moved < FLANK_RISE * rise) && places >= FLANK
+        near.all(|node| (node.value - edge.value).abs() < FLANK_RISE * rise) && places >= FLANK && reach >= width
     };
     to - from <= LONGEST
         && rise > LEAST_RISE * nodes[from].noise.max(nodes[to].noise)

@@ -7,39 +7,57 @@
 //! | part | its job |
 //! |---|---|
 //! | `state_space/` | the core: a robust, adaptive smoother with jumps. It gives the trend, and smooths the other parts. |
-//! | `scale.rs` | chooses `g` and `h` |
+//! | `scale.rs`, `choice.rs` | `g` and `h`, and how they and the law are chosen |
+//! | `law.rs` | counts and binary data, for which `g` is a link, and applies to the mean of y |
 //! | `season/` | finds up to two periods, and fits their shapes by backfitting |
 //! | `inference.rs` | runs those three, and answers questions about single points |
 //! | `parts.rs`, `hermite.rs` | the trend, the season or their sum, in the data's units: as nodes, and as a spline |
+//! | `baseline.rs` | the points that lie in no peak |
+//! | `jumps.rs`, `changes.rs` | the trend's jumps and kinks |
+//! | `seam.rs` | data that is folded onto one period |
+//! | `gaps.rs` | the curve where there are no points |
+//! | `spread.rs` | quantile curves, for their knots |
 //! | `prediction.rs` | the best guess at a missing value |
 //!
 //! docs/method/pilot.md has all the equations. Time and memory are linear, and the result has the same bits for any
 //! order of the points and any number of threads.
 
+mod baseline;
+mod changes;
+mod choice;
 mod curve;
 mod dials;
+mod gaps;
 mod hermite;
 mod inference;
 mod jumps;
+mod law;
 mod medians;
+mod normal;
 mod parts;
 mod prediction;
 mod sampling;
 mod scale;
+mod seam;
 mod season;
+mod spread;
 mod state_space;
 
 use std::sync::{Arc, OnceLock};
 
+pub use baseline::Baseline;
+pub use changes::{Change, ChangeKind};
 #[cfg(test)]
 pub(crate) use curve::Node;
 pub(crate) use curve::{Curve, Event};
 pub use dials::Dials;
 pub(crate) use inference::Inference;
 pub use jumps::Jump;
+pub use law::Law;
 pub use parts::Part;
 pub(crate) use prediction::Predictor;
 pub use scale::Scale;
+pub(crate) use spread::Spread;
 
 use crate::error::Result;
 use crate::numeric::real::Real;
@@ -87,7 +105,7 @@ impl<'a, T: Real> Pilot<'a, T> {
         Ok(Self { data, inference, part: Part::Whole, curve: OnceLock::new() })
     }
 
-    /// The same model, as a pilot of `adjusted`: the data less what is not this part.
+    /// The same model, as a pilot of `adjusted`: the data less what is not this part, or with other weights.
     pub(crate) fn of_part<'b>(&self, part: Part, adjusted: &'b Discrete<'b, T>) -> Pilot<'b, T> {
         Pilot { data: adjusted, inference: self.inference.clone(), part, curve: OnceLock::new() }
     }
@@ -113,6 +131,11 @@ impl<'a, T: Real> Pilot<'a, T> {
     /// The scale on which the data was modelled. Every result is in the data's own units, whatever this is.
     pub fn scale(&self) -> Scale {
         self.inference.transform.scale()
+    }
+
+    /// What kind of number y was taken to be. For counts and binary data, the model's curve is their mean.
+    pub fn law(&self) -> Law {
+        self.inference.transform.law
     }
 
     /// The model's own curve, or one part of it, as a spline on few knots. With no season, that part is zero.
@@ -155,6 +178,17 @@ impl<'a, T: Real> Pilot<'a, T> {
         let narrow =
             |jump: &Jump| Jump { from: T::narrow(jump.from), to: T::narrow(jump.to), size: T::narrow(jump.size) };
         self.inference.jumps.iter().map(narrow).collect()
+    }
+
+    /// The jumps and the kinks of the trend, from left to right. A kink is a corner between two nearly straight flanks.
+    pub fn changes(&self) -> Vec<Change<T>> {
+        let narrow = |Change { kind, from, to, size }| Change {
+            kind,
+            from: T::narrow(from),
+            to: T::narrow(to),
+            size: T::narrow(size),
+        };
+        self.inference.changes().into_iter().map(narrow).collect()
     }
 
     /// For each point, in the order that it was given, whether it is too far from the curve to be ordinary noise. That

@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::curve::{Curve, Event, Node};
 use super::inference::Inference;
+use super::law::Law;
 use super::scale::Transform;
 use super::season::Season;
 use crate::interrupt::checkpoint;
@@ -44,24 +45,29 @@ pub(super) fn trend(
     let (nodes, period) = (&smoothed.0, season.longest_period());
     let freedom: f64 = nodes.iter().map(|node| f64::from(node.freedom)).sum();
     let is_quick = !season.is_subtracted || freedom * period > TREND_FREEDOM * (nodes[nodes.len() - 1].x - nodes[0].x);
-    if !is_quick && transform.y_offset.is_none() {
+    if !is_quick && transform.is_linear_y() {
         return None;
     }
 
     let mut trend = if is_quick { averaged(smoothed, jumps, period) } else { smoothed.clone() };
-    if transform.y_offset.is_some() {
-        // The season has a mean of zero in the log, so its mean as a factor is above 1.
+    if !transform.is_linear_y() {
+        // The season has a mean of zero on the model's scale, and so not in the data's units.
         let count = (period / season.resolution()).round().clamp(1.0, PLACES_PER_PERIOD) as usize;
-        let log_mean = |centre: f64| {
-            let factors =
-                (0..count).map(|place| season.at(nodes[0].x + period * (centre + place as f64 / count as f64)).exp());
-            (factors.sum::<f64>() / count as f64).ln()
+        let shift = |centre: f64| {
+            let seasons =
+                (0..count).map(|place| season.at(nodes[0].x + period * (centre + place as f64 / count as f64)));
+            // On a log scale the shift is the same at every level.
+            let (law, level) = match transform.law {
+                Law::Binary => (Law::Binary, trend.value(nodes[0].x + period * (centre + 0.5))),
+                _ => (Law::Counts, 0.0),
+            };
+            law.link(seasons.map(|season| law.mean(level + season)).sum::<f64>() / count as f64) - level
         };
         let cycles = ((nodes[nodes.len() - 1].x - nodes[0].x) / period).ceil() as usize;
         let stride = cycles.div_ceil(4096);
         let node = |cycle: usize| Node {
             x: nodes[0].x + period * (cycle as f64 + 0.5),
-            value: log_mean(cycle as f64),
+            value: shift(cycle as f64),
             ..Node::default()
         };
         let means = Curve((0..cycles.max(2)).step_by(stride).map(node).collect());
@@ -158,7 +164,7 @@ pub(super) fn curve(inference: &Inference, part: Part, x: &[f64]) -> Curve {
         let unit = transform.unit_at(if part == Part::Trend { base.value(from) } else { inference.whole(from) });
         let around = [places[index.saturating_sub(1)].x, next].map(|other| own.x.midpoint(other));
         let (per_x, is_corner) = season.map_or((0.0, false), |season| season.terms.knots_at(&season.density, around));
-        let on_log_y = transform.y_offset.map_or(0.0, |_| (base.value(to) - base.value(from)).abs());
+        let on_log_y = if transform.is_linear_y() { 0.0 } else { (base.value(to) - base.value(from)).abs() };
         let on_logs =
             if own.event.is_some() { 0.0 } else { on_log_y.max(if transform.is_log_x { to - from } else { 0.0 }) };
         Node {
@@ -224,7 +230,7 @@ fn subdivided(places: Vec<Node>, inference: &Inference, resolution: Option<f64>)
     for (&node, next) in places.iter().zip(&places[1..]) {
         let in_log_x = if transform.is_log_x { (next.x / node.x).ln() } else { 0.0 };
         let in_log_y =
-            if transform.y_offset.is_some() && resolution.is_none() { (next.value - node.value).abs() } else { 0.0 };
+            if !transform.is_linear_y() && resolution.is_none() { (next.value - node.value).abs() } else { 0.0 };
         let for_logs =
             if node.event.is_some() { 1.0 } else { (in_log_x.max(in_log_y) / LOG_STEP).ceil().min(MOST_LOG_PARTS) };
         let parts =

@@ -88,7 +88,7 @@ impl Predictor {
             // Points of equal x are sorted by y, so the middle one is their median.
             let y = data.y()[start + (tied.len() - 1) / 2].midpoint(data.y()[start + tied.len() / 2]);
             x.push(tied[0]);
-            residuals.push(inference.transform.model_y(y) - inference.whole(inference.place(tied[0])));
+            residuals.push(inference.residual(tied[0], y));
             start += tied.len();
         }
         let step = median(&mut scattered(x.len() - 1, 4096).map(|index| x[index + 1] - x[index]).collect::<Vec<f64>>());
@@ -96,6 +96,10 @@ impl Predictor {
         residuals.iter_mut().for_each(|residual| *residual = residual.max(-limit).min(limit));
         let (along, across) = Default::default();
         let mut own = Self { inference, x, residuals, step, along, across, y_range: data.y_range() };
+        // The residuals of small counts are so skewed that they would seem correlated in any case.
+        if own.inference.likelihood().is_some() && own.inference.correlation() == 0.0 {
+            return own;
+        }
         // Folded points that are neighbours come from different cycles, and share no noise.
         if own.inference.period.is_none() {
             own.along = own.correlation(step, |index| own.residuals[index]);

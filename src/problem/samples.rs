@@ -100,6 +100,12 @@ impl<'a> Samples<'a> {
         self.weights().map_or(1.0, |weights| weights[index])
     }
 
+    /// The median weight.
+    pub(crate) fn usual_weight(&self) -> f64 {
+        let weights = self.weights().filter(|all| !all.is_empty());
+        weights.map_or(1.0, |all| *all.to_vec().select_nth_unstable_by(all.len() / 2, f64::total_cmp).1)
+    }
+
     /// The least and the greatest y.
     pub(crate) fn y_range(&self) -> (f64, f64) {
         self.y.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), &y| (low.min(y), high.max(y)))
@@ -141,6 +147,23 @@ impl<'a> Samples<'a> {
             weights.extend(self.weights().map_or(&[][..], |weights| &weights[own]));
         }
         Samples { x: x.into(), y: y.into(), weights: self.weights.is_some().then(|| weights.into()) }
+    }
+
+    /// At most `most` of the points, an even stride apart.
+    pub(crate) fn thinned(&self, most: usize) -> Samples<'static> {
+        let every = |all: &[f64]| all.iter().step_by(self.len().div_ceil(most)).copied().collect();
+        Samples { x: every(&self.x), y: every(&self.y), weights: self.weights().map(every) }
+    }
+
+    /// The points for which `keeps` is true.
+    pub(crate) fn filtered(&self, keeps: &[bool]) -> Samples<'static> {
+        let kept = |all: &[f64]| all.iter().zip(keeps).filter(|own| *own.1).map(|own| *own.0).collect();
+        Samples { x: kept(&self.x), y: kept(&self.y), weights: self.weights().map(kept) }
+    }
+
+    /// The same x and weights, with other y. Points of equal x may then be in any order.
+    pub(crate) fn with_y<'b>(&'b self, y: impl Into<Cow<'b, [f64]>>) -> Samples<'b> {
+        Samples { x: Cow::Borrowed(&self.x), y: y.into(), weights: self.weights().map(Cow::Borrowed) }
     }
 
     pub(crate) fn borrowed(&self) -> Samples<'_> {

@@ -9,7 +9,7 @@ use crate::pilot::Dials;
 
 const SHAPES: &[&str] = &["shape", "min", "max", "pin", "pin_slope"];
 const DIALS: &[&str] = &["smoothness", "longest_excursion", "noise", "season", "scale"];
-const FINDINGS: &[&str] = &["denoise", "band", "outliers", "part", "fill", "max_gap"];
+const FINDINGS: &[&str] = &["denoise", "baseline", "band", "outliers", "part", "fill", "max_gap"];
 const SELECTION: &[&str] = &["range", "exclude"];
 const INTERPOLATION: &[&str] = &["within_range", "flattest"];
 
@@ -19,6 +19,7 @@ const EXCLUSIONS: &[(&str, &[&str])] = &[
     ("max_error", DIALS),
     ("period", &["part", "max_gap"]),
     ("denoise", &["smooth", "max_error"]),
+    ("baseline", &["smooth", "max_error"]),
     ("smooth", &["max_error", "space", "window", "gap", "budget", "time_limit"]),
     ("smooth", SHAPES),
 ];
@@ -39,15 +40,17 @@ impl Settings {
             clash("give only one of `knots`, `spacing` and `max_error`")
         } else if self.knots.is_some() && self.has("placement") {
             clash("`placement` takes a count of knots, not the knots themselves")
-        } else if self.has("band") && !self.has("denoise") {
+        } else if self.has("band") && !self.denoises() {
             clash("`band` needs `denoise`")
+        } else if self.has("errors") && self.dials.has_counts() {
+            clash("counts and binary data have the `noise` that their mean gives them, and so take no `errors`")
         } else if self.has("period") && self.has("shape") {
             clash("a curve with a `period` repeats, and so cannot have a `shape`")
         } else if self.has("max_error") && quantiles.is_some_and(|taus| taus.len() > 1) {
             clash("`max_error` takes one curve, not several quantiles")
         } else if self.has("smooth") && quantiles.is_none() {
             clash("`smooth` takes the norms l1 and quantile")
-        } else if self.has("denoise") && quantiles.is_some_and(|taus| taus != [0.5]) {
+        } else if self.denoises() && quantiles.is_some_and(|taus| taus != [0.5]) {
             clash("`denoise` fits a curve that has no noise, and so no quantiles: try `band`")
         } else if self.dials != Dials::default() && !self.needs_pilot() {
             clash("`smoothness`, `longest_excursion` and `noise` steer adaptive knots and `denoise`, not given knots")
@@ -59,7 +62,7 @@ impl Settings {
     /// For a stream or shards, which never hold the whole series.
     pub(super) fn check_in_parts(&self) -> Result<()> {
         self.check()?;
-        let whole_series = ["period", "time_limit", "max_error", "smooth"];
+        let whole_series = ["period", "time_limit", "max_error", "smooth", "errors"];
         // An infinite bound asks for nothing.
         let is_bounded = [self.min, self.max].into_iter().flatten().any(f64::is_finite);
         let shapes = if is_bounded { SHAPES } else { &["shape", "pin", "pin_slope"] };
@@ -77,7 +80,7 @@ impl Settings {
     }
 
     pub(super) fn check_for_function(&self) -> Result<()> {
-        self.refuse("the fit of a function", &[DIALS, FINDINGS, SELECTION, &["max_error", "placement"]])?;
+        self.refuse("the fit of a function", &[DIALS, FINDINGS, SELECTION, &["max_error", "placement", "errors"]])?;
         self.check()
     }
 

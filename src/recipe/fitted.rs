@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::Settings;
 use super::points::Points;
+use super::{Settings, passes};
 use crate::error::Result;
-use crate::pilot::{Inference, Jump, Part, Predictor, Scale};
+use crate::pilot::{Change, Inference, Jump, Law, Part, Predictor, Scale};
 use crate::proof::report::Fit;
 use crate::spline::Extrapolation;
 
@@ -21,6 +21,7 @@ pub struct Fitted<'a> {
     part: Part,
     bounds: (f64, f64),
     max_gap: Option<f64>,
+    is_periodic: bool,
 }
 
 /// What is kept of the pilot.
@@ -43,6 +44,7 @@ impl<'a> Fitted<'a> {
             part: settings.part(),
             bounds,
             max_gap: settings.max_gap,
+            is_periodic: settings.period.is_some(),
         }
     }
 
@@ -65,6 +67,13 @@ impl<'a> Fitted<'a> {
     /// `nan_policy`.
     pub fn uses(&self, index: usize) -> bool {
         self.points.find(index).is_some()
+    }
+
+    /// The index of the point at which x starts again, if the points pass over the same x twice and disagree. The curve
+    /// then runs between two branches, which are better fitted apart.
+    pub fn restart(&self) -> Option<usize> {
+        let restart = (!self.is_periodic).then(|| passes::restart(&self.points.x, &self.points.y))??;
+        Some(self.points.given_index(restart))
     }
 
     /// What the pilot found. There is none on given knots, unless an option such as `denoise` or `outliers` needs it.
@@ -107,6 +116,11 @@ impl Findings<'_> {
         self.inference.transform.scale()
     }
 
+    /// What kind of number y was taken to be.
+    pub fn law(&self) -> Law {
+        self.inference.transform.law
+    }
+
     /// The trend and the season at each x, which add up to the model's curve. There are none beyond the fit's ends.
     pub fn trend_and_season(&self, x: &[f64]) -> Vec<Option<(f64, f64)>> {
         let parts = |x: f64| (self.inference.value(Part::Trend, x), self.inference.value(Part::Season, x));
@@ -130,10 +144,15 @@ impl Findings<'_> {
         &self.inference.jumps
     }
 
+    /// The jumps and the kinks of the trend, as [`Pilot::changes`](crate::Pilot::changes) gives them.
+    pub fn changes(&self) -> Vec<Change> {
+        self.inference.changes()
+    }
+
     /// For each point as it was given, whether it is an outlier. One that was left out is none.
     pub fn outliers(&self) -> Vec<bool> {
         let points = &self.fitted.points;
-        let weight = |point: usize| points.weights.as_ref().map_or(1.0, |weights| weights[point]);
+        let weight = |point: usize| points.model_weights().map_or(1.0, |weights| weights[point]);
         let is_outlier = |point: usize| self.inference.is_outlier(points.x[point], points.y[point], weight(point));
         (0..points.given).map(|index| points.find(index).is_some_and(is_outlier)).collect()
     }

@@ -7,7 +7,7 @@ use super::fitted::Model;
 use super::points::Points;
 use super::words::NormChoice;
 use super::{AnyNorm, AnySpace, Fitted, Settings};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, check_finite};
 use crate::fit::{Approximator, Stream};
 use crate::interpolator::Interpolator;
 use crate::pilot::{Part, Pilot, Predictor};
@@ -22,13 +22,13 @@ impl Settings {
     /// Fits points in any order. Fails if the options clash, or as [`Discrete::weighted`] and [`Approximator::fit`] do.
     pub fn fit<'a>(&self, x: &'a [f64], y: &'a [f64], weights: Option<&'a [f64]>) -> Result<Fitted<'a>> {
         self.check()?;
-        let (timed, points) = (self.timed(), Points::select(self, x, y, weights)?);
+        let (timed, points) = (self.timed(), self.points(x, y, weights)?);
         if points.is_nan {
             return Ok(Fitted::new(self, points, Vec::new(), None));
         }
         let run = || {
             let data = points.data(self.period)?;
-            let Some(pilot) = self.pilot(&data)? else { return Ok((timed.fit_data(&data, None)?, None)) };
+            let Some(pilot) = self.pilot(&points, &data)? else { return Ok((timed.fit_data(&data, None)?, None)) };
             let fits = match self.part() {
                 Part::Whole => timed.fit_data(&data, Some(&pilot))?,
                 part => {
@@ -98,7 +98,7 @@ impl Settings {
     pub fn stream(&self, start: f64) -> Result<Stream<'static, AnyNorm, AnySpace>> {
         let method = Box::new(self.in_parts()?);
         match (self.spacing, &self.knots) {
-            (Some(spacing), _) => Stream::every(method, start, spacing),
+            (Some(spacing), _) => Stream::every(method, start, spacing).map(Stream::ending_near_last_point),
             (_, Some(knots)) => Stream::new(method, knots.clone()),
             _ => Err(Error::invalid(
                 "knots",
@@ -107,14 +107,30 @@ impl Settings {
         }
     }
 
+    /// The weights of a fit to points with these standard errors: `1 / error²` for `l2` and `huber`, `1 / error^P` for
+    /// `lp:P`, and otherwise `1 / error`. Fails on an error that is not a positive number.
+    pub fn weights_for(&self, errors: &[f64]) -> Result<Vec<f64>> {
+        check_finite("errors", errors)?;
+        let power = match *self.norm() {
+            NormChoice::L2 | NormChoice::Huber(_) => 2.0,
+            NormChoice::Lp(power) => power,
+            _ => 1.0,
+        };
+        let weight = |(index, &value): (usize, &f64)| {
+            let weight = value.powf(-power);
+            if value > 0.0 && weight.is_finite() { Ok(weight) } else { Err(Error::BadStandardError { index, value }) }
+        };
+        errors.iter().enumerate().map(weight).collect()
+    }
+
     /// The knots that [`fit`](Self::fit) would use on these points.
     pub fn place_knots(&self, x: &[f64], y: &[f64], weights: Option<&[f64]>) -> Result<Vec<f64>> {
         if self.max_error.is_some() || self.takes_pilots_spline() || self.has("part") {
             return Ok(self.fit(x, y, weights)?.fits().iter().flat_map(|fit| fit.spline().knots()).copied().collect());
         }
         self.check()?;
-        let points = Points::select(self, x, y, weights)?;
-        let place = |data: Discrete| self.place(&data, self.pilot(&data)?.as_ref());
+        let points = self.points(x, y, weights)?;
+        let place = |data: Discrete| self.place(&data, self.pilot(&points, &data)?.as_ref());
         points.data(self.period).and_then(place).map_err(|error| points.reindexed(error))
     }
 
@@ -123,9 +139,19 @@ impl Settings {
         self.clone().timed_from(self.start.unwrap_or_else(Instant::now))
     }
 
-    fn pilot<'a>(&self, data: &'a Discrete) -> Result<Option<Pilot<'a>>> {
+    fn points<'a>(&self, x: &'a [f64], y: &'a [f64], weights: Option<&'a [f64]>) -> Result<Points<'a>> {
+        let points = Points::select(self, x, y, weights)?;
+        if self.has("errors") { points.with_errors(self) } else { Ok(points) }
+    }
+
+    /// `data` holds the points with the fit's weights.
+    fn pilot<'a>(&self, points: &Points, data: &'a Discrete) -> Result<Option<Pilot<'a>>> {
         self.begin("Modelling");
-        self.needs_pilot().then(|| Pilot::new(data, self.dials)).transpose()
+        let pilot = || match points.model_data(self.period)? {
+            Some(precise) => Ok(Pilot::new(&precise, self.dials)?.of_part(Part::Whole, data)),
+            None => Pilot::new(data, self.dials),
+        };
+        self.needs_pilot().then(pilot).transpose()
     }
 
     fn fit_data(&self, data: &Discrete, pilot: Option<&Pilot>) -> Result<Vec<Fit>> {
@@ -138,7 +164,7 @@ impl Settings {
         }
         let knots = self.place(data, pilot)?;
         self.begin("Fitting");
-        match pilot.filter(|_| self.has("denoise")) {
+        match pilot.filter(|_| self.denoises()) {
             Some(pilot) => Ok(vec![self.for_one_curve(knots.first().copied().unwrap_or(0.0))?.denoise(&knots, pilot)?]),
             None => self.fit_on(&knots, data),
         }

@@ -22,6 +22,7 @@ mod clashes;
 mod fitted;
 mod jobs;
 mod method;
+mod passes;
 mod placing;
 mod points;
 mod settings;

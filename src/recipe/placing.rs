@@ -3,6 +3,7 @@
 use super::Settings;
 use super::words::Placement;
 use crate::error::{Error, Result, short};
+use crate::fit::end_near;
 use crate::knots::{self, MAX_KNOTS};
 use crate::pilot::Pilot;
 use crate::problem::Discrete;
@@ -42,12 +43,14 @@ impl Settings {
     /// Whether no option asks for other knots or another kind of spline than the pilot's own.
     pub(super) fn takes_pilots_spline(&self) -> bool {
         let method = ["knots", "spacing", "placement", "space", "window", "shape", "min", "max", "pin", "pin_slope"];
-        self.has("denoise") && !method.iter().any(|option| self.has(option))
+        self.denoises() && !method.iter().any(|option| self.has(option))
     }
 
     pub(super) fn needs_pilot(&self) -> bool {
         self.places_by_pilot()
-            || ["denoise", "outliers", "part", "fill", "season", "scale"].iter().any(|option| self.has(option))
+            || ["denoise", "baseline", "outliers", "part", "fill", "season", "scale"]
+                .iter()
+                .any(|option| self.has(option))
     }
 
     /// There must be a pilot if one is needed. A fit to `max_error` finds its own knots, and does not call this.
@@ -56,25 +59,31 @@ impl Settings {
         if let Some(knots) = self.knots_between(first, last)? {
             return Ok(knots);
         }
-        let adaptive =
-            || pilot.map_or(Vec::new(), if self.has("denoise") { knots::for_denoising } else { knots::from_pilot });
+        let taus = self.norm().quantiles().unwrap_or(&[0.5]);
+        let adaptive = || match pilot {
+            Some(pilot) if self.denoises() => Ok(knots::for_denoising(pilot)),
+            Some(pilot) => knots::for_quantiles(pilot, taus),
+            None => Ok(Vec::new()),
+        };
         match (self.placement(), self.knot_count.zip(pilot)) {
-            (Some(Placement::Even), _) => knots::even(first, last, adaptive().len()),
+            (Some(Placement::Even), _) => knots::even(first, last, adaptive()?.len()),
             (Some(Placement::Quantile), _) => {
-                knots::quantile(data, self.knot_count.unwrap_or_else(|| adaptive().len()))
+                knots::quantile(data, self.knot_count.map_or_else(|| adaptive().map(|all| all.len()), Ok)?)
             }
-            (_, Some((count, pilot))) => knots::count_from_pilot(pilot, count),
-            _ => Ok(adaptive()),
+            (_, Some((count, pilot))) => knots::count_for_quantiles(pilot, taus, count),
+            _ => adaptive(),
         }
     }
 }
 
-/// The same knots as a stream places: up to the first that is not below `last`.
+/// The same knots as a stream places.
 fn spaced(first: f64, last: f64, spacing: f64) -> Result<Vec<f64>> {
     if (last - first) / spacing >= MAX_KNOTS as f64 {
         let reason = format!("{} gives more than the limit of {MAX_KNOTS} knots", short(&spacing));
         return Err(Error::invalid("spacing", reason));
     }
     let knot = |index: usize| first + index as f64 * spacing;
-    Ok((0..=MAX_KNOTS).take_while(|&index| index == 0 || knot(index - 1) < last).map(knot).collect())
+    let mut knots = (0..=MAX_KNOTS).take_while(|&index| index == 0 || knot(index - 1) < last).map(knot).collect();
+    end_near(&mut knots, last);
+    Ok(knots)
 }

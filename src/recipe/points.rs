@@ -13,6 +13,8 @@ pub(super) struct Points<'a> {
     pub x: Cow<'a, [f64]>,
     pub y: Cow<'a, [f64]>,
     pub weights: Option<Cow<'a, [f64]>>,
+    /// One over each point's variance, if that was given as a standard error.
+    precisions: Option<Vec<f64>>,
     /// How many were given, and the caller's index of each that is kept, unless all are.
     pub given: usize,
     kept: Option<Vec<usize>>,
@@ -33,11 +35,50 @@ impl<'a> Points<'a> {
         let is_nan = policy == NanPolicy::Propagate && (0..given).any(|row| has_nan(row) && settings.selects(x[row]));
         let keeps = |row: &usize| !is_nan && settings.selects(x[*row]) && !is_omitted(*row);
         if (0..given).all(|row| keeps(&row)) {
-            return Ok(Self { x: x.into(), y: y.into(), weights: weights.map(Cow::from), given, kept: None, is_nan });
+            return Ok(Self {
+                x: x.into(),
+                y: y.into(),
+                weights: weights.map(Cow::from),
+                precisions: None,
+                given,
+                kept: None,
+                is_nan,
+            });
         }
         let kept: Vec<usize> = (0..given).filter(keeps).collect();
         let pick = |all: &[f64]| kept.iter().map(|&row| all[row]).collect();
-        Ok(Self { x: pick(x), y: pick(y), weights: weights.map(pick), given, kept: Some(kept), is_nan })
+        Ok(Self {
+            x: pick(x),
+            y: pick(y),
+            weights: weights.map(pick),
+            precisions: None,
+            given,
+            kept: Some(kept),
+            is_nan,
+        })
+    }
+
+    /// The same points, with the standard errors that they hold as weights turned into those of the fit and the model.
+    pub fn with_errors(self, settings: &Settings) -> Result<Self> {
+        let Some(errors) = &self.weights else { return Err(Error::invalid("errors", "none were given")) };
+        // An error of y is an error of its log times y.
+        let on_model_scale = |(error, y): (&f64, &f64)| if settings.dials.is_log_y() { error / y } else { *error };
+        let precisions =
+            errors.iter().zip(&*self.y).map(|point| on_model_scale(point).powi(-2).min(f64::MAX)).collect();
+        let weights = settings.weights_for(errors).map_err(|error| self.reindexed(error))?;
+        Ok(Self { weights: Some(weights.into()), precisions: Some(precisions), ..self })
+    }
+
+    pub fn model_weights(&self) -> Option<&[f64]> {
+        self.precisions.as_deref().or(self.weights.as_deref())
+    }
+
+    /// The points with the model's weights, if those are not the fit's.
+    pub fn model_data(&self, period: Option<f64>) -> Result<Option<Discrete<'_>>> {
+        let of = |precisions| {
+            period.into_iter().try_fold(Discrete::weighted(&self.x, &self.y, precisions)?, Discrete::with_period)
+        };
+        self.precisions.as_deref().map(of).transpose()
     }
 
     /// The points, folded if there is a period.
@@ -59,11 +100,17 @@ impl<'a> Points<'a> {
         self.kept.as_ref().map_or((index < self.given).then_some(index), |kept| kept.binary_search(&index).ok())
     }
 
+    /// The caller's index of a kept point.
+    pub fn given_index(&self, kept: usize) -> usize {
+        self.kept.as_ref().map_or(kept, |all| all[kept])
+    }
+
     /// The error, with the caller's indices in place of those of the kept points.
     pub fn reindexed(&self, mut error: Error) -> Error {
-        let restore = |index: &mut usize| *index = self.kept.as_ref().map_or(*index, |kept| kept[*index]);
+        let restore = |index: &mut usize| *index = self.given_index(*index);
         match &mut error {
-            Error::NotFinite { input: "x" | "y" | "weights", index, .. }
+            Error::NotFinite { input: "x" | "y" | "weights" | "errors", index, .. }
+            | Error::BadStandardError { index, .. }
             | Error::NegativeWeight { index, .. }
             | Error::DataOutsideKnots { index, .. } => restore(index),
             Error::RepeatedX { index, earlier, .. } => [index, earlier].into_iter().for_each(restore),

@@ -7,7 +7,7 @@ use std::time::Instant;
 use super::value::{Kind, Named, Value};
 use super::words::{Choice, NanPolicy, NoiseChoice, NormChoice, Placement, ShapeChoice, SpaceChoice, parse_window};
 use crate::error::{Error, Result};
-use crate::pilot::{Dials, Part};
+use crate::pilot::{Baseline, Dials, Law, Part};
 use crate::window::Sliding;
 
 /// The options of a fit. The default is the proven L1 fit on adaptive knots, as [`fit`](crate::fit) makes it.
@@ -28,15 +28,17 @@ use crate::window::Sliding;
 /// | `gap`, `budget`, `time_limit` | a number, a count and a length, as for an [`Approximator`](crate::Approximator) | its own |
 /// | `smooth` | a stiffness: fit the [smoothing spline](crate::smooth) instead | |
 /// | `denoise` | `true`: fit the [pilot](crate::Pilot)'s curve in place of the data | |
+/// | `baseline` | `true` or `lower`, or `upper`: as `denoise`, for the data's [`Baseline`] | |
 /// | `band` | the level of a confidence band about that curve | |
 /// | `smoothness`, `longest_excursion` | a number and a count, as for [`Dials`] | automatic |
-/// | `noise` | `independent` or `correlated` | automatic |
+/// | `noise` | `independent` or `correlated`; or a [`Law`]: `counts` or `binary` | automatic |
 /// | `season` | a length with which the data repeats, or `none` | automatic |
 /// | `scale` | `linear`, `log`, `log-x` or `log-log`: the [`Scale`](crate::Scale) of the model | automatic |
 /// | `part` | `trend` or `season`: fit that [`Part`] alone, to the data less the other | `whole` |
 /// | `fill` | `true`: let [`Findings::filled`](super::Findings::filled) predict missing y, and omit NaN by default | |
 /// | `max_gap` | a length: nothing is filled in a longer gap between points | |
 /// | `outliers` | `true`: give [`Findings`](super::Findings) on given knots too | |
+/// | `errors` | `true`: what is given as the weights is the points' standard errors; see [`weights_for`](Self::weights_for) | |
 /// | `shape` | `increasing`, `decreasing`, `convex` or `concave`; several are parted by commas | |
 /// | `min`, `max` | bounds on the whole curve | |
 /// | `pin`, `pin_slope` | pairs of an x, and the value or slope that the curve has there | |
@@ -107,6 +109,7 @@ const OPTIONS: &[(&str, Setter)] = &[
     ("time_limit", |own, value| value.length().map(|limit| own.time_limit = Some(limit))),
     ("smooth", |own, value| value.number().map(|stiffness| own.stiffness = Some(stiffness))),
     ("denoise", |_, value| value.flag().map(drop)),
+    ("baseline", Settings::set_baseline),
     ("band", |own, value| value.number().map(|level| own.band = Some(level))),
     ("smoothness", |own, value| value.number().map(|factor| own.dials = own.dials.with_smoothness(factor))),
     ("longest_excursion", |own, value| value.count().map(|points| own.dials = own.dials.with_longest_excursion(points))),
@@ -116,6 +119,7 @@ const OPTIONS: &[(&str, Setter)] = &[
     ("part", |own, value| choice(&value).map(|part| own.part = Some(part))),
     ("fill", |_, value| value.flag().map(drop)),
     ("max_gap", |own, value| value.length().map(|gap| own.max_gap = Some(gap))),
+    ("errors", |_, value| value.flag().map(drop)),
     ("outliers", |_, value| value.flag().map(drop)),
     ("shape", Settings::set_shapes),
     ("min", |own, value| value.number().map(|min| own.min = Some(min))),
@@ -189,6 +193,11 @@ impl Settings {
         self.given.contains(&option)
     }
 
+    /// Whether the pilot's curve is fitted in place of the data.
+    pub(super) fn denoises(&self) -> bool {
+        self.has("denoise") || self.has("baseline")
+    }
+
     pub(super) fn norm(&self) -> &NormChoice {
         self.norm.as_ref().unwrap_or(&NormChoice::L1)
     }
@@ -230,7 +239,22 @@ impl Settings {
     }
 
     fn set_noise(&mut self, value: Named) -> Result<()> {
-        self.dials = self.dials.with_correlated_noise(choice::<NoiseChoice>(&value)? == NoiseChoice::Correlated);
+        let dials = self.dials.with_automatic_noise();
+        self.dials = match choice(&value)? {
+            NoiseChoice::Independent => dials.with_correlated_noise(false),
+            NoiseChoice::Correlated => dials.with_correlated_noise(true),
+            NoiseChoice::Counts => dials.with_law(Law::Counts),
+            NoiseChoice::Binary => dials.with_law(Law::Binary),
+        };
+        Ok(())
+    }
+
+    fn set_baseline(&mut self, value: Named) -> Result<()> {
+        let side = match value.1 {
+            Kind::Flag(is_on) => is_on.then_some(Baseline::Lower),
+            _ => Some(choice(&value)?),
+        };
+        self.dials = side.into_iter().fold(self.dials.without_baseline(), Dials::with_baseline);
         Ok(())
     }
 

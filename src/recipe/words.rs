@@ -1,7 +1,7 @@
 //! The words that options take, and what they mean.
 
 use crate::error::{Error, Result, short};
-use crate::pilot::{Part, Scale};
+use crate::pilot::{Baseline, Law, Part, Scale};
 use crate::window::Sliding;
 
 /// An option whose value is one of a few words.
@@ -37,7 +37,7 @@ choices! {
     Placement { "even" => Even, "quantile" => Quantile, "adaptive" => Adaptive }
     SpaceChoice { "l1-interpolants" => L1Interpolants, "l2-interpolants" => L2Interpolants, "hermite" => Hermite, "five-knot" => FiveKnot }
     ShapeChoice { "increasing" => Increasing, "decreasing" => Decreasing, "convex" => Convex, "concave" => Concave }
-    NoiseChoice { "independent" => Independent, "correlated" => Correlated }
+    NoiseChoice { "independent" => Independent, "correlated" => Correlated, "counts" => Counts, "binary" => Binary }
     NanPolicy { "raise" => Raise, "omit" => Omit, "propagate" => Propagate }
 }
 
@@ -51,6 +51,21 @@ impl std::fmt::Display for Scale {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         formatter.write_str(self.word())
     }
+}
+
+/// `continuous`, or the word that the option `noise` takes for it.
+impl std::fmt::Display for Law {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str(match self {
+            Self::Continuous => "continuous",
+            Self::Counts => NoiseChoice::Counts.word(),
+            Self::Binary => NoiseChoice::Binary.word(),
+        })
+    }
+}
+
+impl Choice for Baseline {
+    const WORDS: &'static [(&'static str, Self)] = &[("lower", Self::Lower), ("upper", Self::Upper)];
 }
 
 impl Choice for Part {

@@ -35,7 +35,7 @@ pub(super) struct Segment {
 
 impl Segment {
     #[inline]
-    fn derivative(mut self, order: usize) -> Self {
+    pub fn derivative(mut self, order: usize) -> Self {
         for _ in 0..order.min(4) {
             self.cubic = Cubic(self.cubic.derivative().0.map(|coefficient| coefficient / self.width));
         }

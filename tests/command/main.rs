@@ -7,6 +7,7 @@ mod fitting;
 mod flags;
 mod generated;
 mod groups;
+mod jobs;
 #[cfg(target_os = "linux")]
 mod outputs;
 #[path = "../../examples/support/random.rs"]
@@ -91,4 +92,9 @@ fn points(count: usize) -> (Vec<f64>, Vec<f64>) {
 fn table(count: usize) -> String {
     let (x, y) = points(count);
     x.iter().zip(y).fold("x,y\n".to_owned(), |table, (x, y)| table + &format!("{x},{y}\n"))
+}
+
+fn column(table: &str, name: &str) -> Vec<Option<f64>> {
+    let place = table.lines().next().unwrap().split(',').position(|own| own == name).unwrap();
+    table.lines().skip(1).map(|line| line.split(',').nth(place).unwrap().parse().ok()).collect()
 }

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use crate::random::Random;
-use crate::{assert_refused, empty_folder, output, run, run_in};
+use crate::{assert_refused, column, empty_folder, output, run, run_in};
 
 const WEEKLY: &str = "fit tests/data/faults/weekly.csv";
 
@@ -22,11 +22,6 @@ fn days(missing: impl Fn(usize) -> bool) -> String {
     })
 }
 
-fn column(table: &str, name: &str) -> Vec<Option<f64>> {
-    let place = table.lines().next().unwrap().split(',').position(|own| own == name).unwrap();
-    table.lines().skip(1).map(|line| line.split(',').nth(place).unwrap().parse().ok()).collect()
-}
-
 #[test]
 fn the_summary_names_the_period_and_the_other_part() {
     for flags in ["", "--season 7d", "--season 1w"] {
@@ -35,7 +30,7 @@ fn the_summary_names_the_period_and_the_other_part() {
     }
     assert!(!run("fit - --denoise --season none", days(|_| false)).err.contains("repeats"));
     let summary = run(WEEKLY, "").err;
-    assert!(summary.contains("too few") && summary.contains("--denoise") && summary.contains("log y"), "{summary}");
+    assert!(summary.contains("too few") && summary.contains("--denoise") && summary.contains("as counts"), "{summary}");
 }
 
 #[test]

@@ -121,3 +121,21 @@ fn roots_extrema_bending_and_coefficients_agree_with_a_scan() {
         }
     });
 }
+
+#[test]
+fn derivatives_have_roots_and_extrema() {
+    // x³ − 3x, whose slope is least at 0 and is zero at ±1.
+    let knots = vec![-2.0, 0.5, 3.0];
+    let cubic =
+        Spline::new(knots.clone(), map(&knots, |x| x * x * x - 3.0 * x), map(&knots, |x| 3.0 * x * x - 3.0)).unwrap();
+    let places = |order: usize| {
+        cubic.derivative_crossings(0.0, order).unwrap().iter().map(|root| root.from).collect::<Vec<f64>>()
+    };
+    assert_all_near(&places(1), &[-1.0, 1.0], 1e-12);
+    assert_all_near(&places(2), &[0.0], 1e-12);
+    let extrema: Vec<f64> = cubic.derivative_extrema(1).iter().flat_map(|one| [one.place.from, one.value]).collect();
+    assert_all_near(&extrema, &[-2.0, 9.0, 0.0, -3.0, 3.0, 24.0], 1e-12);
+    // Two parabolas, whose curvature jumps from 2 to −2.
+    let bend = Spline::new(vec![0.0, 1.0, 2.0], vec![0.0, 1.0, 2.0], vec![0.0, 2.0, 0.0]).unwrap();
+    assert_eq!(bend.derivative_crossings(0.0, 2).unwrap().iter().map(|root| root.from).collect::<Vec<f64>>(), [1.0]);
+}

@@ -1,8 +1,12 @@
 //! The library, through its public API. Expected values come from closed forms, other solvers and invariants.
 
+mod absurdities;
+mod baselines;
 mod calculus;
 mod campaign;
+mod changes;
 mod continuous;
+mod counts;
 mod denoising;
 mod dense;
 mod extension;

@@ -68,3 +68,20 @@ fn a_low_quantile_smooths_to_the_baseline_under_peaks() {
     assert_eq!(fit.report().status(), Status::Optimal);
     assert_all_near(&fit.spline().eval_many(&x).unwrap(), &map(&x, baseline), 0.1);
 }
+
+#[test]
+fn adaptive_knots_follow_a_spread_that_swells() {
+    for_all(2, |seed| {
+        let (x, mut random) = (grid(0.0, 1.0, 1500), Random(seed));
+        let spread = |x: f64| 0.2 + (-0.5 * ((x - 0.5) / 0.07).powi(2)).exp();
+        let y = map(&x, |x| random.normal(spread(x)));
+        let data = Discrete::new(&x, &y).unwrap();
+        let knots =
+            l1spline::knots::for_quantiles(&l1spline::Pilot::new(&data, Default::default()).unwrap(), &[0.05, 0.95])
+                .unwrap();
+        let fits = Approximator::default().fit_quantiles(&knots, &data, &[0.05, 0.95]).unwrap();
+        for (fit, z) in fits.iter().zip([-1.645, 1.645]) {
+            assert!(distance(fit.spline(), &x, |x| z * spread(x)) < 0.1);
+        }
+    });
+}

@@ -36,6 +36,8 @@ pub(super) struct Backfitting<'a> {
     given: Option<Vec<f64>>,
     step: f64,
     least_noise: f64,
+    /// No residual below this is an outlier.
+    tolerated: f64,
     pub components: Vec<Component>,
     /// The log of the noise's relative size, by the phase of the first component.
     pub spread: Shape,
@@ -44,13 +46,21 @@ pub(super) struct Backfitting<'a> {
 }
 
 impl<'a> Backfitting<'a> {
-    pub fn new(x: &'a [f64], y: &'a [f64], given: Option<Vec<f64>>, step: f64, least_noise: f64) -> Self {
+    pub fn new(
+        x: &'a [f64],
+        y: &'a [f64],
+        given: Option<Vec<f64>>,
+        step: f64,
+        least_noise: f64,
+        tolerated: f64,
+    ) -> Self {
         Self {
             x,
             y,
             given,
             step,
             least_noise,
+            tolerated,
             components: Vec::new(),
             spread: Shape::new(vec![0.0], vec![0.0]),
             adjusted: y.to_vec(),
@@ -123,7 +133,7 @@ impl<'a> Backfitting<'a> {
         let window = self.window(self.longest_period());
         let mut trend = wide_running_median(&self.adjusted, window as usize);
         let mut rest: Vec<f64> = self.adjusted.iter().zip(&trend).map(|(y, trend)| y - trend).collect();
-        let limit = ROBUST_LIMIT * size_quantile(&rest, 0.7);
+        let limit = (ROBUST_LIMIT * size_quantile(&rest, 0.7)).max(self.tolerated);
         rest.iter_mut().for_each(|rest| *rest = rest.max(-limit).min(limit));
         trend.iter_mut().zip(running_mean(&rest, window)).for_each(|(trend, mean)| *trend += mean);
         let half = (window as usize / 2).min(count / 4);
@@ -166,7 +176,8 @@ impl<'a> Backfitting<'a> {
         let spreads: Vec<f64> = self.spread.values.iter().map(|log| log.exp()).collect();
         let weight = |(index, (level, size)): (usize, (f64, f64))| {
             let spread = spreads[Shape::cell_of(first.phase(self.x[index]), spreads.len())];
-            let kept = (size * MEDIAN_SIZE / spread / ROBUST_LIMIT).max(1.0).powi(-2);
+            let excess = (size * MEDIAN_SIZE / spread / ROBUST_LIMIT).min(residuals[index].abs() / self.tolerated);
+            let kept = excess.max(1.0).powi(-2);
             residuals[index] *= kept;
             (given(index) / (level * spread).powi(2), kept as f32)
         };

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::component::Component;
 use super::{FINEST, Season};
-use crate::pilot::state_space;
+use crate::pilot::{Dials, Law, state_space};
 use crate::problem::Samples;
 
 /// It is judged on up to this many excerpts, of up to that many points.
@@ -23,15 +23,18 @@ pub(super) fn gain(
 ) -> f64 {
     let freedom: f64 = season.components.iter().map(Component::freedom).sum();
     let (count, excerpts) = (samples.len(), samples.len().div_ceil(EXCERPT).min(MOST_EXCERPTS));
+    let dials = Dials::default().with_longest_excursion(0);
+    let dials = if may_be_correlated { dials } else { dials.with_correlated_noise(false) };
     let of = |excerpt: usize| {
         let own =
             count * excerpt / excerpts..(count * excerpt / excerpts + EXCERPT).min(count * (excerpt + 1) / excerpts);
         let (x, weights) = (&samples.x()[own.clone()], samples.weights().map(|all| &all[own.clone()]));
-        let with = |y| Samples::trusted(Cow::Borrowed(x), Cow::Borrowed(y), weights.map(Cow::Borrowed));
+        let with =
+            |y| (Samples::trusted(Cow::Borrowed(x), Cow::Borrowed(y), weights.map(Cow::Borrowed)), Law::Continuous);
         let [raw, adjusted] = state_space::evidences(
             [with(&samples.y()[own.clone()]), with(&adjusted[own.clone()])],
             usual_weight,
-            may_be_correlated,
+            &dials,
         );
         // An excerpt with no noise could have any evidence at all.
         let most = -(own.len() as f64) * (FINEST * season.unit).ln();

@@ -19,6 +19,7 @@ mod component;
 mod evidence;
 mod modulation;
 mod period;
+mod rescoring;
 mod resolution;
 mod scaled;
 mod shape;
@@ -33,6 +34,7 @@ use scaled::Scaled;
 use shape::Shape;
 
 use super::dials::{Dials, SeasonDial};
+use super::law::Law;
 use super::medians::{scattered, size_quantile};
 use super::state_space::FEW_POINTS;
 use crate::error::{Error, Result, short};
@@ -79,20 +81,27 @@ pub(super) struct Season {
 impl Season {
     /// The season, if there is one, and the samples to smooth: less the season if it [is
     /// subtracted](Self::is_subtracted), and then with weights that allow for noise that changes with the phase.
-    pub fn find<'a>(samples: &'a Samples, usual_weight: f64, dials: &Dials) -> Result<Option<(Self, Samples<'a>)>> {
+    ///
+    /// The season of [counts or binary data](Self::of_counts) is always subtracted.
+    pub fn find<'a>(
+        samples: &'a Samples,
+        usual_weight: f64,
+        dials: &Dials,
+        law: Law,
+    ) -> Result<Option<(Self, Samples<'a>)>> {
         let x = samples.x();
         match dials.season {
             SeasonDial::Forbidden => return Ok(None),
             SeasonDial::Automatic if x.len() < FEWEST_POINTS => return Ok(None),
             _ => {}
         }
-        let scaled = Scaled::of(samples);
+        let scaled = Scaled::of(samples, law);
         let series = scaled.series(x);
         let first = match dials.season {
             SeasonDial::Period(period) => Some(checked(period, x, series.step)?),
             _ => match series.candidate() {
                 Some(Candidate::Sure(period)) => Some(period),
-                Some(Candidate::Doubtful(period)) => is_confirmed(samples, usual_weight, period).then_some(period),
+                Some(Candidate::Doubtful(period)) => is_confirmed(samples, usual_weight, law, period).then_some(period),
                 None => None,
             },
         };
@@ -114,7 +123,7 @@ impl Season {
         if let Some(index) = adjusted.iter().position(|y| !y.is_finite()) {
             return Err(Error::Overflow { x: x[index] });
         }
-        if evidence::gain(samples, &adjusted, usual_weight, &season, false) < -PLAIN_MARGIN {
+        if law == Law::Continuous && evidence::gain(samples, &adjusted, usual_weight, &season, false) < -PLAIN_MARGIN {
             season.is_subtracted = false;
             return Ok(Some((season, samples.borrowed())));
         }
@@ -206,13 +215,12 @@ pub(super) struct KnotDensity {
 }
 
 /// Whether a season of this period makes a few of the samples, spread over all of them, much easier to smooth.
-fn is_confirmed(samples: &Samples, usual_weight: f64, period: f64) -> bool {
-    let every = |all: &[f64]| all.iter().step_by(all.len().div_ceil(evidence::EXCERPT)).copied().collect();
-    let some = Samples::trusted(every(samples.x()), every(samples.y()), samples.weights().map(every));
+fn is_confirmed(samples: &Samples, usual_weight: f64, law: Law, period: f64) -> bool {
+    let some = samples.thinned(evidence::EXCERPT);
     if checked(period, some.x(), 0.0).is_err() {
         return false;
     }
-    let scaled = Scaled::of(&some);
+    let scaled = Scaled::of(&some, law);
     let (season, adjusted) = scaled.finish(scaled.backfitting(&some, usual_weight, period), &some, usual_weight);
     adjusted.iter().all(|y| y.is_finite())
         && evidence::gain(&some, &adjusted, usual_weight, &season, some.len() > FEW_POINTS) > DOUBTFUL_MARGIN

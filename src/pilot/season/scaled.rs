@@ -1,17 +1,17 @@
 //! A series at unit size, and the steps that take it from a period to a season.
 
-use std::borrow::Cow;
-
 use super::backfitting::Backfitting;
 use super::period::{Series, usual_step};
 use super::{FINEST, Season};
-use crate::pilot::Dials;
 use crate::pilot::medians::{median, running_median, scattered, size_quantile};
 use crate::pilot::state_space::{self, Care, rounding_step};
+use crate::pilot::{Dials, Law};
 use crate::problem::Samples;
 
 /// No point lies further than this many spreads from the median.
 const FURTHEST: f64 = 1e8;
+/// A count within about this many of Poisson's standard deviations is no outlier, however many others are equal.
+const TOLERATED_DEVIATIONS: f64 = 3.0;
 /// With more cycles than this, the rigid trend's errors average out of the shape, and the smoother's is not needed.
 const MANY_CYCLES: f64 = 200.0;
 
@@ -21,14 +21,22 @@ pub(super) struct Scaled {
     unit: f64,
     step: f64,
     least_amplitude: f64,
+    /// No residual below this is an outlier.
+    tolerated: f64,
 }
 
 impl Scaled {
-    pub fn of(samples: &Samples) -> Self {
+    /// For counts or binary data, the samples hold their empirical links.
+    pub fn of(samples: &Samples, law: Law) -> Self {
         let (level, unit) = level_and_spread(samples.y());
         let y: Vec<f64> = samples.y().iter().map(|y| ((y - level) / unit).clamp(-FURTHEST, FURTHEST)).collect();
-        let least_amplitude = FINEST.max(rounding_step(&y[..y.len().min(4096)]));
-        Self { y, unit, step: usual_step(samples.x()), least_amplitude }
+        // The mean of whole numbers can show a wave far below their step.
+        let (step, tolerated) = match law {
+            Law::Continuous => (rounding_step(&y[..y.len().min(4096)]), 0.0),
+            Law::Counts => (0.0, TOLERATED_DEVIATIONS / (1.0 + level.exp()).sqrt() / unit),
+            Law::Binary => (0.0, f64::INFINITY),
+        };
+        Self { y, unit, step: usual_step(samples.x()), least_amplitude: FINEST.max(step), tolerated }
     }
 
     pub fn series<'a>(&'a self, x: &'a [f64]) -> Series<'a> {
@@ -39,8 +47,14 @@ impl Scaled {
     pub fn backfitting<'a>(&'a self, samples: &'a Samples, usual_weight: f64, period: f64) -> Backfitting<'a> {
         let given =
             samples.weights().map(|all| all.iter().map(|weight| (weight / usual_weight).clamp(1e-8, 1e8)).collect());
-        let mut fitting =
-            Backfitting::new(samples.x(), &self.y, given, self.step, FINEST.max(0.3 * self.least_amplitude));
+        let mut fitting = Backfitting::new(
+            samples.x(),
+            &self.y,
+            given,
+            self.step,
+            FINEST.max(0.3 * self.least_amplitude),
+            self.tolerated,
+        );
         fitting.fit(&[period]);
         fitting
     }
@@ -51,11 +65,7 @@ impl Scaled {
         let trend = if x[x.len() - 1] - x[0] > MANY_CYCLES * fitting.longest_period() {
             fitting.rigid_trend()
         } else {
-            let adjusted = Samples::trusted(
-                Cow::Borrowed(x),
-                Cow::Borrowed(&fitting.adjusted),
-                samples.weights().map(Cow::Borrowed),
-            );
+            let adjusted = samples.with_y(&fitting.adjusted);
             let curve = state_space::smooth(&adjusted, usual_weight, &Dials::default(), Care::Quick).curve;
             x.iter().map(|&x| curve.value(x)).collect()
         };

@@ -27,6 +27,7 @@ pub(super) struct SegmentEstimate {
     pub nodes: Vec<Node>,
     pub means: Vec<Mean>,
     pub correlation: f64,
+    pub dispersion: f64,
     pub outlier_limit: f64,
 }
 
@@ -53,6 +54,8 @@ pub(super) fn average(
     let mut smoother = Smoother::default();
     let passes: Vec<SmootherPass> =
         models.iter_mut().map(|model| model.finish(segment, smoothness, &mut smoother)).collect();
+    let lifts: Vec<f64> = models.iter().zip(&passes).map(|(model, pass)| model.lift(segment, pass)).collect();
+    let lift: f64 = lifts.iter().zip(&weights).map(|(lift, weight)| lift * weight).sum();
     let (best, pass) = (&models[0], &passes[0]);
 
     let freedom = |t: usize| best.variances.roughness[t] * pass.points[t].roughness.expected.max(0.0);
@@ -88,7 +91,7 @@ pub(super) fn average(
         });
         Node {
             x: x[t],
-            value: segment.level + segment.unit * value,
+            value: segment.level + segment.unit * (value + lift),
             uncertainty: segment.unit
                 * mean(&|_, pass| pass.curve[t].variance + (pass.curve[t].value - value).powi(2)).sqrt(),
             noise: segment.unit * mean(&|model, _| model.noise_variance(t).sqrt()),
@@ -106,15 +109,16 @@ pub(super) fn average(
     let mean = |run: &Range<usize>| {
         let precision = |t: usize| 1.0 / (best.variances.noise[t] + lasting);
         let counted = run.clone().filter(|&t| segment.roles[t] != Role::Ignored);
-        let miss: f64 = counted.map(|t| precision(t) * (segment.y[t] - pass.curve[t].value)).sum();
+        let miss: f64 = counted.map(|t| precision(t) * (best.input(segment).y[t] - pass.curve[t].value)).sum();
         let precision: f64 = run.clone().map(precision).sum();
-        let value = segment.level + segment.unit * (pass.curve[middle(run)].value + miss / precision);
+        let value = segment.level + segment.unit * (pass.curve[middle(run)].value + lifts[0] + miss / precision);
         Mean { value, deviation: segment.unit / precision.sqrt() }
     };
     SegmentEstimate {
         nodes: (0..runs.len()).map(node).collect(),
         means: runs.iter().filter(|_| merges).map(mean).collect(),
         correlation: best.correlation(),
+        dispersion: best.dispersion(segment),
         outlier_limit: best.noise.outlier_limit(),
     }
 }

@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use super::scatter;
 use crate::pilot::medians::{median, running_median};
 
 /// In standard deviations: an excursion lasts while it is this far out, and is tall if it gets this far.
@@ -20,6 +21,17 @@ const QUIET: f64 = 1.5;
 const FILLS: (f64, f64) = (0.42, 0.72);
 /// One of this height is a peak if it tapers at all.
 const TOWERING: f64 = 30.0;
+
+/// An excursion holds the points above this share of its height. Its feet then fall by that share, or by half of
+/// [`OUT`], against the median of so many points beyond.
+const CORE: f64 = 0.25;
+const LEAST_FALL: f64 = 0.03;
+const FOOT_REACH: usize = 5;
+/// An excursion stands above its feet by at least the first of these shares of its height, and above the points further
+/// out by at most the second multiple of that.
+const CONFIRMED: (f64, f64) = (0.5, 1.5);
+/// The most excursions that are told apart within one run.
+const MOST_WITHIN: usize = 16;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Role {
@@ -49,6 +61,32 @@ impl Offsets {
         measured.filter(|(_, height)| *height > OUT)
     }
 
+    /// The excursions within a run that is out, each from foot to foot, and its top. Where the median strays from the curve, the run
+    /// can be longer than they are, or only the top of one. A foot is followed for no more than the `longest` points.
+    fn whole_runs(&self, run: Range<usize>, longest: usize) -> Vec<(Range<usize>, usize)> {
+        let sign = self.0[run.start].signum();
+        let at = |t: usize| sign * self.0[t];
+        let (mut found, mut rest) = (Vec::new(), vec![run]);
+        while let Some(run) = rest.pop().filter(|_| found.len() < MOST_WITHIN) {
+            let Some(top) = run.clone().max_by(|&a, &b| at(a).total_cmp(&at(b))) else { continue };
+            let (core, least_fall) = (CORE * at(top), (LEAST_FALL * at(top)).max(OUT / 2.0));
+            // A foot goes on while it is plainly above the points beyond it.
+            let foot = |outward: &dyn Fn(usize) -> Option<usize>| {
+                let beyond = |steps: usize| (1..=FOOT_REACH).filter_map(move |more| outward(steps + more)).map(at);
+                let is_inside = |&steps: &usize| {
+                    let level = median(&mut beyond(steps).collect::<Vec<f64>>());
+                    outward(steps).is_some_and(|t| at(t) > core.min(level + least_fall))
+                };
+                (1..=longest).take_while(is_inside).count()
+            };
+            let before = foot(&|steps| top.checked_sub(steps));
+            let own = top - before..top + 1 + foot(&|steps| Some(top + steps).filter(|&t| t < self.0.len()));
+            rest.extend([run.start..own.start, own.end..run.end]);
+            found.push((own, top));
+        }
+        found
+    }
+
     fn is_burst(&self, run: &Range<usize>, height: f64, longest: usize) -> bool {
         let fill = self.0[run.clone()].iter().sum::<f64>().abs() / (height * run.len() as f64);
         let allowed = longest as f64 * ((fill - FILLS.0) / (FILLS.1 - FILLS.0)).min(1.0);
@@ -60,6 +98,26 @@ impl Offsets {
             && !(before.is_empty() || after.is_empty())
             && median(&mut around().collect::<Vec<f64>>()) < QUIET
     }
+}
+
+/// Whether the points on both sides confirm that the run's `top` stands this `height` off the curve.
+///
+/// It is measured above the chord between the run's feet, and above one that is twice as long. That changes little for
+/// an excursion, and fourfold where the curve merely bends. At an end there is one side, which must be level.
+fn leaves_flanks(y: &[f64], run: &Range<usize>, top: usize, height: f64) -> bool {
+    let above = |beyond: usize| {
+        let level = |middle: Option<usize>| {
+            let near = y.get(middle?.checked_sub(1)?..middle? + 2)?;
+            Some((middle? as f64, median(&mut near.to_vec())))
+        };
+        let level = match (level(run.start.checked_sub(2 + beyond)), level(Some(run.end + 1 + beyond))) {
+            (Some(left), Some(right)) => left.1 + (right.1 - left.1) * (top as f64 - left.0) / (right.0 - left.0),
+            (left, right) => left.or(right)?.1,
+        };
+        Some((y[top] - level) / height)
+    };
+    let near = above(0).unwrap_or(1.0);
+    near > CONFIRMED.0 && above(run.len() / 2 + 1).is_none_or(|far| far < CONFIRMED.1 * near)
 }
 
 /// Excursions of up to `longest` points are ignored, and longer ones followed. Left to itself, it ignores only bursts
@@ -74,9 +132,18 @@ pub(super) fn roles(y: &[f64], deviations: &[f64], length: usize, longest: Optio
             _ => {}
         }
     }
-    if let Some(longest @ 1..) = longest.map(|longest| longest.min(y.len() / 4)) {
-        let near = Offsets::of(y, deviations, longest);
-        near.excursions().filter(|(run, _)| run.len() <= longest).for_each(|(run, _)| roles[run].fill(Role::Ignored));
+    if longest.is_none() {
+        scatter::chance_runs(y, deviations).for_each(|run| roles[run].fill(Role::Ignored));
+    }
+    // A wide median strays from a curve that bends, and can hide a short excursion. So each length has its own.
+    let limits = std::iter::successors(longest.map(|longest| longest.min(y.len() / 4)), |limit| Some(limit / 3));
+    for limit in limits.take_while(|&limit| limit > 0) {
+        let near = Offsets::of(y, deviations, limit);
+        let runs = near.excursions().flat_map(|(run, _)| near.whole_runs(run, limit));
+        let is_short = |(run, top): &(Range<usize>, usize)| {
+            run.len() <= limit && leaves_flanks(y, run, *top, near.0[*top] * deviations[*top])
+        };
+        runs.filter(is_short).for_each(|(run, _)| roles[run].fill(Role::Ignored));
     }
     roles
 }

@@ -49,10 +49,11 @@ fn learn_batch(batch: &mut [(&Segment, &mut Model)], rounds: usize) {
         batch.retain(|learner| learner.pass.likelihood.is_finite());
         for Learner { segment, model, pass, is_due } in &mut batch {
             model.update(segment, pass, round, rounds);
-            *is_due = model.seeks_events(round, rounds) && events::release(&mut model.variances, round);
+            *is_due = model.seeks_events(segment, round, rounds) && events::release(&mut model.variances, round);
         }
         run(&mut batch, true);
-        for Learner { segment, model, pass, .. } in batch.iter_mut().filter(|own| own.model.seeks_events(round, rounds))
+        for Learner { segment, model, pass, .. } in
+            batch.iter_mut().filter(|own| own.model.seeks_events(own.segment, round, rounds))
         {
             events::add(&mut model.variances, &segment.x, &pass.points, Thresholds::among(segment.among));
         }

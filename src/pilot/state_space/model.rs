@@ -1,14 +1,15 @@
 //! One model of a segment: its variances, learnt by penalised marginal likelihood from one start.
 
+use super::counting::{Counting, Observed};
 use super::events::Thresholds;
 use super::excursions::Role;
-use super::kalman::{Ar1, Input, Smoother, SmootherPass, Variances};
+use super::kalman::{Ar1, Input, Smoothed, Smoother, SmootherPass, Variances};
 use super::noise::{GAUSSIAN, Noise, PLAIN, ROBUST};
 use super::roughness;
 use super::segment::Segment;
 
 /// The variance of a point that is set aside.
-const IGNORED: f64 = 1e10;
+pub(super) const IGNORED: f64 = 1e10;
 /// The smoothing bandwidth is at most this many times the number of points. At zero roughness the score would vanish,
 /// and the roughness could never rise again.
 const STIFFEST: f64 = 5.0;
@@ -22,9 +23,11 @@ const ROUGH_WIDTH: f64 = 1.2;
 /// The penalty on the log evidence for having an AR(1) state.
 const AR1_PENALTY: f64 = 3.0;
 
-/// In a short series: the penalty for order 1, and the share of the first guess at the noise below which less noise
-/// earns nothing more.
-const SHORT_ORDER_ONE_PENALTY: f64 = 3.0;
+/// The penalty for order 1 in a short series and in counts. Their likelihood says little, and most of them are smooth.
+const ORDER_ONE_PENALTY: f64 = 3.0;
+/// Otherwise it has this penalty for each degree of freedom, up to that one.
+const RAGGED_PENALTY: f64 = 0.3;
+/// In a short series: the share of the first guess at the noise below which less noise earns nothing more.
 const LEAST_REWARDED_NOISE: f64 = 0.1;
 
 /// Where learning starts. The likelihood has many peaks, and each start finds its own.
@@ -48,7 +51,9 @@ pub(super) struct Start {
 pub(super) struct Model {
     pub start: Start,
     pub variances: Variances,
+    /// For counts or binary data, this keeps its first guess, and `counting` takes its place.
     pub noise: Noise,
+    counting: Option<Counting>,
     pub evidence: f64,
     penalty: f64,
 }
@@ -62,7 +67,7 @@ impl Model {
             let (level, square) = (levels[t] * segment.scales[t], (segment.y[t] - segment.medians[t]).powi(2));
             match segment.roles[t] {
                 Role::Ignored => IGNORED + square,
-                Role::Ordinary if start.is_robust && !segment.is_merged && square > 9.0 * level => square,
+                Role::Ordinary if start.is_robust && !segment.is_gaussian() && square > 9.0 * level => square,
                 _ => level,
             }
         };
@@ -72,17 +77,19 @@ impl Model {
         } else {
             (count.min(4000) as f64).sqrt() / if start.events_first { 1.0 } else { 2.0 }
         };
+        let (counting, of_counts) =
+            segment.observed.as_ref().map(|observed| Counting::new(segment, observed, start.is_robust)).unzip();
         let variances = Variances {
             order: start.order,
             roughness: vec![usual / width.powi(2 * start.order as i32); count],
             jumps: vec![0.0; count],
             kinks: vec![0.0; count],
-            noise: (0..count).map(first_variance).collect(),
+            noise: of_counts.unwrap_or_else(|| (0..count).map(first_variance).collect()),
             ar1: start.is_correlated.then_some(Ar1 { correlation: 0.7, innovation: usual }),
         };
         let noise = Noise::new(
             levels,
-            if segment.is_merged {
+            if segment.is_gaussian() || counting.is_some() {
                 GAUSSIAN
             } else if start.is_robust {
                 ROBUST
@@ -90,19 +97,26 @@ impl Model {
                 PLAIN
             },
         );
-        Self { start, variances, noise, evidence: f64::NEG_INFINITY, penalty: 0.0 }
+        Self { start, variances, noise, counting, evidence: f64::NEG_INFINITY, penalty: 0.0 }
     }
 
     pub fn input<'a>(&'a self, segment: &'a Segment) -> Input<'a> {
-        Input { x: &segment.x, y: &segment.y, model: &self.variances }
+        let y = self.counting.as_ref().map_or(&segment.y, |counting| &counting.working);
+        Input { x: &segment.x, y, model: &self.variances }
+    }
+
+    fn counts<'a>(&'a self, segment: &'a Segment) -> Option<(&'a Counting, &'a Observed)> {
+        self.counting.as_ref().zip(segment.observed.as_ref())
     }
 
     /// One scoring step on the noise, the AR(1) state and the roughness, in one round of so many.
     pub fn update(&mut self, segment: &Segment, pass: &SmootherPass, round: usize, rounds: usize) {
         let (count, start) = (segment.x.len(), self.start);
-        if round > 1 {
-            let reweight = !segment.is_merged && (start.is_robust || round > rounds / 2);
-            let may_vary = !segment.is_merged && !start.is_correlated && !segment.is_short;
+        let reweight = round > 1 && !segment.is_gaussian() && (start.is_robust || round > rounds / 2);
+        if let Some((counting, observed)) = self.counting.as_mut().zip(segment.observed.as_ref()) {
+            counting.update(segment, observed, &pass.points, &mut self.variances.noise, reweight);
+        } else if round > 1 {
+            let may_vary = !segment.is_gaussian() && !start.is_correlated && !segment.is_short;
             self.noise.update(segment, &pass.points, &mut self.variances.noise, reweight, may_vary);
         }
         if let Some(Ar1 { correlation, innovation }) = &mut self.variances.ar1 {
@@ -114,11 +128,15 @@ impl Model {
         self.penalty = roughness::update(&mut self.variances.roughness, &pass.points, drift);
         let width = STIFFEST * count as f64;
         let least = self.noise.levels[count / 2].min(segment.usual) / width.powi(2 * start.order as i32);
-        self.variances.roughness.iter_mut().for_each(|roughness| *roughness = roughness.max(least));
+        let power = 2 * start.order as i32;
+        let most =
+            segment.least_bandwidth.map_or(f64::INFINITY, |width| self.noise.levels[count / 2] / width.powi(power));
+        self.variances.roughness.iter_mut().for_each(|roughness| *roughness = roughness.min(most).max(least));
     }
 
-    pub fn seeks_events(&self, round: usize, rounds: usize) -> bool {
-        (if self.start.events_first { 0 } else { 2 * rounds / 5 }..rounds - 2).contains(&round)
+    pub fn seeks_events(&self, segment: &Segment, round: usize, rounds: usize) -> bool {
+        let first = if self.start.events_first { 0 } else { 2 * rounds / 5 };
+        segment.least_bandwidth.is_none() && (first..rounds - 2).contains(&round)
     }
 
     /// Sets the log evidence: the marginal likelihood less all the penalties. The pass must be on the model as it now
@@ -128,16 +146,34 @@ impl Model {
         let penalties = self.penalty
             + thresholds.penalty(&self.variances)
             + AR1_PENALTY * f64::from(start.is_correlated)
+            + self.order_one_penalty(segment, pass)
             + self.short_series_penalty(segment);
-        let evidence = pass.likelihood + self.noise.evidence(segment, &pass.points, &self.variances.noise) - penalties;
+        let of_law = match self.counts(segment) {
+            Some((counting, observed)) => counting.evidence(segment, observed, &pass.points, &self.variances.noise),
+            None => self.noise.evidence(segment, &pass.points, &self.variances.noise),
+        };
+        let evidence = pass.likelihood + of_law - penalties;
         self.evidence = if evidence.is_finite() { evidence } else { f64::NEG_INFINITY };
     }
 
-    /// The likelihood of a few points says little, so priors decide more. Most short series are smooth. And a level
+    /// Order 1 suits level stretches between jumps. Where it has to climb instead, it makes a ragged flank.
+    fn order_one_penalty(&self, segment: &Segment, pass: &SmootherPass) -> f64 {
+        let freedom = || {
+            let of_step = |(roughness, point): (&f64, &Smoothed)| roughness * point.roughness.expected.max(0.0);
+            self.variances.roughness.iter().zip(&pass.points).map(of_step).sum::<f64>()
+        };
+        match self.start.order {
+            1 if segment.is_short || self.counting.is_some() => ORDER_ONE_PENALTY,
+            1 => (RAGGED_PENALTY * freedom()).min(ORDER_ONE_PENALTY),
+            _ => 0.0,
+        }
+    }
+
+    /// The likelihood of a few points says little, so priors decide more. A level
     /// line through a real curve is a much worse error than a wiggle through noise, so less noise is preferred.
     fn short_series_penalty(&self, segment: &Segment) -> f64 {
         let noise = self.noise_variance(0).max(LEAST_REWARDED_NOISE * segment.usual);
-        f64::from(segment.is_short) * (SHORT_ORDER_ONE_PENALTY * f64::from(self.start.order == 1) + noise.ln())
+        f64::from(segment.is_short) * noise.ln()
     }
 
     /// The last pass, with the curve, once that averages over `smoothness` times as many points.
@@ -148,6 +184,18 @@ impl Model {
         let mut pass = SmootherPass::default();
         smoother.run([(self.input(segment), &mut pass)].into_iter(), true);
         pass
+    }
+
+    /// What must be added to the curve of a last pass, for it to be the mean.
+    pub fn lift(&self, segment: &Segment, pass: &SmootherPass) -> f64 {
+        let Some(((counting, observed), ar1)) = self.counts(segment).zip(self.variances.ar1) else { return 0.0 };
+        counting.lift(segment, observed, &pass.curve, segment.unit.powi(2) * ar1.variance())
+    }
+
+    /// The dispersion of counts about the curve, which includes their correlated noise.
+    pub fn dispersion(&self, segment: &Segment) -> f64 {
+        let correlated = segment.unit.powi(2) * self.variances.ar1.map_or(0.0, Ar1::variance);
+        self.counting.as_ref().map_or(0.0, |counting| counting.likelihood.dispersion + correlated)
     }
 
     pub fn has_event(&self, step: usize) -> bool {

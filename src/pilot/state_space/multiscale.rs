@@ -37,6 +37,8 @@ const LEAST_MERGING: usize = 3;
 pub(in crate::pilot) struct SeriesEstimate {
     pub curve: Curve,
     pub correlation: f64,
+    /// Of counts about the curve; otherwise zero.
+    pub dispersion: f64,
     pub outlier_limit: f64,
 }
 
@@ -53,9 +55,9 @@ pub(super) fn model(series: &Series, starts: Vec<Start>, smoothness: f64) -> Ser
         learn(&segments, starts, rounds).into_par_iter().enumerate().map(estimate).collect::<Vec<SegmentEstimate>>()
     };
     if count <= SHORT {
-        let SegmentEstimate { nodes, correlation, outlier_limit, .. } =
+        let SegmentEstimate { nodes, correlation, dispersion, outlier_limit, .. } =
             estimates(&[(0..count, 0..count)], &starts, ROUNDS).swap_remove(0);
-        return SeriesEstimate { curve: Curve(nodes), correlation, outlier_limit };
+        return SeriesEstimate { curve: Curve(nodes), correlation, dispersion, outlier_limit };
     }
     let (starts, segments) = (best_starts(series, starts), count.div_ceil(SEGMENT).next_multiple_of(2));
     let length = count.div_ceil(segments) + 2 * OVERLAP;
@@ -73,6 +75,7 @@ pub(super) fn model(series: &Series, starts: Vec<Start>, smoothness: f64) -> Ser
         .collect();
     let typical = |of: fn(&SegmentEstimate) -> f64| median(&mut estimates.iter().map(of).collect::<Vec<f64>>());
     let (correlation, outlier_limit) = (typical(|part| part.correlation), typical(|part| part.outlier_limit));
+    let dispersion = typical(|part| part.dispersion);
     let (mut nodes, mut means) = (Vec::new(), Vec::new());
     for part in estimates {
         nodes.extend(part.nodes);
@@ -87,7 +90,7 @@ pub(super) fn model(series: &Series, starts: Vec<Start>, smoothness: f64) -> Ser
             }
             is_tied
         });
-        return SeriesEstimate { curve: Curve(nodes), correlation, outlier_limit };
+        return SeriesEstimate { curve: Curve(nodes), correlation, dispersion, outlier_limit };
     }
 
     let usual = median(&mut means.iter().map(|mean| mean.deviation).collect::<Vec<f64>>());
@@ -95,12 +98,12 @@ pub(super) fn model(series: &Series, starts: Vec<Start>, smoothness: f64) -> Ser
     let weights = means.into_iter().map(|mean| (usual / mean.deviation).powi(2).max(f64::MIN_POSITIVE)).collect();
     let samples = Samples::trusted(Cow::Owned(x), Cow::Owned(y), Some(Cow::Owned(weights)));
     let SeriesEstimate { mut curve, .. } = model(
-        &Series { samples: &samples, usual_weight: 1.0, merged: Some(usual), ..*series },
+        &Series { samples: &samples, usual_weight: 1.0, merged: Some(usual), counts: None, ..*series },
         starts::all(Some(false)),
         smoothness,
     );
     inherit(&mut curve.0, &nodes);
-    SeriesEstimate { curve, correlation, outlier_limit }
+    SeriesEstimate { curve, correlation, dispersion, outlier_limit }
 }
 
 /// The first start, and those that beat it on the samples, as many as the work on a short series allows.

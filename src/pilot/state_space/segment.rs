@@ -2,8 +2,10 @@
 
 use std::ops::Range;
 
+use super::counting::Observed;
 use super::excursions::{self, Role};
 use crate::interrupt::checkpoint;
+use crate::pilot::law::Law;
 use crate::pilot::medians::{MEDIAN_SIZE, NEIGHBOURHOOD, median, running_median};
 use crate::problem::Samples;
 
@@ -12,6 +14,8 @@ const FINEST: f64 = 1e-4;
 /// No point lies further than this many spreads away, or weighs this many times the usual, or as much less.
 const FURTHEST: f64 = 1e8;
 const HEAVIEST: f64 = 1e8;
+/// The unit of a link is at least this, since the medians of rare events do not show how far their mean moves.
+const LEAST_LINK_SPREAD: f64 = 1.0;
 /// A neighbourhood is plainly noisier than usual at this many times the variance.
 const NOISIER: f64 = 4.0;
 
@@ -30,6 +34,10 @@ pub(super) struct Series<'a> {
     /// How many points there were before any merging.
     pub length: usize,
     pub longest_excursion: Option<usize>,
+    /// If the curve averages over at least this length of x. It then has no events, and its noise no outliers.
+    pub least_bandwidth: Option<f64>,
+    /// For counts or binary data: their law, and the part of each link that is known. That may be empty.
+    pub counts: Option<(Law, &'a [f64])>,
 }
 
 pub(super) struct Segment {
@@ -47,13 +55,22 @@ pub(super) struct Segment {
     pub local: Vec<f64>,
     pub floor: f64,
     pub is_merged: bool,
+    /// That of the series, in mean steps.
+    pub least_bandwidth: Option<f64>,
     /// Whether the whole series has [few points](FEW_POINTS).
     pub is_short: bool,
     /// The number of points in the whole series, which sets the threshold for jumps and kinks.
     pub among: usize,
+    /// For counts or binary data. Then `y` holds their empirical links, which serve only for first guesses.
+    pub observed: Option<Observed>,
 }
 
 impl Segment {
+    /// Whether its noise has no outliers.
+    pub fn is_gaussian(&self) -> bool {
+        self.is_merged || self.least_bandwidth.is_some()
+    }
+
     /// The range holds at least two points.
     pub fn of(series: &Series, range: Range<usize>) -> Self {
         checkpoint();
@@ -65,15 +82,28 @@ impl Segment {
         let (scales, mut y): (Vec<f64>, Vec<f64>) =
             order.iter().map(|index| (scale(index), samples.y()[*index])).unzip();
 
+        let observed = series.counts.map(|(law, offsets)| {
+            let weights: Vec<f64> = order.iter().map(|&index| samples.weight(index)).collect();
+            let offsets: Vec<f64> = order.iter().map(|&index| offsets.get(index).copied().unwrap_or(0.0)).collect();
+            let links = (0..count).map(|t| law.empirical_link(y[t], weights[t]) - offsets[t]).collect();
+            Observed::new(law, std::mem::replace(&mut y, links), weights, offsets)
+        });
+
         let (level, mut medians) = (median(&mut y.clone()), running_median(&y, if count < 1000 { 3 } else { 4 }));
         let follows_all = series.merged.is_some() || series.longest_excursion.is_some_and(|longest| longest < 4);
         let unit = spread(level, &y, if follows_all { &y } else { &medians });
+        let (level, unit) = observed.as_ref().map_or((level, unit), |observed| {
+            let mut links: Vec<f64> =
+                observed.links.iter().zip(&observed.offsets).map(|(link, known)| link - known).collect();
+            (median(&mut links), unit.max(LEAST_LINK_SPREAD))
+        });
         y.iter_mut().chain(&mut medians).for_each(|y| *y = ((*y - level) / unit).clamp(-FURTHEST, FURTHEST));
 
         let misses = misses(&x, &y, &scales);
-        let floor =
-            FINEST.max(series.merged.map_or_else(|| 0.4 * rounding_step(&y), |known| 0.9 * known / unit)).powi(2);
-        let variance = |miss: f64| (miss / MEDIAN_SIZE).powi(2).max(floor);
+        let rounding = || if observed.is_some() { 0.0 } else { 0.4 * rounding_step(&y) };
+        let floor = FINEST.max(series.merged.map_or_else(rounding, |known| 0.9 * known / unit)).powi(2);
+        let least = observed.as_ref().map_or(floor, |observed| floor.max(observed.usual_variance / (unit * unit)));
+        let variance = |miss: f64| (miss / MEDIAN_SIZE).powi(2).max(least);
         let usual = if series.merged.is_some() { floor } else { variance(median(&mut misses.clone())) };
         let local: Vec<f64> =
             running_median(&misses, NEIGHBOURHOOD).into_iter().map(|miss| variance(miss).max(0.1 * usual)).collect();
@@ -82,6 +112,7 @@ impl Segment {
         let is_short = series.merged.is_none() && series.length <= FEW_POINTS;
         let roles = match series.merged {
             Some(_) => vec![Role::Ordinary; count],
+            None if series.least_bandwidth.is_some() => vec![Role::Ordinary; count],
             None if is_short && series.longest_excursion.is_none() => vec![Role::Ordinary; count],
             None => {
                 let deviations: Vec<f64> = local.iter().zip(&scales).map(deviation).collect();
@@ -90,7 +121,24 @@ impl Segment {
             }
         };
         let (is_merged, among) = (series.merged.is_some(), series.length);
-        Self { x, y, level, unit, scales, roles, medians, usual, local, floor, is_merged, is_short, among }
+        let least_bandwidth = series.least_bandwidth.map(|length| length / x_unit);
+        Self {
+            x,
+            y,
+            level,
+            unit,
+            scales,
+            roles,
+            medians,
+            usual,
+            local,
+            floor,
+            is_merged,
+            least_bandwidth,
+            is_short,
+            among,
+            observed,
+        }
     }
 }
 

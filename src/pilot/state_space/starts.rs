@@ -53,3 +53,13 @@ pub(super) const FOR_SHORT_SERIES: [Start; 3] = [
     Start { order: 3, is_rough: true, drift: None, ..PLAIN },
     Start { is_rough: true, drift: None, ..PLAIN },
 ];
+
+/// Small counts say little about where the curve is rough, so they also start with one roughness for all of it.
+pub(super) const FOR_COUNTS: [Start; 2] =
+    [Start { drift: None, ..SMOOTH_FIRST }, Start { drift: Some(0.4), ..SMOOTH_FIRST }];
+
+/// A baseline is smooth throughout.
+pub(super) fn for_baseline(is_correlated: bool) -> Vec<Start> {
+    let kinds = [(3, None), (3, Some(0.4)), (2, None)];
+    kinds.map(|(order, drift)| Start { order, drift, is_correlated, ..PLAIN }).to_vec()
+}

@@ -5,7 +5,7 @@ mod settings;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
+use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 use l1spline::recipe::parse_length;
 
 use crate::table;
@@ -50,7 +50,11 @@ impl Arguments {
         while let Some(mut word) = words.next() {
             let takes_value = word.to_str().filter(|word| !word.contains('=')).and_then(flag);
             let is_value = |next: &OsString| {
-                next.to_str().is_some_and(|next| next.len() > 1 && next.starts_with('-') && flag(next).is_none())
+                next.to_str().is_some_and(|next| match word == "--baseline" {
+                    // Its value is optional, and the file may come next.
+                    true => matches!(next, "lower" | "upper"),
+                    false => next.len() > 1 && next.starts_with('-') && flag(next).is_none(),
+                })
             };
             if takes_value.is_some_and(|flag| flag.get_action().takes_values())
                 && let Some(value) = words.next_if(is_value)
@@ -59,8 +63,25 @@ impl Arguments {
             }
             joined.push(word);
         }
+        if joined.iter().any(|word| word == "-h") {
+            return Self::from_arg_matches(&brief(Self::command()).get_matches_from(joined))
+                .unwrap_or_else(|error| error.exit());
+        }
         Self::parse_from(joined)
     }
+}
+
+/// The flags of `fit` that `-h` shows.
+const COMMON_FLAGS: [&str; 13] =
+    ["x", "y", "by", "denoise", "band", "baseline", "smoothness", "count", "norm", "shape", "format", "output", "plot"];
+
+fn brief(command: clap::Command) -> clap::Command {
+    let hide = |flag: clap::Arg| {
+        let is_common = flag.is_positional() || COMMON_FLAGS.contains(&flag.get_id().as_str());
+        flag.hide(!is_common).help_heading(None)
+    };
+    let more = "Example:\n  l1spline fit data.csv --denoise --plot fit.svg\n\n`l1spline fit --help` shows all the flags, and more examples.";
+    command.mut_subcommand("fit", |fit| fit.mut_args(hide).after_help(more))
 }
 
 #[derive(Debug, Subcommand)]
@@ -69,7 +90,8 @@ pub enum Command {
     #[command(after_help = "Examples:
   l1spline fit data.csv --plot fit.svg                      knots placed for you
   l1spline fit data.csv --denoise --band 0.95 --plot fit.svg
-  l1spline fit data.csv --format jumps                      where it jumps, and how far
+  l1spline fit data.csv --format changes                    where it jumps or turns, and how far
+  l1spline fit spectrum.csv --baseline --format csv         the residual is the corrected spectrum
   l1spline fit data.csv --x date --y price --format csv     fitted values and residuals
   l1spline fit log.xlsx --by sensor --exclude 10,12 --fill  a curve for each sensor, with gaps filled
   l1spline fit data.csv --knots 50 --output fit.json        50 even knots; save the spline
@@ -110,8 +132,16 @@ pub struct Fit {
     /// The curve repeats with this period, onto which x is folded; for dates, 24h or 7d
     #[arg(long, value_name = "P", help_heading = "Method")]
     pub period: Option<Length>,
+    /// A column of standard errors: a point with a larger one counts for less
+    #[arg(
+        long,
+        value_name = "COLUMN",
+        conflicts_with = "weights",
+        help_heading = "Reading the file (all are worked out if not given)"
+    )]
+    pub errors: Option<String>,
     /// Fit sorted points as they arrive, in constant memory; needs --spacing or --knots-at
-    #[arg(long, conflicts_with_all = ["plot", "by"])]
+    #[arg(long, conflicts_with_all = ["plot", "by", "slope"])]
     pub stream: bool,
     #[command(flatten)]
     pub table: table::Options,
@@ -188,6 +218,9 @@ pub struct Model {
     /// Fit the model's curve in place of the data: nearer the truth, but with no proof
     #[arg(long)]
     pub denoise: bool,
+    /// Instead, what lies under the peaks, so that the residual is the corrected spectrum; upper is for dips
+    #[arg(long, value_name = "SIDE", num_args = 0..=1, require_equals = true, default_missing_value = "lower")]
+    pub baseline: Option<String>,
     /// A confidence band for that curve, such as 0.95: columns lower and upper, and a shade in the plot
     #[arg(long, value_name = "LEVEL")]
     pub band: Option<f64>,
@@ -200,7 +233,7 @@ pub struct Model {
     /// Ignore excursions of up to this many points, and follow longer ones; 0 follows every peak [default: automatic]
     #[arg(long, value_name = "POINTS")]
     pub longest_excursion: Option<usize>,
-    /// Whether the noise carries over from point to point: independent or correlated [default: automatic]
+    /// The kind of noise: independent or correlated from point to point, counts, or binary [default: automatic]
     #[arg(long)]
     pub noise: Option<String>,
     /// The data repeats with this period, such as 12, or 7d or 1y for dates; none forbids a season [default: automatic]
@@ -215,6 +248,32 @@ pub struct Model {
     /// Leave gaps between points that are longer than this empty, in the CSV and the plot
     #[arg(long, value_name = "STEP", help_heading = "Choosing the rows")]
     pub max_gap: Option<Length>,
+}
+
+impl Fit {
+    /// How to read the table. Standard errors are read as weights would be.
+    pub fn table_options(&self) -> table::Options {
+        let errors = |column: &String| table::Options {
+            weights: Some(column.clone()),
+            weights_flag: Some("--errors"),
+            ..self.table.clone()
+        };
+        self.errors.as_ref().map_or_else(|| self.table.clone(), errors)
+    }
+}
+
+impl Format {
+    /// Whether it lists what the model found.
+    pub fn lists_findings(self) -> bool {
+        matches!(self, Self::Jumps | Self::Changes)
+    }
+}
+
+impl Model {
+    /// Whether the model's curve is fitted in place of the data.
+    pub fn denoises(&self) -> bool {
+        self.denoise || self.baseline.is_some()
+    }
 }
 
 #[derive(Debug, Args)]
@@ -241,14 +300,17 @@ pub struct Shape {
 #[command(next_help_heading = "Results")]
 pub struct Results {
     /// json: the saved spline; csv: x, y, fitted value and residual; knots: x, value and slope; ppoly: for scipy;
-    /// jumps: their places and sizes [default: csv for --band, --outliers, --fill or an --output that ends in .csv,
+    /// jumps: their places and sizes; changes: jumps and kinks [default: csv for --band, --outliers, --slope, --fill or an --output that ends in .csv,
     /// knots for a stream, else json]
     #[arg(long)]
     pub format: Option<Format>,
+    /// Add a column with the curve's slope; implies --format csv
+    #[arg(long)]
+    pub slope: bool,
     /// Write here instead of to standard output
     #[arg(long, short, value_name = "FILE")]
     pub output: Option<PathBuf>,
-    /// Draw the data, curve and knots in an .svg or .png file
+    /// Draw the data and the curve in an .svg or .png file
     #[arg(long, value_name = "FILE")]
     pub plot: Option<PathBuf>,
 }
@@ -260,6 +322,7 @@ pub enum Format {
     Knots,
     Ppoly,
     Jumps,
+    Changes,
 }
 
 #[derive(Debug, Args)]
@@ -312,8 +375,8 @@ pub struct Eval {
     /// The coefficients, as JSON for scipy's PPoly(c, x)
     #[arg(long, group = "task")]
     pub ppoly: bool,
-    /// Evaluate this derivative instead of the value
-    #[arg(long, value_name = "ORDER", conflicts_with_all = ["integral", "roots", "extrema", "ppoly"])]
+    /// Take this derivative in place of the curve: for values, --roots, --extrema and --plot
+    #[arg(long, value_name = "ORDER", conflicts_with_all = ["integral", "ppoly"])]
     pub derivative: Option<usize>,
     /// What the curve is beyond its end knots [default: error, or periodic if it was fitted so]
     #[arg(long, value_name = "RULE")]

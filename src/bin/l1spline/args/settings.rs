@@ -39,8 +39,9 @@ impl Fit {
             ("time_limit", length(&method.time_limit)),
             ("smooth", value(&method.smooth)),
             ("denoise", Some(model.denoise.into())),
+            ("baseline", value(&model.baseline)),
             ("band", value(&model.band)),
-            ("outliers", Some((model.outliers || self.results.format == Some(Format::Jumps)).into())),
+            ("outliers", Some((model.outliers || self.results.format.is_some_and(Format::lists_findings)).into())),
             ("smoothness", value(&model.smoothness)),
             ("longest_excursion", value(&model.longest_excursion)),
             ("noise", value(&model.noise)),
@@ -50,6 +51,8 @@ impl Fit {
             ("max_gap", length(&model.max_gap)),
             // A stream has no model, and fills its gaps with the curve.
             ("fill", Some((self.table.fill && !self.stream).into())),
+            // A stream is given the weights that the errors amount to.
+            ("errors", Some((self.errors.is_some() && !self.stream).into())),
             ("shape", (!shape.shape.is_empty()).then(|| shape.shape.join(",").into())),
             ("min", value(&shape.min)),
             ("max", value(&shape.max)),

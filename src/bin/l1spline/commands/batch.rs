@@ -85,8 +85,21 @@ impl<'a> Batch<'a> {
             }
         }
         self.warnings.iter().for_each(tell);
+        restart(&fitted).into_iter().for_each(tell);
         Ok(())
     }
+}
+
+/// A warning for the first series whose points pass over the same x twice.
+fn restart(fitted: &[&Outcome]) -> Option<String> {
+    let (series, point) = fitted.iter().find_map(|outcome| Some((outcome.series, outcome.restart?)))?;
+    let title = series.title().map_or(String::new(), |title| format!("in {title}, "));
+    Some(format!(
+        "warning: {title}x starts again at point {}, on line {}, and y differs the second time. One curve runs between the \
+         passes: give each a name in a column, and fit them apart with --by.",
+        point + 1,
+        series.line(point)
+    ))
 }
 
 /// What became of the rows that `--fill` and `--exclude` set aside.

@@ -23,7 +23,8 @@ pub fn run(arguments: &Eval) -> Result<()> {
             Beyond::Periodic => Extrapolation::Periodic,
         });
     }
-    let written = deliver(output, plot, &charts::of_spline(&name, &spline, axis), |output| {
+    let order = arguments.derivative.unwrap_or(0);
+    let written = deliver(output, plot, &charts::of_spline(&name, &spline, order, axis), |output| {
         answer(arguments, &spline, axis, output)
     });
     written.map_err(|failure| match failure {
@@ -39,16 +40,17 @@ pub fn run(arguments: &Eval) -> Result<()> {
 
 fn answer(arguments: &Eval, spline: &Spline, axis: Axis, output: &mut Output) -> Result<()> {
     let stretch = |place: l1spline::Stretch| format!("{},{}", axis.write(place.from), axis.write(place.to));
+    let order = arguments.derivative.unwrap_or(0);
     if arguments.ppoly {
         output.line(saved::ppoly(spline, arguments.extrapolate == Some(Beyond::Error))?)
     } else if arguments.extrema {
         output.line("kind,from,to,value")?;
-        spline.extrema().into_iter().try_for_each(|extremum| {
+        spline.derivative_extrema(order).into_iter().try_for_each(|extremum| {
             let kind = if extremum.kind == ExtremumKind::Maximum { "maximum" } else { "minimum" };
             output.line(format_args!("{kind},{},{}", stretch(extremum.place), exact(extremum.value)))
         })
     } else if let Some(level) = arguments.roots {
-        let roots = spline.crossings(level)?;
+        let roots = spline.derivative_crossings(level, order)?;
         output.line("from,to")?;
         roots.into_iter().try_for_each(|root| output.line(stretch(root)))
     } else if !arguments.integral.is_empty() {
@@ -57,7 +59,7 @@ fn answer(arguments: &Eval, spline: &Spline, axis: Axis, output: &mut Output) ->
         };
         output.line(exact(spline.integral(from, to)?))
     } else {
-        let ((first, last), order) = (spline.domain(), arguments.derivative.unwrap_or(0));
+        let (first, last) = spline.domain();
         let x = match &arguments.at[..] {
             [] => knots::even(first, last, arguments.grid.unwrap_or(101))
                 .map_err(|error| Failure::from(error).at("--grid"))?,

@@ -15,13 +15,15 @@ use crate::results::rows::Columns;
 use crate::results::summary;
 use crate::table::{Axis, Series, Table};
 
+const BASELINE_ADVICE: &str = "The residual of --format csv is the data less the baseline.";
+
 pub fn run(arguments: &Fit, quiet: bool) -> Result<()> {
     let (start, format) = (Instant::now(), format(arguments)?);
     arguments.settings(None)?;
     arguments.results.check(&arguments.file)?;
     let progress = Progress::start(!quiet);
     progress.stage("Reading");
-    let mut table = Table::open(&arguments.file, &arguments.table, false)?;
+    let mut table = Table::open(&arguments.file, &arguments.table_options(), false)?;
     let all = table.read_all()?;
     let (axis, is_shown) = (table.axis(), !quiet || arguments.results.plot.is_some());
     let settings = arguments.settings(Some(axis))?.timed_from(start);
@@ -35,6 +37,7 @@ pub fn run(arguments: &Fit, quiet: bool) -> Result<()> {
         band: arguments.model.band.is_some(),
         outlier: arguments.model.outliers,
         filled: arguments.table.fill,
+        ..Columns::default()
     };
     batch.deliver(&arguments.results, format, columns, quiet, |outcome| {
         describe(arguments, &settings, outcome, axis, elapsed, is_late)
@@ -52,31 +55,41 @@ fn describe(
     let (method, curves) = (&arguments.method, &outcome.curves);
     let mut lines: Vec<String> = summary::duration("--spacing", &arguments.knots.spacing, axis).into_iter().collect();
     lines.extend(summary::duration("--period", &arguments.period, axis));
-    lines.extend(outcome.findings.iter().map(|findings| summary::findings(findings, axis)));
+    lines.extend(outcome.findings.iter().map(|findings| summary::findings(findings, arguments, axis)));
+    lines.extend(arguments.errors.as_ref().and_then(|_| summary::errors(outcome)));
     lines.extend(outcome.findings.iter().flat_map(|findings| summary::model(findings, arguments, settings, axis)));
     let space = settings.word("space").unwrap_or_default();
     // A shape can make the fit a global one.
     let window = if curves[0].fit.report().windows() == 1 { "globally".to_owned() } else { summary::window(settings) };
     let how = method.smooth.map_or(format!("over {space}, {window}"), |_| "as a smoothing spline".to_owned());
-    let target = if arguments.model.denoise { " to the denoised curve," } else { "" };
+    let kept = if arguments.model.baseline.is_some() { "baseline" } else { "denoised curve" };
+    let target = if arguments.model.denoises() { format!(" to the {kept},") } else { String::new() };
     let (knots, time) = (curves[0].fit.spline().knots().len(), summary::time(elapsed));
     let placement = settings.word("placement").unwrap_or("given".to_owned());
     lines.push(match curves[0].fit.report().solves() {
-        0 if arguments.model.denoise => format!("Kept the denoised curve on {knots} knots{time}."),
+        0 if arguments.model.denoises() => format!("Kept the {kept} on {knots} knots{time}."),
         _ => format!("Fitted {knots} {placement} knots{target} {how}{time}."),
     });
     lines.extend(curves.iter().map(|Curve { name, fit }| match method.smooth {
-        _ if arguments.model.denoise => summary::denoised(fit.report(), name),
+        _ if arguments.model.denoises() => summary::denoised(fit.report(), name),
         Some(_) => summary::status(fit.report(), "Error plus bending"),
         None => summary::status(fit.report(), &format!("Error ({name})")),
     }));
     let is_cut_short = curves.iter().any(|curve| curve.fit.report().status() == Status::Budget);
     let limit = if is_late { "It reached the time limit: a longer --time-limit" } else { "A larger --budget" };
     lines.extend(
-        (is_cut_short && (is_late || !arguments.model.denoise)).then(|| format!("{limit} lets the search go on.")),
+        (is_cut_short && (is_late || !arguments.model.denoises())).then(|| format!("{limit} lets the search go on.")),
     );
     if let ([only], None) = (&curves[..], &arguments.model.part) {
-        lines.push(summary::residuals(only.fit.spline(), outcome.series));
+        let is_corrected = arguments.model.baseline.is_some();
+        lines.push(if is_corrected {
+            BASELINE_ADVICE.to_owned()
+        } else {
+            summary::residuals(only.fit.spline(), outcome.series)
+        });
+        lines.extend(
+            (only.name == "l1" && !arguments.model.denoises()).then(|| summary::median_of_counts(outcome)).flatten(),
+        );
     }
     lines
 }
@@ -96,7 +109,8 @@ fn fit<'a>(arguments: &Fit, settings: &Settings, series: &'a Series, wanted: (bo
     let fitted = settings.fit(&series.x, &series.y, series.weights.as_deref())?;
     let keep = |found| Findings::new(found, arguments, fitted.fits()[0].spline(), series, wanted);
     let (findings, names) = (fitted.findings().map(keep).transpose()?, fitted.norms().to_vec());
+    let restart = fitted.restart();
     let curves = names.into_iter().zip(fitted.into_fits()).map(|(name, fit)| Curve { name, fit }).collect();
     let gaps = arguments.model.max_gap.as_ref().map_or(Vec::new(), |longest| series.gaps_over(longest.value));
-    Ok(Outcome { series, curves, findings, gaps })
+    Ok(Outcome { series, curves, findings, gaps, restart })
 }

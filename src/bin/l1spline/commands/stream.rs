@@ -29,7 +29,7 @@ impl Sink {
         self.knots += stretch.knots().len() - usize::from(!is_first);
         match self.format {
             Format::Json => output.line(saved::with_axis(stretch.to_json(), stretch, self.axis))?,
-            Format::Jumps => return misuse(NO_JUMPS),
+            Format::Jumps | Format::Changes => return misuse(NO_JUMPS),
             Format::Ppoly => output.line(saved::ppoly(stretch, false)?)?,
             Format::Knots => {
                 is_first.then(|| output.line("x,value,slope")).transpose()?;
@@ -55,14 +55,14 @@ impl Sink {
 
 pub fn run(arguments: &Fit, quiet: bool) -> Result<()> {
     let (knots, results) = (&arguments.knots, &arguments.results);
-    if results.format == Some(Format::Jumps) {
+    if results.format.is_some_and(Format::lists_findings) {
         return misuse(NO_JUMPS);
     }
     // Flags that no stream can take fail here, before any input is waited for.
     arguments.settings(None)?.stream(0.0)?;
     let format = results.format_or(Format::Knots, &arguments.table)?;
     results.check(&arguments.file)?;
-    let mut table = Table::open(&arguments.file, &arguments.table, true)?;
+    let mut table = Table::open(&arguments.file, &arguments.table_options(), true)?;
     if !table.headings().is_empty() {
         return misuse("--stream fits one column at a time");
     }
@@ -81,8 +81,13 @@ pub fn run(arguments: &Fit, quiet: bool) -> Result<()> {
     let output = Output::create(results.output.as_deref())?;
     let (mut sink, mut count) = (Sink { output, format, axis, knots: 0, rows, fills: arguments.table.fill }, 0);
     while !points.is_empty() {
+        let errors = points.weights.as_deref().filter(|_| arguments.errors.is_some());
+        let weights = errors
+            .map(|errors| settings.weights_for(errors))
+            .transpose()
+            .map_err(|error| table.explain(error, &points, 0))?;
         let stretch = stream
-            .extend(&points.x, &points.y, points.weights.as_deref())
+            .extend(&points.x, &points.y, weights.as_deref().or(points.weights.as_deref()))
             .map_err(|error| table.explain(error, &points, count))?;
         if format == Format::Csv {
             sink.rows.extend(points.rows());

@@ -1,8 +1,8 @@
 //! What the pilot found, as far as it was asked for.
 
-use l1spline::{Jump, Scale, Spline, recipe};
+use l1spline::{Change, Jump, Law, Scale, Spline, recipe};
 
-use crate::args::Fit;
+use crate::args::{Fit, Format};
 use crate::failure::Result;
 use crate::plot::layer::Band;
 use crate::table::Series;
@@ -18,9 +18,14 @@ pub struct Findings {
     pub noise_level: f64,
     pub noise_correlation: f64,
     pub jumps: Vec<Jump>,
+    /// Only if they are to be listed.
+    pub changes: Vec<Change>,
+    /// The curve is the model's own, so that its knots say nothing.
+    pub is_denoised: bool,
     pub periods: Vec<f64>,
     pub knots_follow_season: bool,
     pub scale: Scale,
+    pub law: Law,
     /// Whether the plot takes that scale too. A season alone changes its sign, so it keeps linear axes.
     pub is_scale_drawn: bool,
     /// For each point of the series, if they are shown.
@@ -54,16 +59,20 @@ impl Findings {
                 found.band(&drawn)?.into_iter().zip(&drawn).filter_map(|(ends, &x)| Some((x, ends?))).unzip();
             Ok(Band { name: format!("{}% band", brief(100.0 * level)), ends, x })
         };
-        let shows_trend = !periods.is_empty() && model.part.is_none() && (model.denoise || found.knots_follow_season());
+        let shows_trend =
+            !periods.is_empty() && model.part.is_none() && (model.denoises() || found.knots_follow_season());
         let trend = found.trend_and_season(if shows_trend { &drawn } else { &[] }).into_iter().zip(&drawn);
         Ok(Self {
             noise_level: found.noise_level(),
             noise_correlation: found.noise_correlation(),
             jumps: found.jumps().to_vec(),
+            changes: if flags.results.format == Some(Format::Changes) { found.changes() } else { Vec::new() },
+            is_denoised: model.denoises(),
             knots_follow_season: found.knots_follow_season(),
             scale: found.scale(),
+            law: found.law(),
             is_scale_drawn: model.scale.is_some() && model.part.as_deref() != Some("season"),
-            outliers: if shown || model.outliers { found.outliers() } else { Vec::new() },
+            outliers: if (shown && model.baseline.is_none()) || model.outliers { found.outliers() } else { Vec::new() },
             band: found.band(&of_rows(model.band.is_some()))?,
             trend_and_season: found.trend_and_season(&of_rows(!periods.is_empty() || model.part.is_some())),
             filled: found.filled(&series.aside().iter().map(|row| row.x).collect::<Vec<f64>>()),

@@ -20,12 +20,14 @@ pub struct Outcome<'a> {
     pub findings: Option<Findings>,
     /// The two ends of each gap between points that is to stay empty, from left to right.
     pub gaps: Vec<(f64, f64)>,
+    /// The point at which x starts again, on another branch.
+    pub restart: Option<usize>,
 }
 
 impl<'a> Outcome<'a> {
     /// With no findings, and no gap left empty.
     pub fn new(series: &'a Series, curves: Vec<Curve>) -> Self {
-        Self { series, curves, findings: None, gaps: Vec::new() }
+        Self { series, curves, findings: None, gaps: Vec::new(), restart: None }
     }
 
     pub fn is_in_gap(&self, x: f64) -> bool {

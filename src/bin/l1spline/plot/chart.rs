@@ -72,8 +72,9 @@ fn legend(keys: &[Key], left: f64) -> Vec<Shape> {
 
 impl Chart<'_> {
     pub fn shapes(&self) -> Vec<Shape> {
-        let of_layer =
-            |layer: &Layer| layer.curves.iter().map(|curve| trace(curve.1, self.spacings.0, WIDTH)).collect::<Vec<_>>();
+        let of_layer = |layer: &Layer| {
+            layer.curves.iter().map(|curve| trace(curve.1, layer.order, self.spacings.0, WIDTH)).collect::<Vec<_>>()
+        };
         let traces: Vec<Vec<Vec<Point>>> = self.layers.iter().map(of_layer).collect();
         let heights = self
             .layers
@@ -105,7 +106,7 @@ impl Chart<'_> {
         for (index, (layer, traces)) in self.layers.iter().zip(&traces).enumerate() {
             keys.extend(self.draw_curves(index, layer, traces, (across, up), &mut shapes));
         }
-        if let [only] = &self.layers[..] {
+        if let [only @ Layer { shows_knots: true, .. }] = &self.layers[..] {
             shapes.extend(only.knots((across, up), CURVES[0]));
         }
         shapes.extend(legend(&keys, LETTER * self.labels.1.chars().count().min(60) as f64));

@@ -19,6 +19,9 @@ pub struct Layer<'a> {
     pub excluded: Vec<Point>,
     /// It shades between the first curve and the last, the second and the second last, and so on.
     pub curves: Vec<(String, &'a Spline)>,
+    /// The derivative that is drawn of each curve.
+    pub order: usize,
+    pub shows_knots: bool,
     pub band: Option<&'a Band>,
     pub trend: &'a [Point],
     /// The two ends of each stretch in which no curve is drawn, from left to right.
@@ -85,12 +88,14 @@ impl Layer<'_> {
     }
 
     /// The range of y's places on its axis: all of them, unless a few far points would squash the rest. Up to a tenth
-    /// of the points on each side may be left out.
+    /// of the points on each side may be left out, but nothing of the curves or the band.
     pub fn y_extent(&self, traces: &[Vec<Point>], spacing: Spacing) -> (f64, f64) {
         let mut some: Vec<f64> = self.y.iter().step_by(1 + self.y.len() / 20_000).map(|&y| spacing.place(y)).collect();
         some.sort_by(f64::total_cmp);
         let spare = (some.len() + 5) / 10;
-        let curves = || traces.iter().flatten().map(|point| spacing.place(point.1));
+        let band = || self.band.iter().flat_map(|band| &band.ends).flat_map(|&ends| <[f64; 2]>::from(ends));
+        let heights = || traces.iter().flatten().map(|point| point.1).chain(band());
+        let curves = || heights().map(|y| spacing.place(y)).filter(|place| place.is_finite());
         let (low, high) = extent(some[spare..some.len() - spare].iter().copied().chain(curves()));
         let room = if high > low { 2.0 * (high - low) } else { f64::INFINITY };
         let all = self.y.iter().copied().chain(self.excluded.iter().map(|point| point.1)).map(|y| spacing.place(y));

@@ -4,8 +4,8 @@ use l1spline::Spline;
 
 use super::scale::Spacing;
 
-/// Points of a curve: at least one a pixel and every knot, cut down to four for each column of pixels.
-pub fn trace(spline: &Spline, spacing: Spacing, width: f64) -> Vec<(f64, f64)> {
+/// Points of a curve's derivative of this order: at least one a pixel and every knot, cut down to four for each column of pixels.
+pub fn trace(spline: &Spline, order: usize, spacing: Spacing, width: f64) -> Vec<(f64, f64)> {
     let ((first, last), mut points) = (spline.domain(), Vec::new());
     let (start, end) = (spacing.place(first), spacing.place(last));
     let column = |x: f64| (width * (spacing.place(x) - start) / (end - start)) as usize;
@@ -14,7 +14,7 @@ pub fn trace(spline: &Spline, spacing: Spacing, width: f64) -> Vec<(f64, f64)> {
         let (from, to) = (spacing.place(ends[0]), spacing.place(ends[1]));
         (0..steps).map(move |step| spacing.value(from + (to - from) * step as f64 / steps as f64).max(ends[0]))
     });
-    let mut all = places.chain([last]).filter_map(|x| Some((x, spline.eval(x).ok()?))).peekable();
+    let mut all = places.chain([last]).filter_map(|x| Some((x, spline.derivative(x, order).ok()?))).peekable();
     while let Some(start) = all.next() {
         let mut kept = [start; 4];
         while let Some(next) = all.next_if(|next| column(next.0) == column(start.0)) {

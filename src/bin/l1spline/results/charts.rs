@@ -18,18 +18,25 @@ fn file_name(name: &str) -> impl std::fmt::Display {
     Path::new(name).file_name().unwrap_or_default().display()
 }
 
-pub fn of_spline<'a>(name: &str, spline: &'a Spline, axis: Axis) -> Chart<'a> {
+/// The derivative of this order, which is the spline itself at 0.
+pub fn of_spline<'a>(name: &str, spline: &'a Spline, order: usize, axis: Axis) -> Chart<'a> {
+    let (curve, label) = match order {
+        0 => ("spline".to_owned(), "y".to_owned()),
+        _ => (format!("derivative {order}"), format!("y{}", "'".repeat(order.min(4)))),
+    };
     Chart {
         title: format!("{}: {} knots", file_name(name), spline.knots().len()),
-        labels: ("x".to_owned(), "y".to_owned()),
+        labels: ("x".to_owned(), label),
         x_ticks: ticks(axis),
         spacings: Default::default(),
-        layers: vec![Layer { curves: vec![("spline".to_owned(), spline)], ..Layer::default() }],
+        layers: vec![Layer { curves: vec![(curve, spline)], order, shows_knots: order == 0, ..Layer::default() }],
     }
 }
 
-fn layer<'a>(Outcome { series, curves, findings, gaps }: &'a Outcome) -> Layer<'a> {
+fn layer<'a>(Outcome { series, curves, findings, gaps, .. }: &'a Outcome) -> Layer<'a> {
     let name = series.names().collect::<Vec<_>>().join(", ");
+    let is_denoised = findings.as_ref().is_some_and(|findings| findings.is_denoised);
+    let name = if name.is_empty() && is_denoised { "estimate".to_owned() } else { name };
     let named = |curve: &'a Curve| (if name.is_empty() { &curve.name } else { &name }.clone(), curve.fit.spline());
     let (spline, (first, last)) = (curves[0].fit.spline(), curves[0].fit.spline().domain());
     let is_periodic = spline.extrapolation() == Extrapolation::Periodic;
@@ -42,6 +49,8 @@ fn layer<'a>(Outcome { series, curves, findings, gaps }: &'a Outcome) -> Layer<'
         band: findings.as_ref().and_then(|findings| findings.drawn_band.as_ref()),
         trend: findings.as_ref().map_or(&[], |findings| &findings.drawn_trend),
         gaps,
+        order: 0,
+        shows_knots: !is_denoised,
         jumps: findings.as_ref().map_or(&[], |findings| &findings.jumps),
         outliers: findings.as_ref().map_or(&[], |findings| &findings.outliers),
     }

@@ -9,7 +9,7 @@ pub mod summary;
 use std::io::{self, IsTerminal};
 use std::path::Path;
 
-use l1spline::Spline;
+use l1spline::{ChangeKind, Spline};
 
 use crate::args::{Format, Results};
 use crate::failure::{Failure, Result, misuse};
@@ -30,7 +30,8 @@ impl Results {
             self.output.as_deref().and_then(Path::extension).is_some_and(|end| end.eq_ignore_ascii_case("csv"));
         match self.format {
             Some(format) if table.fill && format != Format::Csv => misuse("--fill adds rows to --format csv"),
-            format => Ok(format.unwrap_or(if is_csv || table.fill { Format::Csv } else { usual })),
+            Some(format) if self.slope && format != Format::Csv => misuse("--slope adds a column to --format csv"),
+            format => Ok(format.unwrap_or(if is_csv || self.slope || table.fill { Format::Csv } else { usual })),
         }
     }
 
@@ -56,7 +57,13 @@ impl Results {
                     write_knots(output, &csv::leading(outcome.series.names()), &outcome.splines(), 0, axis)
                 })
             }
-            Format::Csv => rows::write(output, columns, &headings, &norms, outcomes, axis),
+            Format::Csv => {
+                rows::write(output, rows::Columns { slope: self.slope, ..columns }, &headings, &norms, outcomes, axis)
+            }
+            Format::Changes => {
+                output.line(headings + "x,kind,size,from,to")?;
+                fitted().try_for_each(|outcome| write_changes(output, outcome, axis))
+            }
             Format::Jumps => {
                 output.line(headings + "x,size,from,to")?;
                 fitted().try_for_each(|outcome| write_jumps(output, outcome, axis))
@@ -104,5 +111,14 @@ fn write_jumps(output: &mut Output, outcome: &Outcome, axis: Axis) -> Result<()>
     outcome.findings.iter().flat_map(|findings| &findings.jumps).try_for_each(|jump| {
         let [x, from, to] = [jump.from.midpoint(jump.to), jump.from, jump.to].map(|x| axis.write(x));
         output.line(format_args!("{names}{x},{},{from},{to}", exact(jump.size)))
+    })
+}
+
+fn write_changes(output: &mut Output, outcome: &Outcome, axis: Axis) -> Result<()> {
+    let names = csv::leading(outcome.series.names());
+    outcome.findings.iter().flat_map(|findings| &findings.changes).try_for_each(|change| {
+        let [x, from, to] = [change.from.midpoint(change.to), change.from, change.to].map(|x| axis.write(x));
+        let kind = if change.kind == ChangeKind::Jump { "jump" } else { "kink" };
+        output.line(format_args!("{names}{x},{kind},{},{from},{to}", exact(change.size)))
     })
 }

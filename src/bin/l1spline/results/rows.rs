@@ -10,6 +10,7 @@ use crate::table::{Axis, Row};
 /// The columns that flags ask for. A season adds its own.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Columns {
+    pub slope: bool,
     pub band: bool,
     pub outlier: bool,
     pub filled: bool,
@@ -33,7 +34,8 @@ pub fn write(
         (columns.filled, ",filled"),
     ];
     let more: String = names.iter().filter(|own| own.0).map(|own| own.1).collect();
-    output.line(csv::header(&format!("{headings}x,y"), &["fitted", "residual"], norms) + &more)?;
+    let start = csv::header(&format!("{headings}x,y"), &["fitted", "residual"], norms);
+    output.line(csv::header(&start, if columns.slope { &["slope"] } else { &[] }, norms) + &more)?;
 
     let all_rows = || {
         outcomes
@@ -54,6 +56,8 @@ pub fn write(
             csv::cell(first) + &csv::cell(second)
         };
         let mut cells = csv::fitted_cells(if is_empty { &[] } else { splines }, norms.len(), row);
+        let slope = |curve: usize| splines.get(curve).filter(|_| !is_empty)?.derivative(row.x, 1).ok();
+        cells.extend((0..norms.len()).filter(|_| columns.slope).map(|curve| csv::cell(slope(curve))));
         cells.extend(columns.band.then(|| pair(|findings| &findings.band)));
         let is_outlier = || findings.zip(row.point).map(|(findings, point)| f64::from(findings.outliers[point]));
         cells.extend(columns.outlier.then(|| csv::cell(is_outlier())));

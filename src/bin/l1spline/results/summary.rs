@@ -3,16 +3,21 @@
 use std::time::Duration;
 
 use l1spline::recipe::Settings;
-use l1spline::{Report, Scale, Spline, Status};
+use l1spline::{Law, Report, Scale, Spline, Status};
 
 use crate::args::{Fit, Length};
 use crate::failure::counted;
+use crate::outcome::Outcome;
 use crate::outcome::findings::Findings;
 use crate::table::values::number::{brief, exact, rounded};
 use crate::table::{Axis, Series};
 
 /// The most jumps that are named.
 const NAMED_JUMPS: usize = 3;
+
+/// A median of counts says little if this share of it is below that.
+const MOSTLY: f64 = 0.6;
+const NEARLY_ZERO: f64 = 0.1;
 
 /// What a time such as `2d` came to, where x is plain numbers.
 pub fn duration(flag: &str, length: &Option<Length>, axis: Axis) -> Option<String> {
@@ -24,11 +29,14 @@ pub fn time(elapsed: Option<Duration>) -> String {
     elapsed.map_or(String::new(), |elapsed| format!(", in {elapsed:.1?}"))
 }
 
-pub fn findings(findings: &Findings, axis: Axis) -> String {
+pub fn findings(findings: &Findings, Fit { model, .. }: &Fit, axis: Axis) -> String {
     let correlation = match findings.noise_correlation {
         0.0 => String::new(),
         correlation => format!(", correlated by {correlation:.2} from point to point"),
     };
+    if model.baseline.is_some() {
+        return format!("The noise is about {}{correlation}.", rounded(findings.noise_level));
+    }
     let mut jumps = findings.jumps.clone();
     jumps.sort_by(|a, b| b.size.abs().total_cmp(&a.size.abs()));
     let named = jumps.iter().take(NAMED_JUMPS).map(|jump| {
@@ -53,6 +61,25 @@ pub fn findings(findings: &Findings, axis: Axis) -> String {
     )
 }
 
+/// How the noise compares with the standard errors that the series holds as its weights.
+pub fn errors(outcome: &Outcome) -> Option<String> {
+    let (findings, mut errors) = (outcome.findings.as_ref()?, outcome.series.weights.clone()?);
+    let middle = (errors.len() - 1) / 2;
+    let ratio = findings.noise_level / *errors.select_nth_unstable_by(middle, f64::total_cmp).1;
+    matches!(findings.scale, Scale::Linear | Scale::LogX)
+        .then(|| format!("That noise is {} times the typical standard error.", rounded(ratio)))
+}
+
+/// Advice for counts whose median is nearly all zero.
+pub fn median_of_counts(Outcome { series, curves, findings, .. }: &Outcome) -> Option<String> {
+    findings.as_ref().filter(|findings| findings.law != Law::Continuous)?;
+    let some = series.x.iter().step_by(series.x.len().div_ceil(1000));
+    let zeros =
+        some.clone().filter(|&&x| curves[0].fit.spline().eval(x).is_ok_and(|value| value.abs() < NEARLY_ZERO)).count();
+    (zeros as f64 >= MOSTLY * some.count() as f64)
+        .then(|| "The curve is a median, and so zero nearly everywhere: --denoise gives the mean.".to_owned())
+}
+
 /// The scale and the season, and the flags that give the season's other parts.
 pub fn model(findings: &Findings, Fit { model, .. }: &Fit, settings: &Settings, axis: Axis) -> Vec<String> {
     let scale = match findings.scale {
@@ -64,11 +91,18 @@ pub fn model(findings: &Findings, Fit { model, .. }: &Fit, settings: &Settings, 
     let scale = scale
         .filter(|_| model.scale.is_none())
         .map(|scale| format!("Modelled it on {scale} (--scale overrules that)."));
+    let law = match findings.law {
+        Law::Counts => Some("counts"),
+        Law::Binary => Some("yes or no"),
+        _ => None,
+    };
+    let is_given = matches!(model.noise.as_deref(), Some("counts" | "binary"));
+    let law = law.filter(|_| !is_given).map(|law| format!("Modelled it as {law} (--scale linear overrules that)."));
     let is_adaptive = settings.word("placement").as_deref() == Some("adaptive");
     let parts = match model.part.as_deref() {
         Some("trend") => "This is the trend, on the data less the season: --part season gives that.",
         Some("season") => "This is the season, on the data less the trend: --part trend gives that.",
-        _ if model.denoise || (is_adaptive && findings.knots_follow_season) => {
+        _ if model.denoises() || (is_adaptive && findings.knots_follow_season) => {
             "The curve is trend plus season: --part trend or --part season gives one."
         }
         _ if is_adaptive => {
@@ -88,7 +122,7 @@ pub fn model(findings: &Findings, Fit { model, .. }: &Fit, settings: &Settings, 
             .as_ref()
             .map(|_| "Found no season, so the trend is the whole curve: --season gives a period.".to_owned())
     };
-    scale.into_iter().chain(season.or_else(missing)).collect()
+    law.into_iter().chain(scale).chain(season.or_else(missing)).collect()
 }
 
 /// A length of x in words. For dates and times it is in the largest unit that suits it, such as "7 days".

@@ -12,7 +12,7 @@ pub struct Options {
     /// The y column: a name or a number from 1; several, as in a,b, are each fitted
     #[arg(long, value_name = "COLUMN")]
     pub y: Option<String>,
-    /// A column of weights [default: none]
+    /// A column of weights: a point with a larger one counts for more [default: none]
     #[arg(long, value_name = "COLUMN")]
     pub weights: Option<String>,
     /// The flag that named that column, if it was another.

@@ -64,7 +64,7 @@ impl Table {
 
     /// Words the library's complaint about a point in terms of the file. `before` points came before these.
     pub fn explain(&self, error: l1spline::Error, series: &Series, before: usize) -> Failure {
-        use l1spline::Error::{DataOutsideKnots, RepeatedX, TooFewPoints, Unsorted};
+        use l1spline::Error::{BadStandardError, DataOutsideKnots, RepeatedX, TooFewPoints, Unsorted};
         let (line, show) = (|index: usize| series.line(index.saturating_sub(before)), |x: f64| self.axis().write(x));
         let message = match error {
             DataOutsideKnots { index, x, first, last, .. } => {
@@ -75,6 +75,9 @@ impl Table {
                     show(first),
                     show(last)
                 )
+            }
+            BadStandardError { index, value, .. } => {
+                format!("line {}: the standard error is {value:?}, but must be positive", line(index))
             }
             RepeatedX { index, earlier, x, .. } => {
                 let hint = "an interpolant has one value there, so use `l1spline fit`";

@@ -30,8 +30,7 @@ mod pass;
 mod tests;
 
 use dynamics::{advance, dot, motion, observed, retreat, times, transposed};
-use pass::Posterior;
-pub(super) use pass::{Ar1, Score, Smoothed, SmootherPass, Variances};
+pub(super) use pass::{Ar1, Posterior, Score, Smoothed, SmootherPass, Variances};
 
 use crate::interrupt::checkpoint;
 use crate::numeric::lanes::{LANES, Lanes};

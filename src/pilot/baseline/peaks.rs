@@ -1,0 +1,66 @@
+//! What kind of peaks a series has, judged before anything is fitted. y has a range of 1.
+
+use crate::numeric::turns::turns;
+use crate::pilot::medians::{median, running_median, size_quantile};
+
+/// The widest peak holds this share of the points. Crowded peaks are narrow, so it has at most the points per peak to
+/// that power.
+const WIDEST_SHARE: f64 = 0.125;
+const CROWDING: f64 = 1.5;
+/// It is also at least this many times the median width of the peaks at half height, up to that share of the points.
+const WIDTHS: f64 = 8.0;
+const MOST_WIDEST_SHARE: f64 = 0.5;
+/// A peak counts towards those if it rises and falls by this many standard deviations, within these shares of the
+/// range.
+pub(super) const PROMINENT: f64 = 6.0;
+pub(super) const PROMINENT_SHARES: (f64, f64) = (0.03, 0.25);
+/// Among spikes, a quarter of the peaks are at most this wide at half height, and the widest has that many points.
+const SPIKE_WIDTHS: (f64, f64) = (1.0, 5.0);
+/// The tests for many spikes and for a few.
+const MANY: SpikeTest = SpikeTest { reach: 2, share: 0.9, lopsided: 2.0, least: 0.03 };
+const FEW: SpikeTest = SpikeTest { reach: 1, share: 0.96, lopsided: 1.5, least: 0.06 };
+
+/// There are spikes if a high quantile of the heights above a running median passes that of the depths below it.
+struct SpikeTest {
+    reach: usize,
+    share: f64,
+    /// The factor by which it must, and the height that it must reach.
+    lopsided: f64,
+    least: f64,
+}
+
+impl SpikeTest {
+    /// Whether it passes, and the quantile of the depths.
+    fn on(&self, y: &[f64]) -> (bool, f64) {
+        let medians = running_median(y, self.reach);
+        let [height, depth] = [1.0, -1.0].map(|side| {
+            let sizes: Vec<f64> = y.iter().zip(&medians).map(|(y, median)| (side * (y - median)).max(0.0)).collect();
+            size_quantile(&sizes, self.share)
+        });
+        (height > (self.lopsided * depth).max(self.least), depth)
+    }
+}
+
+pub(super) struct Peaks {
+    /// The points of the widest peak that a baseline should stay under.
+    pub widest: f64,
+    /// If they are spikes of a point or two, as clouds are: the most that the noise beside them can be.
+    pub noise_among_spikes: Option<f64>,
+}
+
+impl Peaks {
+    pub fn of(y: &[f64], noise: f64) -> Self {
+        let turns = turns(y, (PROMINENT * noise).clamp(PROMINENT_SHARES.0, PROMINENT_SHARES.1));
+        let width = |around: &[usize]| {
+            let half = y[around[1]].midpoint(y[around[0]].max(y[around[2]]));
+            y[around[0]..around[2]].iter().filter(|&&y| y > half).count() as f64
+        };
+        let (mut widths, count): (Vec<f64>, _) = (turns.windows(3).step_by(2).map(width).collect(), y.len() as f64);
+        let (usual, (are_many, depth)) = (median(&mut widths), MANY.on(y));
+        if size_quantile(&widths, 0.25) <= SPIKE_WIDTHS.0 && (are_many || FEW.on(y).0) {
+            return Self { widest: SPIKE_WIDTHS.1, noise_among_spikes: Some(depth) };
+        }
+        let by_number = (WIDEST_SHARE * count).min((count / widths.len() as f64).powf(CROWDING));
+        Self { widest: by_number.max((WIDTHS * usual).min(MOST_WIDEST_SHARE * count)), noise_among_spikes: None }
+    }
+}

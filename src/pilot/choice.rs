@@ -1,0 +1,146 @@
+//! Chooses whether to model log y, counts or binary data, and log x.
+//!
+//! **Log y** suits noise that is proportional to the level. Each point's miss from the chord of its two neighbours is
+//! mostly noise, whatever the curve. Those misses are given Student's law with one scale, on y, on √y and on log y.
+//! With the Jacobians, the three likelihoods are comparable, and the log must beat both others. The root is there so
+//! that counts, whose noise grows more slowly, are not taken for proportional noise.
+//!
+//! **Log x** changes not the noise but how smooth the curve is, so it is chosen by the smoother's own evidence. It is
+//! tried only where it is natural: on x that is spread over decades, and beside log y, where a power law becomes a
+//! line.
+//!
+//! **Counts and binary data** are tried on whole numbers, and chosen by that evidence too. Noise from −½ to ½ is added to
+//! their rival's y, which makes its density comparable with a probability.
+
+use super::medians::median;
+use super::scale::Transform;
+use super::{Dials, Law, Scale, state_space};
+use crate::error::Result;
+use crate::problem::Samples;
+use crate::solver::scatter;
+
+/// The log likelihood by which a log scale must win.
+const MARGIN: f64 = 5.0;
+/// Log y is judged on at most this many points, and log x and the law on that many.
+const POINTS_FOR_Y: usize = 4000;
+const POINTS_FOR_EVIDENCE: usize = 400;
+/// The degrees of freedom of the misses' law, and the EM steps that find its scale.
+const TAILS: f64 = 4.0;
+const SCALE_STEPS: usize = 8;
+/// Misses below this share of y are rounding. If most are, there is no noise to judge by.
+const ROUNDING: f64 = 1e-9;
+/// Up to this share of the y may be zero, as at the start of an outbreak. The log is then of y plus its least step from
+/// zero.
+const MOST_ZEROS: f64 = 0.02;
+/// Log x needs x to span this factor.
+const LEAST_SPAN: f64 = 3.0;
+/// A law needs y to turn back this many times. A few spikes or a clean step are no random events.
+const FEWEST_TURNS: usize = 8;
+/// The log evidence by which a law must win.
+const LAW_MARGIN: f64 = 2.0;
+/// Greater whole numbers are not taken as counts unaided.
+const GREATEST_COUNT: f64 = 1e9;
+
+impl Transform {
+    /// The scale and the law that the dials give, or else those of y that suit the data. Fails if the dials do not.
+    pub(super) fn chosen(data: &Samples, dials: &Dials) -> Result<Self> {
+        match (dials.scale, dials.law) {
+            (Some(scale), law) => Self::given(scale, data)?.with_law(law.unwrap_or_default(), data),
+            (None, Some(law @ (Law::Counts | Law::Binary))) => Self::default().with_law(law, data),
+            (None, Some(_)) => Ok(Self::for_noise(data)),
+            (None, None) => {
+                let own = Self::for_noise(data);
+                own.with_law(own.best_law(data), data)
+            }
+        }
+    }
+
+    /// Log y if the noise asks for it, and linear x.
+    fn for_noise(data: &Samples) -> Self {
+        let (y, linear) = (data.y(), Self::default());
+        if data.len() < 3 || y.iter().any(|&y| y < 0.0) {
+            return linear;
+        }
+        let zeros = y.iter().filter(|&&y| y == 0.0).count();
+        let offset =
+            if zeros == 0 { 0.0 } else { y.iter().copied().filter(|&y| y > 0.0).fold(f64::INFINITY, f64::min) };
+        let likelihood = |g: fn(f64) -> f64, slope: fn(f64) -> f64| {
+            likelihood_of_misses(data, |y| g(y + offset), |y| slope(y + offset))
+        };
+        let is_better = || {
+            let log = likelihood(f64::ln, f64::recip)?;
+            Some(log > likelihood(|y| y, |_| 1.0)? + MARGIN && log > likelihood(f64::sqrt, |y| 0.5 / y.sqrt())?)
+        };
+        let is_log = zeros as f64 <= MOST_ZEROS * y.len() as f64 && is_better() == Some(true);
+        Self::new(false, is_log.then_some(offset), data)
+    }
+
+    /// The same, with log x too if the curve is much simpler on that.
+    pub(super) fn with_best_x(self, data: &Samples, usual_weight: f64) -> Self {
+        let (x, with_log) = (data.x(), self.with_log_x());
+        let (first, middle, last) = (x[0], x[x.len() / 2], x[x.len() - 1]);
+        // The median lies nearer to the ends' geometric mean than to their arithmetic mean.
+        let is_spread = middle < (first.sqrt() * last.sqrt() + first.midpoint(last)) / 2.0;
+        if !(first > 0.0 && last >= LEAST_SPAN * first && (is_spread || self.scale() == Scale::Log)) {
+            return self;
+        }
+        let some = data.thinned(POINTS_FOR_EVIDENCE);
+        let [linear, log] = state_space::evidences(
+            [self, with_log].map(|own| (own.apply(&some), self.law)),
+            usual_weight,
+            &independent().with_longest_excursion(0),
+        );
+        if log > linear + MARGIN { with_log } else { self }
+    }
+
+    /// Counts or binary data, if that explains the points better than noise on this scale does.
+    fn best_law(self, data: &Samples) -> Law {
+        let (y, is_unweighted) = (data.y(), data.weights().is_none_or(|all| all.iter().all(|&weight| weight == 1.0)));
+        if !is_unweighted || !y.iter().all(|y| (0.0..=GREATEST_COUNT).contains(y) && y.fract() == 0.0) {
+            return Law::Continuous;
+        }
+        let rises = || y.windows(2).filter(|pair| pair[0] != pair[1]).map(|pair| pair[1] > pair[0]);
+        if rises().zip(rises().skip(1)).filter(|(before, after)| before != after).take(FEWEST_TURNS).count()
+            < FEWEST_TURNS
+        {
+            return Law::Continuous;
+        }
+        let law = if data.y_range().1 == 1.0 { Law::Binary } else { Law::Counts };
+        let some = data.thinned(POINTS_FOR_EVIDENCE);
+        let dithered = some.y().iter().enumerate().map(|(index, y)| self.model_y(y + scatter(index) - 0.5));
+        let rival = some.with_y(dithered.collect::<Vec<f64>>());
+        let jacobian: f64 = rival.y().iter().map(|&modelled| -self.unit_at(modelled).ln()).sum();
+        let [continuous, of_law] =
+            state_space::evidences([(rival, Law::Continuous), (some.borrowed(), law)], 1.0, &independent());
+        if of_law > continuous + jacobian + LAW_MARGIN { law } else { Law::Continuous }
+    }
+}
+
+fn independent() -> Dials {
+    Dials::default().with_correlated_noise(false)
+}
+
+/// The log likelihood of y, from the misses of `g(y)`, whose derivative is `slope`. `None` if there is no noise.
+fn likelihood_of_misses(data: &Samples, g: impl Fn(f64) -> f64, slope: impl Fn(f64) -> f64) -> Option<f64> {
+    let (x, y) = (data.x(), data.y());
+    let inner = (1..x.len() - 1).step_by(x.len().div_ceil(POINTS_FOR_Y));
+    let miss = |i: usize| {
+        let (around, variances) =
+            ([i - 1, i, i + 1].map(|j| g(y[j])), [i - 1, i, i + 1].map(|j| data.weight(j).recip()));
+        state_space::chord_miss(&x[i - 1..], &around, &variances)
+    };
+    let misses: Vec<f64> = inner.clone().map(miss).collect();
+    let (count, size) = (
+        misses.len() as f64,
+        median(&mut inner.clone().map(|i| g(y[i]).abs() * data.weight(i).sqrt()).collect::<Vec<f64>>()),
+    );
+    let unit = Some(median(&mut misses.clone())).filter(|&unit| unit > ROUNDING * size && unit.is_normal())?;
+    let squares: Vec<f64> = misses.iter().map(|miss| (miss / unit).powi(2)).collect();
+    let step = |variance: f64, _| {
+        squares.iter().map(|square| (TAILS + 1.0) * square / (TAILS + square / variance)).sum::<f64>() / count
+    };
+    let variance = (0..SCALE_STEPS).fold(1.0, step);
+    let fit: f64 = squares.iter().map(|square| (square / (TAILS * variance)).ln_1p()).sum();
+    let jacobian: f64 = inner.map(|i| slope(y[i]).ln()).sum();
+    Some(jacobian - count * (unit.ln() + 0.5 * variance.ln()) - 0.5 * (TAILS + 1.0) * fit)
+}
