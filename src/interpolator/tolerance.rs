@@ -108,7 +108,7 @@ impl Interpolator {
         }
         let ring = Ring::new(x, self.period.map_or(0, |_| TURNS * (x.len() - 1)))?;
         let unrolled = |own: &[f64]| if self.period.is_some() { ring.repeated(own) } else { own.to_vec() };
-        let tube = Tube::solve(&ring.knots, &unrolled(y), &unrolled(tolerances));
+        let tube = Tube::solve(&ring.knots, &unrolled(y), &unrolled(tolerances), self.period.is_some());
         let shifts = tube.shifts().skip(ring.pad).zip(tolerances).map(|(shift, &most)| shift.clamp(-most, most));
         let mut values: Vec<f64> = y.iter().zip(shifts).map(|(y, shift)| y + shift).collect();
         let mut slopes = tube.slopes()[ring.pad..][..x.len()].to_vec();

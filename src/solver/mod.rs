@@ -2,7 +2,7 @@
 //!
 //! The built-in kernels live here too. They work on slices, and know nothing of windows or objectives.
 
-mod banded;
+pub(crate) mod banded;
 mod certificate;
 mod constraint;
 mod exchange;

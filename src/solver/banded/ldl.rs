@@ -8,7 +8,7 @@ pub(super) const PIVOT_FLOOR: f64 = 1e-100;
 
 /// `rows[i][k]` is the entry at `(i, i + k)`. Spare rows at the end spare the loops their edge cases.
 #[derive(Debug, Clone)]
-pub(in crate::solver) struct Band {
+pub(crate) struct Band {
     rows: Vec<[f64; WIDTH]>,
 }
 

@@ -5,7 +5,7 @@ mod projection;
 mod qr;
 mod riccati;
 
-pub(super) use ldl::Band;
+pub(crate) use ldl::Band;
 pub(super) use projection::{BandRow, project};
 pub(super) use qr::{BandedQr, Stack};
 

@@ -11,6 +11,7 @@
 //! Reference: Gajny, Gibaru and Nyiri, "L1 C1 polynomial spline approximation algorithms for large data sets" (2014),
 //! for the problem.
 
+mod parts;
 mod smoother;
 
 use std::ops::Range;
@@ -64,6 +65,7 @@ impl Walls {
 }
 
 /// Inside, x and y are in units of a mean interval and of the data's spread.
+#[derive(Clone)]
 pub(crate) struct Tube {
     widths: Vec<f64>,
     y: Vec<f64>,
@@ -78,32 +80,39 @@ pub(crate) struct Tube {
 }
 
 impl Tube {
-    /// Solves it for at least three increasing x. Some y must differ.
-    pub fn solve(x: &[f64], y: &[f64], tolerances: &[f64]) -> Self {
-        let (count, run) = (x.len(), (x[x.len() - 1] - x[0]) / (x.len() - 1) as f64);
+    /// Solves it for at least three increasing x. Some y must differ. If they are some turns of a period, it is solved whole.
+    pub fn solve(x: &[f64], y: &[f64], tolerances: &[f64], is_periodic: bool) -> Self {
+        let run = (x[x.len() - 1] - x[0]) / (x.len() - 1) as f64;
         let rise = y.iter().fold(0.0, |size: f64, other| size.max((other - y[0]).abs()));
         let widths: Vec<f64> = x.windows(2).map(|pair| (pair[1] - pair[0]) / run).collect();
         let y: Vec<f64> = y.iter().map(|other| (other - y[0]) / rise).collect();
         // A wider tube holds any line through the data, and one below the rounding is none.
         let scaled = |tolerance: &f64| Some((tolerance / rise).min(1e6)).filter(|&size| size > 1e-30).unwrap_or(0.0);
-        let tolerances: Vec<f64> = tolerances.iter().map(scaled).collect();
+        let mut tube = Self::start(widths, y, tolerances.iter().map(scaled).collect(), (run, rise));
+        (!is_periodic).then(|| tube.by_parts()).flatten().unwrap_or_else(|| {
+            tube.iterate();
+            tube
+        })
+    }
+
+    /// The first iterate.
+    fn start(widths: Vec<f64>, y: Vec<f64>, tolerances: Vec<f64>, units: (f64, f64)) -> Self {
+        let count = y.len();
         let turn = |i: usize| (y[i + 2] - y[i + 1]) / widths[i + 1] - (y[i + 1] - y[i]) / widths[i];
         let mu = (0..count - 2).map(|i| turn(i).abs()).sum::<f64>() / count as f64 + f64::EPSILON;
         let walls =
             |&room: &f64| Walls { room: [room; 2], push: [if room > 0.0 { mu / room } else { 0.0 }; 2], aim: [0.0; 2] };
-        let mut tube = Self {
+        Self {
             walls: tolerances.iter().map(walls).collect(),
             links: vec![Link { slack: [3.0; 2], dual: [mu / 3.0; 2], weight: 1.0 }; count - 1],
             shifts: vec![0.0; count],
             forces: vec![0.0; count],
             multipliers: vec![0.0; count],
-            units: (run, rise),
+            units,
             widths,
             y,
             tolerances,
-        };
-        tube.iterate();
-        tube
+        }
     }
 
     fn chord(&self, i: usize) -> f64 {
@@ -129,10 +138,11 @@ impl Tube {
     /// Whether the line between the two end values stays in the tube.
     pub fn holds_line(&self) -> bool {
         let (last, mut x) = (self.y.len() - 1, 0.0);
-        let slope = (self.y[last] + self.shifts[last] - self.shifts[0]) / self.widths.iter().sum::<f64>();
+        let start = self.y[0] + self.shifts[0];
+        let slope = (self.y[last] + self.shifts[last] - start) / self.widths.iter().sum::<f64>();
         (1..last).all(|knot| {
             x += self.widths[knot - 1];
-            (self.shifts[0] + slope * x - self.y[knot]).abs() < self.tolerances[knot]
+            (start + slope * x - self.y[knot]).abs() < self.tolerances[knot]
         })
     }
 
@@ -266,6 +276,25 @@ impl Tube {
             |knot: usize, force: f64| force * (self.y[knot] - self.y[start]) - self.tolerances[knot] * force.abs();
         let outer = if is_periodic { term(start, -shear) } else { term(start, first) + term(end, -shear - first) };
         let total = outer + (start + 1..end).map(|knot| term(knot, self.forces[knot])).sum::<f64>();
+        let summed = (total / lens::excess(&chain)).max(0.0) * self.units.1 / self.units.0;
+        if is_periodic { summed } else { summed.max(self.bound_of_multipliers()) }
+    }
+
+    /// A bound for all the intervals, whose forces are the second differences of the multipliers. Those are less exact
+    /// than the method's own on a long straight run, but need not add up from one end to the other.
+    fn bound_of_multipliers(&self) -> f64 {
+        let mut chain = self.multipliers.clone();
+        (chain[0], chain[self.links.len()]) = (0.0, 0.0);
+        let shear = |interval: usize| {
+            self.widths.get(interval).map_or(0.0, |width| (chain[interval + 1] - chain[interval]) / width)
+        };
+        let term = |knot: usize| {
+            let (before, after) = (knot.checked_sub(1).map_or(0.0, shear), shear(knot));
+            let rise = self.y.get(knot + 1).map_or(0.0, |next| next - self.y[knot]);
+            let rounding = 4.0 * f64::EPSILON * (before.abs() + after.abs());
+            -after * rise - self.tolerances[knot] * ((after - before).abs() + rounding)
+        };
+        let total: f64 = (0..self.y.len()).map(term).sum();
         (total / lens::excess(&chain)).max(0.0) * self.units.1 / self.units.0
     }
 }
