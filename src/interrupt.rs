@@ -84,7 +84,7 @@ pub(crate) fn checkpoint() {
 }
 
 /// When a fit is to return the best that it has. The default is never.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub(crate) struct Deadline(Option<Instant>);
 
 impl Deadline {

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
+use super::Memo;
 use crate::error::{Error, Result};
 use crate::interrupt::checkpoint;
 use crate::norm::Norm;
@@ -25,6 +26,7 @@ pub(crate) struct Engine<'a> {
     pub space: &'a dyn Space,
     pub window: &'a dyn Window,
     pub options: Options,
+    pub memo: Option<&'a Memo>,
     pub progress: Option<&'a (dyn Fn(usize, usize) + Send + Sync)>,
 }
 
@@ -61,7 +63,8 @@ impl Engine<'_> {
 
     pub fn fit_span(&self, knots: &[f64], samples: &Samples) -> Result<SpanFit> {
         checkpoint();
-        best_on_span(knots, samples, self.norm, self.space, self.options)
+        let fit = || best_on_span(knots, samples, self.norm, self.space, self.options);
+        self.memo.map_or_else(fit, |memo| memo.or_fit(knots, fit))
     }
 
     /// The whole curve.

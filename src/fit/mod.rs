@@ -3,6 +3,7 @@
 mod engine;
 mod finish;
 mod guarantees;
+mod memo;
 mod periodic;
 mod quantiles;
 mod shard;
@@ -15,6 +16,7 @@ use std::time::Duration;
 
 pub(crate) use engine::Engine;
 pub(crate) use engine::{Knots, curve};
+pub(crate) use memo::Memo;
 pub use shard::Shard;
 pub use smoothing::{smooth, smooth_quantiles};
 pub use stream::Stream;
@@ -131,7 +133,17 @@ impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
     /// Fails on bad input or contradictory constraints. A search that stops early is no failure: see
     /// [`Report::status`](crate::Report::status).
     pub fn fit<T: Real, O: Objective<T> + ?Sized>(&self, knots: &[T], objective: &O) -> Result<Fit<T>> {
-        let (engine, knots) = (self.engine::<T>()?, widen_all(knots));
+        self.fit_remembering(knots, objective, None)
+    }
+
+    /// The same, with the windows in a `memo` that was made for this method and these samples.
+    pub(crate) fn fit_remembering<T: Real, O: Objective<T> + ?Sized>(
+        &self,
+        knots: &[T],
+        objective: &O,
+        memo: Option<&Memo>,
+    ) -> Result<Fit<T>> {
+        let (engine, knots) = (Engine { memo, ..self.engine::<T>()? }, widen_all(knots));
         check_knots(&knots)?;
         let samples = samples_within(objective, &knots)?;
         let (spline, report) = whole_curve(&engine, &knots, &samples, objective.is_periodic())?;
@@ -153,6 +165,6 @@ impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
     /// Fails on a bad option.
     pub(crate) fn engine<T: Real>(&self) -> Result<Engine<'_>> {
         let (options, progress) = (self.options.checked::<T>()?, self.progress.as_ref().map(|progress| &*progress.0));
-        Ok(Engine { norm: &self.norm, space: &self.space, window: &self.window, options, progress })
+        Ok(Engine { norm: &self.norm, space: &self.space, window: &self.window, options, memo: None, progress })
     }
 }

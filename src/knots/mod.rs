@@ -5,11 +5,14 @@
 
 mod layout;
 mod overshoot;
+mod proposals;
+mod risk;
 mod screening;
 mod selection;
 mod trial;
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use layout::{Density, Layout};
 use trial::Target;
@@ -64,11 +67,11 @@ pub fn adaptive_count<T: Real>(data: &Discrete<'_, T>, count: usize) -> Result<V
     count_from_pilot(&Pilot::new(data, Dials::default())?, count)
 }
 
-/// The knots on which the default fit of the data comes nearest to the pilot's curve. It makes trial fits.
+/// The knots on which the default fit of the data comes nearest to the pilot's curve. It makes a few trial fits.
 ///
 /// That fit then leaves the data's range by at most 2% of it.
 pub fn from_pilot<T: Real>(pilot: &Pilot<'_, T>) -> Vec<T> {
-    nearest_to(&[Target::median(pilot.curve_to_fit())], pilot)
+    nearest_to(&[Target::median(pilot.curve_to_fit(), Some(pilot.memo.clone()))], pilot)
 }
 
 /// As [`from_pilot`], for [fits of these quantiles](crate::Approximator::fit_quantiles). The knots follow the points'
@@ -87,22 +90,31 @@ pub(crate) fn count_for_quantiles<T: Real>(pilot: &Pilot<'_, T>, taus: &[f64], c
 fn targets<'a, T: Real>(pilot: &'a Pilot<'_, T>, taus: &[f64]) -> Result<Vec<Target<'a>>> {
     taus.iter().try_for_each(|&tau| Quantile::new(tau).map(drop))?;
     if taus.iter().all(|&tau| tau == 0.5) {
-        return Ok(vec![Target::median(pilot.curve_to_fit())]);
+        return Ok(vec![Target::median(pilot.curve_to_fit(), Some(pilot.memo.clone()))]);
     }
     let mut ends = vec![taus.iter().copied().fold(1.0, f64::min), taus.iter().copied().fold(0.0, f64::max)];
     let spread = Spread::new(&pilot.curve_to_fit(), pilot.data.sorted(), ends[0].min(1.0 - ends[1]));
     ends.dedup();
-    let target = |tau: f64| Ok(Target { curve: Cow::Owned(spread.quantile(tau)), quantile: Some(Quantile::new(tau)?) });
+    let target = |tau: f64| {
+        Ok(Target {
+            curve: Cow::Owned(spread.quantile(tau)),
+            quantile: Some(Quantile::new(tau)?),
+            variance: Spread::variance(tau),
+            memo: Some(Arc::default()),
+        })
+    };
     ends.into_iter().map(target).collect()
 }
 
 fn nearest_to<T: Real>(targets: &[Target], pilot: &Pilot<'_, T>) -> Vec<T> {
-    let samples = pilot.data.sorted();
+    let (samples, deadline) = (pilot.data.sorted(), pilot.inference.deadline);
     // A tail's curve rightly runs near the edge of the data, and knots that forced it inside would make it ragged.
     let (low, high) = samples.y_range();
     let room = if targets[0].quantile.is_some() { TAIL_ROOM * (high - low) } else { 0.0 };
-    let refine = |knots, target| overshoot::refine(|_| samples, (low - room, high + room), target, knots);
-    distinct(targets.iter().fold(selection::select(targets, samples), refine))
+    let refine = |knots, target| overshoot::refine(|_| samples, (low - room, high + room), target, knots, deadline);
+    let chosen = selection::select(targets, samples, deadline);
+    let refined = targets.iter().fold(chosen, refine);
+    distinct(refined)
 }
 
 /// `count` knots, spread as the pilot's curve needs them. It gives fewer only where the float cannot tell them apart.
@@ -116,8 +128,14 @@ pub fn for_denoising<T: Real>(pilot: &Pilot<'_, T>) -> Vec<T> {
     let layout = Layout::new(pilot.curve(), Density { per_freedom: 2.0, per_point: 2.0 }, |_| true);
     let knots = layout.divide(&layout.fixed, |density_integral| layout::evenly(density_integral.round() + 1.0));
     let knots: Vec<f64> = knots.iter().map(|knot| knot.x).collect();
-    let target = Target::median(Cow::Borrowed(pilot.curve()));
-    distinct(overshoot::refine(|knots| pilot.curve_samples(knots), pilot.data.sorted().y_range(), &target, knots))
+    let target = Target::median(Cow::Borrowed(pilot.curve()), None);
+    distinct(overshoot::refine(
+        |knots| pilot.curve_samples(knots),
+        pilot.data.sorted().y_range(),
+        &target,
+        knots,
+        pilot.inference.deadline,
+    ))
 }
 
 pub(crate) fn check_count(count: usize) -> Result<()> {

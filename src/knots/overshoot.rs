@@ -16,6 +16,7 @@ use rayon::prelude::*;
 use super::screening::suspects;
 use super::trial::Target;
 use crate::fit::Knots;
+use crate::interrupt::Deadline;
 use crate::pilot::Curve;
 use crate::problem::Samples;
 use crate::proof::report::Status;
@@ -54,14 +55,16 @@ pub(super) fn refine<'a, S: Borrow<Samples<'a>>>(
     range: (f64, f64),
     target: &Target,
     mut knots: Vec<f64>,
+    deadline: Deadline,
 ) -> Vec<f64> {
     let (curve, mut before): (&Curve, Option<Vec<f64>>) = (&target.curve, None);
-    for _ in 0..ROUNDS {
+    for _ in (0..ROUNDS).take_while(|_| !deadline.has_passed()) {
         let held = samples_for(&knots);
         let samples = held.borrow();
         let suspects = suspects(samples, curve, &knots, range);
         let unchecked = before.map(|before| disturbed(&before, &knots, &suspects)).unwrap_or(suspects);
         let faults_in = |run: Range<usize>| {
+            (!deadline.has_passed()).then_some(())?;
             let (spline, status) = target.fit(samples, Knots::all(&knots), run.clone())?;
             let unproven =
                 if status == Status::Optimal { Vec::new() } else { proving_knots(target, samples, &knots, run) };

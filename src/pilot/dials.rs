@@ -3,6 +3,8 @@
 use super::{Baseline, Law, Scale};
 use crate::error::{Error, Result, check_parameter};
 
+use crate::interrupt::Deadline;
+
 /// The furthest that the smoothness may be from 1, as a factor.
 const SMOOTHNESS_RANGE: f64 = 1e3;
 
@@ -22,6 +24,8 @@ pub struct Dials {
     pub(super) baseline: Option<Baseline>,
     /// Set for a baseline: the curve averages over at least this length of x, and has no jumps, kinks or outliers.
     pub(super) least_bandwidth: Option<f64>,
+    /// Past this, the model learns only as much as it needs for a rough curve.
+    pub(super) deadline: Deadline,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -42,6 +46,7 @@ impl Default for Dials {
             law: None,
             baseline: None,
             least_bandwidth: None,
+            deadline: Deadline::default(),
         }
     }
 }
@@ -97,6 +102,10 @@ impl Dials {
     #[must_use]
     pub fn with_baseline(self, side: Baseline) -> Self {
         Self { baseline: Some(side), ..self }
+    }
+
+    pub(crate) fn with_deadline(self, deadline: Deadline) -> Self {
+        Self { deadline, ..self }
     }
 
     pub(crate) fn is_log_y(&self) -> bool {

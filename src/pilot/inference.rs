@@ -10,6 +10,7 @@ use super::season::{KnotDensity, Season};
 use super::state_space::{self, Care, SeriesEstimate};
 use super::{Jump, baseline, jumps, normal, seam};
 use crate::error::{Error, Result, check_parameter};
+use crate::interrupt::Deadline;
 use crate::numeric::cubic::fold;
 use crate::problem::Samples;
 
@@ -33,6 +34,8 @@ pub(crate) struct Inference {
     pub(super) period: Option<(f64, f64)>,
     /// The weight at which the noise has its stated level.
     pub(super) usual_weight: f64,
+    /// The placing of knots ends by this too.
+    pub deadline: Deadline,
 }
 
 /// A season, and what follows from it.
@@ -135,7 +138,7 @@ impl Inference {
         };
         let jumps = spans.iter().map(jump).collect();
         smoothed.curve = period.into_iter().fold(smoothed.curve, Curve::cropped);
-        Ok(Self { transform, noise_level, jumps, smoothed, season, period, usual_weight })
+        Ok(Self { transform, noise_level, jumps, smoothed, season, period, usual_weight, deadline: dials.deadline })
     }
 
     pub fn correlation(&self) -> f64 {

@@ -47,9 +47,7 @@ use std::sync::{Arc, OnceLock};
 
 pub use baseline::Baseline;
 pub use changes::{Change, ChangeKind};
-#[cfg(test)]
-pub(crate) use curve::Node;
-pub(crate) use curve::{Curve, Event};
+pub(crate) use curve::{Curve, Event, Node};
 pub use dials::Dials;
 pub(crate) use inference::Inference;
 pub use jumps::Jump;
@@ -60,6 +58,7 @@ pub use scale::Scale;
 pub(crate) use spread::Spread;
 
 use crate::error::Result;
+use crate::fit::Memo;
 use crate::numeric::real::Real;
 use crate::problem::Discrete;
 use crate::spline::Spline;
@@ -94,6 +93,8 @@ pub struct Pilot<'a, T = f64> {
     pub(crate) part: Part,
     /// That part in the data's units, once it has been needed.
     curve: OnceLock<Curve>,
+    /// The windows of the default fit of `data` that placing knots has fitted.
+    pub(crate) memo: Arc<Memo>,
 }
 
 impl<'a, T: Real> Pilot<'a, T> {
@@ -102,12 +103,12 @@ impl<'a, T: Real> Pilot<'a, T> {
     /// Fails on a bad dial, on a season or scale that does not suit the data, or if the numbers overflow.
     pub fn new(data: &'a Discrete<'a, T>, dials: Dials) -> Result<Self> {
         let inference = Arc::new(Inference::new(data.sorted(), data.period, dials)?);
-        Ok(Self { data, inference, part: Part::Whole, curve: OnceLock::new() })
+        Ok(Self { data, inference, part: Part::Whole, curve: OnceLock::new(), memo: Arc::default() })
     }
 
     /// The same model, as a pilot of `adjusted`: the data less what is not this part, or with other weights.
     pub(crate) fn of_part<'b>(&self, part: Part, adjusted: &'b Discrete<'b, T>) -> Pilot<'b, T> {
-        Pilot { data: adjusted, inference: self.inference.clone(), part, curve: OnceLock::new() }
+        Pilot { data: adjusted, inference: self.inference.clone(), part, curve: OnceLock::new(), memo: Arc::default() }
     }
 
     pub(crate) fn curve(&self) -> &Curve {

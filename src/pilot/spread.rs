@@ -45,8 +45,14 @@ impl Spread {
 
         let mut residuals: Vec<f64> = some().map(|index| residuals[index] / spread(data.x()[index])).collect();
         residuals.sort_by(f64::total_cmp);
-        let curve = united(centre, &logs, data, knot_share(outermost));
+        let curve = united(centre, &logs, data, error_ratio(outermost).powf(-DENSITY_BY_NOISE));
         Self { spreads: curve.0.iter().map(|node| spread(node.x)).collect(), curve, residuals }
+    }
+
+    /// The variance of a quantile's fit over that of the median's, in units of the spread. That is a mean size, which
+    /// is √(2/π) standard deviations.
+    pub fn variance(tau: f64) -> f64 {
+        std::f64::consts::FRAC_PI_2 * error_ratio(tau).powi(2)
     }
 
     /// The curve below which this share of the points lies.
@@ -64,11 +70,10 @@ impl Spread {
     }
 }
 
-/// The knots that this quantile can bear, against those of the median. In normal noise, its standard error is greater
-/// by `√(τ·(1 − τ)) / density`.
-fn knot_share(tau: f64) -> f64 {
-    let z = normal::quantile(1.0 - 2.0 * tau);
-    (2.0 * (tau * (1.0 - tau)).sqrt() * (z * z / 2.0).exp()).powf(-DENSITY_BY_NOISE)
+/// The standard error of a quantile over that of the median, in normal noise. It goes as `√(τ·(1 − τ)) / density`.
+fn error_ratio(tau: f64) -> f64 {
+    let z = normal::quantile((1.0 - 2.0 * tau).abs());
+    2.0 * (tau * (1.0 - tau)).sqrt() * (z * z / 2.0).exp()
 }
 
 /// The centre on the nodes of both curves, with the events of both. Its freedom is the spread's, or else this `share` of

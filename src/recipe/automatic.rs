@@ -18,7 +18,10 @@ use crate::window::Window;
 /// The points may come in any order. Fails as [`Discrete::new`] does.
 pub fn fit<T: Real>(x: &[T], y: &[T]) -> Result<Fit<T>> {
     let data = Discrete::new(x, y)?;
-    Approximator::default().fit(&knots::adaptive(&data)?, &data)
+    let pilot = Pilot::new(&data, Dials::default())?;
+    // The trials are in `f64`, and a narrower float has other windows.
+    let memo = (T::epsilon().widen() == f64::EPSILON).then_some(&*pilot.memo);
+    Approximator::default().fit_remembering(&knots::from_pilot(&pilot), &data, memo)
 }
 
 /// The best guess at the curve behind the data, with no options: the [spline](Pilot::spline) of a default [`Pilot`].
@@ -38,7 +41,8 @@ pub(super) fn own_spline<T: Real>(pilot: &Pilot<'_, T>, norm: &dyn Norm) -> Resu
     if !error.is_finite() {
         return Err(Error::Overflow { x: wide.knots()[0] });
     }
-    Ok(Fit { report: Report::single(error, None, Status::Unproven, 0), spline })
+    let status = if pilot.inference.deadline.has_passed() { Status::Budget } else { Status::Unproven };
+    Ok(Fit { report: Report::single(error, None, status, 0), spline })
 }
 
 /// A pilot's curve, with the error on its data.
@@ -90,7 +94,10 @@ impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
             least = least.min(reached);
             Ok((reached <= mean_error).then_some(fit))
         };
-        let (pilot, most) = (Pilot::new(data, Dials::default())?, samples.len().clamp(2, knots::MAX_KNOTS));
+        let (pilot, most) = (
+            Pilot::new(data, Dials::default().with_deadline(self.engine::<T>()?.options.deadline))?,
+            samples.len().clamp(2, knots::MAX_KNOTS),
+        );
         let (mut too_few, mut enough, mut best) = (1, most + 1, None);
         while enough - too_few > 1 + too_few / 32 {
             let count = if best.is_some() { too_few + (enough - too_few) / 2 } else { most.min(2 * too_few) };

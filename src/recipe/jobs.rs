@@ -10,6 +10,7 @@ use super::{AnyNorm, AnySpace, Fitted, Settings};
 use crate::error::{Error, Result, check_finite};
 use crate::fit::{Approximator, Stream};
 use crate::interpolator::Interpolator;
+use crate::interrupt::Deadline;
 use crate::pilot::{Part, Pilot, Predictor};
 use crate::problem::{Continuous, Discrete};
 use crate::proof::report::Fit;
@@ -28,7 +29,7 @@ impl Settings {
         }
         let run = || {
             let data = points.data(self.period)?;
-            let Some(pilot) = self.pilot(&points, &data)? else { return Ok((timed.fit_data(&data, None)?, None)) };
+            let Some(pilot) = timed.pilot(&points, &data)? else { return Ok((timed.fit_data(&data, None)?, None)) };
             let fits = match self.part() {
                 Part::Whole => timed.fit_data(&data, Some(&pilot))?,
                 part => {
@@ -147,9 +148,10 @@ impl Settings {
     /// `data` holds the points with the fit's weights.
     fn pilot<'a>(&self, points: &Points, data: &'a Discrete) -> Result<Option<Pilot<'a>>> {
         self.begin("Modelling");
+        let dials = self.dials.with_deadline(Deadline::after(self.time_left()));
         let pilot = || match points.model_data(self.period)? {
-            Some(precise) => Ok(Pilot::new(&precise, self.dials)?.of_part(Part::Whole, data)),
-            None => Pilot::new(data, self.dials),
+            Some(precise) => Ok(Pilot::new(&precise, dials)?.of_part(Part::Whole, data)),
+            None => Pilot::new(data, dials),
         };
         self.needs_pilot().then(pilot).transpose()
     }
@@ -166,7 +168,10 @@ impl Settings {
         self.begin("Fitting");
         match pilot.filter(|_| self.denoises()) {
             Some(pilot) => Ok(vec![self.for_one_curve(knots.first().copied().unwrap_or(0.0))?.denoise(&knots, pilot)?]),
-            None => self.fit_on(&knots, data),
+            None => match pilot.filter(|_| self.is_usual_method()) {
+                Some(pilot) => Ok(vec![self.for_one_curve(0.0)?.fit_remembering(&knots, data, Some(&pilot.memo))?]),
+                None => self.fit_on(&knots, data),
+            },
         }
     }
 

@@ -44,13 +44,22 @@ impl Settings {
         let mut method = Approximator::new(norm, self.shaped_space(first_knot), window);
         method = self.gap.into_iter().fold(method, Approximator::with_gap);
         method = self.budget.into_iter().fold(method, Approximator::with_budget);
-        let spent = self.start.map_or(0.0, |start| start.elapsed().as_secs_f64());
-        let left = self.time_limit.and_then(|limit| Duration::try_from_secs_f64((limit - spent).max(0.0)).ok());
-        method = left.into_iter().fold(method, Approximator::with_time_limit);
+        method = self.time_left().into_iter().fold(method, Approximator::with_time_limit);
         match self.progress.clone() {
             Some(progress) => method.with_progress(move |done, total| progress.0("Fitting", done, total)),
             None => method,
         }
+    }
+
+    /// Whether each window is fitted as in the trials that place adaptive knots.
+    pub(super) fn is_usual_method(&self) -> bool {
+        let others = ["norm", "space", "gap", "budget", "smooth", "period", "shape", "min", "max", "pin", "pin_slope"];
+        !others.iter().any(|option| self.has(option))
+    }
+
+    pub(super) fn time_left(&self) -> Option<Duration> {
+        let spent = self.start.map_or(0.0, |start| start.elapsed().as_secs_f64());
+        self.time_limit.and_then(|limit| Duration::try_from_secs_f64((limit - spent).max(0.0)).ok())
     }
 
     /// The method for the first norm, which is the only one unless there are several quantiles.

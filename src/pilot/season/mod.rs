@@ -92,7 +92,7 @@ impl Season {
         let x = samples.x();
         match dials.season {
             SeasonDial::Forbidden => return Ok(None),
-            SeasonDial::Automatic if x.len() < FEWEST_POINTS => return Ok(None),
+            SeasonDial::Automatic if x.len() < FEWEST_POINTS || dials.deadline.has_passed() => return Ok(None),
             _ => {}
         }
         let scaled = Scaled::of(samples, law);

@@ -7,10 +7,17 @@ use super::events::{self, Thresholds};
 use super::kalman::{Smoother, SmootherPass};
 use super::model::{Model, Start};
 use super::segment::Segment;
+use crate::interrupt::Deadline;
 use crate::numeric::lanes::LANES;
 
+/// The fewest rounds that find jumps and weigh down outliers.
+const HASTY_ROUNDS: usize = 4;
+
 /// For each segment, the models that these starts lead to, in their order. The segments are equally long.
-pub(super) fn learn(segments: &[Segment], starts: &[Start], rounds: usize) -> Vec<Vec<Model>> {
+///
+/// Past the deadline, only the first start is learnt, in a few rounds.
+pub(super) fn learn(segments: &[Segment], starts: &[Start], rounds: usize, deadline: Deadline) -> Vec<Vec<Model>> {
+    let (starts, rounds) = if deadline.has_passed() { (&starts[..1], HASTY_ROUNDS) } else { (starts, rounds) };
     let mut models: Vec<Vec<Model>> =
         segments.par_iter().map(|segment| starts.iter().map(|&start| Model::new(segment, start)).collect()).collect();
     let mut all: Vec<(&Segment, &mut Model)> = segments

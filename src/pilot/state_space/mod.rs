@@ -52,7 +52,7 @@ pub(super) enum Care {
 }
 
 fn series<'a>(samples: &'a Samples, usual_weight: f64, dials: &Dials) -> Series<'a> {
-    let Dials { longest_excursion, least_bandwidth, .. } = *dials;
+    let Dials { longest_excursion, least_bandwidth, deadline, .. } = *dials;
     Series {
         samples,
         usual_weight,
@@ -60,6 +60,7 @@ fn series<'a>(samples: &'a Samples, usual_weight: f64, dials: &Dials) -> Series<
         length: samples.len(),
         longest_excursion,
         least_bandwidth,
+        deadline,
         counts: None,
     }
 }
@@ -117,7 +118,7 @@ pub(super) fn evidences<const N: usize>(all: [(Samples, Law); N], usual_weight: 
     });
     let starts: Vec<_> =
         starts::FEW.into_iter().chain((dials.is_correlated != Some(false)).then_some(starts::CORRELATED)).collect();
-    let models = learning::learn(&segments, &starts, COMPARING_ROUNDS);
+    let models = learning::learn(&segments, &starts, COMPARING_ROUNDS, dials.deadline);
     std::array::from_fn(|index| {
         let best = models[index].iter().map(|model| model.evidence).fold(f64::NEG_INFINITY, f64::max);
         let (samples, law) = &all[index];

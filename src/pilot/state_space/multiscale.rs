@@ -14,6 +14,7 @@ use super::learning::learn;
 use super::model::{Model, Start};
 use super::segment::{Segment, Series};
 use super::starts;
+use crate::interrupt::Deadline;
 use crate::numeric::lanes::LANES;
 use crate::pilot::curve::{Curve, Node};
 use crate::pilot::medians::median;
@@ -52,7 +53,11 @@ pub(super) fn model(series: &Series, starts: Vec<Start>, smoothness: f64) -> Ser
 
             ensemble::average(segment, models, smoothness, (owned, &x[seen]), count > SHORT)
         };
-        learn(&segments, starts, rounds).into_par_iter().enumerate().map(estimate).collect::<Vec<SegmentEstimate>>()
+        learn(&segments, starts, rounds, series.deadline)
+            .into_par_iter()
+            .enumerate()
+            .map(estimate)
+            .collect::<Vec<SegmentEstimate>>()
     };
     if count <= SHORT {
         let SegmentEstimate { nodes, correlation, dispersion, outlier_limit, .. } =
@@ -113,7 +118,7 @@ fn best_starts(series: &Series, starts: Vec<Start>) -> Vec<Start> {
         let first = (count - SAMPLE) / (2 * SAMPLES) * (2 * index + 1);
         Segment::of(series, first..first + SAMPLE)
     };
-    let models = learn(&(0..SAMPLES).map(sample).collect::<Vec<Segment>>(), &starts, QUICK_ROUNDS);
+    let models = learn(&(0..SAMPLES).map(sample).collect::<Vec<Segment>>(), &starts, QUICK_ROUNDS, Deadline::default());
     let evidence: Vec<Vec<f64>> = models.iter().map(|own| own.iter().map(|model| model.evidence).collect()).collect();
     let (mut chosen, room) = (vec![0], (SHORT * starts.len() / count).max(2));
     while chosen.len() < room.min(starts.len()) {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::counting::Observed;
 use super::excursions::{self, Role};
-use crate::interrupt::checkpoint;
+use crate::interrupt::{Deadline, checkpoint};
 use crate::pilot::law::Law;
 use crate::pilot::medians::{MEDIAN_SIZE, NEIGHBOURHOOD, median, running_median};
 use crate::problem::Samples;
@@ -36,6 +36,7 @@ pub(super) struct Series<'a> {
     pub longest_excursion: Option<usize>,
     /// If the curve averages over at least this length of x. It then has no events, and its noise no outliers.
     pub least_bandwidth: Option<f64>,
+    pub deadline: Deadline,
     /// For counts or binary data: their law, and the part of each link that is known. That may be empty.
     pub counts: Option<(Law, &'a [f64])>,
 }

@@ -10,6 +10,7 @@ use crate::space::Options;
 use crate::space::{Search, Space};
 
 /// One span's spline, in the data's units, and what is proven about it.
+#[derive(Debug, Clone)]
 pub(crate) struct SpanFit {
     pub coefficients: Vec<f64>,
     pub measure: Measure,

@@ -15,8 +15,8 @@ use crate::solver::interpolation::lens;
 /// The knots that a part owns, and those that it sees more on each side.
 const PART: usize = 2048;
 const REACH: usize = 128;
-/// A part that cannot be joined is solved again, from this many times as far back. If that comes to this share of all
-/// the knots, the tube is solved whole.
+/// A part that cannot be joined is solved again, from this many times as far back. If that comes to this share of the
+/// knots so far, all the parts grow by the same factor, once.
 const GROWTH: usize = 8;
 const MOST_REPEATED: f64 = 0.3;
 /// So many parts are solved before their seams are looked at.
@@ -28,22 +28,27 @@ const JOINED_GAP: f64 = 3e-7;
 impl Tube {
     /// This tube, which is at its start, solved in parts. `None` if it is short, or if its parts disagree.
     pub(super) fn by_parts(&self) -> Option<Self> {
-        let count = Some(self.y.len()).filter(|&count| count >= 4 * PART)?;
-        let borders: Vec<usize> = (0..count / PART).map(|part| part * PART).chain([count]).collect();
-        let seen = |own: &[usize], back: usize| own[0].saturating_sub(back)..count.min(own[1] + REACH);
+        [1, GROWTH].into_iter().find_map(|factor| self.joined(factor * PART, factor * REACH))
+    }
+
+    fn joined(&self, size: usize, reach: usize) -> Option<Self> {
+        let count = Some(self.y.len()).filter(|&count| count >= 4 * size)?;
+        let borders: Vec<usize> = (0..count / size).map(|part| part * size).chain([count]).collect();
+        let seen = |own: &[usize], back: usize| own[0].saturating_sub(back)..count.min(own[1] + reach);
         let (mut whole, mut repeated) = (self.clone(), 0);
         for batch in borders.windows(2).collect::<Vec<_>>().chunks(BATCH) {
-            let parts: Vec<Self> = batch.par_iter().with_max_len(1).map(|own| self.part(seen(own, REACH))).collect();
+            let parts: Vec<Self> = batch.par_iter().with_max_len(1).map(|own| self.part(seen(own, reach))).collect();
             for (mut part, own) in parts.into_iter().zip(batch) {
-                let mut back = REACH;
+                let mut back = reach;
                 let seam = loop {
                     let first = seen(own, back).start;
-                    if let Some(seam) = whole.seam(&part, first, own[0] + REACH - first) {
+                    if let Some(seam) = whole.seam(&part, first, own[0] + reach - first) {
                         break seam;
                     }
                     back *= GROWTH;
                     repeated += seen(own, back).len();
-                    part = (repeated as f64 <= MOST_REPEATED * count as f64).then(|| self.part(seen(own, back)))?;
+                    part = (repeated as f64 <= MOST_REPEATED * (own[1] + BATCH * size) as f64)
+                        .then(|| self.part(seen(own, back)))?;
                 };
                 let seen = seen(own, back);
                 let (from, to) = (seen.start + seam, seen.end);
