@@ -1,6 +1,6 @@
 //! Times l1spline beside its peers, at scale and on awkward data. docs/speed.md explains the tables.
 //!
-//! `cargo bench` runs all sections; `cargo bench -- peers`, `norms`, `scaling`, `corners` or `windows` runs one. CSV
+//! `cargo bench` runs all sections; `cargo bench -- peers`, `small`, `shapes`, `norms`, `scaling`, `corners` or `windows` runs one. CSV
 //! files named after that join the corners.
 
 mod corners;
@@ -11,6 +11,8 @@ mod peers;
 mod random;
 mod scaling;
 mod series;
+mod shapes;
+mod small;
 mod windows;
 
 type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
@@ -21,6 +23,12 @@ fn main() -> Outcome {
     let is_wanted = |section: &str| sections.is_empty() || sections.iter().any(|name| name == section);
     if is_wanted("peers") {
         peers::run()?;
+    }
+    if is_wanted("small") {
+        small::run()?;
+    }
+    if is_wanted("shapes") {
+        shapes::run()?;
     }
     if is_wanted("norms") {
         norms::run()?;

@@ -28,13 +28,28 @@ pub fn describe(fit: &Fit) -> String {
     format!("{:.1}, {}", report.criterion().map_or(report.objective(), |criterion| criterion.value), report.status())
 }
 
-/// Times `l1spline fit`, with reading and writing. One more run watches its peak memory, where /proc shows that.
-pub fn command(runs: usize, file: &Path, flags: &str) -> Outcome<Measure> {
-    let saved = file.with_extension("json");
+/// The command with these arguments on the file. Its result is saved beside the file.
+fn on_file(file: &Path, arguments: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_l1spline"));
-    command.args(["fit", "--quiet", "--output"]).arg(&saved).arg(file).args(flags.split_whitespace());
-    let (seconds, ()) =
-        best_of(runs, || if command.status()?.success() { Ok(()) } else { Err("l1spline failed".into()) })?;
+    command.args(arguments.split_whitespace()).args(["--quiet", "--output"]).arg(file.with_extension("json")).arg(file);
+    command
+}
+
+/// The best time of the command, with reading and writing.
+pub fn seconds(runs: usize, file: &Path, arguments: &str) -> Outcome<f64> {
+    let mut command = on_file(file, arguments);
+    Ok(best_of(runs, || if command.status()?.success() { Ok(()) } else { Err("l1spline failed".into()) })?.0)
+}
+
+/// Times `l1spline fit` with these flags.
+pub fn command(runs: usize, file: &Path, flags: &str) -> Outcome<Measure> {
+    run(runs, file, &format!("fit {flags}"))
+}
+
+/// Times the command on one series. One more run watches its peak memory, where /proc shows that.
+pub fn run(runs: usize, file: &Path, arguments: &str) -> Outcome<Measure> {
+    let (seconds, saved, mut command) =
+        (seconds(runs, file, arguments)?, file.with_extension("json"), on_file(file, arguments));
     let (mut child, mut peak_bytes) = (command.spawn()?, None);
     while child.try_wait()?.is_none() {
         let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();

@@ -10,7 +10,7 @@ use crate::measure::{Measure, against, best_of, command, describe};
 use crate::series::{Series, peer_script};
 
 /// `None` if the peer is not installed.
-fn peer(name: &str, file: &Path, knots: usize) -> Option<Measure> {
+pub fn peer(name: &str, file: &Path, knots: usize) -> Option<Measure> {
     let mut command = Command::new(if name == "quantreg" { "Rscript" } else { "python3" });
     if name == "quantreg" {
         command.arg(peer_script("quantreg.R"))
@@ -66,7 +66,7 @@ pub fn run() -> Outcome {
     row("global L1 natural, 1,001 knots", &natural, "HiGHS", peer("highs", &file, 1001).as_ref(), None);
     row("SFL7-3, adaptive knots", &command(7, &file, "")?, "quantreg", quantreg.as_ref(), Some(1.0));
     row("`--smooth 1`, adaptive knots", &command(5, &file, "--smooth 1")?, "quantreg", quantreg.as_ref(), Some(1.0));
-    row("denoised", &command(3, &file, "--denoise")?, "quantreg", quantreg.as_ref(), None);
+    row("`--denoise`", &command(3, &file, "--denoise")?, "quantreg", quantreg.as_ref(), None);
 
     let Series { x, y } = Series::read(&file)?;
     let (knots, method) = (knots::even(x[0], x[x.len() - 1], 1001)?, Approximator::new(L2, Interpolants(L2), Global));
