@@ -28,7 +28,7 @@ const RISK_CONTEXT: usize = 4;
 const COUNTED: usize = 2;
 /// The fewest and the most layouts that are ranked for a section, and the most knots that all of them may have.
 const RANKED: (usize, usize) = (10, 100);
-const RANKED_KNOTS: usize = 15_000;
+const RANKED_KNOTS: usize = 10_000;
 /// One layout is fitted, and one more for every so many points, up to that many. A fit of few points is no quicker than one of many,
 /// and would take most of the time.
 const POINTS_PER_TRIAL: usize = 45;

@@ -14,6 +14,8 @@ const FURTHEST: f64 = 1e8;
 const TOLERATED_DEVIATIONS: f64 = 3.0;
 /// With more cycles than this, the rigid trend's errors average out of the shape, and the smoother's is not needed.
 const MANY_CYCLES: f64 = 200.0;
+/// The smoother's trend is of at most this many points, or that many for each cycle if that is more.
+const TREND_POINTS: (usize, f64) = (6000, 100.0);
 
 /// The y of some samples, at unit size.
 pub(super) struct Scaled {
@@ -65,7 +67,8 @@ impl Scaled {
         let trend = if x[x.len() - 1] - x[0] > MANY_CYCLES * fitting.longest_period() {
             fitting.rigid_trend()
         } else {
-            let adjusted = samples.with_y(&fitting.adjusted);
+            let cycles = (x[x.len() - 1] - x[0]) / fitting.longest_period();
+let adjusted = samples.with_y(&fitting.adjusted).thinned(TREND_POINTS.0.max((TREND_POINTS.1 * cycles) as usize));
             let curve = state_space::smooth(&adjusted, usual_weight, &Dials::default(), Care::Quick).curve;
             x.iter().map(|&x| curve.value(x)).collect()
         };
