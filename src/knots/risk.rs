@@ -2,10 +2,11 @@
 //!
 //! The bias is that of a least-squares fit to the pilot's curve. F_x is not searched for this. Each slope is instead
 //! tied to its two chords, as five-knot interpolation of the pilot's values ties it, which leaves one banded solve. The
-//! variance is a constant for each knot. Both are in units of the noise, and neither looks at the data's points.
+//! variance is a constant for each knot. Both are in units of the noise, and neither looks at the data's y.
 
 use crate::numeric::cubic::Cubic;
 use crate::pilot::{Curve, Node};
+use crate::problem::Samples;
 use crate::solver::banded::Band;
 use crate::solver::interpolation::{chords, five_knot_slopes};
 
@@ -18,9 +19,21 @@ const MOST_IN_GAP: f64 = 4.0;
 /// An interval with fewer points than this counts as that many more knots.
 const FEW_POINTS: f64 = 3.0;
 const THIN_KNOTS: f64 = 2.0;
-/// Against the weight of a typical point: the damping of a coefficient. Against that of all points: a slope's tie.
+/// Against the weight of a typical point: the damping of a coefficient. Against that of the points on a knot's two
+/// intervals: its slope's tie.
 const DAMPING: f64 = 1e-3;
-const TIE: f64 = 10.0;
+const TIE: f64 = 1.0;
+/// An L1 interpolant's end slope leaves the chord by this share of what the next slope does, the other way: 1 − 2/√10.
+const END_SLOPE: f64 = 0.367_544;
+
+/// On a log scale, a long step has nodes with no points, which show how the curve bends there. A miss at one counts for
+/// this many points.
+const BETWEEN_POINTS: f64 = 0.3;
+
+/// How much a miss at this node counts.
+pub(super) fn importance(node: &Node) -> f64 {
+    f64::from(node.points).max(BETWEEN_POINTS)
+}
 
 /// A place at which the bias is measured.
 #[derive(Clone, Copy)]
@@ -45,7 +58,7 @@ impl<'a> Risk<'a> {
         let (nodes, mut probes, mut start) = (&curve.0, Vec::new(), 0usize);
         let count = |nodes: &[Node]| nodes.iter().map(|node| f64::from(node.points)).sum::<f64>();
         let total = count(nodes);
-        let mean_step = (nodes[nodes.len() - 1].x - nodes[0].x) / total;
+        let mean_step = (nodes[nodes.len() - 1].x - nodes[0].x) / (total - 1.0).max(1.0);
         let probe = |x: f64, value: f64, node: &Node, points: f64, share: f64| Probe {
             x,
             value,
@@ -59,10 +72,17 @@ impl<'a> Risk<'a> {
             let next = nodes.get(index + 1).unwrap_or(node);
             let steps = (next.x - node.x) / mean_step / f64::from(node.points.max(next.points).max(1));
             let in_gap = if node.event.is_some() { 0.0 } else { (steps / GAP_STEPS).floor().min(MOST_IN_GAP) };
-            let is_apart = node.event.is_some() || node.is_corner || next.is_corner || next.x == node.x || in_gap > 1.0;
+            let is_at_gap = in_gap > 1.0 || (node.points == 0) != (next.points == 0);
+            let is_apart = node.event.is_some() || node.is_corner || next.is_corner || next.x == node.x || is_at_gap;
             if is_apart || freedom >= PROBE_FREEDOM || points >= PROBE_SHARE * total {
                 let middle = &nodes[start.midpoint(index)];
-                probes.push(probe(middle.x, middle.value, middle, points, points));
+                probes.push(probe(
+                    middle.x,
+                    middle.value,
+                    middle,
+                    points,
+                    nodes[start..=index].iter().map(importance).sum(),
+                ));
                 let places = (1..=in_gap as usize).map(|part| part as f64 / (in_gap + 1.0));
                 let at = |place: f64| {
                     probe(
@@ -78,6 +98,22 @@ impl<'a> Risk<'a> {
             }
         }
         Self { curve, probes, knot_variance }
+    }
+
+    /// The curve's noise is that of a point of the usual weight. This scales it to the mean weight around each probe.
+    pub fn weighted_as(mut self, samples: &Samples) -> Self {
+        let (Some(weights), usual) = (samples.weights(), samples.usual_weight()) else { return self };
+        for index in 0..self.probes.len() {
+            let [from, to] =
+                [index.saturating_sub(1), (index + 1).min(self.probes.len() - 1)].map(|at| self.probes[at].x);
+            let around =
+                &weights[samples.x().partition_point(|&x| x < from)..samples.x().partition_point(|&x| x <= to)];
+            if !around.is_empty() {
+                let mean = around.iter().map(|weight| weight / usual).sum::<f64>() / around.len() as f64;
+                self.probes[index].precision *= mean.sqrt();
+            }
+        }
+        self
     }
 
     /// For the fit on these knots, with the bias counted between two of them.
@@ -99,7 +135,8 @@ impl<'a> Risk<'a> {
                 (probe, place, probe.value - piece.at(place))
             })
         };
-        let (mut matrix, mut change, mut weight) = (Band::zero(2 * knots.len()), Band::vector(2 * knots.len()), 0.0);
+        let (mut matrix, mut change) = (Band::zero(2 * knots.len()), Band::vector(2 * knots.len()));
+        let mut weights = vec![0.0; last];
         for interval in 0..last {
             for (probe, place, miss) in misses(interval) {
                 let (rest, own) = (1.0 - place, probe.points * probe.precision);
@@ -112,12 +149,14 @@ impl<'a> Risk<'a> {
                 ];
                 matrix.add_outer(2 * interval, &row, own);
                 change[2 * interval..].iter_mut().zip(row).for_each(|(entry, part)| *entry += own * miss * part);
-                weight += own;
+                weights[interval] += own;
             }
         }
-        let (chords, typical) = (chords(knots, &values), weight / (starts[last] - starts[0]).max(1) as f64);
+        let chords = chords(knots, &values);
+        let typical = weights.iter().sum::<f64>() / (starts[last] - starts[0]).max(1) as f64;
         for knot in 0..=last {
-            let reach = width(knot.saturating_sub(1)).max(width(knot.min(last - 1)));
+            let (left, right) = (knot.saturating_sub(1), knot.min(last - 1));
+            let (reach, weight) = (width(left).max(width(right)), weights[left] + weights[right] + DAMPING * typical);
             let (first, row) = tie_row(knots, &chords, slopes[knot], knot);
             matrix.add_outer(2 * knot, &[1.0], DAMPING * typical);
             matrix.add_outer(first, &row.map(|entry| entry * reach), TIE * weight);
@@ -143,13 +182,15 @@ impl<'a> Risk<'a> {
 }
 
 /// The first coefficient and the weights of a knot's slope, less the mix of its two chords that is nearest to `slope`. At
-/// an end there is one chord.
+/// an end, the tie is to the one chord and the next slope.
 fn tie_row(knots: &[f64], chords: &[f64], slope: f64, knot: usize) -> (usize, [f64; 6]) {
     let per = |interval: usize| (knots[interval + 1] - knots[interval]).recip();
     if knot == 0 {
-        return (0, [per(0), 1.0, -per(0), 0.0, 0.0, 0.0]);
+        let on_chord = (1.0 + END_SLOPE) * per(0);
+        return (0, [on_chord, 1.0, -on_chord, END_SLOPE, 0.0, 0.0]);
     } else if knot == chords.len() {
-        return (2 * knot - 2, [per(knot - 1), 0.0, -per(knot - 1), 1.0, 0.0, 0.0]);
+        let on_chord = (1.0 + END_SLOPE) * per(knot - 1);
+        return (2 * knot - 2, [on_chord, END_SLOPE, -on_chord, 1.0, 0.0, 0.0]);
     }
     let share = Some((slope - chords[knot - 1]) / (chords[knot] - chords[knot - 1])).filter(|share| share.is_finite());
     let share = share.map_or(0.5, |share| share.clamp(0.0, 1.0));
@@ -169,7 +210,10 @@ mod tests {
         };
         let risk = |of| Risk::new(&curve(of), 3.0).of(&[-2.0, 2.0], (-2.0, 2.0));
         assert!((risk(|x| 5.0 - x) - 6.0).abs() < 1e-9);
-        // x² less its mean of 2 has a sum of squares of 14. The ties yield a little, so the bias is nearly that.
-        assert!((risk(|x| x * x) - 6.0 - 14.0 / 4.0).abs() < 0.05);
+        // x² less its mean has a sum of squares of 14, and each point weighs 1/2. To follow it, both slopes must change
+        // by 4, in opposite ways, on an interval of width 4. The fit leaves the share that ridge regression does.
+        let ties = 2.0 * TIE * 2.0 * 2.5 * (4.0 * 4.0 * (1.0 - END_SLOPE)).powi(2);
+        let left = ties / (ties + 14.0 / 2.0);
+        assert!((risk(|x| x * x) - 6.0 - left * left * 14.0 / 4.0).abs() < 0.02);
     }
 }

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::layout::{Density, Knot, Layout, evenly};
 use super::proposals::shortlist;
-use super::risk::Risk;
+use super::risk::{Risk, importance};
 use super::trial::Target;
 use crate::fit::Knots;
 use crate::interrupt::{Deadline, checkpoint};
@@ -29,12 +29,15 @@ const COUNTED: usize = 2;
 /// The fewest and the most layouts that are ranked for a section, and the most knots that all of them may have.
 const RANKED: (usize, usize) = (10, 100);
 const RANKED_KNOTS: usize = 10_000;
-/// One layout is fitted, and one more for every so many points, up to that many. A fit of few points is no quicker than one of many,
-/// and would take most of the time.
-const POINTS_PER_TRIAL: usize = 45;
+/// So many layouts are fitted, and one more for every so many points, up to that many. A fit of few points is no quicker
+/// than one of many, and would take most of the time.
+const FEWEST_TRIALS: usize = 4;
+const POINTS_PER_TRIAL: usize = 100;
 const MOST_TRIALS: usize = 10;
-/// Other quantiles than the median have this many times the layouts, since their fits stray further from the risk.
-const FOR_TAILS: usize = 4;
+/// The risk is a poor guide for other quantiles than the median, and across a gap of that share of all the x, where no
+/// point holds the fit. There are then this many times the layouts.
+const LONG_GAP: f64 = 0.2;
+const IN_DOUBT: usize = 4;
 /// The work that all those fits may take, where a point costs 1 and a knot so much.
 const WORK: usize = 200_000;
 const KNOT_WORK: usize = 120;
@@ -47,14 +50,17 @@ const EXACT: f64 = 1e-3;
 pub(super) fn select(targets: &[Target], samples: &Samples, deadline: Deadline) -> Vec<f64> {
     let layout = Layout::new(&targets[0].curve, Density { per_freedom: PER_FREEDOM, per_point: 1.0 }, |_| true);
     let base = layout.divide(&layout.fixed, |density_integral| evenly(density_integral.round()));
-    let effort = if targets[0].quantile.is_some() { FOR_TAILS } else { 1 };
+    let span = base[base.len() - 1].x - base[0].x;
+    let has_long_gap = samples.x().windows(2).any(|pair| pair[1] - pair[0] > LONG_GAP * span);
+    let effort = if has_long_gap || targets[0].quantile.is_some() { IN_DOUBT } else { 1 };
     let ranked = effort * (RANKED_KNOTS / base.len()).min(RANKED.1);
-    let trials = effort * (1 + samples.len() / POINTS_PER_TRIAL).min(MOST_TRIALS);
+    let trials = effort * (FEWEST_TRIALS + samples.len() / POINTS_PER_TRIAL).min(MOST_TRIALS);
     let trials = trials.min(WORK / (samples.len() + KNOT_WORK * base.len())).max(1);
     if ranked < RANKED.0 || deadline.has_passed() {
         return places(&base);
     }
-    let risks: Vec<Risk> = targets.iter().map(|target| Risk::new(&target.curve, target.knot_variance())).collect();
+    let risks: Vec<Risk> =
+        targets.iter().map(|target| Risk::new(&target.curve, target.knot_variance()).weighted_as(samples)).collect();
     let sections = (base.len() - 1).div_ceil(SECTION);
     let ends = |section: usize| [section, section + 1].map(|border| (base.len() - 1) * border / sections);
     let shortlisted = |section: usize| {
@@ -112,7 +118,7 @@ fn distance(target: &Target, spline: &Spline) -> f64 {
         // there.
         let free = if node.event.is_some() && place > 0.0 { (next.value - node.value).abs() / 2.0 } else { 0.0 };
         Some(
-            f64::from(node.points)
+            importance(node)
                 * (((value - curve.value_in(step, place)).abs() - free).max(0.0) / unit + EXACT).powi(power),
         )
     };

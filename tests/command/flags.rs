@@ -52,6 +52,14 @@ fn a_time_limit_is_reported_and_still_gives_a_curve() {
 }
 
 #[test]
+fn a_time_limit_covers_the_placing_of_knots() {
+    let knots = |flags: &str| crate::column(&output(&format!("fit - --format knots {flags}"), table(300)), "x");
+    assert_ne!(knots("--time-limit 1e-9"), knots(""));
+    assert_eq!(knots("--time-limit 2h"), knots(""));
+    assert!(run("fit - --time-limit 1e-9", table(300)).out.contains("budget"));
+}
+
+#[test]
 fn a_clash_is_told_in_flags_and_the_help_gives_the_librarys_defaults() {
     assert!(
         run("fit - --max-error 1 --longest-excursion 3", "")

@@ -32,6 +32,15 @@ fn a_long_parabola_turns_as_its_taut_string_does() {
 }
 
 #[test]
+fn a_tube_in_parts_bends_as_its_mirror_image_does() {
+    // The parts are laid out from the left, so the two have their seams at different points.
+    let Series { x, y, .. } = Series::random(3, 9000, 7);
+    let mirrored: (Vec<f64>, Vec<f64>) = x.iter().zip(&y).rev().map(|(x, y)| (-x, *y)).unzip();
+    let bending = |x: &[f64], y: &[f64]| within(Interpolator::l1(), x, y, &[0.05]).bending();
+    assert_relative(bending(&x, &y), bending(&mirrored.0, &mirrored.1), 1e-5);
+}
+
+#[test]
 fn a_wider_tube_bends_less_and_none_is_the_interpolant() {
     for_all(40, |seed| {
         let Series { x, y, .. } = Series::random(seed, 3 + seed as usize % 30, 7);

@@ -68,7 +68,8 @@ impl Scaled {
             fitting.rigid_trend()
         } else {
             let cycles = (x[x.len() - 1] - x[0]) / fitting.longest_period();
-let adjusted = samples.with_y(&fitting.adjusted).thinned(TREND_POINTS.0.max((TREND_POINTS.1 * cycles) as usize));
+            let adjusted =
+                samples.with_y(&fitting.adjusted).thinned(TREND_POINTS.0.max((TREND_POINTS.1 * cycles) as usize));
             let curve = state_space::smooth(&adjusted, usual_weight, &Dials::default(), Care::Quick).curve;
             x.iter().map(|&x| curve.value(x)).collect()
         };
