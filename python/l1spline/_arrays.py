@@ -1,7 +1,10 @@
 """From what users hold to arrays of float64. Dates become seconds since 1970 in UTC, as in the command."""
 
+import contextlib
 import datetime
 import numbers
+import re
+import zoneinfo
 from decimal import Decimal
 from enum import Enum
 from typing import Any
@@ -11,54 +14,47 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 
+_NESTED = (list, tuple, np.ma.MaskedArray)
+_ISO_DATE = re.compile(r"\d{4}-\d\d")
+_ISO_ZONE = re.compile(r"[T ].*(Z|[+-]\d\d(:?\d\d)?)$")
+
 
 class Axis(Enum):
-    """What x is. The command writes a Z after dates that had a zone."""
+    """What x was in the second release, whose pickles of a NaN spline name it."""
 
     NUMBERS = "numbers"
     DATES = "dates"
     ZONED_DATES = "zoned dates"
 
-    def show(self, x: Any) -> Any:
-        """Seconds as this axis' own values."""
-        if self is Axis.NUMBERS:
-            return x
-        whole = np.floor(x)
-        microseconds = whole.astype(np.int64) * 10**6 + np.round((x - whole) * 1e6).astype(np.int64)
-        return microseconds.astype("datetime64[us]")
 
-    def read(self, values: Any, name: str) -> Array:
-        """Places on this axis. Numbers always do, and on an axis of dates so does ISO text."""
-        if self is not Axis.NUMBERS and np.asarray(values).dtype.kind == "U":
-            values = np.asarray(values, "datetime64")
-        array, axis = places(values, name)
-        if self is Axis.NUMBERS and axis is not Axis.NUMBERS:
-            raise ValueError(f"{name} holds dates, but the data's x are numbers")
-        return array
+def read(values: Any, name: str, local: datetime.tzinfo | None) -> tuple[Array, bool, datetime.tzinfo | None]:
+    """Numbers, dates or durations of any shape; whether they are dates; and their zone.
 
-
-def places(values: Any, name: str) -> tuple[Array, Axis]:
-    """Numbers, dates or durations, of any shape. A missing value is NaN. Aligned float64 is not copied."""
+    A missing value is NaN. Text and objects that have no zone are in the `local` one. Aligned float64 is not copied.
+    """
     dtype = getattr(values, "dtype", None)
-    is_zoned = bool(getattr(dtype, "tz", None) or getattr(dtype, "time_zone", None))
+    if type(dtype).__name__ == "PeriodDtype":
+        values = getattr(values, "dt", values).to_timestamp()
+    zone = getattr(dtype, "tz", None) or _named_zone(getattr(dtype, "time_zone", None))
     try:
+        values = _with_masks(values)
         array = np.asarray(values, f"datetime64[{values.dtype.unit}]" if hasattr(dtype, "tz") else None)
     except (TypeError, ValueError) as failure:
         raise ValueError(f"{name} is no array of numbers: {failure}") from None
-    if array.dtype.kind == "O":
-        is_zoned = is_zoned or any(getattr(value, "tzinfo", None) for value in array.flat)
-        array = _from_objects(array, name)
+    if array.dtype.kind == "O" or (array.dtype.kind == "U" and any(map(_ISO_DATE.match, array.flat))):
+        array, own = _from_objects(array, name, local)
+        zone = zone or own
     if array.dtype.kind not in "biufmM":
         raise ValueError(f"{name} holds {array.dtype}, not real numbers")
     floats = _seconds(array) if array.dtype.kind in "mM" else np.require(array, np.float64, "A")
     if np.ma.is_masked(values):
         floats = np.where(np.ma.getmaskarray(values), np.nan, floats)
-    return floats, Axis.NUMBERS if array.dtype.kind != "M" else Axis.ZONED_DATES if is_zoned else Axis.DATES
+    return floats, array.dtype.kind == "M", zone
 
 
 def reals(values: Any, name: str) -> Array:
-    array, axis = places(values, name)
-    if axis is not Axis.NUMBERS:
+    array, is_dates, _ = read(values, name, None)
+    if is_dates:
         raise ValueError(f"{name} holds dates, not real numbers")
     return array
 
@@ -94,9 +90,38 @@ def _seconds(times: NDArray[Any]) -> Array:
     return np.where(np.isnat(times), np.nan, floored.astype(np.int64) + rest)
 
 
-def _from_objects(objects: NDArray[Any], name: str) -> NDArray[Any]:
-    # pandas' own marks are known by name, so that it need not be imported.
-    known = [None if type(value).__name__ in ("NAType", "NaTType") else value for value in objects.flat]
+def _named_zone(name: str | None) -> datetime.tzinfo | None:
+    return None if name is None else datetime.timezone.utc if name == "UTC" else zoneinfo.ZoneInfo(name)
+
+
+def _with_masks(values: Any) -> Any:
+    """A list that holds masked arrays, as one masked array. NumPy would drop their masks."""
+    if not isinstance(values, list | tuple) or not any(issubclass(kind, _NESTED) for kind in set(map(type, values))):
+        return values
+    parts = [_with_masks(part) for part in values]
+    return np.ma.stack(parts) if any(isinstance(part, np.ma.MaskedArray) for part in parts) else values
+
+
+def _known(value: Any) -> Any:
+    """None for what is missing, and a date for a period or for ISO text."""
+    # pandas' own types are known by name, so that it need not be imported.
+    kind = type(value).__name__
+    if kind in ("NAType", "NaTType") or (isinstance(value, float) and value != value):
+        return None
+    if isinstance(value, str) and value in ("", "NaT"):
+        return None
+    if isinstance(value, str) and _ISO_DATE.match(value):
+        with contextlib.suppress(ValueError):
+            if _ISO_ZONE.search(value):
+                return datetime.datetime.fromisoformat(value.replace("Z", "+00:00"))
+            return np.datetime64(value, "us").item()
+    return value.start_time if kind == "Period" else value
+
+
+def _from_objects(
+    objects: NDArray[Any], name: str, local: datetime.tzinfo | None
+) -> tuple[NDArray[Any], datetime.tzinfo | None]:
+    known, zone = [_known(value) for value in objects.flat], None
     first = next((value for value in known if value is not None), 0.0)
     kinds: list[tuple[Any, str]] = [
         ((datetime.date, np.datetime64), "datetime64[us]"),
@@ -107,9 +132,22 @@ def _from_objects(objects: NDArray[Any], name: str) -> NDArray[Any]:
     for index, value in enumerate(known):
         if value is not None and not isinstance(value, types):
             raise ValueError(f"{name}[{index}] is {value!r}, which cannot be read as {dtype}")
-        if isinstance(value, datetime.datetime) and value.tzinfo:
-            known[index] = value.astimezone(datetime.timezone.utc).replace(tzinfo=None)
+        if getattr(value, "nanosecond", 0) or getattr(value, "nanoseconds", 0):
+            dtype = dtype.replace("[us]", "[ns]")
+        if isinstance(value, datetime.date) and (getattr(value, "tzinfo", None) or local):
+            zone = zone or getattr(value, "tzinfo", None)
+            known[index] = _in_utc(value, local)
+    # NumPy would read pandas' dates and durations only to the microsecond.
+    known = [value.to_numpy() if hasattr(value, "to_numpy") else value for value in known]
     try:
-        return np.array(known, dtype).reshape(objects.shape)
+        return np.array(known, dtype).reshape(objects.shape), zone
     except OverflowError:
         raise ValueError(f"{name} holds a number that is too large for float64") from None
+
+
+def _in_utc(date: datetime.date, local: Any) -> datetime.datetime:
+    time = date if isinstance(date, datetime.datetime) else datetime.datetime.combine(date, datetime.time())
+    if time.tzinfo is None:
+        # A zone of pytz gives the right offset only through its own method.
+        time = local.localize(time) if hasattr(local, "localize") else time.replace(tzinfo=local)
+    return time.astimezone(datetime.timezone.utc).replace(tzinfo=None)

@@ -2,37 +2,37 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, overload
+from typing import Any, overload
 
 import numpy as np
 
 from . import _native
-from ._arrays import Array, Axis, check_length, flat, places, reals
+from ._arrays import check_length, flat, reals
+from ._axis import NUMBERS
 from ._options import NanPolicy, Options, Stretch, plain
-from ._spline import Spline, Splines
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
+from ._series import Series
+from ._spline import Spline
+from ._splines import Splines
+from ._typing import Unpack
 
 
 @overload
-def fit(x: Any, y: Any, *, weights: Any = None, **options: Unpack[Options]) -> Spline: ...
+def fit(x: Any = None, y: Any = None, *, weights: Any = None, **options: Unpack[Options]) -> Spline: ...
 @overload
-def fit(x: Any, y: Any, *, weights: Any = None, axis: int, **options: Unpack[Options]) -> Splines: ...
-def fit(x: Any, y: Any, *, weights: Any = None, axis: int = 0, **options: Unpack[Options]) -> Any:
+def fit(x: Any = None, y: Any = None, *, weights: Any = None, axis: int, **options: Unpack[Options]) -> Splines: ...
+def fit(x: Any = None, y: Any = None, *, weights: Any = None, axis: int = 0, **options: Unpack[Options]) -> Any:
     """Fits a robust spline to points in any order. With no options, it is the L1 fit on adaptive knots.
 
     Parameters
     ----------
-    x : numbers or dates
-    y : numbers; if 2-D, many series, with x along `axis`, which are fitted in parallel
+    x : numbers or dates. Give y alone, and x is its index, or else the row number
+    y : numbers; with more dimensions than one, many series, with x along `axis`, which are fitted in parallel
     weights : one for each x, or in the shape of y
     errors : in their place, the standard error of each y: a point with a larger one counts for less
     knots : a count, or the knots themselves
     placement : "even" (the default for a count), "quantile" or "adaptive"
-    spacing : the distance between knots, in their place; for dates, a timedelta or a word such as "15min"
+    spacing : the distance between knots, in their place; for dates, a timedelta, an offset or a word such as "7D"
     max_error : in their place, few adaptive knots that bring the mean |residual| down to this
     period : the curve repeats with this period, onto which x is folded; given as a spacing is
     norm : "l1", "l2", "quantile:TAU[,TAU…]", "huber:DELTA", "lp:P" or "minimax"
@@ -51,16 +51,18 @@ def fit(x: Any, y: Any, *, weights: Any = None, axis: int = 0, **options: Unpack
     season : the period of a repeating pattern, given as a spacing is, or "none"; found unaided by default
     part : "trend" or "season", to fit that part alone
     scale : "linear", "log", "log-x" or "log-log", on which the data is modelled; chosen unaided by default
-    fill : whether to predict y where it is NaN, as `Spline.findings.filled`; NaN is then omitted from the fit
+    fill : whether to predict y where it is NaN, as `Spline.filled`; NaN is then omitted from the fit
     max_gap : nothing is filled in a longer gap between points
     outliers : whether to give `Spline.findings` on given knots too
     range : (from, to), the only x to fit; None is an open end
     exclude : a list of such pairs, which are not fitted, though the curve spans them
-    extrapolate : what the curve is beyond its knots: "error", "constant", "linear" or "cubic"
-    nan_policy : "raise" an error, "omit" those points, or "propagate" to a spline that is NaN
+    extrapolate : what the curve is beyond its knots: "error", "nan", "constant", "linear", "cubic", True or False
+    nan_policy : "raise" an error, "omit" those points, or "propagate" to a spline that is NaN. Under "omit",
+        one series of many that cannot be fitted is NaN too, with a warning
     threads : one for each core by default; the result is the same on any number
 
-    Returns a `Spline`, or `Splines` for several series or quantiles. Bad input raises ValueError.
+    Returns a `Spline`, or `Splines` for several series or quantiles. Their `fitted` and `residuals` come in the
+    container of y. Bad input raises ValueError.
 
     >>> import numpy as np, l1spline
     >>> x = np.arange(200)
@@ -76,14 +78,26 @@ def fit(x: Any, y: Any, *, weights: Any = None, axis: int = 0, **options: Unpack
 
 @overload
 def denoise(
-    x: Any, y: Any, *, band: float | None = None, weights: Any = None, **options: Unpack[Options]
+    x: Any = None, y: Any = None, *, band: float | None = None, weights: Any = None, **options: Unpack[Options]
 ) -> Spline: ...
 @overload
 def denoise(
-    x: Any, y: Any, *, band: float | None = None, weights: Any = None, axis: int, **options: Unpack[Options]
+    x: Any = None,
+    y: Any = None,
+    *,
+    band: float | None = None,
+    weights: Any = None,
+    axis: int,
+    **options: Unpack[Options],
 ) -> Splines: ...
 def denoise(
-    x: Any, y: Any, *, band: float | None = None, weights: Any = None, axis: int = 0, **options: Unpack[Options]
+    x: Any = None,
+    y: Any = None,
+    *,
+    band: float | None = None,
+    weights: Any = None,
+    axis: int = 0,
+    **options: Unpack[Options],
 ) -> Any:
     """The best guess at the curve behind the data. It is nearer the truth than `fit`, and proves nothing.
 
@@ -132,13 +146,13 @@ def fit_quantiles(
         raise ValueError("fit_quantiles does not take `norm`")
     taus = flat(reals(quantiles, "quantiles"), "quantiles").tolist()
     words = {**options, "norm": "quantile:" + ",".join(map(repr, taus))}
-    splines: Splines = _fit(x, y, weights, axis, words, [sorted(set(taus)).index(tau) for tau in taus])
+    splines: Splines = _fit(x, y, weights, axis, words, taus)
     return splines
 
 
 def interpolate(
     x: Any,
-    y: Any,
+    y: Any = None,
     *,
     norm: str = "l1",
     window: str | int = "global",
@@ -149,7 +163,7 @@ def interpolate(
     range: Stretch | None = None,
     exclude: Iterable[Stretch] | None = None,
     axis: int = 0,
-    extrapolate: str = "error",
+    extrapolate: str | bool = "error",
     nan_policy: NanPolicy = "raise",
     threads: int | None = None,
 ) -> Spline | Any:
@@ -165,15 +179,16 @@ def interpolate(
     >>> l1spline.interpolate(range(6), [0, 1.1, 1.9, 3, 4.1, 5], tolerance=0.2).knots.tolist()
     [0.0, 5.0]
     """
-    series = _Series(x, y, None, axis)
+    series = Series(x, y, None, axis)
     given = {"period": period, "range": range, "exclude": exclude, "nan_policy": nan_policy, "threads": threads}
+    given |= {"extrapolate": extrapolate}
     options = plain(given, series.kind, norm=norm, window=window, within_range=within_range, flattest=flattest)
     each = None if tolerance is None else reals(tolerance, "tolerance")
     if each is not None:
         each = flat(each, "tolerance") if each.ndim else np.full(len(series.x), each)
         check_length("tolerance", len(each), len(series.x))
-    fitted = _native.interpolate(series.x, series.rows, each, options)
-    return series.wrap(fitted, str(extrapolate), None)
+    series.check_dates(options)
+    return series.wrap(_native.interpolate(series.x, series.rows, each, options), options)
 
 
 def fit_function(
@@ -192,62 +207,28 @@ def fit_function(
     >>> round(l1spline.fit_function(math.sin, (0, math.pi), knots=12).integrate(0, math.pi), 2)
     2.0
     """
-    words, ends = plain(options, Axis.NUMBERS), None if domain is None else flat(reals(domain, "domain"), "domain")
+    words, ends = plain(options, NUMBERS), None if domain is None else flat(reals(domain, "domain"), "domain")
     if ends is not None and (len(ends) != 2 or not ends[0] < ends[1]):
         raise ValueError(f"invalid domain: {domain!r} is not two numbers in order")
     pair = None if ends is None else (ends[0], ends[1])
     curves = _native.fit_function(function, pair, flat(reals(jumps, "jumps"), "jumps").tolist(), words)
-    splines = Splines(Spline._of(curve, Axis.NUMBERS, words.get("extrapolate")) for curve in curves)
+    splines = Splines(Spline._of(curve, NUMBERS, words.get("extrapolate")) for curve in curves)
     return splines if len(splines) > 1 else splines[0]
 
 
-class _Series:
-    """x, and views of y and the weights with a row for each series."""
-
-    def __init__(self, x: Any, y: Any, weights: Any, axis: int) -> None:
-        at, self.kind = places(x, "x")
-        self.x, self.y, self.axis = flat(at, "x"), reals(y, "y"), axis
-        if self.y.ndim not in (1, 2):
-            raise ValueError(f"y must have one dimension or two, not the shape {self.y.shape}")
-        if axis not in range(-self.y.ndim, self.y.ndim):
-            raise ValueError(f"invalid axis: y of the shape {self.y.shape} has no axis {axis!r}")
-        self.rows = self._rows(self.y, "y")
-        self.weights = None if weights is None else self._rows(reals(weights, "weights"), "weights")
-
-    def _rows(self, array: Array, name: str) -> Array:
-        if array.ndim != 1 and array.shape != self.y.shape:
-            raise ValueError(f"{name} has the shape {array.shape}, which is neither that of x nor that of y")
-        rows = array[None] if array.ndim == 1 else array if self.axis % 2 else array.T
-        check_length(name, rows.shape[1], len(self.x))
-        return rows
-
-    def wrap(self, fitted: Iterable[Any], extrapolate: str | None, order: Sequence[int] | None) -> Any:
-        """`order` picks the curves of a series that has several."""
-        kind, of = self.kind, Spline._of
-        splines = Splines(
-            of(curves[0] if curves else None, kind, extrapolate, found)
-            if order is None
-            else Splines(of(curves[index] if curves else None, kind, extrapolate, found) for index in order)
-            for curves, found, _ in fitted
-        )
-        splines.axis = self.axis % 2
-        return splines if self.y.ndim == 2 else splines[0]
-
-
 def _fit(
-    x: Any, y: Any, weights: Any, axis: int, given: Mapping[str, Any], order: Sequence[int] | None = None, **more: Any
+    x: Any, y: Any, weights: Any, axis: int, given: Mapping[str, Any], taus: Sequence[float] | None = None, **more: Any
 ) -> Any:
+    """`taus` are the quantiles in the order that the result is to have."""
     errors = given.get("errors")
     if errors is not None:
         if weights is not None:
             raise ValueError("give `weights` or `errors`, not both")
         weights, given = reals(errors, "errors"), {**given, "errors": True}
-    series = _Series(x, y, weights, axis)
+    series = Series(x, y, weights, axis)
     options = plain(given, series.kind, **more)
-    fitted = _native.fit(series.x, series.rows, series.weights, options)
-    if restarts := [restart for *_, restart in fitted if restart is not None]:
-        message = f"x starts again at index {restarts[0]}, and y differs the second time: fit each pass on its own"
-        warnings.warn(message, stacklevel=3)
-    if order is None and "," in options.get("norm", ""):
-        order = range(len({float(tau) for tau in options["norm"].partition(":")[2].split(",")}))
-    return series.wrap(fitted, options.get("extrapolate"), order)
+    series.check_dates(options)
+    outcomes = _native.fit(series.x, series.rows, series.weights, options)
+    if taus is None and "," in options.get("norm", ""):
+        taus = sorted({float(tau) for tau in options["norm"].partition(":")[2].split(",")})
+    return series.wrap(outcomes, options, taus)

@@ -1,17 +1,21 @@
 """The options of a fit, in the command's words, and their plain form for the native module."""
 
+import datetime
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, Literal, TypedDict
 
 import numpy as np
 
-from ._arrays import Array, Axis, flat, reals, single, whole
+from . import _native
+from ._arrays import Array, flat, reals, single, whole
+from ._axis import XAxis
 
 NanPolicy = Literal["raise", "omit", "propagate"]
 Pins = Mapping[Any, float] | Iterable[tuple[Any, float]]
 Stretch = tuple[Any, Any]
 Plain = dict[str, Any]
+NAN_ADVICE = ': nan_policy="omit" leaves such points out'
 
 
 class Options(TypedDict, total=False):
@@ -46,12 +50,12 @@ class Options(TypedDict, total=False):
     pin_slope: Pins | None
     range: Stretch | None
     exclude: Iterable[Stretch] | None
-    extrapolate: str
+    extrapolate: str | bool
     nan_policy: NanPolicy
     threads: int | None
 
 
-def plain(given: Mapping[str, Any], axis: Axis, **more: Any) -> Plain:
+def plain(given: Mapping[str, Any], axis: XAxis, **more: Any) -> Plain:
     """The options that were given, as numbers, words and arrays, so that they can travel to a worker.
 
     `more` are those that only some functions take. The defaults and the clashes are the native library's.
@@ -67,7 +71,7 @@ def plain(given: Mapping[str, Any], axis: Axis, **more: Any) -> Plain:
         **dict.fromkeys(("pin", "pin_slope"), partial(_pins, axis=axis)),
         "knots": partial(_knots, axis=axis),
         "shape": _shapes,
-        "baseline": lambda side, _: side if isinstance(side, str) else bool(side),
+        **dict.fromkeys(("baseline", "extrapolate"), _word_or_flag),
         "errors": _errors,
         "range": lambda ends, name: [_stretch(ends, name, axis)],
         "exclude": lambda stretches, name: [_stretch(ends, name, axis) for ends in stretches],
@@ -76,7 +80,7 @@ def plain(given: Mapping[str, Any], axis: Axis, **more: Any) -> Plain:
     return {name: value for name, value in options.items() if name != "shape" or value}
 
 
-def _knots(knots: Any, name: str, axis: Axis) -> int | Array:
+def _knots(knots: Any, name: str, axis: XAxis) -> int | Array:
     return whole(knots, "knot count") if np.ndim(knots) == 0 else flat(axis.read(knots, name), name)
 
 
@@ -86,6 +90,10 @@ def _number(value: Any, name: str) -> float:
 
 def _flag(value: Any, _: str) -> bool:
     return bool(value)
+
+
+def _word_or_flag(value: Any, _: str) -> str | bool:
+    return bool(value) if isinstance(value, bool | np.bool_) else str(value)
 
 
 def _errors(value: Any, _: str) -> bool:
@@ -103,10 +111,19 @@ def _shapes(shapes: Any, _: str) -> str:
 
 
 def _length(value: Any, name: str) -> float | str:
+    """A bare number stays one. Whatever has a unit becomes a word."""
+    if hasattr(value, "freqstr") and hasattr(value, "kwds"):
+        # A pandas offset. The day that it is anchored to says nothing of its length.
+        if type(value).__name__ != "DateOffset":
+            return str(value.freqstr).partition("-")[0]
+        parts = (_native.parse_length(f"{count} {unit}") for unit, count in (value.kwds or {"days": 1}).items())
+        return f"{value.n * sum(parts)!r}s"
+    if isinstance(value, datetime.timedelta | np.timedelta64):
+        return f"{_number(value, name)!r}s"
     return value if isinstance(value, str) else _number(value, name)
 
 
-def _stretch(ends: Any, name: str, axis: Axis) -> tuple[float, float]:
+def _stretch(ends: Any, name: str, axis: XAxis) -> tuple[float, float]:
     if np.shape(ends) != (2,):
         raise ValueError(f"invalid {name}: {ends!r} is not a pair (from, to)")
     start, end = (
@@ -116,7 +133,7 @@ def _stretch(ends: Any, name: str, axis: Axis) -> tuple[float, float]:
     return start, end
 
 
-def _pins(pins: Pins, name: str, axis: Axis) -> list[tuple[float, float]]:
+def _pins(pins: Pins, name: str, axis: XAxis) -> list[tuple[float, float]]:
     try:
         pairs = [(x, y) for x, y in (pins.items() if isinstance(pins, Mapping) else pins)]
     except (TypeError, ValueError):

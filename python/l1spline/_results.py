@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
-from ._arrays import Array, Axis
+from ._arrays import Array
+from ._axis import XAxis
 
 
 class Criterion(NamedTuple):
@@ -75,7 +76,7 @@ class Findings:
     spline. `knots_follow_season` is False if a cycle has so few points that `fit` gave the trend alone.
 
     `scale` is the one on which the data was modelled, and `law` is "continuous", "counts" or "binary". `changes` are
-    the jumps and the kinks together. `filled` is y with its NaNs predicted, if `fill` asked for it.
+    the jumps and the kinks together. `filled` is y with its NaNs predicted, if it had any or `fill` asked.
     """
 
     noise_level: float
@@ -108,7 +109,8 @@ def report_of(curve: _native.Curve) -> Report | None:
     return Report(**fields, criterion=criterion and Criterion(**criterion))
 
 
-def findings_of(found: _native.Findings, axis: Axis) -> Findings:
+def findings_of(found: _native.Findings, axis: XAxis) -> Findings:
+    naive = axis._replace(zone=None)
     jumps = [Jump(axis.show(start), axis.show(end), size) for start, end, size in found.jumps]
     lower, upper = found.band() or (None, None)
     trend, season = found.trend_and_season() or (None, None)
@@ -119,7 +121,7 @@ def findings_of(found: _native.Findings, axis: Axis) -> Findings:
         found.outliers(),
         lower,
         upper,
-        periods=tuple(axis.show(period) - axis.show(0.0) for period in found.periods),
+        periods=tuple(naive.show(period) - naive.show(0.0) for period in found.periods),
         knots_follow_season=found.knots_follow_season,
         scale=found.scale,
         trend=trend,

@@ -2,7 +2,8 @@
 
 import json
 import math
-from dataclasses import dataclass
+import sys
+from collections.abc import Callable
 from decimal import Decimal
 from functools import cached_property
 from typing import Any, overload
@@ -10,16 +11,23 @@ from typing import Any, overload
 import numpy as np
 
 from . import _native
-from ._arrays import Array, Axis, flat, places, reals, single, whole
+from ._arrays import Array, Axis, flat, reals, single, whole
+from ._axis import NUMBERS, XAxis, places
+from ._calculus import Antiderivative, Derivative
 from ._results import Extremum, Findings, Report, findings_of, report_of
+from ._rows import Rows
 
 SECONDS_A_DAY = 86_400
+Rule = str | bool | None
 
 
 class Spline:
     """A cubic spline with a value and a slope at each knot. Call it to evaluate it.
 
     If x was dates, `knots` are seconds since 1970, and slopes are per second. Its methods then take and return dates.
+
+    `fitted`, `residuals`, `filled`, `trend` and `season` have an entry for each row that was given, omitted ones too.
+    They come in the container of y, with its index and name.
 
     >>> import l1spline
     >>> parabola = l1spline.Spline(knots=[0, 2], values=[-1, 3], slopes=[0, 4])
@@ -29,31 +37,35 @@ class Spline:
 
     _held: _native.Curve | None
     _found: _native.Findings | None = None
+    _rows: Rows | None = None
+    # The saved form has no such rule, so it is kept here, beside the rule "error".
+    _is_nan_beyond = False
 
-    def __init__(self, knots: Any, values: Any, slopes: Any, *, extrapolate: str = "error") -> None:
+    def __init__(self, knots: Any, values: Any, slopes: Any, *, extrapolate: str | bool = "error") -> None:
         x, self._axis = places(knots, "knots")
         arrays = flat(x, "knots"), flat(reals(values, "values"), "values"), flat(reals(slopes, "slopes"), "slopes")
-        self._held = _native.Curve.of(*arrays).with_extrapolation(str(extrapolate))
+        self._held, self._is_nan_beyond = _ruled(_native.Curve.of(*arrays), extrapolate)
 
     @classmethod
     def _of(
         cls,
         curve: _native.Curve | None,
-        axis: Axis,
-        extrapolate: str | None = None,
+        axis: XAxis | Axis,
+        extrapolate: Rule = None,
         found: _native.Findings | None = None,
     ) -> "Spline":
         """With no curve, it is the NaN that nan_policy="propagate" gives."""
         spline = cls.__new__(cls)
-        rule = None if extrapolate == "error" else extrapolate
-        spline._held = curve if curve is None or rule is None else curve.with_extrapolation(rule)
-        spline._axis, spline._found = axis, found
+        spline._held, spline._found = curve, found
+        if curve is not None and extrapolate not in (None, "error"):
+            spline._held, spline._is_nan_beyond = _ruled(curve, extrapolate)
+        spline._axis = axis if isinstance(axis, XAxis) else XAxis(axis is not Axis.NUMBERS, axis is Axis.ZONED_DATES)
         return spline
 
     @property
     def _curve(self) -> _native.Curve:
         if self._held is None:
-            raise ValueError('the spline is NaN: its data held NaN, and nan_policy was "propagate"')
+            raise ValueError("the spline is NaN: its data held NaN that propagated, or could not be fitted")
         return self._held
 
     @cached_property
@@ -85,31 +97,97 @@ class Spline:
         """The noise, jumps, outliers, season and band. None on given knots, unless `outliers=True` asked for them."""
         return None if self._found is None else findings_of(self._found, self._axis)
 
+    @property
+    def fitted(self) -> Any:
+        """The curve at each row. Beyond its ends that is NaN, unless it extrapolates."""
+        return self._contained("fitted")
+
+    @property
+    def residuals(self) -> Any:
+        """y less `fitted`."""
+        return self._contained("residuals")
+
+    @property
+    def filled(self) -> Any:
+        """y, with each NaN replaced by the best guess at it: the model's, or on given knots the curve's value."""
+        return self._contained("filled")
+
+    @property
+    def trend(self) -> Any:
+        """What does not repeat. With no season, that is the whole curve."""
+        return self._contained("trend")
+
+    @property
+    def season(self) -> Any:
+        """What repeats. With no season, that is zero."""
+        return self._contained("season")
+
+    @property
+    def _points(self) -> Rows:
+        if self._rows is None:
+            raise AttributeError("this spline has no rows: only a fit of whole arrays keeps them. Call it on your x")
+        return self._rows
+
+    def _contained(self, name: str) -> Any:
+        return self._points.container.series(self._column(name), self._points.name)
+
+    def _column(self, name: str) -> Array:
+        x, y, *_ = self._points
+        if name in ("filled", "trend", "season") and (found := getattr(self.findings, name, None)) is not None:
+            return np.array(found)
+        is_bounded = self._held is not None and self._held.extrapolation() == "error"
+        fitted: Array = self(np.where(np.isfinite(x), x, np.nan), 0, "nan" if is_bounded else None)
+        match name:
+            case "residuals":
+                return y - fitted
+            case "filled":
+                return np.where(np.isnan(y), fitted, y)
+            case "season":
+                return fitted - fitted
+            case _:
+                return fitted
+
     @overload
-    def __call__(self, x: float, nu: int = 0, extrapolate: str | None = None) -> float: ...
+    def __call__(self, x: float, nu: int = 0, extrapolate: Rule = None) -> float: ...
     @overload
-    def __call__(self, x: Any, nu: int = 0, extrapolate: str | None = None) -> Any: ...
-    def __call__(self, x: Any, nu: int = 0, extrapolate: str | None = None) -> Any:
+    def __call__(self, x: Any, nu: int = 0, extrapolate: Rule = None) -> Any: ...
+    def __call__(self, x: Any, nu: int = 0, extrapolate: Rule = None) -> Any:
         """The values at x, or the derivative of order `nu`, in the shape of x.
 
-        Beyond the knots, `extrapolate` is "error", "constant", "linear", "cubic" or "periodic". It defaults to the
-        spline's own.
+        Beyond the knots, `extrapolate` is "error", "nan", "constant", "linear", "cubic" or "periodic". As in scipy,
+        True continues the curve and False gives NaN. It defaults to the spline's own. At NaN or NaT, the value is NaN.
         """
-        at, order = self._axis.read(x, "x"), whole(nu, "order")
+        order = whole(nu, "order")
+        return self._where_defined(x, extrapolate, lambda curve, at: curve.evaluate(at, order))
+
+    def _where_defined(self, x: Any, extrapolate: Rule, of: Callable[[_native.Curve, Array], Array]) -> Any:
+        """`of` the curve at each x, in the shape of x, and NaN where there is no curve."""
+        at = self._axis.read(x, "x")
         if self._held is None:
-            values = np.full(at.size, np.nan)
-        else:
-            values = self._ruled(extrapolate).evaluate(at.reshape(-1), order)
+            return np.full(at.shape, np.nan) if at.ndim else np.nan
+        own = self._held, self._is_nan_beyond
+        (curve, is_nan_beyond), each = own if extrapolate is None else _ruled(self._held, extrapolate), at.reshape(-1)
+        is_known = (self.knots[0] <= each) & (each <= self.knots[-1]) if is_nan_beyond else ~np.isnan(each)
+        with self._axis.explaining():
+            if is_known.all():
+                values = of(curve, each)
+            else:
+                values = np.where(is_known, of(curve, np.where(is_known, each, self.knots[0])), np.nan)
         return values.reshape(at.shape) if at.ndim else float(values[0])
 
-    def derivative(self, nu: int = 1) -> "Derivative":
+    def derivative(self, nu: int = 1) -> Derivative:
         """The derivative of order `nu`: a function of x, with roots and extrema."""
         return Derivative(self, whole(nu, "order"))
 
-    def integrate(self, a: Any, b: Any, extrapolate: str | None = None) -> float:
+    def antiderivative(self) -> Antiderivative:
+        """The integral from the first knot, as a function of x."""
+        return Antiderivative(self)
+
+    def integrate(self, a: Any, b: Any, extrapolate: Rule = None) -> float:
         """The integral from a to b."""
         ends = single(self._axis.read(a, "a"), "a"), single(self._axis.read(b, "b"), "b")
-        return np.nan if self._held is None else self._ruled(extrapolate).integral(*ends)
+        both = self._where_defined(ends, extrapolate, lambda curve, at: np.repeat(curve.integrals(at), 2))
+        return float(np.minimum(*both))
 
     def solve(self, y: float = 0.0) -> Any:
         """The x at which the curve equals y, in order. A flat run gives both its ends."""
@@ -134,12 +212,12 @@ class Spline:
     def to_json(self) -> str:
         """The saved form, as the command writes it. Every later release opens it."""
         text = self._curve.to_json()
-        if self._axis is Axis.NUMBERS:
+        if not self._axis.is_dates:
             return text
-        if self._axis is Axis.DATES and not (self.knots % SECONDS_A_DAY).any():
+        if not self._axis.is_zoned and not (self.knots % SECONDS_A_DAY).any():
             shown = np.datetime_as_string(self._axis.show(self.knots), "D").tolist()
         else:
-            shown = [_iso(knot) + "Z" * (self._axis is Axis.ZONED_DATES) for knot in self.knots.tolist()]
+            shown = [_iso(knot) + "Z" * self._axis.is_zoned for knot in self.knots.tolist()]
         return f'{text[:-1]},"knot_dates":{json.dumps(shown, separators=(",", ":"))}}}'
 
     @classmethod
@@ -148,9 +226,9 @@ class Spline:
         curve = _native.Curve(text)
         match json.loads(text.lstrip("\ufeff")).get("knot_dates") if "knot_dates" in text else None:
             case [str(first), *_]:
-                return cls._of(curve, Axis.ZONED_DATES if first.endswith("Z") else Axis.DATES)
+                return cls._of(curve, XAxis(True, first.endswith("Z")))
             case _:
-                return cls._of(curve, Axis.NUMBERS)
+                return cls._of(curve, NUMBERS)
 
     def plot(self, x: Any = None, y: Any = None, *, ax: Any = None, **style: Any) -> Any:
         """Draws the curve with matplotlib, and returns the axes. Given the data, it adds that and the findings."""
@@ -158,13 +236,11 @@ class Spline:
 
         return draw(self, self._axis, x, y, ax, style)
 
-    def _ruled(self, extrapolate: str | None) -> _native.Curve:
-        return self._curve if extrapolate is None else self._curve.with_extrapolation(str(extrapolate))
-
     def __reduce__(self) -> tuple[Any, ...]:
         # A pickle holds the saved form, so later releases open it too.
         made = (Spline._of, (None, self._axis)) if self._held is None else (Spline.from_json, (self.to_json(),))
-        return (*made, {"findings": self.findings})
+        kept = {"_axis": self._axis, "_rows": self._rows, "_is_nan_beyond": self._is_nan_beyond}
+        return (*made, {"findings": self.findings, **kept})
 
     def __repr__(self) -> str:
         first, last = self._axis.show(self.knots[[0, -1]]) if self._held else self.knots
@@ -172,57 +248,22 @@ class Spline:
         return f"<Spline of {len(self.knots)} knots from {first} to {last}{status}>"
 
 
-@dataclass(frozen=True)
-class Derivative:
-    """A spline's derivative of some order. Call it to evaluate it.
-
-    >>> import l1spline
-    >>> step = l1spline.Spline(knots=[0, 2], values=[0, 4], slopes=[0, 0])
-    >>> step.derivative().extrema()[1].value, step.derivative(2).roots().round(9).tolist()
-    (3.0, [1.0])
-    """
-
-    spline: Spline
-    order: int
-
-    def __call__(self, x: Any, extrapolate: str | None = None, *, nu: int | None = None) -> Any:
-        """Its values at x. `nu` takes the place of its order."""
-        return self.spline(x, self.order if nu is None else nu, extrapolate)
-
-    def derivative(self, nu: int = 1) -> "Derivative":
-        return Derivative(self.spline, self.order + whole(nu, "order"))
-
-    def solve(self, y: float = 0.0) -> Any:
-        """The x at which it equals y, or jumps across y. A flat run gives both its ends."""
-        crossings = self.spline._curve.crossings(single(reals(y, "y"), "y"), self.order)
-        return self.spline._axis.show(np.unique(np.array(crossings)))
-
-    def roots(self) -> Any:
-        return self.solve(0.0)
-
-    def extrema(self) -> list[Extremum]:
-        """Its local minima and maxima, the two ends included."""
-        show = self.spline._axis.show
-        return [
-            Extremum(show(start), show(end), value, "maximum" if is_maximum else "minimum")
-            for start, end, value, is_maximum in self.spline._curve.extrema(self.order)
-        ]
-
-
-class Splines(list[Any]):
-    """A list of splines: one for each series of a 2-D y, or for each quantile. Call it to evaluate them all.
-
-    The result has x along the axis that the fit was given, and along the first for quantiles.
-    """
-
-    axis = 0
-
-    def __call__(self, x: Any, nu: int = 0, extrapolate: str | None = None) -> Array:
-        values = [spline(x, nu, extrapolate) for spline in self]
-        return np.stack(values, axis=0 if self.axis else np.ndim(x)) if values else np.empty((0,))
+def _ruled(curve: _native.Curve, extrapolate: Rule) -> tuple[_native.Curve, bool]:
+    """The curve with this rule, and whether it is NaN beyond its knots."""
+    if isinstance(extrapolate, bool | np.bool_):
+        extrapolate = "nan" if not extrapolate else "periodic" if curve.extrapolation() == "periodic" else "cubic"
+    is_nan = extrapolate == "nan"
+    return curve.with_extrapolation("error" if is_nan else str(extrapolate)), is_nan
 
 
 def _iso(seconds: float) -> str:
     """With as many decimals as it takes to read back the same."""
     whole = math.floor(seconds)
     return f"{np.datetime64(whole, 's')}" + f"{Decimal(repr(seconds)) - whole:f}"[1:].rstrip("0").rstrip(".")
+
+
+def __getattr__(name: str) -> Any:
+    # Pickles of the second release look for this class here.
+    if name == "Splines":
+        return sys.modules["l1spline"].Splines
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

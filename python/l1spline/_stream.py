@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from . import _native
-from ._arrays import Axis, check_length, flat, places, reals
+from ._arrays import check_length, flat, reals
+from ._axis import DATES, NUMBERS, places
 from ._options import Options, plain
 from ._spline import Spline
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
+from ._typing import Unpack
+from ._warnings import warn_of_seconds
 
 
 class Stream:
@@ -29,13 +29,13 @@ class Stream:
     """
 
     def __init__(self, **options: Unpack[Options]) -> None:
-        self._options, self._axis = plain(options, Axis.DATES), Axis.NUMBERS
+        self._options, self._axis = plain(options, DATES), NUMBERS
         # Spaced knots start at the first point. Until that comes, this one stands in, and so checks the options.
         self._stream, self._has_begun = _native.Stream(self._options, 0.0), False
 
     def push(self, x: Any, y: Any, weights: Any = None) -> Spline | None:
         """Takes one point or many. Bad input raises ValueError; the points before it are kept, and it can go on."""
-        at, axis = places(x, "x")
+        at, axis = (self._axis.read(x, "x"), self._axis) if self._axis.is_dates else places(x, "x")
         given = {"x": at, "y": reals(y, "y")} | ({} if weights is None else {"weights": reals(weights, "weights")})
         columns = [flat(np.atleast_1d(column), name) for name, column in given.items()]
         for name, column in zip(given, columns, strict=True):
@@ -48,8 +48,10 @@ class Stream:
             if len(counted) == 0:
                 return None
             self._stream, self._axis = _native.Stream(self._options, counted[0] if np.isfinite(counted[0]) else 0), axis
+            warn_of_seconds(self._options if axis.is_dates else {}, columns[0])
             self._has_begun = bool(np.isfinite(counted[0]))
-        curve = self._stream.extend(columns[0], columns[1], None if weights is None else columns[2])
+        with self._axis.explaining():
+            curve = self._stream.extend(columns[0], columns[1], None if weights is None else columns[2])
         return curve and Spline._of(curve, self._axis, self._options.get("extrapolate"))
 
     def finish(self) -> Spline:

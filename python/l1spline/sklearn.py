@@ -65,15 +65,31 @@ class L1SplineRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         options = {name: value for name, value in options.items() if (name, value) not in _USUAL_METHOD}
         method = _fitting.denoise if options.pop("denoise") else _fitting.fit
         self.spline_, self.n_features_in_ = method(_feature(X), y, weights=sample_weight, **options), 1
+        self.__dict__.pop("feature_names_in_", None)
+        if names := _names(X):
+            self.feature_names_in_ = np.array(names, object)
         return self
 
     def predict(self, X: Any) -> Array:
         check_is_fitted(self)
+        names, known = _names(X), list(getattr(self, "feature_names_in_", ()))
+        if len(names) == len(known) == 1 and names != known:
+            raise ValueError(f"X has the feature {names[0]!r}, but the fit had {known[0]!r}")
         return np.asarray(self.spline_(_feature(X)))
 
 
 def _feature(table: Any) -> Any:
-    array = np.asarray(table)
-    if array.shape[1:] not in ((), (1,)):
-        raise ValueError(f"X has the shape {array.shape}, but a spline has one feature")
-    return array.reshape(-1)
+    """The one column, which keeps its mask or its zone."""
+    shape = np.shape(table)
+    if shape[1:] not in ((), (1,)):
+        raise ValueError(f"X has the shape {shape}, but a spline has one feature")
+    if len(shape) == 1:
+        return table
+    if hasattr(table, "columns"):
+        return table[table.columns[0]]
+    return [row[0] for row in table] if isinstance(table, list | tuple) else np.asanyarray(table).reshape(-1)
+
+
+def _names(table: Any) -> list[str]:
+    """As in scikit-learn, columns have names only if those are text."""
+    return [name for name in getattr(table, "columns", ()) if isinstance(name, str)]

@@ -85,8 +85,11 @@ impl Curve {
         Ok(briefly(py, || self.spline.derivative_many(&x, order))?.into_pyarray(py))
     }
 
-    fn integral(&self, py: Python<'_>, start: f64, end: f64) -> PyResult<f64> {
-        briefly(py, || self.spline.integral(start, end))
+    /// The integral from each x to the next.
+    fn integrals<'py>(&self, py: Python<'py>, x: PyReadonlyArray1<f64>) -> PyResult<Vector<'py>> {
+        let x = contiguous(x.as_array());
+        let each = || x.windows(2).map(|ends| self.spline.integral(ends[0], ends[1])).collect();
+        briefly(py, each).map(|all: Vec<f64>| all.into_pyarray(py))
     }
 
     fn crossings(&self, py: Python<'_>, level: f64, order: usize) -> PyResult<Vec<(f64, f64)>> {

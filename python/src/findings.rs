@@ -92,7 +92,7 @@ impl Findings {
             band: options.has_band.then(band).transpose()?,
             trend_and_season: (options.has_part || !periods.is_empty())
                 .then(|| pairs(found.trend_and_season(x).into_iter())),
-            filled: options.fills.then(|| x.iter().zip(y.iter()).map(fill).collect()),
+            filled: (options.fills || y.iter().any(|y| y.is_nan())).then(|| x.iter().zip(y.iter()).map(fill).collect()),
             periods,
         })
     }

@@ -13,11 +13,12 @@ use rayon::prelude::*;
 use crate::curve::Curve;
 use crate::findings::Findings;
 use crate::options::Options;
-use crate::points::Points;
+use crate::points::{Points, contiguous};
 use crate::running::{interruptibly, value_error};
 
-/// The curves of one series, which are none if its NaN propagates; and the index at which its x starts again.
-type Outcome = (Vec<Curve>, Option<Findings>, Option<usize>);
+/// The curves of one series, which are none if it fails or its NaN propagates; its findings; the index at which its x
+/// starts again; and why it failed, with whether that is for lack of points.
+type Outcome = (Vec<Curve>, Option<Findings>, Option<usize>, Option<(String, bool)>);
 
 /// Does the job on each row of `y`, in parallel. The weights have one row, or one for each.
 fn on_each_series(
@@ -26,19 +27,24 @@ fn on_each_series(
     options: &Options,
     job: impl for<'a> Fn(&'a [f64], &'a [f64], Option<&'a [f64]>) -> Result<Fitted<'a>> + Sync,
 ) -> PyResult<Vec<Outcome>> {
-    let one = |row: usize| {
+    let one = |row: usize| -> Result<Outcome> {
         let points = Points::new(x.view(), y.row(row), weights.as_ref().map(|all| all.row(row % all.nrows())));
         let fitted = job(&points.x, &points.y, points.weights.as_deref())?;
         let findings = fitted.findings().map(|found| Findings::of(found, &fitted, &points, options)).transpose()?;
         let restart = fitted.restart();
-        Ok((fitted.into_fits().into_iter().map(Curve::from).collect(), findings, restart))
+        Ok((fitted.into_fits().into_iter().map(Curve::from).collect(), findings, restart, None))
     };
-    let all: Vec<_> = interruptibly(py, options.threads, || Ok((0..y.nrows()).into_par_iter().map(one).collect()))?;
-    let named = |row: usize, error: Error| match y.nrows() {
-        1 => value_error(error),
-        _ => value_error(format!("series {row}: {error}")),
+    let failed = |error: Error| {
+        let is_empty = matches!(error, Error::TooFewPoints { .. } | Error::AllWeightsZero);
+        (Vec::new(), None, None, Some((error.to_string(), is_empty)))
     };
-    all.into_iter().enumerate().map(|(row, fitted)| fitted.map_err(|error| named(row, error))).collect()
+    let outcome = |row: usize| one(row).unwrap_or_else(failed);
+    interruptibly(py, options.threads, || Ok((0..y.nrows()).into_par_iter().map(outcome).collect()))
+}
+
+#[pyfunction]
+pub fn seconds_warning(option: &str, length: f64, x: PyReadonlyArray1<f64>) -> Option<String> {
+    l1spline::recipe::seconds_warning(option, length, &contiguous(x.as_array()))
 }
 
 #[pyfunction]

@@ -18,7 +18,11 @@ mod _native {
     #[pymodule_export]
     use crate::findings::Findings;
     #[pymodule_export]
-    use crate::fitting::{fit, fit_function, interpolate};
+    use crate::fitting::{fit, fit_function, interpolate, seconds_warning};
+    #[pymodule_export]
+    use crate::options::parse_length;
+    #[pymodule_export]
+    use crate::running::{command, end_threads};
     #[pymodule_export]
     use crate::shards::{Plan, adaptive_knots, check_points, places_adaptively};
     #[pymodule_export]

@@ -51,3 +51,8 @@ impl Options {
         Ok(Self { settings, threads, has_band: given.contains("band")?, has_part: given.contains("part")?, fills })
     }
 }
+
+#[pyfunction]
+pub fn parse_length(text: &str) -> PyResult<f64> {
+    l1spline::recipe::parse_length("offset", text).map_err(value_error)
+}

@@ -38,3 +38,15 @@ pub fn interruptibly<R: Send>(py: Python<'_>, threads: usize, work: impl FnOnce(
     idle().push((key, pool));
     raised.map_or(outcome, Err)
 }
+
+/// Ends the threads of the pools that no call is using.
+#[pyfunction]
+pub fn end_threads() {
+    IDLE.lock().unwrap_or_else(PoisonError::into_inner).clear();
+}
+
+/// Runs the command, and gives its exit status.
+#[pyfunction]
+pub fn command(py: Python<'_>, words: Vec<std::ffi::OsString>) -> u8 {
+    py.detach(|| l1spline_command::execute(words.into_iter()))
+}

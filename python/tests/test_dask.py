@@ -3,6 +3,7 @@
 import os
 from itertools import pairwise
 
+import dask
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
@@ -117,3 +118,32 @@ def test_what_cannot_work_is_refused():
             l1spline.dask.fit(given, "t", "level", **options)
     alone = l1spline.fit(table.t, table.level, knots=9)
     assert l1spline.dask.fit(shuffled.sort_values("t"), "t", "level", knots=9).to_json() == alone.to_json()
+
+
+def test_groups_are_denoised_and_an_empty_one_is_nan():
+    table = awkward(600).assign(site=np.arange(600) % 3)
+    table.loc[table.site == 2, "level"] = np.nan
+    with pytest.warns(UserWarning, match="1 of 3 groups"):
+        splines = l1spline.dask.denoise(dd.from_pandas(table, 3), "t", "level", by="site", nan_policy="omit")
+    rows = table[table.site == 1]
+    np.testing.assert_allclose(splines[1](rows.t), l1spline.denoise(rows.t, rows.level)(rows.t), atol=1e-9)
+    assert np.isnan(splines[2](5))
+
+
+def test_an_unnamed_index_and_date_objects_can_be_x():
+    days = pd.date_range("2024-01-01", periods=60)
+    table = pd.DataFrame({"day": days.date, "level": np.arange(60.0)}, days)
+    with dask.config.set({"dataframe.convert-string": False}):
+        frame = dd.from_pandas(table, 3)
+        for x in (None, "day"):
+            spline = l1spline.dask.fit(frame, x, "level", spacing="7D")
+            assert spline("2024-01-11") == pytest.approx(10)
+            assert l1spline.dask.residuals(frame, spline, x, "level").abs().max().compute() < 1e-9
+
+
+def test_the_advice_to_sort_by_the_index_works():
+    table = pd.DataFrame({"level": np.arange(60.0)}, pd.Index(np.arange(60.0), name="t"))
+    frame = dd.from_pandas(table.sample(frac=1, random_state=0), 3, sort=False)
+    with pytest.raises(ValueError, match=r"frame\.reset_index\(\)\.set_index\('t'\)"):
+        l1spline.dask.fit(frame, "t", "level", knots=4)
+    assert l1spline.dask.fit(frame.reset_index().set_index("t"), "t", "level", knots=4)(7) == pytest.approx(7)

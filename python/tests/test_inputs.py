@@ -55,7 +55,7 @@ def test_dates_are_seconds_in_fits_and_in_evaluation(form):
     assert spline.knots[0] == datetime.datetime(2024, 1, 1, tzinfo=datetime.timezone.utc).timestamp()
     assert spline(form(days)) == pytest.approx(X - 10.5)
     assert spline("2024-01-02", nu=1) == pytest.approx(1 / 86400)
-    assert abs(spline.roots()[0] - np.datetime64("2024-01-11T12")) < np.timedelta64(1, "ms")
+    assert abs(pd.to_datetime(spline.roots()[0], utc=True) - pd.Timestamp("2024-01-11T12Z")) < pd.Timedelta("1ms")
 
 
 @pytest.mark.parametrize(
@@ -89,7 +89,7 @@ def test_nan_policy(y):
         ({"y": [1, "a", None] + [0] * 37}, r"y\[1\] is 'a'"),
         ({"y": [10**400] * 40}, "too large"),
         ({"x": X[None]}, "one dimension"),
-        ({"y": np.zeros((40, 2, 2))}, "one dimension or two"),
+        ({"y": np.zeros((40, 2, 2)), "axis": 3}, "no axis 3"),
         ({"y": np.c_[Y, np.where(X == 3, np.inf, Y)]}, r"series 1: y\[3\] is inf"),
         ({"axis": 1}, "no axis"),
         ({"weights": -X}, r"weights\[1\] is negative"),
@@ -106,7 +106,7 @@ def test_nan_policy(y):
         ({"space": "cubic"}, "not one of"),
         ({"window": "wide"}, "use global"),
         ({"nan_policy": "drop"}, "nan_policy"),
-        ({"extrapolate": True}, "extrapolate"),
+        ({"extrapolate": "far"}, "extrapolat"),
         ({"min": 2, "max": 1}, "contradictory"),
         ({"pin": 3}, "pairs"),
         ({"gap": float("nan")}, "invalid gap"),

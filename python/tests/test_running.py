@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import threading
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -52,3 +53,28 @@ def test_numpy_is_the_only_dependency():
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert np.__name__ in loaded
     assert not {"scipy", "pandas", "dask", "sklearn", "matplotlib", "typing_extensions"} & set(loaded)
+
+
+def test_a_fork_during_the_first_fit_of_another_thread_works():
+    script = """
+import os, signal, threading, l1spline
+threading.Thread(target=l1spline.fit, args=(range(50), [at % 7 for at in range(50)])).start()
+children = []
+for _ in range(20):
+    if not (child := os.fork()):
+        signal.alarm(40)
+        os._exit(abs(l1spline.fit(range(50), range(50))(7) - 7) > 1e-9)
+    children.append(child)
+print({os.waitpid(child, 0)[1] for child in children})
+"""
+    assert subprocess.check_output([sys.executable, "-W", "ignore", "-c", script], text=True, timeout=60) == "{0}\n"
+
+
+@pytest.mark.parametrize("program", [[Path(sys.executable).with_name("l1spline")], [sys.executable, "-m", "l1spline"]])
+def test_the_package_holds_the_command(program):
+    def run(table):
+        return subprocess.run([*program, "fit", "-", "--knots", "2"], input=table, capture_output=True, text=True)
+
+    assert l1spline.Spline.from_json(run("x,y\n0,0\n1,1\n2,9\n3,3\n4,4\n").stdout)(2) == pytest.approx(2)
+    refused = run("x,y\n")
+    assert refused.returncode != 0 and "error" in refused.stderr and "Traceback" not in refused.stderr

@@ -38,7 +38,8 @@ impl Settings {
                     timed.fit_data(&data, Some(&pilot.of_part(part, &data)))?
                 }
             };
-            let predictor = self.has("fill").then(|| Predictor::new(pilot.inference.clone(), data.sorted()));
+            let predictor = (self.has("fill") || y.iter().any(|y| y.is_nan()))
+                .then(|| Predictor::new(pilot.inference.clone(), data.sorted()));
             Ok((fits, Some(Model { inference: pilot.inference, predictor })))
         };
         let (fits, model) = run().map_err(|error| points.reindexed(error))?;

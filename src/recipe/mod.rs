@@ -21,6 +21,7 @@ pub(crate) mod automatic;
 mod clashes;
 mod fitted;
 mod jobs;
+mod lengths;
 mod method;
 mod passes;
 mod placing;
@@ -30,7 +31,7 @@ mod value;
 mod words;
 
 pub use fitted::{Findings, Fitted};
+pub use lengths::{parse_length, seconds_warning};
 pub use method::{AnyNorm, AnySpace};
 pub use settings::Settings;
 pub use value::Value;
-pub use words::parse_length;

@@ -1,6 +1,6 @@
 //! The value of an option, and its conversion to what the option needs.
 
-use super::words::parse_length;
+use super::parse_length;
 use crate::error::{Error, Result, check_parameter, short};
 
 /// What [`Settings::with`](super::Settings::with) takes: a `bool`, a number, a word, a list of numbers, a pair of

@@ -137,15 +137,3 @@ pub(super) fn parse_window(text: &str) -> Result<Option<Sliding>> {
         _ => Err(Error::invalid("window", "use global, a size such as 7, or a size and a number kept such as 7-3")),
     }
 }
-
-/// Reads a positive number, or a time in seconds from a word such as `90s`, `15min`, `6h`, `7d`, `2w` or `1y`, which is
-/// 365.25 days. The error names the `option`.
-pub fn parse_length(option: &'static str, text: &str) -> Result<f64> {
-    let units = [("min", 60.0), ("s", 1.0), ("h", 3600.0), ("d", 86_400.0), ("w", 604_800.0), ("y", 365.25 * 86_400.0)];
-    let (count, unit) =
-        units.into_iter().find_map(|(name, unit)| Some((text.strip_suffix(name)?, unit))).unwrap_or((text, 1.0));
-    let length = count.trim().parse::<f64>().ok().map(|count| count * unit);
-    length
-        .filter(|length| length.is_finite() && *length > 0.0)
-        .ok_or_else(|| Error::invalid(option, "use a positive number, or a time such as 15min"))
-}

@@ -74,3 +74,13 @@ fn short_help_has_few_flags_and_long_help_all() {
     let (short, long) = (output("fit -h", ""), output("fit --help", ""));
     assert!(short.contains("--denoise") && !short.contains("--budget") && long.contains("--budget"));
 }
+
+#[test]
+fn a_bare_length_below_the_step_of_dates_is_a_warning() {
+    let days = (1..=29).fold("day,y\n".to_owned(), |table, day| table + &format!("2024-01-{day:02},{day}\n"));
+    assert!(run("fit - --period 365 --knots 4 --quiet", &days).err.contains("--period 365 is in seconds"));
+    for spacing in ["7D", "1W", "604800"] {
+        let quiet = run(&format!("fit - --spacing {spacing} --format knots --quiet"), &days);
+        assert_eq!((quiet.err.as_str(), column(&quiet.out, "value").len()), ("", 5));
+    }
+}

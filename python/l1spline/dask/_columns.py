@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from dask.delayed import delayed
 
-from .._arrays import places, reals
+from .._arrays import reals
+from .._axis import places
 from .._spline import Spline
 from ._tables import Names, column
 

@@ -1,37 +1,49 @@
 """A curve for each group. Dask brings the rows of a group together, and a worker fits them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
-from dask.base import compute
 from dask.delayed import delayed
 
-from .._fitting import fit
-from .._spline import Spline, Splines
-from ._tables import Names, column
+from .._axis import places
+from .._spline import Spline
+from .._splines import Splines
+from .._warnings import warn
+from ._tables import Names, column, results
 
 
-def fit_groups(frame: Any, names: Names, given: Mapping[str, Any]) -> dict[Any, Any]:
+def fit_groups(method: Callable[..., Any], frame: Any, names: Names, given: Mapping[str, Any]) -> dict[Any, Any]:
     narrow = names.narrowed(frame)
-    if any(name not in narrow.columns for name in names.wanted()):
+    if any(name not in narrow.columns for name in names.keys()):
         narrow = narrow.reset_index()
-    shared = delayed(dict(given), traverse=False)
-    tasks = [delayed(_fit_each)(table, tuple(names), shared) for table in narrow.shuffle(names.keys()).to_delayed()]
-    return {key: spline for found in compute(*tasks) for key, spline in found.items()}
+    shared, tables = delayed((method, dict(given)), traverse=False), narrow.shuffle(names.keys()).to_delayed()
+    parts = results(delayed(_fit_each)(table, tuple(names), shared) for table in tables)
+    splines = {key: spline for found, _ in parts for key, spline in found.items()}
+    if failures := [failure for _, own in parts for failure in own]:
+        if len(failures) == len(splines):
+            raise ValueError(failures[0])
+        warn(f"{len(failures)} of {len(splines)} groups could not be fitted, and are NaN: {failures[0]}")
+    return splines
 
 
-def _fit_each(table: Any, given: tuple[Any, ...], options: dict[str, Any]) -> dict[Any, Any]:
-    names = Names(*given)
+def _fit_each(table: Any, given: tuple[Any, ...], job: tuple[Any, dict[str, Any]]) -> tuple[dict[Any, Any], list[str]]:
+    """The curve of each group in the table, and why any failed."""
+    names, (method, options), failures = Names(*given), job, []
+    omits = options.get("nan_policy") == "omit"
     found: dict[Any, Any] = {}
-    if options.get("nan_policy") != "omit" and table[names.keys()].isna().any(axis=None):
+    if not omits and table[names.keys()].isna().any(axis=None):
         raise ValueError(f'a row has no {names.by!r}: nan_policy="omit" leaves such rows out')
     for key, rows in table.groupby(names.by, observed=True):
+        x, weights = column(rows, names.x), None if names.weights is None else column(rows, names.weights)
         try:
-            found[key] = fit(rows[names.x], rows[names.y], weights=column(rows, names.weights), **options)
+            found[key] = method(x, column(rows, names.y), weights=weights, **options)
         except ValueError as failure:
-            raise ValueError(f"group {key!r}: {failure}") from None
-        # Findings are as long as the data, and are about rows whose order the shuffle lost.
+            if not omits:
+                raise ValueError(f"group {key!r}: {failure}") from None
+            failures.append(f"group {key!r}: {failure}")
+            found[key] = Spline._of(None, places(x, "x")[1])
+        # Findings and rows are as long as the data, and the shuffle has lost their order.
         splines: list[Spline] = found[key] if isinstance(found[key], Splines) else [found[key]]
         for spline in splines:
-            spline._found = None
-    return found
+            spline._found = spline._rows = None
+    return found, failures

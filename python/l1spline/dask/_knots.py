@@ -8,13 +8,13 @@ from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
 import numpy as np
-from dask.base import compute
 from dask.delayed import delayed
 
 from .. import _native
 from .._arrays import Array
 from .._options import Plain
 from ._partitions import Columns, Partition, joined, take
+from ._tables import results
 
 # The most points that a stretch owns, and how many more it sees on each side.
 STRETCH = 200_000
@@ -32,7 +32,7 @@ def adaptive_knots(partitions: Sequence[Partition], options: Plain) -> Array:
             for index in range(bisect_right(starts, low) - 1, bisect_left(starts, high))
         ]
         tasks.append(delayed(_own_knots)(pieces, (start - low, end - low), (start == 0, end == total), shared))
-    return np.unique(np.concatenate(compute(*tasks)))
+    return np.unique(np.concatenate(results(tasks)))
 
 
 def _own_knots(pieces: list[Columns], owned: tuple[int, int], is_outer: tuple[bool, bool], options: Plain) -> Array:

@@ -5,12 +5,13 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
-from dask.base import compute
 from dask.delayed import delayed
 
 from .. import _native
-from .._arrays import Array, places, reals
-from ._tables import Names, column
+from .._arrays import Array, reals
+from .._axis import NUMBERS, XAxis, places
+from .._options import NAN_ADVICE
+from ._tables import Names, column, results
 
 Columns = tuple[Array, Array, Array | None]
 
@@ -25,20 +26,25 @@ class Partition(NamedTuple):
     last: float
 
 
-def survey(frame: Any, names: Names, omits_nan: bool) -> list[Partition]:
-    """The partitions that hold points, in the order of x. It reads the data once, and checks it."""
+def survey(frame: Any, names: Names, omits_nan: bool) -> tuple[list[Partition], XAxis]:
+    """The partitions that hold points, in the order of x, and what x is. It reads the data once, and checks it."""
     tables = names.narrowed(frame).to_delayed()
     points = [delayed(_load)(table, number, tuple(names), omits_nan) for number, table in enumerate(tables)]
-    extents = compute(*map(delayed(_extent), points))
-    found = [Partition(number, points[number], *extent) for number, extent in enumerate(extents) if extent]
+    extents = results(delayed(_extent)(table, number, tuple(names), omits_nan) for number, table in enumerate(tables))
+    found = [Partition(number, points[number], *extent[1:]) for number, extent in enumerate(extents) if extent]
+    axis = next((extent[0] for extent in extents if extent), NUMBERS)
     found.sort(key=lambda partition: (partition.first, partition.last))
     for left, right in pairwise(found):
         if right.first < left.last:
+            name = names.x or "index"
+            advice = f"sort_values({name!r})" if name in frame.columns else f"reset_index().set_index({name!r})"
             raise ValueError(
-                f"the frame is not sorted by {names.x!r}: partition {left.number} reaches {left.last}, and partition "
-                f"{right.number} starts at {right.first}. Sort it first, with frame.sort_values({names.x!r})"
+                axis.in_words(
+                    f"the frame is not sorted by {name!r}: partition {left.number} reaches x = {left.last}, and "
+                    f"partition {right.number} starts at x = {right.first}. Sort it first, with frame.{advice}"
+                )
             )
-    return found
+    return found, axis
 
 
 def take(columns: Columns, start: int, end: int) -> Columns:
@@ -64,7 +70,7 @@ def _load(table: Any, number: int, given: tuple[Any, ...], omits_nan: bool) -> C
         weights = None if names.weights is None else reals(column(table, names.weights), "weights")
         _native.check_points((x, y, weights), omits_nan)
     except ValueError as failure:
-        raise ValueError(f"partition {number}: {failure}") from None
+        raise ValueError(f"partition {number}: {failure}" + NAN_ADVICE * ("is NaN" in str(failure))) from None
     counts = ~(np.isnan(x) | np.isnan(y)) & (True if weights is None else weights > 0)
     if counts.all() and (x[1:] >= x[:-1]).all():
         return x, y, weights
@@ -72,6 +78,6 @@ def _load(table: Any, number: int, given: tuple[Any, ...], omits_nan: bool) -> C
     return x[rows], y[rows], None if weights is None else weights[rows]
 
 
-def _extent(columns: Columns) -> tuple[int, float, float] | None:
-    x = columns[0]
-    return (len(x), float(x[0]), float(x[-1])) if len(x) else None
+def _extent(table: Any, number: int, given: tuple[Any, ...], omits_nan: bool) -> tuple[XAxis, int, float, float] | None:
+    x = _load(table, number, given, omits_nan)[0]
+    return (places(column(table, given[0]), "x")[1], len(x), float(x[0]), float(x[-1])) if len(x) else None

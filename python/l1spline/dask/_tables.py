@@ -1,10 +1,14 @@
 """Columns of a Dask DataFrame and of its partitions, by name."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from typing import Any, NamedTuple
+
+from dask.base import compute
 
 
 class Names(NamedTuple):
+    """An `x` of None is the index. The others are then absent."""
+
     x: Hashable
     y: Hashable | None
     weights: Hashable | None
@@ -17,7 +21,9 @@ class Names(NamedTuple):
         names = cls(x, y, weights, by)
         for name in names.wanted():
             if name not in frame.columns and name != frame.index.name:
-                raise ValueError(f"there is no column {name!r}: the frame has {list(frame.columns)}")
+                raise ValueError(
+                    f"there is no column {name!r}: the frame has {list(frame.columns)}, and x=None is its index"
+                )
         return names
 
     def keys(self) -> list[Hashable]:
@@ -32,4 +38,10 @@ class Names(NamedTuple):
 
 
 def column(partition: Any, name: Hashable | None) -> Any:
-    return None if name is None else partition[name] if name in partition.columns else partition.index
+    """The column of this name, or else the index."""
+    return partition[name] if name is not None and name in partition.columns else partition.index
+
+
+def results(tasks: Iterable[Any]) -> tuple[Any, ...]:
+    """Computes delayed values. Culling the graph for each of them would take time quadratic in their number."""
+    return tuple(compute(*tasks, optimize_graph=False))

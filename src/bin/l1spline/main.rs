@@ -9,17 +9,25 @@ mod plot;
 mod results;
 mod table;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use args::{Arguments, Command};
 use failure::{Failure, Result};
 
-fn main() -> ExitCode {
-    match run(&Arguments::from_words(std::env::args_os())) {
-        Ok(()) | Err(Failure::ClosedPipe) => ExitCode::SUCCESS,
+/// Runs the command on the process's arguments.
+pub fn main() -> ExitCode {
+    execute(std::env::args_os()).into()
+}
+
+/// Runs the command on these words, the first of which is its name, and gives its exit status. The Python package
+/// starts here. It sets up threads and signals, so a process can call it only once.
+pub fn execute(words: impl Iterator<Item = OsString>) -> u8 {
+    match run(&Arguments::from_words(words)) {
+        Ok(()) | Err(Failure::ClosedPipe) => 0,
         Err(failure) => {
             output::tell(format_args!("error: {failure}"));
-            ExitCode::from(if failure.is_misuse() { 2 } else { 1 })
+            if failure.is_misuse() { 2 } else { 1 }
         }
     }
 }

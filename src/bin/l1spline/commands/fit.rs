@@ -11,6 +11,7 @@ use crate::failure::{Result, misuse};
 use crate::outcome::findings::Findings;
 use crate::outcome::{Curve, Outcome};
 use crate::output::progress::Progress;
+use crate::output::tell;
 use crate::results::rows::Columns;
 use crate::results::summary;
 use crate::table::{Axis, Series, Table};
@@ -26,6 +27,7 @@ pub fn run(arguments: &Fit, quiet: bool) -> Result<()> {
     let mut table = Table::open(&arguments.file, &arguments.table_options(), false)?;
     let all = table.read_all()?;
     let (axis, is_shown) = (table.axis(), !quiet || arguments.results.plot.is_some());
+    all.iter().take(1).for_each(|series| summary::bare_seconds(arguments, axis, &series.x).for_each(tell));
     let settings = arguments.settings(Some(axis))?.timed_from(start);
     let batch = Batch::run(&table, &all, progress, |series, progress| {
         fit(arguments, &settings.clone().with_progress(progress.listener()), series, (is_shown, format == Format::Csv))

@@ -77,6 +77,7 @@ pub fn run(arguments: &Fit, quiet: bool) -> Result<()> {
     let settings = arguments.settings(Some(axis))?;
     let counted = |index: &usize| points.weights.as_ref().is_none_or(|weights| weights[*index] > 0.0);
     let start = points.x.get((0..points.x.len()).find(counted).unwrap_or(0)).copied().unwrap_or(0.0);
+    summary::bare_seconds(arguments, axis, &points.x).for_each(tell);
     let mut stream = settings.stream(start)?;
     let output = Output::create(results.output.as_deref())?;
     let (mut sink, mut count) = (Sink { output, format, axis, knots: 0, rows, fills: arguments.table.fill }, 0);

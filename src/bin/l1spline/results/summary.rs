@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use l1spline::recipe::Settings;
+use l1spline::recipe::{Settings, seconds_warning};
 use l1spline::{Law, Report, Scale, Spline, Status};
 
 use crate::args::{Fit, Length};
@@ -23,6 +23,21 @@ const NEARLY_ZERO: f64 = 0.1;
 pub fn duration(flag: &str, length: &Option<Length>, axis: Axis) -> Option<String> {
     let Length { value, duration } = length.as_ref().filter(|_| axis == Axis::Numbers)?;
     Some(format!("{flag} {} is {}: x is taken to be in seconds, as Unix times are.", duration.as_ref()?, exact(*value)))
+}
+
+/// Warnings of lengths on dates that were given with no unit, and are too short to have been meant as seconds.
+pub fn bare_seconds(flags: &Fit, axis: Axis, x: &[f64]) -> impl Iterator<Item = String> {
+    let bare = |length: &Option<Length>| length.as_ref().filter(|own| own.duration.is_none()).map(|own| own.value);
+    let season = flags.model.season.as_ref().and_then(|season| season.parse().ok());
+    let lengths = [
+        ("--spacing", bare(&flags.knots.spacing)),
+        ("--period", bare(&flags.period)),
+        ("--season", season),
+        ("--max-gap", bare(&flags.model.max_gap)),
+    ];
+    let warning =
+        move |(flag, length): (&str, Option<f64>)| seconds_warning(flag, length.filter(|_| axis != Axis::Numbers)?, x);
+    lengths.into_iter().filter_map(warning).map(|warning| format!("warning: {warning}"))
 }
 
 pub fn time(elapsed: Option<Duration>) -> String {
