@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import numpy as np
 from dask.delayed import delayed
 
 from .._axis import places
@@ -33,6 +34,8 @@ def _fit_each(table: Any, given: tuple[Any, ...], job: tuple[Any, dict[str, Any]
     found: dict[Any, Any] = {}
     if not omits and table[names.keys()].isna().any(axis=None):
         raise ValueError(f'a row has no {names.by!r}: nan_policy="omit" leaves such rows out')
+    # The shuffle leaves runs of x in any order, which would be taken for several passes over the same range.
+    table = table.iloc[np.argsort(places(column(table, names.x), "x")[0], kind="stable")]
     for key, rows in table.groupby(names.by, observed=True):
         x, weights = column(rows, names.x), None if names.weights is None else column(rows, names.weights)
         try:
