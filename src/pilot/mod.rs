@@ -12,7 +12,7 @@
 //! | `season/` | finds up to two periods, and fits their shapes by backfitting |
 //! | `inference.rs` | runs those three, and answers questions about single points |
 //! | `parts.rs`, `hermite.rs` | the trend, the season or their sum, in the data's units: as nodes, and as a spline |
-//! | `baseline.rs` | the points that lie in no peak |
+//! | `baseline/` | the points that lie in no peak |
 //! | `jumps.rs`, `changes.rs` | the trend's jumps and kinks |
 //! | `seam.rs` | data that is folded onto one period |
 //! | `gaps.rs` | the curve where there are no points |

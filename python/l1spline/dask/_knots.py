@@ -31,11 +31,11 @@ def adaptive_knots(partitions: Sequence[Partition], options: Plain) -> Array:
             delayed(take)(partitions[index].points, max(low - starts[index], 0), high - starts[index])
             for index in range(bisect_right(starts, low) - 1, bisect_left(starts, high))
         ]
-        tasks.append(delayed(_own_knots)(pieces, (start - low, end - low), (start == 0, end == total), shared))
+        tasks.append(delayed(_own_knots)((start - low, end - low), (start == 0, end == total), shared, *pieces))
     return np.unique(np.concatenate(results(tasks)))
 
 
-def _own_knots(pieces: list[Columns], owned: tuple[int, int], is_outer: tuple[bool, bool], options: Plain) -> Array:
+def _own_knots(owned: tuple[int, int], is_outer: tuple[bool, bool], options: Plain, *pieces: Columns) -> Array:
     columns = joined(pieces)
     x = columns[0]
     borders = np.array([x[owned[0]], x[min(owned[1], len(x) - 1)]])

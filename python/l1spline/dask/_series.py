@@ -43,9 +43,10 @@ def fit_series(frame: Any, names: Names, given: Mapping[str, Any]) -> Spline:
         low, high = plan.reach(start, end)
         reached = partitions[bisect_left(lasts, low) : bisect_right(firsts, high)]
         pieces = [delayed(between)(partition.points, low, high) for partition in reached]
-        shards.append(delayed(_fit_shard)(pieces, start, end, shared))
+        # Dask culls the whole graph for each list of delayed values, so the pieces are passed one by one.
+        shards.append(delayed(_fit_shard)(start, end, shared, *pieces))
     return Spline._of(plan.join(list(results(shards))), axis, options.get("extrapolate"))
 
 
-def _fit_shard(pieces: list[Columns], start: int, end: int, planned: tuple[Plain, Array]) -> str:
+def _fit_shard(start: int, end: int, planned: tuple[Plain, Array], *pieces: Columns) -> str:
     return _native.Plan(*planned).fit_shard(start, end, joined(pieces))
