@@ -1,7 +1,7 @@
 //! Times l1spline beside its peers, at scale and on awkward data. docs/speed.md explains the tables.
 //!
-//! `cargo bench` runs all sections; `cargo bench -- peers`, `small`, `shapes`, `norms`, `scaling`, `corners` or `windows` runs one. CSV
-//! files named after that join the corners.
+//! `cargo bench` runs all sections; `cargo bench -- peers`, `small`, `shapes`, `norms`, `scaling`, `corners` or
+//! `windows` runs one. CSV files named after that join the corners.
 
 mod corners;
 mod measure;

@@ -17,8 +17,8 @@ use crate::spline::Spline;
 use crate::window::bridge::KnotEstimate;
 use crate::window::{Sliding, Span};
 
-/// Evenly spaced knots end on the last point unless that lies this far into their last interval, since nothing would hold
-/// the curve beyond it. If it does not lie that far in, the last two intervals become one.
+/// Evenly spaced knots end on the last point unless that lies this far into their last interval, since nothing would
+/// hold the curve beyond it. If it does not lie that far in, the last two intervals become one.
 const COVERED: f64 = 0.75;
 const OWN_INTERVAL: f64 = 0.5;
 
@@ -133,9 +133,8 @@ impl<'a, N: Norm, S: Space, T: Real> Stream<'a, N, S, T> {
     /// ```
     /// use l1spline::{Approximator, Interpolants, L1, Spline, Stream};
     ///
-    /// let mut stream: Stream<'static, L1, Interpolants<L1>> = Stream::every(Box::new(Approximator::default()), 0.0, 10.0)?;
-    /// let mut stretches = Vec::new();
-    /// for x in (0..=500).map(f64::from) {
+    /// let mut stream: Stream<'static, L1, Interpolants<L1>> = Stream::every(Box::new(Approximator::default()), 0.0,
+    /// 10.0)?; let mut stretches = Vec::new(); for x in (0..=500).map(f64::from) {
     ///     stretches.extend(stream.push(x, x.sqrt())?);
     /// }
     /// stretches.push(stream.finish()?.0);

@@ -7,7 +7,8 @@ const FRESH_SHARE: f64 = 0.4;
 /// Fresh layouts vary the number of knots by up to this factor, and each knot's place by this share of an interval.
 const SPREAD: f64 = 1.6;
 const JITTER: f64 = 0.3;
-/// A change moves a knot by up to this share of the way to the next. One in so many also removes a knot, and one adds one.
+/// A change moves a knot by up to this share of the way to the next. One in so many also removes a knot, and one adds
+/// one.
 const MOVE: f64 = 0.6;
 const REMOVING: usize = 4;
 /// Two layouts are alike if they have as many knots, and differ in no more than this share of them.

@@ -181,8 +181,8 @@ impl<'a> Risk<'a> {
     }
 }
 
-/// The first coefficient and the weights of a knot's slope, less the mix of its two chords that is nearest to `slope`. At
-/// an end, the tie is to the one chord and the next slope.
+/// The first coefficient and the weights of a knot's slope, less the mix of its two chords that is nearest to `slope`.
+/// At an end, the tie is to the one chord and the next slope.
 fn tie_row(knots: &[f64], chords: &[f64], slope: f64, knot: usize) -> (usize, [f64; 6]) {
     let per = |interval: usize| (knots[interval + 1] - knots[interval]).recip();
     if knot == 0 {

@@ -29,8 +29,8 @@ const COUNTED: usize = 2;
 /// The fewest and the most layouts that are ranked for a section, and the most knots that all of them may have.
 const RANKED: (usize, usize) = (10, 100);
 const RANKED_KNOTS: usize = 10_000;
-/// So many layouts are fitted, and one more for every so many points, up to that many. A fit of few points is no quicker
-/// than one of many, and would take most of the time.
+/// So many layouts are fitted, and one more for every so many points, up to that many. A fit of few points is no
+/// quicker than one of many, and would take most of the time.
 const FEWEST_TRIALS: usize = 4;
 const POINTS_PER_TRIAL: usize = 100;
 const MOST_TRIALS: usize = 10;
@@ -41,7 +41,8 @@ const IN_DOUBT: usize = 4;
 /// The work that all those fits may take, where a point costs 1 and a knot so much.
 const WORK: usize = 200_000;
 const KNOT_WORK: usize = 120;
-/// What a knot adds to a fit's distance, as a share: for the median, and for other quantiles, whose targets are less sure.
+/// What a knot adds to a fit's distance, as a share: for the median, and for other quantiles, whose targets are less
+/// sure.
 const KNOT_PENALTIES: (f64, f64) = (0.002, 0.03);
 /// Added to every distance, as a share of the noise. Among layouts that all fit exactly, the knot penalty then decides.
 const EXACT: f64 = 1e-3;

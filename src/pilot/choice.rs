@@ -9,8 +9,8 @@
 //! tried only where it is natural: on x that is spread over decades, and beside log y, where a power law becomes a
 //! line.
 //!
-//! **Counts and binary data** are tried on whole numbers, and chosen by that evidence too. Noise from −½ to ½ is added to
-//! their rival's y, which makes its density comparable with a probability.
+//! **Counts and binary data** are tried on whole numbers, and chosen by that evidence too. Noise from −½ to ½ is added
+//! to their rival's y, which makes its density comparable with a probability.
 
 use super::medians::median;
 use super::scale::Transform;

@@ -29,7 +29,8 @@ pub(crate) struct Transform {
     pub(super) is_log_x: bool,
     /// If the model is of `log(y + offset)`: that offset.
     pub(super) y_offset: Option<f64>,
-    /// If this is not continuous, the model is of the link of the mean. For counts that is a log, with an offset of zero.
+    /// If this is not continuous, the model is of the link of the mean. For counts that is a log, with an offset of
+    /// zero.
     pub(crate) law: Law,
     /// The greatest such log that is undone. A curve that swings in a gap would otherwise grow without limit.
     ceiling: f64,

@@ -1,7 +1,7 @@
 //! A model of one period that has no seam.
 //!
-//! The points near the seam are modelled twice: at their own place, and in a margin beyond the other end. The two copies
-//! may disagree on where a corner lies. So the whole neighbourhood of the seam is taken from one of them.
+//! The points near the seam are modelled twice: at their own place, and in a margin beyond the other end. The two
+//! copies may disagree on where a corner lies. So the whole neighbourhood of the seam is taken from one of them.
 
 use super::curve::{Curve, Node};
 use crate::error::Result;

@@ -76,8 +76,8 @@ fn error_ratio(tau: f64) -> f64 {
     2.0 * (tau * (1.0 - tau)).sqrt() * (z * z / 2.0).exp()
 }
 
-/// The centre on the nodes of both curves, with the events of both. Its freedom is the spread's, or else this `share` of
-/// its own if that is more.
+/// The centre on the nodes of both curves, with the events of both. Its freedom is the spread's, or else this `share`
+/// of its own if that is more.
 fn united(centre: &Curve, logs: &Curve, data: &Samples, share: f64) -> Curve {
     let mut x: Vec<f64> = centre.0.iter().chain(&logs.0).map(|node| node.x).collect();
     x.sort_by(f64::total_cmp);

@@ -128,7 +128,8 @@ impl Findings<'_> {
     }
 
     /// The best guess at a missing y at each x, as [`Pilot::predict`](crate::Pilot::predict) gives it, within `min` and
-    /// `max`. There is none in a gap that is longer than `max_gap`, nor anywhere unless the option `fill` was set or a y was missing.
+    /// `max`. There is none in a gap that is longer than `max_gap`, nor anywhere unless the option `fill` was set or a
+    /// y was missing.
     pub fn filled(&self, x: &[f64]) -> Vec<Option<f64>> {
         let Fitted { model, bounds: (low, high), max_gap, part, .. } = self.fitted;
         let at = |&x: &f64| {

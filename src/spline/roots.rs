@@ -64,8 +64,8 @@ impl<T: Real> Spline<T> {
         self.derivative_crossings(level, 0)
     }
 
-    /// Where the derivative of this order equals `level`. The second and third jump at knots, and a jump across the level
-    /// counts. So order 2 and level 0 give the points of inflection.
+    /// Where the derivative of this order equals `level`. The second and third jump at knots, and a jump across the
+    /// level counts. So order 2 and level 0 give the points of inflection.
     pub fn derivative_crossings(&self, level: T, order: usize) -> Result<Vec<Stretch<T>>> {
         Ok(self.meetings(check_parameter("level", level.widen(), true, "a finite number")?, order))
     }

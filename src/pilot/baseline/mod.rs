@@ -81,7 +81,8 @@ pub(super) fn free_points(data: &Samples, side: Baseline, given: Dials) -> Resul
     let widest = widest.clamp(FEWEST_POINTS as f64, count);
     let reach = REACH.min(REACH_SHARE * widest).floor();
     let bandwidth = LEAST_BANDWIDTH * widest * (x[x.len() - 1] - x[0]) / count;
-    // The smoother of a baseline allows for no outliers, so lone points far on the wrong side, such as dead pixels, are left out here.
+    // The smoother of a baseline allows for no outliers, so lone points far on the wrong side, such as dead pixels, are
+    // left out here.
     let medians = running_median(y, 2);
     let is_dead = |t: usize| reach > 0.0 && medians[t] - y[t] > (PROMINENT * noise).max(PROMINENT_SHARES.1);
 
@@ -139,7 +140,8 @@ fn first_heights(samples: &Samples, widest: f64) -> Result<Vec<f64>> {
 /// The heights of `all` the points above the curve, in standard deviations of the `free` ones. Those are judged by the
 /// points below the curve, since no foot of a peak is among them. The noise stays within the `range`.
 ///
-/// Where the peaks `are_wide`, the noise may change along x. Otherwise the curve is quick, and its own error counts too.
+/// Where the peaks `are_wide`, the noise may change along x. Otherwise the curve is quick, and its own error counts
+/// too.
 fn heights_above(
     curve: &Curve,
     all: &Samples,

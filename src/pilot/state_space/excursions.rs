@@ -61,8 +61,9 @@ impl Offsets {
         measured.filter(|(_, height)| *height > OUT)
     }
 
-    /// The excursions within a run that is out, each from foot to foot, and its top. Where the median strays from the curve, the run
-    /// can be longer than they are, or only the top of one. A foot is followed for no more than the `longest` points.
+    /// The excursions within a run that is out, each from foot to foot, and its top. Where the median strays from the
+    /// curve, the run can be longer than they are, or only the top of one. A foot is followed for no more than the
+    /// `longest` points.
     fn whole_runs(&self, run: Range<usize>, longest: usize) -> Vec<(Range<usize>, usize)> {
         let sign = self.0[run.start].signum();
         let at = |t: usize| sign * self.0[t];

@@ -110,7 +110,8 @@ pub(super) fn smooth_estimates(estimates: &Samples, care: Care) -> Curve {
     multiscale::model(&series, starts, 1.0).curve
 }
 
-/// The log evidence of each of these short series under its law, as a density or a probability of its y. Of the dials, it heeds those for excursions and correlation.
+/// The log evidence of each of these short series under its law, as a density or a probability of its y. Of the dials,
+/// it heeds those for excursions and correlation.
 pub(super) fn evidences<const N: usize>(all: [(Samples, Law); N], usual_weight: f64, dials: &Dials) -> [f64; N] {
     let segments = all.each_ref().map(|(samples, law)| {
         let counts = (*law != Law::Continuous).then_some((*law, &[][..]));

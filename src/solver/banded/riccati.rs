@@ -1,15 +1,15 @@
 //! Solves with a band whose rows on each interval's *bend* are kept apart, by a Riccati recursion.
 //!
-//! Write `xᵢ` for the value and slope at knot `i`. The bend of interval `i` is what its right end gains over the tangent
-//! at its left end:
+//! Write `xᵢ` for the value and slope at knot `i`. The bend of interval `i` is what its right end gains over the
+//! tangent at its left end:
 //!
 //! ```text
 //! bᵢ = xᵢ₊₁ − Fᵢ·xᵢ,    Fᵢ = [1 hᵢ; 0 1].
 //! ```
 //!
 //! Convexity and the cones of F_x are conditions on the bends alone. A long run of active ones, or one on a very short
-//! interval, gives the normal matrix a condition number beyond what Cholesky's method can bear. The recursion never adds
-//! their stiffness `D` to the rest of the matrix, and tends to the exact limit as `D` grows.
+//! interval, gives the normal matrix a condition number beyond what Cholesky's method can bear. The recursion never
+//! adds their stiffness `D` to the rest of the matrix, and tends to the exact limit as `D` grows.
 //!
 //! The matrix has the knots' unknowns first, in a block tridiagonal part `H`, and then one block `Dᵢ` for each bend. It
 //! minimises `½·xᵀ·H·x − rᵀ·x + Σ (½·bᵢᵀ·Dᵢ·bᵢ − fᵢᵀ·bᵢ)`, for a right-hand side of `r` and then `f`.

@@ -92,7 +92,8 @@ impl<'a> Program<'a> {
         let is_narrow = self.extras.iter().all(|extra| extra.weights[4..] == [0.0; 2]);
         if is_narrow && self.extras.iter().any(|extra| extra.is_constraint() && is_on_bend(extra)) {
             self.widths = (0..problem.intervals()).map(|interval| problem.width(interval)).collect();
-            // A row's own width can differ by a rounding, which its large multiplier would magnify. The first row counts.
+            // A row's own width can differ by a rounding, which its large multiplier would magnify. The first row
+            // counts.
             for extra in self.extras.iter_mut().rev().filter(|extra| is_on_bend(extra)) {
                 let [_, slope, next_value, next_slope, ..] = extra.weights;
                 let width = &mut self.widths[extra.first / 2];

@@ -300,8 +300,8 @@ pub struct Shape {
 #[command(next_help_heading = "Results")]
 pub struct Results {
     /// json: the saved spline; csv: x, y, fitted value and residual; knots: x, value and slope; ppoly: for scipy;
-    /// jumps: their places and sizes; changes: jumps and kinks [default: csv for --band, --outliers, --slope, --fill or an --output that ends in .csv,
-    /// knots for a stream, else json]
+    /// jumps: their places and sizes; changes: jumps and kinks [default: csv for --band, --outliers, --slope, --fill or
+    /// an --output that ends in .csv, knots for a stream, else json]
     #[arg(long)]
     pub format: Option<Format>,
     /// Add a column with the curve's slope; implies --format csv

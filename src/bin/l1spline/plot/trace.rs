@@ -4,7 +4,8 @@ use l1spline::Spline;
 
 use super::scale::Spacing;
 
-/// Points of a curve's derivative of this order: at least one a pixel and every knot, cut down to four for each column of pixels.
+/// Points of a curve's derivative of this order: at least one a pixel and every knot, cut down to four for each column
+/// of pixels.
 pub fn trace(spline: &Spline, order: usize, spacing: Spacing, width: f64) -> Vec<(f64, f64)> {
     let ((first, last), mut points) = (spline.domain(), Vec::new());
     let (start, end) = (spacing.place(first), spacing.place(last));

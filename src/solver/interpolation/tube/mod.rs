@@ -80,7 +80,8 @@ pub(crate) struct Tube {
 }
 
 impl Tube {
-    /// Solves it for at least three increasing x. Some y must differ. If they are some turns of a period, it is solved whole.
+    /// Solves it for at least three increasing x. Some y must differ. If they are some turns of a period, it is solved
+    /// whole.
     pub fn solve(x: &[f64], y: &[f64], tolerances: &[f64], is_periodic: bool) -> Self {
         let run = (x[x.len() - 1] - x[0]) / (x.len() - 1) as f64;
         let rise = y.iter().fold(0.0, |size: f64, other| size.max((other - y[0]).abs()));
