@@ -15,7 +15,6 @@ NanPolicy = Literal["raise", "omit", "propagate"]
 Pins = Mapping[Any, float] | Iterable[tuple[Any, float]]
 Stretch = tuple[Any, Any]
 Plain = dict[str, Any]
-NAN_ADVICE = ': nan_policy="omit" leaves such points out'
 
 
 class Options(TypedDict, total=False):
@@ -139,3 +138,8 @@ def _pins(pins: Pins, name: str, axis: XAxis) -> list[tuple[float, float]]:
     except (TypeError, ValueError):
         raise ValueError(f"{name} takes a mapping from x, or a list of pairs") from None
     return [(single(axis.read(x, name), name), _number(y, name)) for x, y in pairs]
+
+
+def with_nan_advice(message: str) -> str:
+    """An error's message, which names the option that helps if the cause is a NaN."""
+    return message + ': nan_policy="omit" leaves such points out' if "is NaN" in message else message

@@ -10,7 +10,7 @@ import numpy as np
 from . import _native
 from ._arrays import Array, check_length, flat, reals
 from ._axis import NUMBERS, places
-from ._options import NAN_ADVICE, Plain
+from ._options import Plain, with_nan_advice
 from ._rows import Rows, container_of
 from ._spline import Spline
 from ._splines import Splines
@@ -90,7 +90,7 @@ class Series:
             # An error that every series has is a fault of the options, unless it is that they have no points.
             is_general = len(failures) == len(outcomes) and not all(is_empty for *_, is_empty in failures)
             row, reason, _ = min(failures, key=lambda failure: is_general and failure[2])
-            reason = self.kind.in_words(reason) + NAN_ADVICE * ("is NaN" in reason)
+            reason = with_nan_advice(self.kind.in_words(reason))
             if not omits or self.y.ndim == 1 or is_general:
                 raise ValueError(reason if len(outcomes) == 1 else f"series {row}: {reason}")
             warn(f"{len(failures)} of {len(outcomes)} series could not be fitted, and are NaN. Series {row}: {reason}")

@@ -10,7 +10,7 @@ from dask.delayed import delayed
 from .. import _native
 from .._arrays import Array, reals
 from .._axis import NUMBERS, XAxis, places
-from .._options import NAN_ADVICE
+from .._options import with_nan_advice
 from ._tables import Names, column, results
 
 Columns = tuple[Array, Array, Array | None]
@@ -70,7 +70,7 @@ def _load(table: Any, number: int, given: tuple[Any, ...], omits_nan: bool) -> C
         weights = None if names.weights is None else reals(column(table, names.weights), "weights")
         _native.check_points((x, y, weights), omits_nan)
     except ValueError as failure:
-        raise ValueError(f"partition {number}: {failure}" + NAN_ADVICE * ("is NaN" in str(failure))) from None
+        raise ValueError(with_nan_advice(f"partition {number}: {failure}")) from None
     counts = ~(np.isnan(x) | np.isnan(y)) & (True if weights is None else weights > 0)
     if counts.all() and (x[1:] >= x[:-1]).all():
         return x, y, weights
