@@ -5,11 +5,7 @@ use std::io::Write;
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
-use crate::{ECHO, assert_refused, output, read, run, table};
-
-fn file(name: &str) -> Vec<u8> {
-    std::fs::read(format!("{}/tests/data/files/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
-}
+use crate::{ECHO, assert_refused, file, output, read, run, table};
 
 #[test]
 fn each_layout_gives_its_measurement() {

@@ -100,7 +100,7 @@ fn eval_answers_each_question() {
     assert_refused("eval - --at 3", parabola, "--extrapolate");
     assert_refused("eval -", parabola.replace(":1", ":7"), "newer");
     assert_refused("eval -", &parabola[..30], "damaged");
-    assert_refused("eval -", table(5), "damaged");
+    assert_refused("eval -", table(5), "it is CSV");
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Several series in one table, and a choice of rows.
 
-use crate::{assert_refused, empty_folder, output, run, run_in, table};
+use crate::{assert_refused, empty_folder, file, output, run, run_in, table};
 
 /// Two lines, and a group of one point.
 fn mixed() -> String {
@@ -73,4 +73,33 @@ fn rows_are_chosen_spanned_and_filled() {
     let band = output("fit - --denoise --band 0.9 --outliers --fill", table(200) + "5.1,\n");
     let filled: Vec<bool> = band.lines().last().unwrap().split(',').map(|cell| !cell.is_empty()).collect();
     assert_eq!(filled, [true, false, true, false, true, true, false, true]);
+}
+
+#[test]
+fn groups_go_by_several_columns_and_are_found_by_name_first() {
+    let text = "site,depth,x,y\nA,1,0,1\nA,2,0,5\nB,1,0,7\nA,1,1,2\nA,2,1,6\nB,1,1,8\n";
+    for flags in ["--by site,depth", "--by site --by depth"] {
+        assert!(
+            output(&format!("interpolate - --format csv {flags}"), text)
+                .starts_with("site,depth,x,y,fitted,residual\nA,1,0,1,")
+        );
+        assert_eq!(
+            output("eval - --curve A,2 --at 1", output(&format!("interpolate - {flags}"), text)),
+            "x,value\n1,6\n"
+        );
+    }
+    assert_eq!(
+        output("eval - --curve 1 --at 0", output("interpolate - --by g", file("numeric_groups.csv"))),
+        "x,value\n0,10\n"
+    );
+}
+
+#[test]
+fn many_groups_get_small_panels_up_to_a_limit() {
+    let folder = empty_folder("panels");
+    let rows: String = (0..6000).map(|row| format!("g{},{},{}\n", row / 6, row % 6, row * row % 17)).collect();
+    let run = run_in(&folder, "fit - --by g --knots 3 --quiet --plot fit.svg", format!("g,x,y\n{rows}"));
+    assert!(run.err.contains(r#"first 30 series. Left out 970 more, from "g30" on"#), "{}", run.err);
+    let svg = std::fs::read_to_string(folder.join("fit.svg")).unwrap();
+    assert!(svg.contains(">g29<") && !svg.contains(">g30<") && svg.contains("30 of 1000") && svg.len() < 300_000);
 }

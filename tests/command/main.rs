@@ -8,11 +8,13 @@ mod flags;
 mod generated;
 mod groups;
 mod jobs;
+mod layouts;
 #[cfg(target_os = "linux")]
 mod outputs;
 #[path = "../../examples/support/random.rs"]
 mod random;
 mod seasons;
+mod sources;
 mod tables;
 
 use std::io::Write;
@@ -69,8 +71,25 @@ const ECHO: &str = "interpolate - --format csv";
 /// The x and y of each row, as `x,y x,y …`.
 #[track_caller]
 fn read(flags: &str, input: impl AsRef<[u8]>) -> String {
-    let rows = output(&format!("{ECHO} {flags}"), input);
-    rows.lines().skip(1).map(|row| row.split(',').take(2).collect::<Vec<_>>().join(",")).collect::<Vec<_>>().join(" ")
+    first_cells(2, &output(&format!("{ECHO} {flags}"), input))
+}
+
+/// The same for several series, as `name,x,y name,x,y …`.
+#[track_caller]
+fn read_named(flags: &str, input: impl AsRef<[u8]>) -> String {
+    first_cells(3, &output(&format!("{ECHO} {flags}"), input))
+}
+
+fn first_cells(count: usize, csv: &str) -> String {
+    csv.lines()
+        .skip(1)
+        .map(|row| row.split(',').take(count).collect::<Vec<_>>().join(","))
+        .collect::<Vec<_>>()
+        .join(" ")
+}
+
+fn file(name: &str) -> Vec<u8> {
+    std::fs::read(format!("{}/tests/data/files/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
 }
 
 fn empty_folder(name: &str) -> PathBuf {

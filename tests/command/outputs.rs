@@ -4,9 +4,9 @@ use std::fs::{self, File};
 use std::io::Write;
 use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, symlink};
 use std::path::Path;
-use std::process::Command;
+use std::process::{Child, Command, Stdio};
 
-use crate::{command, empty_folder, output, run_in, table};
+use crate::{assert_refused, command, empty_folder, file, output, run_in, table};
 
 fn write_to(folder: &Path, target: &str) {
     let run = run_in(folder, &format!("fit - --knots 3 -o {target}"), table(20));
@@ -63,17 +63,85 @@ fn a_redirected_log_is_added_to_and_the_input_is_safe() {
     assert_eq!(fs::read_to_string(&data).unwrap(), table(20));
 }
 
+/// Starts the command from a shell that first runs `setup`.
+fn spawn_after(setup: &str, arguments: &str, folder: &Path) -> Child {
+    let mut shell = Command::new("sh");
+    shell
+        .args(["-c", &format!("{setup}; exec \"$0\" {arguments}"), env!("CARGO_BIN_EXE_l1spline")])
+        .current_dir(folder);
+    shell.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap()
+}
+
+const STREAM: &str = "fit - --stream --spacing 5 --format knots -o out";
+
+fn feed_and_signal(child: &mut Child, signal: &str) {
+    // A pipe holds far less than this, so most of it is fitted before the last of it is taken.
+    child.stdin.as_mut().unwrap().write_all(table(30_000).as_bytes()).unwrap();
+    assert!(Command::new("sh").args(["-c", &format!("kill -{signal} {}", child.id())]).status().unwrap().success());
+}
+
 #[test]
 fn an_interrupted_stream_keeps_what_was_finished() {
-    let folder = empty_folder("interrupted");
-    let mut child = command("fit - --stream --spacing 5 --format knots -o out").current_dir(&folder).spawn().unwrap();
-    let mut input = child.stdin.take().unwrap();
-    // A pipe holds far less than this, so most of it is fitted before the last of it is taken.
-    input.write_all(table(30_000).as_bytes()).unwrap();
-    assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
-    assert!(!child.wait().unwrap().success());
-    let kept = fs::read_to_string(folder.join("out")).unwrap();
-    assert!(kept.ends_with('\n') && kept.lines().count() > 100);
-    assert!(output("fit - --stream --spacing 5", table(30_000)).starts_with(&kept));
-    assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+    let whole = output("fit - --stream --spacing 5", table(30_000));
+    let status = fs::read_to_string("/proc/self/status").unwrap();
+    let ignored =
+        status.lines().find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:\t")?, 16).ok()).unwrap();
+    // Under nohup or in the background, the tests ignore some signals themselves, and so would the command.
+    for (signal, _) in [("HUP", 1), ("INT", 2), ("TERM", 1 << 14)].into_iter().filter(|own| ignored & own.1 == 0) {
+        let folder = empty_folder("interrupted");
+        let mut child = spawn_after(":", STREAM, &folder);
+        feed_and_signal(&mut child, signal);
+        let _open = child.stdin.take();
+        assert!(!child.wait().unwrap().success());
+        let kept = fs::read_to_string(folder.join("out")).unwrap();
+        assert!(kept.ends_with('\n') && kept.lines().count() > 100 && whole.starts_with(&kept), "{signal}");
+        assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+    }
+    for signal in ["HUP", "INT"] {
+        let folder = empty_folder("ignored");
+        let mut child = spawn_after(&format!("trap '' {signal}"), STREAM, &folder);
+        feed_and_signal(&mut child, signal);
+        assert!(child.wait().unwrap().success());
+        assert_eq!(fs::read_to_string(folder.join("out")).unwrap(), whole);
+    }
+}
+
+#[test]
+fn limits_on_files_and_memory_are_errors_that_lose_nothing() {
+    let folder = empty_folder("limits");
+    fs::write(folder.join("data"), table(16)).unwrap();
+    fs::write(folder.join("out"), "old").unwrap();
+    fs::hard_link(folder.join("out"), folder.join("twin")).unwrap();
+    for (limit, knots, expected) in [("-f 1", 1000, "cannot write out"), ("-v 2000000", 10_000_000, "MB of memory")] {
+        let child =
+            spawn_after(&format!("ulimit {limit}"), &format!("fit data --threads 2 --knots {knots} -o out"), &folder);
+        let said = String::from_utf8(child.wait_with_output().unwrap().stderr).unwrap();
+        assert!(said.starts_with("error:") && said.contains(expected), "{said}");
+        assert_eq!(
+            (fs::read_to_string(folder.join("twin")).unwrap(), fs::read_dir(&folder).unwrap().count()),
+            ("old".into(), 3)
+        );
+    }
+}
+
+#[test]
+fn messages_are_true_and_harmless() {
+    let folder = empty_folder("messages");
+    assert!(
+        run_in(&folder, "fit - --denoise --band 0.95 -o fit.json -q", table(60))
+            .err
+            .contains("warning: fit.json holds CSV")
+    );
+    assert_refused("eval -", fs::read(folder.join("fit.json")).unwrap(), "it is CSV");
+    let tiny = run_in(&folder, "fit - --period 1e-9", table(16));
+    assert!(tiny.is_success && !tiny.err.contains("optimal: there is no bound"), "{}", tiny.err);
+    fs::write(folder.join("a\u{1b}[2J"), "g\u{1b},x,y\n\u{9b}1m,0,1\n\u{9b}1m,1,2\nb,0,1\n").unwrap();
+    for flags in ["a\u{1b}[2J --by 1", "a\u{1b}[2J --y 9", "absent\u{1b}[2J"] {
+        let said = run_in(&folder, &format!("fit {flags}"), "").err;
+        assert!(said.contains("\\u{1b}[2J") && !said.contains(['\u{1b}', '\u{9b}']), "{said}");
+    }
+    for input in [file("huge_x.csv"), b"-8e307,1\n0,2\n8e307,3\n".to_vec()] {
+        assert!(run_in(&folder, "fit - --knots 2 --plot h.svg", input).is_success);
+        assert!(fs::read_to_string(folder.join("h.svg")).is_ok_and(|svg| svg.len() < 100_000 && !svg.contains("NaN")));
+    }
 }

@@ -381,7 +381,7 @@ pub struct Eval {
     /// What the curve is beyond its end knots [default: error, or periodic if it was fitted so]
     #[arg(long, value_name = "RULE")]
     pub extrapolate: Option<Beyond>,
-    /// Which spline to take from a file of several: its number from 1, or the name of its group or column
+    /// Which spline to take from a file of several: the name of its group or column, or else its number from 1
     #[arg(long, value_name = "N")]
     pub curve: Option<String>,
     /// Write here instead of to standard output

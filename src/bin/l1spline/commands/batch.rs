@@ -10,6 +10,7 @@ use crate::failure::{Failure, Result, counted, fail};
 use crate::outcome::Outcome;
 use crate::output::progress::Progress;
 use crate::output::tell;
+use crate::results::charts;
 use crate::results::rows::Columns;
 use crate::table::{Series, Table};
 
@@ -71,6 +72,7 @@ impl<'a> Batch<'a> {
         describe: impl Fn(&Outcome) -> Vec<String>,
     ) -> Result<()> {
         results.deliver(format, columns, &self.outcomes, self.table)?;
+        results.misnamed(format).into_iter().for_each(tell);
         let fitted: Vec<&Outcome> = self.outcomes.iter().filter(|outcome| !outcome.curves.is_empty()).collect();
         self.table.remarks().into_iter().chain(unfitted_rows(&fitted)).for_each(tell);
         if !quiet {
@@ -84,6 +86,7 @@ impl<'a> Batch<'a> {
                 tell(format_args!("Fitted {} more series, whose reports are in --format json.", rest.len()));
             }
         }
+        results.plot.as_ref().and_then(|_| charts::left_out(&self.outcomes)).into_iter().for_each(tell);
         self.warnings.iter().for_each(tell);
         restart(&fitted).into_iter().for_each(tell);
         Ok(())

@@ -6,13 +6,14 @@ use crate::args::{Beyond, Eval};
 use crate::failure::{Failure, Result, misuse};
 use crate::output::Output;
 use crate::results::{charts, check_targets, deliver, saved};
+use crate::table::Axis;
+use crate::table::source::opening;
 use crate::table::values::number::exact;
-use crate::table::{Axis, Source};
 
 pub fn run(arguments: &Eval) -> Result<()> {
     let (output, plot) = (arguments.output.as_deref(), arguments.plot.as_deref());
     check_targets(&arguments.spline, output, plot)?;
-    let Source { bytes, name, .. } = Source::open(&arguments.spline, None, false)?;
+    let (name, bytes) = opening::open(&arguments.spline)?;
     let (mut spline, axis) = saved::load(bytes, arguments.curve.as_deref()).map_err(|failure| failure.at(&name))?;
     if let Some(rule) = arguments.extrapolate {
         spline = spline.with_extrapolation(match rule {

@@ -103,7 +103,7 @@ pub fn run(arguments: &Fit, quiet: bool) -> Result<()> {
     sink.output.commit()?;
     drop(progress);
 
-    table.remarks().into_iter().for_each(tell);
+    results.misnamed(format).into_iter().chain(table.remarks()).for_each(tell);
     if !quiet {
         tell(table.summary(count));
         summary::duration("--spacing", &knots.spacing, axis).into_iter().for_each(tell);

@@ -1,11 +1,13 @@
 //! A file in the making. It takes its target's place whole or not at all, and no signal leaves it behind.
 
 use std::fs::{self, File};
-use std::io::{self, Seek, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, Once, PoisonError, Weak};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
 use tempfile::{Builder, NamedTempFile};
+
+use super::overwrite::overwrite;
 
 static DRAFTS: Mutex<Vec<Weak<Mutex<Option<State>>>>> = Mutex::new(Vec::new());
 
@@ -42,10 +44,15 @@ fn take_over(draft: &File, old: &fs::Metadata) -> bool {
     true
 }
 
+/// For reading too where that is allowed, so that its content can be put back.
+fn open_to_change(path: &Path) -> io::Result<File> {
+    File::options().read(true).write(true).open(path).or_else(|_| File::options().write(true).open(path))
+}
+
 impl State {
     fn new(target: PathBuf) -> io::Result<Self> {
         // Opening it shows that it may be written.
-        let old = match File::options().write(true).open(&target) {
+        let old = match open_to_change(&target) {
             Err(failure) if failure.kind() == io::ErrorKind::NotFound => None,
             opened => Some(opened?),
         };
@@ -77,21 +84,18 @@ impl State {
                 // A file that is mounted on its own cannot be renamed over.
                 Err(refused) => {
                     self.file = refused.file;
-                    File::options().write(true).open(&self.target).map_err(|_| refused.error)?
+                    open_to_change(&self.target).map_err(|_| refused.error)?
                 }
             },
         };
-        self.file.rewind()?;
-        let length = io::copy(&mut self.file, &mut old)?;
-        old.set_len(length)?;
-        old.sync_all()
+        overwrite(&mut old, &mut self.file)
     }
 }
 
 impl Draft {
     pub fn new(target: PathBuf) -> io::Result<Self> {
-        static WATCH: Once = Once::new();
-        WATCH.call_once(watch_signals);
+        #[cfg(unix)]
+        super::signals::watch(keep_finished);
         // A signal must find every file that exists.
         let mut drafts = lock(&DRAFTS);
         let draft = Self(Arc::new(Mutex::new(Some(State::new(target)?))));
@@ -120,27 +124,19 @@ impl Write for Draft {
     }
 }
 
-/// On Ctrl-C or a request to end, commits what is finished of each draft and removes the rest. Then the signal acts.
+/// Commits what is finished of each draft, removes the rest, and then calls `end`, which is to end the process.
 #[cfg(unix)]
-fn watch_signals() {
-    use signal_hook::consts::{SIGINT, SIGTERM};
-    let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGINT, SIGTERM]) else { return };
-    std::thread::spawn(move || {
-        let Some(signal) = signals.forever().next() else { return };
-        // The locks are held to the end, so that nothing more is written.
-        let list = lock(&DRAFTS);
-        let drafts: Vec<_> = list.iter().filter_map(Weak::upgrade).collect();
-        let mut states: Vec<_> = drafts.iter().map(|draft| lock(draft)).collect();
-        for state in states.iter_mut().filter_map(|state| state.take()).filter(|state| state.finished > 0) {
-            let name = state.target.display().to_string();
-            let _ = match state.file.as_file().set_len(state.finished).and_then(|()| state.commit()) {
-                Ok(()) => writeln!(io::stderr(), "Interrupted: {name} holds what was finished."),
-                Err(failure) => writeln!(io::stderr(), "error: cannot write {name}: {failure}"),
-            };
-        }
-        let _ = signal_hook::low_level::emulate_default_handler(signal);
-    });
+fn keep_finished(end: &dyn Fn()) {
+    // The locks are held to the end, so that nothing more is written.
+    let list = lock(&DRAFTS);
+    let drafts: Vec<_> = list.iter().filter_map(Weak::upgrade).collect();
+    let mut states: Vec<_> = drafts.iter().map(|draft| lock(draft)).collect();
+    for state in states.iter_mut().filter_map(|state| state.take()).filter(|state| state.finished > 0) {
+        let name = state.target.display().to_string();
+        super::tell(match state.file.as_file().set_len(state.finished).and_then(|()| state.commit()) {
+            Ok(()) => format!("Interrupted: {name} holds what was finished."),
+            Err(failure) => format!("error: cannot write {name}: {failure}"),
+        });
+    }
+    end();
 }
-
-#[cfg(not(unix))]
-fn watch_signals() {}

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use l1spline::{Jump, Spline};
 
 use super::scale::{Scale, Spacing};
-use super::shape::{BOTTOM, Colour, HEIGHT, Point, Shape, TOP, WIDTH};
+use super::shape::{Colour, HEIGHT, Point, Shape, WIDTH};
 
 /// Up to this many points are drawn one by one. More are snapped to a grid of cells, and merged.
 const FEW_POINTS: usize = 5000;
@@ -66,8 +66,9 @@ pub fn dots(
     }
     wild.sort_unstable();
     wild.dedup();
+    let (bottom, top) = up.pixels;
     let arrowhead = |(is_above, x): (bool, u16)| {
-        let (x, (tip, base)) = (f64::from(x), if is_above { (TOP, TOP + 6.0) } else { (BOTTOM - 1.0, BOTTOM - 7.0) });
+        let (x, (tip, base)) = (f64::from(x), if is_above { (top, top + 6.0) } else { (bottom - 1.0, bottom - 7.0) });
         vec![(x - 4.0, base), (x, tip), (x + 4.0, base)]
     };
     let width = match total {
@@ -116,7 +117,7 @@ impl Layer<'_> {
         let spline = self.curves[0].1;
         let mut columns: Vec<f64> = spline.knots().iter().map(|&knot| across.at(knot).round()).collect();
         columns.dedup();
-        let ticks = columns.into_iter().map(|x| vec![(x, BOTTOM), (x, BOTTOM - 7.0)]).collect();
+        let ticks = columns.into_iter().map(|x| vec![(x, up.pixels.0), (x, up.pixels.0 - 7.0)]).collect();
         let mut shapes = vec![Shape::Lines { lines: ticks, width: 1.0, colour }];
         if self.curves.len() == 1 && spline.knots().len() <= FEW_KNOTS {
             let knots: Vec<Point> = spline.knots().iter().copied().zip(spline.values().iter().copied()).collect();

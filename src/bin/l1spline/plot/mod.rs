@@ -1,8 +1,10 @@
 //! Pictures of data, curves and knots.
 
+mod axes;
 pub mod calendar;
 mod chart;
 pub mod layer;
+mod panel;
 mod png;
 mod scale;
 mod shape;
@@ -11,8 +13,8 @@ mod trace;
 
 use std::path::Path;
 
-pub use chart::{Chart, Ticks};
-pub use scale::Spacing;
+pub use chart::{Chart, MOST_PANELS};
+pub use scale::{Spacing, Ticks};
 
 use crate::failure::{Failure, Result, misuse};
 

@@ -1,5 +1,8 @@
 //! From values to pixels, and round numbers to mark them with.
 
+/// Ticks between two values: their places and labels.
+pub type Ticks = Box<dyn Fn(f64, f64) -> Vec<(f64, String)>>;
+
 /// Round numbers, about six of them.
 pub fn number_ticks(low: f64, high: f64) -> Vec<(f64, String)> {
     let power = ((high - low) / 6.0).log10().floor();
@@ -63,7 +66,7 @@ impl Spacing {
 pub struct Scale {
     pub values: (f64, f64),
     places: (f64, f64),
-    pixels: (f64, f64),
+    pub pixels: (f64, f64),
     spacing: Spacing,
 }
 

@@ -4,10 +4,17 @@ pub const WIDTH: f64 = 1000.0;
 pub const HEIGHT: f64 = 560.0;
 /// The width of a letter, as the bitmap font has it and the SVG font roughly does.
 pub const LETTER: f64 = 6.5;
-/// The edges of the plotted area.
-pub const TOP: f64 = 52.0;
-pub const BOTTOM: f64 = HEIGHT - 50.0;
-pub const RIGHT: f64 = WIDTH - 30.0;
+/// The plotted area of the page, with the labels of y on its left.
+pub const PLOTTED: Frame = Frame { left: 0.0, top: 52.0, right: WIDTH - 30.0, bottom: HEIGHT - 50.0 };
+pub const INK: Colour = [40, 40, 40, 255];
+
+#[derive(Clone, Copy)]
+pub struct Frame {
+    pub left: f64,
+    pub top: f64,
+    pub right: f64,
+    pub bottom: f64,
+}
 
 pub type Colour = [u8; 4];
 pub type Point = (f64, f64);
@@ -30,4 +37,8 @@ pub enum Shape {
         share: f64,
         colour: Colour,
     },
+}
+
+pub fn text(text: &str, at: Point, share: f64) -> Shape {
+    Shape::Text { text: text.chars().take(110).collect(), at, share, colour: INK }
 }

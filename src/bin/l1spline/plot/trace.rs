@@ -9,11 +9,13 @@ use super::scale::Spacing;
 pub fn trace(spline: &Spline, order: usize, spacing: Spacing, width: f64) -> Vec<(f64, f64)> {
     let ((first, last), mut points) = (spline.domain(), Vec::new());
     let (start, end) = (spacing.place(first), spacing.place(last));
-    let column = |x: f64| (width * (spacing.place(x) - start) / (end - start)) as usize;
+    // Halves cannot overflow, however far apart the ends are.
+    let share = |x: f64| (spacing.place(x) / 2.0 - start / 2.0) / (end / 2.0 - start / 2.0);
+    let column = |x: f64| (width * share(x).clamp(0.0, 1.0)) as usize;
     let places = spline.knots().windows(2).flat_map(|ends| {
-        let steps = (column(ends[1]) - column(ends[0])).max(4);
+        let steps = column(ends[1]).saturating_sub(column(ends[0])).max(4);
         let (from, to) = (spacing.place(ends[0]), spacing.place(ends[1]));
-        (0..steps).map(move |step| spacing.value(from + (to - from) * step as f64 / steps as f64).max(ends[0]))
+        (0..steps).map(move |step| spacing.value(from + (to - from) * (step as f64 / steps as f64)).max(ends[0]))
     });
     let mut all = places.chain([last]).filter_map(|x| Some((x, spline.derivative(x, order).ok()?))).peekable();
     while let Some(start) = all.next() {

@@ -6,7 +6,7 @@ use l1spline::{Extrapolation, Scale, Spline};
 
 use crate::outcome::{Curve, Outcome};
 use crate::plot::layer::Layer;
-use crate::plot::{Chart, Spacing, Ticks, calendar};
+use crate::plot::{Chart, MOST_PANELS, Spacing, Ticks, calendar};
 use crate::table::values::number::rounded;
 use crate::table::{Axis, Table};
 
@@ -56,6 +56,16 @@ fn layer<'a>(Outcome { series, curves, findings, gaps, .. }: &'a Outcome) -> Lay
     }
 }
 
+fn fitted<'a>(outcomes: &'a [Outcome]) -> impl Iterator<Item = &'a Outcome<'a>> {
+    outcomes.iter().filter(|outcome| !outcome.curves.is_empty())
+}
+
+/// Says which series the plot has no room for.
+pub fn left_out(outcomes: &[Outcome]) -> Option<String> {
+    let (first, count) = (fitted(outcomes).nth(MOST_PANELS)?.series.title()?, fitted(outcomes).count() - MOST_PANELS);
+    Some(format!("The plot shows the first {MOST_PANELS} series. Left out {count} more, from {first} on."))
+}
+
 pub fn of_fits<'a>(table: &Table, outcomes: &'a [Outcome]) -> Chart<'a> {
     let points: usize = outcomes.iter().map(|outcome| outcome.series.x.len()).sum();
     let contents = match outcomes {
@@ -63,6 +73,7 @@ pub fn of_fits<'a>(table: &Table, outcomes: &'a [Outcome]) -> Chart<'a> {
             let noise = only.findings.iter().map(|findings| format!(", noise {}", rounded(findings.noise_level)));
             format!("{} knots, {points} points{}", only.splines()[0].knots().len(), noise.collect::<String>())
         }
+        _ if left_out(outcomes).is_some() => format!("the first {MOST_PANELS} of {} series", outcomes.len()),
         _ => format!("{} series, {points} points", outcomes.len()),
     };
     let spacings =
@@ -77,6 +88,6 @@ pub fn of_fits<'a>(table: &Table, outcomes: &'a [Outcome]) -> Chart<'a> {
         labels: table.labels(),
         x_ticks: ticks(table.axis()),
         spacings,
-        layers: outcomes.iter().filter(|outcome| !outcome.curves.is_empty()).map(layer).collect(),
+        layers: fitted(outcomes).take(MOST_PANELS).map(layer).collect(),
     }
 }

@@ -25,9 +25,21 @@ impl Results {
         check_targets(input, self.output.as_deref(), self.plot.as_deref())
     }
 
+    fn output_ends_in(&self, extension: &str) -> bool {
+        self.output.as_deref().and_then(Path::extension).is_some_and(|end| end.eq_ignore_ascii_case(extension))
+    }
+
+    /// A warning, if the output's name promises JSON and this format is not.
+    pub fn misnamed(&self, format: Format) -> Option<String> {
+        let is_misnamed = self.output_ends_in("json") && !matches!(format, Format::Json | Format::Ppoly);
+        let name = self.output.as_deref().filter(|_| is_misnamed)?.display();
+        Some(format!(
+            "warning: {name} holds CSV, which `eval` cannot open: name it .csv, or save the spline with --format json"
+        ))
+    }
+
     pub fn format_or(&self, usual: Format, table: &table::Options) -> Result<Format> {
-        let is_csv =
-            self.output.as_deref().and_then(Path::extension).is_some_and(|end| end.eq_ignore_ascii_case("csv"));
+        let is_csv = self.output_ends_in("csv");
         match self.format {
             Some(format) if table.fill && format != Format::Csv => misuse("--fill adds rows to --format csv"),
             Some(format) if self.slope && format != Format::Csv => misuse("--slope adds a column to --format csv"),

@@ -7,6 +7,7 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use crate::failure::{Failure, Result, fail, listed, misuse};
+use crate::table::source::opening::{Contents, unpack};
 use crate::table::{Axis, Series};
 
 /// The keys that the command adds.
@@ -26,7 +27,7 @@ fn with_keys(mut json: String, keys: impl IntoIterator<Item = (&'static str, Val
 
 /// Adds the names that tell a series from others.
 pub fn named(json: String, series: &Series) -> String {
-    let names = [("group", &series.group), ("column", &series.column)];
+    let names = [("group", &(!series.group.is_empty()).then(|| series.group.join(","))), ("column", &series.column)];
     with_keys(json, names.into_iter().filter_map(|(key, name)| Some((key, json!(name.as_ref()?)))))
 }
 
@@ -49,12 +50,20 @@ pub fn ppoly(spline: &Spline, refuses_beyond: bool) -> Result<String> {
     Ok(with_keys(json!(polynomial).to_string(), rule.map(|rule| ("extrapolate", rule))))
 }
 
+fn not_saved<T>(kind: &str) -> Result<T> {
+    fail(format!("it is {kind}, not a saved spline: `l1spline fit --format json` writes one"))
+}
+
 /// A file holds one spline, or one on each line: the stretches of a stream, or several curves.
-pub fn load(mut source: Box<dyn Read>, wanted: Option<&str>) -> Result<(Spline, Axis)> {
+pub fn load(packed: Box<dyn Read>, wanted: Option<&str>) -> Result<(Spline, Axis)> {
+    let (Contents::Text(mut source), _) = unpack(packed, None, false)? else { return not_saved("a workbook") };
     let mut bytes = Vec::new();
     source.read_to_end(&mut bytes).map_err(|failure| Failure::io("read it", &failure))?;
     let text = encoding_rs::UTF_8.decode(&bytes).0;
     let lines: Vec<&str> = text.lines().filter(|line| !line.trim().is_empty()).collect();
+    if lines.first().is_some_and(|first| first.contains(',') && !first.trim_start().starts_with(['{', '['])) {
+        return not_saved("CSV");
+    }
     let documents =
         if lines.len() > 1 && lines.iter().all(|line| line.starts_with("{\"format\"")) { lines } else { vec![&*text] };
     let extras: Vec<Extras> = documents.iter().map(|text| serde_json::from_str(text).unwrap_or_default()).collect();
@@ -70,7 +79,7 @@ pub fn load(mut source: Box<dyn Read>, wanted: Option<&str>) -> Result<(Spline, 
     };
     let by_number = |wanted: &str| wanted.parse::<usize>().ok()?.checked_sub(1).filter(|&index| index < count);
     let chosen = match wanted {
-        Some(wanted) => by_number(wanted).or_else(|| by_name(wanted)).map(|index| splines.swap_remove(index)),
+        Some(wanted) => by_name(wanted).or_else(|| by_number(wanted)).map(|index| splines.swap_remove(index)),
         None => Spline::join(splines).ok().filter(|_| names.iter().all(|name| *name == names[0])),
     };
     let named = if names[0].is_empty() { String::new() } else { format!(", or by name: {}", listed(&names)) };

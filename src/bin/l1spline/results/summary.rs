@@ -182,6 +182,7 @@ pub fn status(report: &Report, measure: &str) -> String {
         report.criterion().map_or((report.objective(), report.lower_bound()), |found| (found.value, found.lower_bound));
     let proof = match (bound, report.windows()) {
         (Some(bound), _) => format!("no spline of this kind has less than {}", brief(bound)),
+        (None, 1) if report.status() == Status::Optimal => "its one window is proven optimal".to_owned(),
         (None, 1) => "there is no bound".to_owned(),
         (None, windows) => format!("{} of {windows} windows are proven optimal", report.optimal_windows()),
     };

@@ -1,12 +1,13 @@
 //! Reads tables as people save them. docs/command.md lists the rules.
 //!
-//! Bytes from a `source` become `records`. A sample of those shows the `layout`, the `columns` and the `notation`.
+//! A `source` gives records, whose cells have types if the file has. A `wide` table is first made long. A sample of the
+//! records shows the `layout`, the `columns` and the `notation`.
 //! Then `rows` turns each record into values, or `plain` many at once, and the `sorter` puts them in their `series`.
 
 mod form;
 mod options;
 mod reading;
-mod text;
+pub mod source;
 pub mod values;
 mod wording;
 
@@ -16,15 +17,17 @@ use std::path::Path;
 use form::columns::Columns;
 use form::layout::Layout;
 use form::notation::Notation;
+use form::wide::{Melted, Wide};
 use l1spline::recipe::Settings;
 pub use options::Options;
+use reading::remarks::Tally;
 use reading::rows::Rows;
 pub use reading::series::{Row, Series};
 use reading::sorter::Sorter;
 use reading::{mixture, plain};
-use text::cells::Delimiter;
-use text::records::{Record, Records, is_surely_comment};
-pub use text::source::Source;
+use source::delimiter::Delimiter;
+use source::record::Record;
+use source::{Records, Source};
 pub use values::axis::Axis;
 
 use crate::failure::{Failure, Result};
@@ -39,6 +42,8 @@ const PROVISIONAL_SAMPLE: usize = 25_600;
 pub struct Table {
     /// The file's name, for messages.
     pub name: String,
+    /// The same, with what a line is if the file has none.
+    place: String,
     sheets: Option<(String, Vec<String>)>,
     records: Records,
     sampled: VecDeque<Record>,
@@ -50,20 +55,43 @@ pub struct Table {
     plain: Option<usize>,
 }
 
-/// A stream does not wait for more rows than it must.
-fn sample(records: &mut Records, options: &Options, is_stream: bool) -> Result<(Rows, VecDeque<Record>, bool)> {
-    let (mut head, mut text, mut bytes, mut wanted, mut numeric) = (Vec::new(), String::new(), 0, FIRST_SAMPLE, 0);
-    loop {
-        // Only rows that may be data count, so that a long preamble does not fill the sample.
-        let mut is_last = false;
-        while numeric < wanted && !is_last {
-            let line = records.next(&mut text)?;
-            is_last = line.is_none() || head.len() >= LAST_SAMPLE || bytes >= SAMPLE_BYTES;
-            bytes += text.len();
-            numeric += usize::from(!is_surely_comment(&text) && text.bytes().any(|byte| byte.is_ascii_digit()));
-            head.extend(line.map(|line| Record { line, text: text.clone() }));
+/// The records at the top of a file.
+#[derive(Default)]
+struct Head {
+    records: Vec<Record>,
+    /// Only rows that may be data count, so that a long preamble does not fill the sample.
+    rows: usize,
+    bytes: usize,
+    /// No more can be added.
+    is_full: bool,
+}
+
+impl Head {
+    fn grow(&mut self, source: &mut Records, rows: usize) -> Result<()> {
+        while self.rows < rows && !self.is_full {
+            let mut record = Record::default();
+            let is_read = source.next(&mut record)?;
+            self.bytes += record.text.len();
+            self.rows += usize::from(record.may_be_data());
+            self.records.extend(is_read.then_some(record));
+            self.is_full = !is_read || self.records.len() > LAST_SAMPLE || self.bytes >= SAMPLE_BYTES;
         }
-        let form = Layout::infer(&head, options).and_then(|(layout, profiles)| {
+        Ok(())
+    }
+}
+
+/// A stream does not wait for more rows than it must.
+fn sample(
+    mut head: Head,
+    records: &mut Records,
+    options: &Options,
+    is_stream: bool,
+) -> Result<(Rows, VecDeque<Record>, bool)> {
+    let mut wanted = FIRST_SAMPLE;
+    loop {
+        head.grow(records, wanted)?;
+        let is_last = head.is_full;
+        let form = Layout::infer(&head.records, options).and_then(|(layout, profiles)| {
             let columns = Columns::choose(&profiles, options)?;
             let notation = Notation::infer(&profiles, &columns, layout.delimiter, options)?;
             let is_compact = columns.x.0.first().is_some_and(|x| profiles[x.0.index].has_compact_dates());
@@ -78,7 +106,7 @@ fn sample(records: &mut Records, options: &Options, is_stream: bool) -> Result<(
             }
             Err(failure) => return Err(failure),
             Ok((is_compact, rows)) => {
-                let data = head.split_off(rows.layout.preamble);
+                let data = head.records.split_off(rows.layout.preamble);
                 return Ok((rows, data.into(), is_compact));
             }
         }
@@ -87,27 +115,45 @@ fn sample(records: &mut Records, options: &Options, is_stream: bool) -> Result<(
 
 impl Table {
     pub fn open(path: &Path, options: &Options, is_stream: bool) -> Result<Self> {
-        let source = Source::open(path, options.sheet.as_deref(), is_stream)?;
-        let name = source.name.clone();
-        Self::new(source, options.clone(), is_stream).map_err(|failure| failure.at(name))
+        let source = Source::open(path, options.sheet.as_deref(), options.skip.unwrap_or(0), is_stream)?;
+        let place = source.name.clone() + if source.counts_records { " (each record counts as a line)" } else { "" };
+        Self::new(source, place.clone(), options.clone(), is_stream).map_err(|failure| failure.at(place))
     }
 
-    fn new(Source { bytes, name, sheets }: Source, mut options: Options, is_stream: bool) -> Result<Self> {
-        options.delimiter = sheets.as_ref().map(|_| Delimiter::Tab).or(options.delimiter);
-        let mut records = Records::new(bytes)?;
-        for _ in 0..options.skip.unwrap_or(0) {
-            if !records.skip_line()? {
-                break;
-            }
+    fn new(source: Source, place: String, mut options: Options, is_stream: bool) -> Result<Self> {
+        let (Source { mut records, name, sheets, .. }, mut head) = (source, Head::default());
+        if !matches!(records, Records::Text(_)) {
+            options.delimiter = Some(Delimiter::Tab);
         }
-        let (rows, sampled, has_compact_numbers) = sample(&mut records, &options, is_stream)?;
+        head.grow(&mut records, FIRST_SAMPLE)?;
+        let mut beside_series = Tally::default();
+        if let Some(wide) = Wide::find(&head.records, &options)? {
+            let (mut all, mut record) = (std::mem::take(&mut head).records, Record::default());
+            while records.next(&mut record)? {
+                all.push(std::mem::take(&mut record));
+            }
+            let Melted { records: long, options: own, left_out } = wide.melt(all, &options)?;
+            (records, options, beside_series) = (Records::Held(long), own, left_out);
+        }
+        let (mut rows, sampled, has_compact_numbers) = sample(head, &mut records, &options, is_stream)?;
+        rows.left_out.beside_series = beside_series;
         let is_plain = rows.notation.axis == Axis::Numbers
             && options.missing.is_empty()
-            && rows.columns.by.is_none()
+            && rows.columns.by.is_empty()
             && rows.columns.notes.is_empty()
             && rows.notation.units.iter().all(|unit| unit.label.is_empty());
         let sorter = Sorter::new(&rows.columns, rows.notation.days, options.fill);
-        Ok(Self { name, sheets, records, sampled, rows, sorter, has_compact_numbers, plain: is_plain.then_some(0) })
+        Ok(Self {
+            name,
+            place,
+            sheets,
+            records,
+            sampled,
+            rows,
+            sorter,
+            has_compact_numbers,
+            plain: is_plain.then_some(0),
+        })
     }
 
     pub fn axis(&self) -> Axis {
@@ -125,7 +171,7 @@ impl Table {
     pub fn read_some(&mut self) -> Result<Series> {
         loop {
             let is_empty = |table: &Self| table.sorter.series[0].is_empty();
-            self.read(|table| is_empty(table) || !table.sampled.is_empty() || table.records.has_line())?;
+            self.read(|table| is_empty(table) || !table.sampled.is_empty() || table.records.is_ready())?;
             let (has_ended, series) = (is_empty(self), self.take()?.swap_remove(0));
             if has_ended || !series.is_empty() {
                 return Ok(series);
@@ -163,21 +209,23 @@ impl Table {
     }
 
     fn read(&mut self, goes_on: impl Fn(&Self) -> bool) -> Result<()> {
-        let mut text = String::new();
+        let mut record = Record::default();
         while goes_on(self) {
-            let line = match self.sampled.pop_front() {
-                Some(record) => {
-                    text = record.text;
-                    Some(record.line)
+            let is_read = match self.sampled.pop_front() {
+                Some(sampled) => {
+                    record = sampled;
+                    true
                 }
-                None => self.records.next(&mut text).map_err(|failure| failure.at(&self.name))?,
+                None => self.records.next(&mut record).map_err(|failure| failure.at(&self.place))?,
             };
-            let Some(line) = line else { return self.rows.finish().map_err(|failure| failure.at(&self.name)) };
-            if self.rows.read(line, &text).map_err(|failure| failure.at(&self.name))? {
+            if !is_read {
+                return self.rows.finish().map_err(|failure| failure.at(&self.place));
+            }
+            if self.rows.read(&mut record).map_err(|failure| failure.at(&self.place))? {
                 let (rows, sorter) = (&self.rows, &mut self.sorter);
-                let group = rows.columns.by.as_ref().map_or(0, |by| sorter.group(rows.cell(&text, by.index)));
-                if sorter.push(line, group, &rows.values, |column| mixture::key(rows.cell(&text, column))) {
-                    self.rows.left_out.gaps.count(line);
+                let group = sorter.group(rows.columns.by.iter().map(|by| record.cell(by.index)));
+                if sorter.push(record.line, group, &rows.values, |column| mixture::key(record.cell(column).text)) {
+                    self.rows.left_out.gaps.count(record.line);
                 }
             }
             if let Some(streak) = self.plain.filter(|_| self.sampled.is_empty() && self.rows.is_amid_data()) {
@@ -189,6 +237,7 @@ impl Table {
 
     /// It reads no further ahead than the `streak` of plain rows behind it, so that little work is thrown away.
     fn read_plain_rows(&mut self, mut streak: usize) -> usize {
+        let Records::Text(lines) = &mut self.records else { return 0 };
         let Rows { layout, columns, notation, values, .. } = &mut self.rows;
         let (x, weights) =
             (columns.x.0.first().map(|x| x.0.index), columns.weights.as_ref().map(|column| column.index));
@@ -200,17 +249,17 @@ impl Table {
         };
         values.y.resize(columns.y.len(), None);
         loop {
-            for run in form.runs(self.records.ahead().0, 4 * streak) {
-                for (line, cells) in (self.records.ahead().1..).zip(run.cells.chunks_exact(form.width)) {
+            for run in form.runs(lines.ahead().0, 4 * streak) {
+                for (line, cells) in (lines.ahead().1..).zip(run.cells.chunks_exact(form.width)) {
                     values.x = Some(x.map_or(0.0, |x| cells[x]));
                     values.y.iter_mut().zip(&columns.y).for_each(|(y, column)| *y = Some(cells[column.index]));
                     values.weight = Some(weights.map_or(1.0, |weights| cells[weights]));
                     self.sorter.push(line, 0, values, |column| cells[column].to_bits());
                 }
-                self.records.consume(run.length, (run.cells.len() / form.width) as u64);
+                lines.consume(run.length, (run.cells.len() / form.width) as u64);
                 streak += run.length;
                 if run.is_last || run.length == 0 {
-                    return if self.records.has_line() { 0 } else { streak };
+                    return if lines.has_line() { 0 } else { streak };
                 }
             }
         }

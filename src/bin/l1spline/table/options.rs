@@ -1,6 +1,6 @@
 //! The flags that say how to read a table, and which of its rows to fit.
 
-use super::text::cells::Delimiter;
+use super::source::delimiter::Delimiter;
 use super::values::{clock, date, number};
 
 #[derive(Debug, Clone, Default, clap::Args)]
@@ -18,7 +18,7 @@ pub struct Options {
     /// The flag that named that column, if it was another.
     #[arg(skip)]
     pub weights_flag: Option<&'static str>,
-    /// The sheet of an .xlsx workbook: a name or a number from 1
+    /// The sheet of a workbook, or the file in a zip: a name or a number from 1
     #[arg(long)]
     pub sheet: Option<String>,
     /// What parts the cells
@@ -39,10 +39,13 @@ pub struct Options {
     /// Pass over this many lines first
     #[arg(long, value_name = "LINES")]
     pub skip: Option<u64>,
+    /// Each row is a series, and the first holds x; --x and --y then name rows
+    #[arg(long)]
+    pub transpose: bool,
 
-    /// Fit a curve for each name in this column
+    /// Fit a curve for each name in this column; with several, as in site,sensor, for each combination
     #[arg(long, value_name = "COLUMN", help_heading = ROWS)]
-    pub by: Option<String>,
+    pub by: Vec<String>,
     /// Take only the rows with x from FROM to TO; either may be empty
     #[arg(long, value_name = "FROM,TO", help_heading = ROWS)]
     pub range: Option<String>,

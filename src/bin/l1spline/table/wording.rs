@@ -31,6 +31,9 @@ impl Table {
         let ((x, y), columns) = (self.labels(), &self.rows.columns);
         let sheet = self.sheets.as_ref().map_or(String::new(), |sheets| format!(", sheet {}", quoted(&sheets.0)));
         let mut text = format!("Read {points} points from {}{sheet}: x is {x:?}, y is {y:?}.", self.name);
+        if self.rows.options.transpose {
+            text += " Each row is a series, and x runs along it.";
+        }
         if !columns.others.is_empty() {
             text += &format!(" --y could also choose {}.", listed(columns.others.iter().map(Column::label)));
         }
@@ -59,7 +62,14 @@ impl Table {
         });
         let compact =
             self.has_compact_numbers.then(|| "x is read as numbers: if it is dates, give --dates ymd.".to_owned());
-        above.into_iter().chain(self.rows.left_out.remarks()).chain(midnights).chain(compact).chain(mixture).collect()
+        above
+            .into_iter()
+            .chain(self.rows.left_out.remarks())
+            .chain(midnights)
+            .chain(compact)
+            .chain(self.rows.columns.doubt.clone())
+            .chain(mixture)
+            .collect()
     }
 
     /// Words the library's complaint about a point in terms of the file. `before` points came before these.
@@ -98,6 +108,6 @@ impl Table {
             TooFewPoints { .. } => [error.to_string()].into_iter().chain(self.remarks()).collect::<Vec<_>>().join(". "),
             other => return other.into(),
         };
-        Failure::Message(message).at(&self.name)
+        Failure::Message(message).at(&self.place)
     }
 }

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use super::profile::{Column, Profile};
 use crate::failure::{Result, misuse, quoted};
+use crate::table::values::cell::Cell;
 use crate::table::values::content::Content;
 use crate::table::values::date::{Written, month_number};
 use crate::table::values::names;
@@ -42,7 +43,8 @@ impl Part {
     }
 
     fn can_be(self, profile: &Profile) -> bool {
-        let all = |test: fn(&str) -> bool| !profile.cells.is_empty() && profile.cells.iter().all(|cell| test(cell.1));
+        let all =
+            |test: fn(&str) -> bool| !profile.cells.is_empty() && profile.cells.iter().all(|cell| test(cell.1.text));
         match self {
             Self::Whole => profile.content == Content::Dates || profile.has_compact_dates(),
             Self::Year => profile.is_whole_within(1000.0, 2999.0),
@@ -52,7 +54,7 @@ impl Part {
             }
             Self::Month => profile.is_whole_within(1.0, 12.0) || all(|cell| month_number(cell).is_some()),
             Self::Day => profile.is_whole_within(1.0, 31.0),
-            Self::Time => profile.content == Content::Times && !names::is_duration(profile.name()),
+            Self::Time => profile.content == Content::Times && !profile.has_durations(),
             Self::Hour => profile.is_whole_within(0.0, 24.0),
             Self::Minute | Self::Second => profile.is_whole_within(0.0, 60.0),
         }
@@ -104,8 +106,8 @@ impl Abscissa {
     /// while x still repeats.
     pub fn refined(first: &Profile, free: &[&Profile]) -> Self {
         let is_year = Part::Year.can_be(first) && (Part::Year.has_name(first.name()) || first.column.name.is_none());
-        let is_day = |cell: &(u64, &str)| {
-            Written::parse(bare_date(cell.1), true).is_none_or(|date| !date.has_time && date.quarters.is_none())
+        let is_day = |cell: &(u64, Cell)| {
+            Written::parse(bare_date(cell.1.text), true).is_none_or(|date| !date.has_time && date.quarters.is_none())
         };
         let mut parts = match () {
             () if is_year => vec![(first, Part::Year)],
@@ -187,5 +189,5 @@ fn bare_date(cell: &str) -> &str {
 /// Whether two rows in a row agree in all of these columns.
 fn repeats<'a>(profiles: impl Iterator<Item = &'a Profile<'a>> + Clone) -> bool {
     let rows = profiles.clone().map(|profile| profile.cells.len()).min().unwrap_or(0);
-    (1..rows).any(|row| profiles.clone().all(|profile| profile.cells[row].1 == profile.cells[row - 1].1))
+    (1..rows).any(|row| profiles.clone().all(|profile| profile.cells[row].1.text == profile.cells[row - 1].1.text))
 }

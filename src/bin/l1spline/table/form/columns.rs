@@ -1,6 +1,7 @@
 //! Which columns are x, y, the weights and the groups.
 
 use super::abscissa::{Abscissa, is_calendar_part};
+use super::measurement::{Objection, near_tie, objection};
 use super::profile::{Column, Profile};
 use crate::failure::{Result, fail, listed, misuse, quoted};
 use crate::table::Options;
@@ -15,21 +16,26 @@ pub struct Columns {
     pub x: Abscissa,
     pub y: Vec<Column>,
     pub weights: Option<Column>,
-    pub by: Option<Column>,
+    pub by: Vec<Column>,
     /// The others that could have been y, if the user did not choose.
     pub others: Vec<Column>,
     /// Those that might name several series.
     pub labels: Vec<Column>,
     /// Those that hold notes beside the data.
     pub notes: Vec<usize>,
-    /// A column was passed over as constant or empty, which more rows may show that it is not.
+    /// A column was passed over for what it holds, which more rows may change.
     pub is_provisional: bool,
+    /// A warning that y was nearly another column.
+    pub doubt: Option<String>,
 }
 
 fn find<'p, 'a>(flag: &str, wanted: &str, all: &'p [Profile<'a>]) -> Result<&'p Profile<'a>> {
     let mut matches: Vec<&Profile> = all.iter().filter(|one| one.has_header && same_name(one.name(), wanted)).collect();
     if matches.iter().any(|one| one.name() == wanted) {
         matches.retain(|one| one.name() == wanted);
+    }
+    if matches.is_empty() {
+        matches.extend(all.iter().filter(|one| one.levels.iter().any(|level| same_name(level, wanted))));
     }
     let fault = match (&matches[..], wanted.trim().parse::<usize>()) {
         (&[only], _) => return Ok(only),
@@ -59,7 +65,7 @@ fn find_all<'p, 'a>(flag: &str, wanted: Option<&str>, all: &'p [Profile<'a>]) ->
 fn unclear<T>(doubt: String, all: &[Profile], advice: &str) -> Result<T> {
     let describe = |one: &Profile| {
         let name = one.column.name.as_deref().map_or(String::new(), |name| format!(" {}", quoted(name)));
-        let example = one.cells.first().map_or("empty".to_owned(), |cell| quoted(cell.1));
+        let example = one.cells.first().map_or("empty".to_owned(), |cell| quoted(cell.1.text));
         format!("\n  {}{name}: {example}", one.column.index + 1)
     };
     fail(format!("{doubt}: {advice}. The columns are:{}", all.iter().take(40).map(describe).collect::<String>()))
@@ -114,31 +120,6 @@ fn choose_x<'p, 'a>(free: &[&'p Profile<'a>], needs_y: bool) -> Option<&'p Profi
     numbers[1..].iter().copied().find(is_better).or(Some(first))
 }
 
-/// Why a column of numbers is no measurement, from the weakest reason to the strongest.
-#[derive(PartialEq, Eq, PartialOrd, Ord, Clone, Copy)]
-enum Objection {
-    None,
-    Counts,
-    IsConstant,
-    TellsTime,
-    Names,
-}
-
-fn objection(one: &Profile, x: Option<&Profile>, calendar: &Abscissa) -> Objection {
-    let is_timed = x.is_some_and(|x| !x.content.has_numbers() || x.tells_time() || calendar.0.len() > 1);
-    let is_before_x = x.is_some_and(|x| one.column.index < x.column.index);
-    let is_finer_x = x.is_some_and(|x| !x.content.has_numbers() || !x.is_whole() || calendar.0.len() > 1);
-    match () {
-        () if one.is_index() || one.is_identifier() || (one.is_counter() && is_before_x) => Objection::Names,
-        () if one.is_named_counter() && names::is_row_name(one.name()) => Objection::Names,
-        () if is_finer_x && (calendar.uses(one.column.index) || is_calendar_part(one)) => Objection::TellsTime,
-        () if is_timed && one.tells_time() => Objection::TellsTime,
-        () if one.is_constant() => Objection::IsConstant,
-        () if one.is_counter() => Objection::Counts,
-        () => Objection::None,
-    }
-}
-
 impl Columns {
     /// Takes the user's choices; then columns named x and y; then when or where, and the first measurement.
     pub fn choose(all: &[Profile], options: &Options) -> Result<Self> {
@@ -151,7 +132,8 @@ impl Columns {
             .as_deref()
             .map(|name| find(options.weights_flag.unwrap_or("--weights"), name, all))
             .transpose()?;
-        let by = options.by.as_deref().map(|name| find("--by", name, all)).transpose()?;
+        let by =
+            options.by.iter().map(|names| find_all("--by", Some(names), all)).collect::<Result<Vec<_>>>()?.concat();
 
         let is_note = |one: &Profile| one.is_sparse && one.column.name.is_none();
         let has_notes = all.iter().filter(|one| one.content.has_values() && !is_note(one)).count() >= 2;
@@ -159,7 +141,7 @@ impl Columns {
         let without = |free: &mut Vec<&Profile>, taken: &[&Profile]| {
             free.retain(|one| taken.iter().all(|taken| taken.column.index != one.column.index));
         };
-        without(&mut free, &[&x[..], &y, weights.as_slice(), by.as_slice()].concat());
+        without(&mut free, &[&x[..], &y, weights.as_slice(), &by].concat());
         if let (Some(named_x), Some(named_y)) = (named("x"), named("y")) {
             let is_free = |one: &Profile| free.iter().any(|other| std::ptr::eq(*other, one));
             x.extend((x.is_empty() && !by_row && is_free(named_x)).then_some(named_x));
@@ -191,6 +173,7 @@ impl Columns {
             .map(|&one| (objection(one, first, &calendar), one))
             .collect();
         measured.sort_by_key(|one| one.0);
+        let mut doubt = None;
         if y.is_empty() {
             match measured.first() {
                 None => return unclear("no column of numbers is left for y".to_owned(), all, "choose one with --y"),
@@ -201,6 +184,7 @@ impl Columns {
                 }
                 Some(_) => y.push(measured.remove(0).1),
             }
+            doubt = near_tie(y[0], &measured);
         }
         without(&mut free, &y);
 
@@ -217,7 +201,7 @@ impl Columns {
         let may_change = |one: &&Profile| {
             (one.content.has_values() && one.is_constant()) || (one.cells.is_empty() && one.column.name.is_some())
         };
-        let is_label = |one: &&&Profile| by.is_none() && (one.content == Content::Text || one.is_identifier());
+        let is_label = |one: &&&Profile| by.is_empty() && (one.content == Content::Text || one.is_identifier());
         let is_other = |one: &&(Objection, &Profile)| is_y_chosen && one.0 <= Objection::IsConstant;
         let is_taken = |index: usize| {
             abscissa.uses(index) || y.iter().chain(&weights).chain(&by).any(|one| one.column.index == index)
@@ -226,10 +210,11 @@ impl Columns {
             others: measured.iter().filter(is_other).map(|one| one.1.column.clone()).collect(),
             labels: free.iter().filter(is_label).take(MOST_LABELS).map(|one| one.column.clone()).collect(),
             notes: (0..all.len()).filter(|&index| has_notes && is_note(&all[index]) && !is_taken(index)).collect(),
-            is_provisional: free.iter().filter(is_early).any(may_change),
+            is_provisional: doubt.is_some() || free.iter().filter(is_early).any(may_change),
+            doubt,
             y: y.iter().map(|one| one.column.clone()).collect(),
             weights: weights.map(|one| one.column.clone()),
-            by: by.map(|one| one.column.clone()),
+            by: by.iter().map(|one| one.column.clone()).collect(),
             x: abscissa,
         })
     }

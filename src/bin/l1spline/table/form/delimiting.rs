@@ -3,24 +3,22 @@
 use clap::ValueEnum;
 
 use crate::failure::{Failure, Result, quoted};
-use crate::table::text::cells::Delimiter;
-use crate::table::text::records::{Record, is_surely_comment};
-use crate::table::values::content::{Content, is_value_like};
+use crate::table::source::delimiter::Delimiter;
+use crate::table::source::record::Record;
 
 /// About this many records are tried with each delimiter.
 const TRIED: usize = 64;
 
 pub fn choose_delimiter(head: &[Record]) -> Delimiter {
     let declared = head.first().and_then(|first| first.text.trim_matches('"').strip_prefix("sep="));
-    let may_be_data = |text: &str| !is_surely_comment(text) && text.bytes().any(|byte| byte.is_ascii_digit());
-    let records: Vec<&Record> = head.iter().filter(|record| may_be_data(&record.text)).collect();
+    let records: Vec<&Record> = head.iter().filter(|record| record.may_be_data()).collect();
     let score = |delimiter: &&Delimiter| {
         let (mut values, mut others, mut pairs, mut rows) = (0, 0, 0, 0);
         for record in records.iter().rev().step_by(1 + records.len() / TRIED) {
             let cells = delimiter.cells(&record.text);
-            let found = cells.iter().filter(|cell| Content::of_cell(cell).has_values()).count();
+            let found = cells.iter().filter(|cell| cell.content().has_values()).count();
             (values, pairs, rows) = (values + found.min(2), pairs + usize::from(found >= 2), rows + 1);
-            others += cells.iter().filter(|cell| is_value_like(cell)).count() - found;
+            others += cells.iter().filter(|cell| cell.is_value_like()).count() - found;
         }
         // Commas and spaces also stand within cells. Other marks lose nothing by a few missing values.
         let is_sure = 2 * pairs > rows && !matches!(delimiter, Delimiter::Comma | Delimiter::Space);
@@ -31,9 +29,9 @@ pub fn choose_delimiter(head: &[Record]) -> Delimiter {
 }
 
 /// `12,5` is two whole numbers or one with a decimal comma.
-pub fn check_comma_is_a_delimiter(rows: &[&[&str]], has_title: bool) -> Result<bool> {
+pub fn check_comma_is_a_delimiter(rows: &[Vec<&str>], has_title: bool) -> Result<bool> {
     let whole = |cell: &str| cell.parse::<i64>().ok();
-    let is_pair = |row: &&[&str]| match row[..] {
+    let is_pair = |row: &Vec<&str>| match row[..] {
         [first] => first.is_empty() || whole(first).is_some(),
         [first, second] => {
             whole(first).is_some() && !second.is_empty() && second.bytes().all(|byte| byte.is_ascii_digit())

@@ -3,6 +3,10 @@
 pub mod abscissa;
 pub mod columns;
 pub mod delimiting;
+mod header;
 pub mod layout;
+mod measurement;
 pub mod notation;
 pub mod profile;
+mod sample;
+pub mod wide;

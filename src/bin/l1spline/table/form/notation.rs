@@ -5,11 +5,12 @@ use super::columns::Columns;
 use super::profile::Profile;
 use crate::failure::{Failure, Result, fail, quoted};
 use crate::table::Options;
-use crate::table::text::cells::Delimiter;
+use crate::table::source::delimiter::Delimiter;
 use crate::table::values::axis::Axis;
+use crate::table::values::cell::{Cell, Kind};
 use crate::table::values::clock::{Days, Face, Fields, Time};
 use crate::table::values::content::Content;
-use crate::table::values::date::{self, Order, Written};
+use crate::table::values::date::{self, Order, USUAL_FIRST_YEAR, Written};
 use crate::table::values::names;
 use crate::table::values::number::{Decimal, readings};
 use crate::table::values::unit::{Quantity, Unit};
@@ -23,6 +24,10 @@ pub struct Notation {
     given_order: Option<Order>,
     /// Whether bare digits are dates.
     allows_compact: bool,
+    /// The first of the hundred years that two-digit ones lie in, if the file has such.
+    first_year: Option<i16>,
+    /// x is years that are written as `2001/02`.
+    has_fiscal_years: bool,
     /// Of each column.
     pub units: Vec<Unit>,
     pub axis: Axis,
@@ -39,6 +44,8 @@ impl Notation {
             order: options.dates,
             given_order: options.dates,
             allows_compact: options.dates.is_some() || columns.x.0.len() > 1,
+            first_year: None,
+            has_fiscal_years: false,
             units: vec![Unit::default(); all.len()],
             axis: Axis::Numbers,
             days: None,
@@ -53,10 +60,11 @@ impl Notation {
         let others = columns.y.iter().chain(&columns.weights).map(|column| &all[column.index]);
         let mut numbers = Vec::new();
         for one in x.filter(|_| notation.axis == Axis::Numbers).into_iter().chain(others) {
-            let (lines, cells): (Vec<u64>, Vec<Quantity>) =
-                one.cells.iter().filter_map(|cell| Some((cell.0, Quantity::parse(cell.1)?))).unzip();
+            let (places, cells): (Vec<(u64, Cell)>, Vec<Quantity>) =
+                one.cells.iter().filter_map(|&cell| Some((cell, Quantity::parse(cell.1.text)?))).unzip();
             notation.units[one.column.index] = Unit::of(&cells, names::is_temperature(one.name()));
-            numbers.push((one, lines.into_iter().zip(cells.iter().map(|cell| cell.digits)).collect()));
+            let texts = places.into_iter().zip(cells).filter(|(place, _)| place.1.is_text());
+            numbers.push((one, texts.map(|(place, cell)| (place.0, cell.digits)).collect()));
         }
         if notation.decimal.is_none() {
             notation.decimal = infer_decimal(&numbers, delimiter)?;
@@ -64,13 +72,13 @@ impl Notation {
         Ok(notation)
     }
 
-    /// More rows may show that 12:30 is minutes, or that K is a thousand.
+    /// More rows may show that 12:30 is minutes, that K is a thousand, or the century of a two-digit year.
     pub fn is_provisional(&self) -> bool {
-        self.are_fields_guessed || self.units.iter().any(|unit| unit.is_literal)
+        self.are_fields_guessed || self.first_year.is_some() || self.units.iter().any(|unit| unit.is_literal)
     }
 
     fn infer_times(&mut self, x: &Profile, given: Option<Fields>) {
-        let times: Vec<Time> = x.cells.iter().filter_map(|cell| Time::parse(cell.1)).collect();
+        let times: Vec<Time> = x.cells.iter().filter_map(|cell| Time::parse(cell.1.text)).collect();
         let is_ambiguous = times.iter().any(Time::is_ambiguous);
         let counts_minutes =
             names::counts_minutes(x.name()).unwrap_or_else(|| times.iter().any(Time::suggests_minutes));
@@ -82,34 +90,48 @@ impl Notation {
             start: None,
         };
         let seconds: Vec<f64> = times.iter().map(|time| time.seconds(fields)).collect();
-        self.days = Days::of(&seconds, face.turn()).filter(|_| !names::is_duration(x.name()));
+        self.days = Days::of(&seconds, face.turn()).filter(|_| !x.has_durations());
         (self.axis, self.are_fields_guessed) = (Axis::Times(face), is_ambiguous && given.is_none());
     }
 
-    fn infer_dates(&mut self, x: &Profile, all: &[Profile], columns: &Columns) -> Result<()> {
+    fn infer_dates<'a>(&mut self, x: &Profile<'a>, all: &[Profile<'a>], columns: &Columns) -> Result<()> {
         let on_line = |line: u64, column: usize| {
             let cells = &all[column].cells;
-            cells.binary_search_by_key(&line, |cell| cell.0).ok().map(|row| cells[row].1)
+            cells.binary_search_by_key(&line, |cell| cell.0).ok().map(|row| cells[row].1.text)
         };
-        let texts: Vec<_> =
-            x.cells.iter().filter_map(|&(line, _)| Some((line, columns.x.text(|at| on_line(line, at))?))).collect();
+        // The rows of a transposed table share their lines, but its x is one column.
+        let part =
+            |line: u64, own: &'a str, at: usize| if at == x.column.index { Some(own) } else { on_line(line, at) };
+        let texts: Vec<_> = (x.cells.iter())
+            .filter_map(|&(line, own)| Some((line, columns.x.text(|at| part(line, own.text, at))?)))
+            .collect();
         let dates: Vec<Written> =
             texts.iter().filter_map(|text| Written::parse(&text.1, self.allows_compact)).collect();
         if 2 * dates.len() <= texts.len() {
             return Ok(());
         }
-        let starts_compact = |cell: &(u64, &str)| cell.1.get(..8).is_some_and(date::is_compact);
+        let is_fiscal = |date: &Written| date.fiscal_year().is_some();
+        if dates.iter().all(is_fiscal) && dates.iter().any(|date| date.fiscal_year() != dates[0].fiscal_year()) {
+            self.has_fiscal_years = true;
+            return Ok(());
+        }
+        let starts_compact = |cell: &(u64, Cell)| cell.1.text.get(..8).is_some_and(date::is_compact);
         let plain = Axis::Dates { zoned: dates[0].has_zone, compact: x.cells.iter().any(starts_compact) };
         self.axis = dates[0].quarters.map_or(plain, Axis::Quarters);
         self.order = self.order.or_else(|| dates.iter().find_map(only_order));
-        let is_same_month = |pair: &[(u64, &str)]| pair[0].1 != pair[1].1 && pair[0].1.get(..3) == pair[1].1.get(..3);
+        let short_year = |date: &Written| date.short_year(date.evident_order(self.given_order).or(self.order)?);
+        self.first_year = short_year(&dates[0]).map(|_| date::first_year(dates.iter().filter_map(short_year)));
+        let is_same_month = |pair: &[(u64, Cell)]| {
+            let (this, next) = (pair[0].1.text, pair[1].1.text);
+            this != next && this.get(..3) == next.get(..3)
+        };
         if dates[0].is_short_month && self.given_order.is_none() && x.cells.windows(2).any(is_same_month) {
             let doubt =
                 format!("{} may be a day without its year: if it is a month, give --dates mdy", quoted(&texts[0].1));
             return Err(Failure::Message(doubt).at(x.column.place(texts[0].0)));
         }
         for (line, text) in texts {
-            if let Err(failure @ Failure::Ambiguous(_)) = self.x(x.column.index, &text) {
+            if let Err(failure @ Failure::Ambiguous(_)) = self.x(x.column.index, Cell::of_text(&text)) {
                 return Err(failure.at(x.column.place(line)));
             }
         }
@@ -120,7 +142,18 @@ impl Notation {
         self.decimal == Some(Decimal::Point)
     }
 
-    pub fn number(&mut self, column: usize, cell: &str) -> Result<f64> {
+    pub fn number(&mut self, column: usize, cell: Cell) -> Result<f64> {
+        match cell.kind {
+            Kind::Number(number) | Kind::Duration(number) if number.is_finite() => match &self.units[column].label {
+                unit if unit.is_empty() || number == 0.0 => Ok(number),
+                unit => fail(format!("{} is not in {}: a column must have one unit", quoted(cell.text), quoted(unit))),
+            },
+            Kind::Formula => Err(uncalculated(cell)),
+            _ => self.number_in_text(column, cell.text),
+        }
+    }
+
+    fn number_in_text(&mut self, column: usize, cell: &str) -> Result<f64> {
         if self.units[column].label.is_empty()
             && let Some(number) = self.decimal.and_then(|decimal| decimal.parse(cell))
         {
@@ -146,12 +179,17 @@ impl Notation {
         }
     }
 
-    pub fn x(&mut self, column: usize, cell: &str) -> Result<f64> {
+    pub fn x(&mut self, column: usize, cell: Cell) -> Result<f64> {
+        let is_not = |kind: &str| Failure::Message(format!("{} is not {kind}", quoted(cell.text)));
         match self.axis {
+            _ if cell.kind == Kind::Formula => Err(uncalculated(cell)),
+            _ if self.has_fiscal_years => (Written::parse(cell.text, false).and_then(|date| date.fiscal_year()))
+                .map(f64::from)
+                .ok_or_else(|| is_not("a year such as 2001/02")),
             Axis::Numbers => self.number(column, cell),
-            Axis::Times(face) => face.read(cell).map_or_else(|| fail(format!("{} is not a time", quoted(cell))), Ok),
-            Axis::Dates { zoned, .. } => self.date(cell, zoned),
-            Axis::Quarters(_) => self.date(cell, false),
+            Axis::Times(face) => face.read(cell.text).ok_or_else(|| is_not("a time")),
+            Axis::Dates { zoned, .. } => self.date(cell.text, zoned),
+            Axis::Quarters(_) => self.date(cell.text, false),
         }
     }
 
@@ -169,9 +207,12 @@ impl Notation {
             ));
         }
         self.order = self.order.or_else(|| only_order(&written));
-        let instant = match written.evident_order(self.given_order).or(self.order) {
-            Some(order) => written.instant(order),
-            None if written.instant(Order::Dmy) == written.instant(Order::Mdy) => written.instant(Order::Dmy),
+        let first_year = self.first_year.unwrap_or(USUAL_FIRST_YEAR);
+        let order = match written.evident_order(self.given_order).or(self.order) {
+            Some(order) => order,
+            None if written.on_the_clock(Order::Dmy, first_year) == written.on_the_clock(Order::Mdy, first_year) => {
+                Order::Dmy
+            }
             None => {
                 return Err(Failure::Ambiguous(format!(
                     "{} may have its day or its month first: give --dates dmy or --dates mdy",
@@ -179,18 +220,17 @@ impl Notation {
                 )));
             }
         };
-        instant.ok_or_else(|| {
-            Failure::Message(format!(
-                "{} is no day of the calendar, in the order of the other dates or of --dates",
-                quoted(cell)
-            ))
+        written.instant(order, first_year).ok_or_else(|| {
+            let no_day = "is no day of the calendar, in the order of the other dates or of --dates";
+            let fault = written.zone_fault(order, first_year).unwrap_or(no_day.to_owned());
+            Failure::Message(format!("{} {fault}", quoted(cell)))
         })
     }
 }
 
 /// The order of day and month, if only one gives a date.
 fn only_order(written: &Written) -> Option<Order> {
-    match [Order::Dmy, Order::Mdy].map(|order| written.instant(order).map(|_| order)) {
+    match [Order::Dmy, Order::Mdy].map(|order| written.on_the_clock(order, USUAL_FIRST_YEAR).map(|_| order)) {
         [Some(order), None] | [None, Some(order)] if written.evident_order(None).is_none() => Some(order),
         _ => None,
     }
@@ -213,7 +253,7 @@ fn infer_decimal(columns: &[(&Profile, Vec<(u64, &str)>)], delimiter: Delimiter)
         // Thousands marks leave the smaller numbers bare, and a fixed three decimals do not.
         let has_bare = cells.iter().any(|cell| !cell.1.contains(['.', ',']));
         let mark = if cell.contains('.') { Decimal::Point } else { Decimal::Comma };
-        let is_sterling_or_dollars = profile.cells[0].1.starts_with(['$', '£']);
+        let is_sterling_or_dollars = profile.cells[0].1.text.starts_with(['$', '£']);
         let decimal = match delimiter {
             _ if is_sterling_or_dollars && mark == Decimal::Comma => Some(Decimal::Point),
             Delimiter::Semicolon => Some(mark).filter(|&mark| mark == Decimal::Comma && !has_bare),
@@ -229,13 +269,18 @@ fn infer_decimal(columns: &[(&Profile, Vec<(u64, &str)>)], delimiter: Delimiter)
 
 fn not_a_number(cell: &str) -> Failure {
     let kind = if cell.parse::<f64>().is_ok() { "a finite number" } else { "a number" };
-    let hint = match Content::of_cell(cell) {
+    let hint = match Content::of_text(cell) {
         Content::Dates | Content::Times => "only x can be dates or times, and all of it",
         _ if cell.starts_with(['<', '>', '≤', '≥']) => "it is a limit: put a value in its place, or none",
         _ if cell.contains(|c: char| c.is_ascii_digit()) && !cell.starts_with('#') => "correct the cell, or empty it",
         _ => "if it marks a missing value, name it with --missing",
     };
     Failure::Message(format!("{} is not {kind} ({hint})", quoted(cell)))
+}
+
+fn uncalculated(formula: Cell) -> Failure {
+    let advice = "open the workbook in a spreadsheet program and save it, so that its formulas are calculated";
+    Failure::Message(format!("the formula in {} has no stored value: {advice}", formula.text))
 }
 
 fn two_readings(cell: &str) -> Failure {

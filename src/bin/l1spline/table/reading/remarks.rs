@@ -30,6 +30,8 @@ impl Tally {
 pub struct LeftOut {
     pub repeats: Tally,
     pub totals: Tally,
+    pub commented: Tally,
+    pub beside_series: Tally,
     pub notes: Tally,
     pub footer: Tally,
     pub gaps: Tally,
@@ -40,6 +42,8 @@ impl LeftOut {
         let remarks = [
             self.repeats.remark("line", |lines| format!("Left out {lines} of a repeated header")),
             self.totals.remark("row", |rows| format!("Left out {rows} of totals")),
+            self.commented.remark("row", |rows| format!("Left out {rows} marked with # as a comment")),
+            self.beside_series.remark("line", |lines| format!("Left out {lines} with no series under the header")),
             self.notes.remark("row", |rows| format!("Left out the notes beside {rows}")),
             self.footer.remark("line", |lines| format!("Left out {lines} of text below the data")),
             self.gaps.remark("row", |rows| format!("Skipped {rows} with a missing value")),

@@ -16,8 +16,9 @@ pub struct Row {
 
 #[derive(Debug, Default)]
 pub struct Series {
-    /// Given only where there are several, by `--by` or `--y`.
-    pub group: Option<String>,
+    /// Its name in each column of `--by`.
+    pub group: Vec<String>,
+    /// Given only where `--y` lists several.
     pub column: Option<String>,
     pub x: Vec<f64>,
     pub y: Vec<f64>,
@@ -26,10 +27,12 @@ pub struct Series {
     skips: Vec<(usize, u64)>,
     /// Rows that are not fitted, but get a fitted value.
     aside: Vec<Row>,
+    /// For each of those, the number of points before it.
+    points_before: Vec<usize>,
 }
 
 impl Series {
-    pub fn new(group: Option<String>, column: Option<String>, has_weights: bool) -> Self {
+    pub fn new(group: Vec<String>, column: Option<String>, has_weights: bool) -> Self {
         Self { group, column, weights: has_weights.then(Vec::new), ..Self::default() }
     }
 
@@ -61,6 +64,7 @@ impl Series {
 
     pub fn set_aside(&mut self, line: u64, x: f64, y: Option<f64>) {
         self.aside.push(Row { line, x, y, point: None });
+        self.points_before.push(self.x.len());
     }
 
     pub fn aside(&self) -> &[Row] {
@@ -84,12 +88,14 @@ impl Series {
         before.last().map_or(0, |&(first, line)| line + (index - first) as u64)
     }
 
-    /// The points and the rows that were set aside, by line.
+    /// The points and the rows that were set aside, in the order of the file.
     pub fn rows(&self) -> impl Iterator<Item = Row> {
         let point = |at: usize| Row { line: self.line(at), x: self.x[at], y: Some(self.y[at]), point: Some(at) };
-        let (mut points, mut aside) = ((0..self.x.len()).map(point).peekable(), self.aside.iter().copied().peekable());
+        let (mut points, mut aside) =
+            ((0..self.x.len()).map(point).peekable(), self.aside.iter().zip(&self.points_before).peekable());
         std::iter::from_fn(move || {
-            aside.next_if(|row| points.peek().is_none_or(|point| row.line < point.line)).or_else(|| points.next())
+            let is_next = |row: &(&Row, &usize)| points.peek().is_none_or(|point| Some(*row.1) <= point.point);
+            aside.next_if(is_next).map(|row| *row.0).or_else(|| points.next())
         })
     }
 

@@ -7,6 +7,7 @@ use super::remarks::Tally;
 use super::rows::Values;
 use super::series::Series;
 use crate::table::form::columns::Columns;
+use crate::table::values::cell::Cell;
 use crate::table::values::clock::Days;
 
 pub struct Sorter {
@@ -14,8 +15,10 @@ pub struct Sorter {
     pub series: Vec<Series>,
     pub mixtures: Vec<Mixture>,
     pub midnights: Tally,
-    /// The number of each group, by its name.
+    /// The number of each group, by its names, each of which ends in a NUL.
     groups: HashMap<String, usize>,
+    /// The last key into those, kept for its allocation.
+    key: String,
     /// Each group's rows so far, and its count of days.
     clocks: Vec<(u64, Option<Days>)>,
     days: Option<Days>,
@@ -32,6 +35,7 @@ impl Sorter {
             mixtures: columns.labels.iter().cloned().map(Mixture::new).collect(),
             midnights: Tally::default(),
             groups: HashMap::new(),
+            key: String::new(),
             clocks: Vec::new(),
             days,
             columns: columns.y.iter().map(|y| (columns.y.len() > 1).then(|| y.label())).collect(),
@@ -39,24 +43,29 @@ impl Sorter {
             is_by_row: columns.x.0.is_empty(),
             fills,
         };
-        if columns.by.is_none() {
-            sorter.add_group(None);
+        if columns.by.is_empty() {
+            sorter.add_group(&[]);
         }
         sorter
     }
 
-    fn add_group(&mut self, name: Option<String>) -> usize {
-        let new = |column: &Option<String>| Series::new(name.clone(), column.clone(), self.has_weights);
+    fn add_group(&mut self, names: &[String]) -> usize {
+        let new = |column: &Option<String>| Series::new(names.to_vec(), column.clone(), self.has_weights);
         self.series.extend(self.columns.iter().map(new));
         self.clocks.push((0, self.days));
         self.clocks.len() - 1
     }
 
-    /// The number of the group with this cell as its name.
-    pub fn group(&mut self, cell: &str) -> usize {
-        self.groups.get(cell).copied().unwrap_or_else(|| {
-            let number = self.add_group(Some(cell.replace("\"\"", "\"")));
-            self.groups.insert(cell.to_owned(), number);
+    /// The number of the group with these cells as its names. With none, there is one group.
+    pub fn group<'a>(&mut self, cells: impl ExactSizeIterator<Item = Cell<'a>> + Clone) -> usize {
+        if cells.len() == 0 {
+            return 0;
+        }
+        self.key.clear();
+        cells.clone().for_each(|cell| self.key.extend([cell.text, "\0"]));
+        self.groups.get(&self.key).copied().unwrap_or_else(|| {
+            let number = self.add_group(&cells.map(|cell| cell.name().into_owned()).collect::<Vec<String>>());
+            self.groups.insert(self.key.clone(), number);
             number
         })
     }

@@ -4,15 +4,10 @@ use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
 use super::number::{exact, split_fraction};
+use super::zone::offset;
 
 pub const DAY: f64 = 86_400.0;
 const HOUR: f64 = 3600.0;
-/// The abbreviations of RFC 2822 and of Europe, with their hours east of Greenwich.
-#[rustfmt::skip]
-const ZONES: [(&str, i8); 17] = [
-    ("UTC", 0), ("GMT", 0), ("Z", 0), ("WET", 0), ("WEST", 1), ("CET", 1), ("CEST", 2), ("EET", 2), ("EEST", 3),
-    ("EDT", -4), ("EST", -5), ("CDT", -5), ("CST", -6), ("MDT", -6), ("MST", -7), ("PDT", -7), ("PST", -8),
-];
 
 /// What the two fields of `12:30` are.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -103,28 +98,6 @@ impl Time {
     pub fn is_of_day(&self) -> bool {
         self.sign > 0.0 && self.second.fract() == 0.0 && Self { zone: None, ..*self }.seconds(Fields::Hm) < DAY + 1.0
     }
-}
-
-pub fn is_zone(word: &str) -> bool {
-    ZONES.iter().any(|zone| zone.0.len() > 1 && zone.0.eq_ignore_ascii_case(word))
-}
-
-/// `CET`, `+1`, `+1:00`, `+0100`, `GMT+1` or `+0100 CET`.
-fn offset(zone: &str) -> Option<f64> {
-    if let Some(named) = ZONES.iter().find(|named| named.0 == zone) {
-        return Some(HOUR * f64::from(named.1));
-    }
-    let signed = zone.trim_start_matches("UTC").trim_start_matches("GMT").trim_start();
-    let signed = signed.split_once(' ').filter(|(_, name)| is_zone(name)).map_or(signed, |(signed, _)| signed);
-    let digits = signed.strip_prefix(['+', '-'])?;
-    let (hours, minutes) = match digits.split_once(':') {
-        Some(fields) => fields,
-        None if digits.len() <= 2 => (digits, "00"),
-        None => digits.split_at_checked(digits.len() - 2)?,
-    };
-    let field = |text: &str, limit: u8| text.parse().ok().filter(|&value: &u8| value < limit).map(f64::from);
-    let size = HOUR * field(hours, 24)? + 60.0 * field(minutes, 60).filter(|_| minutes.len() == 2)?;
-    Some(if signed.starts_with('-') { -size } else { size })
 }
 
 /// How a file shows its times.

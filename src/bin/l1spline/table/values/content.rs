@@ -1,5 +1,6 @@
 //! What a cell holds, and what a column of cells does.
 
+use super::cell::Cell;
 use super::clock::Time;
 use super::date;
 use super::number::readings;
@@ -20,7 +21,7 @@ pub enum Content {
 }
 
 impl Content {
-    pub fn of_cell(cell: &str) -> Self {
+    pub fn of_text(cell: &str) -> Self {
         match cell {
             "" => Self::Nothing,
             _ if !cell.bytes().any(|byte| byte.is_ascii_digit()) => Self::Text,
@@ -33,11 +34,12 @@ impl Content {
     }
 
     /// Of cells that are not missing. Bad values count as numbers, so that they are reported, not passed over.
-    pub fn of_column(cells: &[&str]) -> Self {
-        let kinds: Vec<Self> = cells.iter().map(|cell| Self::of_cell(cell)).collect();
+    pub fn of_column(cells: &[Cell]) -> Self {
+        let kinds: Vec<Self> = cells.iter().map(|cell| cell.content()).collect();
         let count = |wanted: Self| kinds.iter().filter(|&&kind| kind == wanted).count();
         let is_most = |count: usize| 2 * count >= cells.len();
-        let bad = cells.iter().zip(&kinds).filter(|(cell, kind)| **kind == Self::Text && is_bad_number(cell)).count();
+        let bad =
+            cells.iter().zip(&kinds).filter(|(cell, kind)| **kind == Self::Text && is_bad_number(cell.text)).count();
         match cells {
             [] => Self::Nothing,
             _ if is_most(count(Self::Dates)) => Self::Dates,
@@ -61,11 +63,13 @@ impl Content {
     }
 
     /// Whether the cell is a value of a column with this content. `400 nm` above plain numbers is a name.
-    pub fn admits(self, cell: &str) -> bool {
-        match (self, Self::of_cell(cell)) {
+    pub fn admits(self, cell: Cell) -> bool {
+        match (self, cell.content()) {
             (Self::Quantities, Self::Numbers) => true,
-            (Self::Quantities, Self::Text) => Quantity::parse(cell).is_some(),
-            (Self::Numbers, Self::Quantities) => Quantity::parse(cell).is_some_and(|cell| cell.base().0.is_empty()),
+            (Self::Quantities, Self::Text) => Quantity::parse(cell.text).is_some(),
+            (Self::Numbers, Self::Quantities) => {
+                Quantity::parse(cell.text).is_some_and(|cell| cell.base().0.is_empty())
+            }
             (content, found) => content == found,
         }
     }
@@ -77,8 +81,8 @@ fn is_label(cell: &Quantity) -> bool {
 }
 
 /// `1A` and `2B` are names; `1.5m` and `2 ft` are measurements, if mixed ones.
-fn are_measured(cells: &[&str]) -> bool {
-    let quantities: Vec<Quantity> = cells.iter().filter_map(|cell| Quantity::parse(cell)).collect();
+fn are_measured(cells: &[Cell]) -> bool {
+    let quantities: Vec<Quantity> = cells.iter().filter_map(|cell| Quantity::parse(cell.text)).collect();
     let mut units: Vec<String> = quantities.iter().map(|cell| cell.base().0).collect();
     units.sort_unstable();
     units.dedup();
@@ -104,5 +108,10 @@ pub fn is_bad_number(cell: &str) -> bool {
 /// A cell that is meant as a value, even if it is a bad one.
 pub fn is_value_like(cell: &str) -> bool {
     let start = cell.trim_start_matches(['-', '+', '−', '.', '$', '€', '£', '(', '<', '>']);
-    start.starts_with(|c: char| c.is_ascii_digit()) || Content::of_cell(cell).has_values() || is_bad_number(cell)
+    start.starts_with(|c: char| c.is_ascii_digit()) || Content::of_text(cell).has_values() || is_bad_number(cell)
+}
+
+/// Whether the text starts with what a spreadsheet writes for a formula that failed.
+pub fn is_spreadsheet_error(text: &str) -> bool {
+    ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"].iter().any(|error| text.starts_with(error))
 }

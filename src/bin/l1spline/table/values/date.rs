@@ -10,7 +10,10 @@ use serde::{Deserialize, Serialize};
 pub use super::clock::DAY;
 use super::clock::{Fields, Time};
 use super::number::split_fraction;
+use super::zone::Zone;
 
+/// Two-digit years run from this one, as in POSIX, unless the other rows of a file say otherwise.
+pub const USUAL_FIRST_YEAR: i16 = 1969;
 const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
 const MONTHS: [&str; 12] = [
     "january",
@@ -45,7 +48,7 @@ pub struct Quarters {
 }
 
 /// A cell's parts, before the order of day and month is settled.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub struct Written {
     /// The three fields as written, and how many digits each has; zero for a month's name.
     fields: [(i16, usize); 3],
@@ -56,6 +59,8 @@ pub struct Written {
     pub quarters: Option<Quarters>,
     /// `Jan-24`, which is read as a month and year, but might be a month and day.
     pub is_short_month: bool,
+    /// One that `seconds` does not allow for yet.
+    zone: Option<Zone>,
 }
 
 pub fn looks_like(cell: &str) -> bool {
@@ -86,8 +91,15 @@ impl Written {
             let time = if cell.len() > 8 { "T" } else { "" };
             return (compact && is_compact(cell)).then(|| Self::iso(&[&cell[..8], time, &cell[8..]].concat()))?;
         }
-        (Self::iso(cell).or_else(|| Self::quarter(cell)).or_else(|| Self::loose(cell, compact)))
-            .or_else(|| Self::other_form(cell))
+        let read = |text: &str| {
+            (Self::iso(text).or_else(|| Self::quarter(text)).or_else(|| Self::loose(text, compact)))
+                .or_else(|| Self::other_form(text))
+        };
+        read(cell).or_else(|| {
+            let (rest, zone) = Zone::split(cell)?;
+            // An offset is more exact than a name beside it.
+            read(&rest).map(|own| if own.has_zone { own } else { Self { has_zone: true, zone: Some(zone), ..own } })
+        })
     }
 
     fn of_day(year: i16, month: i8, day: i8) -> Self {
@@ -100,6 +112,7 @@ impl Written {
             has_time: false,
             quarters: None,
             is_short_month: false,
+            zone: None,
         }
     }
 
@@ -117,15 +130,17 @@ impl Written {
     }
 
     fn iso(cell: &str) -> Option<Self> {
-        // jiff would take a leap second for the one before it, and a number beside a date for its hour.
-        let is_safe = !cell.contains(":60") && (!cell.contains(' ') || cell.contains(':'));
+        // jiff would take a leap second for the one before it and a number beside a date for its hour, and would leave
+        // a zone in brackets unapplied.
+        let is_safe = !cell.contains(":60") && !cell.ends_with(']') && (!cell.contains(' ') || cell.contains(':'));
         let pieces = cell.starts_with(|c: char| is_safe && c.is_ascii_digit()).then(|| Pieces::parse(cell).ok())??;
         Some(Self::of_jiff(pieces.date(), pieces.time(), pieces.to_numeric_offset()))
     }
 
     fn other_form(cell: &str) -> Option<Self> {
-        if let Some(monday) = cell.contains("-W").then(|| Date::strptime("%G-W%V-%u", format!("{cell}-1")).ok()) {
-            return Some(Self::of_jiff(monday?, None, None));
+        if cell.contains("-W") {
+            let day = |text: &str| Date::strptime("%G-W%V-%u", text).ok();
+            return Some(Self::of_jiff(day(cell).or_else(|| day(&format!("{cell}-1")))?, None, None));
         }
         let forms = OTHER_FORMS.iter().filter(|_| cell.bytes().any(|byte| byte.is_ascii_alphabetic()));
         let parts = { forms }.find_map(|form| BrokenDownTime::parse(form, cell).ok())?;
@@ -171,13 +186,16 @@ impl Written {
         let fields = match fields[..] {
             [year @ (_, 4), month] if date.contains(['-', '/']) || month.1 == 0 => [year, month, (1, 1)],
             [month, year @ (_, 4)] if date.contains('/') || month.1 == 0 => [year, month, (1, 1)],
-            [month, year] if is_short_month => [(full_year(year.0), 4), month, (1, 1)],
+            [month, year] if is_short_month => [year, month, (1, 1)],
             [first, second, third] => [first, second, third],
             _ => return None,
         };
         let is_named = fields.iter().any(|field| field.1 == 0);
-        let is_regular =
-            ['-', '/', '.'].iter().any(|&mark| date.matches(mark).count() + 1 == words.len()) || words.concat() == date;
+        // Three numbers with spaces between them are a date only if they have its widths.
+        let is_spaced = matches!(fields.map(|field| field.1), [2, 2, 4] | [4, 2, 2]) && words.join(" ") == date;
+        let is_regular = ['-', '/', '.'].iter().any(|&mark| date.matches(mark).count() + 1 == words.len())
+            || words.concat() == date
+            || is_spaced;
         let written = Self {
             fields,
             is_dotted: date.contains('.'),
@@ -186,6 +204,7 @@ impl Written {
             has_time: time.is_some(),
             quarters: None,
             is_short_month,
+            zone: None,
         };
         ((is_named || is_regular) && !date.starts_with('-') && !cell.ends_with(',')).then_some(written)
     }
@@ -193,6 +212,7 @@ impl Written {
     /// The order that the cell's own form shows. The user's `given` order counts only where the form leaves a choice.
     pub fn evident_order(&self, given: Option<Order>) -> Option<Order> {
         match self.fields.map(|field| field.1) {
+            _ if self.is_short_month => Some(Order::Ymd),
             [4, _, _] => Some(Order::Ymd),
             [0, _, _] => Some(Order::Mdy),
             [_, 0, 4] => Some(Order::Dmy),
@@ -203,11 +223,47 @@ impl Written {
     }
 
     pub fn has_short_year(&self) -> bool {
-        self.fields.iter().all(|field| field.1 < 4)
+        !self.is_short_month && self.fields.iter().all(|field| field.1 < 4)
     }
 
-    /// `None` if there is no such date.
-    pub fn instant(&self, order: Order) -> Option<f64> {
+    /// Its year, if that has two digits.
+    pub fn short_year(&self, order: Order) -> Option<i16> {
+        Some(self.fields[if order == Order::Ymd { 0 } else { 2 }]).filter(|year| year.1 == 2).map(|year| year.0)
+    }
+
+    /// The first year of `2001/02` or `2001-2002`. The first form may also be a month.
+    pub fn fiscal_year(&self) -> Option<i16> {
+        match self.fields {
+            [(year, 4), (next, 2), (1, 1)] if next == (year + 1) % 100 => Some(year),
+            [(year, 4), (next, 4), (1, 1)] if next == year + 1 => Some(year),
+            _ => None,
+        }
+    }
+
+    /// Why its zone gives no offset at this time on the clock, if it does not.
+    pub fn zone_fault(&self, order: Order, first_year: i16) -> Option<String> {
+        self.on_the_clock(order, first_year)?;
+        Some(match self.zone.as_ref()? {
+            Zone::Unknown(name) => format!("has the zone {name:?}, which is not known: write an offset such as +05:30"),
+            Zone::Known(_) => "falls in the hour when the clocks change: write it with its offset".to_owned(),
+        })
+    }
+
+    /// `None` if there is no such date, or it has a [`zone_fault`](Self::zone_fault). A two-digit year is one of the
+    /// hundred from `first_year` on.
+    pub fn instant(&self, order: Order, first_year: i16) -> Option<f64> {
+        let local = self.on_the_clock(order, first_year)?;
+        match &self.zone {
+            None => Some(local),
+            Some(Zone::Known(zone)) => {
+                let moment = zone.to_ambiguous_timestamp(civil(local)?).unambiguous().ok()?;
+                Some(moment.as_second() as f64 + (local - local.floor()))
+            }
+            Some(Zone::Unknown(_)) => None,
+        }
+    }
+
+    pub fn on_the_clock(&self, order: Order, first_year: i16) -> Option<f64> {
         let [a, b, c] = self.fields;
         let (year, month, day) = match order {
             Order::Ymd => (a, b, c),
@@ -217,16 +273,24 @@ impl Written {
         let year = match year {
             _ if day.1 == 0 => return None,
             (year, 4) => year,
-            (year, 2) => full_year(year),
+            (year, 2) => first_year + (year - first_year).rem_euclid(100),
             _ => return None,
         };
         Some(midnight(Date::new(year, month.0.try_into().ok()?, day.0.try_into().ok()?).ok()?) + self.seconds)
     }
 }
 
-/// Two-digit years run from 1969 to 2068.
-fn full_year(short: i16) -> i16 {
-    short + if short < 69 { 2000 } else { 1900 }
+/// The first of the hundred years that these two-digit ones lie in. It is the usual one, unless that would put a cut
+/// between two of them that are much nearer each other than some other two neighbours.
+pub fn first_year(short_years: impl Iterator<Item = i16>) -> i16 {
+    let mut offsets: Vec<i16> = short_years.map(|year| (year - USUAL_FIRST_YEAR).rem_euclid(100)).collect();
+    offsets.sort_unstable();
+    match offsets.windows(2).max_by_key(|pair| pair[1] - pair[0]) {
+        Some(&[before, after]) if after - before > 2 * (offsets[0] + 100 - offsets[offsets.len() - 1]) => {
+            USUAL_FIRST_YEAR - 100 + (before + after + 1) / 2
+        }
+        _ => USUAL_FIRST_YEAR,
+    }
 }
 
 pub fn midnight(date: Date) -> f64 {
@@ -240,7 +304,7 @@ pub fn civil(seconds: f64) -> Option<DateTime> {
 
 /// A date whose order is evident.
 pub fn read(text: &str, compact: bool) -> Option<f64> {
-    Written::parse(text, compact).and_then(|written| written.instant(written.evident_order(None)?))
+    Written::parse(text, compact).and_then(|written| written.instant(written.evident_order(None)?, USUAL_FIRST_YEAR))
 }
 
 /// ISO 8601, with as many decimals as it takes to read back the same, and no time if it is midnight and `short`.

@@ -119,7 +119,7 @@ pub struct Unit {
     pub label: String,
     base: String,
     power: i32,
-    /// Its letter is no multiple: the K of 293 K.
+    /// Its letter is no multiple: the K of 293 K, or the B of 512B.
     pub is_literal: bool,
 }
 
@@ -133,7 +133,14 @@ impl Unit {
         let first = cells.iter().take(3).filter(|cell| !is_zero(cell)).find(is_usual).unwrap_or(first);
         let (base, power) = first.base();
         let is_uniform = cells.iter().all(|cell| cell.after == first.after || is_zero(&cell));
-        if base.is_empty() && power != 0 && (is_temperature || (is_uniform && first.is_spaced)) {
+        let with = |letter: &'static str| cells.iter().filter(move |cell| cell.unit() == letter);
+        // Billions have decimals, or stand beside millions alone.
+        let has_bytes = with("B").all(|cell| !cell.digits.contains(['.', ',']))
+            && with("B").next().is_some()
+            && (is_uniform || with("K").chain(with("k")).chain(with("G")).next().is_some());
+        if has_bytes {
+            Self { label: "B".to_owned(), base: "B".to_owned(), power: 0, is_literal: true }
+        } else if base.is_empty() && power != 0 && (is_temperature || (is_uniform && first.is_spaced)) {
             Self { label: first.unit(), base: first.unit(), power: 0, is_literal: true }
         } else if base.is_empty() || first.has_currency() {
             Self { label: base.clone(), base, power: 0, is_literal: false }

@@ -4,20 +4,16 @@ use std::io::{self, Read};
 
 use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::unpacking::unreadable;
+use super::record::Record;
+use super::unpacking::{MAX_UNPACKED, too_large, unreadable};
 use crate::failure::{Result, fail};
 
 /// The longest record, in bytes.
-pub const MAX_RECORD: usize = 1 << 20;
+const MAX_RECORD: usize = 1 << 20;
 const CHUNK: usize = 1 << 19;
+const DELIMITERS: &[u8] = b",;|\t";
 
-#[derive(Debug)]
-pub struct Record {
-    pub line: u64,
-    pub text: String,
-}
-
-pub struct Records {
+pub struct Lines {
     source: Box<dyn Read>,
     /// For UTF-16, which is turned into UTF-8 as it is read.
     decoder: Option<Decoder>,
@@ -29,9 +25,9 @@ pub struct Records {
     lines: u64,
 }
 
-impl Records {
+impl Lines {
     pub fn new(source: Box<dyn Read>) -> Result<Self> {
-        let mut records = Self {
+        let mut lines = Self {
             source,
             decoder: None,
             chunk: vec![0; CHUNK],
@@ -41,21 +37,21 @@ impl Records {
             after_return: false,
             lines: 0,
         };
-        while records.buffer.len() < 4 && !records.at_end {
-            records.fill()?;
+        while lines.buffer.len() < 4 && !lines.at_end {
+            lines.fill()?;
         }
-        let encoding = match records.buffer[..] {
+        let encoding = match lines.buffer[..] {
             [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => return fail("it is in UTF-32: save it as UTF-8"),
             [1..=0x7F, 0, 1..=0x7F, 0, ..] => UTF_16LE,
             [0, 1..=0x7F, 0, 1..=0x7F, ..] => UTF_16BE,
-            _ => Encoding::for_bom(&records.buffer).map_or(UTF_8, |found| found.0),
+            _ => Encoding::for_bom(&lines.buffer).map_or(UTF_8, |found| found.0),
         };
         if encoding != UTF_8 {
-            records.decoder = Some(encoding.new_decoder());
-            let raw = std::mem::take(&mut records.buffer);
-            records.append(&raw);
+            lines.decoder = Some(encoding.new_decoder());
+            let raw = std::mem::take(&mut lines.buffer);
+            lines.append(&raw);
         }
-        Ok(records)
+        Ok(lines)
     }
 
     fn append(&mut self, raw: &[u8]) {
@@ -82,11 +78,11 @@ impl Records {
 
     /// Whether another line can be had without waiting for the source.
     pub fn has_line(&self) -> bool {
-        self.buffer[self.start..].iter().skip(usize::from(self.after_return)).any(|byte| matches!(byte, b'\n' | b'\r'))
+        self.buffer[self.start..].iter().skip(usize::from(self.after_return)).any(is_ending)
     }
 
     /// Appends the next line, without its ending. False at the end of the input.
-    fn line(&mut self, text: &mut String) -> Result<bool> {
+    pub fn line(&mut self, text: &mut String) -> Result<bool> {
         let mut searched = 0;
         let length = loop {
             if self.after_return && self.start < self.buffer.len() {
@@ -132,63 +128,100 @@ impl Records {
         }
     }
 
-    /// Passes over a line, whatever it holds.
-    pub fn skip_line(&mut self) -> Result<bool> {
-        self.line(&mut String::new())
+    /// The bytes ahead, once they hold this many whole lines that are not blank, or all that a record may have.
+    pub fn peek(&mut self, lines: usize) -> Result<&[u8]> {
+        let is_enough = |bytes: &[u8]| {
+            let whole = bytes.split_inclusive(is_ending).filter(|line| line.last().is_some_and(is_ending));
+            bytes.len() > MAX_RECORD || whole.filter(|line| !line.trim_ascii().is_empty()).nth(lines - 1).is_some()
+        };
+        while !self.at_end && !is_enough(self.ahead().0) {
+            self.fill()?;
+        }
+        Ok(self.ahead().0)
     }
 
-    /// Replaces `text` by the next record, and returns the line that it starts on.
-    pub fn next(&mut self, text: &mut String) -> Result<Option<u64>> {
-        text.clear();
-        if !self.line(text)? {
-            return Ok(None);
-        }
-        let first = self.lines;
-        if memchr::memchr(b'"', text.as_bytes()).is_some() && !is_comment(text) {
-            let (mut open, mut scanned) = (false, 0);
-            loop {
-                match ends_within_quotes(&text.as_bytes()[scanned..], open) {
-                    Some(false) => break,
-                    Some(true) if text.len() <= MAX_RECORD => (open, scanned) = (true, text.len()),
-                    _ => return fail(format!("line {first}: a quote is opened and not closed")),
-                }
-                text.push('\n');
-                if !self.line(text)? {
-                    return fail(format!("line {first}: a quote is opened and not closed"));
-                }
+    /// All that is left.
+    pub fn rest(mut self) -> Result<Vec<u8>> {
+        while !self.at_end {
+            self.fill()?;
+            if self.buffer.len() as u64 > MAX_UNPACKED {
+                return too_large();
             }
         }
-        Ok(Some(first))
+        self.buffer.drain(..self.start);
+        Ok(self.buffer)
+    }
+
+    /// Passes over lines, whatever they hold.
+    pub fn skip(&mut self, mut count: u64) -> Result<()> {
+        while count > 0 && self.line(&mut String::new())? {
+            count -= 1;
+        }
+        Ok(())
+    }
+
+    /// Replaces `record` by the next one. False at the end of the input.
+    pub fn record(&mut self, record: &mut Record) -> Result<bool> {
+        record.text.clear();
+        if !self.line(&mut record.text)? {
+            return Ok(false);
+        }
+        record.line = self.lines;
+        if memchr::memchr(b'"', record.text.as_bytes()).is_none() || record.is_comment() {
+            return Ok(true);
+        }
+        let text = &mut record.text;
+        let mut is_open = ends_within_quotes(text.as_bytes(), false);
+        if is_open == Some(true) && self.has_ditto_mark(text.as_bytes())? {
+            return Ok(true);
+        }
+        while is_open != Some(false) {
+            let scanned = text.len();
+            text.push('\n');
+            if is_open.is_none() || scanned > MAX_RECORD || !self.line(text)? {
+                return fail(format!("line {}: a quote is opened and not closed", record.line));
+            }
+            is_open = ends_within_quotes(&text.as_bytes()[scanned..], true);
+        }
+        Ok(true)
+    }
+
+    /// Whether the quote that this line leaves open is a cell by itself, and the next line is a row of the same form.
+    fn has_ditto_mark(&mut self, line: &[u8]) -> Result<bool> {
+        let Some(quote) = memchr::memrchr(b'"', line) else { return Ok(false) };
+        let (before, after) = (line[..quote].last(), line.get(quote + 1));
+        let Some(delimiter) = before.or(after).filter(|mark| DELIMITERS.contains(mark)) else { return Ok(false) };
+        if after.is_some_and(|after| after != delimiter) {
+            return Ok(false);
+        }
+        let count = |line: &[u8]| memchr::memchr_iter(*delimiter, line).count();
+        let next = self.peek(1)?.split(is_ending).find(|next| !next.trim_ascii().is_empty());
+        Ok(next.is_none_or(|next| count(next) == count(line) && next.iter().any(u8::is_ascii_digit)))
     }
 }
 
-pub fn is_comment(record: &str) -> bool {
-    let record = record.trim_start();
-    // Spreadsheets write their errors with the same mark.
-    let errors = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"];
-    record.starts_with('#') && !errors.iter().any(|error| record.starts_with(error))
-}
-
-/// A comment that cannot be a row whose first cell is a name such as `#7a`.
-pub fn is_surely_comment(record: &str) -> bool {
-    is_comment(record) && !record.trim_start()[1..].starts_with(char::is_alphanumeric)
+fn is_ending(byte: &u8) -> bool {
+    matches!(byte, b'\n' | b'\r')
 }
 
 /// `None` if a quote from an earlier line ends in the middle of a cell: then it was a stray one.
 fn ends_within_quotes(line: &[u8], mut open: bool) -> Option<bool> {
-    let (mut at_cell_start, mut is_carried) = (true, open);
+    let (mut at_cell_start, mut is_carried, mut has_other_delimiter) = (true, open, false);
     let mut bytes = line.iter().peekable();
     while let Some(&byte) = bytes.next() {
         match byte {
             b'"' if open && bytes.next_if_eq(&&b'"').is_none() => {
-                if std::mem::take(&mut is_carried) && bytes.peek().is_some_and(|next| !b",;|\t ".contains(next)) {
+                let is_amid_cell = bytes.peek().is_some_and(|&next| !DELIMITERS.contains(next) && *next != b' ');
+                if std::mem::take(&mut is_carried) && is_amid_cell {
                     return None;
                 }
                 (open, at_cell_start) = (false, false);
             }
             _ if open => {}
             b'"' => open = at_cell_start,
-            b',' | b';' | b'|' | b'\t' => at_cell_start = true,
+            // After another delimiter, a comma and a space are part of a cell's words.
+            b',' => at_cell_start = !(has_other_delimiter && bytes.peek() == Some(&&b' ')),
+            b';' | b'|' | b'\t' => (at_cell_start, has_other_delimiter) = (true, true),
             b' ' => {}
             _ => at_cell_start = false,
         }

@@ -1,10 +1,17 @@
-//! From a record to its cells.
+//! From a record of text to its cells.
 
 use std::ops::Range;
 
 use clap::ValueEnum;
 
-use crate::table::values::{clock, date};
+use crate::table::values::cell::{Cell, Kind};
+use crate::table::values::{clock, date, zone};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Quotes {
+    Enclose,
+    AreText,
+}
 
 /// In order of preference, where several would do.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -33,7 +40,7 @@ impl Delimiter {
     }
 
     /// Replaces `cells` by the place of each cell, without its padding and quotes.
-    pub fn split(self, record: &str, cells: &mut Vec<Range<usize>>) {
+    pub fn split(self, record: &str, quotes: Quotes, cells: &mut Vec<(Range<usize>, Kind)>) {
         cells.clear();
         let (bytes, delimiter) = (record.as_bytes(), self.byte());
         let is_end = |byte: &u8| *byte == delimiter || (self == Self::Space && *byte == b'\t');
@@ -47,30 +54,31 @@ impl Delimiter {
             if self == Self::Space && start == bytes.len() {
                 break;
             }
-            let close = (bytes.get(start) == Some(&b'"')).then(|| closing_quote(bytes, start)).flatten();
+            let opens = quotes == Quotes::Enclose && bytes.get(start) == Some(&b'"');
+            let close = opens.then(|| closing_quote(bytes, start)).flatten();
             let end = find(close.unwrap_or(start), &is_end);
             let is_quoted = close.is_some_and(|close| record[close + 1..end].trim().is_empty());
             let inner = close.filter(|_| is_quoted).map_or(start..end, |close| start + 1..close);
             let text = record[inner.clone()].trim_start();
             let cell = inner.end - text.len()..inner.end - text.len() + text.trim_end().len();
             match cells.last_mut() {
-                Some(last)
+                Some((last, _))
                     if self == Self::Space
                         && !is_quoted
                         && continues_a_date(&record[last.clone()], &record[cell.clone()]) =>
                 {
                     last.end = cell.end;
                 }
-                _ => cells.push(cell),
+                _ => cells.push((cell, if is_quoted { Kind::Quoted } else { Kind::Text })),
             }
             start = end + 1;
         }
     }
 
-    pub fn cells(self, record: &str) -> Vec<&str> {
+    pub fn cells(self, record: &str) -> Vec<Cell<'_>> {
         let mut cells = Vec::new();
-        self.split(record, &mut cells);
-        cells.into_iter().map(|cell| &record[cell]).collect()
+        self.split(record, Quotes::Enclose, &mut cells);
+        cells.into_iter().map(|(at, kind)| Cell { text: &record[at], kind }).collect()
     }
 }
 
@@ -87,7 +95,7 @@ fn closing_quote(bytes: &[u8], open: usize) -> Option<usize> {
 
 /// A date, its time and its zone are one cell, even where spaces part the others.
 fn continues_a_date(before: &str, cell: &str) -> bool {
-    let is_word = ["AM", "PM"].iter().any(|word| cell.eq_ignore_ascii_case(word)) || clock::is_zone(cell);
+    let is_word = ["AM", "PM"].iter().any(|word| cell.eq_ignore_ascii_case(word)) || zone::is_abbreviation(cell);
     if is_word {
         before.contains(':') && (date::looks_like(before) || clock::Time::parse(before).is_some())
     } else {

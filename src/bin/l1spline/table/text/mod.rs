@@ -1,7 +1,0 @@
-//! From a file to its text, its records and their cells.
-
-pub mod cells;
-pub mod records;
-pub mod source;
-pub mod unpacking;
-pub mod workbook;
