@@ -30,7 +30,7 @@
 //! | [`Norm`] | how residuals add up | [`L1`], [`L2`], [`Quantile`], [`Huber`], [`Lp`], [`Minimax`] |
 //! | [`Space`] | which splines may be chosen | [`Interpolants`], [`Hermite`], [`FiveKnots`], [`Shaped`] |
 //! | [`Window`] | which knots are fitted together | [`Sliding`], [`Global`] |
-//! | [`Objective`] | what is approached | [`Discrete`], [`Continuous`] |
+//! | [`Objective`] | what is approached | [`Discrete`], [`Continuous`], [`BinMeans`], [`Slopes`] |
 //!
 //! It fits on given [`knots`], at once, as a [`Stream`] or in [`Shard`]s. Beside it stand [`Interpolator`] and
 //! [`smooth`]. All return a [`Spline`], and a [`Report`] of what is proven about it. Data is `f32` or `f64`: see
@@ -66,10 +66,10 @@ pub use interrupt::Interruptible;
 pub use norm::{Huber, L1, L2, Lp, Minimax, Norm, Quantile};
 pub use numeric::real::Real;
 pub use pilot::{Baseline, Change, ChangeKind, Dials, Jump, Law, Part, Pilot, Scale};
-pub use problem::{Continuous, Discrete, Objective, Samples};
+pub use problem::{BinMeans, Continuous, Discrete, Objective, Samples, Slopes};
 pub use proof::report::{Criterion, Fit, Report, Status};
 pub use recipe::automatic::{denoise, fit};
-pub use solver::Constraint;
+pub use solver::{Constraint, Term};
 pub use space::{Candidate, FiveKnots, Hermite, Interpolants, Search, Shaped, Space};
 pub use spline::{Extrapolation, Extremum, ExtremumKind, PiecewisePolynomial, Spline, Stretch};
 pub use window::{Estimate, Global, Sliding, Span, Window};

@@ -4,6 +4,7 @@
 
 mod case;
 mod naive;
+mod observed;
 #[path = "../support/random.rs"]
 mod random;
 mod relatives;

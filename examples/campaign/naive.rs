@@ -23,15 +23,23 @@ pub fn derivative(spline: &Spline, x: f64, order: usize) -> (f64, f64) {
 
 /// The least and the most that the spline's error can be, given the rounding of its own evaluation.
 pub fn error(case: &Case, norm: &dyn Norm, spline: &Spline) -> (f64, f64) {
-    (0..case.x.len()).fold((0.0, 0.0), |(least, most), i| {
+    (0..case.x.len()).fold((0.0, 0.0), |error, i| {
         let (value, terms) = derivative(spline, case.x[i], 0);
-        let (residual, rounding) = (case.y[i] - value, 32.0 * f64::EPSILON * (terms + case.y[i].abs() + case.unit));
-        let (near, far) = (
-            norm.loss(residual - residual.clamp(-rounding, rounding)),
-            norm.loss(residual + rounding).max(norm.loss(residual - rounding)),
-        );
-        (norm.accumulate(least, near, case.weights[i]), norm.accumulate(most, far, case.weights[i]))
+        let rounding = 32.0 * f64::EPSILON * (terms + case.y[i].abs() + case.unit);
+        add_loss(error, norm, (case.y[i] - value, rounding), case.weights[i])
     })
+}
+
+/// Adds the least and the most loss of a residual that may be off by `rounding`.
+pub fn add_loss(
+    (least, most): (f64, f64),
+    norm: &dyn Norm,
+    (residual, rounding): (f64, f64),
+    weight: f64,
+) -> (f64, f64) {
+    let near = norm.loss(residual - residual.clamp(-rounding, rounding));
+    let far = norm.loss(residual + rounding).max(norm.loss(residual - rounding));
+    (norm.accumulate(least, near, weight), norm.accumulate(most, far, weight))
 }
 
 /// Whether the spline meets the constraint to the rounding of its coefficients, or of a signal of this size.

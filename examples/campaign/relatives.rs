@@ -1,13 +1,13 @@
-//! The methods beside the plain fit: five-knot splines, periodic fits, and approximation within a tolerance.
+//! The methods beside the plain fit: five-knot splines, periodic fits, terms, and approximation within a tolerance.
 
 use l1spline::{Error, Interpolator, Sliding, Spline};
 
 use super::case::{Case, Kind, Loss, Shape};
-use super::naive;
 use super::random::Random;
 use super::trial::Tally;
+use super::{naive, observed};
 
-/// One case in this many goes through the two slower methods.
+/// Of this many cases, one goes through each of the slower methods, and a few get terms.
 const SLOW_SHARE: u64 = 100;
 
 pub fn attempt(seed: u64) -> Tally {
@@ -17,6 +17,7 @@ pub fn attempt(seed: u64) -> Tally {
     match seed % SLOW_SHARE {
         0 => five_knots(&Case { kind: Kind::FiveKnots, ..case }, &mut tally),
         1 => periodic(case, &mut tally),
+        2..10 => observed::attempt(case, &mut random, &mut tally),
         _ => None,
     };
     tally

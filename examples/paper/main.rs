@@ -2,6 +2,8 @@
 //!
 //! `cargo run --release --example paper [FOLDER]` writes the plots to FOLDER, or to target/paper.
 
+#[path = "../../src/bin/l1spline/plot/axes.rs"]
+mod axes;
 #[path = "../../src/bin/l1spline/plot/chart.rs"]
 mod chart;
 #[path = "../../src/bin/l1spline/plot/layer.rs"]
@@ -9,6 +11,8 @@ mod layer;
 #[path = "../support/long_cases.rs"]
 mod long_cases;
 mod multiscale;
+#[path = "../../src/bin/l1spline/plot/panel.rs"]
+mod panel;
 #[path = "../support/random.rs"]
 mod random;
 #[path = "../../src/bin/l1spline/plot/scale.rs"]

@@ -55,10 +55,11 @@ pub(crate) fn curve(knots: &[f64], estimates: &[KnotEstimate]) -> Result<Spline>
 }
 
 impl Engine<'_> {
-    /// The window's spans on all the knots, checked.
+    /// The window's spans on all the knots, checked; or one span, if the space or the terms need that.
     pub fn spans(&self, knots: &[f64], samples: &Samples) -> Result<Vec<Span>> {
         let spans = if self.space.fixes_slopes() { &Global } else { self.window }.spans(knots, samples)?;
-        stitch::check_spans(&spans, knots).map(|()| spans)
+        stitch::check_spans(&spans, knots)?;
+        Ok(if stitch::suit_terms(&spans, knots, samples) { spans } else { vec![Span::new(0..knots.len())] })
     }
 
     pub fn fit_span(&self, knots: &[f64], samples: &Samples) -> Result<SpanFit> {
@@ -93,11 +94,13 @@ impl Engine<'_> {
         knots: Knots,
         samples: &Samples,
     ) -> Result<(Vec<KnotEstimate>, Report)> {
-        let inside = |knots: &[f64]| samples.slice(samples.between(knots[0], knots[knots.len() - 1]));
+        let inside = |first: usize, knots: &[f64]| {
+            samples.on_span(samples.between(knots[0], knots[knots.len() - 1]), first..first + knots.len())
+        };
         if matches!(spans, [only] if *only == Span::new(0..knots.total)) {
             // One span over all the knots is the global fit. It bridges its own gaps, and its bound is the whole
             // curve's.
-            let fit = self.fit_span(knots.held, &inside(knots.held).spanning()?)?;
+            let fit = self.fit_span(knots.held, &inside(knots.first, knots.held).spanning()?)?;
             let estimate = |knot: usize| KnotEstimate::Fitted {
                 value: fit.coefficients[2 * knot],
                 slope: fit.coefficients[2 * knot + 1],
@@ -107,10 +110,10 @@ impl Engine<'_> {
         let done = AtomicUsize::new(0);
         let fit_one = |span: &Span| {
             let knots = knots.of(span.fitted());
-            let inside = inside(knots);
-            let (report, coefficients) = match inside.len() {
-                0 => (Report::EMPTY, vec![0.0; 2 * knots.len()]),
-                _ => self.fit_span(knots, &inside).map(|fit| (fit.report(), fit.coefficients))?,
+            let inside = inside(span.fitted.start, knots);
+            let (report, coefficients) = match inside.is_empty() {
+                true => (Report::EMPTY, vec![0.0; 2 * knots.len()]),
+                false => self.fit_span(knots, &inside).map(|fit| (fit.report(), fit.coefficients))?,
             };
             if let Some(progress) = self.progress {
                 progress(done.fetch_add(1, Ordering::Relaxed) + 1, spans.len());

@@ -127,7 +127,7 @@ fn judged(
     let (mut bound, mut periods) = (0.0f64, 1);
     while !optimality.is_met(measure, Some(bound))
         && !engine.options.deadline.has_passed()
-        && (periods == 1 || periods * (samples.len() + knots.len()) <= BOUND_WORK)
+        && (periods == 1 || periods * (samples.len() + samples.terms().len() + knots.len()) <= BOUND_WORK)
     {
         let Ok(found) = bound_on_periods(engine, knots, samples, guarantees, periods) else { break };
         // Stop once more periods no longer shrink the gap. What is left then comes from relaxing the space, and not
@@ -162,7 +162,7 @@ fn bound_on_periods(
         .collect();
     let before = |end: f64| unrolled.x().partition_point(|&x| x < end);
     let space = Within(&Hermite, |_: &[f64]| rows.clone());
-    let own = unrolled.slice(before(inner[0])..before(inner[inner.len() - 1]));
+    let own = unrolled.on_span(before(inner[0])..before(inner[inner.len() - 1]), 1..inner.len() + 1);
     let bound = Engine { space: &space, ..*engine }.fit_span(inner, &own)?.lower_bound.unwrap_or(0.0);
     Ok(if is_sum(engine.norm) { bound / periods as f64 } else { bound })
 }

@@ -63,7 +63,7 @@ pub fn smooth_quantiles<T: Real, O: Objective<T> + ?Sized>(
     in_order(knots, objective, taus, &Hermite, |knots, samples, norm, neighbour| {
         let open = |knots: &[f64], samples: &Samples| {
             let constraints = neighbour.map_or(Vec::new(), |neighbour| neighbour.constraints(knots));
-            Search::run(knots, samples, &constraints, norm, options, |search| {
+            Search::run(knots, &samples.in_units_of_y(knots, norm), &constraints, norm, options, |search| {
                 minimise(search, norm, stiffness / search.frame.unit)
             })
         };
@@ -85,7 +85,7 @@ fn minimise(search: &Search, norm: &Quantile, price: f64) -> Result<(Spline, Rep
         let bending: f64 = (0..problem.intervals()).map(|interval| bend(interval, coefficients).total()).sum();
         search.measure(coefficients).plus(price * bending)
     };
-    let is_dense = problem.targets.len() >= MANY_SAMPLES * problem.intervals();
+    let is_dense = problem.count() >= MANY_SAMPLES * problem.intervals();
     let (first_parts, parts) = if is_dense { FINE_PARTS } else { COARSE_PARTS };
     let even: Vec<f64> = (0..=first_parts).map(|cut| 2.0 * f64::from(cut) / f64::from(first_parts) - 1.0).collect();
     let mut cuts = vec![even; problem.intervals()];
@@ -94,7 +94,8 @@ fn minimise(search: &Search, norm: &Quantile, price: f64) -> Result<(Spline, Rep
     while solves < MAX_ROUNDS {
         solves += 1;
         let (mut coefficients, mut was_cut) = (vec![0.0; problem.unknowns()], false);
-        let mut solver = kernels::for_penalised(problem, norm.0, turns(problem, &cuts), price);
+        let penalised = problem.with_penalties(turns(problem, &cuts), price);
+        let mut solver = kernels::for_penalised(&penalised, norm.0);
         solver.aim(accuracy, f64::INFINITY);
         if let Outcome::Bounded(found) = solver.solve(search.standing(), &mut coefficients)? {
             bound = bound.max(optimality.discounted(found));

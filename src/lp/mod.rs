@@ -75,6 +75,10 @@ impl<N: Polyhedral> Norm for ViaLp<N> {
         self.norm.accumulate(error, loss, weight)
     }
 
+    fn solver_reads_terms(&self) -> bool {
+        true
+    }
+
     fn solver<'a>(&'a self, problem: &'a Problem<'a>) -> Box<dyn Solver + 'a> {
         Box::new(LpSolver { via: self, problem })
     }

@@ -2,7 +2,7 @@
 
 use super::Polyhedral;
 use crate::error::{Error, Result};
-use crate::solver::{Constraint, Problem, Row};
+use crate::solver::{Constraint, Problem, Term};
 
 /// A term below this share of the largest in its row is lost in `f32` anyway.
 const NEGLIGIBLE_TERM: f64 = 1e-8;
@@ -28,7 +28,7 @@ pub(super) struct Inequality {
 #[derive(Debug, Clone)]
 pub struct Model<'a> {
     problem: &'a Problem<'a>,
-    samples: Vec<Row>,
+    samples: Vec<Term>,
     /// One for each column. The spline's coefficients come first.
     pub(super) prices: Vec<f64>,
     pub(super) rows: Vec<Inequality>,
@@ -37,7 +37,7 @@ pub struct Model<'a> {
 
 impl<'a> Model<'a> {
     pub(super) fn of(problem: &'a Problem<'a>, norm: &impl Polyhedral, constraints: &[Constraint]) -> Result<Self> {
-        let (samples, prices) = (problem.rows().collect(), vec![0.0; problem.unknowns()]);
+        let (samples, prices) = (problem.observations().collect(), vec![0.0; problem.unknowns()]);
         let mut model = Self { problem, samples, prices, rows: Vec::new(), is_valid: true };
         for constraint in constraints {
             for (sign, bound) in [(1.0, constraint.lower), (-1.0, constraint.upper)] {
@@ -59,7 +59,7 @@ impl<'a> Model<'a> {
         ))
     }
 
-    /// The residual of each sample, from left to right, with its weight.
+    /// The residual of each sample from left to right, and then of each term, with its weight.
     pub fn residuals(&self) -> Vec<(Variable, f64)> {
         self.samples.iter().enumerate().map(|(index, row)| (Variable(Kind::Residual(index)), row.weight())).collect()
     }
@@ -78,7 +78,7 @@ impl<'a> Model<'a> {
                 Kind::Column(column) if column < self.prices.len() => columns.push((column, factor)),
                 Kind::Residual(index) if index < self.samples.len() => {
                     least -= factor * self.samples[index].target();
-                    columns.extend(self.samples[index].terms().map(|(column, weight)| (column, -factor * weight)));
+                    columns.extend(self.samples[index].factors().map(|(column, weight)| (column, -factor * weight)));
                 }
                 _ => self.is_valid = false,
             }

@@ -19,6 +19,10 @@ impl Norm for L2 {
         2.0 * residual
     }
 
+    fn solver_reads_terms(&self) -> bool {
+        true
+    }
+
     fn solver<'a>(&'a self, problem: &'a Problem<'a>) -> Box<dyn Solver + 'a> {
         kernels::for_squares(problem)
     }

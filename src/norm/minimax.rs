@@ -18,6 +18,10 @@ impl Norm for Minimax {
         residual.signum()
     }
 
+    fn solver_reads_terms(&self) -> bool {
+        true
+    }
+
     fn solver<'a>(&'a self, problem: &'a Problem<'a>) -> Box<dyn Solver + 'a> {
         kernels::for_minimax(problem)
     }

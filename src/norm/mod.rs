@@ -31,7 +31,13 @@ pub trait Norm: Sync {
     /// A solver for one span's problem. Override it with a faster one, or to have proofs for your own
     /// [`accumulate`](Self::accumulate).
     fn solver<'a>(&'a self, problem: &'a Problem<'a>) -> Box<dyn Solver + 'a> {
-        kernels::for_convex_loss(problem, |r| self.loss(r), |r| self.derivative(r), is_sum(self))
+        general_solver(self, problem)
+    }
+
+    /// Whether the [`solver`](Self::solver) minimises and bounds the error of [`Problem::terms`] as well as that of the
+    /// rows. False by default. A problem with terms then goes to the general solver, and never to yours.
+    fn solver_reads_terms(&self) -> bool {
+        false
     }
 
     /// Adds one sample's loss to a running error, which starts at zero. A weighted sum by default.
@@ -53,6 +59,19 @@ pub trait Norm: Sync {
     /// a unit that keeps a steep loss within the range of `f64`. None by default.
     fn degree(&self) -> Option<f64> {
         None
+    }
+}
+
+fn general_solver<'a, N: Norm + ?Sized>(norm: &'a N, problem: &'a Problem<'a>) -> Box<dyn Solver + 'a> {
+    kernels::for_convex_loss(problem, |r| norm.loss(r), |r| norm.derivative(r), is_sum(norm))
+}
+
+/// The norm's own solver, unless that would ignore a part of the problem.
+pub(crate) fn solver_for<'a>(norm: &'a dyn Norm, problem: &'a Problem<'a>) -> Box<dyn Solver + 'a> {
+    if problem.terms().is_empty() || norm.solver_reads_terms() {
+        norm.solver(problem)
+    } else {
+        general_solver(norm, problem)
     }
 }
 
@@ -78,6 +97,9 @@ macro_rules! forward_norm {
             }
             fn solver<'a>(&'a self, problem: &'a Problem<'a>) -> Box<dyn Solver + 'a> {
                 (**self).solver(problem)
+            }
+            fn solver_reads_terms(&self) -> bool {
+                (**self).solver_reads_terms()
             }
             fn accumulate(&self, error: f64, loss: f64, weight: f64) -> f64 {
                 (**self).accumulate(error, loss, weight)

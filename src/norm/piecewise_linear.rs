@@ -19,6 +19,14 @@ impl Norm for L1 {
         residual.signum()
     }
 
+    fn degree(&self) -> Option<f64> {
+        Some(1.0)
+    }
+
+    fn solver_reads_terms(&self) -> bool {
+        true
+    }
+
     fn solver<'a>(&'a self, problem: &'a Problem<'a>) -> Box<dyn Solver + 'a> {
         kernels::for_pinball(problem, Pinball::L1)
     }
@@ -50,6 +58,14 @@ impl Norm for Quantile {
     #[inline]
     fn derivative(&self, residual: f64) -> f64 {
         if residual >= 0.0 { self.0.above } else { -self.0.below }
+    }
+
+    fn degree(&self) -> Option<f64> {
+        Some(1.0)
+    }
+
+    fn solver_reads_terms(&self) -> bool {
+        true
     }
 
     fn solver<'a>(&'a self, problem: &'a Problem<'a>) -> Box<dyn Solver + 'a> {

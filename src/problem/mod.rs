@@ -2,20 +2,24 @@
 
 mod continuous;
 mod discrete;
+mod observed;
 mod quadrature;
 mod samples;
+mod terms;
 
 pub use continuous::Continuous;
 pub use discrete::Discrete;
+pub use observed::{BinMeans, Slopes};
 pub use samples::Samples;
 
 use crate::error::{Error, Result};
 use crate::norm::{Norm, is_sum};
 use crate::numeric::cubic::Cubic;
 use crate::numeric::real::Real;
+use crate::solver::Term;
 use crate::spline::Spline;
 
-/// A target that can be turned into weighted samples. `T` is the float of the knots and of the fitted spline.
+/// A target that can be turned into weighted samples and other linear observations. `T` is the float of the knots and of the fitted spline.
 ///
 /// [`samples`](Self::samples) is called once for each fit, and every window takes its share of the result. The knots
 /// passed in are at least two, finite and increasing.
@@ -23,8 +27,16 @@ pub trait Objective<T: Real = f64> {
     /// The samples to fit. They must lie within the knots.
     fn samples(&self, knots: &[f64]) -> Result<Samples<'_>>;
 
+    /// Observations other than a value at a point, on these knots: means, slopes, differences. None by default.
+    ///
+    /// They join the samples in the error and in its proof. Each window takes those that lie wholly within it. If one
+    /// lies in no window, or a window has only terms that leave its level open, the fit is global instead.
+    fn terms(&self, _knots: &[f64]) -> Result<Vec<Term>> {
+        Ok(Vec::new())
+    }
+
     /// The error to report for the fitted spline, if the samples only approximate it. `None` by default, which
-    /// reports the error on the samples.
+    /// reports the error on the samples and terms.
     fn error(&self, _spline: &Spline<f64>, _norm: &dyn Norm) -> Result<Option<f64>> {
         Ok(None)
     }
@@ -37,16 +49,21 @@ pub trait Objective<T: Real = f64> {
     }
 }
 
-/// The objective's samples, checked to lie within the knots.
+/// The objective's samples and terms, checked to lie within the knots.
 pub(crate) fn samples_within<'a, T: Real, O: Objective<T> + ?Sized>(
     objective: &'a O,
     knots: &[f64],
 ) -> Result<Samples<'a>> {
     let (samples, first, last) = (objective.samples(knots)?, knots[0], knots[knots.len() - 1]);
     let samples = if objective.is_periodic() { samples.folded((first, last))? } else { samples };
+    let samples = samples.with_terms(terms::checked(objective.terms(knots)?, knots)?);
     let x = samples.x();
     if x.is_empty() {
-        return Err(Error::TooFewPoints { found: 0 });
+        return match samples.terms() {
+            [] => Err(Error::TooFewPoints { found: 0 }),
+            terms if terms.iter().any(Term::fixes_level) => Ok(samples),
+            _ => Err(Error::invalid("objective", "slopes and differences leave the curve's level open: add one value")),
+        };
     }
     match [0, x.len() - 1].into_iter().find(|&index| !(first..=last).contains(&x[index])) {
         Some(index) => Err(Error::DataOutsideKnots { index, x: x[index], first, last }),
@@ -54,10 +71,10 @@ pub(crate) fn samples_within<'a, T: Real, O: Objective<T> + ?Sized>(
     }
 }
 
-/// Adds to `error` the loss of a spline on samples that lie within its knots.
+/// Adds to `error` the loss of a spline on samples that lie within its knots, and on their terms.
 pub(crate) fn add_error<N: Norm + ?Sized>(error: f64, spline: &Spline<f64>, samples: &Samples, norm: &N) -> f64 {
     // A sum goes interval by interval, so that shards can give it with the same bits.
-    let (is_sum, mut next) = (is_sum(norm), 0);
+    let (is_sum, mut next, error) = (is_sum(norm), 0, terms::add_error(error, spline, samples.terms(), norm));
     (0..spline.knots().len() - 1).fold(error, |error, interval| match is_sum {
         true => error + add_interval_error(0.0, (spline, interval), (samples, &mut next), norm),
         false => add_interval_error(error, (spline, interval), (samples, &mut next), norm),

@@ -8,6 +8,7 @@ use crate::error::{Error, Result, check_finite, check_length};
 use crate::interrupt::checkpoint;
 use crate::numeric::cubic::fold;
 use crate::numeric::ring::Ring;
+use crate::solver::Term;
 
 /// The points that a fit approaches: finite, sorted by x, and each of positive weight. Points of equal x are sorted by
 /// y and then by weight, so that no result depends on the order in which they were given.
@@ -18,12 +19,14 @@ pub struct Samples<'a> {
     x: Cow<'a, [f64]>,
     y: Cow<'a, [f64]>,
     weights: Option<Cow<'a, [f64]>>,
+    /// The objective's terms travel with its points. They are sorted, and count knots from the first of the span at hand.
+    terms: Vec<Term>,
 }
 
 impl<'a> Samples<'a> {
     /// Points of weight 1, in any order. An x may repeat, but there must be two distinct ones.
     pub fn new(x: impl Into<Cow<'a, [f64]>>, y: impl Into<Cow<'a, [f64]>>) -> Result<Self> {
-        Self { x: x.into(), y: y.into(), weights: None }.validated()
+        Self::trusted(x.into(), y.into(), None).validated()
     }
 
     /// Points with weights. Those of weight zero are dropped.
@@ -32,17 +35,22 @@ impl<'a> Samples<'a> {
         y: impl Into<Cow<'a, [f64]>>,
         weights: impl Into<Cow<'a, [f64]>>,
     ) -> Result<Self> {
-        Self { x: x.into(), y: y.into(), weights: Some(weights.into()) }.validated()
+        Self::trusted(x.into(), y.into(), Some(weights.into())).validated()
+    }
+
+    /// No points, for an objective that has only [terms](crate::Objective::terms).
+    pub fn none() -> Self {
+        Self::trusted(Vec::new().into(), Vec::new().into(), None)
     }
 
     /// For points that are already finite, sorted and of positive weight. There may be any number of them.
     pub(crate) fn trusted(x: Cow<'a, [f64]>, y: Cow<'a, [f64]>, weights: Option<Cow<'a, [f64]>>) -> Self {
-        Self { x, y, weights }
+        Self { x, y, weights, terms: Vec::new() }
     }
 
     /// For a part of a series, which may hold any number of points.
     pub(crate) fn any_number(x: Cow<'a, [f64]>, y: Cow<'a, [f64]>, weights: Option<Cow<'a, [f64]>>) -> Result<Self> {
-        Self { x, y, weights }.cleaned()
+        Self::trusted(x, y, weights).cleaned()
     }
 
     fn validated(self) -> Result<Self> {
@@ -51,9 +59,13 @@ impl<'a> Samples<'a> {
         self.cleaned()?.spanning().map_err(|fault| if is_weightless { Error::AllWeightsZero } else { fault })
     }
 
-    /// Fails unless there are two distinct x.
+    /// Fails unless there are two distinct x, or terms.
     pub(crate) fn spanning(self) -> Result<Self> {
-        if self.x.first() < self.x.last() { Ok(self) } else { Err(Error::TooFewPoints { found: self.len().min(1) }) }
+        if self.x.first() < self.x.last() || !self.terms.is_empty() {
+            Ok(self)
+        } else {
+            Err(Error::TooFewPoints { found: self.len().min(1) })
+        }
     }
 
     fn cleaned(self) -> Result<Self> {
@@ -78,7 +90,7 @@ impl<'a> Samples<'a> {
             point(a).partial_cmp(&point(b)).unwrap_or(Ordering::Equal)
         });
         let pick = |values: &[f64]| order.iter().map(|&index| values[index]).collect();
-        Ok(Self { x: pick(&self.x), y: pick(&self.y), weights: self.weights().map(pick) })
+        Ok(Self { x: pick(&self.x), y: pick(&self.y), weights: self.weights().map(pick), terms: self.terms })
     }
 
     /// The x of each point, in ascending order.
@@ -120,12 +132,35 @@ impl<'a> Samples<'a> {
         self.x.partition_point(|&x| x < first)..self.x.partition_point(|&x| x <= last)
     }
 
+    /// These points, and no terms.
     pub(crate) fn slice(&self, range: Range<usize>) -> Samples<'_> {
-        Samples {
-            x: Cow::Borrowed(&self.x[range.clone()]),
-            y: Cow::Borrowed(&self.y[range.clone()]),
-            weights: self.weights().map(|weights| Cow::Borrowed(&weights[range])),
-        }
+        let part = |all| Cow::Borrowed(&<[f64]>::as_ref(all)[range.clone()]);
+        Samples::trusted(part(self.x()), part(self.y()), self.weights().map(part))
+    }
+
+    /// These points, with the terms that lie wholly on these knots. Spans that share a knot share no term.
+    pub(crate) fn on_span(&self, points: Range<usize>, knots: Range<usize>) -> Samples<'_> {
+        let own = self.terms_from(knots.start..knots.end - 1).iter().filter(|term| term.row.last_knot() < knots.end);
+        self.slice(points).with_terms(own.map(|term| term.moved_to(term.row.knot - knots.start)).collect())
+    }
+
+    pub(crate) fn terms(&self) -> &[Term] {
+        &self.terms
+    }
+
+    /// Those whose first knot is one of these.
+    pub(crate) fn terms_from(&self, knots: Range<usize>) -> &[Term] {
+        let before = |knot: usize| self.terms.partition_point(|term| term.row.knot < knot);
+        &self.terms[before(knots.start)..before(knots.end)]
+    }
+
+    pub(crate) fn with_terms(self, terms: Vec<Term>) -> Self {
+        Self { terms, ..self }
+    }
+
+    /// Whether there is neither a point nor a term.
+    pub(crate) fn is_empty(&self) -> bool {
+        self.x.is_empty() && self.terms.is_empty()
     }
 
     /// The points moved by whole periods to lie from the first of `ends` up to, but not on, the last.
@@ -136,7 +171,7 @@ impl<'a> Samples<'a> {
         Self { x: self.x.iter().map(|&x| fold(x, ends)).collect(), ..self }.cleaned()
     }
 
-    /// The points of one period, repeated as far as the ring's knots reach.
+    /// The points and terms of one period, repeated as far as the ring's knots reach.
     pub(crate) fn unrolled(&self, ring: &Ring) -> Samples<'static> {
         let (end, mut x, mut y, mut weights) = (ring.knots.len() - 1, Vec::new(), Vec::new(), Vec::new());
         for turn in ring.turn(0)..=ring.turn(end) {
@@ -146,24 +181,29 @@ impl<'a> Samples<'a> {
             y.extend(&self.y[own.clone()]);
             weights.extend(self.weights().map_or(&[][..], |weights| &weights[own]));
         }
-        Samples { x: x.into(), y: y.into(), weights: self.weights.is_some().then(|| weights.into()) }
+        let copies = |knot: usize| {
+            let own = self.terms_from(ring.original(knot)..ring.original(knot) + 1);
+            own.iter().map(move |term| term.moved_to(knot)).filter(|copy| copy.row.last_knot() <= end)
+        };
+        let terms = (0..end).flat_map(copies).collect();
+        Samples { x: x.into(), y: y.into(), weights: self.weights.is_some().then(|| weights.into()), terms }
     }
 
     /// At most `most` of the points, an even stride apart.
     pub(crate) fn thinned(&self, most: usize) -> Samples<'static> {
         let every = |all: &[f64]| all.iter().step_by(self.len().div_ceil(most)).copied().collect();
-        Samples { x: every(&self.x), y: every(&self.y), weights: self.weights().map(every) }
+        Samples::trusted(every(&self.x), every(&self.y), self.weights().map(every))
     }
 
     /// The points for which `keeps` is true.
     pub(crate) fn filtered(&self, keeps: &[bool]) -> Samples<'static> {
         let kept = |all: &[f64]| all.iter().zip(keeps).filter(|own| *own.1).map(|own| *own.0).collect();
-        Samples { x: kept(&self.x), y: kept(&self.y), weights: self.weights().map(kept) }
+        Samples::trusted(kept(&self.x), kept(&self.y), self.weights().map(kept))
     }
 
     /// The same x and weights, with other y. Points of equal x may then be in any order.
     pub(crate) fn with_y<'b>(&'b self, y: impl Into<Cow<'b, [f64]>>) -> Samples<'b> {
-        Samples { x: Cow::Borrowed(&self.x), y: y.into(), weights: self.weights().map(Cow::Borrowed) }
+        Samples::trusted(Cow::Borrowed(&self.x), y.into(), self.weights().map(Cow::Borrowed))
     }
 
     pub(crate) fn borrowed(&self) -> Samples<'_> {

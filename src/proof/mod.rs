@@ -20,7 +20,7 @@ pub(crate) mod report;
 
 use crate::norm::Norm;
 use crate::proof::report::Status;
-use crate::solver::Problem;
+use crate::solver::{Problem, Term};
 
 /// The relative gap of a fit, unless the caller sets another.
 pub(crate) const FIT_GAP: f64 = 1e-3;
@@ -59,14 +59,17 @@ pub(crate) struct Measure {
 
 impl Measure {
     pub fn of(problem: &Problem, norm: &dyn Norm, coefficients: &[f64]) -> Self {
-        let mut residuals = Vec::with_capacity(problem.targets.len());
+        let mut residuals = Vec::with_capacity(problem.count());
         problem.for_each_residual(coefficients, |_, residual| residuals.push(residual));
         let gross = outliers::gross_limit(&residuals);
         let up_to = |limit: f64| {
             let counted = residuals.iter().enumerate().filter(|(_, residual)| residual.abs() <= limit);
             counted.fold(0.0, |error, (sample, &r)| norm.accumulate(error, norm.loss(r), problem.weight(sample)))
         };
-        let error = norm.accumulate_all(0.0, &residuals, problem.weights.as_deref());
+        let (of_samples, of_terms) = residuals.split_at(problem.targets.len());
+        let error = norm.accumulate_all(0.0, of_samples, problem.weights.as_deref());
+        let add = |error: f64, (term, &r): (&Term, &f64)| norm.accumulate(error, norm.loss(r), term.weight);
+        let error = problem.terms().iter().zip(of_terms).fold(error, add);
         Self {
             error,
             trimmed: if residuals.iter().any(|residual| residual.abs() > gross) { up_to(gross) } else { error },
@@ -94,10 +97,13 @@ pub(crate) struct OptimalityTolerance {
 impl OptimalityTolerance {
     pub fn new(problem: &Problem, norm: &dyn Norm, gap: f64) -> Self {
         let inlier_scale = outliers::scale_without_extremes(problem);
-        let weight = problem.weights.as_deref().map_or(problem.total_weight, |weights| {
-            let median = *weights.to_vec().select_nth_unstable_by(weights.len() / 2, f64::total_cmp).1;
-            weights.iter().map(|weight| weight.min(HEAVIEST * median)).sum()
-        });
+        let weights = || (0..problem.count()).map(|index| problem.weight(index));
+        let weight = if problem.weights.is_some() || !problem.terms().is_empty() {
+            let median = *weights().collect::<Vec<f64>>().select_nth_unstable_by(problem.count() / 2, f64::total_cmp).1;
+            weights().map(|weight| weight.min(HEAVIEST * median)).sum()
+        } else {
+            problem.total_weight
+        };
         // A loss need not be zero at zero, and may be flat there. What counts is how it rises from its floor.
         let (floor, edges) = (norm.loss(0.0), [1.0, -1.0].map(|side| flat_up_to(norm, side, problem.scale)));
         let error_at = |size: f64| {

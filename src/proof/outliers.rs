@@ -26,8 +26,8 @@ pub(super) fn gross_limit(residuals: &[f64]) -> f64 {
 
 /// The mean size of the targets that are not extreme, or `None` if none is extreme.
 pub(crate) fn scale_without_extremes(problem: &Problem) -> Option<f64> {
-    let sizes = || problem.targets.iter().map(|target| target.abs());
-    let (count, largest) = (problem.targets.len(), sizes().fold(0.0, f64::max));
+    let sizes = || problem.all_targets().map(f64::abs);
+    let (count, largest) = (problem.count(), sizes().fold(0.0, f64::max));
     if count < 4 || 3 * sizes().filter(|size| EXTREME * size <= 2.0 * largest).count() < count {
         return None;
     }

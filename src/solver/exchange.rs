@@ -46,11 +46,12 @@ pub(super) struct Exchange<'a> {
 }
 
 impl<'a> Exchange<'a> {
-    /// `None` for many knots, or samples too sparse to hold every coefficient.
+    /// `None` for many knots, for terms, or for samples too sparse to hold every coefficient.
     pub fn new(problem: &'a Problem<'a>) -> Option<Self> {
-        let unknowns = Some(problem.unknowns()).filter(|&unknowns| unknowns <= MAX_UNKNOWNS)?;
+        let unknowns =
+            Some(problem.unknowns()).filter(|&unknowns| unknowns <= MAX_UNKNOWNS && problem.terms().is_empty())?;
         let (certifier, mut origin) =
-            (Some(Certifier::new(problem, None)).filter(Certifier::is_all_well_determined)?, Band::vector(unknowns));
+            (Some(Certifier::new(problem, false)).filter(Certifier::is_all_well_determined)?, Band::vector(unknowns));
         let unweighted = Problem { weights: None, total_weight: problem.targets.len() as f64, ..problem.clone() };
         LeastSquares::new(&unweighted).solve(&[], &mut origin[..unknowns]).ok()?;
         let units = (0..unknowns / 2).flat_map(|knot| [1.0, 1.0 / (SLOPE_EFFECT * problem.reach(knot))]).collect();

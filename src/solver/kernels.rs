@@ -22,14 +22,9 @@ pub(crate) fn for_squares<'a>(problem: &'a Problem<'a>) -> Box<dyn Solver + 'a> 
     Box::new(Guarded(problem, LeastSquares::new(problem)))
 }
 
-/// The pinball loss plus `price·|row|` for each of these rows.
-pub(crate) fn for_penalised<'a>(
-    problem: &'a Problem<'a>,
-    pinball: Pinball,
-    rows: impl Iterator<Item = Constraint>,
-    price: f64,
-) -> impl Solver + 'a {
-    Guarded(problem, Linear::pinball(problem, pinball).with_penalties(rows, price))
+/// The pinball loss on any number of knots, with the problem's penalties, which the simplex method does not take.
+pub(crate) fn for_penalised<'a>(problem: &'a Problem<'a>, pinball: Pinball) -> impl Solver + 'a {
+    Guarded(problem, Linear::pinball(problem, pinball))
 }
 
 /// Its solves fail with a [`refusal`](super::newton::convexity::refusal) unless the error `is_sum` of a convex loss.
@@ -124,8 +119,8 @@ impl Solver for Largest<'_> {
     }
 }
 
-/// The simplex method, with the interior-point method to fall back on: for more knots than the simplex takes, and for
-/// the rare solve whose vertices are too ill-conditioned.
+/// The simplex method, with the interior-point method to fall back on: for more knots than the simplex takes, for observed
+/// terms, and for the rare solve whose vertices are too ill-conditioned.
 struct Backed<'a> {
     simplex: Option<Box<dyn Solver>>,
     problem: Cow<'a, Problem<'a>>,
@@ -134,7 +129,8 @@ struct Backed<'a> {
 
 impl<'a> Backed<'a> {
     fn new(problem: Cow<'a, Problem<'a>>, pinball: Pinball) -> Self {
-        let simplex = (problem.knots.len() <= simplex::MAX_SIMPLEX_KNOTS).then(|| simplex::solver(&problem, pinball));
+        let is_short = problem.knots.len() <= simplex::MAX_SIMPLEX_KNOTS;
+        let simplex = (is_short && problem.terms().is_empty()).then(|| simplex::solver(&problem, pinball));
         Self { simplex, problem, pinball }
     }
 }

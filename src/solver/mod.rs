@@ -14,9 +14,12 @@ mod pieces;
 mod problem;
 pub(crate) mod quadratic;
 mod simplex;
+mod term;
+mod ties;
 
 pub use constraint::Constraint;
 pub use problem::{Problem, Row};
+pub use term::Term;
 
 use crate::error::Result;
 
@@ -83,10 +86,6 @@ impl Pinball {
         error / self.above.min(self.below)
     }
 }
-
-/// An interval with too few samples leaves its cubic undetermined, and many fits tie. A penalty of this weight on its
-/// `s''`, against a total sample weight of 1, chooses the least bent of them. No bound includes that penalty.
-const TIE_WEIGHT: f64 = 1e-10;
 
 /// A fixed pseudo-random number in (0, 1).
 pub(crate) fn scatter(index: usize) -> f64 {

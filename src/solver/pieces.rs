@@ -15,7 +15,7 @@
 use std::borrow::Cow;
 
 use super::newton::Tangent;
-use super::{Pinball, Problem};
+use super::{Pinball, Problem, Term};
 
 /// With more pieces, the general solver is the quicker.
 const MOST_PIECES: usize = 12;
@@ -73,16 +73,21 @@ impl Pieces {
         (!kinks.is_empty()).then_some(Self { pinball, kinks, constant, is_flat_somewhere })
     }
 
+    /// The kinks, with this share of each given to one more at their centre.
+    fn kinks_lending(&self, lent: f64) -> impl Iterator<Item = (f64, f64)> + '_ {
+        let middle: f64 = self.kinks.iter().map(|(at, share)| at * share).sum();
+        let kinks = self.kinks.iter().map(move |&(at, share)| (at, share * (1.0 - lent)));
+        kinks.chain([(middle, lent)]).filter(|kink| kink.1 > 0.0)
+    }
+
     /// The problem whose pinball error is this loss's error on `problem`.
     pub fn restate(&self, problem: &Problem) -> Problem<'static> {
         let (mut starts, mut positions, mut targets, mut weights) = (vec![0], Vec::new(), Vec::new(), Vec::new());
-        let middle: f64 = self.kinks.iter().map(|(at, share)| at * share).sum();
         for own in (0..problem.intervals()).map(|interval| problem.samples_in(interval)) {
             let stride = (own.len() / CENTRED_SAMPLES).max(1);
             for sample in own {
                 let lent = if self.is_flat_somewhere && sample.is_multiple_of(stride) { CENTRING } else { 0.0 };
-                let kinks = self.kinks.iter().map(|&(at, share)| (at, share * (1.0 - lent))).chain([(middle, lent)]);
-                for (at, share) in kinks.filter(|kink| kink.1 > 0.0) {
+                for (at, share) in self.kinks_lending(lent) {
                     positions.push(problem.positions[sample]);
                     targets.push(problem.targets[sample] - at);
                     weights.push(problem.weight(sample) * share);
@@ -90,8 +95,16 @@ impl Pieces {
             }
             starts.push(positions.len());
         }
-        let restated =
-            Problem::new(problem.knots.clone(), starts, positions, targets, Some(Cow::Owned(weights)), problem.noise);
+        let at_kinks = |&term: &Term| {
+            let lent = if self.is_flat_somewhere { CENTRING } else { 0.0 };
+            self.kinks_lending(lent).map(move |(at, share)| Term {
+                target: term.target - at,
+                weight: term.weight * share,
+                ..term
+            })
+        };
+        let (terms, weights) = (problem.terms().iter().flat_map(at_kinks).collect(), Some(Cow::Owned(weights)));
+        let restated = Problem::new(problem.knots.clone(), starts, positions, targets, weights, terms, problem.noise);
         let constant = (self.constant - 8.0 * f64::EPSILON * self.constant.abs()) * problem.total_weight;
         Problem { constant, scale: restated.scale.max(problem.scale), ..restated }
     }

@@ -1,11 +1,12 @@
-//! The samples of one span, as a solver sees them.
+//! The samples and terms of one span, as a solver sees them.
 
 use std::borrow::Cow;
 use std::ops::Range;
 
 use super::Constraint;
+use super::term::{Role, Term};
 use crate::interrupt::Deadline;
-use crate::numeric::cubic::{Bend, Cubic, hermite_weights};
+use crate::numeric::cubic::{Cubic, hermite_weights};
 
 /// A kernel's answer is feasible if no constraint is off by more than this share of its terms.
 const FEASIBILITY: f64 = 1e-10;
@@ -16,8 +17,8 @@ const SCALE_OF_ZERO: f64 = 1e-30;
 /// Weighted samples on a span of knots, in coordinates that suit floating point.
 ///
 /// The knots start at 0 and are 1 apart on average, and a line has been taken off the targets. Residuals keep the
-/// data's units. There is at least one sample, all numbers are finite and all weights are positive; an interval may be
-/// empty. The unknowns are `value₀, slope₀, value₁, slope₁, …`.
+/// data's units. There is at least one sample or [term](Self::terms), all numbers are finite and all weights are positive;
+/// an interval may be empty. The unknowns are `value₀, slope₀, value₁, slope₁, …`.
 #[derive(Debug, Clone)]
 pub struct Problem<'a> {
     pub(crate) knots: Vec<f64>,
@@ -27,6 +28,13 @@ pub struct Problem<'a> {
     pub(crate) positions: Vec<f64>,
     pub(crate) targets: Vec<f64>,
     pub(crate) weights: Option<Cow<'a, [f64]>>,
+    /// The `observed` ones first, by knot; then any penalties, or else the ties.
+    pub(super) terms: Vec<Term>,
+    pub(super) observed: usize,
+    /// The prices of the ties: see `ties.rs`.
+    pub(super) tie_weight: f64,
+    pub(super) tie_curvature: f64,
+    /// Of the samples and the observed terms.
     pub(crate) total_weight: f64,
     pub(crate) scale: f64,
     /// The rounding error in each target, from subtracting the line.
@@ -81,23 +89,36 @@ impl<'a> Problem<'a> {
         positions: Vec<f64>,
         targets: Vec<f64>,
         weights: Option<Cow<'a, [f64]>>,
+        terms: Vec<Term>,
         noise: f64,
     ) -> Self {
-        let total_weight = weights.as_ref().map_or(targets.len() as f64, |weights| weights.iter().sum());
-        let mean = targets.iter().map(|target| target.abs()).sum::<f64>() / targets.len().max(1) as f64;
-        let scale = [mean, noise].into_iter().find(|&size| size != 0.0).unwrap_or(SCALE_OF_ZERO);
-        Self {
+        let of_samples = weights.as_ref().map_or(targets.len() as f64, |weights| weights.iter().sum());
+        let mut problem = Self {
+            total_weight: terms.iter().fold(of_samples, |total, term| total + term.weight),
+            observed: terms.len(),
             knots,
             starts,
             positions,
             targets,
             weights,
-            total_weight,
-            scale,
+            terms,
+            tie_weight: 0.0,
+            tie_curvature: 0.0,
+            scale: 0.0,
             noise,
             constant: 0.0,
             deadline: Deadline::default(),
-        }
+        };
+        let mean = problem.all_targets().map(f64::abs).sum::<f64>() / problem.count().max(1) as f64;
+        problem.scale = [mean, noise].into_iter().find(|&size| size != 0.0).unwrap_or(SCALE_OF_ZERO);
+        problem.add_ties();
+        problem
+    }
+
+    /// The same problem with `price·|row|` added to its error for each row. That leaves no ties to break.
+    pub(crate) fn with_penalties(&self, rows: impl Iterator<Item = Constraint>, price: f64) -> Self {
+        let penalties = rows.map(|row| Term { row, target: 0.0, weight: price, role: Role::Penalty });
+        Self { terms: self.terms().iter().copied().chain(penalties).collect(), ..self.clone() }
     }
 
     /// The knots, in local coordinates.
@@ -118,6 +139,27 @@ impl<'a> Problem<'a> {
     /// The samples, from left to right.
     pub fn rows(&self) -> impl Iterator<Item = Row> + '_ {
         (0..self.intervals()).flat_map(|interval| self.rows_in(interval))
+    }
+
+    /// The observations that are no samples, by their first knot. They are part of the error just as the rows are.
+    ///
+    /// There are none unless the norm says that its solver [reads them](crate::Norm::solver_reads_terms).
+    pub fn terms(&self) -> &[Term] {
+        &self.terms[..self.observed]
+    }
+
+    /// The number of *observations*: the samples, and after them the terms. An index of one counts in that order.
+    pub(crate) fn count(&self) -> usize {
+        self.targets.len() + self.observed
+    }
+
+    pub(crate) fn observations(&self) -> impl Iterator<Item = Term> + '_ {
+        let sample = |row: Row| Term::new(row.interval, row.basis, row.target).with_weight(row.weight);
+        self.rows().map(sample).chain(self.terms().iter().copied())
+    }
+
+    pub(crate) fn all_targets(&self) -> impl Iterator<Item = f64> + '_ {
+        self.targets.iter().copied().chain(self.terms().iter().map(Term::target))
     }
 
     #[inline]
@@ -151,44 +193,16 @@ impl<'a> Problem<'a> {
     }
 
     #[inline]
-    pub(crate) fn weight(&self, sample: usize) -> f64 {
-        self.weights.as_ref().map_or(1.0, |weights| weights[sample])
+    pub(crate) fn weight(&self, observation: usize) -> f64 {
+        match observation.checked_sub(self.targets.len()) {
+            Some(term) => self.terms[term].weight,
+            None => self.weights.as_ref().map_or(1.0, |weights| weights[observation]),
+        }
     }
 
     #[inline]
     pub(crate) fn piece(&self, interval: usize, coefficients: &[f64]) -> Cubic {
         Cubic::hermite(self.width(interval), &coefficients[2 * interval..2 * interval + 4])
-    }
-
-    /// Whether the interval's own samples leave its cubic undetermined.
-    fn is_sparse(&self, interval: usize) -> bool {
-        self.positions[self.samples_in(interval)].chunk_by(|a, b| a == b).nth(3).is_none()
-    }
-
-    /// Whether there are two distinct x in the interval, both its knots included.
-    fn has_chord(&self, interval: usize) -> bool {
-        let (own, next) = (&self.positions[self.samples_in(interval)], interval + 1);
-        let is_closed = next < self.intervals() && self.positions[self.samples_in(next)].first() == Some(&0.0);
-        own.first() != own.last() || (is_closed && !own.is_empty())
-    }
-
-    /// The rows `h·s''` at both ends of each sparse interval, times its width if that is below 1. A slight cost on
-    /// them chooses the least bent of equally good fits.
-    pub(crate) fn tie_rows(&self) -> impl Iterator<Item = Constraint> + '_ {
-        (0..self.intervals()).filter(|&interval| self.is_sparse(interval)).flat_map(|interval| {
-            let h = self.width(interval);
-            [-1.0, 1.0].map(|end| Constraint::new(interval, Bend::weights(h, h.min(1.0), end * h.min(1.0))))
-        })
-    }
-
-    /// The tie rows, weighted so that bending between two samples costs more than bending across a gap. Use them only
-    /// with a linear penalty: a quadratic one would square the ratio of the weights, and pull the curve off its
-    /// samples.
-    pub(crate) fn graded_tie_rows(&self) -> impl Iterator<Item = Constraint> + '_ {
-        self.tie_rows().map(|row| {
-            let grade = if self.has_chord(row.knot) { 32.0 } else { 0.5 };
-            Constraint { weights: row.weights.map(|weight| grade * weight), ..row }
-        })
     }
 
     /// The length of a constraint's row, with each slope measured by how far it moves the curve.
@@ -257,21 +271,24 @@ impl<'a> Problem<'a> {
         self.starts.iter().flat_map(at_knot).collect()
     }
 
-    /// Calls `visit(sample, the spline's value there)` from left to right.
+    /// Calls `visit(index, target, what the spline gives for it)` for each observation in turn.
     #[inline]
-    pub(crate) fn for_each_value(&self, coefficients: &[f64], mut visit: impl FnMut(usize, f64)) {
+    pub(crate) fn for_each_value(&self, coefficients: &[f64], mut visit: impl FnMut(usize, f64, f64)) {
         for interval in 0..self.intervals() {
             let piece = self.piece(interval, coefficients);
             for sample in self.samples_in(interval) {
-                visit(sample, piece.at(self.positions[sample]));
+                visit(sample, self.targets[sample], piece.at(self.positions[sample]));
             }
+        }
+        for (index, term) in (self.targets.len()..).zip(self.terms()) {
+            visit(index, term.target, term.row.sum(coefficients));
         }
     }
 
-    /// Calls `visit(sample, residual)` from left to right.
+    /// Calls `visit(index, residual)` for each observation in turn.
     #[inline]
     pub(crate) fn for_each_residual(&self, coefficients: &[f64], mut visit: impl FnMut(usize, f64)) {
-        self.for_each_value(coefficients, |sample, value| visit(sample, self.targets[sample] - value));
+        self.for_each_value(coefficients, |index, target, value| visit(index, target - value));
     }
 }
 
@@ -282,7 +299,7 @@ impl Problem<'_> {
         let interval_of = |x: f64| (x as usize).min(intervals - 1);
         let starts = (0..=intervals).map(|knot| points.partition_point(|point| interval_of(point.0) < knot)).collect();
         let (positions, targets) = points.iter().map(|&(x, y)| (x - interval_of(x) as f64, y)).unzip();
-        Self::new((0..=intervals).map(|knot| knot as f64).collect(), starts, positions, targets, None, 0.0)
+        Self::new((0..=intervals).map(|knot| knot as f64).collect(), starts, positions, targets, None, Vec::new(), 0.0)
     }
 
     /// For tests: `t⁴` at t = −2, −1, 0, 1, 2, on one interval. Every cubic's residuals there have the fourth

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::problem::Samples;
-use crate::solver::{Constraint, Problem};
+use crate::solver::{Constraint, Problem, Term};
 
 /// A sum that has cancelled to this share of its terms is zero.
 const CANCELLED: f64 = 1e-14;
@@ -26,17 +26,34 @@ impl std::fmt::Display for Frame {
     }
 }
 
+/// The point that a line passes through if it meets this term, which must fix the level.
+fn as_point(knots: &[f64], term: &Term) -> (f64, f64) {
+    let ([a, _, b, _, c, _], start) = (term.row.weights, knots[term.row.knot]);
+    let on_line =
+        |(index, factor): (usize, f64)| if index % 2 == 0 { factor * (knots[index / 2] - start) } else { factor };
+    (start + term.factors().map(on_line).sum::<f64>() / (a + b + c), term.target / (a + b + c))
+}
+
 impl Frame {
-    /// The samples must lie within the knots, and there must be at least one.
+    /// The samples must lie within the knots, and there must be at least one, or a term.
     pub fn localise<'a>(knots: &[f64], samples: &'a Samples) -> (Self, Problem<'a>) {
         let (x, y, intervals) = (samples.x(), samples.y(), knots.len() - 1);
         let mut frame = Self {
             origin: knots[0],
             unit: (knots[intervals] - knots[0]) / intervals as f64,
-            intercept: y[0],
+            intercept: 0.0,
             slope: 0.0,
         };
-        frame.follow_trend(x, y);
+        match samples.terms() {
+            [] => frame.follow_trend(x, y),
+            terms => {
+                let level = terms.iter().filter(|term| term.fixes_level()).map(|term| as_point(knots, term));
+                let mut points: Vec<(f64, f64)> = x.iter().copied().zip(y.iter().copied()).chain(level).collect();
+                points.sort_by(|a, b| a.0.total_cmp(&b.0));
+                let (x, y): (Vec<f64>, Vec<f64>) = points.into_iter().unzip();
+                (!x.is_empty()).then(|| frame.follow_trend(&x, &y));
+            }
+        }
 
         let (mut starts, mut positions) = (Vec::with_capacity(knots.len()), Vec::with_capacity(x.len()));
         for (interval, ends) in knots.windows(2).enumerate() {
@@ -50,7 +67,8 @@ impl Frame {
         let magnitude = frame.intercept.abs() + frame.slope.abs() * intervals as f64;
         let local_knots = knots.iter().map(|&knot| frame.x(knot)).collect();
         let weights = samples.weights().map(Cow::Borrowed);
-        (frame, Problem::new(local_knots, starts, positions, targets, weights, 2.0 * f64::EPSILON * magnitude))
+        let terms = samples.terms().iter().map(|term| frame.term(knots, term)).collect();
+        (frame, Problem::new(local_knots, starts, positions, targets, weights, terms, 2.0 * f64::EPSILON * magnitude))
     }
 
     /// Takes the line that Siegel's repeated medians put through a few of the samples. It ignores outliers, and lies
@@ -108,6 +126,12 @@ impl Frame {
             pair[0] = (pair[0] - self.intercept) - self.slope * self.x(knot);
             pair[1] = pair[1] * self.unit - self.slope;
         }
+    }
+
+    /// The same term on local coefficients. Its residual keeps its unit.
+    pub fn term(&self, knots: &[f64], term: &Term) -> Term {
+        let local = self.constraint(knots, &term.row.equal_to(term.target));
+        Term { row: Constraint { weights: local.weights, ..term.row }, target: local.lower, ..*term }
     }
 
     /// The same condition on local coefficients.

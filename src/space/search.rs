@@ -6,10 +6,10 @@ use super::frame::Frame;
 use super::winsorising::Monitor;
 use super::{Candidate, Space};
 use crate::error::{Error, Result, check_length, short};
-use crate::norm::Norm;
+use crate::norm::{Norm, solver_for};
 use crate::problem::Samples;
 use crate::proof::{Measure, OptimalityTolerance};
-use crate::solver::{Constraint, Outcome, Problem, Solver};
+use crate::solver::{Constraint, Outcome, Problem, Solver, Term};
 use crate::space::Options;
 
 /// An answer breaks a constraint if it misses by more than this share of the terms.
@@ -120,6 +120,11 @@ impl<'a> Search<'a> {
         self.samples
     }
 
+    /// The span's [terms](crate::Objective::terms), on coefficients in the data's units. They count knots from its start.
+    pub fn terms(&self) -> &'a [Term] {
+        self.samples.terms()
+    }
+
     /// The norm that measures them.
     pub fn norm(&self) -> &'a dyn Norm {
         self.norm
@@ -178,7 +183,7 @@ impl<'a> Search<'a> {
 
     pub(super) fn solver(&mut self, fidelity: Fidelity) -> Option<&mut dyn Solver> {
         let (norm, problem) = (self.norm, self.problem);
-        let exact = self.solver.get_or_insert_with(|| norm.solver(problem)).as_mut();
+        let exact = self.solver.get_or_insert_with(|| solver_for(norm, problem)).as_mut();
         // The monitor admits only bounds that are very near their error, and a relaxation's are not.
         if fidelity == Fidelity::Relaxed { exact.relaxation().filter(|_| self.monitor.is_idle()) } else { Some(exact) }
     }

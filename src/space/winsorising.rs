@@ -12,7 +12,6 @@
 //! A [`Search`](super::Search) holds a [`Monitor`], and shows it every bound. Nothing else knows of winsorising, but
 //! for `span/winsorised.rs`, which sets the problem up and translates the answer back.
 
-use std::borrow::Cow;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::frame::Frame;
@@ -20,7 +19,7 @@ use crate::norm::{Norm, is_sum};
 use crate::numeric::cubic::interval_of;
 use crate::problem::Samples;
 use crate::proof::outliers::{EXTREME, scale_without_extremes};
-use crate::solver::Problem;
+use crate::solver::{Constraint, Problem, Term};
 
 /// The largest `gap / clearance` at which a bound carries over.
 const NEGLIGIBLE_SAVING: f64 = 1e-5;
@@ -33,8 +32,9 @@ pub(super) struct Winsorised<'a> {
     pub removed: f64,
 }
 
-/// `None` if no sample is extreme, or the loss is not linear that far out.
+/// `None` if no sample or term is extreme, or the loss is not linear that far out.
 pub(super) fn winsorise<'a>(
+    knots: &[f64],
     frame: &Frame,
     problem: &Problem,
     norm: &dyn Norm,
@@ -42,21 +42,31 @@ pub(super) fn winsorise<'a>(
 ) -> Option<Winsorised<'a>> {
     // Samples move in far enough that they no longer count as extreme.
     let limit = EXTREME / 4.0 * scale_without_extremes(problem).filter(|_| is_sum(norm))?;
-    let (mut y, mut thresholds, mut removed) = (samples.y().to_vec(), Vec::new(), 0.0);
-    for (index, &target) in problem.targets.iter().enumerate().filter(|(_, target)| target.abs() > limit) {
-        let (x, near) = (samples.x()[index], limit.copysign(target));
+    let (mut y, mut terms) = (samples.y().to_vec(), samples.terms().to_vec());
+    let (mut thresholds, mut removed) = (Vec::new(), 0.0);
+    for (index, target) in problem.all_targets().enumerate().filter(|(_, target)| target.abs() > limit) {
+        let near = limit.copysign(target);
         let slope = Some(norm.derivative(near / 2.0)).filter(|&slope| slope == norm.derivative(2.0 * target))?;
-        y[index] = frame.y(x, near);
-        thresholds.push(Threshold { x, y: frame.y(x, near / 2.0), rate: samples.weight(index) * slope });
-        removed += samples.weight(index) * slope * (samples.y()[index] - y[index]);
+        let (place, own, line) = match index.checked_sub(samples.len()).map(|term| &mut terms[term]) {
+            Some(term) => {
+                let line = -frame.term(knots, &Term { target: 0.0, ..*term }).target;
+                ((knots[term.row.knot], Some(term.row.moved_to(0))), &mut term.target, line)
+            }
+            None => ((samples.x()[index], None), &mut y[index], frame.y(samples.x()[index], 0.0)),
+        };
+        let rate = problem.weight(index) * slope;
+        thresholds.push(Threshold { x: place.0, row: place.1, y: line + near / 2.0, rate });
+        removed += rate * (std::mem::replace(own, line + near) - (line + near));
     }
-    let samples = Samples::trusted(Cow::Borrowed(samples.x()), Cow::Owned(y), samples.weights().map(Cow::Borrowed));
+    let samples = samples.with_y(y).with_terms(terms);
     Some(Winsorised { samples, monitor: Monitor { thresholds, ..Monitor::default() }, removed })
 }
 
 #[derive(Debug, Clone, Copy)]
 struct Threshold {
     x: f64,
+    /// That of a term, whose first knot is at `x`.
+    row: Option<Constraint>,
     y: f64,
     /// The sample's weight times the slope of its loss.
     rate: f64,
@@ -97,9 +107,17 @@ impl Monitor {
         let inside = self.thresholds.iter().filter(|own| (knots[0]..=knots[knots.len() - 1]).contains(&own.x));
         let local = |own: &Threshold| {
             let (x, y) = frame.local_point(own.x, own.y);
-            Threshold { x, y, ..*own }
+            let Some(row) = own.row else { return Some(Threshold { x, y, ..*own }) };
+            let row = row.moved_to(knots.partition_point(|&knot| knot < own.x));
+            let is_inside = row.knot + 1 < knots.len() && row.last_knot() < knots.len();
+            let term = is_inside.then(|| frame.term(knots, &Term::of_row(row, own.y)))?;
+            Some(Threshold { x, row: Some(term.row.moved_to(0)), y: term.target, ..*own })
         };
-        Self { thresholds: inside.map(local).collect(), own: Carryover::default(), of_blocks: Some(Arc::default()) }
+        Self {
+            thresholds: inside.filter_map(local).collect(),
+            own: Carryover::default(),
+            of_blocks: Some(Arc::default()),
+        }
     }
 
     /// Takes in what the search of a block has shown.
@@ -115,10 +133,14 @@ impl Monitor {
 
     /// Zero if the curve has passed a threshold.
     pub fn clearance(&self, problem: &Problem, coefficients: &[f64]) -> f64 {
-        let of = |&Threshold { x, y, rate }: &Threshold| {
+        let of = |&Threshold { x, row, y, rate }: &Threshold| {
             let interval = interval_of(&problem.knots, x);
             let position = (x - problem.knots[interval]) / problem.width(interval);
-            (rate * (y - problem.piece(interval, coefficients).at(position))).max(0.0)
+            let value = row.map_or_else(
+                || problem.piece(interval, coefficients).at(position),
+                |row| row.moved_to(interval).sum(coefficients),
+            );
+            (rate * (y - value)).max(0.0)
         };
         self.thresholds.iter().map(of).fold(f64::INFINITY, f64::min)
     }

@@ -6,6 +6,7 @@ use super::bridge::KnotEstimate;
 use super::{Estimate, Span, Window};
 use crate::error::{Error, Result};
 use crate::problem::Samples;
+use crate::solver::Term;
 
 /// Checks that the spans lie within the knots and keep every one of them.
 pub(crate) fn check_spans(spans: &[Span], knots: &[f64]) -> Result<()> {
@@ -29,6 +30,23 @@ pub(crate) fn check_spans(spans: &[Span], knots: &[f64]) -> Result<()> {
     }
 }
 
+/// Whether every term lies within some span, and each span that has terms also has something to fix its level.
+pub(crate) fn suit_terms(spans: &[Span], knots: &[f64], samples: &Samples) -> bool {
+    if samples.terms().is_empty() {
+        return true;
+    }
+    // For each first knot, the end of the furthest span that holds it.
+    let mut reach = vec![0; knots.len()];
+    for Span { fitted, .. } in spans {
+        reach[fitted.start..fitted.end - 1].iter_mut().for_each(|end| *end = fitted.end.max(*end));
+    }
+    let has_level = |Span { fitted, .. }: &Span| {
+        let own = samples.on_span(samples.between(knots[fitted.start], knots[fitted.end - 1]), fitted.clone());
+        own.is_empty() || !own.x().is_empty() || own.terms().iter().any(Term::fixes_level)
+    };
+    samples.terms().iter().all(|term| term.row.last_knot() < reach[term.row.knot]) && spans.iter().all(has_level)
+}
+
 /// What a span says about each knot that it keeps, given its own samples and the coefficients fitted to them.
 pub(crate) fn estimates(span: &Span, knots: &[f64], samples: &Samples, coefficients: &[f64]) -> Vec<KnotEstimate> {
     let x = samples.x();
@@ -38,9 +56,13 @@ pub(crate) fn estimates(span: &Span, knots: &[f64], samples: &Samples, coefficie
         let after_previous = if knot == 0 { 0 } else { x.partition_point(|&x| x <= knots[knot - 1]) };
         let is_near = x.get(after_previous).is_some_and(|&x| knots.get(knot + 1).is_none_or(|&next| x < next));
         let (value, slope) = (coefficients[2 * knot], coefficients[2 * knot + 1]);
-        match is_near {
+        let is_read =
+            samples.terms_from(knot.saturating_sub(2)..knot + 1).iter().any(|term| term.row.last_knot() >= knot);
+        match is_near || is_read {
             false => KnotEstimate::Gap,
-            true if x[0] == x[x.len() - 1] => KnotEstimate::Lone { x: x[0], y: value + slope * (x[0] - knots[knot]) },
+            true if samples.terms().is_empty() && x[0] == x[x.len() - 1] => {
+                KnotEstimate::Lone { x: x[0], y: value + slope * (x[0] - knots[knot]) }
+            }
             true => KnotEstimate::Fitted { value, slope },
         }
     })

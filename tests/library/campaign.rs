@@ -4,6 +4,8 @@
 mod case;
 #[path = "../../examples/campaign/naive.rs"]
 mod naive;
+#[path = "../../examples/campaign/observed.rs"]
+mod observed;
 #[path = "../../examples/campaign/relatives.rs"]
 mod relatives;
 #[path = "../../examples/campaign/trial.rs"]

@@ -36,5 +36,6 @@ mod short_series;
 mod streams;
 mod support;
 mod symmetry;
+mod terms;
 mod tolerance;
 mod windows;

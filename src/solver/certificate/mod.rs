@@ -78,14 +78,15 @@ pub(super) struct Certifier {
     undetermined: Vec<usize>,
     has_undetermined_samples: bool,
     total_weight: f64,
-    /// The weight of the heaviest interval.
+    /// The weight of the heaviest interval or term, or more.
     heaviest: f64,
     noise: f64,
 }
 
 impl Certifier {
-    /// `weights` are those of the samples' rows.
-    pub fn new(problem: &Problem, weights: Option<&[f64]>) -> Self {
+    /// The rows have their weights, or else all weigh 1. Terms determine no coefficient here: the projection makes use of them.
+    pub fn new(problem: &Problem, is_weighted: bool) -> Self {
+        let weights = problem.weights.as_deref().filter(|_| is_weighted);
         let mut sensitivities = sensitivity::sensitivities(problem, weights);
         let undetermined: Vec<usize> =
             (0..problem.unknowns()).filter(|&index| sensitivities[index].is_infinite()).collect();
@@ -94,13 +95,14 @@ impl Certifier {
             let mut positions = problem.positions[problem.starts[beside.start]..problem.starts[beside.end]].iter();
             positions.any(|&position| position > 0.0 && position < 1.0)
         };
-        let has_undetermined_samples = undetermined.iter().any(is_touched);
+        let has_undetermined_samples = undetermined.iter().any(is_touched) || !problem.terms().is_empty();
         sensitivities.resize(Band::vector(problem.unknowns()).len(), 0.0);
         let weight_of =
             |samples: Range<usize>| weights.map_or(samples.len() as f64, |weights| weights[samples].iter().sum());
         let heaviest =
             (0..problem.intervals()).map(|interval| weight_of(problem.samples_in(interval))).fold(0.0, f64::max);
-        let total_weight = weights.map_or(problem.targets.len() as f64, |_| problem.total_weight);
+        let heaviest = problem.terms().iter().fold(heaviest, |most, term| most.max(term.weight).max(1.0));
+        let total_weight = if is_weighted { problem.total_weight } else { problem.count() as f64 };
         Self { sensitivities, undetermined, has_undetermined_samples, total_weight, heaviest, noise: problem.noise }
     }
 
@@ -260,7 +262,7 @@ mod tests {
             ..DualRow::of_sample(row.interval, row.basis, row.target(), multiplier, 1.0)
         });
         let answer = Answer { point: &point, error, slope: 1.0, radius: 2.0 * error, largest_change: f64::INFINITY };
-        Certifier::new(problem, None).bound(answer, 0.0, rows)
+        Certifier::new(problem, false).bound(answer, 0.0, rows)
     }
 
     #[test]
@@ -296,7 +298,7 @@ mod tests {
             let moved: f64 = problem.rows().map(|row| (row.target() - row.residual(&change)).abs()).sum();
             assert!((0..4).all(|k| change[k].abs() <= sensitivities[k] * moved));
         }
-        assert!(Certifier::new(&problem, None).is_all_well_determined());
-        assert!(!Certifier::new(&Problem::of_points(1, &[(0.0, 0.0), (1.0, 1.0)]), None).is_well_determined(0));
+        assert!(Certifier::new(&problem, false).is_all_well_determined());
+        assert!(!Certifier::new(&Problem::of_points(1, &[(0.0, 0.0), (1.0, 1.0)]), false).is_well_determined(0));
     }
 }

@@ -1,6 +1,6 @@
 //! One term of the Lagrangian.
 
-use crate::solver::Constraint;
+use crate::solver::{Constraint, Term};
 
 /// A sample, penalty or constraint with its multiplier, in the problem's units.
 #[derive(Debug, Clone, Copy)]
@@ -45,6 +45,12 @@ impl DualRow {
     pub fn of_sample(interval: usize, [a, b, c, d]: [f64; 4], residual: f64, multiplier: f64, weight: f64) -> Self {
         let (weights, range) = ([a, b, c, d, 0.0, 0.0], (multiplier, multiplier));
         Self { first: 2 * interval, weights, residual, multiplier, range, weight }
+    }
+
+    /// The same for any term, at a point.
+    pub fn of_term(term: &Term, multiplier: f64, point: &[f64]) -> Self {
+        let (first, weights, range) = (2 * term.row.knot, term.row.weights, (multiplier, multiplier));
+        Self { first, weights, residual: term.residual(point), multiplier, range, weight: term.weight }
     }
 
     pub(super) fn is_constraint(&self) -> bool {

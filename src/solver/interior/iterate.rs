@@ -59,7 +59,7 @@ impl<'a> Iterate<'a> {
                 (0.5 * largest + LEAST_SPREAD, Band::vector(unknowns))
             }
         };
-        let is_constrained = program.extras.iter().any(|extra| extra.is_constraint());
+        let is_constrained = program.extras.iter().any(|extra| extra.is_constraint);
         let (slack, pull) = if is_constrained { (spread.max(1.0), pull) } else { (spread, 1.0) };
         rows.pass(&Start { spread: pull * slack, slack }, Inputs { point: &point, steps: [] }, [], None);
         rows.stiffen_equalities(spread);
@@ -193,8 +193,7 @@ impl<'a> Iterate<'a> {
     pub fn proves_infeasible(&self) -> bool {
         let (mut multipliers, mut rows, mut targets) = (Vec::new(), vec![0.0; self.point.len()], 0.0);
         self.rows.write_extra_multipliers(&mut multipliers);
-        for (extra, multiplier) in
-            self.program.extras.iter().zip(multipliers).filter(|(extra, _)| extra.is_constraint())
+        for (extra, multiplier) in self.program.extras.iter().zip(multipliers).filter(|(extra, _)| extra.is_constraint)
         {
             extra.add_to(&mut rows, multiplier);
             targets += multiplier * extra.target;

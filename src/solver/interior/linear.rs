@@ -5,7 +5,8 @@ use super::termination::{Accuracy, Solution, minimise};
 use crate::error::Result;
 use crate::solver::banded::Band;
 use crate::solver::certificate::{Answer, Certifier, DualRow};
-use crate::solver::{Constraint, Outcome, Pinball, Problem, Solver, TIE_WEIGHT};
+use crate::solver::term::Role;
+use crate::solver::{Constraint, Outcome, Pinball, Problem, Solver, Term};
 
 /// The duality gap at which a solve ends: relative, and for each interval in units of the scale.
 const RELATIVE_GAP: f64 = 1e-8;
@@ -18,41 +19,21 @@ pub(in crate::solver) struct Linear<'a> {
     certifier: Certifier,
     /// The weight that one unit of the scaled objective stands for.
     unit: f64,
-    /// Rows whose absolute values join the error at a price.
-    penalties: Vec<Constraint>,
-    price: f64,
-    /// Whether those only break ties, and so are no part of the bound.
-    are_ties: bool,
     gap: f64,
 }
 
 impl<'a> Linear<'a> {
     pub fn pinball(problem: &'a Problem<'a>, pinball: Pinball) -> Self {
-        Self::new(problem, Some(pinball), problem.total_weight, problem.weights.as_deref())
+        Self::new(problem, Some(pinball), problem.total_weight)
     }
 
     pub fn minimax(problem: &'a Problem<'a>) -> Self {
-        Self::new(problem, None, 1.0, None)
+        Self::new(problem, None, 1.0)
     }
 
-    fn new(problem: &'a Problem<'a>, pinball: Option<Pinball>, total: f64, weights: Option<&[f64]>) -> Self {
-        let (unit, certifier) = (total / problem.intervals() as f64, Certifier::new(problem, weights));
-        let penalties = problem.graded_tie_rows().collect();
-        Self {
-            problem,
-            pinball,
-            certifier,
-            unit,
-            penalties,
-            price: TIE_WEIGHT * unit,
-            are_ties: true,
-            gap: RELATIVE_GAP,
-        }
-    }
-
-    /// Adds `price·|row|` to the error for each row, in place of the rows that break ties.
-    pub fn with_penalties(self, rows: impl Iterator<Item = Constraint>, price: f64) -> Self {
-        Self { penalties: rows.collect(), price, are_ties: false, ..self }
+    fn new(problem: &'a Problem<'a>, pinball: Option<Pinball>, total: f64) -> Self {
+        let (unit, certifier) = (total / problem.intervals() as f64, Certifier::new(problem, pinball.is_some()));
+        Self { problem, pinball, certifier, unit, gap: RELATIVE_GAP }
     }
 
     fn bound(&self, program: &Program, solution: &Solution, constraints: &[Constraint], point: &[f64]) -> f64 {
@@ -64,16 +45,22 @@ impl<'a> Linear<'a> {
             DualRow::of_constraints(constraints, &scaled, point)
                 .map(move |row| DualRow { multiplier: row.multiplier * unit, ..row })
         };
+        let on_terms = multipliers(false, problem.terms.len());
+        let terms = |role: Role| {
+            let own = problem.terms.iter().zip(&on_terms).filter(move |(term, _)| term.role == role);
+            own.map(|(term, &multiplier): (&Term, _)| DualRow::of_term(term, multiplier, point))
+        };
         let samples = || {
-            problem.rows().zip(&solution.samples).map(|(row, &multiplier)| {
+            let samples = problem.rows().zip(&solution.samples).map(|(row, &multiplier)| {
                 DualRow::of_sample(row.interval, row.basis, row.residual(point), multiplier, row.weight())
-            })
+            });
+            samples.chain(terms(Role::Observation))
         };
         let Some(pinball @ Pinball { above, below }) = self.pinball else {
             // The largest residual is at least any mean of signed residuals.
-            let (mut error, count) = (0.0f64, problem.targets.len() as f64);
+            let (mut error, count) = (0.0f64, problem.count() as f64);
             problem.for_each_residual(point, |_, residual| error = error.max(residual.abs()));
-            let unit = 1.0 / solution.samples.iter().map(|multiplier| multiplier.abs()).sum::<f64>();
+            let unit = 1.0 / samples().map(|row| row.multiplier.abs()).sum::<f64>();
             let signed = samples().map(|row| {
                 let (multiplier, residual) = (row.multiplier * unit, row.residual - error.copysign(row.multiplier));
                 let range = (multiplier - multiplier.abs() / 2.0, multiplier + multiplier.abs() / 2.0);
@@ -88,15 +75,8 @@ impl<'a> Linear<'a> {
             let range = (-below * row.weight, above * row.weight);
             DualRow { multiplier: (row.multiplier * self.unit).clamp(range.0, range.1), range, ..row }
         };
-        let penalties = self.penalties.iter().zip(multipliers(false, self.penalties.len())).filter(|_| !self.are_ties);
-        let penalties = penalties.map(|(row, multiplier)| {
-            priced(
-                DualRow { multiplier, weight: self.price, ..DualRow::of_constraint(&row.equal_to(0.0), 0.0, point) },
-                1.0,
-                1.0,
-            )
-        });
-        let mut error: f64 = penalties.clone().map(|row| self.price * row.residual.abs()).sum();
+        let penalties = terms(Role::Penalty).map(|row| priced(row, 1.0, 1.0));
+        let mut error: f64 = terms(Role::Penalty).map(|row| row.weight * row.residual.abs()).sum();
         problem.for_each_residual(point, |sample, r| error += problem.weight(sample) * (above * r).max(-below * r));
         let answer = Answer {
             point,
@@ -116,10 +96,7 @@ impl Solver for Linear<'_> {
         let cost = self.pinball.map_or(Cost::Largest(problem), |pinball| Cost::Pinball(problem, pinball));
         let mut program = Program::new(cost, problem.unknowns());
         program.constrain(problem, constraints, None, problem.scale);
-        let weight = (!self.are_ties).then(|| program.barrier_weight());
-        for (source, row) in self.penalties.iter().enumerate() {
-            program.add_penalty(source, row, self.price / self.unit, weight);
-        }
+        program.add_terms(problem);
         program.separate_bends(problem);
         let accuracy = Accuracy { relative: self.gap, absolute: ABSOLUTE_GAP * problem.intervals() as f64 };
         let mut start = Band::vector(problem.unknowns());
@@ -129,8 +106,11 @@ impl Solver for Linear<'_> {
             .iter_mut()
             .zip(&solution.point)
             .for_each(|(coefficient, value)| *coefficient = value * problem.scale);
-        let bound =
-            if solution.samples.is_empty() { 0.0 } else { self.bound(&program, &solution, constraints, coefficients) };
+        let bound = if solution.samples.len() < problem.targets.len() {
+            0.0
+        } else {
+            self.bound(&program, &solution, constraints, coefficients)
+        };
         Ok(Outcome::Bounded(bound + problem.constant))
     }
 

@@ -4,7 +4,8 @@ use std::borrow::Cow;
 
 use crate::numeric::lanes::LANES;
 use crate::solver::banded::Band;
-use crate::solver::{Constraint, Pinball, Problem};
+use crate::solver::term::Role;
+use crate::solver::{Constraint, Pinball, Problem, Term};
 
 /// The cells in one thread's task. Tasks are fixed by the problem alone, so the sums have the same bits on any pool.
 pub(super) const TASK: usize = 1024;
@@ -35,19 +36,19 @@ pub(super) struct Extra {
     pub above: f64,
     pub below: f64,
     pub weight: f64,
-    /// Its place among the constraints or penalties that were given, and the length that it was divided by.
+    /// What it takes of the largest residual: 1 for a side of a term under minimax, and otherwise 0.
+    pub on_largest: f64,
+    /// Its place among the constraints or else the terms, and what its row was divided by.
+    pub is_constraint: bool,
     pub source: usize,
     pub length: f64,
 }
 
 impl Extra {
-    pub fn is_constraint(&self) -> bool {
-        self.above.is_infinite() || self.below.is_infinite()
-    }
-
     #[inline]
     pub fn dot(&self, vector: &[f64]) -> f64 {
-        self.weights.iter().zip(&vector[self.first..][..Constraint::WIDTH]).map(|(weight, value)| weight * value).sum()
+        let terms = self.weights.iter().zip(&vector[self.first..][..Constraint::WIDTH]);
+        terms.map(|(weight, value)| weight * value).sum::<f64>() + self.on_largest * vector[vector.len() - 1]
     }
 
     #[inline]
@@ -56,6 +57,7 @@ impl Extra {
             .iter_mut()
             .zip(self.weights)
             .for_each(|(value, weight)| *value += factor * weight);
+        vector[vector.len() - 1] += factor * self.on_largest;
     }
 }
 
@@ -86,11 +88,12 @@ impl<'a> Program<'a> {
             let cancel =
                 |terms: [f64; 3]| terms.iter().sum::<f64>().abs() <= ON_BEND * terms.map(f64::abs).iter().sum::<f64>();
             extra.first / 2 < problem.intervals()
+                && extra.on_largest == 0.0
                 && cancel([value, next_value, 0.0])
                 && cancel([slope, next_value * problem.width(extra.first / 2), next_slope])
         };
         let is_narrow = self.extras.iter().all(|extra| extra.weights[4..] == [0.0; 2]);
-        if is_narrow && self.extras.iter().any(|extra| extra.is_constraint() && is_on_bend(extra)) {
+        if is_narrow && self.extras.iter().any(|extra| extra.is_constraint && is_on_bend(extra)) {
             self.widths = (0..problem.intervals()).map(|interval| problem.width(interval)).collect();
             // A row's own width can differ by a rounding, which its large multiplier would magnify. The first row
             // counts.
@@ -117,7 +120,7 @@ impl<'a> Program<'a> {
         }
         let is_straight = |own: usize| matches!(equalities[own][..], [a, b, ..] if (a[0] * b[1] - a[1] * b[0]).abs() > ON_BEND * (a[0] * b[1]).abs());
         self.extras
-            .retain(|extra| is_equality(extra) || !extra.is_constraint() || !interval(extra).is_some_and(is_straight));
+            .retain(|extra| is_equality(extra) || !extra.is_constraint || !interval(extra).is_some_and(is_straight));
     }
 
     /// A band vector of the unknowns, with their bends after them.
@@ -156,26 +159,53 @@ impl<'a> Program<'a> {
     pub fn barrier_weight(&self) -> f64 {
         match self.cost {
             Cost::Pinball(problem, _) | Cost::Largest(problem) => {
-                (problem.intervals() as f64 / problem.targets.len() as f64).min(1.0)
+                (problem.intervals() as f64 / problem.count() as f64).min(1.0)
             }
             Cost::Quadratic { .. } => 1.0,
         }
     }
 
-    /// Adds `price·|row|` to the objective. Its barrier weighs as much as its price, unless a weight is given.
-    pub fn add_penalty(&mut self, source: usize, row: &Constraint, price: f64, weight: Option<f64>) {
-        let size = row.weights.iter().fold(0.0, |size: f64, weight| size.max(weight.abs()));
-        let (weights, price) = (row.weights.map(|weight| weight / size), price * size);
-        self.extras.push(Extra {
-            first: 2 * row.knot,
-            weights,
-            target: 0.0,
-            above: price,
-            below: price,
-            weight: weight.unwrap_or(price.min(1.0)),
-            source,
-            length: size,
-        });
+    /// Adds the problem's terms to a linear program. Under minimax an observation is two rows, as a sample is.
+    pub fn add_terms(&mut self, problem: &Problem) {
+        let per_weight = problem.intervals() as f64 / problem.total_weight;
+        for (source, &Term { row, target, weight, role }) in problem.terms.iter().enumerate() {
+            let size = row.weights.iter().fold(0.0, |size: f64, weight| size.max(weight.abs()));
+            let price = weight * per_weight * size;
+            let divided_by = |length: f64| Extra {
+                first: 2 * row.knot,
+                weights: row.weights.map(|weight| weight / length),
+                target: target / (length * problem.scale),
+                above: price,
+                below: price,
+                weight: if role == Role::Penalty { self.barrier_weight() } else { price.min(1.0) },
+                on_largest: 0.0,
+                is_constraint: false,
+                source,
+                length,
+            };
+            match (role, self.cost) {
+                (Role::Observation, Cost::Pinball(_, Pinball { above, below })) => {
+                    self.extras.push(Extra {
+                        above: price * above,
+                        below: price * below,
+                        weight: price,
+                        ..divided_by(size)
+                    });
+                }
+                (Role::Observation, _) => {
+                    let (above, weight) = (f64::INFINITY, self.barrier_weight() / 2.0);
+                    let sides = [1.0, -1.0].map(|sign| Extra {
+                        above,
+                        below: 0.0,
+                        weight,
+                        on_largest: 1.0,
+                        ..divided_by(sign)
+                    });
+                    self.extras.extend(sides);
+                }
+                _ => self.extras.push(divided_by(size)),
+            }
+        }
     }
 
     /// Constrains `origin + scale·unknowns`, where a missing origin is zero.
@@ -197,6 +227,8 @@ impl<'a> Program<'a> {
                         above,
                         below,
                         weight,
+                        on_largest: 0.0,
+                        is_constraint: true,
                         source,
                         length: size,
                     });
@@ -211,11 +243,10 @@ impl<'a> Program<'a> {
         }
     }
 
-    /// The multiplier of each of `count` constraints, or of as many penalties, from those of the extras.
+    /// The multiplier of each of `count` constraints, or of as many terms, from those of the extras.
     pub fn multipliers(&self, extras: &[f64], of_constraints: bool, count: usize) -> Vec<f64> {
         let mut all = vec![0.0; count];
-        for (extra, multiplier) in
-            self.extras.iter().zip(extras).filter(|pair| pair.0.is_constraint() == of_constraints)
+        for (extra, multiplier) in self.extras.iter().zip(extras).filter(|pair| pair.0.is_constraint == of_constraints)
         {
             all[extra.source] += multiplier / extra.length;
         }

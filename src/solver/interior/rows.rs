@@ -89,9 +89,12 @@ impl<'a> Rows<'a> {
                 for lane in 0..LANES {
                     let extra = &extras[lane.min(extras.len() - 1)];
                     vectors.iter_mut().zip(factors).for_each(|(vector, factor)| extra.add_to(vector, factor.0[lane]));
-                    matrix
-                        .iter_mut()
-                        .for_each(|(matrix, _)| matrix.add_outer(extra.first, &extra.weights, stiffness.0[lane]));
+                    if let Some((matrix, border)) = &mut matrix {
+                        matrix.add_outer(extra.first, &extra.weights, stiffness.0[lane]);
+                        if extra.on_largest != 0.0 {
+                            extra.add_to(border, stiffness.0[lane]);
+                        }
+                    }
                 }
             }
         };

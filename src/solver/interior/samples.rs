@@ -111,7 +111,7 @@ impl<V: Visitor<J, K>, const J: usize, const K: usize> Run<'_, V, J, K> {
     #[inline(always)]
     fn run<const LARGEST: bool>(self, pinball: Pinball) -> Tally {
         let Self { problem, task, visitor, inputs: Inputs { point, steps }, .. } = self;
-        let total = if LARGEST { 2.0 * problem.targets.len() as f64 } else { problem.total_weight };
+        let total = if LARGEST { 2.0 * problem.count() as f64 } else { problem.total_weight };
         let (unit, inverse_scale, largest) = (problem.intervals() as f64 / total, 1.0 / problem.scale, point.len() - 1);
         let (mut tally, mut cells) = (Tally::default(), task.cells.chunks_exact_mut(1 + usize::from(LARGEST)));
         for (interval, share) in task.intervals.clone().zip(&mut task.shares) {

@@ -56,7 +56,7 @@ pub(crate) fn geometric(unit: f64, decades: i32, per_decade: i32) -> impl Iterat
 
 /// The residuals that a fit of this problem could meet.
 pub(in crate::solver) fn probes(problem: &Problem) -> Vec<f64> {
-    let reach = 2.0 * problem.targets.iter().fold(0.0, |size: f64, target| size.max(target.abs()));
+    let reach = 2.0 * problem.all_targets().fold(0.0, |size: f64, target| size.max(target.abs()));
     let even = (-EVEN_STEPS..=EVEN_STEPS).map(|step| reach * f64::from(step) / f64::from(EVEN_STEPS));
     geometric(problem.scale, DECADES, PER_DECADE).chain(even).collect()
 }

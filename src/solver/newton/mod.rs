@@ -39,8 +39,6 @@ use secants::{Bound, GIVE_UP, Quick};
 const MAX_STEPS: usize = 250;
 /// The steps that one smoothing width may spend on its bound.
 const PATIENCE: usize = 30;
-/// The price of a bend that no sample determines, against an interval's curvature.
-const TIE: f64 = 1e-12;
 /// The relative gap at which a solve ends.
 const ACCURACY: f64 = 1e-8;
 /// The least smoothing width to start from, and to end at, against the scale.
@@ -63,8 +61,8 @@ pub(super) struct Newton<'a, L, D> {
     derivative: D,
     /// A band vector. The next solve starts where the last one ended.
     point: Vec<f64>,
+    /// One for each observation.
     samples: Vec<Sample>,
-    ties: Vec<Constraint>,
     /// Half the smoothing width.
     width: f64,
     certifier: Certifier,
@@ -89,15 +87,14 @@ impl<'a, L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'a, L, D> {
     pub fn new(problem: &'a Problem<'a>, loss: L, derivative: D, fault: Option<String>) -> Self {
         let mut point = problem.median_polygon();
         point.resize(Band::vector(problem.unknowns()).len(), 0.0);
-        let samples = vec![Sample::default(); problem.targets.len()];
-        let (ties, certifier) = (problem.tie_rows().collect(), Certifier::new(problem, problem.weights.as_deref()));
+        let samples = vec![Sample::default(); problem.count()];
+        let certifier = Certifier::new(problem, true);
         Self {
             problem,
             loss,
             derivative,
             point,
             samples,
-            ties,
             width: 0.0,
             certifier,
             fault,
@@ -152,32 +149,39 @@ impl<'a, L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'a, L, D> {
 
     /// The quadratic model at the point. A sample's curvature may fall by at most a factor of four from one step to the
     /// next, which acts as a trust region.
-    fn model(&mut self, typical: f64, tie_price: f64) -> (Band, Vec<f64>) {
+    fn model(&mut self, typical: f64) -> (Band, Vec<f64>) {
         let problem = self.problem;
         let (mut hessian, mut gradient) = (Band::zero(problem.unknowns()), Band::vector(problem.unknowns()));
+        for index in 0..self.samples.len() {
+            let (slope, curvature) = self.smoothed(self.samples[index].residual);
+            let sample = &mut self.samples[index];
+            (sample.slope, sample.curvature) =
+                (slope, curvature.max(0.25 * sample.curvature).max(LEAST_CURVATURE * typical));
+        }
         for interval in 0..problem.intervals() {
             let mut block = [[0.0; 4]; 4];
             for index in problem.samples_in(interval) {
-                let (slope, curvature) = self.smoothed(self.samples[index].residual);
-                let (sample, weight) = (&mut self.samples[index], problem.weight(index));
-                (sample.slope, sample.curvature) =
-                    (slope, curvature.max(0.25 * sample.curvature).max(LEAST_CURVATURE * typical));
+                let (sample, weight) = (self.samples[index], problem.weight(index));
                 let basis = hermite_weights(problem.width(interval), problem.positions[index]);
                 for i in 0..4 {
-                    gradient[2 * interval + i] -= weight * slope * basis[i];
+                    gradient[2 * interval + i] -= weight * sample.slope * basis[i];
                     block[i] = std::array::from_fn(|j| block[i][j] + weight * sample.curvature * basis[i] * basis[j]);
                 }
             }
             hessian.add_block(2 * interval, &block);
         }
-        self.add_ties(&mut hessian, &mut gradient, tie_price);
+        for (term, sample) in problem.terms().iter().zip(&self.samples[problem.targets.len()..]) {
+            hessian.add_outer(2 * term.row.knot, &term.row.weights, term.weight * sample.curvature);
+            term.factors().for_each(|(i, factor)| gradient[i] -= term.weight * sample.slope * factor);
+        }
+        self.add_ties(&mut hessian, &mut gradient, typical);
         (hessian, gradient)
     }
 
-    fn add_ties(&self, hessian: &mut Band, gradient: &mut [f64], price: f64) {
-        for tie in &self.ties {
-            hessian.add_outer(2 * tie.knot, &tie.weights, price);
-            tie.terms().for_each(|(i, weight)| gradient[i] += price * tie.sum(&self.point) * weight);
+    fn add_ties(&self, hessian: &mut Band, gradient: &mut [f64], curvature: f64) {
+        for tie in self.problem.squared_ties(curvature) {
+            hessian.add_outer(2 * tie.row.knot, &tie.row.weights, tie.weight);
+            tie.factors().for_each(|(i, factor)| gradient[i] -= tie.weight * tie.residual(&self.point) * factor);
         }
     }
 
@@ -221,7 +225,6 @@ impl<'a, L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'a, L, D> {
         let problem = self.problem;
         let mut error = self.measure();
         let typical = self.start();
-        let tie_price = TIE * typical * problem.total_weight / problem.intervals() as f64;
         let tiny = LAST_WIDTH * problem.scale;
         let rounding = problem.total_weight * ((self.loss)(tiny).max((self.loss)(-tiny)) - (self.loss)(0.0)).max(0.0);
         // The dual estimate includes the tie-breaking penalty, so it is no bound, and serves only to decide when to
@@ -230,7 +233,7 @@ impl<'a, L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'a, L, D> {
         let (mut patience, mut best_tangents) = (PATIENCE, None);
         for count in 0..MAX_STEPS {
             checkpoint();
-            let (hessian, gradient) = self.model(typical, tie_price);
+            let (hessian, gradient) = self.model(typical);
             if !(error + gradient.iter().sum::<f64>()).is_finite() {
                 break;
             }
@@ -241,13 +244,13 @@ impl<'a, L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'a, L, D> {
                 Err(failure) if count == 0 => return Err(failure),
                 _ => break,
             };
-            problem.for_each_value(&step.change, |index, motion| self.samples[index].motion = motion);
+            problem.for_each_value(&step.change, |index, _, motion| self.samples[index].motion = motion);
             let descent: f64 = gradient.iter().zip(&step.change).map(|(slope, by)| -slope * by).sum();
             // How much the smoothed optimum may differ from the true one.
             let smoothing = self.weighted_sum(|s| s.curvature) * self.width * self.width;
             let mut is_settled = count > 0 && descent <= 0.05 * smoothing + 0.1 * goal;
             if is_settled && (smoothing <= SLIGHT_SMOOTHING * error || descent <= SLIGHT_DESCENT * error) {
-                let tangents = self.tangents(&step, constraints, tie_price);
+                let tangents = self.tangents(&step, constraints, typical);
                 if tangents.estimate > estimate {
                     (estimate, best_tangents) = (tangents.estimate, Some(tangents));
                 }
@@ -300,7 +303,7 @@ impl<L: Fn(f64) -> f64, D: Fn(f64) -> f64> Solver for Newton<'_, L, D> {
         if !std::mem::replace(&mut self.is_checked, true) {
             let some = self
                 .problem
-                .rows()
+                .observations()
                 .step_by(1 + self.samples.len() / CHECKED_RESIDUALS)
                 .map(|row| row.residual(&self.point));
             self.fault = convexity::tangents(|at| self.tangent(at), some.collect(), 0.0).err();

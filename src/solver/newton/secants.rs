@@ -11,7 +11,7 @@
 use super::conjugate::Conjugate;
 use super::pass::{Quad, SamplePass, Totals};
 use super::tangents::Tangents;
-use super::{LEAST_CURVATURE, Newton, TIE};
+use super::{LEAST_CURVATURE, Newton};
 use crate::interrupt::checkpoint;
 use crate::solver::banded::Band;
 use crate::solver::certificate::ROUNDING;
@@ -49,9 +49,9 @@ pub(super) enum Bound {
 }
 
 impl<L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'_, L, D> {
-    /// Moves the point and returns a bound; or `None`, with the point where it was.
+    /// Moves the point and returns a bound; or `None`, with the point where it was. Its vector lanes take no terms.
     pub(super) fn solve_by_secants(&mut self, constraints: &[Constraint]) -> Option<Bound> {
-        if self.quick.gap < FINEST_GAP || self.quick.credit < -GIVE_UP {
+        if self.quick.gap < FINEST_GAP || self.quick.credit < -GIVE_UP || !self.problem.terms().is_empty() {
             return None;
         }
         let start = self.point.clone();
@@ -110,8 +110,7 @@ impl<L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'_, L, D> {
                     self.quick.table = Some(self.tabulate(lagrangian / 2.0)?);
                 }
             }
-            let tie_price = TIE * spread * problem.total_weight / problem.intervals() as f64;
-            self.add_ties(&mut totals.hessian, &mut totals.gradient, tie_price);
+            self.add_ties(&mut totals.hessian, &mut totals.gradient, spread);
             let tolerance = Some(0.01 * gap * lagrangian.abs()).filter(|size| (size + totals.excess).is_finite())?;
             let step =
                 quadratic::minimise(problem, &totals.hessian, &totals.gradient, constraints, &self.point, tolerance)

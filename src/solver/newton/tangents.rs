@@ -21,24 +21,24 @@ pub(super) struct Tangents {
 }
 
 impl<L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'_, L, D> {
-    /// The lines whose slopes the step predicts.
-    pub(super) fn tangents(&self, step: &Step, constraints: &[Constraint], tie_price: f64) -> Tangents {
+    /// The lines whose slopes the step predicts, where the loss has this typical curvature.
+    pub(super) fn tangents(&self, step: &Step, constraints: &[Constraint], typical: f64) -> Tangents {
         let (problem, mut dual_residual) = (self.problem, vec![0.0; self.point.len()]);
         let (mut lagrangian, mut terms, mut lines) = (0.0, 0.0, Vec::with_capacity(self.samples.len()));
-        for (row, &Sample { residual, slope, curvature, motion }) in problem.rows().zip(&self.samples) {
+        for (row, &Sample { residual, slope, curvature, motion }) in problem.observations().zip(&self.samples) {
             let (slope, height) = self.support(slope - curvature * motion, residual, residual - motion);
             lagrangian += row.weight() * height;
             terms += row.weight() * slope.abs();
-            row.terms().for_each(|(index, weight)| dual_residual[index] += row.weight() * slope * weight);
+            row.factors().for_each(|(index, weight)| dual_residual[index] += row.weight() * slope * weight);
             lines.push((slope, height - slope * residual));
         }
         for row in DualRow::of_constraints(constraints, &step.multipliers, &self.point) {
             lagrangian += row.multiplier * row.residual;
             row.add_to(&mut dual_residual);
         }
-        for tie in &self.ties {
-            let multiplier = tie_price * (tie.sum(&self.point) + tie.sum(&step.change));
-            tie.terms().for_each(|(index, weight)| dual_residual[index] -= multiplier * weight);
+        for tie in problem.squared_ties(typical) {
+            let multiplier = tie.weight * (tie.row.sum(&self.point) + tie.row.sum(&step.change));
+            tie.factors().for_each(|(index, weight)| dual_residual[index] -= multiplier * weight);
         }
         let on_point =
             dual_residual.iter().zip(&self.point).map(|(residual, at)| residual.abs() * (problem.scale + at.abs()));
@@ -88,11 +88,11 @@ impl<L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'_, L, D> {
     pub(super) fn bound(&self, tangents: &Tangents, constraints: &[Constraint], error: f64) -> f64 {
         let (Tangents { point, lines, multipliers, .. }, total) = (tangents, self.problem.total_weight);
         let (mut offset, mut slopes, mut sizes, mut rows) = (0.0, 0.0, 0.0, Vec::with_capacity(lines.len()));
-        for (row, &(slope, height)) in self.problem.rows().zip(lines) {
+        for (row, &(slope, height)) in self.problem.observations().zip(lines) {
             let (residual, weight) = (row.residual(point), row.weight());
             (offset, slopes, sizes) =
                 (offset + weight * height, slopes + weight * slope.abs(), sizes + weight * residual.abs());
-            rows.push(DualRow::of_sample(row.interval, row.basis, residual, weight * slope, weight));
+            rows.push(DualRow::of_term(&row, weight * slope, point));
         }
         let answer = Answer {
             point,

@@ -6,10 +6,9 @@ use super::step::minimise;
 use crate::error::Result;
 use crate::solver::banded::{Band, BandedQr, Stack};
 use crate::solver::certificate::{Answer, Certifier, DualRow};
-use crate::solver::{Constraint, Outcome, Problem, Solver};
+use crate::solver::{Constraint, Outcome, Problem, Solver, Term};
 
-/// The size of a row that breaks ties, and of one that holds an equality, where an interval's samples weigh 1.
-const TIE: f64 = 1e-7;
+/// The size of a row that holds an equality, where an interval's samples weigh 1.
 const EQUALITY: f64 = 1e7;
 /// The most quadratic steps in one solve under inequalities.
 const STEPS: usize = 4;
@@ -23,7 +22,6 @@ pub(in crate::solver) struct LeastSquares<'a> {
     /// Each interval's samples, reduced to four rows with the same solution, and the sum of squares that is left over.
     /// Targets are in units of the scale.
     reduced: Vec<([[f64; 5]; 4], f64)>,
-    ties: Vec<Constraint>,
     /// The weight that one unit of those rows stands for.
     unit: f64,
     /// The error's second derivatives, once an inequality has needed them.
@@ -32,26 +30,20 @@ pub(in crate::solver) struct LeastSquares<'a> {
 
 impl<'a> LeastSquares<'a> {
     pub fn new(problem: &'a Problem<'a>) -> Self {
-        let unit = if problem.weights.is_some() { problem.total_weight / problem.intervals() as f64 } else { 1.0 };
+        let is_weighted = problem.weights.is_some() || !problem.terms().is_empty();
+        let unit = if is_weighted { problem.total_weight / problem.intervals() as f64 } else { 1.0 };
         let (mut stack, inverse_scale) = (Stack::<5>::of_samples(), 1.0 / problem.scale);
         let reduce = |interval: usize| {
             for row in problem.rows_in(interval) {
                 let ([a, b, c, d], target) = (row.basis, row.target() * inverse_scale);
-                let root = if problem.weights.is_some() { (row.weight() / unit).sqrt() } else { 1.0 };
+                let root = if is_weighted { (row.weight() / unit).sqrt() } else { 1.0 };
                 stack.push([a, b, c, d, target].map(|entry| entry * root));
             }
             let [rows @ .., last] = stack.take();
             (rows, last[4] * last[4])
         };
-        let (reduced, ties) = ((0..problem.intervals()).map(reduce).collect(), problem.tie_rows().collect());
-        Self {
-            problem,
-            certifier: Certifier::new(problem, problem.weights.as_deref()),
-            reduced,
-            ties,
-            unit,
-            hessian: None,
-        }
+        let reduced = (0..problem.intervals()).map(reduce).collect();
+        Self { problem, certifier: Certifier::new(problem, true), reduced, unit, hessian: None }
     }
 
     /// The solution, as a band vector.
@@ -59,8 +51,8 @@ impl<'a> LeastSquares<'a> {
         let problem = self.problem;
         equalities.sort_by_key(|equality| equality.knot);
         let (mut qr, mut equalities) = (BandedQr::new(problem.unknowns()), equalities.into_iter().peekable());
-        let stiffness = EQUALITY * (problem.targets.len() as f64 / problem.intervals() as f64).max(1.0).sqrt();
-        let mut ties = self.ties.iter().peekable();
+        let stiffness = EQUALITY * (problem.count() as f64 / problem.intervals() as f64).max(1.0).sqrt();
+        let (mut terms, mut ties) = (problem.terms().iter().copied().peekable(), problem.squared_ties(1.0).peekable());
         for knot in 0..problem.knots.len() {
             while let Some(equality) = equalities.next_if(|equality| equality.knot == knot) {
                 let factor = stiffness / problem.length_of(equality);
@@ -73,8 +65,11 @@ impl<'a> LeastSquares<'a> {
             for &[a, b, c, d, target] in self.reduced.get(knot).iter().flat_map(|(rows, _)| rows) {
                 qr.push(2 * knot, [a, b, c, d, 0.0, 0.0], target);
             }
-            while let Some(tie) = ties.next_if(|tie| tie.knot == knot) {
-                qr.push(2 * knot, tie.weights.map(|weight| weight * TIE), 0.0);
+            let is_here = |term: &Term| term.row.knot == knot;
+            while let Some(Term { row, target, weight, .. }) = terms.next_if(is_here).or_else(|| ties.next_if(is_here))
+            {
+                let root = (weight / self.unit).sqrt();
+                qr.push(2 * knot, row.weights.map(|factor| factor * root), target * root / problem.scale);
             }
         }
         qr.solve(problem.unknowns()).into_iter().map(|value| value * problem.scale).collect()
@@ -104,6 +99,8 @@ impl<'a> LeastSquares<'a> {
             all.extend(rows);
             error += left_over;
         }
+        let of_term = |term: &Term| DualRow::of_term(term, 2.0 * term.weight * term.residual(point), point);
+        all.extend(self.problem.terms().iter().map(of_term));
         error += all.iter().map(|row| row.weight * row.residual * row.residual).sum::<f64>();
         (all, error)
     }
@@ -123,27 +120,24 @@ impl<'a> LeastSquares<'a> {
         (error, bound)
     }
 
-    fn tie_price(&self) -> f64 {
-        2.0 * self.unit * TIE * TIE
-    }
-
     fn hessian(&self) -> Band {
         let mut hessian = Band::zero(self.problem.unknowns());
         for (interval, (rows, _)) in self.reduced.iter().enumerate() {
             rows.iter().for_each(|&[a, b, c, d, _]| hessian.add_outer(2 * interval, &[a, b, c, d], 2.0 * self.unit));
         }
-        self.ties.iter().for_each(|tie| hessian.add_outer(2 * tie.knot, &tie.weights, self.tie_price()));
+        for term in self.problem.terms().iter().copied().chain(self.problem.squared_ties(1.0)) {
+            hessian.add_outer(2 * term.row.knot, &term.row.weights, 2.0 * term.weight);
+        }
         hessian
     }
 
     fn error_and_gradient(&self, point: &[f64]) -> (f64, Vec<f64>) {
         let ((rows, error), mut gradient) = (self.measure(point), Band::vector(self.problem.unknowns()));
-        for row in rows {
-            (0..4).for_each(|k| gradient[row.first + k] -= row.multiplier * row.weights[k]);
-        }
-        for tie in &self.ties {
-            tie.terms().for_each(|(index, weight)| gradient[index] += self.tie_price() * tie.sum(point) * weight);
-        }
+        let ties =
+            self.problem.squared_ties(2.0).map(|tie| DualRow::of_term(&tie, tie.weight * tie.residual(point), point));
+        rows.into_iter()
+            .chain(ties)
+            .for_each(|row| DualRow { multiplier: -row.multiplier, ..row }.add_to(&mut gradient));
         (error, gradient)
     }
 }

@@ -162,7 +162,7 @@ impl<const N: usize> Simplex<N> {
     fn new(problem: &Problem, pinball: Pinball) -> Self {
         let mut start = [0.0; N];
         start.iter_mut().zip(problem.median_polygon()).for_each(|(entry, value)| *entry = value / problem.scale);
-        Self::on(Table::new(problem, pinball), start, Rc::new(Certifier::new(problem, problem.weights.as_deref())))
+        Self::on(Table::new(problem, pinball), start, Rc::new(Certifier::new(problem, true)))
     }
 
     fn on(table: Table<N>, start: [f64; N], certifier: Rc<Certifier>) -> Self {
@@ -273,6 +273,7 @@ mod tests {
             positions,
             (0..2 * count).map(target).collect(),
             None,
+            Vec::new(),
             0.0,
         )
     }

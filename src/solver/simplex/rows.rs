@@ -2,7 +2,7 @@
 
 use super::scatter;
 use crate::numeric::cubic::{Cubic, hermite_weights};
-use crate::solver::{Constraint, Pinball, Problem, TIE_WEIGHT};
+use crate::solver::{Constraint, Pinball, Problem};
 
 /// The samples whose signs share one word.
 pub(super) const BLOCK: usize = 64;
@@ -161,12 +161,12 @@ impl<const N: usize> Table<N> {
         for interval in 0..problem.intervals() {
             table.add_interval(problem, interval);
         }
-        table.ties.extend(problem.graded_tie_rows().enumerate().map(|(index, tie)| Row {
+        table.ties.extend(problem.ties().iter().enumerate().map(|(index, tie)| Row {
             target: NUDGE * (scatter(problem.targets.len() + index) - 0.5),
-            above: TIE_WEIGHT,
-            below: TIE_WEIGHT,
+            above: tie.weight / problem.total_weight,
+            below: tie.weight / problem.total_weight,
             origin: Origin::Tie(index as u32),
-            ..Row::on::<N>(2 * tie.knot, tie.weights)
+            ..Row::on::<N>(2 * tie.row.knot, tie.row.weights)
         }));
         for knot in 0..problem.knots.len() {
             table.metric[2 * knot] += LEAST_METRIC[0];

@@ -10,8 +10,8 @@ use super::region::Region;
 use super::tree::{self, SearchResult};
 use crate::norm::is_sum;
 use crate::problem::Samples;
-use crate::solver::Constraint;
 use crate::solver::interpolation::lens::Extent;
+use crate::solver::{Constraint, Term};
 use crate::space::Search;
 use crate::space::search::Parent;
 
@@ -65,24 +65,51 @@ impl<'a> LongProblem<'a> {
         };
         let x = (0..problem.intervals()).flat_map(places).collect();
         let samples =
-            Samples::trusted(x, Cow::Borrowed(&problem.targets), problem.weights.as_deref().map(Cow::Borrowed));
+            Samples::trusted(x, Cow::Borrowed(&problem.targets), problem.weights.as_deref().map(Cow::Borrowed))
+                .with_terms(problem.terms().to_vec());
         let mut standing = search.standing().to_vec();
         standing.sort_by_key(|constraint| constraint.knot);
         Self { knots: &problem.knots, starts: &problem.starts, samples, standing, parent: search.parent() }
     }
 
-    /// Searches `root` on the samples of these intervals, under `rows` and the space's own constraints there. With an
+    /// The samples and terms that lie wholly in these intervals.
+    pub fn within(&self, intervals: &Range<usize>) -> Samples<'_> {
+        self.samples
+            .on_span(self.starts[intervals.start]..self.starts[intervals.end], intervals.start..intervals.end + 1)
+    }
+
+    /// The same, with the terms that reach out of them. Those take the coefficients outside from `fixed`.
+    pub fn touching(&self, intervals: &Range<usize>, fixed: &[f64]) -> Samples<'_> {
+        let (first, inside) = (2 * intervals.start, 2 * intervals.start..2 * intervals.end + 2);
+        let clipped = |term: &Term| {
+            let (knot, mut factors, mut target) = (term.row.knot.max(intervals.start), [0.0; 6], term.target);
+            for (index, factor) in term.factors() {
+                if inside.contains(&index) {
+                    factors[index - 2 * knot] = factor
+                } else {
+                    target -= factor * fixed[index]
+                }
+            }
+            Term::new(knot - first / 2, factors, target).with_weight(term.weight)
+        };
+        let near = self.samples.terms_from(intervals.start.saturating_sub(1)..intervals.end);
+        let terms =
+            near.iter().filter(|term| term.row.last_knot() > intervals.start || term.row.knot == intervals.start);
+        self.within(intervals).with_terms(terms.map(clipped).collect())
+    }
+
+    /// Searches `root` on the `samples` of these intervals, under `rows` and the space's own constraints there. With an
     /// incumbent that meets those, the result holds a member only if that is better. `None` if there are no samples, or
     /// the solver fails.
     pub fn search(
         &self,
         intervals: Range<usize>,
+        samples: Samples,
         root: Region,
         mut rows: Vec<Constraint>,
         incumbent: Option<&[f64]>,
     ) -> Option<Block> {
-        let samples = self.samples.slice(self.starts[intervals.start]..self.starts[intervals.end]);
-        if samples.len() == 0 {
+        if samples.is_empty() {
             return None;
         }
         let own = &self.standing[self.standing.partition_point(|row| row.knot < intervals.start)..];
@@ -122,7 +149,7 @@ impl<'a> LongProblem<'a> {
             let block = about(index);
             let end = |is_outer: bool| if is_outer { Extent::point(0.0) } else { Extent::ANY_MULTIPLIER };
             let root = Region::new(0..block.len(), end(block.start == 0), end(block.end == intervals))?;
-            Some((index, self.search(block, root, Vec::new(), None)?))
+            Some((index, self.search(block.clone(), self.within(&block), root, Vec::new(), None)?))
         };
         // An error that is not a sum is at least that of its worst block.
         let (mut tilings, join) =

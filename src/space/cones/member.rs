@@ -43,7 +43,7 @@ pub(super) fn interpolant(search: &Search, values: &[f64]) -> Member {
 /// nearest optimal ones, unless those would break the space's constraints.
 pub(super) fn confirmed(search: &Search, found: Candidate) -> Candidate {
     let (problem, inlier_scale) = (search.problem, scale_without_extremes(search.problem));
-    if inlier_scale.is_none() && search.standing().is_empty() && problem.tie_rows().next().is_none() {
+    if inlier_scale.is_none() && search.standing().is_empty() && problem.ties().is_empty() {
         return found;
     }
     let (values, own): (Vec<f64>, Vec<f64>) = found.coefficients.chunks_exact(2).map(|pair| (pair[0], pair[1])).unzip();

@@ -171,7 +171,7 @@ fn revise(whole: &LongProblem, best: &Member, open: &Range<usize>) -> Option<Blo
         rows.push(Constraint::new(knot, [1.0]).equal_to(best.coefficients[2 * knot]));
         rows.push(Constraint::new(knot, [0.0, 1.0]).equal_to(best.coefficients[2 * knot + 1]));
     }
-    whole.search(moved, root, rows, Some(&best.coefficients))
+    whole.search(moved.clone(), whole.touching(&moved, &best.coefficients), root, rows, Some(&best.coefficients))
 }
 
 /// The range that the cones beyond a block leave to its end multiplier. They come nearest first, and `facing` picks

@@ -61,7 +61,6 @@ struct Tree<'s, 'a> {
     cones: Vec<Cone>,
     constraints: Vec<Constraint>,
     coefficients: Vec<f64>,
-    ties: Vec<Constraint>,
     best: Option<Member>,
     best_bends: f64,
     /// How many nodes were searched only for a less bent member.
@@ -114,7 +113,6 @@ fn explore(
     let (intervals, unknowns) = (root.intervals, search.problem.unknowns());
     let [deadline, overtime] = [budget, budget.max(FIRST_MEMBER)].map(|solves| search.solves.saturating_add(solves));
     let mut tree = Tree {
-        ties: search.problem.graded_tie_rows().collect(),
         accuracy: ACCURACY * search.options.gap,
         stall_test: StallTest::new(search.solves, intervals),
         search,
@@ -202,7 +200,11 @@ impl Tree<'_, '_> {
     /// Tells the solver where it may stop early. Do not stop early on a node that may equal the incumbent: its
     /// coefficients are needed to compare bending.
     fn aim(&mut self, cutoff: f64) {
-        let tied = self.best.as_ref().filter(|_| !self.ties.is_empty()).map_or(0.0, |best| best.measure.error);
+        let tied = self
+            .best
+            .as_ref()
+            .filter(|_| !self.search.problem.ties().is_empty())
+            .map_or(0.0, |best| best.measure.error);
         self.search.aim(self.accuracy, cutoff.max(tied + 2.0 * self.search.optimality.resolution));
     }
 
@@ -224,7 +226,7 @@ impl Tree<'_, '_> {
     /// How much a spline bends in the intervals that its samples do not determine. A small constant is added, so that
     /// differences in rounding do not count as less bending.
     fn bends_of(&self, coefficients: &[f64]) -> f64 {
-        self.ties.iter().fold(STRAIGHT * self.search.problem.scale, |sum, tie| sum + tie.sum(coefficients).abs())
+        STRAIGHT * self.search.problem.scale + self.search.problem.tied_bending(coefficients)
     }
 
     /// The range of bounds from the relaxation for which an exact solve might close the node.
@@ -260,7 +262,7 @@ impl Tree<'_, '_> {
         // With few samples, a much better spline may lie just outside this node's cones, and the widened problem is too
         // ill-conditioned to show it. So solve the widened cones only on dense data, and otherwise keep the parent's
         // bound.
-        let is_dense = self.ties.is_empty();
+        let is_dense = self.search.problem.ties().is_empty();
         self.aim(self.cutoff());
         let bound_on =
             |part: &Region| match is_dense.then(|| self.solve_screened(part, Some(parent), undecided.clone())) {

@@ -6,8 +6,8 @@ use std::ops::Range;
 use crate::norm::Norm;
 use crate::numeric::cubic::Cubic;
 use crate::problem::Samples;
-use crate::solver::Constraint;
 use crate::solver::interpolation::five_knot_slopes;
+use crate::solver::{Constraint, Term};
 
 /// A value moves the slopes this many knots away, and at an end those twice as far.
 const REACH: usize = 2;
@@ -31,6 +31,7 @@ pub(super) struct CostFunction<'a> {
     positions: Vec<f64>,
     y: Cow<'a, [f64]>,
     weights: Option<Cow<'a, [f64]>>,
+    terms: &'a [Term],
     norm: &'a dyn Norm,
     /// By first knot.
     constraints: Vec<Constraint>,
@@ -53,7 +54,17 @@ impl<'a> CostFunction<'a> {
         let (positions, mut constraints) = ((0..knots.len() - 1).flat_map(places).collect(), constraints.to_vec());
         constraints.sort_by_key(|row| row.knot);
         let (y, weights) = (Cow::Borrowed(samples.y()), samples.weights().map(Cow::Borrowed));
-        Self { knots, starts, positions, y, weights, norm, constraints, anchor: anchor.to_vec() }
+        Self {
+            knots,
+            starts,
+            positions,
+            y,
+            weights,
+            terms: samples.terms(),
+            norm,
+            constraints,
+            anchor: anchor.to_vec(),
+        }
     }
 
     /// With at most `most` samples an interval, each of which stands for those that it replaces.
@@ -103,6 +114,13 @@ impl<'a> CostFunction<'a> {
         }
     }
 
+    /// The terms within these knots, counted from the first of them.
+    fn terms(&self, knots: &Range<usize>) -> Vec<Term> {
+        let own = self.terms[self.terms.partition_point(|term| term.row.knot < knots.start)..].iter();
+        let own = own.take_while(|term| term.row.knot < knots.end).filter(|term| term.row.last_knot() < knots.end);
+        own.map(|term| term.moved_to(term.row.knot - knots.start)).collect()
+    }
+
     /// The constraints within these knots, counted from the first of them.
     fn rows(&self, knots: &Range<usize>) -> Vec<Constraint> {
         let own = self.constraints[self.constraints.partition_point(|row| row.knot < knots.start)..].iter();
@@ -126,6 +144,7 @@ impl<'a> CostFunction<'a> {
         let known = self.widened(moved.clone(), REACH);
         let coefficients = self.coefficients(&known, &values[known.clone()], &moved);
         self.write_residuals(moved.start, &coefficients, &mut residuals);
+        residuals.extend(self.terms(&moved).iter().map(|term| term.residual(&coefficients)));
         let mut sizes: Vec<f64> = residuals.iter().map(|residual| residual.abs()).chain([0.0]).collect();
         let (mean, rank) = (sizes.iter().sum::<f64>() / sizes.len() as f64, 9 * sizes.len() / 10);
         // An extreme outlier would dominate the mean, so cap it by a quantile.
@@ -135,8 +154,9 @@ impl<'a> CostFunction<'a> {
 
     /// The cost of other values for the block, on the intervals that it moves.
     pub fn cost(&self, values: &[f64], block: Range<usize>) -> impl FnMut(&[f64]) -> f64 + use<'_> {
-        let (unit, moved) =
-            (self.misfit(values, block.clone()).max(f64::MIN_POSITIVE), self.widened(block.clone(), REACH + 1));
+        // A term may reach one knot further than a sample does.
+        let moved = self.widened(block.clone(), REACH + 1 + usize::from(!self.terms.is_empty()));
+        let (unit, terms) = (self.misfit(values, block.clone()).max(f64::MIN_POSITIVE), self.terms(&moved));
         let (known, rows) = (self.widened(moved.clone(), REACH), self.rows(&moved));
         let weights = self.weights.as_deref().map(|all| &all[self.starts[moved.start]..self.starts[moved.end - 1]]);
         let count = self.starts[moved.end - 1] - self.starts[moved.start];
@@ -147,6 +167,10 @@ impl<'a> CostFunction<'a> {
             let coefficients = self.coefficients(&known, &values, &moved);
             self.write_residuals(moved.start, &coefficients, &mut residuals);
             let error = self.norm.accumulate_all(0.0, &residuals, weights);
+            let add = |error: f64, term: &Term| {
+                self.norm.accumulate(error, self.norm.loss(term.residual(&coefficients)), term.weight)
+            };
+            let error = terms.iter().fold(error, add);
             let price = |row: &Constraint| if row.lower == row.upper { EQUALITY_PRICE } else { INEQUALITY_PRICE };
             let misses: f64 = rows.iter().map(|row| price(row) * self.miss(moved.start, row, &coefficients)).sum();
             let stray: f64 =

@@ -50,20 +50,27 @@ pub(super) fn fit(span: &SpanSearch, samples: &Samples, norm: &dyn Norm) -> Resu
 
 /// Samples whose sum of squares has the loss's gradient at these coefficients. `None` if that is zero.
 fn reweighted<'a>(search: &Search, samples: &'a Samples, coefficients: &[f64]) -> Option<Samples<'a>> {
-    let mut values = Vec::with_capacity(samples.len());
-    search.problem.for_each_value(&search.in_local_units(coefficients), |_, value| values.push(value));
-    let residuals: Vec<f64> =
-        search.problem.targets.iter().zip(&values).map(|(target, value)| target - value).collect();
+    let (problem, mut residuals) = (search.problem, Vec::with_capacity(search.problem.count()));
+    let mut values = Vec::with_capacity(problem.count());
+    problem.for_each_value(&search.in_local_units(coefficients), |_, target, value| {
+        values.push(value);
+        residuals.push(target - value);
+    });
     let mut sizes: Vec<f64> = residuals.iter().map(|residual| residual.abs()).collect();
-    let least = LEAST_RESIDUAL * *sizes.select_nth_unstable_by(samples.len() / 2, f64::total_cmp).1;
+    let least = LEAST_RESIDUAL * *sizes.select_nth_unstable_by(problem.count() / 2, f64::total_cmp).1;
     let least = least.max(f64::EPSILON * search.problem.scale);
     let weigh = |r: &f64| r.abs().max(least).copysign(*r);
     let mut weights: Vec<f64> = residuals.iter().map(weigh).map(|r| (search.norm.derivative(r) / r).max(0.0)).collect();
     let anchor = Some(ANCHOR * weights.iter().copied().fold(0.0, f64::max)).filter(|anchor| anchor.is_normal())?;
-    let mut y = Vec::with_capacity(samples.len());
+    let (mut y, mut terms) = (Vec::with_capacity(samples.len()), samples.terms().to_vec());
     for (index, (weight, residual)) in weights.iter_mut().zip(residuals).enumerate() {
-        y.push(search.frame.y(samples.x()[index], values[index] + residual * *weight / (*weight + anchor)));
-        *weight = samples.weight(index) * (*weight + anchor) / anchor;
+        let kept = residual * *weight / (*weight + anchor);
+        *weight = problem.weight(index) * (*weight + anchor) / anchor;
+        match index.checked_sub(samples.len()).map(|term| &mut terms[term]) {
+            Some(term) => (term.target, term.weight) = (term.row.sum(coefficients) + kept, *weight),
+            None => y.push(search.frame.y(samples.x()[index], values[index] + kept)),
+        }
     }
-    Some(Samples::trusted(Cow::Borrowed(samples.x()), Cow::Owned(y), Some(Cow::Owned(weights))))
+    weights.truncate(samples.len());
+    Some(Samples::trusted(Cow::Borrowed(samples.x()), Cow::Owned(y), Some(Cow::Owned(weights))).with_terms(terms))
 }

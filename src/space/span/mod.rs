@@ -24,6 +24,7 @@ pub(crate) fn best_on_span(
     options: Options,
 ) -> Result<SpanFit> {
     let span = SpanSearch { knots, constraints: space.constraints(knots)?, space, options };
+    let samples = &samples.in_units_of_y(knots, norm);
     let found = match steep::degree_out_of_range(norm, samples) {
         Some(degree) => steep::fit(&span, samples, norm, degree),
         None => span.fit(samples, norm),

@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::norm::{Minimax, Norm};
 use crate::problem::Samples;
 use crate::proof::Measure;
+use crate::solver::Term;
 
 /// Above this degree, errors within one search differ too widely for its tolerances.
 const STEEP: f64 = 16.0;
@@ -16,7 +17,9 @@ const EXPONENT_RANGE: f64 = 800.0;
 
 pub(super) fn degree_out_of_range(norm: &dyn Norm, samples: &Samples) -> Option<f64> {
     let degree = norm.degree().filter(|&degree| degree > 1.0)?;
-    let spread = samples.y().iter().fold(0.0, |size: f64, y| size.max((y - samples.y()[0]).abs()));
+    let targets = || samples.y().iter().copied().chain(samples.terms().iter().map(Term::target));
+    let first = targets().next()?;
+    let spread = targets().fold(0.0, |size: f64, y| size.max((y - first).abs()));
     (spread > 0.0 && (degree > STEEP || degree * spread.log2().abs() > EXPONENT_RANGE)).then_some(degree)
 }
 
@@ -51,7 +54,8 @@ pub(super) fn fit(span: &SpanSearch, samples: &Samples, norm: &dyn Norm, degree:
         return Ok(SpanFit { measure: Measure { error: 0.0, trimmed: 0.0 }, lower_bound: Some(0.0), ..minimax });
     }
     // Beyond the edge, one sample costs more than the whole minimax fit. So the optimum has none there.
-    let weights = || (0..samples.len()).map(|index| samples.weight(index));
+    let weights =
+        || (0..samples.len()).map(|index| samples.weight(index)).chain(samples.terms().iter().map(Term::weight));
     let [low, high] = [f64::min, f64::max].map(|pick| pick(norm.loss(1.0), norm.loss(-1.0)));
     let edge =
         (4.0 * high * weights().sum::<f64>() / (low * weights().fold(f64::INFINITY, f64::min))).powf(1.0 / degree);

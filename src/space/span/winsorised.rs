@@ -13,7 +13,7 @@ impl SpanSearch<'_> {
     /// The space's best member. Most spans have no extreme outlier, and are searched as they are.
     pub fn fit(&self, samples: &Samples, norm: &dyn Norm) -> Result<SpanFit> {
         self.run(samples, norm, |search| {
-            let Some(winsorised) = winsorise(&search.frame, search.problem, norm, samples) else {
+            let Some(winsorised) = winsorise(self.knots, &search.frame, search.problem, norm, samples) else {
                 return self.best(search);
             };
             match self.fit_winsorised(winsorised, norm) {
