@@ -9,6 +9,7 @@ use crate::proof::FIT_GAP;
 
 /// The most knots that one tree search over F_x takes.
 pub(super) const MAX_SEARCH_KNOTS: usize = 16;
+pub(super) const USUAL_BUDGET: u64 = 200_000;
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Options {
@@ -26,7 +27,7 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             gap: FIT_GAP,
-            budget: 200_000,
+            budget: USUAL_BUDGET,
             search_limit: 14,
             time_limit: None,
             deadline: Deadline::default(),

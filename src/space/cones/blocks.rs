@@ -10,15 +10,19 @@ use super::region::Region;
 use super::tree::{self, SearchResult};
 use crate::norm::is_sum;
 use crate::problem::Samples;
+use crate::proof::FIT_GAP;
 use crate::solver::interpolation::lens::Extent;
 use crate::solver::{Constraint, Term};
 use crate::space::Search;
 use crate::space::search::Parent;
 
 /// The most solves for one block, which keeps the time linear.
-const BLOCK_BUDGET: u64 = 2000;
+pub(super) const BLOCK_BUDGET: u64 = 2000;
 /// The blocks that give the lower bound reach this many intervals to each side of their centre.
 const HALF: usize = 3;
+/// What the blocks' gaps leave adds up, beside the loss at their cuts. So they take this share of a loose gap, but need
+/// not go below the usual one.
+const GAP_SHARE: f64 = 0.05;
 /// A member that gains less than this share of the ordinary error is no better.
 const LEAST_GAIN: f64 = 1e-6;
 
@@ -46,13 +50,15 @@ pub(super) struct Block {
     pub gain: f64,
     solves: u64,
     /// Its lower bound, or the trivial one if it has none.
-    bound: f64,
+    pub bound: f64,
+    /// The budget that stopped it was the user's.
+    is_cut_short: bool,
 }
 
 impl Work {
     pub fn add(&mut self, block: &Block) {
         self.solves += block.solves;
-        self.out_of_budget |= block.result.out_of_budget && block.solves < BLOCK_BUDGET;
+        self.out_of_budget |= block.is_cut_short;
     }
 }
 
@@ -69,7 +75,9 @@ impl<'a> LongProblem<'a> {
                 .with_terms(problem.terms().to_vec());
         let mut standing = search.standing().to_vec();
         standing.sort_by_key(|constraint| constraint.knot);
-        Self { knots: &problem.knots, starts: &problem.starts, samples, standing, parent: search.parent() }
+        let mut parent = search.parent();
+        parent.options.gap = parent.options.gap.min(FIT_GAP.max(GAP_SHARE * parent.options.gap));
+        Self { knots: &problem.knots, starts: &problem.starts, samples, standing, parent }
     }
 
     /// The samples and terms that lie wholly in these intervals.
@@ -108,6 +116,7 @@ impl<'a> LongProblem<'a> {
         root: Region,
         mut rows: Vec<Constraint>,
         incumbent: Option<&[f64]>,
+        budget: u64,
     ) -> Option<Block> {
         if samples.is_empty() {
             return None;
@@ -124,7 +133,7 @@ impl<'a> LongProblem<'a> {
                 is_feasible.then(|| Member { measure: search.measure(&coefficients), coefficients, cones: Vec::new() })
             });
             let before = incumbent.as_ref().map_or(f64::INFINITY, |member| member.measure.error);
-            let mut result = tree::search(search, root, incumbent, self.parent.options.budget.min(BLOCK_BUDGET))?;
+            let mut result = tree::search(search, root, incumbent, self.parent.options.budget.min(budget))?;
             result.best =
                 result.best.filter(|Member { measure, .. }| before - measure.error > LEAST_GAIN * measure.trimmed);
             result.best.iter_mut().for_each(|member| search.frame.to_data(knots, &mut member.coefficients));
@@ -132,9 +141,17 @@ impl<'a> LongProblem<'a> {
                 |Member { measure, .. }: &Member| (before - measure.error) / search.optimality.tolerance(*measure);
             let gain = result.best.as_ref().map_or(0.0, in_gaps);
             let bound = result.lower_bound.filter(|bound| bound.is_finite()).unwrap_or(search.trivial_bound());
-            Ok(Block { result, gain, solves: search.solves, bound })
+            let is_cut_short = result.out_of_budget && search.solves < budget;
+            Ok(Block { result, gain, solves: search.solves, bound, is_cut_short })
         });
         found.ok()
+    }
+
+    /// Searches a block on its own: its curve is free at both ends, and so are its multipliers where others follow.
+    pub fn search_freely(&self, block: &Range<usize>, incumbent: Option<&[f64]>, budget: u64) -> Option<Block> {
+        let end = |is_outer: bool| if is_outer { Extent::point(0.0) } else { Extent::ANY_MULTIPLIER };
+        let root = Region::new(0..block.len(), end(block.start == 0), end(block.end + 1 == self.knots.len()))?;
+        self.search(block.clone(), self.within(block), root, Vec::new(), incumbent, budget)
     }
 
     /// Fits overlapping blocks on their own, with free end multipliers. Writes their middle values, and returns a
@@ -145,12 +162,7 @@ impl<'a> LongProblem<'a> {
     pub fn block_lower_bound(&self, values: &mut [f64], work: &mut Work) -> f64 {
         let intervals = self.knots.len() - 1;
         let about = |index: usize| (index * HALF).saturating_sub(HALF)..intervals.min((index + 1) * HALF);
-        let fit = |index: usize| {
-            let block = about(index);
-            let end = |is_outer: bool| if is_outer { Extent::point(0.0) } else { Extent::ANY_MULTIPLIER };
-            let root = Region::new(0..block.len(), end(block.start == 0), end(block.end == intervals))?;
-            Some((index, self.search(block.clone(), self.within(&block), root, Vec::new(), None)?))
-        };
+        let fit = |index: usize| Some((index, self.search_freely(&about(index), None, BLOCK_BUDGET)?));
         // An error that is not a sum is at least that of its worst block.
         let (mut tilings, join) =
             ([0.0; 2], if is_sum(self.parent.norm) { <f64 as std::ops::Add>::add } else { f64::max });

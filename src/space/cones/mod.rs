@@ -16,6 +16,7 @@
 //! | `complementarity.rs` | which conditions a node's solution violates; how to branch on that, or round to a member |
 //! | `tree.rs`, `frontier.rs`, `schedule.rs` | the search itself, its queue of open nodes, and when it rounds or gives up |
 //! | `blocks.rs`, `sweep.rs` | too many knots for one tree: bounds from blocks, and block coordinate descent |
+//! | `tiling.rs` | a tighter bound, from the best choice of blocks |
 //! | `member.rs` | splines that are known to lie in F_x |
 //!
 //! Invariants:
@@ -35,6 +36,7 @@ mod member;
 mod region;
 mod schedule;
 mod sweep;
+mod tiling;
 mod tree;
 
 use super::{Candidate, Search};

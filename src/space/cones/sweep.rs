@@ -4,16 +4,17 @@
 //! After it, the whole curve may be refitted within the new cones.
 //!
 //! Invariants: the current spline comes with one chain of cones, and so is always in F_x; and no step raises its error.
-//! The result is a local optimum. Its bound comes from `blocks.rs`, and is seldom within the gap.
+//! The result is a local optimum. Its bound comes from `blocks.rs` and `tiling.rs`, and is seldom within a fine gap.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::blocks::{Block, LongProblem, Work};
+use super::blocks::{BLOCK_BUDGET, Block, LongProblem, Work};
 use super::complementarity::cone_at;
 use super::member::{Member, interpolant};
 use super::region::{Cone, Region};
+use super::tiling::tightened;
 use super::tree::ACCURACY;
 use crate::error::{Error, Result};
 use crate::solver::Constraint;
@@ -100,6 +101,7 @@ fn swept(search: &mut Search) -> Result<Option<Candidate>> {
             break;
         }
     }
+    let bound = bound.map(|bound| tightened(search, &whole, &best, bound, &mut work));
     search.solves += work.solves;
     let (lower_bound, out_of_budget) = (search.optimality.credible(bound, best.measure.error), work.out_of_budget);
     Ok(Some(Candidate::new(best.coefficients, best.measure, lower_bound, out_of_budget)))
@@ -171,7 +173,14 @@ fn revise(whole: &LongProblem, best: &Member, open: &Range<usize>) -> Option<Blo
         rows.push(Constraint::new(knot, [1.0]).equal_to(best.coefficients[2 * knot]));
         rows.push(Constraint::new(knot, [0.0, 1.0]).equal_to(best.coefficients[2 * knot + 1]));
     }
-    whole.search(moved.clone(), whole.touching(&moved, &best.coefficients), root, rows, Some(&best.coefficients))
+    whole.search(
+        moved.clone(),
+        whole.touching(&moved, &best.coefficients),
+        root,
+        rows,
+        Some(&best.coefficients),
+        BLOCK_BUDGET,
+    )
 }
 
 /// The range that the cones beyond a block leave to its end multiplier. They come nearest first, and `facing` picks
