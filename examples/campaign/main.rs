@@ -8,6 +8,7 @@ mod observed;
 #[path = "../support/random.rs"]
 mod random;
 mod relatives;
+mod tilings;
 mod trial;
 
 use std::process::ExitCode;

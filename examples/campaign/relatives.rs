@@ -1,11 +1,11 @@
-//! The methods beside the plain fit: five-knot splines, periodic fits, terms, and approximation within a tolerance.
+//! The methods beside the plain fit: five-knot splines, periodic fits, terms, tilings, and approximation within a tolerance.
 
 use l1spline::{Error, Interpolator, Sliding, Spline};
 
 use super::case::{Case, Kind, Loss, Shape};
 use super::random::Random;
 use super::trial::Tally;
-use super::{naive, observed};
+use super::{naive, observed, tilings};
 
 /// Of this many cases, one goes through each of the slower methods, and a few get terms.
 const SLOW_SHARE: u64 = 100;
@@ -18,6 +18,7 @@ pub fn attempt(seed: u64) -> Tally {
         0 => five_knots(&Case { kind: Kind::FiveKnots, ..case }, &mut tally),
         1 => periodic(case, &mut tally),
         2..10 => observed::attempt(case, &mut random, &mut tally),
+        10 => tilings::attempt(&mut random, &mut tally),
         _ => None,
     };
     tally

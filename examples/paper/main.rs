@@ -60,7 +60,7 @@ impl Plots {
     ) -> Outcome {
         let (title, labels) = (title.to_owned(), (labels[0].to_owned(), labels[1].to_owned()));
         let curves = curves.iter().map(|&(name, spline)| (name.to_owned(), spline)).collect();
-        let layers = vec![layer::Layer { x: x.into(), y, curves, ..Default::default() }];
+        let layers = vec![layer::Layer { x: x.into(), y: y.into(), curves, ..Default::default() }];
         let chart = chart::Chart {
             title,
             labels,

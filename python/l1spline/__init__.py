@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING
 from . import _native
 from ._calculus import Antiderivative, Derivative
 from ._fitting import denoise, fit, fit_function, fit_quantiles, interpolate, smooth
+from ._path import Path, fit_path
 from ._results import Change, Criterion, Extremum, Findings, Jump, Report
 from ._spline import Spline
 from ._splines import Splines
@@ -29,6 +30,7 @@ __all__ = [
     "Extremum",
     "Findings",
     "Jump",
+    "Path",
     "Report",
     "Spline",
     "Splines",
@@ -36,6 +38,7 @@ __all__ = [
     "denoise",
     "fit",
     "fit_function",
+    "fit_path",
     "fit_quantiles",
     "interpolate",
     "smooth",

@@ -10,7 +10,7 @@ import numpy as np
 from . import _native
 from ._arrays import check_length, flat, reals
 from ._axis import NUMBERS
-from ._options import NanPolicy, Options, Stretch, plain
+from ._options import NanPolicy, Options, Stretch, plain, weights_or_errors
 from ._series import Series
 from ._spline import Spline
 from ._splines import Splines
@@ -35,6 +35,8 @@ def fit(x: Any = None, y: Any = None, *, weights: Any = None, axis: int = 0, **o
     spacing : the distance between knots, in their place; for dates, a timedelta, an offset or a word such as "7D"
     max_error : in their place, few adaptive knots that bring the mean |residual| down to this
     period : the curve repeats with this period, onto which x is folded; given as a spacing is
+    angle : y wraps at this full turn, as a heading does at 360. The spline is continuous; its `fitted` is wrapped as
+        y is, and its `residuals` go the short way round
     norm : "l1", "l2", "quantile:TAU[,TAU…]", "huber:DELTA", "lp:P" or "minimax"
     space : "l1-interpolants", "l2-interpolants", "hermite" or "five-knot"
     window : "7-3", "global", or the knots in a window and how many it keeps: 3, 5, "5-3", …
@@ -220,11 +222,7 @@ def _fit(
     x: Any, y: Any, weights: Any, axis: int, given: Mapping[str, Any], taus: Sequence[float] | None = None, **more: Any
 ) -> Any:
     """`taus` are the quantiles in the order that the result is to have."""
-    errors = given.get("errors")
-    if errors is not None:
-        if weights is not None:
-            raise ValueError("give `weights` or `errors`, not both")
-        weights, given = reals(errors, "errors"), {**given, "errors": True}
+    weights, given = weights_or_errors(weights, given)
     series = Series(x, y, weights, axis)
     options = plain(given, series.kind, **more)
     series.check_dates(options)

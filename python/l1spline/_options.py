@@ -25,6 +25,7 @@ class Options(TypedDict, total=False):
     max_error: float | None
     placement: str | None
     period: Any
+    angle: float | None
     norm: str
     space: str
     window: str | int
@@ -63,7 +64,7 @@ def plain(given: Mapping[str, Any], axis: XAxis, **more: Any) -> Plain:
         raise TypeError(f"there is no option {name!r}: the options are {', '.join(Options.__annotations__)}")
     readers: dict[str, Callable[[Any, str], Any]] = {
         **dict.fromkeys([*given, *more], _word),
-        **dict.fromkeys(("max_error", "gap", "smoothness", "min", "max", "smooth", "band"), _number),
+        **dict.fromkeys(("max_error", "gap", "smoothness", "min", "max", "smooth", "band", "angle"), _number),
         **dict.fromkeys(("budget", "longest_excursion", "threads"), whole),
         **dict.fromkeys(("spacing", "period", "season", "max_gap", "time_limit"), _length),
         **dict.fromkeys(("outliers", "fill", "denoise", "within_range", "flattest"), _flag),
@@ -77,6 +78,15 @@ def plain(given: Mapping[str, Any], axis: XAxis, **more: Any) -> Plain:
     }
     options = {name: readers[name](value, name) for name, value in {**given, **more}.items() if value is not None}
     return {name: value for name, value in options.items() if name != "shape" or value}
+
+
+def weights_or_errors(weights: Any, given: Mapping[str, Any]) -> tuple[Any, Mapping[str, Any]]:
+    """Standard errors travel as the weights, with an option that says so."""
+    if given.get("errors") is None:
+        return weights, given
+    if weights is not None:
+        raise ValueError("give `weights` or `errors`, not both")
+    return reals(given["errors"], "errors"), {**given, "errors": True}
 
 
 def _knots(knots: Any, name: str, axis: XAxis) -> int | Array:

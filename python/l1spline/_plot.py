@@ -6,6 +6,7 @@ import matplotlib.dates
 import matplotlib.pyplot as plt
 import numpy as np
 
+from . import _native
 from ._arrays import Array, reals
 from ._axis import XAxis
 
@@ -23,6 +24,9 @@ def draw(spline: Any, axis: XAxis, x: Any, y: Any, axes: Any, style: dict[str, A
 
     if x is not None:
         x, y = axis.read(x, "x"), reals(y, "y")
+        if spline._rows is not None and spline._rows.angle is not None:
+            curve = spline(x, 0, "periodic" if spline._curve.extrapolation() == "periodic" else "constant")
+            y = curve + _native.wrap(curve, y, spline._rows.angle)[1]
         if spline._curve.extrapolation() == "periodic":
             x = knots[0] + (x - knots[0]) % (knots[-1] - knots[0])
         shown = np.flatnonzero(np.isfinite(x))

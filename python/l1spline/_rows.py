@@ -41,6 +41,8 @@ class Rows(NamedTuple):
     y: Array
     container: Container
     name: Any
+    # The full turn, if y is an angle.
+    angle: float | None = None
 
 
 def container_of(y: Any, axis: int) -> tuple[Container, Any]:

@@ -68,7 +68,7 @@ class Series:
 
             def spline(rank: int, name: Any) -> Spline:
                 own = Spline._of(curves[rank] if curves else None, self.kind, options.get("extrapolate"), found)
-                own._rows = Rows(self.x, self.rows[row], self.container, name)
+                own._rows = Rows(self.x, self.rows[row], self.container, name, options.get("angle"))
                 return own
 
             if taus is None:

@@ -132,6 +132,13 @@ class Spline:
         return self._points.container.series(self._column(name), self._points.name)
 
     def _column(self, name: str) -> Array:
+        y, angle = self._points.y, self._points.angle
+        if angle is None or name in ("trend", "season"):
+            return self._unwrapped(name)
+        wrapped, residuals = _native.wrap(self._unwrapped("filled" if name == "filled" else "fitted"), y, angle)
+        return {"fitted": wrapped, "residuals": residuals, "filled": np.where(np.isnan(y), wrapped, y)}[name]
+
+    def _unwrapped(self, name: str) -> Array:
         x, y, *_ = self._points
         if name in ("filled", "trend", "season") and (found := getattr(self.findings, name, None)) is not None:
             return np.array(found)

@@ -2,15 +2,15 @@
 
 use std::cell::RefCell;
 
-use l1spline::recipe::Fitted;
+use l1spline::recipe::{Fitted, Turn};
 use l1spline::{Error, Result};
 use numpy::ndarray::{ArrayView1, ArrayView2, Axis};
-use numpy::{PyReadonlyArray1, PyReadonlyArray2};
+use numpy::{PyArray1, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use rayon::prelude::*;
 
-use crate::curve::Curve;
+use crate::curve::{Curve, Vector};
 use crate::findings::Findings;
 use crate::options::Options;
 use crate::points::{Points, contiguous};
@@ -94,4 +94,39 @@ pub fn fit_function(
         Ok(raised.take().map_or_else(|| fits.map_err(value_error), Err))
     });
     Ok(outcome??.into_iter().map(Curve::from).collect())
+}
+
+/// The curves, the parameter and the outlier mark of each point, and the length.
+type Path<'py> = (Vec<Curve>, Vector<'py>, Bound<'py, PyArray1<bool>>, f64);
+
+/// `coordinates` has a row for each.
+#[pyfunction]
+pub fn fit_path<'py>(
+    py: Python<'py>,
+    x: Option<PyReadonlyArray1<f64>>,
+    coordinates: PyReadonlyArray2<f64>,
+    weights: Option<PyReadonlyArray1<f64>>,
+    options: &Bound<'_, PyDict>,
+) -> PyResult<Path<'py>> {
+    let (Options { settings, threads, .. }, all) = (Options::new(options)?, coordinates.as_array());
+    let [x, weights] = [&x, &weights].map(|given| given.as_ref().map(|own| contiguous(own.as_array())));
+    let rows: Vec<_> = all.rows().into_iter().map(contiguous).collect();
+    let rows: Vec<&[f64]> = rows.iter().map(|own| &own[..]).collect();
+    let path = interruptibly(py, threads, || settings.fit_path(x.as_deref(), &rows, weights.as_deref()))?;
+    let curves = path.fits().iter().cloned().map(Curve::from).collect();
+    Ok((curves, PyArray1::from_slice(py, path.parameter()), PyArray1::from_slice(py, path.outliers()), path.length()))
+}
+
+/// The angles within the turn of `y`, and how far each y lies from its angle the short way round.
+#[pyfunction]
+pub fn wrap<'py>(
+    py: Python<'py>,
+    angles: PyReadonlyArray1<f64>,
+    y: PyReadonlyArray1<f64>,
+    size: f64,
+) -> PyResult<(Vector<'py>, Vector<'py>)> {
+    let (angles, y) = (angles.as_array(), contiguous(y.as_array()));
+    let turn = Turn::new(size, &y).map_err(value_error)?;
+    let residuals = angles.iter().zip(&*y).map(|(&angle, &y)| turn.nearest(y, angle) - angle);
+    Ok((PyArray1::from_iter(py, angles.iter().map(|&angle| turn.wrap(angle))), PyArray1::from_iter(py, residuals)))
 }

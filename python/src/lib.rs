@@ -18,7 +18,7 @@ mod _native {
     #[pymodule_export]
     use crate::findings::Findings;
     #[pymodule_export]
-    use crate::fitting::{fit, fit_function, interpolate, seconds_warning};
+    use crate::fitting::{fit, fit_function, fit_path, interpolate, seconds_warning, wrap};
     #[pymodule_export]
     use crate::options::parse_length;
     #[pymodule_export]

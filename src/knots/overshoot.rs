@@ -35,6 +35,9 @@ const SLIGHT: f64 = 1e-3;
 const ROUNDING: f64 = 1e-12;
 /// The shortest and the longest that the new intervals are, against the gap.
 const SHARES: (f64, f64) = (1e-3, 0.1);
+/// Once both ends of a gap have an interval below this share of it, shorter ones will not help. They would go on shrinking
+/// until the float could not tell their knots apart in another period.
+const SHORTEST: f64 = 1e-5;
 /// A window of no more points than this is proven by a knot at each, since the fit is then exact.
 const FEW_POINTS: usize = 20;
 
@@ -193,6 +196,9 @@ fn add_turning_knots(&Overshoot { from, to, excess, .. }: &Overshoot, knots: &[f
     let (first, end) = (knots.partition_point(|&knot| knot <= from), knots.partition_point(|&knot| knot < to));
     let (share, next, previous) =
         ((0.2 / excess).clamp(SHARES.0, SHARES.1), knots[first].min(to), knots[end - 1].max(from));
+    if (next - from).max(to - previous) < SHORTEST * (to - from) {
+        return;
+    }
     let is_new = [knots[first - 1] < from && added.last() != Some(&from), knots[end] > to];
     // The windows elsewhere stay as they are if their step divides the number of new knots.
     let on_points = is_new.iter().filter(|&&is_new| is_new).count();
@@ -227,5 +233,13 @@ mod tests {
         let mut added = Vec::new();
         add_turning_knots(overshoot, samples.x(), &mut added);
         assert!(added.len() == 6 && added.is_sorted() && added.iter().all(|&knot| 1.0 < knot && knot < 2.0));
+
+        // An overshoot that no knot relieves must not draw them ever closer together.
+        let mut knots = samples.x().to_vec();
+        for _ in 0..ROUNDS {
+            add_turning_knots(overshoot, &knots.clone(), &mut knots);
+            knots.sort_by(f64::total_cmp);
+        }
+        assert!(knots.windows(2).all(|ends| ends[1] - ends[0] > 1e-8));
     }
 }

@@ -22,6 +22,7 @@ const EXCLUSIONS: &[(&str, &[&str])] = &[
     ("baseline", &["smooth", "max_error"]),
     ("smooth", &["max_error", "space", "window", "gap", "budget", "time_limit"]),
     ("smooth", SHAPES),
+    ("angle", &["scale", "baseline"]),
 ];
 
 fn clash(reason: impl Into<String>) -> Result<()> {
@@ -44,6 +45,8 @@ impl Settings {
             clash("`band` needs `denoise`")
         } else if self.has("errors") && self.dials.has_counts() {
             clash("counts and binary data have the `noise` that their mean gives them, and so take no `errors`")
+        } else if self.has("angle") && self.dials.has_counts() {
+            clash("an `angle` has no `noise` of counts or binary data")
         } else if self.has("period") && self.has("shape") {
             clash("a curve with a `period` repeats, and so cannot have a `shape`")
         } else if self.has("max_error") && quantiles.is_some_and(|taus| taus.len() > 1) {
@@ -62,7 +65,7 @@ impl Settings {
     /// For a stream or shards, which never hold the whole series.
     pub(super) fn check_in_parts(&self) -> Result<()> {
         self.check()?;
-        let whole_series = ["period", "time_limit", "max_error", "smooth", "errors"];
+        let whole_series = ["period", "time_limit", "max_error", "smooth", "errors", "angle"];
         // An infinite bound asks for nothing.
         let is_bounded = [self.min, self.max].into_iter().flatten().any(f64::is_finite);
         let shapes = if is_bounded { SHAPES } else { &["shape", "pin", "pin_slope"] };
@@ -80,8 +83,24 @@ impl Settings {
     }
 
     pub(super) fn check_for_function(&self) -> Result<()> {
-        self.refuse("the fit of a function", &[DIALS, FINDINGS, SELECTION, &["max_error", "placement", "errors"]])?;
+        self.refuse(
+            "the fit of a function",
+            &[DIALS, FINDINGS, SELECTION, &["max_error", "placement", "errors", "angle"]],
+        )?;
         self.check()
+    }
+
+    pub(super) fn check_for_path(&self, coordinates: usize, has_x: bool) -> Result<()> {
+        let of_one_curve = ["baseline", "band", "part", "fill", "max_gap", "max_error", "season", "scale", "angle"];
+        self.refuse("a path", &[SHAPES, &of_one_curve])?;
+        self.refuse("a path with no x", &[if has_x { &[] } else { SELECTION }])?;
+        if coordinates < 2 {
+            Err(Error::invalid("path", format!("it needs two or more coordinates, not {coordinates}")))
+        } else if self.norm().names().len() > 1 || self.dials.has_counts() {
+            clash("a path takes neither several quantiles, nor the `noise` of counts or binary data")
+        } else {
+            self.check()
+        }
     }
 
     pub(super) fn check_for_interpolation(&self) -> Result<()> {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::points::Points;
-use super::{Settings, passes};
+use super::{Settings, Turn, passes};
 use crate::error::Result;
 use crate::pilot::{Change, Inference, Jump, Law, Part, Predictor, Scale};
 use crate::proof::report::Fit;
@@ -22,6 +22,7 @@ pub struct Fitted<'a> {
     bounds: (f64, f64),
     max_gap: Option<f64>,
     is_periodic: bool,
+    turn: Option<Turn>,
 }
 
 /// What is kept of the pilot.
@@ -45,7 +46,17 @@ impl<'a> Fitted<'a> {
             bounds,
             max_gap: settings.max_gap,
             is_periodic: settings.period.is_some(),
+            turn: None,
         }
+    }
+
+    pub(super) fn with_turn(self, turn: Turn) -> Self {
+        Self { turn: Some(turn), ..self }
+    }
+
+    /// With the option `angle`: what wraps the curve's values, and takes residuals the short way round.
+    pub fn turn(&self) -> Option<Turn> {
+        self.turn
     }
 
     /// One fit, or one for each quantile in ascending order. There is none if a NaN has propagated.

@@ -6,7 +6,7 @@ use super::automatic::own_spline;
 use super::fitted::Model;
 use super::points::Points;
 use super::words::NormChoice;
-use super::{AnyNorm, AnySpace, Fitted, Settings};
+use super::{AnyNorm, AnySpace, Fitted, Settings, Turn};
 use crate::error::{Error, Result, check_finite};
 use crate::fit::{Approximator, Stream};
 use crate::interpolator::Interpolator;
@@ -23,22 +23,27 @@ impl Settings {
     /// Fits points in any order. Fails if the options clash, or as [`Discrete::weighted`] and [`Approximator::fit`] do.
     pub fn fit<'a>(&self, x: &'a [f64], y: &'a [f64], weights: Option<&'a [f64]>) -> Result<Fitted<'a>> {
         self.check()?;
-        let (timed, points) = (self.timed(), self.points(x, y, weights)?);
-        if points.is_nan {
-            return Ok(Fitted::new(self, points, Vec::new(), None));
+        let points = self.points(x, y, weights)?;
+        match self.angle {
+            _ if points.is_nan => Ok(Fitted::new(self, points, Vec::new(), None)),
+            Some(size) => self.timed().fit_angles(points, Turn::new(size, y)?),
+            None => self.timed().fit_points(points),
         }
+    }
+
+    pub(super) fn fit_points<'a>(&self, points: Points<'a>) -> Result<Fitted<'a>> {
         let run = || {
             let data = points.data(self.period)?;
-            let Some(pilot) = timed.pilot(&points, &data)? else { return Ok((timed.fit_data(&data, None)?, None)) };
+            let Some(pilot) = self.pilot(&points, &data)? else { return Ok((self.fit_data(&data, None)?, None)) };
             let fits = match self.part() {
-                Part::Whole => timed.fit_data(&data, Some(&pilot))?,
+                Part::Whole => self.fit_data(&data, Some(&pilot))?,
                 part => {
                     let adjusted = pilot.inference.data_of(part, &points.x, &points.y);
                     let data = points.data_with(&adjusted, self.period)?;
-                    timed.fit_data(&data, Some(&pilot.of_part(part, &data)))?
+                    self.fit_data(&data, Some(&pilot.of_part(part, &data)))?
                 }
             };
-            let predictor = (self.has("fill") || y.iter().any(|y| y.is_nan()))
+            let predictor = (self.has("fill") || points.has_missing_y)
                 .then(|| Predictor::new(pilot.inference.clone(), data.sorted()));
             Ok((fits, Some(Model { inference: pilot.inference, predictor })))
         };
@@ -127,7 +132,7 @@ impl Settings {
 
     /// The knots that [`fit`](Self::fit) would use on these points.
     pub fn place_knots(&self, x: &[f64], y: &[f64], weights: Option<&[f64]>) -> Result<Vec<f64>> {
-        if self.max_error.is_some() || self.takes_pilots_spline() || self.has("part") {
+        if self.max_error.is_some() || self.takes_pilots_spline() || self.has("part") || self.has("angle") {
             return Ok(self.fit(x, y, weights)?.fits().iter().flat_map(|fit| fit.spline().knots()).copied().collect());
         }
         self.check()?;
@@ -137,17 +142,17 @@ impl Settings {
     }
 
     /// These settings, with the time limit counting from now unless it has begun already.
-    fn timed(&self) -> Self {
+    pub(super) fn timed(&self) -> Self {
         self.clone().timed_from(self.start.unwrap_or_else(Instant::now))
     }
 
-    fn points<'a>(&self, x: &'a [f64], y: &'a [f64], weights: Option<&'a [f64]>) -> Result<Points<'a>> {
+    pub(super) fn points<'a>(&self, x: &'a [f64], y: &'a [f64], weights: Option<&'a [f64]>) -> Result<Points<'a>> {
         let points = Points::select(self, x, y, weights)?;
         if self.has("errors") { points.with_errors(self) } else { Ok(points) }
     }
 
     /// `data` holds the points with the fit's weights.
-    fn pilot<'a>(&self, points: &Points, data: &'a Discrete) -> Result<Option<Pilot<'a>>> {
+    pub(super) fn pilot<'a>(&self, points: &Points, data: &'a Discrete) -> Result<Option<Pilot<'a>>> {
         self.begin("Modelling");
         let dials = self.dials.with_deadline(Deadline::after(self.time_left()));
         let pilot = || match points.model_data(self.period)? {
@@ -157,7 +162,7 @@ impl Settings {
         self.needs_pilot().then(pilot).transpose()
     }
 
-    fn fit_data(&self, data: &Discrete, pilot: Option<&Pilot>) -> Result<Vec<Fit>> {
+    pub(super) fn fit_data(&self, data: &Discrete, pilot: Option<&Pilot>) -> Result<Vec<Fit>> {
         if let Some(pilot) = pilot.filter(|_| self.takes_pilots_spline()) {
             return Ok(vec![own_spline(pilot, &self.norm().norms()?[0])?]);
         }

@@ -17,21 +17,26 @@
 //!
 //! For your own norm, space or window, or for `f32`, compose an [`Approximator`](crate::Approximator) instead.
 
+mod angles;
 pub(crate) mod automatic;
+mod chords;
 mod clashes;
 mod fitted;
 mod jobs;
 mod lengths;
 mod method;
 mod passes;
+mod paths;
 mod placing;
 mod points;
 mod settings;
 mod value;
 mod words;
 
+pub use angles::Turn;
 pub use fitted::{Findings, Fitted};
 pub use lengths::{parse_length, seconds_warning};
 pub use method::{AnyNorm, AnySpace};
+pub use paths::FittedPath;
 pub use settings::Settings;
 pub use value::Value;

@@ -20,6 +20,7 @@ pub(super) struct Points<'a> {
     kept: Option<Vec<usize>>,
     /// Whether a NaN was met and is to propagate. No point is then kept.
     pub is_nan: bool,
+    pub has_missing_y: bool,
 }
 
 impl<'a> Points<'a> {
@@ -33,6 +34,7 @@ impl<'a> Points<'a> {
         let has_nan = |row: usize| x[row].is_nan() || y[row].is_nan() || weights.is_some_and(|all| all[row].is_nan());
         let is_omitted = |row: usize| policy != NanPolicy::Raise && has_nan(row);
         let is_nan = policy == NanPolicy::Propagate && (0..given).any(|row| has_nan(row) && settings.selects(x[row]));
+        let has_missing_y = y.iter().any(|y| y.is_nan());
         let keeps = |row: &usize| !is_nan && settings.selects(x[*row]) && !is_omitted(*row);
         if (0..given).all(|row| keeps(&row)) {
             return Ok(Self {
@@ -43,6 +45,7 @@ impl<'a> Points<'a> {
                 given,
                 kept: None,
                 is_nan,
+                has_missing_y,
             });
         }
         let kept: Vec<usize> = (0..given).filter(keeps).collect();
@@ -55,6 +58,7 @@ impl<'a> Points<'a> {
             given,
             kept: Some(kept),
             is_nan,
+            has_missing_y,
         })
     }
 
@@ -69,16 +73,35 @@ impl<'a> Points<'a> {
         Ok(Self { weights: Some(weights.into()), precisions: Some(precisions), ..self })
     }
 
+    pub fn with_x(self, x: Vec<f64>) -> Self {
+        Self { x: x.into(), ..self }
+    }
+
+    pub fn with_y(self, y: Vec<f64>) -> Self {
+        Self { y: y.into(), ..self }
+    }
+
+    /// The same points, with a weight of zero for those that are marked.
+    pub fn without(self, marked: &[bool]) -> Self {
+        let zeroed = |weights: Option<&[f64]>| -> Vec<f64> {
+            (0..marked.len()).map(|at| if marked[at] { 0.0 } else { weights.map_or(1.0, |all| all[at]) }).collect()
+        };
+        let precisions = self.precisions.as_deref().map(|all| zeroed(Some(all)));
+        Self { weights: Some(zeroed(self.weights.as_deref()).into()), precisions, ..self }
+    }
+
     pub fn model_weights(&self) -> Option<&[f64]> {
         self.precisions.as_deref().or(self.weights.as_deref())
     }
 
     /// The points with the model's weights, if those are not the fit's.
     pub fn model_data(&self, period: Option<f64>) -> Result<Option<Discrete<'_>>> {
-        let of = |precisions| {
-            period.into_iter().try_fold(Discrete::weighted(&self.x, &self.y, precisions)?, Discrete::with_period)
-        };
-        self.precisions.as_deref().map(of).transpose()
+        self.precisions.as_ref().map(|_| self.model_data_with(&self.y, period)).transpose()
+    }
+
+    /// The points with the model's weights, and other y.
+    pub fn model_data_with<'b>(&'b self, y: &'b [f64], period: Option<f64>) -> Result<Discrete<'b>> {
+        discrete(&self.x, y, self.model_weights(), period)
     }
 
     /// The points, folded if there is a period.
@@ -88,11 +111,7 @@ impl<'a> Points<'a> {
 
     /// The same, with other y.
     pub fn data_with<'b>(&'b self, y: &'b [f64], period: Option<f64>) -> Result<Discrete<'b>> {
-        let data = match &self.weights {
-            Some(weights) => Discrete::weighted(&self.x, y, weights),
-            None => Discrete::new(&self.x, y),
-        };
-        period.into_iter().try_fold(data?, Discrete::with_period)
+        discrete(&self.x, y, self.weights.as_deref(), period)
     }
 
     /// The place among the kept points of the one that the caller gave at `index`.
@@ -118,4 +137,9 @@ impl<'a> Points<'a> {
         }
         error
     }
+}
+
+fn discrete<'a>(x: &'a [f64], y: &'a [f64], weights: Option<&'a [f64]>, period: Option<f64>) -> Result<Discrete<'a>> {
+    let data = weights.map_or_else(|| Discrete::new(x, y), |weights| Discrete::weighted(x, y, weights));
+    period.into_iter().try_fold(data?, Discrete::with_period)
 }

@@ -22,6 +22,7 @@ use crate::window::Sliding;
 /// | `spacing` | the length between knots | |
 /// | `max_error` | the mean `\|residual\|` that few adaptive knots must reach | |
 /// | `period` | a length: x is folded onto it, and the curve repeats | |
+/// | `angle` | the size of a full [`Turn`](super::Turn), at which y wraps. The curve is continuous, and so may leave that turn | |
 /// | `norm` | `l1`, `l2`, `quantile:TAU[,TAU…]`, `huber:DELTA`, `lp:P` or `minimax` | `l1` |
 /// | `space` | `l1-interpolants`, `l2-interpolants`, `hermite` or `five-knot` | `l1-interpolants` |
 /// | `window` | `global`, or a size and how many knots it keeps, as in `5` or `7-3` | `7-3` |
@@ -57,9 +58,10 @@ pub struct Settings {
     pub(super) spacing: Option<f64>,
     pub(super) max_error: Option<f64>,
     pub(super) period: Option<f64>,
-    norm: Option<NormChoice>,
-    space: Option<SpaceChoice>,
-    window: Option<Option<Sliding>>,
+    pub(super) angle: Option<f64>,
+    pub(super) norm: Option<NormChoice>,
+    pub(super) space: Option<SpaceChoice>,
+    pub(super) window: Option<Option<Sliding>>,
     pub(super) gap: Option<f64>,
     pub(super) budget: Option<u64>,
     pub(super) time_limit: Option<f64>,
@@ -67,15 +69,15 @@ pub struct Settings {
     pub(super) stiffness: Option<f64>,
     pub(super) band: Option<f64>,
     pub(super) dials: Dials,
-    part: Option<Part>,
+    pub(super) part: Option<Part>,
     pub(super) max_gap: Option<f64>,
     pub(super) shapes: Vec<ShapeChoice>,
     pub(super) min: Option<f64>,
     pub(super) max: Option<f64>,
     pub(super) pins: Vec<(f64, f64)>,
     pub(super) slope_pins: Vec<(f64, f64)>,
-    range: Option<(f64, f64)>,
-    excluded: Vec<(f64, f64)>,
+    pub(super) range: Option<(f64, f64)>,
+    pub(super) excluded: Vec<(f64, f64)>,
     pub(super) nan_policy: Option<NanPolicy>,
     pub(super) progress: Option<Progress>,
 }
@@ -101,6 +103,7 @@ const OPTIONS: &[(&str, Setter)] = &[
     ("spacing", |own, value| value.length().map(|spacing| own.spacing = Some(spacing))),
     ("max_error", |own, value| value.number().map(|error| own.max_error = Some(error))),
     ("period", |own, value| value.length().map(|period| own.period = Some(period))),
+    ("angle", |own, value| value.number().map(|size| own.angle = Some(size))),
     ("norm", Settings::set_norm),
     ("space", |own, value| choice(&value).map(|space| own.space = Some(space))),
     ("window", |own, value| parse_window(&value.word()?).map(|window| own.window = Some(window))),

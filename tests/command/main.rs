@@ -11,6 +11,7 @@ mod jobs;
 mod layouts;
 #[cfg(target_os = "linux")]
 mod outputs;
+mod paths;
 #[path = "../../examples/support/random.rs"]
 mod random;
 mod seasons;

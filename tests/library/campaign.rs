@@ -8,6 +8,8 @@ mod naive;
 mod observed;
 #[path = "../../examples/campaign/relatives.rs"]
 mod relatives;
+#[path = "../../examples/campaign/tilings.rs"]
+mod tilings;
 #[path = "../../examples/campaign/trial.rs"]
 mod trial;
 

@@ -88,3 +88,20 @@ fn the_bounds_of_mirrored_searches_overlap() {
         }
     });
 }
+
+#[test]
+fn a_loose_gap_is_proven_by_choosing_where_the_blocks_meet() {
+    // Steps at uneven places, in slight noise: a cut near a step lets the curve break there for nothing.
+    let mut random = crate::support::random::Random(7);
+    let x: Vec<f64> = (0..1200).map(f64::from).collect();
+    let steps = [(95.0, 2.0), (260.0, -3.0), (505.0, 1.5), (690.0, 2.5), (880.0, -2.0), (1085.0, 3.0)];
+    let level = |x: f64| steps.iter().filter(|step| x > step.0).map(|step| step.1).sum::<f64>();
+    let y: Vec<f64> = x.iter().map(|&x| level(x) + random.normal(0.05)).collect();
+    let (knots, data) = (l1spline::knots::even(0.0, 1199.0, 43).unwrap(), l1spline::Discrete::new(&x, &y).unwrap());
+    let method = || Approximator::new(L1, Interpolants(L1), Global);
+    let [usual, loose, patient] =
+        [method(), method().with_gap(0.01), method().with_budget(1_000_000)].map(|own| own.fit(&knots, &data).unwrap());
+    let gap = |fit: &l1spline::Fit| 1.0 - fit.report().lower_bound().unwrap() / usual.report().objective();
+    assert!(gap(&usual) > 0.02 && (0.0..0.01).contains(&gap(&patient)), "{} {}", gap(&usual), gap(&patient));
+    assert_eq!(loose.report().status(), l1spline::Status::Optimal);
+}

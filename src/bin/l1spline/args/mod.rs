@@ -98,6 +98,8 @@ pub enum Command {
   l1spline fit data.csv --norm quantile:0.1,0.5,0.9 --plot band.png
   l1spline fit load.csv --period 24h --plot day.svg         one curve for every day
   l1spline fit data.csv --shape increasing --min 0 --pin 0=0
+  l1spline fit gps.csv --path east,north --plot track.svg
+  l1spline fit wind.csv --angle 360 --format csv
   sensor | l1spline fit - --stream --spacing 60             a pipe of any length")]
     Fit(Box<Fit>),
     /// Pass a curve through every point
@@ -132,6 +134,17 @@ pub struct Fit {
     /// The curve repeats with this period, onto which x is folded; for dates, 24h or 7d
     #[arg(long, value_name = "P", help_heading = "Method")]
     pub period: Option<Length>,
+    /// y wraps at this full turn, as a heading does at 360; residuals go the short way round
+    #[arg(long, value_name = "TURN", help_heading = "Method")]
+    pub angle: Option<f64>,
+    /// Fit a track or outline in these coordinates, against --x or else chord length; --period closes it
+    #[arg(
+        long,
+        value_name = "COLUMN,COLUMN,…",
+        conflicts_with_all = ["y", "stream", "slope", "exclude", "transpose"],
+        help_heading = "Method"
+    )]
+    pub path: Option<String>,
     /// A column of standard errors: a point with a larger one counts for less
     #[arg(
         long,
@@ -251,14 +264,17 @@ pub struct Model {
 }
 
 impl Fit {
-    /// How to read the table. Standard errors are read as weights would be.
+    /// How to read the table. Standard errors are read as weights would be, and a path's coordinates as several y.
     pub fn table_options(&self) -> table::Options {
-        let errors = |column: &String| table::Options {
-            weights: Some(column.clone()),
-            weights_flag: Some("--errors"),
-            ..self.table.clone()
-        };
-        self.errors.as_ref().map_or_else(|| self.table.clone(), errors)
+        let mut options = self.table.clone();
+        if let Some(column) = &self.errors {
+            (options.weights, options.weights_flag) = (Some(column.clone()), Some("--errors"));
+        }
+        if let Some(columns) = &self.path {
+            (options.y, options.y_flag) = (Some(columns.clone()), Some("--path"));
+            options.x.get_or_insert("row".to_owned());
+        }
+        options
     }
 }
 

@@ -31,6 +31,7 @@ impl Fit {
             ("max_error", value(&knots.max_error)),
             ("placement", value(&knots.placement)),
             ("period", length(&self.period)),
+            ("angle", value(&self.angle)),
             ("norm", value(&method.norm)),
             ("space", value(&method.space)),
             ("window", value(&method.window)),

@@ -15,7 +15,7 @@ use crate::results::rows::Columns;
 use crate::table::{Series, Table};
 
 /// The most series whose fits the summary describes.
-const DESCRIBED: usize = 12;
+pub const DESCRIBED: usize = 12;
 
 pub struct Batch<'a> {
     table: &'a Table,
@@ -71,7 +71,8 @@ impl<'a> Batch<'a> {
         quiet: bool,
         describe: impl Fn(&Outcome) -> Vec<String>,
     ) -> Result<()> {
-        results.deliver(format, columns, &self.outcomes, self.table)?;
+        let draw = || charts::of_fits(self.table, &self.outcomes).shapes();
+        results.deliver(draw, |output| results.write(output, format, columns, &self.outcomes, self.table))?;
         results.misnamed(format).into_iter().for_each(tell);
         let fitted: Vec<&Outcome> = self.outcomes.iter().filter(|outcome| !outcome.curves.is_empty()).collect();
         self.table.remarks().into_iter().chain(unfitted_rows(&fitted)).for_each(tell);

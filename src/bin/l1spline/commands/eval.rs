@@ -25,9 +25,12 @@ pub fn run(arguments: &Eval) -> Result<()> {
         });
     }
     let order = arguments.derivative.unwrap_or(0);
-    let written = deliver(output, plot, &charts::of_spline(&name, &spline, order, axis), |output| {
-        answer(arguments, &spline, axis, output)
-    });
+    let written = deliver(
+        output,
+        plot,
+        || charts::of_spline(&name, &spline, order, axis).shapes(),
+        |output| answer(arguments, &spline, axis, output),
+    );
     written.map_err(|failure| match failure {
         Failure::Library(l1spline::Error::OutsideDomain { x, first, last, .. }) => {
             let [x, first, last] = [x, first, last].map(|x| axis.write(x));

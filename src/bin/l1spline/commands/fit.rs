@@ -17,6 +17,7 @@ use crate::results::summary;
 use crate::table::{Axis, Series, Table};
 
 const BASELINE_ADVICE: &str = "The residual of --format csv is the data less the baseline.";
+const UNWRAPPED: &str = "Each y was moved by whole turns to lie nearest the curve, and the status is about those y. Only --format csv wraps the curve.";
 
 pub fn run(arguments: &Fit, quiet: bool) -> Result<()> {
     let (start, format) = (Instant::now(), format(arguments)?);
@@ -77,6 +78,7 @@ fn describe(
         Some(_) => summary::status(fit.report(), "Error plus bending"),
         None => summary::status(fit.report(), &format!("Error ({name})")),
     }));
+    lines.extend(outcome.turn.map(|_| UNWRAPPED.to_owned()));
     let is_cut_short = curves.iter().any(|curve| curve.fit.report().status() == Status::Budget);
     let limit = if is_late { "It reached the time limit: a longer --time-limit" } else { "A larger --budget" };
     lines.extend(
@@ -87,7 +89,7 @@ fn describe(
         lines.push(if is_corrected {
             BASELINE_ADVICE.to_owned()
         } else {
-            summary::residuals(only.fit.spline(), outcome.series)
+            summary::residuals(only.fit.spline(), outcome)
         });
         lines.extend(
             (only.name == "l1" && !arguments.model.denoises()).then(|| summary::median_of_counts(outcome)).flatten(),
@@ -97,7 +99,7 @@ fn describe(
 }
 
 /// The format to write, if it can show what the flags ask for.
-fn format(Fit { model, results, table, .. }: &Fit) -> Result<Format> {
+pub fn format(Fit { model, results, table, .. }: &Fit) -> Result<Format> {
     let has_columns = model.outliers || model.band.is_some();
     match results.format_or(if has_columns { Format::Csv } else { Format::Json }, table)? {
         Format::Csv => Ok(Format::Csv),
@@ -111,8 +113,8 @@ fn fit<'a>(arguments: &Fit, settings: &Settings, series: &'a Series, wanted: (bo
     let fitted = settings.fit(&series.x, &series.y, series.weights.as_deref())?;
     let keep = |found| Findings::new(found, arguments, fitted.fits()[0].spline(), series, wanted);
     let (findings, names) = (fitted.findings().map(keep).transpose()?, fitted.norms().to_vec());
-    let restart = fitted.restart();
+    let (restart, turn) = (fitted.restart(), fitted.turn());
     let curves = names.into_iter().zip(fitted.into_fits()).map(|(name, fit)| Curve { name, fit }).collect();
     let gaps = arguments.model.max_gap.as_ref().map_or(Vec::new(), |longest| series.gaps_over(longest.value));
-    Ok(Outcome { series, curves, findings, gaps, restart })
+    Ok(Outcome { series, curves, findings, gaps, restart, turn })
 }

@@ -4,4 +4,5 @@ mod batch;
 pub mod eval;
 pub mod fit;
 pub mod interpolate;
+pub mod path;
 pub mod stream;

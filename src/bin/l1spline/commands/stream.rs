@@ -45,7 +45,7 @@ impl Sink {
                 let show = self.axis.writer(&self.rows[..covered].iter().map(|row| row.x).collect::<Vec<f64>>());
                 for row in self.rows.drain(..covered) {
                     let filled = if self.fills { csv::cell(row.y.or(stretch.eval(row.x).ok())) } else { String::new() };
-                    output.line(show(row.x) + &csv::fitted_cells(&[stretch], 1, row) + &filled)?;
+                    output.line(show(row.x) + &csv::fitted_cells(&[stretch], 1, row, None) + &filled)?;
                 }
             }
         }

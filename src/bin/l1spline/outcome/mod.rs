@@ -3,6 +3,7 @@
 pub mod findings;
 
 use l1spline::Spline;
+use l1spline::recipe::Turn;
 
 use crate::outcome::findings::Findings;
 use crate::table::Series;
@@ -22,12 +23,14 @@ pub struct Outcome<'a> {
     pub gaps: Vec<(f64, f64)>,
     /// The point at which x starts again, on another branch.
     pub restart: Option<usize>,
+    /// If y is an angle.
+    pub turn: Option<Turn>,
 }
 
 impl<'a> Outcome<'a> {
     /// With no findings, and no gap left empty.
     pub fn new(series: &'a Series, curves: Vec<Curve>) -> Self {
-        Self { series, curves, findings: None, gaps: Vec::new(), restart: None }
+        Self { series, curves, findings: None, gaps: Vec::new(), restart: None, turn: None }
     }
 
     pub fn is_in_gap(&self, x: f64) -> bool {
@@ -40,6 +43,12 @@ impl<'a> Outcome<'a> {
             Some(findings) => findings.filled[aside],
             None => self.curves.first()?.fit.spline().eval(self.series.aside()[aside].x).ok(),
         }
+    }
+
+    /// An angle is moved by whole turns to lie nearest the curve. Any other y is as it was given.
+    pub fn unwrapped(&self, x: f64, y: f64) -> f64 {
+        let near = |turn: Turn| Some(turn.nearest(y, self.curves.first()?.fit.spline().eval(x).ok()?));
+        self.turn.and_then(near).unwrap_or(y)
     }
 
     pub fn splines(&self) -> Vec<&Spline> {

@@ -5,8 +5,6 @@ use super::panel::{CURVES, Drawn, Key, Panel};
 use super::scale::{Spacing, Ticks};
 use super::shape::{Frame, HEIGHT, LETTER, PLOTTED, Shape, WIDTH, text};
 
-/// The most series that a page shows.
-pub const MOST_PANELS: usize = 30;
 const LONGEST_NAME: usize = 24;
 
 pub struct Chart<'a> {

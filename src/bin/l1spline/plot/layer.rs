@@ -15,7 +15,7 @@ const FEW_KNOTS: usize = 100;
 #[derive(Default)]
 pub struct Layer<'a> {
     pub x: Cow<'a, [f64]>,
-    pub y: &'a [f64],
+    pub y: Cow<'a, [f64]>,
     pub excluded: Vec<Point>,
     /// It shades between the first curve and the last, the second and the second last, and so on.
     pub curves: Vec<(String, &'a Spline)>,

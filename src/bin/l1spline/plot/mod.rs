@@ -5,6 +5,7 @@ pub mod calendar;
 mod chart;
 pub mod layer;
 mod panel;
+pub mod plane;
 mod png;
 mod scale;
 mod shape;
@@ -13,10 +14,14 @@ mod trace;
 
 use std::path::Path;
 
-pub use chart::{Chart, MOST_PANELS};
+pub use chart::Chart;
 pub use scale::{Spacing, Ticks};
+pub use shape::Shape;
 
 use crate::failure::{Failure, Result, misuse};
+
+/// The most series that a page shows.
+pub const MOST_PANELS: usize = 30;
 
 #[derive(Debug, Clone, Copy)]
 pub enum Picture {
@@ -33,10 +38,10 @@ impl Picture {
         }
     }
 
-    pub fn render(self, chart: &Chart) -> Result<Vec<u8>> {
+    pub fn render(self, shapes: &[Shape]) -> Result<Vec<u8>> {
         match self {
-            Self::Svg => Ok(svg::render(&chart.shapes()).into_bytes()),
-            Self::Png => png::render(&chart.shapes()).ok_or_else(|| Failure::Message("cannot draw the PNG".to_owned())),
+            Self::Svg => Ok(svg::render(shapes).into_bytes()),
+            Self::Png => png::render(shapes).ok_or_else(|| Failure::Message("cannot draw the PNG".to_owned())),
         }
     }
 }

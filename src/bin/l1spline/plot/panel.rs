@@ -27,7 +27,7 @@ pub const CURVES: [Colour; 6] = [
 /// An entry of the legend: its name, and the length, width and colour of its line.
 pub type Key = (String, f64, f64, Colour);
 
-fn with_opacity([red, green, blue, _]: Colour, opacity: u8) -> Colour {
+pub fn with_opacity([red, green, blue, _]: Colour, opacity: u8) -> Colour {
     [red, green, blue, opacity]
 }
 
@@ -81,7 +81,7 @@ impl Panel<'_> {
         if let ([only @ Layer { shows_knots: true, .. }], 1) = (self.layers, self.count) {
             shapes.extend(only.knots((across, up), CURVES[0]));
         }
-        Drawn { keys, hidden: self.layers.iter().flat_map(|layer| layer.y).filter(|&&y| !up.holds(y)).count() }
+        Drawn { keys, hidden: self.layers.iter().flat_map(|layer| layer.y.iter()).filter(|&&y| !up.holds(y)).count() }
     }
 
     /// The jumps and the points. Several series have their curves' colours.

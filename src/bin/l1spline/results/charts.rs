@@ -14,7 +14,7 @@ fn ticks(axis: Axis) -> Ticks {
     Box::new(move |low, high| calendar::x_ticks(axis, low, high))
 }
 
-fn file_name(name: &str) -> impl std::fmt::Display {
+pub fn file_name(name: &str) -> impl std::fmt::Display {
     Path::new(name).file_name().unwrap_or_default().display()
 }
 
@@ -33,7 +33,7 @@ pub fn of_spline<'a>(name: &str, spline: &'a Spline, order: usize, axis: Axis) -
     }
 }
 
-fn layer<'a>(Outcome { series, curves, findings, gaps, .. }: &'a Outcome) -> Layer<'a> {
+fn layer<'a>(outcome @ Outcome { series, curves, findings, gaps, .. }: &'a Outcome) -> Layer<'a> {
     let name = series.names().collect::<Vec<_>>().join(", ");
     let is_denoised = findings.as_ref().is_some_and(|findings| findings.is_denoised);
     let name = if name.is_empty() && is_denoised { "estimate".to_owned() } else { name };
@@ -43,8 +43,15 @@ fn layer<'a>(Outcome { series, curves, findings, gaps, .. }: &'a Outcome) -> Lay
     let place = |x: f64| if is_periodic { first + (x - first).rem_euclid(last - first) } else { x };
     Layer {
         x: if is_periodic { series.x.iter().copied().map(place).collect() } else { series.x[..].into() },
-        y: &series.y,
-        excluded: series.aside().iter().filter_map(|row| Some((place(row.x), row.y?))).collect(),
+        y: match outcome.turn {
+            Some(_) => series.x.iter().zip(&series.y).map(|(&x, &y)| outcome.unwrapped(x, y)).collect(),
+            None => series.y[..].into(),
+        },
+        excluded: series
+            .aside()
+            .iter()
+            .filter_map(|row| Some((place(row.x), outcome.unwrapped(row.x, row.y?))))
+            .collect(),
         curves: curves.iter().map(named).collect(),
         band: findings.as_ref().and_then(|findings| findings.drawn_band.as_ref()),
         trend: findings.as_ref().map_or(&[], |findings| &findings.drawn_trend),

@@ -1,6 +1,7 @@
 //! The rows of results in CSV.
 
 use l1spline::Spline;
+use l1spline::recipe::Turn;
 
 use crate::table::Row;
 use crate::table::values::number::exact;
@@ -39,10 +40,15 @@ pub fn cell(value: Option<f64>) -> String {
     value.map_or(",".to_owned(), |value| format!(",{}", exact(value)))
 }
 
+pub fn wrapped(value: Option<f64>, turn: Option<Turn>) -> Option<f64> {
+    value.map(|value| turn.map_or(value, |turn| turn.wrap(value)))
+}
+
 /// y, and the fitted value and residual of each of `count` splines.
-pub fn fitted_cells(splines: &[&Spline], count: usize, row: Row) -> String {
+pub fn fitted_cells(splines: &[&Spline], count: usize, row: Row, turn: Option<Turn>) -> String {
     (0..count).fold(cell(row.y), |cells, curve| {
         let fitted = splines.get(curve).and_then(|spline| spline.eval(row.x).ok());
-        cells + &cell(fitted) + &cell(row.y.zip(fitted).map(|(y, fitted)| y - fitted))
+        let residual = row.y.zip(fitted).map(|(y, fitted)| turn.map_or(y, |turn| turn.nearest(y, fitted)) - fitted);
+        cells + &cell(wrapped(fitted, turn)) + &cell(residual)
     })
 }

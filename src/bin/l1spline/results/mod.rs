@@ -2,6 +2,7 @@
 
 pub mod charts;
 pub mod csv;
+pub mod paths;
 pub mod rows;
 pub mod saved;
 pub mod summary;
@@ -15,7 +16,7 @@ use crate::args::{Format, Results};
 use crate::failure::{Failure, Result, misuse};
 use crate::outcome::Outcome;
 use crate::output::{Output, check_distinct};
-use crate::plot::{Chart, Picture};
+use crate::plot::{Picture, Shape};
 use crate::table::values::number::exact;
 use crate::table::{self, Axis, Table};
 
@@ -47,17 +48,35 @@ impl Results {
         }
     }
 
-    pub fn deliver(&self, format: Format, columns: rows::Columns, outcomes: &[Outcome], table: &Table) -> Result<()> {
+    pub fn deliver(
+        &self,
+        draw: impl FnOnce() -> Vec<Shape>,
+        write: impl FnOnce(&mut Output) -> Result<()>,
+    ) -> Result<()> {
         // Someone who asked for a picture does not want a screen of numbers with it.
         let is_unwanted =
             self.plot.is_some() && self.format.is_none() && self.output.is_none() && io::stdout().is_terminal();
+        deliver(
+            self.output.as_deref(),
+            self.plot.as_deref(),
+            draw,
+            |output| if is_unwanted { Ok(()) } else { write(output) },
+        )
+    }
+
+    pub fn write(
+        &self,
+        output: &mut Output,
+        format: Format,
+        columns: rows::Columns,
+        outcomes: &[Outcome],
+        table: &Table,
+    ) -> Result<()> {
         let (axis, headings) = (table.axis(), csv::leading(table.headings()));
         let fitted = || outcomes.iter().filter(|outcome| !outcome.curves.is_empty());
         let norms: Vec<&str> = fitted().take(1).flat_map(|first| &first.curves).map(|curve| &*curve.name).collect();
         let mut curves = fitted().flat_map(|outcome| outcome.curves.iter().map(|curve| (&curve.fit, outcome.series)));
-        let chart = charts::of_fits(table, outcomes);
-        deliver(self.output.as_deref(), self.plot.as_deref(), &chart, |output| match format {
-            _ if is_unwanted => Ok(()),
+        match format {
             Format::Json => curves.try_for_each(|(fit, series)| {
                 output.line(saved::named(saved::with_axis(fit.to_json(), fit.spline(), axis), series))
             }),
@@ -80,7 +99,7 @@ impl Results {
                 output.line(headings + "x,size,from,to")?;
                 fitted().try_for_each(|outcome| write_jumps(output, outcome, axis))
             }
-        })
+        }
     }
 }
 
@@ -94,13 +113,13 @@ pub fn check_targets(input: &Path, output: Option<&Path>, plot: Option<&Path>) -
 pub fn deliver(
     output: Option<&Path>,
     plot: Option<&Path>,
-    chart: &Chart,
+    draw: impl FnOnce() -> Vec<Shape>,
     write: impl FnOnce(&mut Output) -> Result<()>,
 ) -> Result<()> {
     let mut picture = None;
     if let Some(path) = plot {
         let file = picture.insert(Output::create(Some(path))?);
-        file.bytes(&Picture::for_path(path)?.render(chart)?)?;
+        file.bytes(&Picture::for_path(path)?.render(&draw())?)?;
         file.flush()?;
     }
     let mut output = Output::create(output)?;

@@ -47,25 +47,32 @@ pub fn write(
     let parts: Vec<_> = outcomes.iter().map(|one| (csv::leading(one.series.names()), one.splines())).collect();
     // Each series' rows come in their own order, so counting them finds each among those that are set aside.
     let mut set_aside = vec![0; outcomes.len()];
-    let write = |(series, at, row): (usize, usize, Row)| {
-        let ((names, splines), outcome) = (&parts[series], &outcomes[series]);
-        let is_empty = outcome.is_in_gap(row.x);
-        let findings = outcome.findings.as_ref().filter(|_| !is_empty);
-        let pair = |of: fn(&Findings) -> &Pairs| {
-            let (first, second) = findings.and_then(|findings| *of(findings).get(at)?).unzip();
-            csv::cell(first) + &csv::cell(second)
+    let write =
+        |(series, at, row): (usize, usize, Row)| {
+            let ((names, splines), outcome) = (&parts[series], &outcomes[series]);
+            let is_empty = outcome.is_in_gap(row.x);
+            let findings = outcome.findings.as_ref().filter(|_| !is_empty);
+            // An angle's band and trend move by the same turns as its fitted value, and so stay around it.
+            let shift =
+                outcome.turn.and_then(|turn| splines.first()?.eval(row.x).ok().map(|value| turn.wrap(value) - value));
+            let shift = shift.unwrap_or(0.0);
+            let pair = |of: fn(&Findings) -> &Pairs, shifts: (f64, f64)| {
+                let own = findings.and_then(|findings| *of(findings).get(at)?);
+                csv::cell(own.map(|own| own.0 + shifts.0)) + &csv::cell(own.map(|own| own.1 + shifts.1))
+            };
+            let mut cells = csv::fitted_cells(if is_empty { &[] } else { splines }, norms.len(), row, outcome.turn);
+            let slope = |curve: usize| splines.get(curve).filter(|_| !is_empty)?.derivative(row.x, 1).ok();
+            cells.extend((0..norms.len()).filter(|_| columns.slope).map(|curve| csv::cell(slope(curve))));
+            cells.extend(columns.band.then(|| pair(|findings| &findings.band, (shift, shift))));
+            let is_outlier = || findings.zip(row.point).map(|(findings, point)| f64::from(findings.outliers[point]));
+            cells.extend(columns.outlier.then(|| csv::cell(is_outlier())));
+            cells.extend(has_parts.then(|| pair(|findings| &findings.trend_and_season, (shift, 0.0))));
+            cells.extend(columns.filled.then(|| {
+                csv::cell(row.y.or_else(|| csv::wrapped(outcome.prediction(set_aside[series]), outcome.turn)))
+            }));
+            set_aside[series] += usize::from(row.point.is_none());
+            output.line(format_args!("{names}{}{cells}", show(row.x)))
         };
-        let mut cells = csv::fitted_cells(if is_empty { &[] } else { splines }, norms.len(), row);
-        let slope = |curve: usize| splines.get(curve).filter(|_| !is_empty)?.derivative(row.x, 1).ok();
-        cells.extend((0..norms.len()).filter(|_| columns.slope).map(|curve| csv::cell(slope(curve))));
-        cells.extend(columns.band.then(|| pair(|findings| &findings.band)));
-        let is_outlier = || findings.zip(row.point).map(|(findings, point)| f64::from(findings.outliers[point]));
-        cells.extend(columns.outlier.then(|| csv::cell(is_outlier())));
-        cells.extend(has_parts.then(|| pair(|findings| &findings.trend_and_season)));
-        cells.extend(columns.filled.then(|| csv::cell(row.y.or_else(|| outcome.prediction(set_aside[series])))));
-        set_aside[series] += usize::from(row.point.is_none());
-        output.line(format_args!("{names}{}{cells}", show(row.x)))
-    };
     if outcomes.len() == 1 {
         return all_rows().try_for_each(write);
     }

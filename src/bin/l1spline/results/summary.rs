@@ -9,8 +9,8 @@ use crate::args::{Fit, Length};
 use crate::failure::counted;
 use crate::outcome::Outcome;
 use crate::outcome::findings::Findings;
+use crate::table::Axis;
 use crate::table::values::number::{brief, exact, rounded};
-use crate::table::{Axis, Series};
 
 /// The most jumps that are named.
 const NAMED_JUMPS: usize = 3;
@@ -164,10 +164,12 @@ pub fn denoised(report: &Report, norm: &str) -> String {
 }
 
 /// The typical and the largest residual. The median is of up to 10,000 evenly spread points.
-pub fn residuals(spline: &Spline, points: &Series) -> String {
+pub fn residuals(spline: &Spline, outcome @ Outcome { series: points, .. }: &Outcome) -> String {
     let counted =
         (0..points.x.len()).filter(|&index| points.weights.as_ref().is_none_or(|weights| weights[index] > 0.0));
-    let residual = |index: usize| Some((points.y[index] - spline.eval(points.x[index]).ok()?).abs());
+    let residual = |index: usize| {
+        Some((outcome.unwrapped(points.x[index], points.y[index]) - spline.eval(points.x[index]).ok()?).abs())
+    };
     let mut sizes: Vec<f64> = counted.step_by(points.x.len().div_ceil(10_000)).filter_map(residual).collect();
     let mut quantile = |share: f64| match sizes.len() {
         0 => 0.0,

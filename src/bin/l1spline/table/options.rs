@@ -12,6 +12,9 @@ pub struct Options {
     /// The y column: a name or a number from 1; several, as in a,b, are each fitted
     #[arg(long, value_name = "COLUMN")]
     pub y: Option<String>,
+    /// The flag that named those columns, if it was another.
+    #[arg(skip)]
+    pub y_flag: Option<&'static str>,
     /// A column of weights: a point with a larger one counts for more [default: none]
     #[arg(long, value_name = "COLUMN")]
     pub weights: Option<String>,

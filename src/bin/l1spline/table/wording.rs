@@ -17,7 +17,12 @@ impl Table {
     pub fn labels(&self) -> (String, String) {
         let columns = &self.rows.columns;
         let x = if let [(only, _)] = &columns.x.0[..] { self.label(only) } else { columns.x.label() };
-        (x, columns.y.iter().map(|y| self.label(y)).collect::<Vec<_>>().join(", "))
+        (x, self.y_labels().join(", "))
+    }
+
+    /// The name of each y column, with its unit.
+    pub fn y_labels(&self) -> Vec<String> {
+        self.rows.columns.y.iter().map(|y| self.label(y)).collect()
     }
 
     /// The headings of the names that tell series apart.

@@ -126,7 +126,7 @@ impl Columns {
         let named = |name: &str| all.iter().find(|one| same_name(one.name(), name));
         let by_row = options.x.as_deref().is_some_and(|x| same_name(x, "row")) && named("row").is_none();
         let mut x = find_all("--x", options.x.as_deref().filter(|_| !by_row), all)?;
-        let mut y = find_all("--y", options.y.as_deref(), all)?;
+        let mut y = find_all(options.y_flag.unwrap_or("--y"), options.y.as_deref(), all)?;
         let weights = options
             .weights
             .as_deref()

@@ -103,6 +103,19 @@ impl Series {
         self.x.iter_mut().chain(self.aside.iter_mut().map(|row| &mut row.x))
     }
 
+    /// Keeps only the points on the lines that all of these series have.
+    pub fn keep_shared_lines(all: &mut [Self]) {
+        let lines = |own: &Self| (0..own.x.len()).map(|at| own.line(at)).collect::<Vec<u64>>();
+        let each: Vec<Vec<u64>> = all.iter().map(lines).collect();
+        for (series, lines) in all.iter_mut().zip(&each) {
+            let whole = series.take();
+            let is_shared = |(_, line): &(usize, &u64)| each.iter().all(|other| other.binary_search(line).is_ok());
+            for (at, &line) in lines.iter().enumerate().filter(is_shared) {
+                series.push(line, whole.x[at], whole.y[at], whole.weights.as_ref().map_or(1.0, |weights| weights[at]));
+            }
+        }
+    }
+
     /// Drops the rows outside the range, and sets the excluded ones aside.
     pub fn select(&mut self, selection: &Settings) {
         let all = self.take();

@@ -1,0 +1,203 @@
+//! Tracks and outlines: a spline for each coordinate, on shared knots.
+
+use rayon::prelude::*;
+
+use super::Settings;
+use super::chords::{chord_lengths, is_on_the_way};
+use super::points::Points;
+use crate::error::{Error, Result, check_length};
+use crate::interrupt::Deadline;
+use crate::numeric::cubic::fold;
+use crate::pilot::{Pilot, Scale};
+use crate::problem::Discrete;
+use crate::proof::report::Fit;
+
+/// Another coordinate's knot stands in for one if it is nearer than this share of that one's shorter interval.
+const SAME_KNOT: f64 = 0.5;
+/// A knot this share of the range from an end is that end.
+const ROUNDING: f64 = 1e-12;
+/// The parts of an interval, on each of which Simpson's rule measures the length.
+const LENGTH_PARTS: u8 = 8;
+
+/// What [`Settings::fit_path`] gives.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct FittedPath {
+    fits: Vec<Fit>,
+    parameter: Vec<f64>,
+    outliers: Vec<bool>,
+}
+
+impl FittedPath {
+    /// One for each coordinate, with its error on the points that are no outliers. There is none if a NaN has propagated.
+    pub fn fits(&self) -> &[Fit] {
+        &self.fits
+    }
+
+    /// For each point as it was given, its x or its chord length. A point that was left out has no chord length, but NaN.
+    pub fn parameter(&self) -> &[f64] {
+        &self.parameter
+    }
+
+    /// For each point as it was given, whether it is an outlier in some coordinate, and so was left out of all.
+    pub fn outliers(&self) -> &[bool] {
+        &self.outliers
+    }
+
+    /// The length of the fitted path, from its first knot to its last.
+    pub fn length(&self) -> f64 {
+        let Some(first) = self.fits.first() else { return f64::NAN };
+        let across = |interval: usize| {
+            let slopes: Vec<_> = self.fits.iter().map(|fit| fit.spline().piece(interval).derivative()).collect();
+            let speed =
+                |part: f64| slopes.iter().map(|own| own.at(part / f64::from(LENGTH_PARTS))).fold(0.0, f64::hypot);
+            let parts = (0..LENGTH_PARTS).map(f64::from).map(|at| speed(at) + 4.0 * speed(at + 0.5) + speed(at + 1.0));
+            parts.sum::<f64>() / (6.0 * f64::from(LENGTH_PARTS))
+        };
+        (0..first.spline().intervals()).map(across).sum()
+    }
+}
+
+impl Settings {
+    /// Fits a track or an outline in two or more coordinates. The parameter is `x`, or else the chord length along the
+    /// points in their order. A `period` closes the path, and chord lengths are then scaled to add up to it.
+    ///
+    /// Fails on options that belong to one curve, such as `shape`, or as [`fit`](Self::fit) does.
+    ///
+    /// ```
+    /// use l1spline::recipe::Settings;
+    ///
+    /// let (mut north, east): (Vec<f64>, Vec<f64>) = (0..200).map(|step| (f64::from(step) / 31.83).sin_cos()).unzip();
+    /// north[70] = 9.0;
+    /// let circle = Settings::default().with("period", 1)?.fit_path(None, &[&east, &north], None)?;
+    /// assert!(circle.outliers()[70] && (circle.length() - 6.283).abs() < 0.01);
+    /// # Ok::<(), l1spline::Error>(())
+    /// ```
+    pub fn fit_path(&self, x: Option<&[f64]>, coordinates: &[&[f64]], weights: Option<&[f64]>) -> Result<FittedPath> {
+        self.check_for_path(coordinates.len(), x.is_some())?;
+        let count = coordinates[0].len();
+        coordinates.iter().try_for_each(|own| check_length("a coordinate", count, own.len()))?;
+        // A point is as bad as its worst coordinate.
+        let worst = |at: usize| coordinates.iter().map(|own| own[at]).find(|own| !own.is_finite()).unwrap_or(0.0);
+        let (rows, worst): (Vec<f64>, Vec<f64>) = (0..count).map(|at| (at as f64, worst(at))).unzip();
+        let points = self.points(x.unwrap_or(&rows), &worst, weights)?;
+        let parameter = x.map_or(vec![f64::NAN; count], <[f64]>::to_vec);
+        let mut path = FittedPath { fits: Vec::new(), parameter, outliers: vec![false; count] };
+        if points.is_nan {
+            return Ok(path);
+        }
+        let kept = |own: &&[f64]| (0..points.x.len()).map(|at| own[points.given_index(at)]).collect();
+        let coordinates: Vec<Vec<f64>> = coordinates.iter().map(kept).collect();
+        let own = Self { dials: self.dials.with_scale(Scale::Linear).without_season(), ..self.timed() };
+        let run = || {
+            points.data(None)?;
+            let places = if x.is_some() { points.x.to_vec() } else { own.chords(&points, &coordinates)? };
+            let points = points.clone().with_x(places);
+            let outliers = own.outliers_in_any(&points, &coordinates, self.period)?;
+            Ok((own.fit_coordinates(&points.clone().without(&outliers), &coordinates)?, points.x, outliers))
+        };
+        let (fits, places, outliers) = run().map_err(|error| points.reindexed(error))?;
+        for (at, (&place, is_outlier)) in places.iter().zip(outliers).enumerate() {
+            (path.parameter[points.given_index(at)], path.outliers[points.given_index(at)]) = (place, is_outlier);
+        }
+        Ok(FittedPath { fits, ..path })
+    }
+
+    fn outliers_in_any(&self, points: &Points, coordinates: &[Vec<f64>], period: Option<f64>) -> Result<Vec<bool>> {
+        self.begin("Modelling");
+        let dials = self.dials.with_deadline(Deadline::after(self.time_left()));
+        let of = |y: &Vec<f64>| Ok(Pilot::new(&points.model_data_with(y, period)?, dials)?.outliers());
+        let each = coordinates.par_iter().map(of).collect::<Result<Vec<_>>>()?;
+        Ok((0..points.x.len()).map(|at| each.iter().any(|own| own[at])).collect())
+    }
+
+    /// An outlier would add its way out and back, so those are first found against the points' numbers.
+    fn chords(&self, points: &Points, coordinates: &[Vec<f64>]) -> Result<Vec<f64>> {
+        let outliers = self.outliers_in_any(points, coordinates, self.period.map(|_| points.given as f64))?;
+        // Against its number, a point that follows an uneven step looks like an outlier too.
+        let is_lone = |at: usize| !outliers[at - 1] && !outliers[at + 1];
+        let is_detour = |at: usize| outliers[at] && !(is_on_the_way(coordinates, at) && is_lone(at));
+        let is_counted = |at: usize| !is_detour(at) && points.weights.as_ref().is_none_or(|all| all[at] > 0.0);
+        let counted: Vec<bool> = (0..outliers.len()).map(is_counted).collect();
+        let found = counted.iter().filter(|&&own| own).count();
+        let (places, length) =
+            if found < 2 { (Vec::new(), 0.0) } else { chord_lengths(coordinates, &counted, self.period.is_some()) };
+        if !(length > 0.0 && length.is_finite()) {
+            return Err(Error::invalid("path", "its points give it no finite length above zero"));
+        }
+        Ok(places.into_iter().map(|place| self.period.map_or(place, |period| place / length * period)).collect())
+    }
+
+    fn fit_coordinates(&self, points: &Points, coordinates: &[Vec<f64>]) -> Result<Vec<Fit>> {
+        let each: Vec<Points> = coordinates.iter().map(|y| points.clone().with_y(y.clone())).collect();
+        let data = each.iter().map(|own| own.data(self.period)).collect::<Result<Vec<Discrete>>>()?;
+        let model = |(own, data)| self.pilot(own, data);
+        let pilots = each.par_iter().zip(&data).map(model).collect::<Result<Vec<_>>>()?;
+        // The path reaches as far as its points do, even if those at an end are outliers.
+        let whole = points.x.iter().fold(data[0].range(), |(first, last), &x| (x.min(first), x.max(last)));
+        let (first, last) = if self.period.is_some() { data[0].range() } else { whole };
+        self.begin("Placing knots");
+        let knots = match self.knots_between(first, last)? {
+            Some(knots) => knots,
+            None => {
+                let place = |(data, pilot): (&Discrete, &Option<Pilot>)| self.place(data, pilot.as_ref());
+                let each: Vec<Vec<f64>> = data.par_iter().zip(&pilots).map(place).collect::<Result<_>>()?;
+                // A period's knots may start anywhere in it.
+                let ends = if self.period.is_some() { (each[0][0], each[0][each[0].len() - 1]) } else { whole };
+                self.shared(each.iter().map(|own| self.with_ends(own, ends)).collect())
+            }
+        };
+        let on_knots = Self { spacing: None, ..self.clone() }.with("knots", knots)?;
+        let fit =
+            |(data, pilot): (&Discrete, &Option<Pilot>)| Ok(on_knots.fit_data(data, pilot.as_ref())?.swap_remove(0));
+        data.iter().zip(&pilots).map(fit).collect()
+    }
+
+    fn with_ends(&self, knots: &[f64], ends @ (first, last): (f64, f64)) -> Vec<f64> {
+        let own = knots[usize::from(self.period.is_none())..knots.len() - 1].iter().map(|&knot| fold(knot, ends));
+        let is_inside = |knot: &f64| (knot - first).min(last - knot) > ROUNDING * (last - first);
+        let mut knots: Vec<f64> = own.filter(is_inside).chain([first, last]).collect();
+        knots.sort_by(f64::total_cmp);
+        knots
+    }
+
+    /// Knots that suit every coordinate, from those that each would have alone. All have the same two ends.
+    fn shared(&self, mut each: Vec<Vec<f64>>) -> Vec<f64> {
+        if self.knot_count.is_some() {
+            let mut pooled = each.concat();
+            pooled.sort_by(f64::total_cmp);
+            let count = each[0].len();
+            let mut knots: Vec<f64> = (0..count).map(|at| pooled[at * (pooled.len() - 1) / (count - 1)]).collect();
+            knots.dedup();
+            return knots;
+        }
+        if self.has("placement") && self.word("placement").as_deref() != Some("adaptive") {
+            each.sort_by_key(Vec::len);
+            return each.pop().unwrap_or_default();
+        }
+        each.into_iter().reduce(|one, other| merged(&one, &other)).unwrap_or_default()
+    }
+}
+
+/// Both sets of knots, less each that has one of the other set near it and finer than itself.
+fn merged(one: &[f64], other: &[f64]) -> Vec<f64> {
+    let room = |knots: &[f64], at: usize| {
+        knots[at.saturating_sub(1)..knots.len().min(at + 2)]
+            .windows(2)
+            .map(|ends| ends[1] - ends[0])
+            .fold(f64::MAX, f64::min)
+    };
+    let needed = |own: &[f64], rival: &[f64], wins_ties: bool| {
+        let is_needed = |&at: &usize| {
+            let (after, mine) = (rival.partition_point(|&knot| knot < own[at]), room(own, at));
+            let is_finer = |near: usize| room(rival, near) < mine || (room(rival, near) == mine && !wins_ties);
+            let stands_in = |near: usize| (rival[near] - own[at]).abs() < SAME_KNOT * mine && is_finer(near);
+            !(after.saturating_sub(1)..rival.len().min(after + 1)).any(stands_in)
+        };
+        (1..own.len() - 1).filter(is_needed).map(|at| own[at]).collect::<Vec<f64>>()
+    };
+    let mut knots = [needed(one, other, true), needed(other, one, false), vec![one[0], one[one.len() - 1]]].concat();
+    knots.sort_by(f64::total_cmp);
+    knots.dedup();
+    knots
+}
