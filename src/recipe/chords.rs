@@ -10,6 +10,8 @@ const STRAIGHT: f64 = 0.95;
 const LONGEST: f64 = 1.0 / 16.0;
 /// Long chords are short at a corner too. So a step is the median of this many reaches of them on each side.
 const CORNER_REACH: usize = 2;
+/// A gap has this many more points on each side.
+const GAP_SIDES: usize = 2;
 /// The most chords that a median is taken of.
 const MOST_CHORDS: usize = 33;
 
@@ -55,8 +57,12 @@ pub(super) fn chord_lengths(coordinates: &[Vec<f64>], counted: &[bool], is_close
     let (mut places, mut length) = (vec![0.0; counted.len()], 0.0);
     for step in 0..steps {
         let (from, to) = (kept[step], kept.get(step + 1).map_or(counted.len() + kept[0], |&next| next));
-        // A chord that is far longer than the noise can make it is a gap in the points.
-        let run = if chord(step, 1) > 2.0 * reach as f64 * speed(step) { chord(step, 1) } else { speed(step) };
+        // A gap in the points is far longer than noise can make a chord, and unlike a stray point it parts those beyond too.
+        let parts = |side: usize| {
+            (is_closed || (side..steps - side.min(steps)).contains(&step))
+                && chord(count + step - side, 2 * side + 1) > 2.0 * reach as f64 * speed(step)
+        };
+        let run = if reach > 1 && (0..=GAP_SIDES).all(parts) { chord(step, 1) } else { speed(step) };
         for (at, place) in places.iter_mut().enumerate().take(to).skip(from) {
             *place = length + run * (at - from) as f64 / (to - from) as f64;
         }

@@ -30,6 +30,7 @@ mod paths;
 mod placing;
 mod points;
 mod settings;
+mod shared_knots;
 mod value;
 mod words;
 

@@ -7,15 +7,10 @@ use super::chords::{chord_lengths, is_on_the_way};
 use super::points::Points;
 use crate::error::{Error, Result, check_length};
 use crate::interrupt::Deadline;
-use crate::numeric::cubic::fold;
 use crate::pilot::{Pilot, Scale};
 use crate::problem::Discrete;
 use crate::proof::report::Fit;
 
-/// Another coordinate's knot stands in for one if it is nearer than this share of that one's shorter interval.
-const SAME_KNOT: f64 = 0.5;
-/// A knot this share of the range from an end is that end.
-const ROUNDING: f64 = 1e-12;
 /// The parts of an interval, on each of which Simpson's rule measures the length.
 const LENGTH_PARTS: u8 = 8;
 
@@ -142,9 +137,8 @@ impl Settings {
             None => {
                 let place = |(data, pilot): (&Discrete, &Option<Pilot>)| self.place(data, pilot.as_ref());
                 let each: Vec<Vec<f64>> = data.par_iter().zip(&pilots).map(place).collect::<Result<_>>()?;
-                // A period's knots may start anywhere in it.
-                let ends = if self.period.is_some() { (each[0][0], each[0][each[0].len() - 1]) } else { whole };
-                self.shared(each.iter().map(|own| self.with_ends(own, ends)).collect())
+                let pilots: Vec<&Pilot> = pilots.iter().flatten().collect();
+                self.shared_knots(&each, whole, &pilots)
             }
         };
         let on_knots = Self { spacing: None, ..self.clone() }.with("knots", knots)?;
@@ -152,52 +146,4 @@ impl Settings {
             |(data, pilot): (&Discrete, &Option<Pilot>)| Ok(on_knots.fit_data(data, pilot.as_ref())?.swap_remove(0));
         data.iter().zip(&pilots).map(fit).collect()
     }
-
-    fn with_ends(&self, knots: &[f64], ends @ (first, last): (f64, f64)) -> Vec<f64> {
-        let own = knots[usize::from(self.period.is_none())..knots.len() - 1].iter().map(|&knot| fold(knot, ends));
-        let is_inside = |knot: &f64| (knot - first).min(last - knot) > ROUNDING * (last - first);
-        let mut knots: Vec<f64> = own.filter(is_inside).chain([first, last]).collect();
-        knots.sort_by(f64::total_cmp);
-        knots
-    }
-
-    /// Knots that suit every coordinate, from those that each would have alone. All have the same two ends.
-    fn shared(&self, mut each: Vec<Vec<f64>>) -> Vec<f64> {
-        if self.knot_count.is_some() {
-            let mut pooled = each.concat();
-            pooled.sort_by(f64::total_cmp);
-            let count = each[0].len();
-            let mut knots: Vec<f64> = (0..count).map(|at| pooled[at * (pooled.len() - 1) / (count - 1)]).collect();
-            knots.dedup();
-            return knots;
-        }
-        if self.has("placement") && self.word("placement").as_deref() != Some("adaptive") {
-            each.sort_by_key(Vec::len);
-            return each.pop().unwrap_or_default();
-        }
-        each.into_iter().reduce(|one, other| merged(&one, &other)).unwrap_or_default()
-    }
-}
-
-/// Both sets of knots, less each that has one of the other set near it and finer than itself.
-fn merged(one: &[f64], other: &[f64]) -> Vec<f64> {
-    let room = |knots: &[f64], at: usize| {
-        knots[at.saturating_sub(1)..knots.len().min(at + 2)]
-            .windows(2)
-            .map(|ends| ends[1] - ends[0])
-            .fold(f64::MAX, f64::min)
-    };
-    let needed = |own: &[f64], rival: &[f64], wins_ties: bool| {
-        let is_needed = |&at: &usize| {
-            let (after, mine) = (rival.partition_point(|&knot| knot < own[at]), room(own, at));
-            let is_finer = |near: usize| room(rival, near) < mine || (room(rival, near) == mine && !wins_ties);
-            let stands_in = |near: usize| (rival[near] - own[at]).abs() < SAME_KNOT * mine && is_finer(near);
-            !(after.saturating_sub(1)..rival.len().min(after + 1)).any(stands_in)
-        };
-        (1..own.len() - 1).filter(is_needed).map(|at| own[at]).collect::<Vec<f64>>()
-    };
-    let mut knots = [needed(one, other, true), needed(other, one, false), vec![one[0], one[one.len() - 1]]].concat();
-    knots.sort_by(f64::total_cmp);
-    knots.dedup();
-    knots
 }
