@@ -17,7 +17,7 @@ from cases import Array
 from command import hermite
 
 SIDE_POINTS, NOISE, DRAWN = 120, 0.02, 6000
-OUTLINES = {
+OUTLINES: dict[str, list[tuple[float, float]]] = {
     "triangle": [(0, 0), (1, 0), (0.5, 0.75**0.5), (0, 0)],
     "square": [(0, 0), (1, 0), (1, 1), (0, 1), (0, 0)],
     "open zigzag": [(0, 0), (0.6, 0.8), (1.2, 0), (1.8, 0.8)],
@@ -50,7 +50,12 @@ def best_of_scipy(places: Array, points: Array, truth: Array) -> float:
 
 
 def main(command: str, draws: int) -> None:
-    methods = {"--x": ["--x", "t"], "chords": [], "--x --denoise": ["--x", "t", "--denoise"], "--denoise": ["--denoise"]}
+    methods = {
+        "--x": ["--x", "t"],
+        "chords": [],
+        "--x --denoise": ["--x", "t", "--denoise"],
+        "--denoise": ["--denoise"],
+    }
     print("median / worst", *methods, "make_splprep", sep=" | ")
     for name, outline in OUTLINES.items():
         corners, sides = np.array(outline), len(outline) - 1

@@ -42,14 +42,18 @@ def fit_path(
     (6.28, True, (2, 2))
     """
     if np.ndim(points) != 2:
-        raise ValueError(f"points has the shape {np.shape(points)}: give a row for each, and a column for each coordinate")
+        raise ValueError(
+            f"points has the shape {np.shape(points)}: give a row for each, and a column for each coordinate"
+        )
     weights, given = weights_or_errors(weights, options)
     series = Series(np.arange(len(points)) if x is None else x, points, weights, 0)
     words = plain(given, series.kind, denoise=denoise)
     series.check_dates(words)
     each = None if weights is None else flat(np.asarray(weights, np.float64), "weights")
     try:
-        curves, parameter, outliers, length = _native.fit_path(None if x is None else series.x, series.rows, each, words)
+        curves, parameter, outliers, length = _native.fit_path(
+            None if x is None else series.x, series.rows, each, words
+        )
     except ValueError as failure:
         raise ValueError(with_nan_advice(series.kind.in_words(str(failure)))) from None
     series.x = parameter

@@ -11,11 +11,12 @@ use crate::interrupt::checkpoint;
 use crate::norm::Norm;
 use crate::problem::Samples;
 use crate::proof::report::Report;
+use crate::solver::Term;
 use crate::space::Options;
 use crate::space::{Space, SpanFit, best_on_span};
 use crate::spline::Spline;
 use crate::window::bridge::{KnotEstimate, bridge};
-use crate::window::{Global, Sliding, Span, Window, stitch};
+use crate::window::{Global, Sliding, Span, Window, stitch, terms};
 
 /// Spans are fitted in batches of this many, so that a failure ends the run early, and is the same one on any threads.
 const BATCH: usize = 4096;
@@ -56,10 +57,16 @@ pub(crate) fn curve(knots: &[f64], estimates: &[KnotEstimate]) -> Result<Spline>
 
 impl Engine<'_> {
     /// The window's spans on all the knots, checked; or one span, if the space or the terms need that.
-    pub fn spans(&self, knots: &[f64], samples: &Samples) -> Result<Vec<Span>> {
+    pub fn spans(&self, knots: &[f64], samples: &Samples, is_periodic: bool) -> Result<Vec<Span>> {
         let spans = if self.space.fixes_slopes() { &Global } else { self.window }.spans(knots, samples)?;
         stitch::check_spans(&spans, knots)?;
-        Ok(if stitch::suit_terms(&spans, knots, samples) { spans } else { vec![Span::new(0..knots.len())] })
+        if samples.terms().is_empty() {
+            return Ok(spans);
+        }
+        // Moving a window would open a period's seam, or break a bound or a pin.
+        let rows = [self.space.constraints(knots)?, self.space.guarantees(knots)?].concat();
+        let may_float = !is_periodic && !rows.into_iter().any(|row| Term::of_row(row, 0.0).fixes_level());
+        Ok(if terms::suit(&spans, knots, samples, may_float) { spans } else { vec![Span::new(0..knots.len())] })
     }
 
     pub fn fit_span(&self, knots: &[f64], samples: &Samples) -> Result<SpanFit> {
@@ -111,6 +118,8 @@ impl Engine<'_> {
         let fit_one = |span: &Span| {
             let knots = knots.of(span.fitted());
             let inside = inside(span.fitted.start, knots);
+            let is_floating = terms::is_floating(&inside);
+            let inside = if is_floating { terms::anchored(&inside) } else { inside };
             let (report, coefficients) = match inside.is_empty() {
                 true => (Report::EMPTY, vec![0.0; 2 * knots.len()]),
                 false => self.fit_span(knots, &inside).map(|fit| (fit.report(), fit.coefficients))?,
@@ -118,15 +127,20 @@ impl Engine<'_> {
             if let Some(progress) = self.progress {
                 progress(done.fetch_add(1, Ordering::Relaxed) + 1, spans.len());
             }
-            Ok((stitch::estimates(span, knots, &inside, &coefficients), Report { lower_bound: None, ..report }))
+            let estimates = stitch::estimates(span, knots, &inside, &coefficients);
+            Ok((estimates, (is_floating, coefficients), Report { lower_bound: None, ..report }))
         };
-        let (mut found, mut report) = (Vec::with_capacity(spans.len()), Report::EMPTY);
+        let (mut found, mut fits, mut report) = (Vec::with_capacity(spans.len()), Vec::new(), Report::EMPTY);
         for batch in spans.chunks(BATCH) {
             for result in batch.par_iter().with_max_len(4).map(fit_one).collect::<Vec<Result<_>>>() {
-                let (estimates, part) = result?;
+                let (estimates, fit, part) = result?;
+                fits.extend((!samples.terms().is_empty()).then_some(fit));
                 found.push(estimates);
                 report.absorb(&part);
             }
+        }
+        if !fits.is_empty() {
+            terms::settle(spans, &fits, &mut found);
         }
         Ok((stitch::stitch(self.window, spans, &found, wanted)?, report))
     }

@@ -24,7 +24,7 @@ const PLACES: [f64; 4] = [0.05, 0.35, 0.65, 0.95];
 
 /// The windows' curve if it keeps the guarantees at little cost, and otherwise the global fit.
 pub(super) fn fit(engine: &Engine, knots: &[f64], samples: &Samples) -> Result<(Spline, Report)> {
-    let (spans, guarantees) = (engine.spans(knots, samples)?, engine.space.guarantees(knots)?);
+    let (spans, guarantees) = (engine.spans(knots, samples, false)?, engine.space.guarantees(knots)?);
     guarantees.iter().try_for_each(|row| row.check(knots))?;
     if guarantees.is_empty() || spans.len() == 1 {
         return engine.stitched(&spans, knots, samples);

@@ -27,7 +27,7 @@ pub(super) fn fit(engine: &Engine, knots: &[f64], samples: &Samples) -> Result<(
     for pad in PADS.into_iter().filter(|_| !engine.space.fixes_slopes()) {
         let ring = Ring::new(knots, pad)?;
         let (unrolled, middle) = (samples.unrolled(&ring), ring.middle());
-        let mut spans = engine.spans(&ring.knots, &unrolled)?;
+        let mut spans = engine.spans(&ring.knots, &unrolled, true)?;
         spans.retain(|span| span.kept.start < middle.end && middle.start < span.kept.end);
         let is_inside = |span: &Span| span.fitted.start > 0 && span.fitted.end < ring.knots.len();
         if spans.iter().all(is_inside) || (pad == PADS[1] && spans.len() > 1) {

@@ -29,8 +29,8 @@ pub trait Objective<T: Real = f64> {
 
     /// Observations other than a value at a point, on these knots: means, slopes, differences. None by default.
     ///
-    /// They join the samples in the error and in its proof. Each window takes those that lie wholly within it. If one
-    /// lies in no window, or a window has only terms that leave its level open, the fit is global instead.
+    /// They join the samples in the error and in its proof. Each window takes those that lie wholly within it. A window
+    /// with only slopes takes its level from its neighbours. If it cannot, or a term lies in no window, the fit is global.
     fn terms(&self, _knots: &[f64]) -> Result<Vec<Term>> {
         Ok(Vec::new())
     }

@@ -11,24 +11,24 @@ use crate::numeric::cubic::Bend;
 /// proportion to the weight of one.
 const TIE_WEIGHT: f64 = 1e-10;
 const LONG: f64 = 15.0;
-/// Means over bins often fit exactly, and then the ties are the whole objective. The interior-point method cannot resolve
-/// one that is as small as the usual price would make it.
-const TIE_WEIGHT_BESIDE_TERMS: f64 = 1e-7;
 /// Bending between two samples costs the first of these times that price, and bending across a gap the second.
 const GRADES: (f64, f64) = (32.0, 0.5);
 /// The price of a squared bend, against the curvature of one interval's loss. It is lower, since a square pulls the curve
 /// off its samples however slight it is, and an absolute value does not.
 const TIE_CURVATURE: f64 = 1e-13;
+/// A fit whose mean residual is below this share of the scale is solved again, with ties this many times as firm.
+const NEARLY_EXACT: f64 = 1e-5;
+const FIRMER: f64 = 1e3;
 
 impl Problem<'_> {
     /// Adds the rows `h·s''` at both ends of each sparse interval, times its width if that is below 1.
     pub(super) fn add_ties(&mut self) {
         let intervals = self.intervals() as f64;
-        let (price, weights) = match self.terms() {
-            [] => (TIE_WEIGHT, [self.total_weight; 2]),
-            _ => (TIE_WEIGHT_BESIDE_TERMS, [1, 2].map(|power| self.count() as f64 * self.median_pull(power))),
+        let weight = |power: i32| {
+            if self.terms().is_empty() { self.total_weight } else { self.count() as f64 * self.median_pull(power) }
         };
-        self.tie_weight = price * weights[0] / (intervals / LONG).max(1.0);
+        let weights = [1, 2].map(weight);
+        self.tie_weight = TIE_WEIGHT * weights[0] / (intervals / LONG).max(1.0);
         self.tie_curvature = TIE_CURVATURE * weights[1] / intervals;
         for interval in 0..self.intervals() {
             if self.is_sparse(interval) {
@@ -39,6 +39,15 @@ impl Problem<'_> {
                 self.terms.extend(rows.map(|row| Term { row, target: 0.0, weight, role: Role::Tie }));
             }
         }
+    }
+
+    /// The same problem with firmer ties, if this error is so small that the ties are nearly the whole objective. Means
+    /// over bins often fit exactly, and the interior-point method cannot resolve an objective as small as that.
+    pub(super) fn with_firm_ties(&self, error: f64) -> Option<Self> {
+        let is_exact = error <= NEARLY_EXACT * self.scale * self.total_weight;
+        let firm = |term: &Term| if term.role == Role::Tie { term.with_weight(FIRMER * term.weight) } else { *term };
+        (is_exact && !self.terms().is_empty() && !self.ties().is_empty())
+            .then(|| Self { terms: self.terms.iter().map(firm).collect(), ..self.clone() })
     }
 
     /// The median weight of an observation, times this power of how far a unit move of the curve moves its residual. A

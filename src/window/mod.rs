@@ -3,6 +3,7 @@
 pub(crate) mod bridge;
 mod sliding;
 pub(crate) mod stitch;
+pub(crate) mod terms;
 
 use std::ops::Range;
 

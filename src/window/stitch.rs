@@ -6,7 +6,6 @@ use super::bridge::KnotEstimate;
 use super::{Estimate, Span, Window};
 use crate::error::{Error, Result};
 use crate::problem::Samples;
-use crate::solver::Term;
 
 /// Checks that the spans lie within the knots and keep every one of them.
 pub(crate) fn check_spans(spans: &[Span], knots: &[f64]) -> Result<()> {
@@ -28,23 +27,6 @@ pub(crate) fn check_spans(spans: &[Span], knots: &[f64]) -> Result<()> {
         Some(knot) => Err(Error::UncoveredKnot { knot, x: knots[knot] }),
         None => Ok(()),
     }
-}
-
-/// Whether every term lies within some span, and each span that has terms also has something to fix its level.
-pub(crate) fn suit_terms(spans: &[Span], knots: &[f64], samples: &Samples) -> bool {
-    if samples.terms().is_empty() {
-        return true;
-    }
-    // For each first knot, the end of the furthest span that holds it.
-    let mut reach = vec![0; knots.len()];
-    for Span { fitted, .. } in spans {
-        reach[fitted.start..fitted.end - 1].iter_mut().for_each(|end| *end = fitted.end.max(*end));
-    }
-    let has_level = |Span { fitted, .. }: &Span| {
-        let own = samples.on_span(samples.between(knots[fitted.start], knots[fitted.end - 1]), fitted.clone());
-        own.is_empty() || !own.x().is_empty() || own.terms().iter().any(Term::fixes_level)
-    };
-    samples.terms().iter().all(|term| term.row.last_knot() < reach[term.row.knot]) && spans.iter().all(has_level)
 }
 
 /// What a span says about each knot that it keeps, given its own samples and the coefficients fitted to them.

@@ -29,8 +29,9 @@ def least_errors(rows: Array, targets: Array, weights: Array) -> dict[str, float
 def case(seed: int, count: int, has_means: bool) -> dict[str, object]:
     random = np.random.default_rng(seed)
     knots = np.r_[0, np.cumsum(random.uniform(0.7, 1.4, count - 1))].round(2)
-    x = np.sort(random.uniform(0, knots[-1] - 0.6, 5 * count)).round(3)
-    ends, weights = (x + random.uniform(0.1, 0.59, x.size)).round(3), random.uniform(0.5, 2, x.size).round(1)
+    x = np.sort(random.uniform(0, knots[-1] - 0.05, 5 * count)).round(3)
+    ends = np.minimum(x + random.uniform(0.1, 0.59, x.size), knots[-1]).round(3)
+    weights = random.uniform(0.5, 2, x.size).round(1)
     noise = 0.1 * random.standard_t(2, (2, x.size))
     values, slopes = (np.sin(x) + (x > 2.5) + noise[0]).round(3), (np.cos(x) + noise[1]).round(3)
     unit = np.eye(2 * count)

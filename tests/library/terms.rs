@@ -143,6 +143,25 @@ fn slopes_alone_are_integrated_past_their_outliers() {
 }
 
 #[test]
+fn windows_without_a_value_take_their_level_from_their_neighbours() {
+    let mut random = crate::support::random::Random(3);
+    let (x, curve): (Vec<f64>, _) =
+        ((0..=1200).map(|step| f64::from(step) / 20.0).collect(), |x: f64| 100.0 + x + (x / 3.0).sin());
+    let slopes: Vec<f64> = x.iter().map(|x| 1.0 + (x / 3.0).cos() / 3.0 + random.normal(0.02)).collect();
+    let (places, knots) = ([20.0, 45.0], knots::even(0.0, 60.0, 61).unwrap());
+    let values = places.map(curve);
+    let observed = Slopes::new(&x, &slopes).unwrap().with_values(Discrete::new(&places, &values).unwrap());
+    for window in [Sliding::SFL7_3, Sliding::SFL3] {
+        let fit = Approximator::new(L1, Interpolants(L1), window).fit(&knots, &observed).unwrap();
+        assert!(fit.report().status() == Status::Optimal && fit.report().windows() > 15, "{:?}", fit.report());
+        assert!(x.iter().all(|&x| (fit.spline().eval(x).unwrap() - curve(x)).abs() < 0.1));
+    }
+    let bounded =
+        Approximator::new(L1, Shaped::new(Hermite).at_most(150.0), Sliding::SFL7_3).fit(&knots, &observed).unwrap();
+    assert!(bounded.report().windows() == 1 && bounded.spline().eval(60.0).unwrap() < 150.0 + 1e-6);
+}
+
+#[test]
 fn periodic_slopes_fold_with_their_values() {
     let x: Vec<f64> = (0..300).map(|step| f64::from(step) / 20.0).collect();
     let (few, slopes): (_, Vec<f64>) = ([0.0, 3.0], x.iter().map(|x| x.cos()).collect());

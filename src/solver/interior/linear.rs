@@ -24,14 +24,15 @@ pub(in crate::solver) struct Linear<'a> {
 
 impl<'a> Linear<'a> {
     pub fn pinball(problem: &'a Problem<'a>, pinball: Pinball) -> Self {
-        Self::new(problem, Some(pinball), problem.total_weight)
+        Self::new(problem, Some(pinball))
     }
 
     pub fn minimax(problem: &'a Problem<'a>) -> Self {
-        Self::new(problem, None, 1.0)
+        Self::new(problem, None)
     }
 
-    fn new(problem: &'a Problem<'a>, pinball: Option<Pinball>, total: f64) -> Self {
+    fn new(problem: &'a Problem<'a>, pinball: Option<Pinball>) -> Self {
+        let total = if pinball.is_some() { problem.total_weight } else { 1.0 };
         let (unit, certifier) = (total / problem.intervals() as f64, Certifier::new(problem, pinball.is_some()));
         Self { problem, pinball, certifier, unit, gap: RELATIVE_GAP }
     }
@@ -88,10 +89,8 @@ impl<'a> Linear<'a> {
         let rows = samples().map(|row| priced(row, above, below)).chain(penalties).chain(on_constraints(self.unit));
         self.certifier.bound(answer, 0.0, rows)
     }
-}
 
-impl Solver for Linear<'_> {
-    fn solve(&mut self, constraints: &[Constraint], coefficients: &mut [f64]) -> Result<Outcome> {
+    fn solve_once(&self, constraints: &[Constraint], coefficients: &mut [f64]) -> Result<Outcome> {
         let problem = self.problem;
         let cost = self.pinball.map_or(Cost::Largest(problem), |pinball| Cost::Pinball(problem, pinball));
         let mut program = Program::new(cost, problem.unknowns());
@@ -112,6 +111,32 @@ impl Solver for Linear<'_> {
             self.bound(&program, &solution, constraints, coefficients)
         };
         Ok(Outcome::Bounded(bound + problem.constant))
+    }
+
+    /// `Σ w·|r|`.
+    fn misfit(&self, coefficients: &[f64]) -> f64 {
+        let mut sum = 0.0;
+        self.problem
+            .for_each_residual(coefficients, |index, residual| sum += self.problem.weight(index) * residual.abs());
+        sum
+    }
+}
+
+impl Solver for Linear<'_> {
+    fn solve(&mut self, constraints: &[Constraint], coefficients: &mut [f64]) -> Result<Outcome> {
+        let outcome = self.solve_once(constraints, coefficients)?;
+        if outcome == Outcome::Infeasible || self.problem.terms().is_empty() {
+            return Ok(outcome);
+        }
+        let misfit = self.misfit(coefficients);
+        if let Some(firm) = self.problem.with_firm_ties(misfit) {
+            let (again, mut found) = (Linear::new(&firm, self.pinball), coefficients.to_vec());
+            let is_solved = matches!(again.solve_once(constraints, &mut found), Ok(Outcome::Bounded(_)));
+            if is_solved && self.misfit(&found) <= misfit.max(ABSOLUTE_GAP * firm.scale * firm.total_weight) {
+                coefficients.copy_from_slice(&found);
+            }
+        }
+        Ok(outcome)
     }
 
     fn aim(&mut self, gap: f64, _cutoff: f64) {
