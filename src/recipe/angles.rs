@@ -20,6 +20,8 @@ const STATES: usize = 36;
 const MOVE_PRICE: f64 = 2.5;
 /// A steady rotation is judged from this many steps on each side.
 const DRIFT_REACH: usize = 10;
+/// A float of more turns than this cannot say where in its turn it lies.
+const MOST_TURNS: f64 = 1e15;
 /// The most fits, each on the turns that are nearest to the one before.
 const MOST_FITS: usize = 4;
 
@@ -79,6 +81,12 @@ fn unwrapped(points: &Points, ends: Option<(f64, f64)>, turn: Turn) -> Result<Ve
         (0..points.x.len()).filter(|&at| points.weights.as_ref().is_none_or(|all| all[at] > 0.0)).collect();
     order.sort_by(|&a, &b| place(a).total_cmp(&place(b)).then(points.y[a].total_cmp(&points.y[b])));
     let in_turns: Vec<f64> = order.iter().map(|&at| points.y[at] / turn.size).collect();
+    check_parameter(
+        "angle",
+        turn.size,
+        in_turns.iter().all(|own| own.abs() < MOST_TURNS),
+        "large enough for y's precision",
+    )?;
     let reference = reference(&in_turns);
     if ends.is_some() && (reference[order.len() - 1] - reference[0]).abs() > 0.5 {
         return Err(Error::invalid(

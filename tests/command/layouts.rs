@@ -48,6 +48,10 @@ fn series_in_rows_are_fitted_against_the_header() {
     assert_eq!(read("--transpose --x t --y v", "v,4,6,5\nw,0,0,1\nt,1,2,7\n"), "1,4 2,6 7,5");
     assert_eq!(read("--transpose", "4,6,5\n"), "0,4 1,6 2,5");
     assert_eq!(read_named("--transpose", "1,2\n4,6\n3,3\n"), "2,1,4 2,2,6 3,1,3 3,2,3");
+    assert!(
+        read_named("", "sample,400,410,425,450,470\nA,1.5,2,3,4,4\nB,2,3,4,1,1\n").starts_with("A,400,1.5 A,410,2")
+    );
+    assert!(run(ECHO, "2001,2002,2003,2004,2005\n1.5,2,3,4,4\n").err.contains("give --transpose"));
     // Rows of data that happen to be in order are no header.
     assert_eq!(read("", "A,1,2,3\nB,2,5,6\nC,3,4,4\n"), "1,2 2,5 3,4");
     assert_eq!(read("", "name,a,b,c\nA,2001,2002,2003\nB,2002,5,6\n"), "2001,2002 2002,5");

@@ -110,6 +110,7 @@ fn outliers_add_no_turn_however_fast_the_phase_goes() {
         assert!(fitted.iter().all(|angle| angle.unwrap().abs() <= TAU / 2.0));
         assert_eq!(run(&format!("fit - --angle {TAU} --period 400"), &table).is_success, rate == 0.0);
     }
+    assert_refused("fit - --angle 1e-300", "0,1.5\n1,2\n", "angle");
     assert_refused("fit - --angle 0", "0,1.5\n1,2\n", "angle");
     assert_refused("fit - --angle 360 --stream --spacing 1", "0,1.5\n1,2\n", "--angle");
 }

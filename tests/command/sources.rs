@@ -62,6 +62,7 @@ fn json_is_read_in_each_shape() {
         r#"{"t":{"0":10,"1":20,"2":40},"v":{"0":1.5,"1":2.125,"2":3}}"#,
         r#"{"0":{"t":10,"v":1.5},"1":{"t":20,"v":2.125},"2":{"t":40,"v":3}}"#,
         r#"{"columns":["t","v"],"index":[0,1,2],"data":[[10,1.5],[20,2.125],[40,3]]}"#,
+        r#"{"schema":{"fields":[1,2,3,4]},"data":[{"t":10,"v":1.5},{"t":20,"v":2.125},{"t":40,"v":3}]}"#,
         r#"{"10":1.5,"20":2.125,"40":3}"#,
         r#"{"ok":true,"result":{"rows":[{"t":10,"wind":{"v":1.5}},{"t":20,"wind":{"v":2.125}},{"t":40,"wind":{"v":3}}]}}"#,
         "\u{feff}{\"t\":10,\"v\":1.5}\r\n\r\n{\"t\":20,\"note\":\"NaN, \\\"\",\"v\":2.125}\r\n{\"t\":40,\"v\":3}",
@@ -73,6 +74,7 @@ fn json_is_read_in_each_shape() {
     assert_refused(ECHO, "[{\"t\":1,\"v\":2},\n{\"t\":2,", "JSON is damaged");
     assert_refused(ECHO, "[1,2]\n[2,3]\n[3,\n", "line 3");
     assert_refused(ECHO, r#"[{"t":1,"v":2},{"t":2,"v":"x"},{"t":3,"v":1}]"#, "line 2");
+    assert_refused(ECHO, r#"{"a":[1,2,3],"b":[4,5]}"#, "has 2 values, but another has 3");
     assert_refused(ECHO, r#"{"a":1}"#, "no list");
 
     let lines: String =

@@ -17,10 +17,9 @@ use std::path::Path;
 use form::columns::Columns;
 use form::layout::Layout;
 use form::notation::Notation;
-use form::wide::{Melted, Wide};
+use form::wide::{Melted, Orientation, Wide};
 use l1spline::recipe::Settings;
 pub use options::Options;
-use reading::remarks::Tally;
 use reading::rows::Rows;
 pub use reading::series::{Row, Series};
 use reading::sorter::Sorter;
@@ -51,6 +50,8 @@ pub struct Table {
     sorter: Sorter,
     /// x is numbers such as 20240105.
     has_compact_numbers: bool,
+    /// A line that is read as data, but might be the header of series in rows.
+    possible_axis: Option<u64>,
     /// Whether rows of plain numbers can take the short cut, and how many bytes of them have just done so.
     plain: Option<usize>,
 }
@@ -126,8 +127,9 @@ impl Table {
             options.delimiter = Some(Delimiter::Tab);
         }
         head.grow(&mut records, FIRST_SAMPLE)?;
-        let mut beside_series = Tally::default();
-        if let Some(wide) = Wide::find(&head.records, &options)? {
+        let (mut beside_series, orientation) = (Vec::new(), Wide::find(&head.records, &options)?);
+        let possible_axis = if let Orientation::Unclear(line) = orientation { Some(line) } else { None };
+        if let Orientation::Wide(wide) = orientation {
             let (mut all, mut record) = (std::mem::take(&mut head).records, Record::default());
             while records.next(&mut record)? {
                 all.push(std::mem::take(&mut record));
@@ -136,7 +138,8 @@ impl Table {
             (records, options, beside_series) = (Records::Held(long), own, left_out);
         }
         let (mut rows, sampled, has_compact_numbers) = sample(head, &mut records, &options, is_stream)?;
-        rows.left_out.beside_series = beside_series;
+        beside_series.into_iter().for_each(|line| rows.left_out.beside_series.count(line));
+        let possible_axis = possible_axis.filter(|&line| sampled.iter().any(|record| record.line == line));
         let is_plain = rows.notation.axis == Axis::Numbers
             && options.missing.is_empty()
             && rows.columns.by.is_empty()
@@ -152,6 +155,7 @@ impl Table {
             rows,
             sorter,
             has_compact_numbers,
+            possible_axis,
             plain: is_plain.then_some(0),
         })
     }

@@ -65,6 +65,11 @@ impl Table {
                 "warning: {name} names {count} series, which one curve now runs between: give --by {argument}"
             ))
         });
+        let axis = self.possible_axis.map(|line| {
+            format!(
+                "warning: line {line} is read as a point. If it is x, and each row below is a series, give --transpose"
+            )
+        });
         let compact =
             self.has_compact_numbers.then(|| "x is read as numbers: if it is dates, give --dates ymd.".to_owned());
         above
@@ -72,6 +77,7 @@ impl Table {
             .chain(self.rows.left_out.remarks())
             .chain(midnights)
             .chain(compact)
+            .chain(axis)
             .chain(self.rows.columns.doubt.clone())
             .chain(mixture)
             .collect()

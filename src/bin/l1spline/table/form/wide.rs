@@ -9,7 +9,6 @@ use super::profile::is_even;
 use super::sample::Sample;
 use crate::failure::{Result, fail, listed, misuse, quoted};
 use crate::table::Options;
-use crate::table::reading::remarks::Tally;
 use crate::table::source::delimiter::Delimiter;
 use crate::table::source::record::Record;
 use crate::table::values::cell::{Cell, Kind};
@@ -18,6 +17,8 @@ use crate::table::values::names::{is_identifier, is_time, same_name};
 
 /// Fewer even numbers than this in a row may be a row of data, unless they are years.
 const FEWEST_EVEN: usize = 5;
+/// The rows that a possible header is compared with.
+const COMPARED_ROWS: usize = 10;
 /// The longest step between the years of a header.
 const LONGEST_YEARS: f64 = 10.0;
 
@@ -29,24 +30,35 @@ pub struct Wide {
     places: Range<usize>,
 }
 
+pub enum Orientation {
+    Wide(Wide),
+    Long,
+    /// It is read as long, but the values on this line might be an axis.
+    Unclear(u64),
+}
+
 /// A wide table, made long.
 pub struct Melted {
     pub records: Box<dyn Iterator<Item = Record>>,
     /// They choose its columns.
     pub options: Options,
     /// The lines that hold no series.
-    pub left_out: Tally,
+    pub left_out: Vec<u64>,
 }
 
 impl Wide {
-    /// From the top of a file. `None` unless the user asks for it, or the header is plainly an axis.
-    pub fn find(head: &[Record], options: &Options) -> Result<Option<Self>> {
+    /// From the top of a file. It is wide only if the user says so, or the header is plainly an axis.
+    pub fn find(head: &[Record], options: &Options) -> Result<Orientation> {
         let sample = Sample::new(head, options.delimiter.unwrap_or_else(|| choose_delimiter(head)));
         let values = |row: usize| sample.filled(row).filter(|cell| cell.content().has_values()).count();
         let most = sample.content.iter().map(|&row| values(row)).max().unwrap_or(0);
         let is_series = |&row: &usize| !sample.head[row].is_surely_comment() && values(row) >= most.div_ceil(2).max(2);
         let Some(first) = sample.content.iter().copied().find(is_series) else {
-            return if options.transpose { fail("--transpose: no row holds two values") } else { Ok(None) };
+            return if options.transpose {
+                fail("--transpose: no row holds two values")
+            } else {
+                Ok(Orientation::Long)
+            };
         };
         let header = match options.x.as_deref() {
             _ if !options.transpose => Some(first),
@@ -61,7 +73,12 @@ impl Wide {
         let end = cells.iter().rposition(is_value).map_or(0, |last| last + 1);
         let places = cells.iter().position(is_value).unwrap_or(end)..end;
         let is_wide = options.transpose || (options.x.is_none() && is_axis(&sample, first, &places, options));
-        Ok(is_wide.then_some(Self { delimiter: sample.delimiter, header, places }))
+        if is_wide {
+            return Ok(Orientation::Wide(Self { delimiter: sample.delimiter, header, places }));
+        }
+        let is_unclear =
+            options.x.is_none() && stands_out(&sample, first, &places) && !has_names_above(&sample, first, &places);
+        Ok(if is_unclear { Orientation::Unclear(sample.head[first].line) } else { Orientation::Long })
     }
 
     pub fn melt(self, mut rows: Vec<Record>, options: &Options) -> Result<Melted> {
@@ -73,12 +90,12 @@ impl Wide {
         }
         rows.iter_mut().for_each(|row| row.split(self.delimiter, None));
         let header = self.header.map_or_else(|| self.counting_header(), |header| rows[header].clone());
-        let (mut left_out, places) = (Tally::default(), self.places.clone());
+        let (mut left_out, places) = (Vec::new(), self.places.clone());
         rows.retain(|row| {
             let has_values = places.clone().any(|column| row.cell(column).is_value_like());
             let is_above = row.line < header.line && options.x.is_none();
             let is_other = row.line == header.line || row.is_surely_comment() || row.filled().next().is_none();
-            (!is_other && (is_above || !has_values)).then(|| left_out.count(row.line));
+            left_out.extend((!is_other && (is_above || !has_values)).then_some(row.line));
             !is_other && !is_above && has_values
         });
         if let Some(row) = rows.iter().find(|row| row.cells().skip(header.width()).any(Cell::is_value_like)) {
@@ -178,6 +195,32 @@ fn are_distinct(rows: &[Record], columns: &[usize]) -> bool {
     count_distinct(rows, columns) == rows.len()
 }
 
+/// Under a header of names, a row is data like the rest.
+fn has_names_above(sample: &Sample, row: usize, columns: &Range<usize>) -> bool {
+    let filled = |above: usize| columns.clone().filter(|&at| !sample.cell(above, at).is_empty()).count();
+    sample
+        .content
+        .iter()
+        .take_while(|&&above| above < row)
+        .last()
+        .is_some_and(|&above| 2 * filled(above) > columns.len())
+}
+
+/// Whether no number below lies within the range of these places, as is not so of a row of data.
+fn is_apart(sample: &Sample, places: &[f64], below: &[usize], columns: &Range<usize>) -> bool {
+    let (first, last) = (places[0], places[places.len() - 1]);
+    let mut numbers =
+        below.iter().flat_map(|&row| columns.clone().filter_map(move |at| sample.cell(row, at).rough_number()));
+    !numbers.any(|number| (first.min(last)..=first.max(last)).contains(&number))
+}
+
+/// Whether this row has many values in order, and the next few have not.
+fn stands_out(sample: &Sample, row: usize, columns: &Range<usize>) -> bool {
+    let is_ordered = |row: usize| sample.places(row, columns.start).is_some_and(|places| places.len() >= FEWEST_EVEN);
+    let below = || sample.content.iter().copied().filter(|&other| other > row).take(COMPARED_ROWS);
+    is_ordered(row) && below().next().is_some() && !below().any(is_ordered)
+}
+
 /// Whether this row holds the places of the numbers below it, and each row below starts with a name.
 fn is_axis(sample: &Sample, header: usize, columns: &Range<usize>, options: &Options) -> bool {
     let Some(places) = sample.places(header, columns.start).filter(|_| columns.start > 0) else { return false };
@@ -193,17 +236,15 @@ fn is_axis(sample: &Sample, header: usize, columns: &Range<usize>, options: &Opt
         && places.windows(2).all(|pair| (pair[1] - pair[0]).abs() <= LONGEST_YEARS);
     let is_plain = !kind.has_numbers()
         || are_years
-        || (places.len() >= FEWEST_EVEN && (is_even(&places) || corner.is_empty() || is_time(corner)));
-    // Under a header of names, this row is data like the rest.
-    let is_named =
-        |&row: &usize| 2 * columns.clone().filter(|&at| !sample.cell(row, at).is_empty()).count() > columns.len();
+        || (places.len() >= FEWEST_EVEN && (is_even(&places) || corner.is_empty() || is_time(corner)))
+        || (stands_out(sample, header, columns) && is_apart(sample, &places, &below, columns));
     let is_row_name =
         |name: &str| below.iter().any(|&row| (0..columns.start).any(|at| same_name(sample.cell(row, at).text, name)));
     is_plain
         && (0..columns.start).any(are_names)
         && !has_dates
         && columns.clone().all(|column| holds(column).has_numbers() || holds(column) == Content::Nothing)
-        && !sample.content.iter().take_while(|&&row| row < header).last().is_some_and(is_named)
+        && !has_names_above(sample, header, columns)
         && options
             .y
             .as_deref()

@@ -2,14 +2,6 @@
 
 use std::borrow::Cow;
 
-use jiff::civil::Date;
-
-use super::clock::{Fields, Time};
-use super::content::{Content, is_value_like};
-use super::date::{Order, USUAL_FIRST_YEAR, Written, midnight};
-use super::number::readings;
-use super::unit::Quantity;
-
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub enum Kind {
     #[default]
@@ -48,47 +40,6 @@ impl<'a> Cell<'a> {
 
     pub fn is_text(self) -> bool {
         matches!(self.kind, Kind::Text | Kind::Quoted | Kind::Merged)
-    }
-
-    /// A formula counts as a number, so that its column is reported, not passed over.
-    pub fn content(self) -> Content {
-        match self.kind {
-            Kind::Text | Kind::Quoted | Kind::Merged => Content::of_text(self.text),
-            Kind::Name => Content::Text,
-            Kind::Number(_) | Kind::Formula => Content::Numbers,
-            Kind::Date => Content::Dates,
-            Kind::Time | Kind::Duration(_) => Content::Times,
-        }
-    }
-
-    /// Whether it is meant as a value, even if it is a bad one.
-    pub fn is_value_like(self) -> bool {
-        if self.is_text() { is_value_like(self.text) } else { self.kind != Kind::Name }
-    }
-
-    /// With either decimal mark and no unit, which is near enough to tell the part that its row or column plays.
-    pub fn rough_number(self) -> Option<f64> {
-        match self.kind {
-            Kind::Number(number) => Some(number),
-            Kind::Text | Kind::Quoted => self.text.parse().ok().or_else(|| {
-                let (point, comma) = readings(Quantity::parse(self.text)?.digits);
-                point.or(comma)
-            }),
-            _ => None,
-        }
-    }
-
-    /// The same for dates and times too. The `order` is for a date that does not show its own.
-    pub fn rough_value(self, order: Order) -> Option<f64> {
-        match self.content() {
-            Content::Dates => {
-                let date = Written::parse(self.text, false)?;
-                let year = date.fiscal_year().and_then(|year| Some(midnight(Date::new(year, 1, 1).ok()?)));
-                year.or_else(|| date.on_the_clock(date.evident_order(None).unwrap_or(order), USUAL_FIRST_YEAR))
-            }
-            Content::Times => Some(Time::parse(self.text)?.seconds(Fields::Hm)),
-            content => self.rough_number().filter(|_| content.has_numbers()),
-        }
     }
 
     /// As the name of a column or a group.

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::node::Node;
-use crate::failure::{Result, fail};
+use crate::failure::{Result, fail, quoted};
 use crate::table::values::cell::Cell;
 
 type Fields = Vec<(String, Node)>;
@@ -32,7 +32,11 @@ fn is_column(node: &Node) -> bool {
 }
 
 /// Each row is an object, a list or a single value. An index is a field without a name, as in pandas' CSV.
-pub fn rows(node: Node) -> Result<Vec<Node>> {
+pub fn rows(mut node: Node) -> Result<Vec<Node>> {
+    if let Node::Object(fields) = &mut node {
+        // pandas' form "table" lists its columns there, and they may outnumber its rows.
+        fields.retain(|field| field.0 != "schema");
+    }
     let longest = length(&node);
     let mut fields = match node {
         Node::List(mut items) if items.len() == 1 && longest > 1 => return rows(items.swap_remove(0)),
@@ -52,7 +56,13 @@ pub fn rows(node: Node) -> Result<Vec<Node>> {
         };
         return Ok(under_names(&names, index, rows(data)?));
     }
-    fields.retain(|field| length(&field.1) == longest);
+    let is_short = |list: &Node| matches!(list, Node::List(_)) && (longest / 2 + 1..longest).contains(&length(list));
+    if let Some((name, short)) = fields.iter().find(|field| is_column(&field.1) && is_short(&field.1)) {
+        return fail(format!("the list {} has {} values, but another has {longest}", quoted(name), length(short)));
+    }
+    // An indexed column leaves out its missing values.
+    let is_sparse = |node: &Node| matches!(node, Node::Object(_)) && is_column(node);
+    fields.retain(|field| length(&field.1) == longest || is_sparse(&field.1));
     match fields.iter().position(|field| !is_column(&field.1)) {
         Some(table) => rows(fields.swap_remove(table).1),
         None => Ok(of_columns(fields)),
