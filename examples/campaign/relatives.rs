@@ -1,4 +1,5 @@
-//! The methods beside the plain fit: five-knot splines, periodic fits, terms, tilings, and approximation within a tolerance.
+//! The methods beside the plain fit: five-knot splines, periodic fits, terms, tilings, and approximation within a
+//! tolerance.
 
 use l1spline::{Error, Interpolator, Sliding, Spline};
 

@@ -35,8 +35,8 @@ const SLIGHT: f64 = 1e-3;
 const ROUNDING: f64 = 1e-12;
 /// The shortest and the longest that the new intervals are, against the gap.
 const SHARES: (f64, f64) = (1e-3, 0.1);
-/// Once both ends of a gap have an interval below this share of it, shorter ones will not help. They would go on shrinking
-/// until the float could not tell their knots apart in another period.
+/// Once both ends of a gap have an interval below this share of it, shorter ones will not help. They would go on
+/// shrinking until the float could not tell their knots apart in another period.
 const SHORTEST: f64 = 1e-5;
 /// A window of no more points than this is proven by a knot at each, since the fit is then exact.
 const FEW_POINTS: usize = 20;

@@ -19,7 +19,8 @@ use crate::numeric::real::Real;
 use crate::solver::Term;
 use crate::spline::Spline;
 
-/// A target that can be turned into weighted samples and other linear observations. `T` is the float of the knots and of the fitted spline.
+/// A target that can be turned into weighted samples and other linear observations. `T` is the float of the knots and
+/// of the fitted spline.
 ///
 /// [`samples`](Self::samples) is called once for each fit, and every window takes its share of the result. The knots
 /// passed in are at least two, finite and increasing.
@@ -30,7 +31,8 @@ pub trait Objective<T: Real = f64> {
     /// Observations other than a value at a point, on these knots: means, slopes, differences. None by default.
     ///
     /// They join the samples in the error and in its proof. Each window takes those that lie wholly within it. A window
-    /// with only slopes takes its level from its neighbours. If it cannot, or a term lies in no window, the fit is global.
+    /// with only slopes takes its level from its neighbours. If it cannot, or a term lies in no window, the fit is
+    /// global.
     fn terms(&self, _knots: &[f64]) -> Result<Vec<Term>> {
         Ok(Vec::new())
     }

@@ -76,8 +76,8 @@ impl<T: Real> Objective<T> for BinMeans {
 /// Observed slopes, such as speeds beside positions. A residual is a slope less the spline's own there.
 ///
 /// Slopes leave the curve's level open, so a fit also needs [values](Self::with_values), or [one](Self::through).
-/// The residuals of both kinds meet in one norm: weigh the slopes by the ratio of the two noise levels in L1, and by its
-/// square in L2.
+/// The residuals of both kinds meet in one norm: weigh the slopes by the ratio of the two noise levels in L1, and by
+/// its square in L2.
 ///
 /// ```
 /// use l1spline::{Approximator, Slopes};

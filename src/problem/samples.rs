@@ -19,7 +19,8 @@ pub struct Samples<'a> {
     x: Cow<'a, [f64]>,
     y: Cow<'a, [f64]>,
     weights: Option<Cow<'a, [f64]>>,
-    /// The objective's terms travel with its points. They are sorted, and count knots from the first of the span at hand.
+    /// The objective's terms travel with its points. They are sorted, and count knots from the first of the span at
+    /// hand.
     terms: Vec<Term>,
 }
 

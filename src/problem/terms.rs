@@ -47,8 +47,9 @@ pub(super) fn add_error<N: Norm + ?Sized>(error: f64, spline: &Spline<f64>, term
 }
 
 impl Samples<'_> {
-    /// The same error, with terms whose residuals are in units of y, as the solvers' tolerances assume. A slope for each
-    /// second of a year is 1e-7 of that. Only a norm of some [degree](Norm::degree) lets a weight make up the factor.
+    /// The same error, with terms whose residuals are in units of y, as the solvers' tolerances assume. A slope for
+    /// each second of a year is 1e-7 of that. Only a norm of some [degree](Norm::degree) lets a weight make up the
+    /// factor.
     pub(crate) fn in_units_of_y(&self, knots: &[f64], norm: &dyn Norm) -> Samples<'_> {
         let degree = norm.degree().filter(|_| !self.terms().is_empty() && is_sum(norm));
         let rescaled = |&term: &Term| {

@@ -1,8 +1,9 @@
 //! Data that wraps, as a heading or a phase does.
 //!
-//! Each y is moved by whole turns to lie within half a turn of a robust reference, and is then fitted like any other. The
-//! reference has the least sum of distances on the circle from the points, plus a price for each degree that it moves.
-//! Viterbi's algorithm finds it. A lone point cannot pay for a turn, as it can when each is unwrapped from the last.
+//! Each y is moved by whole turns to lie within half a turn of a robust reference, and is then fitted like any other.
+//! The reference has the least sum of distances on the circle from the points, plus a price for each degree that it
+//! moves. Viterbi's algorithm finds it. A lone point cannot pay for a turn, as it can when each is unwrapped from the
+//! last.
 //!
 //! Reference: Storath, Weinmann and Unser, "Exact algorithms for L1-TV regularization of real-valued or circle-valued
 //! signals" (2016).
@@ -109,7 +110,8 @@ fn short_way(turns: f64) -> f64 {
     turns - turns.round()
 }
 
-/// How far the angles have rotated steadily, at each. A rotation counts where it stands out from the scatter of its steps.
+/// How far the angles have rotated steadily, at each. A rotation counts where it stands out from the scatter of its
+/// steps.
 fn drift(angles: &[f64]) -> Vec<f64> {
     let steps: Vec<f64> = angles.windows(2).map(|pair| short_way(pair[1] - pair[0])).collect();
     let mut total = 0.0;

@@ -57,7 +57,8 @@ pub(super) fn chord_lengths(coordinates: &[Vec<f64>], counted: &[bool], is_close
     let (mut places, mut length) = (vec![0.0; counted.len()], 0.0);
     for step in 0..steps {
         let (from, to) = (kept[step], kept.get(step + 1).map_or(counted.len() + kept[0], |&next| next));
-        // A gap in the points is far longer than noise can make a chord, and unlike a stray point it parts those beyond too.
+        // A gap in the points is far longer than noise can make a chord, and unlike a stray point it parts those beyond
+        // too.
         let parts = |side: usize| {
             (is_closed || (side..steps - side.min(steps)).contains(&step))
                 && chord(count + step - side, 2 * side + 1) > 2.0 * reach as f64 * speed(step)

@@ -24,12 +24,14 @@ pub struct FittedPath {
 }
 
 impl FittedPath {
-    /// One for each coordinate, with its error on the points that are no outliers. There is none if a NaN has propagated.
+    /// One for each coordinate, with its error on the points that are no outliers. There is none if a NaN has
+    /// propagated.
     pub fn fits(&self) -> &[Fit] {
         &self.fits
     }
 
-    /// For each point as it was given, its x or its chord length. A point that was left out has no chord length, but NaN.
+    /// For each point as it was given, its x or its chord length. A point that was left out has no chord length, but
+    /// NaN.
     pub fn parameter(&self) -> &[f64] {
         &self.parameter
     }

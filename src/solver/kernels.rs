@@ -119,8 +119,8 @@ impl Solver for Largest<'_> {
     }
 }
 
-/// The simplex method, with the interior-point method to fall back on: for more knots than the simplex takes, for observed
-/// terms, and for the rare solve whose vertices are too ill-conditioned.
+/// The simplex method, with the interior-point method to fall back on: for more knots than the simplex takes, for
+/// observed terms, and for the rare solve whose vertices are too ill-conditioned.
 struct Backed<'a> {
     simplex: Option<Box<dyn Solver>>,
     problem: Cow<'a, Problem<'a>>,

@@ -17,8 +17,8 @@ const SCALE_OF_ZERO: f64 = 1e-30;
 /// Weighted samples on a span of knots, in coordinates that suit floating point.
 ///
 /// The knots start at 0 and are 1 apart on average, and a line has been taken off the targets. Residuals keep the
-/// data's units. There is at least one sample or [term](Self::terms), all numbers are finite and all weights are positive;
-/// an interval may be empty. The unknowns are `value₀, slope₀, value₁, slope₁, …`.
+/// data's units. There is at least one sample or [term](Self::terms), all numbers are finite and all weights are
+/// positive; an interval may be empty. The unknowns are `value₀, slope₀, value₁, slope₁, …`.
 #[derive(Debug, Clone)]
 pub struct Problem<'a> {
     pub(crate) knots: Vec<f64>,

@@ -58,8 +58,8 @@ impl Term {
 
     /// The spline's mean from `from` to `to`, exactly.
     ///
-    /// Fails unless that bin lies within the knots and has at most one knot inside it, since the solvers' time is linear
-    /// only while each row stays within three knots.
+    /// Fails unless that bin lies within the knots and has at most one knot inside it, since the solvers' time is
+    /// linear only while each row stays within three knots.
     pub fn mean(knots: &[f64], from: f64, to: f64, target: f64) -> Result<Self> {
         /// Gauss's rule on two points, this far from the middle, is exact for a cubic.
         const NODE: f64 = 0.288_675_134_594_812_9;

@@ -13,8 +13,8 @@ const TIE_WEIGHT: f64 = 1e-10;
 const LONG: f64 = 15.0;
 /// Bending between two samples costs the first of these times that price, and bending across a gap the second.
 const GRADES: (f64, f64) = (32.0, 0.5);
-/// The price of a squared bend, against the curvature of one interval's loss. It is lower, since a square pulls the curve
-/// off its samples however slight it is, and an absolute value does not.
+/// The price of a squared bend, against the curvature of one interval's loss. It is lower, since a square pulls the
+/// curve off its samples however slight it is, and an absolute value does not.
 const TIE_CURVATURE: f64 = 1e-13;
 /// A fit whose mean residual is below this share of the scale is solved again, with ties this many times as firm.
 const NEARLY_EXACT: f64 = 1e-5;

@@ -120,7 +120,8 @@ impl<'a> Search<'a> {
         self.samples
     }
 
-    /// The span's [terms](crate::Objective::terms), on coefficients in the data's units. They count knots from its start.
+    /// The span's [terms](crate::Objective::terms), on coefficients in the data's units. They count knots from its
+    /// start.
     pub fn terms(&self) -> &'a [Term] {
         self.samples.terms()
     }

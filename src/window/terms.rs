@@ -1,7 +1,7 @@
 //! What windows need in order to fit terms.
 //!
-//! A window that holds only slopes or differences is *floating*: its fit has a shape, but any level. It is fitted through
-//! an arbitrary point, and then moved up or down to meet its neighbours.
+//! A window that holds only slopes or differences is *floating*: its fit has a shape, but any level. It is fitted
+//! through an arbitrary point, and then moved up or down to meet its neighbours.
 
 use super::Span;
 use super::bridge::KnotEstimate;

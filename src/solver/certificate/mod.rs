@@ -84,7 +84,8 @@ pub(super) struct Certifier {
 }
 
 impl Certifier {
-    /// The rows have their weights, or else all weigh 1. Terms determine no coefficient here: the projection makes use of them.
+    /// The rows have their weights, or else all weigh 1. Terms determine no coefficient here: the projection makes use
+    /// of them.
     pub fn new(problem: &Problem, is_weighted: bool) -> Self {
         let weights = problem.weights.as_deref().filter(|_| is_weighted);
         let mut sensitivities = sensitivity::sensitivities(problem, weights);

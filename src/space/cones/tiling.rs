@@ -1,12 +1,12 @@
 //! A tighter bound for a long problem, from the best tiling of it by blocks.
 //!
-//! The optima of disjoint blocks add up to a lower bound. Each cut between two blocks loses something, since the curve may
-//! break there, and the loss differs widely from knot to knot. So dynamic programming chooses the cuts.
+//! The optima of disjoint blocks add up to a lower bound. Each cut between two blocks loses something, since the curve
+//! may break there, and the loss differs widely from knot to knot. So dynamic programming chooses the cuts.
 //!
 //! To search every block would take too long. Only the short ones are all searched, and a longer one's optimum is
-//! *predicted* from those of its parts: both without one end interval, less the part that they share. Each round searches
-//! the blocks of the tiling that is predicted to be best. The bound uses searched blocks alone, so a poor prediction can
-//! only weaken it.
+//! *predicted* from those of its parts: both without one end interval, less the part that they share. Each round
+//! searches the blocks of the tiling that is predicted to be best. The bound uses searched blocks alone, so a poor
+//! prediction can only weaken it.
 
 use std::ops::Range;
 
@@ -24,8 +24,8 @@ const LONGEST: usize = MAX_SEARCH_KNOTS - 1;
 /// Tilings seldom come nearer than this gap, so a finer one is not tried unless the budget was raised.
 const FINEST_GAP: f64 = 0.005;
 
-/// Predictions miss what only a long block shows, and a searched tiling would soon look best. So they are raised by this
-/// share of the present relative gap.
+/// Predictions miss what only a long block shows, and a searched tiling would soon look best. So they are raised by
+/// this share of the present relative gap.
 const OPTIMISM: f64 = 0.2;
 
 struct Stage {

@@ -41,7 +41,8 @@ impl Sample<'_> {
         Header { rows, names }
     }
 
-    /// Whether this row and the next are two levels of one header, since the names of one do not tell all columns apart.
+    /// Whether this row and the next are two levels of one header, since the names of one do not tell all columns
+    /// apart.
     fn heads(&self, upper: usize, start: usize) -> bool {
         let lower = upper + 1;
         let is_level = |row: usize| self.rows[row].iter().skip(1).any(|cell| !cell.is_empty());

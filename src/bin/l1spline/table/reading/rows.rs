@@ -93,8 +93,8 @@ impl Rows {
         Ok(false)
     }
 
-    /// Whether a line that starts with `#` is data: the first column is text, and the line has the data's form. One that
-    /// has the form but for its first cell may be a row that was commented out, and is counted.
+    /// Whether a line that starts with `#` is data: the first column is text, and the line has the data's form. One
+    /// that has the form but for its first cell may be a row that was commented out, and is counted.
     fn is_row_despite_mark(&mut self, record: &Record) -> bool {
         if record.width() != self.layout.width {
             return false;
