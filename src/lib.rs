@@ -48,6 +48,7 @@ mod interrupt;
 pub mod knots;
 #[cfg(feature = "minilp")]
 pub mod lp;
+mod memory;
 mod norm;
 mod numeric;
 mod pilot;

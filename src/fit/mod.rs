@@ -22,7 +22,8 @@ pub use smoothing::{smooth, smooth_quantiles};
 pub use stream::Stream;
 pub(crate) use stream::end_near;
 
-use crate::error::{Error, Result, check_knots};
+use crate::error::{Result, check_knots};
+use crate::memory;
 use crate::norm::{L1, Norm};
 use crate::numeric::real::{Real, widen_all};
 use crate::problem::{Objective, Samples, samples_within};
@@ -33,10 +34,6 @@ use crate::spline::Spline;
 use crate::window::{Sliding, Window};
 
 const SMALL_BUDGET: u64 = 2000;
-/// What a fit by windows and its saved form take at their peak, as measured, with room for vectors to grow.
-const BYTES_PER_KNOT: usize = 300;
-/// Fewer knots than this are not worth a check of the memory.
-const MANY_KNOTS: usize = 100_000;
 
 /// Minimises a [`Norm`] of the residuals over a [`Space`] of splines, on each span of a [`Window`] strategy.
 ///
@@ -72,18 +69,6 @@ impl fmt::Debug for Progress {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str("Progress")
     }
-}
-
-/// Refuses a fit at once if the process may not have the memory for its knots. An allocation that failed later would
-/// abort the process.
-fn check_memory(knots: usize) -> Result<()> {
-    let (bytes, mut probe) = (knots.saturating_mul(BYTES_PER_KNOT), Vec::<u8>::new());
-    if knots < MANY_KNOTS || (probe.try_reserve_exact(bytes).is_ok() && std::hint::black_box(probe).capacity() > 0) {
-        return Ok(());
-    }
-    let reason =
-        format!("{knots} knots need about {} MB of memory, which is more than this process can have", bytes >> 20);
-    Err(Error::invalid("knot count", reason))
 }
 
 fn whole_curve(engine: &Engine, knots: &[f64], samples: &Samples, is_periodic: bool) -> Result<(Spline, Report)> {
@@ -161,7 +146,7 @@ impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
     ) -> Result<Fit<T>> {
         let (engine, knots) = (Engine { memo, ..self.engine::<T>()? }, widen_all(knots));
         check_knots(&knots)?;
-        check_memory(knots.len())?;
+        memory::check(knots.len(), memory::BY_WINDOWS)?;
         let samples = samples_within(objective, &knots)?;
         let (spline, report) = whole_curve(&engine, &knots, &samples, objective.is_periodic())?;
         finish::finish(spline, report, objective, &samples, &self.norm)

@@ -8,6 +8,7 @@
 use super::finish::finish;
 use super::{Approximator, Engine, guarantees, whole_curve};
 use crate::error::{Result, check_knots};
+use crate::memory;
 use crate::norm::{L1, Quantile};
 use crate::numeric::cubic::Cubic;
 use crate::numeric::real::{Real, widen_all};
@@ -119,6 +120,7 @@ pub(super) fn in_order<T: Real, O: Objective<T> + ?Sized>(
 ) -> Result<Vec<Fit<T>>> {
     let (knots, norms) = (widen_all(knots), taus.iter().map(|&tau| Quantile::new(tau)).collect::<Result<Vec<_>>>()?);
     check_knots(&knots)?;
+    memory::check(knots.len(), memory::BY_WINDOWS * taus.len())?;
     let samples = samples_within(objective, &knots)?;
     let mut order: Vec<usize> = (0..taus.len()).collect();
     order.sort_by(|&a, &b| taus[a].total_cmp(&taus[b]));

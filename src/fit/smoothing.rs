@@ -6,6 +6,7 @@
 use super::periodic::closed;
 use super::quantiles::in_order;
 use crate::error::{Error, Result, check_parameter};
+use crate::memory;
 use crate::norm::Quantile;
 use crate::numeric::cubic::Bend;
 use crate::numeric::real::Real;
@@ -59,6 +60,7 @@ pub fn smooth_quantiles<T: Real, O: Objective<T> + ?Sized>(
     taus: &[f64],
 ) -> Result<Vec<Fit<T>>> {
     check_parameter("stiffness", stiffness, stiffness > 0.0, "a positive number")?;
+    memory::check(knots.len(), memory::SMOOTHING)?;
     let options = Options { gap: SMOOTHING_GAP, ..Options::default() }.checked::<T>()?;
     in_order(knots, objective, taus, &Hermite, |knots, samples, norm, neighbour| {
         let open = |knots: &[f64], samples: &Samples| {

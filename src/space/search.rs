@@ -6,6 +6,7 @@ use super::frame::Frame;
 use super::winsorising::Monitor;
 use super::{Candidate, Space};
 use crate::error::{Error, Result, check_length, short};
+use crate::memory;
 use crate::norm::{Norm, solver_for};
 use crate::problem::Samples;
 use crate::proof::{Measure, OptimalityTolerance};
@@ -53,6 +54,7 @@ impl<'a> Search<'a> {
         options: Options,
         task: impl FnOnce(&mut Search) -> Result<R>,
     ) -> Result<R> {
+        memory::check(knots.len(), memory::AT_ONCE + memory::CONSTRAINT * (standing.len() / knots.len()))?;
         let (frame, mut problem) = Frame::localise(knots, samples);
         problem.deadline = options.deadline;
         let constraints = localise(&frame, knots, standing)?;

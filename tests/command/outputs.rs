@@ -112,7 +112,13 @@ fn limits_on_files_and_memory_are_errors_that_lose_nothing() {
     fs::write(folder.join("data"), table(16)).unwrap();
     fs::write(folder.join("out"), "old").unwrap();
     fs::hard_link(folder.join("out"), folder.join("twin")).unwrap();
-    for (limit, knots, expected) in [("-f 1", 1000, "cannot write out"), ("-v 2000000", 10_000_000, "MB of memory")] {
+    for (limit, knots, expected) in [
+        ("-f 1", "1000", "cannot write out"),
+        ("-v 2000000", "10000000", "MB of memory"),
+        ("-v 2000000", "3000000 --window global", "MB of memory"),
+        ("-v 2000000", "5000000 --norm quantile:0.1,0.9", "MB of memory"),
+        ("-v 2000000", "1000000 --smooth 1", "MB of memory"),
+    ] {
         let child =
             spawn_after(&format!("ulimit {limit}"), &format!("fit data --threads 2 --knots {knots} -o out"), &folder);
         let said = String::from_utf8(child.wait_with_output().unwrap().stderr).unwrap();
