@@ -20,10 +20,14 @@ use crate::support::random;
 
 #[test]
 fn awkward_cases_show_no_false_bound_refusal_or_panic() {
-    // At the three further seeds, a much better spline lies just outside a thin cone; pins leave so little room that a
-    // miss of 4e-13 gains 8e-7 of the error; and an outlier of −1e12 lets a solver leave F_x.
-    let total =
-        (0..2000).into_par_iter().chain([57_520, 55_762, 144_815]).map(trial::run).reduce(Tally::default, Tally::with);
+    // At the four further seeds, a much better spline lies just outside a thin cone; pins leave so little room that a
+    // miss of 4e-13 gains 8e-7 of the error; an outlier of −1e12 lets a solver leave F_x; and a rival that
+    // follows one is outside F_x elsewhere.
+    let total = (0..2000)
+        .into_par_iter()
+        .chain([57_520, 55_762, 144_815, 50_610])
+        .map(trial::run)
+        .reduce(Tally::default, Tally::with);
     assert_eq!(total.faults, [""; 0]);
     // Saying that a fit is no member would be an easy way to keep it from being a rival.
     assert!(total.outside < total.fits / 200, "{total:?}");
