@@ -6,7 +6,7 @@ pub(super) const MEDIAN_SIZE: f64 = 0.6745;
 pub(super) const NEIGHBOURHOOD: usize = 20;
 
 /// Zero for no values. It reorders them.
-pub(super) fn median(values: &mut [f64]) -> f64 {
+pub(crate) fn median(values: &mut [f64]) -> f64 {
     if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(values.len() / 2, f64::total_cmp).1 }
 }
 

@@ -32,7 +32,7 @@ mod hermite;
 mod inference;
 mod jumps;
 mod law;
-mod medians;
+pub(crate) mod medians;
 mod normal;
 mod parts;
 mod prediction;

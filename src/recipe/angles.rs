@@ -13,6 +13,7 @@ use super::{Fitted, Settings};
 use crate::error::{Error, Result, check_parameter};
 use crate::interrupt::checkpoint;
 use crate::numeric::cubic::fold;
+use crate::pilot::medians::median;
 use crate::pilot::{Part, Scale};
 
 /// The angles that the reference may take.
@@ -99,10 +100,6 @@ fn unwrapped(points: &Points, ends: Option<(f64, f64)>, turn: Turn) -> Result<Ve
     let (usual, mut y) = (median(&mut turns.clone()), points.y.to_vec());
     order.iter().zip(turns).for_each(|(&at, turns)| y[at] += (turns - usual) * turn.size);
     Ok(y)
-}
-
-fn median(values: &mut [f64]) -> f64 {
-    *values.select_nth_unstable_by(values.len() / 2, f64::total_cmp).1
 }
 
 /// In turns, from −½ to ½.

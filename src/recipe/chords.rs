@@ -3,6 +3,8 @@
 //! The chords between noisy points measure the noise rather than the path. So they are taken over as many points as it
 //! takes for the path to outrun the noise, which on clean data is one step.
 
+use crate::pilot::medians::median;
+
 /// Two chords in a row run straight if the one across both has this share of their length. They have outrun the noise
 /// once most do.
 const STRAIGHT: f64 = 0.95;
@@ -14,12 +16,6 @@ const CORNER_REACH: usize = 2;
 const GAP_SIDES: usize = 2;
 /// The most chords that a median is taken of.
 const MOST_CHORDS: usize = 33;
-
-fn median(values: impl Iterator<Item = f64>) -> f64 {
-    let mut values: Vec<f64> = values.collect();
-    let middle = values.len() / 2;
-    *values.select_nth_unstable_by(middle, f64::total_cmp).1
-}
 
 fn distance(coordinates: &[Vec<f64>], from: usize, to: usize) -> f64 {
     coordinates.iter().map(|own| own[to] - own[from]).fold(0.0, f64::hypot)
@@ -52,7 +48,8 @@ pub(super) fn chord_lengths(coordinates: &[Vec<f64>], counted: &[bool], is_close
     let centred = |step: usize| chord((step - reach / 2).clamp(low, high), reach) / reach as f64;
     let speed = |step: usize| {
         let side = CORNER_REACH * (reach - 1);
-        median((count + step - side..=count + step + side).step_by(1 + 2 * side / MOST_CHORDS).map(centred))
+        let near = (count + step - side..=count + step + side).step_by(1 + 2 * side / MOST_CHORDS);
+        median(&mut near.map(centred).collect::<Vec<_>>())
     };
     let (mut places, mut length) = (vec![0.0; counted.len()], 0.0);
     for step in 0..steps {
