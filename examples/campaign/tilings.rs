@@ -1,6 +1,6 @@
 //! The bound of a long global fit, held against a search of all its knots at once.
 
-use l1spline::{Approximator, Discrete, Global, Spline, Status};
+use l1spline::{Approximator, Discrete, Global, Status};
 
 use super::case::{Case, Kind, Loss, Shape};
 use super::naive;
@@ -12,22 +12,6 @@ const SEARCH_LIMIT: usize = 7;
 /// It is loose enough for tilings to be tried.
 const GAP: f64 = 0.01;
 const RIVAL_BUDGET: u64 = 3000;
-/// A gain in bending is clear above this share of the slopes.
-const CLEARLY: f64 = 0.01;
-
-/// Whether another slope at one knot would bend the two intervals beside it clearly less. A fit is in F_x only to a share
-/// of its whole bending. So one that follows an extreme outlier can be far outside elsewhere, and is then no rival to a
-/// bound from blocks, each of which has its own scale.
-fn bends_needlessly(spline: &Spline) -> bool {
-    (1..spline.knots().len() - 1).any(|knot| {
-        let [x, y, slopes] = [spline.knots(), spline.values(), spline.slopes()].map(|all| &all[knot - 1..=knot + 1]);
-        let bending = |slope: f64| {
-            Spline::new(x.to_vec(), y.to_vec(), vec![slopes[0], slope, slopes[2]]).map_or(f64::MAX, |own| own.bending())
-        };
-        let chords = [0, 1].map(|side| (y[side + 1] - y[side]) / (x[side + 1] - x[side]));
-        chords.iter().any(|&chord| bending(chord) + CLEARLY * (chord.abs() + bending(chord)) < bending(slopes[1]))
-    })
-}
 
 pub fn attempt(random: &mut Random, tally: &mut Tally) -> Option<()> {
     let mut cases = std::iter::repeat_with(|| Case::new(random));
@@ -47,10 +31,7 @@ pub fn attempt(random: &mut Random, tally: &mut Tally) -> Option<()> {
         return None;
     };
     tally.optimal += [&tiled, &whole].iter().filter(|fit| fit.report().status() == Status::Optimal).count() as u64;
-    let bound = tiled
-        .report()
-        .lower_bound()
-        .filter(|_| !whole.report().is_outside_space() && !bends_needlessly(whole.spline()))?;
+    let bound = tiled.report().lower_bound().filter(|_| !whole.report().is_outside_space())?;
     let most = naive::error(&case, &norm, whole.spline()).1;
     tally.bounds += u64::from(bound > 0.0);
     tally.require(bound <= most * (1.0 + 1e-12), &case, || {

@@ -21,8 +21,8 @@ use crate::support::random;
 #[test]
 fn awkward_cases_show_no_false_bound_refusal_or_panic() {
     // At the four further seeds, a much better spline lies just outside a thin cone; pins leave so little room that a
-    // miss of 4e-13 gains 8e-7 of the error; an outlier of −1e12 lets a solver leave F_x; and a rival that
-    // follows one is outside F_x elsewhere.
+    // miss of 4e-13 gains 8e-7 of the error; an outlier of −1e12 lets a solver leave F_x; and the bending at such an
+    // outlier hides an excess elsewhere.
     let total = (0..2000)
         .into_par_iter()
         .chain([57_520, 55_762, 144_815, 50_610])

@@ -208,6 +208,13 @@ impl Dual {
             / lens::excess(chain)
     }
 
+    /// An interval's part of the duality gap, for an interpolant with this bend there. The parts are never negative but
+    /// for rounding, and add up to what the interpolant bends more than it must.
+    pub fn excess(&self, interval: usize, bend: Bend) -> f64 {
+        let (left, right) = (self.multipliers[interval], self.multipliers[interval + 1]);
+        bend.total() - bend.u * (left + right) / 2.0 - bend.v * (right - left) / 6.0
+    }
+
     /// The bearing at which an interval may bend, if its multipliers are within `tolerance` of the boundary.
     pub fn bearing(&self, interval: usize, tolerance: f64) -> Option<f64> {
         let mean = ((self.multipliers[interval] + self.multipliers[interval + 1]) / 2.0).clamp(-1.0, 1.0);

@@ -11,8 +11,8 @@ use crate::space::{Candidate, Search};
 /// Multipliers this near the boundary of the lens are on it.
 const ON_BOUNDARY: f64 = 1e-9;
 
-/// A spline is in F_x if it bends no more than this share above the least for its values, plus that share of the terms
-/// that make its chords. The second part matters where the least is zero.
+/// A spline is in F_x if no interval's needless bending exceeds this share of its bending, plus that share of the terms
+/// that make its chord. The second part matters where it is straight.
 const EXCESS_BENDING: f64 = 1e-8;
 const CHORD_ROUNDING: f64 = 1e-10;
 
@@ -39,8 +39,9 @@ pub(super) fn interpolant(search: &Search, values: &[f64]) -> Member {
 ///
 /// A solver meets a cone's constraints only to a tolerance, which is relative to the problem's scale. An extreme
 /// outlier inflates that scale, and sparse samples or the space's own constraints can amplify the slack. In those cases
-/// the spline's bending is compared with the least for its values. If it bends more, its slopes are replaced by the
-/// nearest optimal ones, unless those would break the space's constraints.
+/// the spline's bending is compared with the least for its values. Each interval is judged on its own scale, since the
+/// bending at an outlier would hide any excess elsewhere. If one bends more, the slopes are replaced by the nearest
+/// optimal ones, unless those would break the space's constraints.
 pub(super) fn confirmed(search: &Search, found: Candidate) -> Candidate {
     let (problem, inlier_scale) = (search.problem, scale_without_extremes(search.problem));
     if inlier_scale.is_none() && search.standing().is_empty() && problem.ties().is_empty() {
@@ -48,17 +49,17 @@ pub(super) fn confirmed(search: &Search, found: Candidate) -> Candidate {
     }
     let (values, own): (Vec<f64>, Vec<f64>) = found.coefficients.chunks_exact(2).map(|pair| (pair[0], pair[1])).unzip();
     let (chords, scale) = (chords(&problem.knots, &values), inlier_scale.unwrap_or(problem.scale));
-    let slopes = least_bent_slopes(&chords, |knot| own[knot]).0;
-    let bending = |slopes: &[f64]| -> f64 {
-        chords.iter().zip(slopes.windows(2)).map(|(&chord, ends)| Bend::about(chord, ends[0], ends[1]).total()).sum()
+    let dual = Dual::solve(&chords);
+    let bends_least = |interval: usize| {
+        let bend = Bend::about(chords[interval], own[interval], own[interval + 1]);
+        let size = values[interval].abs().max(values[interval + 1].abs()) + scale;
+        let rounding = CHORD_ROUNDING * (chords[interval].abs() + size / problem.width(interval));
+        dual.excess(interval, bend) <= EXCESS_BENDING * bend.total() + rounding
     };
-    let rounding = |(interval, chord): (usize, &f64)| {
-        CHORD_ROUNDING * (chord.abs() + (values[interval].abs() + scale) / problem.width(interval))
-    };
-    if bending(&own) <= (1.0 + EXCESS_BENDING) * bending(&slopes) + chords.iter().enumerate().map(rounding).sum::<f64>()
-    {
+    if (0..chords.len()).all(bends_least) {
         return found;
     }
+    let slopes = least_bent_slopes(&chords, |knot| own[knot]).0;
     let coefficients: Vec<f64> = values.iter().zip(slopes).flat_map(|(&value, slope)| [value, slope]).collect();
     let measure = search.measure(&coefficients);
     match measure.error.is_finite() && problem.is_feasible_at_scale(search.standing(), &coefficients, scale) {
