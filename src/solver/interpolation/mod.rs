@@ -17,6 +17,7 @@ use rayon::prelude::*;
 pub(crate) use dual::Dual;
 pub(crate) use five_knots::{fill_outer_slopes, five_knot_slopes, middle_slope};
 pub(crate) use natural::{natural_energy, natural_slopes};
+pub(crate) use ties::nearest_slopes;
 pub(crate) use tube::Tube;
 
 use crate::error::{Error, Result, check_finite, check_knots, check_length};
@@ -56,7 +57,7 @@ pub(crate) fn central_chord(x: &[f64], y: &[f64], knot: usize) -> f64 {
 /// integral.
 pub(crate) fn least_bent_slopes(chords: &[f64], wanted: impl Fn(usize) -> f64) -> (Vec<f64>, f64) {
     let dual = Dual::solve(chords);
-    (ties::nearest(&dual, chords, wanted), dual.bound())
+    (nearest_slopes(&dual, chords, wanted), dual.bound())
 }
 
 /// The same for chords that repeat, with a bound on the bending of a periodic interpolant over these intervals.
@@ -66,5 +67,5 @@ pub(crate) fn least_bent_period(
     period: Range<usize>,
 ) -> (Vec<f64>, f64) {
     let dual = Dual::solve(chords);
-    (ties::nearest(&dual, chords, wanted), dual.periodic_bound(period))
+    (nearest_slopes(&dual, chords, wanted), dual.periodic_bound(period))
 }

@@ -140,7 +140,7 @@ fn least(cost: &[Corner]) -> f64 {
 }
 
 /// Of the optimal slopes, those nearest to `wanted`.
-pub(super) fn nearest(dual: &Dual, chords: &[f64], wanted: impl Fn(usize) -> f64) -> Vec<f64> {
+pub(crate) fn nearest_slopes(dual: &Dual, chords: &[f64], wanted: impl Fn(usize) -> f64) -> Vec<f64> {
     let intervals = chords.len();
     let mut slopes = dual.slopes(chords, NEAR_RIM);
     let first = Freedom::of(dual, 0).left_range();

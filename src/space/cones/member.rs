@@ -5,7 +5,7 @@ use super::region::Cone;
 use crate::numeric::cubic::Bend;
 use crate::proof::Measure;
 use crate::proof::outliers::scale_without_extremes;
-use crate::solver::interpolation::{Dual, chords, least_bent_slopes};
+use crate::solver::interpolation::{Dual, chords, nearest_slopes};
 use crate::space::{Candidate, Search};
 
 /// Multipliers this near the boundary of the lens are on it.
@@ -59,7 +59,7 @@ pub(super) fn confirmed(search: &Search, found: Candidate) -> Candidate {
     if (0..chords.len()).all(bends_least) {
         return found;
     }
-    let slopes = least_bent_slopes(&chords, |knot| own[knot]).0;
+    let slopes = nearest_slopes(&dual, &chords, |knot| own[knot]);
     let coefficients: Vec<f64> = values.iter().zip(slopes).flat_map(|(&value, slope)| [value, slope]).collect();
     let measure = search.measure(&coefficients);
     match measure.error.is_finite() && problem.is_feasible_at_scale(search.standing(), &coefficients, scale) {
