@@ -25,7 +25,7 @@ pub fn norm(norm: &(impl Norm + ?Sized)) -> Result<()> {
     let (loss, derivative) = (|r| norm.loss(r), |r| norm.derivative(r));
     convexity::check_derivative(loss, derivative, 1.0)?;
     let tangent = |at: f64| Tangent { at, loss: loss(at), slope: derivative(at) };
-    convexity::tangents(tangent, convexity::geometric(1.0, 6, 200).collect(), 1.0).map_err(convexity::refusal)?;
+    convexity::tangents(tangent, convexity::geometric(1.0, 6, 200).collect(), 1.0).map_err(Error::unboundable_norm)?;
     let grows = |side: f64| convexity::geometric(1.0, 6, 1).any(|r| side * r > 0.0 && side * derivative(r) > 0.0);
     if grows(1.0) && grows(-1.0) {
         Ok(())

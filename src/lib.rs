@@ -19,7 +19,7 @@
 //! [`Pilot`], which also gives the noise level, the jumps, the outliers, any season and a confidence band, and has
 //! [`Dials`].
 //!
-//! [`recipe::Settings`] takes the options of the command and the Python package by name, and gives the same results.
+//! [`recipe::Settings`] takes the options of the command and the Python package, and gives the same results.
 //!
 //! # Choosing the parts
 //!
@@ -40,7 +40,14 @@
 //!
 //! `cli` builds the `l1spline` command, and `minilp` the module `lp`. Both are on by default.
 
+// The command names the library as any other program would.
+#[cfg(feature = "cli")]
+extern crate self as l1spline;
+
 pub mod check;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod command;
 mod error;
 mod fit;
 mod interpolator;
@@ -60,7 +67,7 @@ mod space;
 mod spline;
 mod window;
 
-pub use error::{Error, Result};
+pub use error::{Error, Fragment, Result};
 pub use fit::{Approximator, Shard, Stream, smooth, smooth_quantiles};
 pub use interpolator::{Interpolator, interpolate};
 pub use interrupt::Interruptible;

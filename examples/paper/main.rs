@@ -2,26 +2,26 @@
 //!
 //! `cargo run --release --example paper [FOLDER]` writes the plots to FOLDER, or to target/paper.
 
-#[path = "../../src/bin/l1spline/plot/axes.rs"]
+#[path = "../../src/command/plot/axes.rs"]
 mod axes;
-#[path = "../../src/bin/l1spline/plot/chart.rs"]
+#[path = "../../src/command/plot/chart.rs"]
 mod chart;
-#[path = "../../src/bin/l1spline/plot/layer.rs"]
+#[path = "../../src/command/plot/layer.rs"]
 mod layer;
 #[path = "../support/long_cases.rs"]
 mod long_cases;
 mod multiscale;
-#[path = "../../src/bin/l1spline/plot/panel.rs"]
+#[path = "../../src/command/plot/panel.rs"]
 mod panel;
 #[path = "../support/random.rs"]
 mod random;
-#[path = "../../src/bin/l1spline/plot/scale.rs"]
+#[path = "../../src/command/plot/scale.rs"]
 mod scale;
-#[path = "../../src/bin/l1spline/plot/shape.rs"]
+#[path = "../../src/command/plot/shape.rs"]
 mod shape;
-#[path = "../../src/bin/l1spline/plot/svg.rs"]
+#[path = "../../src/command/plot/svg.rs"]
 mod svg;
-#[path = "../../src/bin/l1spline/plot/trace.rs"]
+#[path = "../../src/command/plot/trace.rs"]
 mod trace;
 
 use std::path::PathBuf;

@@ -16,6 +16,7 @@ Array = NDArray[np.float64]
 
 _NESTED = (list, tuple, np.ma.MaskedArray)
 _ISO_DATE = re.compile(r"\d{4}-\d\d")
+_ISO_DATE_OR_YEAR = re.compile(r"\d{4}(-\d\d|$)")
 _ISO_ZONE = re.compile(r"[T ].*(Z|[+-]\d\d(:?\d\d)?)$")
 
 
@@ -27,11 +28,15 @@ class Axis(Enum):
     ZONED_DATES = "zoned dates"
 
 
-def read(values: Any, name: str, local: datetime.tzinfo | None) -> tuple[Array, bool, datetime.tzinfo | None]:
+def read(
+    values: Any, name: str, local: datetime.tzinfo | None, takes_years: bool = False
+) -> tuple[Array, bool, datetime.tzinfo | None]:
     """Numbers, dates or durations of any shape; whether they are dates; and their zone.
 
     A missing value is NaN. Text and objects that have no zone are in the `local` one. Aligned float64 is not copied.
+    Text such as "2022" is a date only if it `takes_years`, since it could as well be a number or a label.
     """
+    date_text = _ISO_DATE_OR_YEAR if takes_years else _ISO_DATE
     dtype = getattr(values, "dtype", None)
     if type(dtype).__name__ == "PeriodDtype":
         values = getattr(values, "dt", values).to_timestamp()
@@ -41,8 +46,8 @@ def read(values: Any, name: str, local: datetime.tzinfo | None) -> tuple[Array, 
         array = np.asarray(values, f"datetime64[{values.dtype.unit}]" if hasattr(dtype, "tz") else None)
     except (TypeError, ValueError) as failure:
         raise ValueError(f"{name} is no array of numbers: {failure}") from None
-    if array.dtype.kind == "O" or (array.dtype.kind == "U" and any(map(_ISO_DATE.match, array.flat))):
-        array, own = _from_objects(array, name, local)
+    if array.dtype.kind == "O" or (array.dtype.kind == "U" and any(map(date_text.match, array.flat))):
+        array, own = _from_objects(array, name, local, date_text)
         zone = zone or own
     if array.dtype.kind not in "biufmM":
         raise ValueError(f"{name} holds {array.dtype}, not real numbers")
@@ -102,7 +107,7 @@ def _with_masks(values: Any) -> Any:
     return np.ma.stack(parts) if any(isinstance(part, np.ma.MaskedArray) for part in parts) else values
 
 
-def _known(value: Any) -> Any:
+def _known(value: Any, date_text: re.Pattern[str]) -> Any:
     """None for what is missing, and a date for a period or for ISO text."""
     # pandas' own types are known by name, so that it need not be imported.
     kind = type(value).__name__
@@ -110,7 +115,7 @@ def _known(value: Any) -> Any:
         return None
     if isinstance(value, str) and value in ("", "NaT"):
         return None
-    if isinstance(value, str) and _ISO_DATE.match(value):
+    if isinstance(value, str) and date_text.match(value):
         with contextlib.suppress(ValueError):
             if _ISO_ZONE.search(value):
                 return datetime.datetime.fromisoformat(value.replace("Z", "+00:00"))
@@ -119,9 +124,9 @@ def _known(value: Any) -> Any:
 
 
 def _from_objects(
-    objects: NDArray[Any], name: str, local: datetime.tzinfo | None
+    objects: NDArray[Any], name: str, local: datetime.tzinfo | None, date_text: re.Pattern[str]
 ) -> tuple[NDArray[Any], datetime.tzinfo | None]:
-    known, zone = [_known(value) for value in objects.flat], None
+    known, zone = [_known(value, date_text) for value in objects.flat], None
     first = next((value for value in known if value is not None), 0.0)
     kinds: list[tuple[Any, str]] = [
         ((datetime.date, np.datetime64), "datetime64[us]"),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, overload
 
@@ -10,11 +11,14 @@ import numpy as np
 from . import _native
 from ._arrays import check_length, flat, reals
 from ._axis import NUMBERS
-from ._options import NanPolicy, Options, Stretch, plain, weights_or_errors
+from ._keywords import NanPolicy, Options, Stretch
+from ._options import plain, weights_or_errors
 from ._series import Series
 from ._spline import Spline
 from ._splines import Splines
+from ._table import KEYWORDS
 from ._typing import Unpack
+from ._warnings import warn_of_ignored
 
 
 @overload
@@ -26,42 +30,17 @@ def fit(x: Any = None, y: Any = None, *, weights: Any = None, axis: int = 0, **o
 
     Parameters
     ----------
-    x : numbers or dates. Give y alone, and x is its index, or else the row number
+    x : numbers or dates. Give y alone, and x is its index, its coordinate or its Polars column of dates, or
+        else the row number
     y : numbers; with more dimensions than one, many series, with x along `axis`, which are fitted in parallel
     weights : one for each x, or in the shape of y
-    errors : in their place, the standard error of each y: a point with a larger one counts for less
-    knots : a count, or the knots themselves
-    placement : "even" (the default for a count), "quantile" or "adaptive"
-    spacing : the distance between knots, in their place; for dates, a timedelta, an offset or a word such as "7D"
-    max_error : in their place, few adaptive knots that bring the mean |residual| down to this
-    period : the curve repeats with this period, onto which x is folded; given as a spacing is
-    angle : y wraps at this full turn, as a heading does at 360. The spline is continuous; its `fitted` is wrapped as
-        y is, and its `residuals` go the short way round
-    norm : "l1", "l2", "quantile:TAU[,TAU…]", "huber:DELTA", "lp:P" or "minimax"
-    space : "l1-interpolants", "l2-interpolants", "hermite" or "five-knot"
-    window : "7-3", "global", or the knots in a window and how many it keeps: 3, 5, "5-3", …
-    gap : a window is optimal when its error is within this share of a proven bound; 1e-3
-    budget : the most convex solves for one window
-    time_limit : seconds, after which the search gives the best curve so far, with the status "budget"
-    shape : "increasing", "decreasing", "convex" or "concave", or several
-    min, max : bounds on the whole curve
-    pin, pin_slope : values or slopes that the curve must have, as {x: value}
-    smoothness : 2 averages over twice as many points as adaptive knots would, and 0.5 over half
-    longest_excursion : excursions of up to this many points are ignored; 0 follows every peak
-    noise : "independent", "correlated", "counts" or "binary", if the automatic choice is wrong
-    baseline : True gives what lies under the peaks, as in a spectrum, and "upper" what lies over the dips
-    season : the period of a repeating pattern, given as a spacing is, or "none"; found unaided by default
-    part : "trend" or "season", to fit that part alone
-    scale : "linear", "log", "log-x" or "log-log", on which the data is modelled; chosen unaided by default
-    fill : whether to predict y where it is NaN, as `Spline.filled`; NaN is then omitted from the fit
-    max_gap : nothing is filled in a longer gap between points
-    outliers : whether to give `Spline.findings` on given knots too
-    range : (from, to), the only x to fit; None is an open end
-    exclude : a list of such pairs, which are not fitted, though the curve spans them
+    {options}
     extrapolate : what the curve is beyond its knots: "error", "nan", "constant", "linear", "cubic", True or False
-    nan_policy : "raise" an error, "omit" those points, or "propagate" to a spline that is NaN. Under "omit",
-        one series of many that cannot be fitted is NaN too, with a warning
     threads : one for each core by default; the result is the same on any number
+
+    `errors` is an array, given in place of the weights. For dates, a length is a timedelta, an offset or a word such as
+    "7D". Pins are {x: value}. A range is (from, to), where None is an open end. Under nan_policy="omit", one series of
+    many that cannot be fitted is NaN, with a warning. An option that changes nothing gives a warning too.
 
     Returns a `Spline`, or `Splines` for several series or quantiles. Their `fitted` and `residuals` come in the
     container of y. Bad input raises ValueError.
@@ -76,6 +55,11 @@ def fit(x: Any = None, y: Any = None, *, weights: Any = None, axis: int = 0, **o
     (2, 3)
     """
     return _fit(x, y, weights, axis, options)
+
+
+if fit.__doc__:
+    _help = "\n".join(option.help() for option in KEYWORDS)
+    fit.__doc__ = inspect.cleandoc(fit.__doc__).replace("{options}", _help)
 
 
 @overload
@@ -189,7 +173,7 @@ def interpolate(
     if each is not None:
         each = flat(each, "tolerance") if each.ndim else np.full(len(series.x), each)
         check_length("tolerance", len(each), len(series.x))
-    series.check_dates(options)
+    series.warn_of(options, "interpolate")
     return series.wrap(_native.interpolate(series.x, series.rows, each, options), options)
 
 
@@ -212,6 +196,7 @@ def fit_function(
     words, ends = plain(options, NUMBERS), None if domain is None else flat(reals(domain, "domain"), "domain")
     if ends is not None and (len(ends) != 2 or not ends[0] < ends[1]):
         raise ValueError(f"invalid domain: {domain!r} is not two numbers in order")
+    warn_of_ignored(words, "function")
     pair = None if ends is None else (ends[0], ends[1])
     curves = _native.fit_function(function, pair, flat(reals(jumps, "jumps"), "jumps").tolist(), words)
     splines = Splines(Spline._of(curve, NUMBERS, words.get("extrapolate")) for curve in curves)
@@ -225,7 +210,7 @@ def _fit(
     weights, given = weights_or_errors(weights, given)
     series = Series(x, y, weights, axis)
     options = plain(given, series.kind, **more)
-    series.check_dates(options)
+    series.warn_of(options, "fit")
     outcomes = _native.fit(series.x, series.rows, series.weights, options)
     if taus is None and "," in options.get("norm", ""):
         taus = sorted({float(tau) for tau in options["norm"].partition(":")[2].split(",")})

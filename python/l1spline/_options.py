@@ -1,58 +1,20 @@
 """The options of a fit, in the command's words, and their plain form for the native module."""
 
 import datetime
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any, Literal, TypedDict
+from typing import Any
 
 import numpy as np
 
 from . import _native
 from ._arrays import Array, flat, reals, single, whole
 from ._axis import XAxis
+from ._keywords import Pins
+from ._table import KEYWORDS, TABLE
 
-NanPolicy = Literal["raise", "omit", "propagate"]
-Pins = Mapping[Any, float] | Iterable[tuple[Any, float]]
-Stretch = tuple[Any, Any]
 Plain = dict[str, Any]
-
-
-class Options(TypedDict, total=False):
-    """`l1spline.fit` describes each."""
-
-    knots: Any
-    spacing: Any
-    max_error: float | None
-    placement: str | None
-    period: Any
-    angle: float | None
-    norm: str
-    space: str
-    window: str | int
-    gap: float
-    budget: int | None
-    time_limit: float | None
-    smoothness: float
-    longest_excursion: int | None
-    noise: str | None
-    baseline: bool | str | None
-    errors: Any
-    season: Any
-    scale: str | None
-    part: str | None
-    fill: bool
-    max_gap: Any
-    outliers: bool
-    shape: str | Sequence[str] | None
-    min: float | None
-    max: float | None
-    pin: Pins | None
-    pin_slope: Pins | None
-    range: Stretch | None
-    exclude: Iterable[Stretch] | None
-    extrapolate: str | bool
-    nan_policy: NanPolicy
-    threads: int | None
+NAMES = [*(option.name for option in KEYWORDS), "extrapolate", "threads"]
 
 
 def plain(given: Mapping[str, Any], axis: XAxis, **more: Any) -> Plain:
@@ -60,23 +22,24 @@ def plain(given: Mapping[str, Any], axis: XAxis, **more: Any) -> Plain:
 
     `more` are those that only some functions take. The defaults and the clashes are the native library's.
     """
-    for name in given.keys() - Options.__annotations__.keys():
-        raise TypeError(f"there is no option {name!r}: the options are {', '.join(Options.__annotations__)}")
-    readers: dict[str, Callable[[Any, str], Any]] = {
-        **dict.fromkeys([*given, *more], _word),
-        **dict.fromkeys(("max_error", "gap", "smoothness", "min", "max", "smooth", "band", "angle"), _number),
-        **dict.fromkeys(("budget", "longest_excursion", "threads"), whole),
-        **dict.fromkeys(("spacing", "period", "season", "max_gap", "time_limit"), _length),
-        **dict.fromkeys(("outliers", "fill", "denoise", "within_range", "flattest"), _flag),
-        **dict.fromkeys(("pin", "pin_slope"), partial(_pins, axis=axis)),
-        "knots": partial(_knots, axis=axis),
-        "shape": _shapes,
-        **dict.fromkeys(("baseline", "extrapolate"), _word_or_flag),
-        "errors": _errors,
-        "range": lambda ends, name: [_stretch(ends, name, axis)],
-        "exclude": lambda stretches, name: [_stretch(ends, name, axis) for ends in stretches],
+    for name in given.keys() - NAMES:
+        raise TypeError(f"there is no option {name!r}: the options are {', '.join(NAMES)}")
+    by_kind: dict[str, Callable[[Any, str], Any]] = {
+        "Flag": _flag,
+        "Number": _number,
+        "Count": whole,
+        "Length": _length,
+        "Word": _word,
+        "Words": _words,
+        "FlagOrWord": _word_or_flag,
+        "Knots": partial(_knots, axis=axis),
+        "Points": partial(_pins, axis=axis),
+        "Interval": lambda ends, name: [_stretch(ends, name, axis)],
+        "Intervals": lambda stretches, name: [_stretch(ends, name, axis) for ends in stretches],
     }
-    options = {name: readers[name](value, name) for name, value in {**given, **more}.items() if value is not None}
+    by_name: dict[str, Callable[[Any, str], Any]] = {"errors": _errors, "extrapolate": _word_or_flag, "threads": whole}
+    values = {name: value for name, value in {**given, **more}.items() if value is not None}
+    options = {name: (by_name.get(name) or by_kind[TABLE[name].kind])(value, name) for name, value in values.items()}
     return {name: value for name, value in options.items() if name != "shape" or value}
 
 
@@ -115,8 +78,8 @@ def _word(value: Any, _: str) -> str:
     return str(value)
 
 
-def _shapes(shapes: Any, _: str) -> str:
-    return shapes if isinstance(shapes, str) else ",".join(map(str, shapes or ()))
+def _words(words: Any, _: str) -> str:
+    return words if isinstance(words, str) else ",".join(map(str, words or ()))
 
 
 def _length(value: Any, name: str) -> float | str:
@@ -148,8 +111,3 @@ def _pins(pins: Pins, name: str, axis: XAxis) -> list[tuple[float, float]]:
     except (TypeError, ValueError):
         raise ValueError(f"{name} takes a mapping from x, or a list of pairs") from None
     return [(single(axis.read(x, name), name), _number(y, name)) for x, y in pairs]
-
-
-def with_nan_advice(message: str) -> str:
-    """An error's message, which names the option that helps if the cause is a NaN."""
-    return message + ': nan_policy="omit" leaves such points out' if "is NaN" in message else message

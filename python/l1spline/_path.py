@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._arrays import Array, flat
-from ._options import Options, plain, weights_or_errors, with_nan_advice
+from ._keywords import Options
+from ._options import plain, weights_or_errors
 from ._series import Series
 from ._splines import Splines
 from ._typing import Unpack
@@ -48,14 +49,14 @@ def fit_path(
     weights, given = weights_or_errors(weights, options)
     series = Series(np.arange(len(points)) if x is None else x, points, weights, 0)
     words = plain(given, series.kind, denoise=denoise)
-    series.check_dates(words)
+    series.warn_of(words, "path")
     each = None if weights is None else flat(np.asarray(weights, np.float64), "weights")
     try:
         curves, parameter, outliers, length = _native.fit_path(
             None if x is None else series.x, series.rows, each, words
         )
     except ValueError as failure:
-        raise ValueError(with_nan_advice(series.kind.in_words(str(failure)))) from None
+        raise ValueError(series.kind.explain(failure)) from None
     series.x = parameter
     splines = series.wrap([(curves[row : row + 1], None, None, None) for row in range(len(series.rows))], words)
     path = Path(splines)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from . import _native
 from ._arrays import Array
 from ._axis import XAxis
+from ._pickles import plain_date, reduced
 
 
 class Criterion(NamedTuple):
@@ -45,6 +46,9 @@ class Jump(NamedTuple):
     end: Any
     size: float
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return reduced(Jump, self._asdict(), start=plain_date(self.start), end=plain_date(self.end))
+
 
 class Change(NamedTuple):
     """A jump of the level or a kink of the slope, between two x, and how far that level or slope rises."""
@@ -53,6 +57,9 @@ class Change(NamedTuple):
     start: Any
     end: Any
     size: float
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return reduced(Change, self._asdict(), start=plain_date(self.start), end=plain_date(self.end))
 
 
 class Extremum(NamedTuple):

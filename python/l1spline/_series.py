@@ -10,11 +10,11 @@ import numpy as np
 from . import _native
 from ._arrays import Array, check_length, flat, reals
 from ._axis import NUMBERS, places
-from ._options import Plain, with_nan_advice
-from ._rows import Rows, container_of
+from ._options import Plain
+from ._rows import Rows, container_of, labels_along, without_dates
 from ._spline import Spline
 from ._splines import Splines
-from ._warnings import warn, warn_of_rounded_dates, warn_of_seconds
+from ._warnings import Job, warn, warn_of_ignored, warn_of_rounded_dates, warn_of_seconds
 
 # Up to this many values of y are copied, so that `residuals` is right even if the caller reuses the array.
 COPIED = 100_000
@@ -27,6 +27,7 @@ class Series:
         x, y = (None, x) if y is None else (x, y)
         if y is None:
             raise TypeError("give y, or x and y")
+        x, y = without_dates(x, y)
         self.y = reals(y, "y")
         if axis not in range(-self.y.ndim, self.y.ndim):
             raise ValueError(f"invalid axis: y of the shape {self.y.shape} has no axis {axis!r}")
@@ -34,10 +35,10 @@ class Series:
         self.container, self.names = container_of(y, self.axis)
         if x is None:
             at, self.kind = np.arange(float(self.y.shape[self.axis])), NUMBERS
-            if self.container.index is not None and self.container.index.nlevels == 1:
+            if (labels := labels_along(y, self.axis)) is not None:
                 # An index of names leaves the row number as x.
                 with contextlib.suppress(ValueError):
-                    at, self.kind = places(self.container.index, "x")
+                    at, self.kind = places(labels, "x")
         else:
             at, self.kind = places(x, "x")
         self.x = flat(at, "x")
@@ -53,7 +54,8 @@ class Series:
         check_length(name, rows.shape[-1], len(self.x))
         return rows.reshape(math.prod(rows.shape[:-1]), len(self.x))
 
-    def check_dates(self, options: Plain) -> None:
+    def warn_of(self, options: Plain, job: Job) -> None:
+        warn_of_ignored(options, job)
         if self.kind.is_dates:
             warn_of_rounded_dates(self.x)
             warn_of_seconds(options, self.x)
@@ -85,12 +87,13 @@ class Series:
 
     def _report(self, outcomes: Sequence["_native._Outcome"], omits: bool) -> None:
         """Raises or warns of the series that failed, and warns of one whose x starts again."""
-        failures = [(row, *failure) for row, (*_, failure) in enumerate(outcomes) if failure]
+        failures = [(row, failure) for row, (*_, failure) in enumerate(outcomes) if failure is not None]
         if failures:
             # An error that every series has is a fault of the options, unless it is that they have no points.
-            is_general = len(failures) == len(outcomes) and not all(is_empty for *_, is_empty in failures)
-            row, reason, _ = min(failures, key=lambda failure: is_general and failure[2])
-            reason = with_nan_advice(self.kind.in_words(reason))
+            with_points = [(row, failure) for row, failure in failures if not getattr(failure, "lacks_points", False)]
+            is_general = len(failures) == len(outcomes) and bool(with_points)
+            row, failure = with_points[0] if is_general else failures[0]
+            reason = self.kind.explain(failure)
             if not omits or self.y.ndim == 1 or is_general:
                 raise ValueError(reason if len(outcomes) == 1 else f"series {row}: {reason}")
             warn(f"{len(failures)} of {len(outcomes)} series could not be fitted, and are NaN. Series {row}: {reason}")

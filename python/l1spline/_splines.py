@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ._arrays import Array
+from ._pickles import reduced
 from ._spline import Rule, Spline
 
 
@@ -24,6 +25,10 @@ class Splines(list[Any]):
         splines = cls(members)
         splines.axis, splines._names = axis, names
         return splines
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        made = reduced(type(self)._of, {"members": list(self), "axis": self.axis, "names": self._names}, names=None)
+        return (*made, {name: value for name, value in vars(self).items() if name != "_names"})
 
     def __call__(self, x: Any, nu: int = 0, extrapolate: Rule = None) -> Array:
         return self._along_axis(self._stacked(lambda spline: spline(x, nu, extrapolate)), np.ndim(x))

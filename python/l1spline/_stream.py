@@ -9,10 +9,11 @@ import numpy as np
 from . import _native
 from ._arrays import check_length, flat, reals
 from ._axis import DATES, NUMBERS, places
-from ._options import Options, plain
+from ._keywords import Options
+from ._options import plain
 from ._spline import Spline
 from ._typing import Unpack
-from ._warnings import warn_of_seconds
+from ._warnings import warn_of_ignored, warn_of_seconds
 
 
 class Stream:
@@ -32,6 +33,7 @@ class Stream:
         self._options, self._axis = plain(options, DATES), NUMBERS
         # Spaced knots start at the first point. Until that comes, this one stands in, and so checks the options.
         self._stream, self._has_begun = _native.Stream(self._options, 0.0), False
+        warn_of_ignored(self._options, "parts")
 
     def push(self, x: Any, y: Any, weights: Any = None) -> Spline | None:
         """Takes one point or many. Bad input raises ValueError; the points before it are kept, and it can go on."""

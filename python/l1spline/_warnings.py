@@ -4,7 +4,7 @@ import sys
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from ._arrays import Array
 FEWEST_ROUNDINGS = 20
 LENGTHS = ("spacing", "period", "season", "max_gap")
 
+Job = Literal["fit", "parts", "function", "path", "interpolate"]
+
 
 def warn(message: str) -> None:
     """The warning points at the caller's own line."""
@@ -22,6 +24,11 @@ def warn(message: str) -> None:
     while frame.f_back and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, stacklevel=level)
+
+
+def warn_of_ignored(options: dict[str, Any], job: Job) -> None:
+    for message in _native.ignored(options, job):
+        warn(message)
 
 
 def warn_of_rounded_dates(x: Array) -> None:

@@ -6,6 +6,7 @@
 [5.0, 8.0]
 """
 
+import inspect
 from typing import Any
 
 import numpy as np
@@ -57,6 +58,11 @@ class L1SplineRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
     ) -> None:
         # scikit-learn reads the parameters from this signature, and wants each kept as it came.
         self.__dict__.update({name: value for name, value in locals().items() if name != "self"})
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A pickle of an earlier release lacks the parameters that came later.
+        parameters = inspect.signature(L1SplineRegressor).parameters
+        super().__setstate__({name: parameter.default for name, parameter in parameters.items()} | state)
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> "L1SplineRegressor":
         options = self.get_params()

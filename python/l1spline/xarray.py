@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping
 from functools import partial
+from numbers import Number
 from typing import Any
 
 import numpy as np
@@ -18,14 +19,17 @@ import xarray as xr
 from . import _fitting
 from ._arrays import Array
 from ._axis import places
-from ._options import Options, plain
+from ._keywords import Options
+from ._options import plain
+from ._rows import labels_along
 from ._typing import Unpack
 
 __all__ = ["denoise", "fit"]
 
 
 def fit(cube: Any, dim: Hashable = "time", *, weights: Any = None, **options: Unpack[Options]) -> Any:
-    """The values of `l1spline.fit`, with the cube's coordinates, name and attributes. A Dataset does too.
+    """The values of `l1spline.fit`, with the cube's coordinates, name and attributes. A Dataset does too:
+    its dates, text and cell bounds pass through unchanged.
 
     x is the coordinate of `dim`, or else the position along it. NaN is omitted by default. A series that cannot be
     fitted is NaN, and so are the places before a series' first point and after its last, unless `extrapolate` is given.
@@ -45,13 +49,11 @@ def _smoothed(method: Callable[..., Any], cube: Any, dim: Hashable, weights: Any
     if dim not in cube.dims:
         raise ValueError(f"there is no dimension {dim!r}: the cube has {list(cube.dims)}")
     if isinstance(cube, xr.Dataset):
-        names = [name for name in cube if dim in cube[name].dims]
+        names = [name for name in _measured(cube) if dim in cube[name].dims]
         return cube.assign({name: _smoothed(method, cube[name], dim, weights, given) for name in names})
 
-    x = cube.indexes[dim] if dim in cube.indexes else cube[dim].values
-    if isinstance(x, xr.CFTimeIndex):
-        # A model's calendar may have days that real dates lack, so x is the time since the start.
-        x = x - x[0]
+    x = labels_along(cube, cube.get_axis_num(dim))
+    x = cube[dim].values if x is None else x
     options = {"nan_policy": "omit", **given}
     if weights is not None and options.get("errors") is not None:
         raise ValueError("give `weights` or `errors`, not both")
@@ -78,6 +80,19 @@ def _smoothed(method: Callable[..., Any], cube: Any, dim: Hashable, weights: Any
         keep_attrs=True,
     )
     return smoothed.transpose(*cube.dims).rename(cube.name)
+
+
+def _measured(dataset: Any) -> list[Hashable]:
+    """The variables that hold numbers, less those that the CF conventions name as the bounds of a coordinate's cells."""
+    described = [variable.attrs | variable.encoding for variable in dataset.variables.values()]
+    bounds = {each.get(key) for each in described for key in ("bounds", "climatology") if isinstance(each.get(key), str)}
+
+    def holds_numbers(array: Any) -> bool:
+        if array.dtype.kind == "O":
+            return all(value is None or isinstance(value, Number) for value in array.head(1).values.flat)
+        return bool(array.dtype.kind not in "MSUT")
+
+    return [name for name in dataset if name not in bounds and holds_numbers(dataset[name])]
 
 
 def _block(y: Any, *extra: Any, method: Callable[..., Any], x: Any, keyword: str, options: dict[str, Any]) -> Array:

@@ -2,10 +2,12 @@
 
 use l1spline::{Extrapolation, ExtremumKind, Fit, PiecewisePolynomial, Report, Spline};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
+use crate::failure::value_error;
 use crate::points::contiguous;
-use crate::running::{briefly, value_error};
+use crate::running::briefly;
 
 pub type Vector<'py> = Bound<'py, PyArray1<f64>>;
 
@@ -74,7 +76,7 @@ impl Curve {
     fn with_extrapolation(&self, rule: &str) -> PyResult<Self> {
         let Some(&(_, rule)) = RULES.iter().find(|known| known.0 == rule) else {
             let words = RULES.map(|known| known.0).join(", ");
-            return Err(value_error(format!("invalid extrapolate: {rule:?} is not one of {words}")));
+            return Err(PyValueError::new_err(format!("invalid extrapolate: {rule:?} is not one of {words}")));
         };
         let spline = self.spline.clone().with_extrapolation(rule);
         Ok(Self { spline, report: self.report.clone() })
@@ -109,7 +111,7 @@ impl Curve {
             briefly(py, || Ok(self.spline.to_extended_polynomial()))?;
         match coefficients.iter().flatten().all(|coefficient| coefficient.is_finite()) {
             true => Ok((coefficients.map(|row| row.into_pyarray(py)), breaks.into_pyarray(py))),
-            false => Err(value_error("the coefficients overflow: rescale the data")),
+            false => Err(PyValueError::new_err("the coefficients overflow: rescale the data")),
         }
     }
 }

@@ -2,8 +2,8 @@
 
 use std::cell::RefCell;
 
+use l1spline::Result;
 use l1spline::recipe::{Fitted, Turn};
-use l1spline::{Error, Result};
 use numpy::ndarray::{ArrayView1, ArrayView2, Axis};
 use numpy::{PyArray1, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
@@ -11,14 +11,15 @@ use pyo3::types::PyDict;
 use rayon::prelude::*;
 
 use crate::curve::{Curve, Vector};
+use crate::failure::value_error;
 use crate::findings::Findings;
 use crate::options::Options;
 use crate::points::{Points, contiguous};
-use crate::running::{interruptibly, value_error};
+use crate::running::interruptibly;
 
 /// The curves of one series, which are none if it fails or its NaN propagates; its findings; the index at which its x
-/// starts again; and why it failed, with whether that is for lack of points.
-type Outcome = (Vec<Curve>, Option<Findings>, Option<usize>, Option<(String, bool)>);
+/// starts again; and why it failed.
+type Outcome = (Vec<Curve>, Option<Findings>, Option<usize>, Option<PyErr>);
 
 /// Does the job on each row of `y`, in parallel. The weights have one row, or one for each.
 fn on_each_series(
@@ -34,12 +35,10 @@ fn on_each_series(
         let restart = fitted.restart();
         Ok((fitted.into_fits().into_iter().map(Curve::from).collect(), findings, restart, None))
     };
-    let failed = |error: Error| {
-        let is_empty = matches!(error, Error::TooFewPoints { .. } | Error::AllWeightsZero);
-        (Vec::new(), None, None, Some((error.to_string(), is_empty)))
-    };
-    let outcome = |row: usize| one(row).unwrap_or_else(failed);
-    interruptibly(py, options.threads, || Ok((0..y.nrows()).into_par_iter().map(outcome).collect()))
+    let outcomes: Vec<_> =
+        interruptibly(py, options.threads, || Ok((0..y.nrows()).into_par_iter().map(one).collect()))?;
+    let failed = |error| (Vec::new(), None, None, Some(value_error(error)));
+    Ok(outcomes.into_iter().map(|outcome| outcome.unwrap_or_else(failed)).collect())
 }
 
 #[pyfunction]

@@ -1,6 +1,7 @@
 //! The native half of the Python package. It moves arrays in and out; l1spline/ checks and converts what users pass.
 
 mod curve;
+mod failure;
 mod findings;
 mod fitting;
 mod options;
@@ -20,7 +21,7 @@ mod _native {
     #[pymodule_export]
     use crate::fitting::{fit, fit_function, fit_path, interpolate, seconds_warning, wrap};
     #[pymodule_export]
-    use crate::options::parse_length;
+    use crate::options::{ignored, option_table, parse_length};
     #[pymodule_export]
     use crate::running::{command, end_threads};
     #[pymodule_export]

@@ -2,12 +2,13 @@
 
 use std::time::Instant;
 
-use l1spline::recipe::{Settings, Value};
+use l1spline::recipe::{Job, OptionSpec, Settings, Value};
 use numpy::PyReadonlyArray1;
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::running::value_error;
+use crate::failure::value_error;
 
 pub struct Options {
     pub settings: Settings,
@@ -50,6 +51,34 @@ impl Options {
         let fills = given.get_item("fill")?.map(|flag| flag.is_truthy()).transpose()? == Some(true);
         Ok(Self { settings, threads, has_band: given.contains("band")?, has_part: given.contains("part")?, fills })
     }
+}
+
+/// An option's name, kind of value, summary, words and default, and whether a fit takes it.
+type Row = (&'static str, String, &'static str, Vec<&'static str>, Option<&'static str>, bool);
+
+#[pyfunction]
+pub fn option_table() -> Vec<Row> {
+    let row = |option: &OptionSpec| {
+        let (kind, words) = (format!("{:?}", option.kind()), option.words().to_vec());
+        (option.name(), kind, option.summary(), words, option.default_value(), option.suits(Job::Fit))
+    };
+    Settings::options().iter().map(row).collect()
+}
+
+/// A warning for each of these options that changes nothing. There is none if the job refuses them.
+#[pyfunction]
+pub fn ignored(options: &Bound<'_, PyDict>, job: &str) -> PyResult<Vec<String>> {
+    let job = match job {
+        "fit" => Job::Fit,
+        "parts" => Job::FitInParts,
+        "function" => Job::FitFunction,
+        "path" => Job::FitPath,
+        "interpolate" => Job::Interpolate,
+        _ => return Err(PyValueError::new_err(format!("there is no job {job:?}"))),
+    };
+    let settings = Options::new(options)?.settings;
+    let ignored = settings.check_for(job).map(|()| settings.ignored(job)).unwrap_or_default();
+    Ok(ignored.iter().map(ToString::to_string).collect())
 }
 
 #[pyfunction]

@@ -4,16 +4,13 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Mutex, PoisonError};
 
 use l1spline::{Error, Interruptible, Result};
-use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+
+use crate::failure::value_error;
 
 /// The pools that no call is using, each with the process that started it and its threads. It is locked only under the
 /// GIL, so a fork never finds it locked.
 static IDLE: Mutex<Vec<((u32, usize), Interruptible)>> = Mutex::new(Vec::new());
-
-pub fn value_error(failure: impl ToString) -> PyErr {
-    PyValueError::new_err(failure.to_string())
-}
 
 /// For work that is too quick to need stopping.
 pub fn briefly<R: Send>(py: Python<'_>, work: impl FnOnce() -> Result<R> + Send) -> PyResult<R> {
@@ -48,5 +45,5 @@ pub fn end_threads() {
 /// Runs the command, and gives its exit status.
 #[pyfunction]
 pub fn command(py: Python<'_>, words: Vec<std::ffi::OsString>) -> u8 {
-    py.detach(|| l1spline_command::execute(words.into_iter()))
+    py.detach(|| l1spline::command::execute(words.into_iter()))
 }

@@ -1,16 +1,18 @@
 //! The steps of a fit that a cluster runs in parts. Shards travel as JSON.
 
-use l1spline::recipe::{AnyNorm, AnySpace, Settings};
+use l1spline::recipe::{AnyNorm, AnySpace, KnotChoice, NanPolicy, Placement, Settings};
 use l1spline::{Approximator, Error, Shard, Sliding};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
 use pyo3::types::PyDict;
 
 use crate::curve::{Curve, Vector};
+use crate::failure::value_error;
 use crate::options::Options;
 use crate::points::Points;
-use crate::running::{briefly, interruptibly, value_error};
+use crate::running::{briefly, interruptibly};
 
 type Columns<'py> = (PyReadonlyArray1<'py, f64>, PyReadonlyArray1<'py, f64>, Option<PyReadonlyArray1<'py, f64>>);
 
@@ -25,7 +27,7 @@ pub fn check_points(py: Python<'_>, columns: Columns<'_>, omits_nan: bool) -> Py
     briefly(py, || {
         // Placing two even knots checks the points, and costs nothing more.
         let settings =
-            Settings::default().with("knots", 2)?.with("nan_policy", if omits_nan { "omit" } else { "raise" })?;
+            Settings::default().with_knots(KnotChoice::Count(2)).with_nan_policy(omits_nan.then_some(NanPolicy::Omit));
         match settings.place_knots(&x, &y, weights.as_deref()) {
             Ok(_) | Err(Error::TooFewPoints { .. } | Error::AllWeightsZero) => Ok(()),
             Err(error) => Err(error),
@@ -38,10 +40,12 @@ pub fn check_points(py: Python<'_>, columns: Columns<'_>, omits_nan: bool) -> Py
 pub fn places_adaptively(options: &Bound<'_, PyDict>) -> PyResult<bool> {
     let settings = Options::new(options)?.settings;
     settings.in_parts().map_err(value_error)?;
-    match (settings.word("placement").as_deref(), options.contains("knots")? || options.contains("spacing")?) {
-        (None | Some("even"), true) => Ok(false),
-        (Some("adaptive"), false) => Ok(true),
-        _ => Err(value_error("a fit in parts places a count of knots evenly, and adaptive ones without a count")),
+    match (settings.placement(), options.contains("knots")? || options.contains("spacing")?) {
+        (None | Some(Placement::Even), true) => Ok(false),
+        (Some(Placement::Adaptive), false) => Ok(true),
+        _ => Err(PyValueError::new_err(
+            "a fit in parts places a count of knots evenly, and adaptive ones without a count",
+        )),
     }
 }
 
@@ -87,7 +91,7 @@ impl Plan {
         let shard = interruptibly(py, self.threads, || {
             self.method.fit_shard(&self.knots, start..end, &x, &y, weights.as_deref())
         })?;
-        serde_json::to_string(&shard).map_err(value_error)
+        serde_json::to_string(&shard).map_err(|failure| PyValueError::new_err(failure.to_string()))
     }
 
     fn join(&self, py: Python<'_>, shards: Vec<PyBackedStr>) -> PyResult<Curve> {

@@ -2,13 +2,15 @@
 
 use l1spline::recipe::{AnyNorm, AnySpace};
 use numpy::PyReadonlyArray1;
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::curve::Curve;
+use crate::failure::value_error;
 use crate::options::Options;
 use crate::points::Points;
-use crate::running::{interruptibly, value_error};
+use crate::running::interruptibly;
 
 const ENDED: &str = "the stream has ended: it was finished or interrupted";
 
@@ -36,7 +38,7 @@ impl Stream {
     ) -> PyResult<Option<Curve>> {
         let points = Points::new(x.as_array(), y.as_array(), weights.as_ref().map(|all| all.as_array()));
         // An interruption drops the stream, since it may be half way through a step. Bad input does not.
-        let mut stream = self.open.take().ok_or_else(|| value_error(ENDED))?;
+        let mut stream = self.open.take().ok_or_else(|| PyValueError::new_err(ENDED))?;
         let stretch =
             interruptibly(py, self.threads, || Ok(stream.extend(&points.x, &points.y, points.weights.as_deref())))?;
         self.open = Some(stream);
@@ -44,7 +46,7 @@ impl Stream {
     }
 
     fn finish(&mut self, py: Python<'_>) -> PyResult<Curve> {
-        let stream = self.open.take().ok_or_else(|| value_error(ENDED))?;
+        let stream = self.open.take().ok_or_else(|| PyValueError::new_err(ENDED))?;
         interruptibly(py, self.threads, || stream.finish())
             .map(|(spline, report)| Curve { spline, report: Some(report) })
     }

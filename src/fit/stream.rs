@@ -6,7 +6,7 @@ use std::ops::Deref;
 
 use super::Approximator;
 use super::engine::{Knots, curve};
-use crate::error::{Error, Result, check_length, check_parameter, short};
+use crate::error::{Error, Fragment, Result, check_length, check_parameter, phrase};
 use crate::norm::Norm;
 use crate::numeric::real::Real;
 use crate::problem::{Samples, add_error};
@@ -221,9 +221,9 @@ impl<'a, N: Norm, S: Space, T: Real> Stream<'a, N, S, T> {
         match self.knots.last() {
             _ if !value.is_finite() => Err(Error::NotFinite { input: "knots", index, value }),
             Some(&previous) if value <= previous => Err(Error::KnotsOutOfOrder { index, value, previous }),
-            Some(last) if self.knots.len() >= MAX_KNOTS => Err(Error::invalid(
+            Some(last) if self.knots.len() >= MAX_KNOTS => Err(Error::phrased(
                 "knots",
-                format!("more than {MAX_KNOTS} would be held at once, before x = {}", short(last)),
+                phrase![format!("more than {MAX_KNOTS} would be held at once, before x = "), Fragment::X(*last)],
             )),
             _ => {
                 self.knots.push(value);

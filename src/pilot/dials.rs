@@ -116,12 +116,8 @@ impl Dials {
         self.law.is_some_and(|law| law != Law::Continuous)
     }
 
-    pub(crate) fn without_baseline(self) -> Self {
-        Self { baseline: None, ..self }
-    }
-
-    pub(crate) fn with_automatic_noise(self) -> Self {
-        Self { is_correlated: None, law: None, ..self }
+    pub(crate) fn allows_smoothness(factor: f64) -> bool {
+        (1.0 / SMOOTHNESS_RANGE..=SMOOTHNESS_RANGE).contains(&factor)
     }
 
     pub(super) fn check(&self) -> Result<()> {
@@ -134,7 +130,7 @@ impl Dials {
         if let SeasonDial::Period(period) = self.season {
             check_parameter("season", period, period > 0.0, "a positive number")?;
         }
-        let is_allowed = (1.0 / SMOOTHNESS_RANGE..=SMOOTHNESS_RANGE).contains(&self.smoothness);
+        let is_allowed = Self::allows_smoothness(self.smoothness);
         check_parameter("smoothness", self.smoothness, is_allowed, "from 0.001 to 1000").map(drop)
     }
 }

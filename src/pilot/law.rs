@@ -11,7 +11,8 @@
 
 use std::f64::consts::TAU;
 
-use crate::error::{Error, Result, short};
+use crate::error::Fragment::X;
+use crate::error::{Error, Result, phrase, short};
 use crate::problem::Samples;
 
 /// Added to a count, or to both outcomes, so that the link of a single point is finite.
@@ -49,9 +50,9 @@ impl Law {
         let (low, high) = self.range();
         let Some(at) = data.y().iter().position(|y| !(low..=high).contains(y)) else { return Ok(()) };
         let rule = if self == Self::Binary { "binary data lies from 0 to 1" } else { "counts cannot be negative" };
-        Err(Error::invalid(
+        Err(Error::phrased(
             "noise",
-            format!("{rule}, but y = {} at x = {}", short(&data.y()[at]), short(&data.x()[at])),
+            phrase![format!("{rule}, but y = {} at x = ", short(&data.y()[at])), X(data.x()[at])],
         ))
     }
 

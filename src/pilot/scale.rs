@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 
 use super::Law;
-use crate::error::{Error, Result, short};
+use crate::error::Fragment::X;
+use crate::error::{Error, Result, phrase, short};
 use crate::problem::Samples;
 
 /// On log y, no result is more than ten times the greatest y.
@@ -65,17 +66,17 @@ impl Transform {
         let (x, y) = (data.x(), data.y());
         let reason = match y.iter().position(|&y| y <= 0.0).filter(|_| is_log_y) {
             Some(at) => {
-                format!("log y needs every y to be positive, but y = {} at x = {}", short(&y[at]), short(&x[at]))
+                phrase![format!("log y needs every y to be positive, but y = {} at x = ", short(&y[at])), X(x[at])]
             }
             None if is_log_x && x[0] <= 0.0 => {
-                format!("log x needs every x to be positive, but one is {}", short(&x[0]))
+                phrase![format!("log x needs every x to be positive, but one is {}", short(&x[0]))]
             }
             None if is_log_x && x[0].ln() == x[x.len() - 1].ln() => {
-                "the logs of all x are equal, to rounding".to_owned()
+                phrase!["the logs of all x are equal, to rounding"]
             }
             None => return Ok(Self::new(is_log_x, is_log_y.then_some(0.0), data)),
         };
-        Err(Error::invalid("scale", reason))
+        Err(Error::phrased("scale", reason))
     }
 
     pub fn scale(self) -> Scale {

@@ -10,11 +10,12 @@
 
 use super::points::Points;
 use super::{Fitted, Settings};
-use crate::error::{Error, Result, check_parameter};
+use crate::error::Fragment::OptionName;
+use crate::error::{Error, Result, check_parameter, phrase};
 use crate::interrupt::checkpoint;
 use crate::numeric::cubic::fold;
+use crate::pilot::Part;
 use crate::pilot::medians::median;
-use crate::pilot::{Part, Scale};
 
 /// The angles that the reference may take.
 const STATES: usize = 36;
@@ -59,8 +60,7 @@ impl Settings {
         let ends = points.data(self.period).map_err(|error| points.reindexed(error))?.period;
         let given = points.y.clone();
         points.y = unwrapped(&points, ends, turn)?.into();
-        let linear = Self { dials: self.dials.with_scale(Scale::Linear), ..self.clone() };
-        let mut fitted = linear.fit_points(points.clone())?;
+        let mut fitted = self.fit_points(points.clone())?;
         for _ in (1..MOST_FITS).filter(|_| self.part() == Part::Whole) {
             let curve = fitted.fits()[fitted.fits().len() / 2].spline();
             let near =
@@ -70,7 +70,7 @@ impl Settings {
                 break;
             }
             points.y = y.into();
-            fitted = linear.fit_points(points.clone())?;
+            fitted = self.fit_points(points.clone())?;
         }
         Ok(fitted.with_turn(turn))
     }
@@ -91,9 +91,15 @@ fn unwrapped(points: &Points, ends: Option<(f64, f64)>, turn: Turn) -> Result<Ve
     )?;
     let reference = reference(&in_turns);
     if ends.is_some() && (reference[order.len() - 1] - reference[0]).abs() > 0.5 {
-        return Err(Error::invalid(
+        return Err(Error::phrased(
             "options",
-            "the `angle` goes right round in each `period`, so its curve cannot repeat",
+            phrase![
+                "the ",
+                OptionName("angle"),
+                " goes right round in each ",
+                OptionName("period"),
+                ", so its curve cannot repeat"
+            ],
         ));
     }
     let turns: Vec<f64> = reference.iter().zip(&in_turns).map(|(near, own)| (near - own).round()).collect();

@@ -35,7 +35,6 @@ pub(super) struct Model {
 
 impl<'a> Fitted<'a> {
     pub(super) fn new(settings: &Settings, points: Points<'a>, fits: Vec<Fit>, model: Option<Model>) -> Self {
-        let bounds = (settings.min.unwrap_or(f64::NEG_INFINITY), settings.max.unwrap_or(f64::INFINITY));
         Self {
             points,
             fits,
@@ -43,7 +42,7 @@ impl<'a> Fitted<'a> {
             model,
             band: settings.band,
             part: settings.part(),
-            bounds,
+            bounds: settings.bounds(),
             max_gap: settings.max_gap,
             is_periodic: settings.period.is_some(),
             turn: None,

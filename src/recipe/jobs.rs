@@ -1,13 +1,11 @@
 //! What settings can be applied to: points, a function, a stream or shards.
 
-use std::time::Instant;
-
 use super::automatic::own_spline;
 use super::fitted::Model;
 use super::points::Points;
-use super::words::NormChoice;
-use super::{AnyNorm, AnySpace, Fitted, Settings, Turn};
-use crate::error::{Error, Result, check_finite};
+use super::{AnyNorm, AnySpace, Fitted, Job, NormChoice, Settings, Turn, WindowChoice};
+use crate::error::Fragment::OptionName;
+use crate::error::{Error, Result, check_finite, phrase};
 use crate::fit::{Approximator, Stream};
 use crate::interpolator::Interpolator;
 use crate::interrupt::Deadline;
@@ -43,8 +41,8 @@ impl Settings {
                     self.fit_data(&data, Some(&pilot.of_part(part, &data)))?
                 }
             };
-            let predictor = (self.has("fill") || points.has_missing_y)
-                .then(|| Predictor::new(pilot.inference.clone(), data.sorted()));
+            let predictor =
+                (self.fill || points.has_missing_y).then(|| Predictor::new(pilot.inference.clone(), data.sorted()));
             Ok((fits, Some(Model { inference: pilot.inference, predictor })))
         };
         let (fits, model) = run().map_err(|error| points.reindexed(error))?;
@@ -76,14 +74,13 @@ impl Settings {
         domain: Option<(f64, f64)>,
         jumps: &[f64],
     ) -> Result<Vec<Fit>> {
-        self.check_for_function()?;
+        self.check_for(Job::FitFunction)?;
         let knots = match (domain, self.period) {
             (Some((first, last)), Some(period)) if ((last - first) - period).abs() > SAME_PERIOD * period => {
                 return Err(Error::invalid("domain", "it is not one period long"));
             }
             (Some((first, last)), _) => self.knots_between(first, last)?,
-            (None, _) if self.knots.is_some() => self.knots_between(0.0, 0.0)?,
-            (None, _) => None,
+            (None, _) => self.closed_knots(),
         };
         let advice =
             "a function has no points to place knots by: give the knots, or a domain with a count or a spacing";
@@ -95,21 +92,27 @@ impl Settings {
     /// The method for a fit in parts, such as [shards](Approximator::fit_shard). Fails on options that need the whole
     /// series at once.
     pub fn in_parts(&self) -> Result<Approximator<AnyNorm, AnySpace, Sliding>> {
-        self.check_in_parts()?;
-        let global = || Error::invalid("window", "a fit in parts needs sliding windows, not the global one");
-        Ok(self.approximator(self.norm().norms()?.swap_remove(0), self.window().ok_or_else(global)?, 0.0))
+        self.check_for(Job::FitInParts)?;
+        let WindowChoice::Sliding(window) = self.window() else {
+            return Err(Error::invalid("window", "a fit in parts needs sliding windows, not the global one"));
+        };
+        Ok(self.approximator(self.norm().norms()?.swap_remove(0), window, 0.0))
     }
 
     /// A stream on the given `knots`, or on those a `spacing` apart from `start`. Fails as [`in_parts`](Self::in_parts)
     /// does.
     pub fn stream(&self, start: f64) -> Result<Stream<'static, AnyNorm, AnySpace>> {
         let method = Box::new(self.in_parts()?);
-        match (self.spacing, &self.knots) {
+        match (self.spacing, self.listed_knots()) {
             (Some(spacing), _) => Stream::every(method, start, spacing).map(Stream::ending_near_last_point),
-            (_, Some(knots)) => Stream::new(method, knots.clone()),
-            _ => Err(Error::invalid(
+            (_, Some(knots)) => Stream::new(method, knots.to_vec()),
+            _ => Err(Error::phrased(
                 "knots",
-                "a stream cannot look ahead to place them: give `spacing`, or the knots themselves",
+                phrase![
+                    "a stream cannot look ahead to place them: give ",
+                    OptionName("spacing"),
+                    ", or the knots themselves"
+                ],
             )),
         }
     }
@@ -132,7 +135,7 @@ impl Settings {
 
     /// The knots that [`fit`](Self::fit) would use on these points.
     pub fn place_knots(&self, x: &[f64], y: &[f64], weights: Option<&[f64]>) -> Result<Vec<f64>> {
-        if self.max_error.is_some() || self.takes_pilots_spline() || self.has("part") || self.has("angle") {
+        if self.max_error.is_some() || self.takes_pilots_spline() || self.part.is_some() || self.angle.is_some() {
             return Ok(self.fit(x, y, weights)?.fits().iter().flat_map(|fit| fit.spline().knots()).copied().collect());
         }
         self.check()?;
@@ -141,20 +144,15 @@ impl Settings {
         points.data(self.period).and_then(place).map_err(|error| points.reindexed(error))
     }
 
-    /// These settings, with the time limit counting from now unless it has begun already.
-    pub(super) fn timed(&self) -> Self {
-        self.clone().timed_from(self.start.unwrap_or_else(Instant::now))
-    }
-
     pub(super) fn points<'a>(&self, x: &'a [f64], y: &'a [f64], weights: Option<&'a [f64]>) -> Result<Points<'a>> {
         let points = Points::select(self, x, y, weights)?;
-        if self.has("errors") { points.with_errors(self) } else { Ok(points) }
+        if self.errors { points.with_errors(self) } else { Ok(points) }
     }
 
     /// `data` holds the points with the fit's weights.
     pub(super) fn pilot<'a>(&self, points: &Points, data: &'a Discrete) -> Result<Option<Pilot<'a>>> {
         self.begin("Modelling");
-        let dials = self.dials.with_deadline(Deadline::after(self.time_left()));
+        let dials = self.dials().with_deadline(Deadline::after(self.time_left()));
         let pilot = || match points.model_data(self.period)? {
             Some(precise) => Ok(Pilot::new(&precise, dials)?.of_part(Part::Whole, data)),
             None => Pilot::new(data, dials),
@@ -174,7 +172,8 @@ impl Settings {
         self.begin("Fitting");
         match pilot.filter(|_| self.denoises()) {
             Some(pilot) => Ok(vec![self.for_one_curve(knots.first().copied().unwrap_or(0.0))?.denoise(&knots, pilot)?]),
-            None => match pilot.filter(|_| self.is_usual_method()) {
+            // The pilot's memo holds the windows of its trials, which are made by the default method.
+            None => match pilot.filter(|_| self.method() == Self::default().method()) {
                 Some(pilot) => Ok(vec![self.for_one_curve(0.0)?.fit_remembering(&knots, data, Some(&pilot.memo))?]),
                 None => self.fit_on(&knots, data),
             },
@@ -182,19 +181,17 @@ impl Settings {
     }
 
     fn interpolator(&self) -> Result<Interpolator> {
-        self.check_for_interpolation()?;
-        let mut method = match self.norm() {
-            NormChoice::L1 => Interpolator::l1(),
-            NormChoice::L2 => Interpolator::l2(),
-            _ => return Err(Error::invalid("norm", "interpolation takes l1 or l2")),
-        };
-        method = match self.window().filter(|_| self.has("window")) {
-            None => method,
-            Some(Sliding::SFL5) => method.by_five_knots(),
-            Some(_) => return Err(Error::invalid("window", "interpolation takes global or 5")),
-        };
-        method = if self.has("within_range") { method.within_range() } else { method };
-        method = if self.has("flattest") { method.flattest() } else { method };
-        Ok(self.period.into_iter().fold(method, Interpolator::with_period))
+        self.check_for(Job::Interpolate)?;
+        let mut method = if *self.norm() == NormChoice::L2 { Interpolator::l2() } else { Interpolator::l1() };
+        if self.window == Some(WindowChoice::Sliding(Sliding::SFL5)) {
+            method = method.by_five_knots();
+        }
+        if self.within_range {
+            method = method.within_range();
+        }
+        if self.flattest {
+            method = method.flattest();
+        }
+        Ok(self.period.map_or(method, |period| method.with_period(period)))
     }
 }

@@ -1,15 +1,12 @@
 //! From settings to an approximator, and its fits on known knots.
 
-use std::time::Duration;
-
-use super::Settings;
-use super::words::{NormChoice, ShapeChoice, SpaceChoice};
+use super::{NormChoice, Settings, ShapeChoice, SpaceChoice, WindowChoice};
 use crate::error::Result;
 use crate::fit::{Approximator, smooth_quantiles};
 use crate::norm::{Huber, L1, L2, Lp, Minimax, Norm, Quantile};
 use crate::problem::Objective;
 use crate::proof::report::Fit;
-use crate::space::{FiveKnots, Hermite, Interpolants, Shaped, Space};
+use crate::space::{FiveKnots, Hermite, Interpolants, Options, Shaped, Space};
 use crate::window::{Global, Window};
 
 /// A norm that was chosen at run time.
@@ -33,44 +30,103 @@ impl NormChoice {
     }
 }
 
-impl Settings {
+/// All that decides the fit of one window. Approximators are built from it alone, so equal methods may share the windows
+/// that they have fitted.
+#[derive(Debug, PartialEq)]
+pub(super) struct Method<'a> {
+    norm: &'a NormChoice,
+    space: SpaceChoice,
+    gap: f64,
+    budget: u64,
+    stiffness: Option<f64>,
+    period: Option<f64>,
+    shapes: &'a [ShapeChoice],
+    bounds: (f64, f64),
+    pins: &'a [(f64, f64)],
+    slope_pins: &'a [(f64, f64)],
+}
+
+impl Method<'_> {
     /// `first_knot` is where a period starts, since pins are folded onto that one.
+    fn approximator<N: Norm, W: Window>(&self, norm: N, window: W, first_knot: f64) -> Approximator<N, AnySpace, W> {
+        let space: AnySpace = Box::new(self.shaped_space(first_knot));
+        Approximator::new(norm, space, window).with_gap(self.gap).with_budget(self.budget)
+    }
+
+    pub fn shaped_space(&self, first_knot: f64) -> Shaped<AnySpace> {
+        let inner: AnySpace = match self.space {
+            SpaceChoice::L1Interpolants => Box::new(Interpolants(L1)),
+            SpaceChoice::L2Interpolants => Box::new(Interpolants(L2)),
+            SpaceChoice::Hermite => Box::new(Hermite),
+            SpaceChoice::FiveKnot => Box::new(FiveKnots),
+        };
+        let mut space = Shaped::new(inner).at_least(self.bounds.0).at_most(self.bounds.1);
+        for shape in self.shapes {
+            space = match shape {
+                ShapeChoice::Increasing => space.increasing(),
+                ShapeChoice::Decreasing => space.decreasing(),
+                ShapeChoice::Convex => space.convex(),
+                ShapeChoice::Concave => space.concave(),
+            };
+        }
+        let fold = |x: f64| self.period.map_or(x, |period| first_knot + (x - first_knot).rem_euclid(period));
+        for &(x, value) in self.pins {
+            space = space.with_value(fold(x), value);
+        }
+        for &(x, slope) in self.slope_pins {
+            space = space.with_slope(fold(x), slope);
+        }
+        space
+    }
+}
+
+impl Settings {
+    pub(super) fn method(&self) -> Method<'_> {
+        let usual = Options::default();
+        Method {
+            norm: self.norm(),
+            space: self.space(),
+            gap: self.gap.unwrap_or(usual.gap),
+            budget: self.budget.unwrap_or(usual.budget),
+            stiffness: self.smooth,
+            period: self.period,
+            shapes: &self.shape,
+            bounds: self.bounds(),
+            pins: &self.pin,
+            slope_pins: &self.pin_slope,
+        }
+    }
+
+    pub(super) fn bounds(&self) -> (f64, f64) {
+        (self.min.unwrap_or(f64::NEG_INFINITY), self.max.unwrap_or(f64::INFINITY))
+    }
+
+    /// The method's approximator, with this run's time limit and progress reports.
     pub(super) fn approximator<N: Norm, W: Window>(
         &self,
         norm: N,
         window: W,
         first_knot: f64,
     ) -> Approximator<N, AnySpace, W> {
-        let mut method = Approximator::new(norm, self.shaped_space(first_knot), window);
-        method = self.gap.into_iter().fold(method, Approximator::with_gap);
-        method = self.budget.into_iter().fold(method, Approximator::with_budget);
-        method = self.time_left().into_iter().fold(method, Approximator::with_time_limit);
-        match self.progress.clone() {
-            Some(progress) => method.with_progress(move |done, total| progress.0("Fitting", done, total)),
-            None => method,
+        let mut approximator = self.method().approximator(norm, window, first_knot);
+        if let Some(left) = self.time_left() {
+            approximator = approximator.with_time_limit(left);
+        }
+        match self.run.progress.clone() {
+            Some(report) => approximator.with_progress(move |done, total| report("Fitting", done, total)),
+            None => approximator,
         }
     }
 
-    /// Whether each window is fitted as in the trials that place adaptive knots.
-    pub(super) fn is_usual_method(&self) -> bool {
-        let others = ["norm", "space", "gap", "budget", "smooth", "period", "shape", "min", "max", "pin", "pin_slope"];
-        !others.iter().any(|option| self.has(option))
-    }
-
-    pub(super) fn time_left(&self) -> Option<Duration> {
-        let spent = self.start.map_or(0.0, |start| start.elapsed().as_secs_f64());
-        self.time_limit.and_then(|limit| Duration::try_from_secs_f64((limit - spent).max(0.0)).ok())
-    }
-
-    /// The method for the first norm, which is the only one unless there are several quantiles.
+    /// The approximator of the first norm, which is the only one unless there are several quantiles.
     pub(super) fn for_one_curve(&self, first_knot: f64) -> Result<Approximator<AnyNorm, AnySpace, Box<dyn Window>>> {
-        Ok(self.approximator(self.norm().norms()?.swap_remove(0), self.any_window(), first_knot))
+        Ok(self.approximator(self.method().norm.norms()?.swap_remove(0), self.any_window(), first_knot))
     }
 
     /// One fit for each norm.
-    pub(super) fn fit_on(&self, knots: &[f64], objective: &impl Objective<f64>) -> Result<Vec<Fit>> {
-        let first_knot = knots.first().copied().unwrap_or(0.0);
-        match (self.stiffness, self.norm().quantiles()) {
+    pub(super) fn fit_on(&self, knots: &[f64], objective: &dyn Objective<f64>) -> Result<Vec<Fit>> {
+        let (method, first_knot) = (self.method(), knots.first().copied().unwrap_or(0.0));
+        match (method.stiffness, method.norm.quantiles()) {
             (Some(stiffness), Some(taus)) => smooth_quantiles(knots, objective, stiffness, taus),
             (_, Some(taus @ [_, _, ..])) => {
                 self.approximator(L1, self.any_window(), first_knot).fit_quantiles(knots, objective, taus)
@@ -80,26 +136,9 @@ impl Settings {
     }
 
     fn any_window(&self) -> Box<dyn Window> {
-        self.window().map_or(Box::new(Global), |sliding| Box::new(sliding))
-    }
-
-    fn shaped_space(&self, first_knot: f64) -> AnySpace {
-        let inner: AnySpace = match self.space() {
-            SpaceChoice::L1Interpolants => Box::new(Interpolants(L1)),
-            SpaceChoice::L2Interpolants => Box::new(Interpolants(L2)),
-            SpaceChoice::Hermite => Box::new(Hermite),
-            SpaceChoice::FiveKnot => Box::new(FiveKnots),
-        };
-        let mut space = self.min.into_iter().fold(Shaped::new(inner), Shaped::at_least);
-        space = self.max.into_iter().fold(space, Shaped::at_most);
-        space = self.shapes.iter().fold(space, |space, shape| match shape {
-            ShapeChoice::Increasing => space.increasing(),
-            ShapeChoice::Decreasing => space.decreasing(),
-            ShapeChoice::Convex => space.convex(),
-            ShapeChoice::Concave => space.concave(),
-        });
-        let fold = |x: f64| self.period.map_or(x, |period| first_knot + (x - first_knot).rem_euclid(period));
-        space = self.pins.iter().fold(space, |space, &(x, value)| space.with_value(fold(x), value));
-        Box::new(self.slope_pins.iter().fold(space, |space, &(x, slope)| space.with_slope(fold(x), slope)))
+        match self.window() {
+            WindowChoice::Global => Box::new(Global),
+            WindowChoice::Sliding(sliding) => Box::new(sliding),
+        }
     }
 }

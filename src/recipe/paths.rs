@@ -2,12 +2,13 @@
 
 use rayon::prelude::*;
 
-use super::Settings;
 use super::chords::{chord_lengths, is_on_the_way};
 use super::points::Points;
-use crate::error::{Error, Result, check_length};
+use super::{Job, KnotChoice, Settings};
+use crate::error::Fragment::OptionName;
+use crate::error::{Error, Result, check_length, phrase};
 use crate::interrupt::Deadline;
-use crate::pilot::{Pilot, Scale};
+use crate::pilot::Pilot;
 use crate::problem::Discrete;
 use crate::proof::report::Fit;
 
@@ -71,7 +72,14 @@ impl Settings {
     /// # Ok::<(), l1spline::Error>(())
     /// ```
     pub fn fit_path(&self, x: Option<&[f64]>, coordinates: &[&[f64]], weights: Option<&[f64]>) -> Result<FittedPath> {
-        self.check_for_path(coordinates.len(), x.is_some())?;
+        self.check_for(Job::FitPath)?;
+        if x.is_none() && (self.range.is_some() || !self.exclude.is_empty()) {
+            let option = OptionName(if self.range.is_some() { "range" } else { "exclude" });
+            return Err(Error::phrased("options", phrase!["a path with no x does not take ", option]));
+        }
+        if coordinates.len() < 2 {
+            return Err(Error::invalid("path", format!("it needs two or more coordinates, not {}", coordinates.len())));
+        }
         let count = coordinates[0].len();
         coordinates.iter().try_for_each(|own| check_length("a coordinate", count, own.len()))?;
         // A point is as bad as its worst coordinate.
@@ -85,7 +93,8 @@ impl Settings {
         }
         let kept = |own: &&[f64]| (0..points.x.len()).map(|at| own[points.given_index(at)]).collect();
         let coordinates: Vec<Vec<f64>> = coordinates.iter().map(kept).collect();
-        let own = Self { dials: self.dials.with_scale(Scale::Linear).without_season(), ..self.timed() };
+        let mut own = self.timed();
+        own.run.is_coordinate = true;
         let run = || {
             points.data(None)?;
             let places = if x.is_some() { points.x.to_vec() } else { own.chords(&points, &coordinates)? };
@@ -102,7 +111,7 @@ impl Settings {
 
     fn outliers_in_any(&self, points: &Points, coordinates: &[Vec<f64>], period: Option<f64>) -> Result<Vec<bool>> {
         self.begin("Modelling");
-        let dials = self.dials.with_deadline(Deadline::after(self.time_left()));
+        let dials = self.dials().with_deadline(Deadline::after(self.time_left()));
         let of = |y: &Vec<f64>| Ok(Pilot::new(&points.model_data_with(y, period)?, dials)?.outliers());
         let each = coordinates.par_iter().map(of).collect::<Result<Vec<_>>>()?;
         Ok((0..points.x.len()).map(|at| each.iter().any(|own| own[at])).collect())
@@ -143,7 +152,7 @@ impl Settings {
                 self.shared_knots(&each, whole, &pilots)
             }
         };
-        let on_knots = Self { spacing: None, ..self.clone() }.with("knots", knots)?;
+        let on_knots = self.clone().with_spacing(None).with_knots(KnotChoice::At(knots));
         let fit =
             |(data, pilot): (&Discrete, &Option<Pilot>)| Ok(on_knots.fit_data(data, pilot.as_ref())?.swap_remove(0));
         data.iter().zip(&pilots).map(fit).collect()

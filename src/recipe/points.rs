@@ -2,8 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::Settings;
-use super::words::NanPolicy;
+use super::{NanPolicy, Settings};
 use crate::error::{Error, Result, check_length};
 use crate::problem::Discrete;
 
@@ -27,10 +26,8 @@ impl<'a> Points<'a> {
     pub fn select(settings: &Settings, x: &'a [f64], y: &'a [f64], weights: Option<&'a [f64]>) -> Result<Self> {
         check_length("y", x.len(), y.len())?;
         check_length("weights", x.len(), weights.map_or(x.len(), <[f64]>::len))?;
-        let (given, policy) = (
-            x.len(),
-            settings.nan_policy.unwrap_or(if settings.has("fill") { NanPolicy::Omit } else { NanPolicy::Raise }),
-        );
+        let (given, policy) =
+            (x.len(), settings.nan_policy.unwrap_or(if settings.fill { NanPolicy::Omit } else { NanPolicy::Raise }));
         let has_nan = |row: usize| x[row].is_nan() || y[row].is_nan() || weights.is_some_and(|all| all[row].is_nan());
         let is_omitted = |row: usize| policy != NanPolicy::Raise && has_nan(row);
         let is_nan = policy == NanPolicy::Propagate && (0..given).any(|row| has_nan(row) && settings.selects(x[row]));
@@ -65,8 +62,9 @@ impl<'a> Points<'a> {
     /// The same points, with the standard errors that they hold as weights turned into those of the fit and the model.
     pub fn with_errors(self, settings: &Settings) -> Result<Self> {
         let Some(errors) = &self.weights else { return Err(Error::invalid("errors", "none were given")) };
+        let is_log_y = settings.dials().is_log_y();
         // An error of y is an error of its log times y.
-        let on_model_scale = |(error, y): (&f64, &f64)| if settings.dials.is_log_y() { error / y } else { *error };
+        let on_model_scale = |(error, y): (&f64, &f64)| if is_log_y { error / y } else { *error };
         let precisions =
             errors.iter().zip(&*self.y).map(|point| on_model_scale(point).powi(-2).min(f64::MAX)).collect();
         let weights = settings.weights_for(errors).map_err(|error| self.reindexed(error))?;

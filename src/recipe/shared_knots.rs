@@ -1,7 +1,6 @@
 //! Knots that suit every coordinate of a path, from those that each would have alone.
 
-use super::Settings;
-use super::words::Placement;
+use super::{Placement, Settings};
 use crate::numeric::cubic::fold;
 use crate::pilot::{Part, Pilot};
 
@@ -23,7 +22,7 @@ impl Settings {
         if self.placement() != Some(Placement::Adaptive) {
             return each.max_by_key(Vec::len).unwrap_or_default();
         }
-        if let Some(count) = self.knot_count {
+        if let Some(count) = self.knot_count() {
             let mut pooled: Vec<f64> = each.flatten().collect();
             pooled.sort_by(f64::total_cmp);
             let mut knots: Vec<f64> = (0..count).map(|at| pooled[at * (pooled.len() - 1) / (count - 1)]).collect();

@@ -27,7 +27,7 @@ pub(crate) fn for_penalised<'a>(problem: &'a Problem<'a>, pinball: Pinball) -> i
     Guarded(problem, Linear::pinball(problem, pinball))
 }
 
-/// Its solves fail with a [`refusal`](super::newton::convexity::refusal) unless the error `is_sum` of a convex loss.
+/// Its solves fail with `Error::unboundable_norm` unless the error `is_sum` of a convex loss.
 pub(crate) fn for_convex_loss<'a>(
     problem: &'a Problem<'a>,
     loss: impl Fn(f64) -> f64 + 'a,

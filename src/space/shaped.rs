@@ -1,7 +1,8 @@
 //! Shapes that hold everywhere on the curve.
 
 use super::{Candidate, Search, Space, forward_members};
-use crate::error::{Error, Result, check_knots, check_parameter, short};
+use crate::error::Fragment::X;
+use crate::error::{Error, Result, check_knots, check_parameter, phrase, short};
 use crate::numeric::cubic::Bend;
 use crate::solver::Constraint;
 
@@ -99,33 +100,36 @@ impl<S: Space> Shaped<S> {
         self
     }
 
-    fn check(&self, knots: &[f64]) -> Result<()> {
+    /// Fails on shapes that contradict each other, or a pin that is not from `first` to `last`.
+    pub(crate) fn check(&self, first: f64, last: f64) -> Result<()> {
         let contradiction =
-            |reason: String| Err(Error::invalid("shape", format!("contradictory constraints: {reason}")));
+            |reason| Err(Error::phrased("shape", [phrase!["contradictory constraints: "], reason].concat()));
         if self.slope == [true; 2] {
-            return contradiction("both increasing and decreasing".to_owned());
+            return contradiction(phrase!["both increasing and decreasing"]);
         }
         if self.curvature == [true; 2] {
-            return contradiction("both convex and concave".to_owned());
+            return contradiction(phrase!["both convex and concave"]);
         }
         if self.lower > self.upper || self.lower.is_nan() || self.upper.is_nan() {
-            return contradiction(format!("at least {} and at most {}", short(&self.lower), short(&self.upper)));
+            return contradiction(phrase![format!(
+                "at least {} and at most {}",
+                short(&self.lower),
+                short(&self.upper)
+            )]);
         }
-        let (first, last) = (knots[0], knots[knots.len() - 1]);
         for &(x, order, value) in &self.pins {
-            check_parameter(
-                "pin",
-                x,
-                (first..=last).contains(&x),
-                &format!("within the knots, [{}, {}]", short(&first), short(&last)),
-            )?;
+            check_parameter("pin", x, true, "a finite number")?;
             check_parameter("pin", value, true, "a finite number")?;
+            if !(first..=last).contains(&x) {
+                let reason = phrase![X(x), " is not within the knots, [", X(first), ", ", X(last), "]"];
+                return Err(Error::phrased("pin", reason));
+            }
             if order == 0 && !(self.lower..=self.upper).contains(&value) {
-                return contradiction(format!(
-                    "the value {} at x = {} is outside the bounds",
-                    short(&value),
-                    short(&x)
-                ));
+                return contradiction(phrase![
+                    format!("the value {} at x = ", short(&value)),
+                    X(x),
+                    " is outside the bounds"
+                ]);
             }
         }
         Ok(())
@@ -172,7 +176,7 @@ impl<S: Space> Space for Shaped<S> {
 
     fn guarantees(&self, knots: &[f64]) -> Result<Vec<Constraint>> {
         check_knots(knots)?;
-        self.check(knots)?;
+        self.check(knots[0], knots[knots.len() - 1])?;
         Ok([self.inner.guarantees(knots)?, self.rows(knots)].concat())
     }
 }

@@ -13,7 +13,7 @@ from collections.abc import Hashable, Mapping
 from typing import Any
 
 from .. import _fitting
-from .._options import Options
+from .._keywords import Options
 from .._spline import Spline
 from .._typing import Unpack
 from ._columns import lazy_column

@@ -6,14 +6,18 @@ from typing import Any
 import numpy as np
 from dask.delayed import delayed
 
-from .._axis import places
+from .._axis import DATES, places
+from .._fitting import denoise
+from .._options import plain
 from .._spline import Spline
 from .._splines import Splines
-from .._warnings import warn
+from .._warnings import warn, warn_of_ignored
 from ._tables import Names, column, results
 
 
 def fit_groups(method: Callable[..., Any], frame: Any, names: Names, given: Mapping[str, Any]) -> dict[Any, Any]:
+    # What a worker warns of does not reach the user.
+    warn_of_ignored(plain(given, DATES, denoise=method is denoise), "fit")
     narrow = names.narrowed(frame)
     if any(name not in narrow.columns for name in names.keys()):
         narrow = narrow.reset_index()

@@ -10,7 +10,6 @@ from dask.delayed import delayed
 from .. import _native
 from .._arrays import Array, reals
 from .._axis import NUMBERS, XAxis, places
-from .._options import with_nan_advice
 from ._tables import Names, column, results
 
 Columns = tuple[Array, Array, Array | None]
@@ -38,12 +37,9 @@ def survey(frame: Any, names: Names, omits_nan: bool) -> tuple[list[Partition], 
         if right.first < left.last:
             name = names.x or "index"
             advice = f"sort_values({name!r})" if name in frame.columns else f"reset_index().set_index({name!r})"
-            raise ValueError(
-                axis.in_words(
-                    f"the frame is not sorted by {name!r}: partition {left.number} reaches x = {left.last}, and "
-                    f"partition {right.number} starts at x = {right.first}. Sort it first, with frame.{advice}"
-                )
-            )
+            unsorted = f"the frame is not sorted by {name!r}: partition {left.number} reaches x = "
+            overlap: list[str | float] = [unsorted, left.last, f", and partition {right.number} starts at x = ", right.first]
+            raise ValueError(f"{axis.in_words(overlap)}. Sort it first, with frame.{advice}")
     return found, axis
 
 
@@ -70,7 +66,7 @@ def _load(table: Any, number: int, given: tuple[Any, ...], omits_nan: bool) -> C
         weights = None if names.weights is None else reals(column(table, names.weights), "weights")
         _native.check_points((x, y, weights), omits_nan)
     except ValueError as failure:
-        raise ValueError(with_nan_advice(f"partition {number}: {failure}")) from None
+        raise ValueError(f"partition {number}: {NUMBERS.explain(failure)}") from None
     counts = ~(np.isnan(x) | np.isnan(y)) & (True if weights is None else weights > 0)
     if counts.all() and (x[1:] >= x[:-1]).all():
         return x, y, weights

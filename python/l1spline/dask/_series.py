@@ -13,7 +13,7 @@ from .._arrays import Array
 from .._axis import DATES
 from .._options import Plain, plain
 from .._spline import Spline
-from .._warnings import warn_of_seconds
+from .._warnings import warn_of_ignored, warn_of_seconds
 from ._knots import adaptive_knots
 from ._partitions import Columns, between, joined, survey
 from ._tables import Names, results
@@ -24,6 +24,7 @@ def fit_series(frame: Any, names: Names, given: Mapping[str, Any]) -> Spline:
     is_adaptive = _native.places_adaptively(plain(given, DATES))
     partitions, axis = survey(frame, names, given.get("nan_policy") == "omit")
     options = plain(given, axis)
+    warn_of_ignored(options, "parts")
     firsts, lasts = [partition.first for partition in partitions], [partition.last for partition in partitions]
     if not partitions or firsts[0] == lasts[-1]:
         raise ValueError(f"the data has fewer than two distinct x (of positive weight): found {len(partitions[:1])}")
@@ -36,7 +37,9 @@ def fit_series(frame: Any, names: Names, given: Mapping[str, Any]) -> Spline:
     plan.reach(0, len(knots))
     for x in extent:
         if not knots[0] <= x <= knots[-1]:
-            raise ValueError(axis.in_words(f"x = {x} lies outside the knots, which span [{knots[0]}, {knots[-1]}]"))
+            raise ValueError(
+                axis.in_words(["x = ", x, " lies outside the knots, which span [", knots[0], ", ", knots[-1], "]"])
+            )
 
     shards, shared = [], delayed(planned, traverse=False)
     for start, end in pairwise(sorted({0, *knots.searchsorted(firsts[1:]).tolist(), len(knots)})):

@@ -18,16 +18,6 @@ const EVEN_STEPS: i32 = 128;
 const DIFFERENCE_STEP: f64 = 1e-5;
 const DERIVATIVE_TOLERANCE: f64 = 1e-2;
 
-/// The error with which the general solver refuses a norm that it cannot bound. A fit catches it, and runs a local
-/// search.
-pub(crate) fn refusal(reason: String) -> Error {
-    Error::invalid("norm", reason)
-}
-
-pub(crate) fn is_refusal(error: &Error) -> bool {
-    matches!(error, Error::Invalid { name: "norm", .. })
-}
-
 /// Fails if the derivative plainly disagrees with the loss, at residuals within three powers of ten of `scale`. The
 /// loss need not be convex: at each, the derivative must lie between the difference quotients on its two sides.
 pub(crate) fn check_derivative(loss: impl Fn(f64) -> f64, derivative: impl Fn(f64) -> f64, scale: f64) -> Result<()> {

@@ -105,7 +105,7 @@ impl<'a, L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'a, L, D> {
     }
 
     fn check(&self) -> Result<()> {
-        self.fault.clone().map_or(Ok(()), |reason| Err(convexity::refusal(reason)))
+        self.fault.clone().map_or(Ok(()), |reason| Err(Error::unboundable_norm(reason)))
     }
 
     fn weighted_sum(&self, mut of: impl FnMut(&Sample) -> f64) -> f64 {

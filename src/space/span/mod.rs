@@ -11,7 +11,6 @@ use super::Space;
 use crate::error::Result;
 use crate::norm::Norm;
 use crate::problem::Samples;
-use crate::solver::newton::convexity::is_refusal;
 use crate::space::Options;
 use exact::SpanSearch;
 
@@ -30,7 +29,7 @@ pub(crate) fn best_on_span(
         None => span.fit(samples, norm),
     };
     match found {
-        Err(error) if is_refusal(&error) => local::fit(&span, samples, norm),
+        Err(error) if error.is_unboundable_norm() => local::fit(&span, samples, norm),
         found => found,
     }
 }

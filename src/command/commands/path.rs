@@ -1,0 +1,84 @@
+//! `l1spline fit --path`.
+
+use std::time::Instant;
+
+use rayon::prelude::*;
+
+use super::batch::DESCRIBED;
+use crate::command::args::{Fit, Format};
+use crate::command::failure::{Failure, Result, fail, misuse, quoted};
+use crate::command::outcome::{Curve, Outcome};
+use crate::command::output::progress::Progress;
+use crate::command::output::tell;
+use crate::command::plot::MOST_PANELS;
+use crate::command::results::paths::{self, Path};
+use crate::command::results::rows::Columns;
+use crate::command::table::{Series, Table};
+
+pub fn run(arguments: &Fit, quiet: bool) -> Result<()> {
+    let (start, results, format) = (Instant::now(), &arguments.results, arguments.format()?);
+    if format.lists_findings() {
+        return misuse("a path has no list of jumps or changes: fit one coordinate with --y");
+    }
+    arguments.check()?;
+    results.check(&arguments.file)?;
+    let progress = Progress::start(!quiet);
+    progress.stage("Reading");
+    let mut table = Table::open(&arguments.file, &arguments.table_options(), false)?;
+    let (mut all, dimensions, has_x) = (table.read_all()?, table.y_labels().len(), arguments.table.x.is_some());
+    all.chunks_mut(dimensions).for_each(Series::keep_shared_lines);
+    let settings = arguments.settings(table.axis())?.timed_from(start).with_progress(progress.listener());
+    let fit = |coordinates: &[Series]| {
+        let (first, values): (_, Vec<&[f64]>) = (&coordinates[0], coordinates.iter().map(|own| &own.y[..]).collect());
+        settings.fit_path(has_x.then_some(&first.x), &values, first.weights.as_deref())
+    };
+    let found: Vec<_> = all.par_chunks(dimensions).map(fit).collect();
+    drop(progress);
+    let title = |first: &Series| (!first.group.is_empty()).then(|| quoted(&first.group.join(",")));
+    let (mut paths, mut failures) = (Vec::new(), Vec::<Failure>::new());
+    for (coordinates, fitted) in all.chunks(dimensions).zip(found) {
+        let first = &coordinates[0];
+        match fitted {
+            Ok(fitted) => paths.push(Path { coordinates, fitted }),
+            Err(error) => failures.push(title(first).into_iter().fold(table.explain(error, first, 0), Failure::at)),
+        }
+    }
+    if paths.is_empty() {
+        return failures
+            .into_iter()
+            .next()
+            .map_or_else(|| fail(format!("{}: it holds no rows of data", table.name)), Err);
+    }
+
+    let norm = settings.norm().to_string();
+    let curves = paths.iter().flat_map(|path| path.coordinates.iter().zip(path.fitted.fits()));
+    let outcomes: Vec<Outcome> = curves
+        .map(|(series, fit)| Outcome::new(series, vec![Curve { name: norm.clone(), fit: fit.clone() }]))
+        .collect();
+    results.deliver(
+        || paths::draw(&paths, &table),
+        |output| match format {
+            Format::Csv => paths::write_rows(output, &paths, &table, arguments.model.outliers),
+            _ => results.write(output, format, Columns::default(), &outcomes, &table),
+        },
+    )?;
+    results.misnamed(format).into_iter().chain(table.remarks()).for_each(tell);
+    if !quiet {
+        let parameter = if has_x { quoted(&table.labels().0) } else { "the chord length".to_owned() };
+        let points: usize = all.iter().step_by(dimensions).map(|first| first.x.len()).sum();
+        tell(format!(
+            "Read {points} points in {:?} from {}. The parameter is {parameter}.",
+            table.labels().1,
+            table.name
+        ));
+        for path in paths.iter().take(DESCRIBED) {
+            title(&path.coordinates[0]).into_iter().for_each(|title| tell(format_args!("{title}:")));
+            path.describe(&format!("Error ({norm})")).into_iter().for_each(tell);
+        }
+    }
+    if results.plot.is_some() && paths.len() > MOST_PANELS {
+        tell(format!("The plot shows the first {MOST_PANELS} paths. Left out {} more.", paths.len() - MOST_PANELS));
+    }
+    failures.iter().for_each(|failure| tell(format_args!("warning: a path was not fitted: {failure}")));
+    Ok(())
+}

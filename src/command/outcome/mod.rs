@@ -1,0 +1,57 @@
+//! What fitting a series gave.
+
+pub mod findings;
+
+use l1spline::Spline;
+use l1spline::recipe::Turn;
+
+use crate::command::outcome::findings::Findings;
+use crate::command::table::Series;
+
+/// A fit, under the name of its norm.
+pub struct Curve {
+    pub name: String,
+    pub fit: l1spline::Fit,
+}
+
+/// What became of a series. It has no curves if it could not be fitted.
+pub struct Outcome<'a> {
+    pub series: &'a Series,
+    pub curves: Vec<Curve>,
+    pub findings: Option<Findings>,
+    /// The two ends of each gap between points that is to stay empty, from left to right.
+    pub gaps: Vec<(f64, f64)>,
+    /// The point at which x starts again, on another branch.
+    pub restart: Option<usize>,
+    /// If y is an angle.
+    pub turn: Option<Turn>,
+}
+
+impl<'a> Outcome<'a> {
+    /// With no findings, and no gap left empty.
+    pub fn new(series: &'a Series, curves: Vec<Curve>) -> Self {
+        Self { series, curves, findings: None, gaps: Vec::new(), restart: None, turn: None }
+    }
+
+    pub fn is_in_gap(&self, x: f64) -> bool {
+        self.gaps.get(self.gaps.partition_point(|gap| gap.1 <= x)).is_some_and(|gap| gap.0 < x)
+    }
+
+    /// The best guess at the y of the row that is set aside at this index. Without a model, it is the curve's value.
+    pub fn prediction(&self, aside: usize) -> Option<f64> {
+        match &self.findings {
+            Some(findings) => findings.filled[aside],
+            None => self.curves.first()?.fit.spline().eval(self.series.aside()[aside].x).ok(),
+        }
+    }
+
+    /// An angle is moved by whole turns to lie nearest the curve. Any other y is as it was given.
+    pub fn unwrapped(&self, x: f64, y: f64) -> f64 {
+        let near = |turn: Turn| Some(turn.nearest(y, self.curves.first()?.fit.spline().eval(x).ok()?));
+        self.turn.and_then(near).unwrap_or(y)
+    }
+
+    pub fn splines(&self) -> Vec<&Spline> {
+        self.curves.iter().map(|curve| curve.fit.spline()).collect()
+    }
+}
