@@ -21,6 +21,9 @@ use crate::window::{Window, stitch};
 /// sides. It tries residuals from 1e-6 to 1e6 in size, and the error names the first that fails.
 ///
 /// A loss that overflows far from zero passes, so long as it is finite up to 1.
+///
+/// # Errors
+/// One of those properties does not hold.
 pub fn norm(norm: &(impl Norm + ?Sized)) -> Result<()> {
     let (loss, derivative) = (|r| norm.loss(r), |r| norm.derivative(r));
     convexity::check_derivative(loss, derivative, 1.0)?;
@@ -35,6 +38,9 @@ pub fn norm(norm: &(impl Norm + ?Sized)) -> Result<()> {
 }
 
 /// Checks that a strategy's spans are valid and keep every knot, on 2 to 64 knots with a noisy step as the data.
+///
+/// # Errors
+/// A span is invalid, a knot is not kept, or the strategy itself fails.
 pub fn window(window: &(impl Window + ?Sized)) -> Result<()> {
     for count in 2..=64u32 {
         let knots: Vec<f64> = (0..count).map(f64::from).collect();
@@ -47,6 +53,9 @@ pub fn window(window: &(impl Window + ?Sized)) -> Result<()> {
 }
 
 /// The same check on your own knots and data, for a strategy that looks at them.
+///
+/// # Errors
+/// As [`window`], or the knots or the data are invalid.
 pub fn window_on<T: Real>(window: &(impl Window + ?Sized), knots: &[T], objective: &impl Objective<T>) -> Result<()> {
     let knots = widen_all(knots);
     check_knots(&knots)?;

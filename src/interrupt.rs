@@ -40,7 +40,10 @@ pub struct Interruptible {
 }
 
 impl Interruptible {
-    /// Zero threads means one for each core. Fails if they cannot be started.
+    /// Zero threads means one for each core.
+    ///
+    /// # Errors
+    /// The threads cannot be started.
     pub fn new(threads: usize) -> Result<Self> {
         let must_stop = Arc::new(AtomicBool::new(false));
         let shared = must_stop.clone();
@@ -53,6 +56,9 @@ impl Interruptible {
 
     /// Runs `work` on the pool. Meanwhile the calling thread asks `should_stop` fifty times a second. Once that says
     /// yes, the result is [`Error::Interrupted`], and the pool can be used again.
+    ///
+    /// # Errors
+    /// [`Error::Interrupted`], or the error of `work`.
     pub fn run<R: Send>(
         &mut self,
         work: impl FnOnce() -> Result<R> + Send,

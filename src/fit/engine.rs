@@ -3,12 +3,11 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use rayon::prelude::*;
-
 use super::Memo;
 use crate::error::{Error, Result};
 use crate::interrupt::checkpoint;
 use crate::norm::Norm;
+use crate::numeric::parallel;
 use crate::problem::Samples;
 use crate::proof::report::Report;
 use crate::solver::Term;
@@ -19,7 +18,7 @@ use crate::window::bridge::{KnotEstimate, bridge};
 use crate::window::{Global, Sliding, Span, Window, stitch, terms};
 
 /// Spans are fitted in batches of this many, so that a failure ends the run early, and is the same one on any threads.
-const BATCH: usize = 4096;
+const SPANS_PER_BATCH: usize = 4096;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Engine<'a> {
@@ -131,8 +130,8 @@ impl Engine<'_> {
             Ok((estimates, (is_floating, coefficients), Report { lower_bound: None, ..report }))
         };
         let (mut found, mut fits, mut report) = (Vec::with_capacity(spans.len()), Vec::new(), Report::EMPTY);
-        for batch in spans.chunks(BATCH) {
-            for result in batch.par_iter().with_max_len(4).map(fit_one).collect::<Vec<Result<_>>>() {
+        for batch in spans.chunks(SPANS_PER_BATCH) {
+            for result in parallel::map(batch, fit_one) {
                 let (estimates, fit, part) = result?;
                 fits.extend((!samples.terms().is_empty()).then_some(fit));
                 found.push(estimates);

@@ -13,14 +13,14 @@ use crate::window::Span;
 use crate::window::bridge::KnotEstimate;
 
 /// Windows that keep a shape may have this share more error than the global fit, gross outliers aside.
-const WINDOWS_MAY_LOSE: f64 = 0.05;
+const MAX_EXCESS_OF_WINDOWS: f64 = 0.05;
 /// A guarantee counts as kept if it is off by no more than rounding, plus the effect of moving the curve by this share
 /// of its range.
-const SLACK: f64 = 1e-10;
+const GUARANTEE_TOLERANCE: f64 = 1e-10;
 /// The windows that are fitted first, to see whether the rest are worth fitting.
 const EARLY_SPANS: usize = 32;
 /// Where each piece is sampled. Four places determine a cubic.
-const PLACES: [f64; 4] = [0.05, 0.35, 0.65, 0.95];
+const SAMPLE_POSITIONS: [f64; 4] = [0.05, 0.35, 0.65, 0.95];
 
 /// The windows' curve if it keeps the guarantees at little cost, and otherwise the global fit.
 pub(super) fn fit(engine: &Engine, knots: &[f64], samples: &Samples) -> Result<(Spline, Report)> {
@@ -44,7 +44,7 @@ pub(super) fn fit(engine: &Engine, knots: &[f64], samples: &Samples) -> Result<(
     let kept = stitched.as_ref().ok().filter(|(spline, _)| keeps(spline, &guarantees));
     let error = kept.map(|(spline, _)| add_error(0.0, spline, samples, engine.norm));
     let is_near = |least: f64, fit: &SpanFit| {
-        error.is_some_and(|error| error - least <= WINDOWS_MAY_LOSE * fit.measure.trimmed.min(least))
+        error.is_some_and(|error| error - least <= MAX_EXCESS_OF_WINDOWS * fit.measure.trimmed.min(least))
     };
     // One convex solve often shows that the global fit could not be much better.
     let relaxed = || Engine { space: &Polyhedron(engine.space), ..*engine }.fit_span(knots, samples);
@@ -88,7 +88,7 @@ fn keeps(spline: &Spline, guarantees: &[Constraint]) -> bool {
     guarantees.iter().all(|row| {
         let allowance = |(index, weight): (usize, f64)| {
             let run = if index % 2 == 0 { 1.0 } else { spline.width((index / 2).min(spline.intervals() - 1)) };
-            weight.abs() * (16.0 * f64::EPSILON * coefficients[index].abs() + SLACK * range / run)
+            weight.abs() * (16.0 * f64::EPSILON * coefficients[index].abs() + GUARANTEE_TOLERANCE * range / run)
         };
         row.violation(&coefficients) <= row.terms().map(allowance).sum()
     })
@@ -103,8 +103,8 @@ pub(super) fn project((spline, mut report): (Spline, Report), guarantees: &[Cons
     let (knots, mut x, mut y, mut weights) = (spline.knots(), Vec::new(), Vec::new(), Vec::new());
     for interval in 0..spline.intervals() {
         let (h, piece) = (spline.width(interval), spline.piece(interval));
-        x.extend(PLACES.map(|s| knots[interval] + s * h));
-        y.extend(PLACES.map(|s| piece.at(s)));
+        x.extend(SAMPLE_POSITIONS.map(|s| knots[interval] + s * h));
+        y.extend(SAMPLE_POSITIONS.map(|s| piece.at(s)));
         weights.extend([h; 4]);
     }
     report.withdraw_proof();

@@ -7,8 +7,8 @@ use crate::error::Result;
 use crate::proof::report::Status;
 use crate::space::SpanFit;
 
-/// No more windows than this are kept.
-const MOST_WINDOWS: usize = 10_000;
+/// The most windows that are remembered, which bounds the memory.
+const MAX_WINDOWS: usize = 10_000;
 
 /// It serves one set of samples, one norm, one space and one gap. Only proven windows are kept, so that the budget
 /// makes no difference.
@@ -24,7 +24,7 @@ impl Memo {
             return Ok(known.clone());
         }
         let found = fit()?;
-        if found.status == Status::Optimal && found.solves < super::SMALL_BUDGET && all().len() < MOST_WINDOWS {
+        if found.status == Status::Optimal && found.solves < super::SMALL_BUDGET && all().len() < MAX_WINDOWS {
             all().insert(key, found.clone());
         }
         Ok(found)

@@ -33,6 +33,7 @@ use crate::space::{Interpolants, Space};
 use crate::spline::Spline;
 use crate::window::{Sliding, Window};
 
+/// The limit on solves for one window, in a fit whose proof is not wanted.
 const SMALL_BUDGET: u64 = 2000;
 
 /// Minimises a [`Norm`] of the residuals over a [`Space`] of splines, on each span of a [`Window`] strategy.
@@ -131,8 +132,9 @@ impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
 
     /// Fits a spline on `knots` to the objective.
     ///
-    /// Fails on bad input or contradictory constraints. A search that stops early is no failure: see
-    /// [`Report::status`](crate::Report::status).
+    /// # Errors
+    /// The knots or the data are invalid, or the constraints contradict each other. A search that stops early is no
+    /// failure: see [`Report::status`](crate::Report::status).
     pub fn fit<T: Real, O: Objective<T> + ?Sized>(&self, knots: &[T], objective: &O) -> Result<Fit<T>> {
         self.fit_remembering(knots, objective, None)
     }

@@ -4,6 +4,7 @@ use super::engine::{Engine, Knots};
 use super::guarantees::project;
 use crate::error::Result;
 use crate::norm::{Norm, is_sum};
+use crate::numeric::order::sort_by_number;
 use crate::numeric::ring::Ring;
 use crate::problem::{Samples, add_error};
 use crate::proof::report::{Report, Status};
@@ -13,24 +14,27 @@ use crate::spline::Spline;
 use crate::window::Span;
 use crate::window::bridge::bridge;
 
-/// The knots that are unrolled on each side: enough for the usual windows, and for an end to lose its influence on
-/// a global fit. Both are whole steps of the default window.
-const PADS: [usize; 2] = [9, 36];
+/// The knots that are unrolled on each side of a period, for the usual windows. It is a multiple of the default
+/// window's step.
+const WINDOW_PADDING: usize = 9;
+/// The knots that are unrolled on each side so that the ends lose their influence on a global fit. It too is a multiple
+/// of that step.
+const GLOBAL_PADDING: usize = 36;
 /// How many of the places where an unrolled fit nearly repeats are tried as its seam.
-const SEAMS: usize = 4;
-/// A bound is sought on more and more periods, up to this many samples and knots.
-const BOUND_WORK: usize = 100_000;
+const SEAMS_TRIED: usize = 4;
+/// A bound is sought on more and more periods, until they hold this many samples and knots together.
+const MAX_BOUND_SIZE: usize = 100_000;
 
 pub(super) fn fit(engine: &Engine, knots: &[f64], samples: &Samples) -> Result<(Spline, Report)> {
     let guarantees = engine.space.guarantees(knots)?;
     guarantees.iter().try_for_each(|row| row.check(knots))?;
-    for pad in PADS.into_iter().filter(|_| !engine.space.fixes_slopes()) {
+    for pad in [WINDOW_PADDING, GLOBAL_PADDING].into_iter().filter(|_| !engine.space.fixes_slopes()) {
         let ring = Ring::new(knots, pad)?;
         let (unrolled, middle) = (samples.unrolled(&ring), ring.middle());
         let mut spans = engine.spans(&ring.knots, &unrolled, true)?;
         spans.retain(|span| span.kept.start < middle.end && middle.start < span.kept.end);
         let is_inside = |span: &Span| span.fitted.start > 0 && span.fitted.end < ring.knots.len();
-        if spans.iter().all(is_inside) || (pad == PADS[1] && spans.len() > 1) {
+        if spans.iter().all(is_inside) || (pad == GLOBAL_PADDING && spans.len() > 1) {
             let space = repeating(engine.space, &guarantees, &ring);
             let engine = Engine { space: &space, ..*engine };
             let (estimates, report) = engine.estimates(&spans, middle, Knots::all(&ring.knots), &unrolled)?;
@@ -78,7 +82,7 @@ pub(super) fn closed(
     space: &dyn Space,
     open: impl FnOnce(&Ring, &Samples) -> Result<(Spline, Report)>,
 ) -> Result<(Spline, Report)> {
-    let ring = Ring::new(knots, PADS[1])?;
+    let ring = Ring::new(knots, GLOBAL_PADDING)?;
     let ((open, report), period) = (open(&ring, &samples.unrolled(&ring))?, ring.intervals);
     let mismatch = |knot: usize| {
         let (own, next) = (open.ends(knot), open.ends(knot + period));
@@ -88,10 +92,10 @@ pub(super) fn closed(
             .sum::<f64>()
     };
     let mut seams: Vec<usize> = (ring.pad / 2..3 * ring.pad / 2).collect();
-    seams.sort_by(|&a, &b| mismatch(a).total_cmp(&mismatch(b)));
+    sort_by_number(&mut seams, |&seam| mismatch(seam));
     // Where equal fits make the periods differ, their mean is as good as any of them.
     let whole_periods = (ring.pad + period) / period * period;
-    let stretches = seams[..SEAMS].iter().map(|&seam| (seam, period)).chain([(ring.pad / 2, whole_periods)]);
+    let stretches = seams[..SEAMS_TRIED].iter().map(|&seam| (seam, period)).chain([(ring.pad / 2, whole_periods)]);
     let close = |(start, length): (usize, usize)| {
         let mean = |all: &[f64]| {
             let mut own = vec![0.0; period];
@@ -104,7 +108,7 @@ pub(super) fn closed(
         Ok((add_error(0.0, &spline, samples, norm), spline))
     };
     let mut all = stretches.map(close).collect::<Result<Vec<_>>>()?;
-    all.sort_by(|a, b| a.0.total_cmp(&b.0));
+    sort_by_number(&mut all, |point| point.0);
     Ok((all.swap_remove(0).1, Report::single(0.0, None, report.status.max(Status::Unproven), report.solves)))
 }
 
@@ -127,7 +131,7 @@ fn judged(
     let (mut bound, mut periods) = (0.0f64, 1);
     while !optimality.is_met(measure, Some(bound))
         && !engine.options.deadline.has_passed()
-        && (periods == 1 || periods * (samples.len() + samples.terms().len() + knots.len()) <= BOUND_WORK)
+        && (periods == 1 || periods * (samples.len() + samples.terms().len() + knots.len()) <= MAX_BOUND_SIZE)
     {
         let Ok(found) = bound_on_periods(engine, knots, samples, guarantees, periods) else { break };
         // Stop once more periods no longer shrink the gap. What is left then comes from relaxing the space, and not

@@ -11,6 +11,7 @@ use crate::error::{Result, check_knots};
 use crate::memory;
 use crate::norm::{L1, Quantile};
 use crate::numeric::cubic::Cubic;
+use crate::numeric::order::sort_by_number;
 use crate::numeric::real::{Real, widen_all};
 use crate::problem::{Objective, Samples, samples_within};
 use crate::proof::report::{Fit, Report};
@@ -20,15 +21,15 @@ use crate::spline::Spline;
 use crate::window::Window;
 
 /// Curves that cross by less than this share of their range only touch.
-const TOUCHING: f64 = 1e-9;
+const CROSSING_TOLERANCE: f64 = 1e-9;
 /// Evaluating two pieces can change their difference by this share of their size.
-const EVALUATION: f64 = 16.0 * f64::EPSILON;
+const EVALUATION_ROUNDING: f64 = 16.0 * f64::EPSILON;
 
 impl<S: Space, W: Window> Approximator<L1, S, W> {
     /// Fits each of these quantiles in place of the median, on the same knots. The curves never cross, anywhere.
     ///
     /// The fits come in the order of `taus`. One that had to give way to its neighbour is
-    /// [`Unproven`](crate::Status::Unproven). Fails as [`Quantile::new`] and [`fit`](Self::fit) do.
+    /// [`Unproven`](crate::Status::Unproven).
     ///
     /// ```
     /// use l1spline::{Approximator, Discrete, knots};
@@ -40,6 +41,9 @@ impl<S: Space, W: Window> Approximator<L1, S, W> {
     /// assert!(band[0].spline().eval(77.0)? <= band[1].spline().eval(77.0)?);
     /// # Ok::<(), l1spline::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// As [`Quantile::new`] and [`fit`](Self::fit).
     pub fn fit_quantiles<T: Real, O: Objective<T> + ?Sized>(
         &self,
         knots: &[T],
@@ -95,7 +99,7 @@ impl Neighbour<'_> {
     /// Shifts a curve that overlaps by a rounding until it does not, as it is stored in `T`.
     fn clear<T: Real>(&self, spline: Spline) -> Result<Spline> {
         let mut spline = spline.narrow::<T>()?.widen().into_owned();
-        while let overlap @ f64::MIN_POSITIVE.. = self.overlap(&spline, EVALUATION) {
+        while let overlap @ f64::MIN_POSITIVE.. = self.overlap(&spline, EVALUATION_ROUNDING) {
             let shift = |value: &f64| {
                 T::narrow(value + self.side * (2.0 * overlap + T::epsilon().widen() * value.abs())).widen()
             };
@@ -123,7 +127,7 @@ pub(super) fn in_order<T: Real, O: Objective<T> + ?Sized>(
     memory::check(knots.len(), memory::BY_WINDOWS * taus.len())?;
     let samples = samples_within(objective, &knots)?;
     let mut order: Vec<usize> = (0..taus.len()).collect();
-    order.sort_by(|&a, &b| taus[a].total_cmp(&taus[b]));
+    sort_by_number(&mut order, |&index| taus[index]);
     let Some(middle) =
         (0..order.len()).min_by(|&a, &b| (taus[order[a]] - 0.5).abs().total_cmp(&(taus[order[b]] - 0.5).abs()))
     else {
@@ -137,7 +141,8 @@ pub(super) fn in_order<T: Real, O: Objective<T> + ?Sized>(
         if let Some(inner) = order.get(inner).and_then(|&inner| fits[inner].as_ref()).filter(|_| rank != middle) {
             let neighbour = Neighbour { spline: &inner.spline.widen(), side };
             let values = neighbour.spline.values();
-            let touching = TOUCHING * values.iter().fold(0.0, |size: f64, value| size.max((value - values[0]).abs()));
+            let touching =
+                CROSSING_TOLERANCE * values.iter().fold(0.0, |size: f64, value| size.max((value - values[0]).abs()));
             if neighbour.overlap(&spline, 0.0) > touching {
                 // If no member of the space keeps clear, the neighbour itself does.
                 let (held, effort) =

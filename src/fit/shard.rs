@@ -63,7 +63,10 @@ impl<T: Real> Shard<T> {
 
     /// The spline on one or more shards that follow each other. It has the same bits as that part of the whole fit.
     ///
-    /// A gap in the data is bridged from both its banks, so this fails if the shards begin or end within one.
+    /// A gap in the data is bridged from both its banks.
+    ///
+    /// # Errors
+    /// The shards do not follow each other, hold fewer than two knots, or begin or end within such a gap.
     pub fn join(shards: &[Self]) -> Result<Spline<T>> {
         let fault = |reason: String| Err(Error::invalid("shards", reason));
         if let Some(pair) =
@@ -94,6 +97,9 @@ impl<T: Real> Shard<T> {
 impl<N: Norm, S: Space> Approximator<N, S, Sliding> {
     /// The least and greatest x of the data that these knots depend on, both included. That is at most one window's
     /// length beyond the range on each side.
+    ///
+    /// # Errors
+    /// The knots are out of order, the range is not within them, or the method cannot be fitted in parts.
     pub fn shard_reach<T: Real>(&self, knots: &[T], range: Range<usize>) -> Result<(T, T)> {
         let fitted = self.knots_fitted_for(&widen_all(knots), &range)?;
         Ok((knots[fitted.start], knots[fitted.end - 1]))
@@ -102,7 +108,8 @@ impl<N: Norm, S: Space> Approximator<N, S, Sliding> {
     /// Fits a range of `knots`, which are those of the whole series, to the points within its
     /// [`shard_reach`](Self::shard_reach). Other points are ignored.
     ///
-    /// Fails on bad input, and for a space with guarantees, which need the whole curve.
+    /// # Errors
+    /// The input is invalid, or the space has guarantees, which need the whole curve.
     pub fn fit_shard<T: Real>(
         &self,
         knots: &[T],
@@ -134,7 +141,8 @@ impl<N: Norm, S: Space> Approximator<N, S, Sliding> {
 
     /// The fit from all of its shards, in order. It has the same bits as [`fit`](Self::fit), and the same report.
     ///
-    /// Fails if a shard is missing, or for a norm that is neither a sum nor a maximum.
+    /// # Errors
+    /// A shard is missing, or the norm is neither a sum nor a maximum.
     pub fn join_shards<T: Real>(&self, shards: &[Shard<T>]) -> Result<Fit<T>> {
         let (spline, is_sum) = (Shard::join(shards)?, is_sum(&self.norm));
         let (wide, errors) = (spline.widen(), shards.iter().flat_map(|shard| &shard.errors));

@@ -19,17 +19,16 @@ use crate::space::{Hermite, Search};
 use crate::spline::Spline;
 
 const MAX_ROUNDS: u64 = 30;
-/// A round is solved no more finely than its cuts deserve: the first to this gap, and each next to this share of it.
+/// The relative gap to which the first round is solved. Its cuts are too coarse to deserve a finer one.
 const FIRST_ACCURACY: f64 = 1e-4;
+/// Each later round is solved to this fraction of the gap before it.
 const TIGHTENING: f64 = 0.003;
-/// An interval starts in so many parts, and the stretch on each side of an inflection is cut into so many. Beside many
-/// samples an interval, cuts cost little, and finer ones save a round.
-const COARSE_PARTS: (i32, i32) = (4, 6);
-const FINE_PARTS: (i32, i32) = (14, 8);
+/// From this many samples an interval, cuts cost little beside the samples, and finer ones save a round.
 const MANY_SAMPLES: usize = 40;
-/// An inflection gets a cut unless one is this near, or its interval bends by less than this share of the scale.
-const NEAR_CUT: f64 = 1e-5;
-const STRAIGHT: f64 = 1e-9;
+/// An inflection gets no new cut if one is this near, in half widths of its interval.
+const MIN_CUT_DISTANCE: f64 = 1e-5;
+/// An interval that bends by less than this fraction of the problem's scale gets no new cut.
+const NEGLIGIBLE_BENDING: f64 = 1e-9;
 
 /// The cubic Hermite spline with the least `Σ w·|r| + stiffness·∫|s''|`, in linear time.
 ///
@@ -44,6 +43,9 @@ const STRAIGHT: f64 = 1e-9;
 /// assert!((fit.spline().eval(2.0f64)? - 2.0).abs() < 1e-6);
 /// # Ok::<(), l1spline::Error>(())
 /// ```
+///
+/// # Errors
+/// The stiffness is not positive, or the knots or the data are invalid.
 pub fn smooth<T: Real, O: Objective<T> + ?Sized>(knots: &[T], objective: &O, stiffness: f64) -> Result<Fit<T>> {
     Ok(smooth_quantiles(knots, objective, stiffness, &[0.5])?.swap_remove(0))
 }
@@ -53,6 +55,9 @@ pub fn smooth<T: Real, O: Objective<T> + ?Sized>(knots: &[T], objective: &O, sti
 ///
 /// The fits come in the order of `taus`, and never cross. One that had to give way to its neighbour is
 /// [`Unproven`](crate::Status::Unproven).
+///
+/// # Errors
+/// As [`smooth`] and [`Quantile::new`].
 pub fn smooth_quantiles<T: Real, O: Objective<T> + ?Sized>(
     knots: &[T],
     objective: &O,
@@ -88,7 +93,8 @@ fn minimise(search: &Search, norm: &Quantile, price: f64) -> Result<(Spline, Rep
         search.measure(coefficients).plus(price * bending)
     };
     let is_dense = problem.count() >= MANY_SAMPLES * problem.intervals();
-    let (first_parts, parts) = if is_dense { FINE_PARTS } else { COARSE_PARTS };
+    let first_parts: i32 = if is_dense { 14 } else { 4 };
+    let parts_beside_inflection: i32 = if is_dense { 8 } else { 6 };
     let even: Vec<f64> = (0..=first_parts).map(|cut| 2.0 * f64::from(cut) / f64::from(first_parts) - 1.0).collect();
     let mut cuts = vec![even; problem.intervals()];
     let (mut best, mut bound, mut solves): (Option<(Measure, Vec<f64>)>, _, _) = (None, 0.0f64, 0);
@@ -108,11 +114,14 @@ fn minimise(search: &Search, norm: &Quantile, price: f64) -> Result<(Spline, Rep
             let inflection = -bend.u / bend.v;
             let after = cuts.partition_point(|&cut| cut < inflection);
             let nearest = cuts.iter().fold(f64::INFINITY, |least, cut| least.min((cut - inflection).abs()));
-            if inflection.abs() < 1.0 && nearest > NEAR_CUT && bend.total() > STRAIGHT * problem.scale {
+            if inflection.abs() < 1.0 && nearest > MIN_CUT_DISTANCE && bend.total() > NEGLIGIBLE_BENDING * problem.scale
+            {
                 let (before, next) = (inflection - cuts[after - 1], cuts[after] - inflection);
-                let cut =
-                    |step: i32| inflection + f64::from(step) / f64::from(parts) * if step < 0 { before } else { next };
-                cuts.splice(after..after, (1 - parts..parts).map(cut));
+                let cut = |step: i32| {
+                    inflection
+                        + f64::from(step) / f64::from(parts_beside_inflection) * if step < 0 { before } else { next }
+                };
+                cuts.splice(after..after, (1 - parts_beside_inflection..parts_beside_inflection).map(cut));
                 was_cut = true;
             }
         }

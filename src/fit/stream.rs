@@ -17,10 +17,11 @@ use crate::spline::Spline;
 use crate::window::bridge::KnotEstimate;
 use crate::window::{Sliding, Span};
 
-/// Evenly spaced knots end on the last point unless that lies this far into their last interval, since nothing would
-/// hold the curve beyond it. If it does not lie that far in, the last two intervals become one.
-const COVERED: f64 = 0.75;
-const OWN_INTERVAL: f64 = 0.5;
+/// If the data covers less than this fraction of the last interval of evenly spaced knots, the last knot moves to the
+/// last point. Nothing would hold the curve beyond it.
+const MIN_COVERAGE: f64 = 0.75;
+/// If the data covers less than this fraction of the last interval, that is also merged with the one before.
+const MIN_LAST_INTERVAL: f64 = 0.5;
 
 /// How far `last` lies into the last interval.
 fn coverage(knots: &[f64], last: f64) -> f64 {
@@ -30,8 +31,8 @@ fn coverage(knots: &[f64], last: f64) -> f64 {
 /// Brings the end of evenly spaced knots near the `last` point, which lies in their last interval.
 pub(crate) fn end_near(knots: &mut Vec<f64>, last: f64) {
     let share = coverage(knots, last);
-    if share < COVERED {
-        knots.truncate(knots.len() - 1 - usize::from(share < OWN_INTERVAL && knots.len() > 2));
+    if share < MIN_COVERAGE {
+        knots.truncate(knots.len() - 1 - usize::from(share < MIN_LAST_INTERVAL && knots.len() > 2));
         knots.push(last);
     }
 }
@@ -81,7 +82,8 @@ pub struct Stream<'a, N, S, T = f64> {
 impl<N: Norm, S: Space> Approximator<N, S, Sliding> {
     /// A streaming fit on all of these knots, which must come to an end. They are read as they are needed.
     ///
-    /// Fails for a space with guarantees, which need the whole curve.
+    /// # Errors
+    /// The first knots are invalid, or the space has guarantees, which need the whole curve.
     pub fn stream<'a, T: Real>(
         &'a self,
         knots: impl IntoIterator<Item = T, IntoIter: Send + Sync + 'a>,
@@ -92,6 +94,9 @@ impl<N: Norm, S: Space> Approximator<N, S, Sliding> {
     /// A streaming fit on the knots `start + i·spacing`, up to the first that is not below the last point.
     /// Nothing holds the curve beyond that point, so it can swing there. The streams of
     /// [`Settings`](crate::recipe::Settings::stream) end near it instead.
+    ///
+    /// # Errors
+    /// The start is not finite, the spacing is not positive, or the space has guarantees.
     pub fn stream_every<T: Real>(&self, start: T, spacing: T) -> Result<Stream<'_, N, S, T>> {
         Stream::every(self, start, spacing)
     }
@@ -99,6 +104,9 @@ impl<N: Norm, S: Space> Approximator<N, S, Sliding> {
 
 impl<'a, N: Norm, S: Space, T: Real> Stream<'a, N, S, T> {
     /// As [`Approximator::stream`], for a method that may also be a `Box` or an `Arc`. The stream then owns it.
+    ///
+    /// # Errors
+    /// As [`Approximator::stream`].
     pub fn new(
         method: impl Deref<Target = Approximator<N, S, Sliding>> + Send + Sync + 'a,
         knots: impl IntoIterator<Item = T, IntoIter: Send + Sync + 'a>,
@@ -141,6 +149,9 @@ impl<'a, N: Norm, S: Space, T: Real> Stream<'a, N, S, T> {
     /// assert_eq!(Spline::join(stretches)?.domain(), (0.0, 500.0));
     /// # Ok::<(), l1spline::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// As [`Approximator::stream_every`].
     pub fn every(
         method: impl Deref<Target = Approximator<N, S, Sliding>> + Send + Sync + 'a,
         start: T,
@@ -156,14 +167,18 @@ impl<'a, N: Norm, S: Space, T: Real> Stream<'a, N, S, T> {
     }
 
     /// Takes one point of weight 1.
+    ///
+    /// # Errors
+    /// As [`extend`](Self::extend).
     pub fn push(&mut self, x: T, y: T) -> Result<Option<Spline<T>>> {
         self.extend(&[x], &[y], None)
     }
 
     /// Takes many points, and fits the windows that they complete in parallel.
     ///
-    /// Fails on a point that is not finite, out of order or outside the knots, and names its place in the whole stream.
-    /// The points before it are kept, so the stream can go on.
+    /// # Errors
+    /// A point is not finite, out of order or outside the knots. The error names its place in the whole stream. The
+    /// points before it are kept, so the stream can go on.
     pub fn extend(&mut self, x: &[T], y: &[T], weights: Option<&[T]>) -> Result<Option<Spline<T>>> {
         check_length("y", x.len(), y.len())?;
         check_length("weights", x.len(), weights.map_or(x.len(), <[T]>::len))?;
@@ -175,7 +190,7 @@ impl<'a, N: Norm, S: Space, T: Real> Stream<'a, N, S, T> {
         }
         // A window is whole once a point lies beyond it; only then is it known not to be the last, too.
         let may_merge =
-            self.ends_near && self.extent.is_some_and(|extent| coverage(&self.knots, extent.1) < OWN_INTERVAL);
+            self.ends_near && self.extent.is_some_and(|extent| coverage(&self.knots, extent.1) < MIN_LAST_INTERVAL);
         let (known, window) = (self.known_knots() - usize::from(may_merge), self.method.window);
         let is_whole = |span: &Span| span.fitted.end < known;
         match window.spans_from(self.returned + self.estimates.len(), known).take_while(is_whole).last() {
@@ -189,6 +204,9 @@ impl<'a, N: Norm, S: Space, T: Real> Stream<'a, N, S, T> {
     }
 
     /// Returns the last stretch, and the report on the whole stream.
+    ///
+    /// # Errors
+    /// There were fewer than two distinct x, or the last windows cannot be fitted.
     pub fn finish(mut self) -> Result<(Spline<T>, Report)> {
         match self.extent {
             Some((least, most)) if least < most => {}

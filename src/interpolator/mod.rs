@@ -7,24 +7,28 @@ use rayon::prelude::*;
 
 use crate::error::{Error, Result};
 use crate::numeric::cubic::Bend;
+use crate::numeric::parallel;
 use crate::numeric::real::{Real, narrow_all};
 use crate::numeric::ring::Ring;
 use crate::proof;
 use crate::proof::report::{Criterion, Fit, Report, Status};
 use crate::solver::interpolation::{
-    PART, central_chord, checked_chords, fill_outer_slopes, least_bent_period, least_bent_slopes, middle_slope,
-    natural_energy, natural_slopes,
+    MIN_KNOTS_PER_THREAD, central_chord, checked_chords, fill_outer_slopes, least_bent_period, least_bent_slopes,
+    middle_slope, natural_energy, natural_slopes,
 };
 use crate::spline::{Extrapolation, Spline};
 use points::Points;
 
-/// The knots that a period is unrolled by on each side, for the ends to lose their influence. Only a zigzag needs more
-/// than the first.
-const PADS: [usize; 4] = [96, 768, 6144, 49_152];
+/// How many knots are unrolled on each side of a period, so that the ends lose their influence. They are tried in turn,
+/// and only a zigzag needs more than the first.
+const PADDINGS: [usize; 4] = [96, 768, 6144, 49_152];
 
 /// The L1 interpolant: of all cubic Hermite splines through the points, one with the least `∫|s''|`.
 ///
 /// Short for `Interpolator::l1().interpolate(x, y)`.
+///
+/// # Errors
+/// As [`Interpolator::interpolate`].
 pub fn interpolate<T: Real>(x: &[T], y: &[T]) -> Result<Fit<T>> {
     Interpolator::l1().interpolate(x, y)
 }
@@ -98,8 +102,10 @@ impl Interpolator {
         self.period.map_or(Extrapolation::Error, |_| Extrapolation::Periodic)
     }
 
-    /// The points may come in any order. Fails on unequal lengths, a number that is not finite, fewer than two points,
-    /// or a repeated x.
+    /// The points may come in any order.
+    ///
+    /// # Errors
+    /// The lengths are unequal, a number is not finite, an x repeats, or there are fewer than two points.
     pub fn interpolate<T: Real>(&self, x: &[T], y: &[T]) -> Result<Fit<T>> {
         let points = Points::new(x, y, self.period())?;
         let (x, y) = (&*points.x, &*points.y);
@@ -137,7 +143,7 @@ impl Interpolator {
         };
         // Fresh memory costs more than the arithmetic here, so the values take the chords' place.
         let copy = |all: &[f64], mut room: Vec<f64>| {
-            all.par_iter().with_min_len(PART).copied().collect_into_vec(&mut room);
+            all.par_iter().with_min_len(MIN_KNOTS_PER_THREAD).copied().collect_into_vec(&mut room);
             narrow_all(room)
         };
         let spline = Spline::computed(copy(x, Vec::new()), copy(y, chords), narrow_all(slopes))?;
@@ -149,11 +155,11 @@ impl Interpolator {
             return natural_energy(x, chords, slopes, false).0;
         }
         let bending = |(part, chords): (usize, &[f64])| {
-            let pieces = chords.iter().zip(slopes[part * PART..].windows(2));
+            let pieces = chords.iter().zip(slopes[part * MIN_KNOTS_PER_THREAD..].windows(2));
             pieces.map(|(&chord, ends)| Bend::about(chord, ends[0], ends[1]).total()).sum::<f64>()
         };
         // Fixed parts, so that the sum rounds alike on any number of threads.
-        chords.par_chunks(PART).enumerate().map(bending).collect::<Vec<f64>>().into_iter().sum()
+        parallel::map(chords.chunks(MIN_KNOTS_PER_THREAD).enumerate(), bending).into_iter().sum()
     }
 
     fn wanted(&self, x: &[f64], y: &[f64], knot: usize) -> f64 {
@@ -171,8 +177,8 @@ impl Interpolator {
     }
 
     fn periodic(&self, x: &[f64], y: &[f64], chords: &[f64]) -> Result<(Vec<f64>, Option<f64>)> {
-        let mut found = self.middle_period(&Ring::new(x, PADS[0])?, x, y, chords);
-        for pad in &PADS[1..] {
+        let mut found = self.middle_period(&Ring::new(x, PADDINGS[0])?, x, y, chords);
+        for pad in &PADDINGS[1..] {
             if proof::of_interpolant(self.integral(x, chords, &found.0), found.1, || 0.0, false) != Status::Optimal {
                 found = Ring::new(x, *pad).map_or(found, |ring| self.middle_period(&ring, x, y, chords));
             }
@@ -200,8 +206,8 @@ impl Interpolator {
     fn local(&self, x: &[f64], y: &[f64], chords: &[f64]) -> Vec<f64> {
         let whole = |first: usize| self.global(&x[first..first + 5], &y[first..first + 5], &chords[first..first + 4]).0;
         let (count, mut slopes) = (x.len(), vec![0.0; x.len()]);
-        slopes[2..count - 2].par_chunks_mut(PART).enumerate().for_each(|(part, middles)| {
-            let first = part * PART;
+        parallel::map(slopes[2..count - 2].chunks_mut(MIN_KNOTS_PER_THREAD).enumerate(), |(part, middles)| {
+            let first = part * MIN_KNOTS_PER_THREAD;
             if self.squares {
                 return middles.iter_mut().zip(first..).for_each(|(slope, first)| *slope = whole(first)[2]);
             }

@@ -4,10 +4,11 @@ use std::borrow::Cow;
 
 use crate::error::{Error, Result, check_finite, check_length, check_parameter};
 use crate::numeric::cubic::fold;
+use crate::numeric::order::sort_by_number;
 use crate::numeric::real::{Real, widen_all};
 
 /// Points whole periods apart are one if their y differ by less than this share of the range, or by their rounding.
-const SAME_VALUE: f64 = 1e-12;
+const SAME_VALUE_TOLERANCE: f64 = 1e-12;
 
 /// At least two, of increasing x. With a period, the last repeats the first.
 pub(super) struct Points<'a> {
@@ -46,8 +47,8 @@ impl<'a> Points<'a> {
             x.iter_mut().for_each(|x| *x = folded(*x).unwrap_or(least));
         }
         let mut order: Vec<usize> = (0..x.len()).collect();
-        order.sort_by(|&a, &b| (x[a] + 0.0).total_cmp(&(x[b] + 0.0)));
-        let same_value = (SAME_VALUE + 8.0 * T::epsilon().widen()) * (highest - lowest);
+        sort_by_number(&mut order, |&index| x[index] + 0.0);
+        let same_value = (SAME_VALUE_TOLERANCE + 8.0 * T::epsilon().widen()) * (highest - lowest);
         let mut kept = vec![order[0]];
         for index in order.into_iter().skip(1) {
             let earlier = kept[kept.len() - 1];

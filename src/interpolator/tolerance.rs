@@ -16,11 +16,12 @@ use crate::proof::report::{Criterion, Fit, Report};
 use crate::solver::interpolation::{Tube, checked_chords};
 use crate::spline::Spline;
 
-/// Dropping knots may add this share to the bending in all, and each merge one part in so many of what is left.
-const ADDED_BENDING: f64 = 1e-7;
-const MERGES: f64 = 200.0;
+/// Dropping knots may add this fraction to the bending in all.
+const MAX_ADDED_BENDING: f64 = 1e-7;
+/// One merge may use what is left of that allowance, divided by this.
+const ALLOWANCE_DIVISOR: f64 = 200.0;
 /// A period is unrolled this many times on each side.
-const TURNS: usize = 2;
+const UNROLLED_PERIODS: usize = 2;
 
 /// A value and a slope at each point, and what is proven of their bending.
 struct Dense {
@@ -49,6 +50,9 @@ impl Interpolator {
     ///
     /// Fails as [`interpolate`](Self::interpolate) does, on a tolerance that is negative or not finite, and for any
     /// option but a period.
+    ///
+    /// # Errors
+    /// As [`interpolate`](Self::interpolate), or a tolerance is negative or not finite.
     pub fn approximate<T: Real>(&self, x: &[T], y: &[T], tolerances: &[T]) -> Result<Fit<T>> {
         if *self != (Self { period: self.period, ..Self::l1() }) {
             return Err(Error::invalid(
@@ -106,7 +110,7 @@ impl Interpolator {
             _ if floor <= ceiling => return line(floor.midpoint(ceiling), floor.midpoint(ceiling)),
             _ => {}
         }
-        let ring = Ring::new(x, self.period.map_or(0, |_| TURNS * (x.len() - 1)))?;
+        let ring = Ring::new(x, self.period.map_or(0, |_| UNROLLED_PERIODS * (x.len() - 1)))?;
         let unrolled = |own: &[f64]| if self.period.is_some() { ring.repeated(own) } else { own.to_vec() };
         let tube = Tube::solve(&ring.knots, &unrolled(y), &unrolled(tolerances), self.period.is_some());
         let shifts = tube.shifts().skip(ring.pad).zip(tolerances).map(|(shift, &most)| shift.clamp(-most, most));
@@ -126,7 +130,7 @@ impl Interpolator {
 /// the tolerances and bends no more than the pieces that it replaces.
 fn thinned(dense: &Spline, bends: &[f64], y: &[f64], tolerances: &[f64]) -> Result<Spline> {
     let (x, values, slopes, last) = (dense.knots(), dense.values(), dense.slopes(), dense.intervals());
-    let mut allowance = ADDED_BENDING * bends.iter().sum::<f64>();
+    let mut allowance = MAX_ADDED_BENDING * bends.iter().sum::<f64>();
     // What merging adds to the bending, if the cubic keeps within the tolerances.
     let added = |Range { start, end }: Range<usize>| {
         let (h, ends) = (x[end] - x[start], [0.0, slopes[start], values[end] - values[start], slopes[end]]);
@@ -145,12 +149,13 @@ fn thinned(dense: &Spline, bends: &[f64], y: &[f64], tolerances: &[f64]) -> Resu
         // Doubling and then halving finds a long run in about as many trials as its length has digits.
         let (mut reached, mut step, mut is_growing) = (start + 1, 1, true);
         while step > 0 && reached < last {
-            let is_good = added(start..last.min(reached + step)).is_some_and(|added| added <= allowance / MERGES);
+            let is_good =
+                added(start..last.min(reached + step)).is_some_and(|added| added <= allowance / ALLOWANCE_DIVISOR);
             reached = if is_good { last.min(reached + step) } else { reached };
             is_growing &= is_good;
             step = if is_growing { 2 * step } else { step / 2 };
         }
-        allowance -= added(start..reached).unwrap_or(0.0).clamp(0.0, allowance / MERGES);
+        allowance -= added(start..reached).unwrap_or(0.0).clamp(0.0, allowance / ALLOWANCE_DIVISOR);
         kept.push(reached);
     }
     let [knots, values, slopes] = [x, values, slopes].map(|all| kept.iter().map(|&knot| all[knot]).collect());

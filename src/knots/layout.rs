@@ -6,6 +6,7 @@
 use std::collections::BinaryHeap;
 
 use crate::numeric::cubic::bisect;
+use crate::numeric::order::sort_by_number;
 use crate::pilot::{Curve, Event};
 
 /// This much freedom is spread evenly over the points, so that the density is nowhere zero.
@@ -121,7 +122,7 @@ pub(super) fn exactly(curve: &Curve, count: usize) -> Vec<f64> {
         _ => 0.0,
     };
     let mut events: Vec<usize> = (0..nodes.len() - 1).filter(|&step| nodes[step].event.is_some()).collect();
-    events.sort_by(|&a, &b| size(b).total_cmp(&size(a)));
+    sort_by_number(&mut events, |&event| -size(event));
     let freedom: f64 = nodes.iter().map(|node| f64::from(node.freedom)).sum();
     let (mut room, mut is_kept) = (count - 2 - ((count - 2) / 3).min(freedom as usize), vec![false; nodes.len()]);
     for step in events {

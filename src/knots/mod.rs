@@ -28,6 +28,9 @@ pub use crate::spline::MAX_KNOTS;
 const TAIL_ROOM: f64 = 0.25;
 
 /// `count` knots from `first` to `last`, evenly spaced.
+///
+/// # Errors
+/// The count is below two or too large, or the ends are not finite and in order.
 pub fn even<T: Real>(first: T, last: T, count: usize) -> Result<Vec<T>> {
     check_count(count)?;
     let (from, to) = (first.widen(), last.widen());
@@ -41,6 +44,9 @@ pub fn even<T: Real>(first: T, last: T, count: usize) -> Result<Vec<T>> {
 
 /// Knots at quantiles of the distinct x, so that each interval holds as many of them. There are `count`, or as many
 /// as there are distinct x if that is fewer.
+///
+/// # Errors
+/// The count is below two.
 pub fn quantile<T: Real>(data: &Discrete<'_, T>, count: usize) -> Result<Vec<T>> {
     check_count(count)?;
     let mut x = data.sorted().x().to_vec();
@@ -57,11 +63,17 @@ pub fn quantile<T: Real>(data: &Discrete<'_, T>, count: usize) -> Result<Vec<T>>
 }
 
 /// Knots at the jumps, corners and peaks of the data, and few on its plain stretches: [`from_pilot`] with no dials.
+///
+/// # Errors
+/// As [`Pilot::new`].
 pub fn adaptive<T: Real>(data: &Discrete<'_, T>) -> Result<Vec<T>> {
     Ok(from_pilot(&Pilot::new(data, Dials::default())?))
 }
 
 /// As [`adaptive`], with `count` knots. It gives fewer only where the float cannot tell that many apart.
+///
+/// # Errors
+/// As [`Pilot::new`], or the count is below two.
 pub fn adaptive_count<T: Real>(data: &Discrete<'_, T>, count: usize) -> Result<Vec<T>> {
     check_count(count)?;
     count_from_pilot(&Pilot::new(data, Dials::default())?, count)
@@ -75,7 +87,10 @@ pub fn from_pilot<T: Real>(pilot: &Pilot<'_, T>) -> Vec<T> {
 }
 
 /// As [`from_pilot`], for [fits of these quantiles](crate::Approximator::fit_quantiles). The knots follow the points'
-/// spread as well as their centre, and are fewer the further out the quantiles lie. Fails as [`Quantile::new`] does.
+/// spread as well as their centre, and are fewer the further out the quantiles lie.
+///
+/// # Errors
+/// As [`Quantile::new`].
 pub fn for_quantiles<T: Real>(pilot: &Pilot<'_, T>, taus: &[f64]) -> Result<Vec<T>> {
     Ok(nearest_to(&targets(pilot, taus)?, pilot))
 }
@@ -118,6 +133,9 @@ fn nearest_to<T: Real>(targets: &[Target], pilot: &Pilot<'_, T>) -> Vec<T> {
 }
 
 /// `count` knots, spread as the pilot's curve needs them. It gives fewer only where the float cannot tell them apart.
+///
+/// # Errors
+/// The count is below two.
 pub fn count_from_pilot<T: Real>(pilot: &Pilot<'_, T>, count: usize) -> Result<Vec<T>> {
     count_for_quantiles(pilot, &[0.5], count)
 }

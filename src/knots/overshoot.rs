@@ -11,12 +11,12 @@
 use std::borrow::Borrow;
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::screening::suspects;
 use super::trial::Target;
 use crate::fit::Knots;
 use crate::interrupt::Deadline;
+use crate::numeric::order::sort_by_number;
+use crate::numeric::parallel;
 use crate::pilot::Curve;
 use crate::problem::Samples;
 use crate::proof::report::Status;
@@ -74,9 +74,9 @@ pub(super) fn refine<'a, S: Borrow<Samples<'a>>>(
             Some((overshoots(samples, curve, &spline, range), unproven))
         };
         let (found, unproven): (Vec<Vec<Overshoot>>, Vec<Vec<f64>>) =
-            runs(&unchecked, knots.len()).into_par_iter().filter_map(faults_in).unzip();
+            parallel::map(runs(&unchecked, knots.len()), faults_in).into_iter().flatten().unzip();
         let (mut found, mut added): (Vec<Overshoot>, _) = (found.into_iter().flatten().collect(), Vec::new());
-        found.sort_by(|a, b| a.from.total_cmp(&b.from));
+        sort_by_number(&mut found, |overshoot| overshoot.from);
         found.dedup_by_key(|overshoot| overshoot.from);
         for overshoot in &found {
             match freeing_knots(samples, &knots, overshoot) {

@@ -1,6 +1,7 @@
 //! Other layouts for a section of knots, ranked by their risk.
 
 use super::layout::{Knot, Layout, evenly};
+use crate::numeric::order::sort_by_number;
 
 /// This share of the layouts are laid out afresh. The others are small changes to the best so far.
 const FRESH_SHARE: f64 = 0.4;
@@ -30,7 +31,7 @@ pub(super) fn shortlist(
         tried.push((risk(&knots), knots));
         best = if tried[trial].0 < tried[best].0 { trial } else { best };
     }
-    tried.sort_by(|a, b| a.0.total_cmp(&b.0));
+    sort_by_number(&mut tried, |trial| trial.0);
     let mut shortlist: Vec<Vec<Knot>> = Vec::new();
     for (_, knots) in tried {
         let differences = |other: &[Knot]| other.iter().zip(&knots).filter(|(a, b)| a.x != b.x).count() as f64;

@@ -6,14 +6,13 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::layout::{Density, Knot, Layout, evenly};
 use super::proposals::shortlist;
 use super::risk::{Risk, importance};
 use super::trial::Target;
 use crate::fit::Knots;
 use crate::interrupt::{Deadline, checkpoint};
+use crate::numeric::parallel;
 use crate::problem::Samples;
 use crate::proof::report::Status;
 use crate::spline::Spline;
@@ -76,8 +75,7 @@ pub(super) fn select(targets: &[Target], samples: &Samples, deadline: Deadline) 
         })
     };
     let mut chosen = vec![base[0].x];
-    for (section, layouts) in (0..sections).into_par_iter().map(shortlisted).collect::<Vec<_>>().into_iter().enumerate()
-    {
+    for (section, layouts) in parallel::map(0..sections, shortlisted).into_iter().enumerate() {
         let end = ends(section)[1];
         let (first, later) =
             (chosen.len().saturating_sub(CONTEXT), places(&base[end + 1..base.len().min(end + 1 + CONTEXT)]));
@@ -93,7 +91,7 @@ pub(super) fn select(targets: &[Target], samples: &Samples, deadline: Deadline) 
             targets.iter().map(of).sum::<f64>()
         };
         let fitted = if layouts.len() > 1 && !deadline.has_passed() { &layouts[..] } else { &[] };
-        let costs: Vec<f64> = fitted.par_iter().with_max_len(1).map(cost).collect();
+        let costs: Vec<f64> = parallel::map(fitted, cost);
         let best = (0..costs.len()).min_by(|&a, &b| costs[a].total_cmp(&costs[b])).unwrap_or(0);
         chosen.extend(places(&layouts[best][1..]));
     }

@@ -136,6 +136,9 @@ impl<N: Polyhedral> LpSolver<'_, N> {
 ///
 /// The file holds the space's [`constraints`](Space::constraints). F_x is no polyhedron, so for it this is the Hermite
 /// fit that its search starts from. Comments at the top give the scaling.
+///
+/// # Errors
+/// The knots or the data are invalid, or the norm's model is.
 pub fn export<T: Real>(
     norm: &impl Polyhedral,
     space: &impl Space,

@@ -40,6 +40,9 @@ pub struct Huber {
 
 impl Huber {
     /// `delta` is in the units of y, and must be positive. About 1.35 standard deviations of the noise is usual.
+    ///
+    /// # Errors
+    /// `delta` is not a positive number.
     pub fn new(delta: f64) -> Result<Self> {
         Ok(Self { delta: check_parameter("Huber threshold", delta, delta > 0.0, "a positive number")? })
     }
@@ -73,7 +76,10 @@ pub struct Lp {
 }
 
 impl Lp {
-    /// Fails unless `p` is finite and at least 1. For the limit of large `p`, use [`Minimax`](super::Minimax).
+    /// The loss `|r|^p`. For the limit of large `p`, use [`Minimax`](super::Minimax).
+    ///
+    /// # Errors
+    /// `p` is below 1 or not finite.
     pub fn new(p: f64) -> Result<Self> {
         Ok(Self { p: check_parameter("exponent", p, p >= 1.0, "a finite number of at least 1")? })
     }

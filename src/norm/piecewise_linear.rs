@@ -37,7 +37,10 @@ impl Norm for L1 {
 pub struct Quantile(pub(crate) Pinball);
 
 impl Quantile {
-    /// Fails unless `0 < tau < 1`.
+    /// The loss whose fit has a share `tau` of the points below it.
+    ///
+    /// # Errors
+    /// `tau` is not strictly between 0 and 1.
     pub fn new(tau: f64) -> Result<Self> {
         check_parameter("quantile", tau, tau > 0.0 && tau < 1.0, "strictly between 0 and 1")?;
         Ok(Self(Pinball { above: 2.0 * tau, below: 2.0 * (1.0 - tau) }))

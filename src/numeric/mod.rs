@@ -2,6 +2,8 @@
 
 pub(crate) mod cubic;
 pub(crate) mod lanes;
+pub(crate) mod order;
+pub(crate) mod parallel;
 pub(crate) mod real;
 pub(crate) mod ring;
 pub(crate) mod turns;

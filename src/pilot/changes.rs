@@ -14,6 +14,7 @@ use rayon::prelude::*;
 use super::inference::Inference;
 use crate::interrupt::checkpoint;
 use crate::numeric::cubic::interval_of;
+use crate::numeric::order::sort_by_number;
 
 /// The flanks of a kink hold at least this many nodes. Each scale is that many times the one before.
 const SHORTEST_FLANK: f64 = 4.0;
@@ -94,7 +95,7 @@ impl Inference {
             places.filter_map(|node| polygon.candidate(node, nodes)).collect::<Vec<Candidate>>()
         };
         let mut candidates: Vec<Candidate> = scales.flat_map(at_scale).collect();
-        candidates.sort_by(|a, b| b.score.total_cmp(&a.score));
+        sort_by_number(&mut candidates, |candidate| -candidate.score);
 
         let jump =
             |jump: &super::Jump| Change { kind: ChangeKind::Jump, from: jump.from, to: jump.to, size: jump.size };
@@ -112,7 +113,7 @@ impl Inference {
                 changes.push(polygon.kink(own, self.transform.is_log_x));
             }
         }
-        changes.sort_by(|a, b| (a.from + a.to).total_cmp(&(b.from + b.to)));
+        sort_by_number(&mut changes, |change| change.from + change.to);
         changes
     }
 }

@@ -100,7 +100,8 @@ pub struct Pilot<'a, T = f64> {
 impl<'a, T: Real> Pilot<'a, T> {
     /// A weight is taken as one over the variance of its point's noise.
     ///
-    /// Fails on a bad dial, on a season or scale that does not suit the data, or if the numbers overflow.
+    /// # Errors
+    /// A dial is out of range, a season or scale does not suit the data, or the numbers overflow.
     pub fn new(data: &'a Discrete<'a, T>, dials: Dials) -> Result<Self> {
         let inference = Arc::new(Inference::new(data.sorted(), data.period, dials)?);
         Ok(Self { data, inference, part: Part::Whole, curve: OnceLock::new(), memo: Arc::default() })
@@ -140,6 +141,9 @@ impl<'a, T: Real> Pilot<'a, T> {
     }
 
     /// The model's own curve, or one part of it, as a spline on few knots. With no season, that part is zero.
+    ///
+    /// # Errors
+    /// The spline's numbers overflow `T`.
     pub fn spline(&self, part: Part) -> Result<Spline<T>> {
         let own;
         let curve = if part == self.part {
@@ -201,7 +205,10 @@ impl<'a, T: Real> Pilot<'a, T> {
     /// The lower and upper end of a confidence band about a [denoised](crate::Approximator::denoise) spline, at each x.
     ///
     /// Averaged along the data, the true curve lies within it for a share `level` of the way. It is no band for the
-    /// points. Fails unless `0 < level < 1`, or where the spline cannot be evaluated.
+    /// points.
+    ///
+    /// # Errors
+    /// `level` is not strictly between 0 and 1, or the spline cannot be evaluated at some x.
     pub fn band(&self, denoised: &Spline<T>, level: f64, x: &[T]) -> Result<Vec<(T, T)>> {
         let about = self.inference.band(level, self.part)?;
         let ends = |(x, value): (&T, T)| {

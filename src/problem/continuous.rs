@@ -8,6 +8,7 @@ use crate::error::{Error, Result, check_finite, check_knots};
 use crate::interrupt::checkpoint;
 use crate::norm::Norm;
 use crate::numeric::cubic::{Cubic, bisect};
+use crate::numeric::order::sort_by_number;
 use crate::numeric::real::Real;
 use crate::spline::Spline;
 
@@ -184,7 +185,7 @@ fn turns_and_roots(
         }
         stations.push((low, residual(low)?));
     }
-    stations.sort_by(|a, b| a.0.total_cmp(&b.0));
+    sort_by_number(&mut stations, |station| station.0);
     let mut found = Vec::new();
     for pair in stations.windows(2) {
         let [(from, first), (to, last)] = [pair[0], pair[1]];

@@ -17,12 +17,18 @@ pub struct Discrete<'a, T = f64> {
 }
 
 impl<'a, T: Real> Discrete<'a, T> {
-    /// Fails on unequal lengths, a number that is not finite, or fewer than two distinct x.
+    /// Points of weight 1, in any order.
+    ///
+    /// # Errors
+    /// The lengths are unequal, a number is not finite, or there are fewer than two distinct x.
     pub fn new(x: &'a [T], y: &'a [T]) -> Result<Self> {
         Ok(Self { samples: Samples::new(widen_all(x), widen_all(y))?, x, y, weights: None, period: None })
     }
 
-    /// Also fails on a negative weight, or if all are zero. A point of weight zero is ignored.
+    /// A point of weight zero is ignored.
+    ///
+    /// # Errors
+    /// As [`new`](Self::new), or a weight is negative, or all are zero.
     pub fn weighted(x: &'a [T], y: &'a [T], weights: &'a [T]) -> Result<Self> {
         let samples = Samples::weighted(widen_all(x), widen_all(y), widen_all(weights))?;
         Ok(Self { samples, x, y, weights: Some(weights), period: None })
@@ -43,6 +49,9 @@ impl<'a, T: Real> Discrete<'a, T> {
     /// ```
     ///
     /// Fails unless the period is positive, and leaves two distinct x.
+    ///
+    /// # Errors
+    /// The period is not a positive number, or fewer than two distinct x remain.
     pub fn with_period(self, period: T) -> Result<Self> {
         let period = check_parameter("period", period.widen(), period > T::zero(), "a positive number")?;
         let (least, most) = (self.samples.x()[0], self.samples.x()[self.samples.len() - 1]);

@@ -26,6 +26,9 @@ use crate::spline::Spline;
 /// passed in are at least two, finite and increasing.
 pub trait Objective<T: Real = f64> {
     /// The samples to fit. They must lie within the knots.
+    ///
+    /// # Errors
+    /// Return an error to end the fit with it.
     fn samples(&self, knots: &[f64]) -> Result<Samples<'_>>;
 
     /// Observations other than a value at a point, on these knots: means, slopes, differences. None by default.
@@ -33,12 +36,18 @@ pub trait Objective<T: Real = f64> {
     /// They join the samples in the error and in its proof. Each window takes those that lie wholly within it. A window
     /// with only slopes takes its level from its neighbours. If it cannot, or a term lies in no window, the fit is
     /// global.
+    ///
+    /// # Errors
+    /// Return an error to end the fit with it.
     fn terms(&self, _knots: &[f64]) -> Result<Vec<Term>> {
         Ok(Vec::new())
     }
 
     /// The error to report for the fitted spline, if the samples only approximate it. `None` by default, which
     /// reports the error on the samples and terms.
+    ///
+    /// # Errors
+    /// Return an error to end the fit with it.
     fn error(&self, _spline: &Spline<f64>, _norm: &dyn Norm) -> Result<Option<f64>> {
         Ok(None)
     }

@@ -49,7 +49,10 @@ pub struct BinMeans {
 }
 
 impl BinMeans {
-    /// Fails on unequal lengths or a number that is not finite. A fit fails on a bin that [`Term::mean`] refuses.
+    /// The bins run from `from` to `to`. A fit fails on a bin that [`Term::mean`] refuses.
+    ///
+    /// # Errors
+    /// The lengths are unequal, or a number is not finite.
     pub fn new<T: Real>(from: &[T], to: &[T], means: &[T]) -> Result<Self> {
         let count = from.len();
         let (from, to, means) =
@@ -57,7 +60,10 @@ impl BinMeans {
         Ok(Self { from, to, means, weights: vec![1.0; count] })
     }
 
-    /// One weight for each bin, in place of 1. Fails unless they are finite and not negative.
+    /// One weight for each bin, in place of 1.
+    ///
+    /// # Errors
+    /// A weight is missing, negative or not finite.
     pub fn with_weights<T: Real>(self, given: &[T]) -> Result<Self> {
         Ok(Self { weights: weights(given, self.means.len())?, ..self })
     }
@@ -97,13 +103,19 @@ pub struct Slopes<'a, T = f64> {
 }
 
 impl<'a, T: Real> Slopes<'a, T> {
-    /// Fails on unequal lengths or a number that is not finite.
+    /// The slope observed at each x.
+    ///
+    /// # Errors
+    /// The lengths are unequal, or a number is not finite.
     pub fn new(x: &[T], slopes: &[T]) -> Result<Self> {
         let (x, slopes) = (finite("x", x, x.len())?, finite("slopes", slopes, x.len())?);
         Ok(Self { weights: vec![1.0; x.len()], x, slopes, values: None, anchor: None })
     }
 
-    /// One weight for each slope, in place of 1. Fails unless they are finite and not negative.
+    /// One weight for each slope, in place of 1.
+    ///
+    /// # Errors
+    /// A weight is missing, negative or not finite.
     pub fn with_weights(self, given: &[T]) -> Result<Self> {
         Ok(Self { weights: weights(given, self.x.len())?, ..self })
     }
@@ -114,7 +126,10 @@ impl<'a, T: Real> Slopes<'a, T> {
         Self { values: Some(values), ..self }
     }
 
-    /// Observes one value, which sets the level. Fails unless it is finite.
+    /// Observes one value, which sets the level.
+    ///
+    /// # Errors
+    /// `x` or `y` is not finite.
     pub fn through(self, x: T, y: T) -> Result<Self> {
         finite("the value's x and y", &[x, y], 2).map(|point| Self { anchor: Some((point[0], point[1])), ..self })
     }

@@ -26,11 +26,17 @@ pub struct Samples<'a> {
 
 impl<'a> Samples<'a> {
     /// Points of weight 1, in any order. An x may repeat, but there must be two distinct ones.
+    ///
+    /// # Errors
+    /// As [`Discrete::new`](crate::Discrete::new).
     pub fn new(x: impl Into<Cow<'a, [f64]>>, y: impl Into<Cow<'a, [f64]>>) -> Result<Self> {
         Self::trusted(x.into(), y.into(), None).validated()
     }
 
     /// Points with weights. Those of weight zero are dropped.
+    ///
+    /// # Errors
+    /// As [`Discrete::weighted`](crate::Discrete::weighted).
     pub fn weighted(
         x: impl Into<Cow<'a, [f64]>>,
         y: impl Into<Cow<'a, [f64]>>,

@@ -157,7 +157,10 @@ impl<T: Real> Fit<T> {
         serde_json::to_string(self).unwrap_or_default()
     }
 
-    /// Reads what [`to_json`](Self::to_json) wrote. Fails as [`Spline::from_json`] does, or if there is no report.
+    /// Reads what [`to_json`](Self::to_json) wrote.
+    ///
+    /// # Errors
+    /// As [`Spline::from_json`], or the text holds no report.
     pub fn from_json(text: &str) -> Result<Self> {
         Self::open(Incoming::from_json(text)?)
     }

@@ -36,7 +36,10 @@ pub struct Turn {
 }
 
 impl Turn {
-    /// The data's turn starts at zero, or half a turn below if some y is negative. Fails unless the size is positive.
+    /// The data's turn starts at zero, or half a turn below if some y is negative.
+    ///
+    /// # Errors
+    /// The size is not a positive number.
     pub fn new(size: f64, y: &[f64]) -> Result<Self> {
         check_parameter("angle", size, size > 0.0, "a positive number")?;
         Ok(Self { size, start: if y.iter().any(|&y| y < 0.0) { -size / 2.0 } else { 0.0 } })

@@ -15,7 +15,10 @@ use crate::window::Window;
 
 /// Fits a robust curve with no options: L1 error, L1 interpolants and SFL7-3, on [`knots::adaptive`].
 ///
-/// The points may come in any order. Fails as [`Discrete::new`] does.
+/// The points may come in any order.
+///
+/// # Errors
+/// As [`Discrete::new`].
 pub fn fit<T: Real>(x: &[T], y: &[T]) -> Result<Fit<T>> {
     let data = Discrete::new(x, y)?;
     let pilot = Pilot::new(&data, Dials::default())?;
@@ -27,6 +30,9 @@ pub fn fit<T: Real>(x: &[T], y: &[T]) -> Result<Fit<T>> {
 /// The best guess at the curve behind the data, with no options: the [spline](Pilot::spline) of a default [`Pilot`].
 ///
 /// It is nearer the truth than [`fit`]. It is no fit of the data, so it proves nothing.
+///
+/// # Errors
+/// As [`Discrete::new`] and [`Pilot::new`].
 pub fn denoise<T: Real>(x: &[T], y: &[T]) -> Result<Fit<T>> {
     let data = Discrete::new(x, y)?;
     let pilot = Pilot::new(&data, Dials::default())?;
@@ -73,6 +79,9 @@ impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
     /// any spline will do, [`Pilot::spline`] is quicker and nearer the truth.
     ///
     /// The report's objective is the error on the data. It has no bound, and its status is never optimal.
+    ///
+    /// # Errors
+    /// As [`fit`](Self::fit).
     pub fn denoise<T: Real>(&self, knots: &[T], pilot: &Pilot<'_, T>) -> Result<Fit<T>> {
         let mut fit = self.with_small_budget().fit(knots, &Denoised(pilot))?;
         fit.report.lower_bound = None;
@@ -82,7 +91,10 @@ impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
 
     /// Fits on few adaptive knots that bring the weighted mean of `|residual|` down to `mean_error`.
     ///
-    /// It searches their number, which takes about ten fits. Fails if even a knot at every point falls short.
+    /// It searches their number, which takes about ten fits.
+    ///
+    /// # Errors
+    /// `mean_error` is negative, or even a knot at every point falls short of it.
     pub fn fit_to_error<T: Real>(&self, data: &Discrete<'_, T>, mean_error: f64) -> Result<Fit<T>> {
         check_parameter("mean error", mean_error, mean_error >= 0.0, "zero or more")?;
         let (samples, mut least) = (data.sorted(), f64::INFINITY);

@@ -170,6 +170,9 @@ impl Findings<'_> {
 
     /// The lower and upper end of the confidence band at each x. There is none beyond the curve's ends, nor anywhere
     /// unless the option `band` was set.
+    ///
+    /// # Errors
+    /// The curve cannot be evaluated at some x.
     pub fn band(&self, x: &[f64]) -> Result<Vec<Option<(f64, f64)>>> {
         let (Some(level), spline) = (self.fitted.band, self.fitted.fits[0].spline()) else {
             return Ok(vec![None; x.len()]);

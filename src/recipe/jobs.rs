@@ -18,7 +18,10 @@ use crate::window::Sliding;
 const SAME_PERIOD: f64 = 1e-5;
 
 impl Settings {
-    /// Fits points in any order. Fails if the options clash, or as [`Discrete::weighted`] and [`Approximator::fit`] do.
+    /// Fits points in any order.
+    ///
+    /// # Errors
+    /// As [`check`](Self::check), [`Discrete::weighted`] and [`Approximator::fit`].
     pub fn fit<'a>(&self, x: &'a [f64], y: &'a [f64], weights: Option<&'a [f64]>) -> Result<Fitted<'a>> {
         self.check()?;
         let points = self.points(x, y, weights)?;
@@ -51,8 +54,10 @@ impl Settings {
 
     /// Passes a curve through every point, or within `tolerances` of them: one for all points, or one for each.
     ///
-    /// The `norm` is `l1` or `l2`, and the `window` is `global`, which is the default here, or 5. Fails on options that
-    /// belong to fits, or as an [`Interpolator`] does.
+    /// The `norm` is `l1` or `l2`, and the `window` is `global`, which is the default here, or 5.
+    ///
+    /// # Errors
+    /// An option belongs to fits, or as [`Interpolator::interpolate`].
     pub fn interpolate<'a>(&self, x: &'a [f64], y: &'a [f64], tolerances: Option<&'a [f64]>) -> Result<Fitted<'a>> {
         let method = self.interpolator()?;
         // A tolerance for each point is kept or left out with it, as a weight would be.
@@ -68,6 +73,9 @@ impl Settings {
 
     /// Fits a function, as a [`Continuous`] with these `jumps`, and gives one fit for each norm. It needs the `knots`
     /// themselves, or a `domain` with a count of knots or a `spacing`.
+    ///
+    /// # Errors
+    /// The options do not suit a function or give no knots, or the function is not finite or too rough to integrate.
     pub fn fit_function(
         &self,
         function: impl Fn(f64) -> f64,
@@ -89,8 +97,10 @@ impl Settings {
         self.timed().fit_on(&knots, &if self.period.is_some() { target.periodic() } else { target })
     }
 
-    /// The method for a fit in parts, such as [shards](Approximator::fit_shard). Fails on options that need the whole
-    /// series at once.
+    /// The method for a fit in parts, such as [shards](Approximator::fit_shard).
+    ///
+    /// # Errors
+    /// An option needs the whole series at once.
     pub fn in_parts(&self) -> Result<Approximator<AnyNorm, AnySpace, Sliding>> {
         self.check_for(Job::FitInParts)?;
         let WindowChoice::Sliding(window) = self.window() else {
@@ -99,8 +109,10 @@ impl Settings {
         Ok(self.approximator(self.norm().norms()?.swap_remove(0), window, 0.0))
     }
 
-    /// A stream on the given `knots`, or on those a `spacing` apart from `start`. Fails as [`in_parts`](Self::in_parts)
-    /// does.
+    /// A stream on the given `knots`, or on those a `spacing` apart from `start`.
+    ///
+    /// # Errors
+    /// As [`in_parts`](Self::in_parts), or neither `knots` nor `spacing` is given.
     pub fn stream(&self, start: f64) -> Result<Stream<'static, AnyNorm, AnySpace>> {
         let method = Box::new(self.in_parts()?);
         match (self.spacing, self.listed_knots()) {
@@ -118,7 +130,10 @@ impl Settings {
     }
 
     /// The weights of a fit to points with these standard errors: `1 / error²` for `l2` and `huber`, `1 / error^P` for
-    /// `lp:P`, and otherwise `1 / error`. Fails on an error that is not a positive number.
+    /// `lp:P`, and otherwise `1 / error`.
+    ///
+    /// # Errors
+    /// A standard error is not a positive number.
     pub fn weights_for(&self, errors: &[f64]) -> Result<Vec<f64>> {
         check_finite("errors", errors)?;
         let power = match *self.norm() {
@@ -134,6 +149,9 @@ impl Settings {
     }
 
     /// The knots that [`fit`](Self::fit) would use on these points.
+    ///
+    /// # Errors
+    /// As [`fit`](Self::fit).
     pub fn place_knots(&self, x: &[f64], y: &[f64], weights: Option<&[f64]>) -> Result<Vec<f64>> {
         if self.max_error.is_some() || self.takes_pilots_spline() || self.part.is_some() || self.angle.is_some() {
             return Ok(self.fit(x, y, weights)?.fits().iter().flat_map(|fit| fit.spline().knots()).copied().collect());

@@ -23,6 +23,9 @@ const SAMPLE: usize = 10_000;
 
 /// Reads a positive number, or a time in seconds from a word such as `500ms`, `15min`, `6h`, `7D`, `2 weeks` or `1y`. A
 /// year is 365.25 days, and a month a twelfth of that. The error names the `option`.
+///
+/// # Errors
+/// The text is neither, or the length is not positive.
 pub fn parse_length(option: &'static str, text: &str) -> Result<f64> {
     let text = text.trim();
     let (count, name) = text.split_at(text.trim_end_matches(char::is_alphabetic).len());

@@ -3,6 +3,7 @@
 
 use std::ops::Range;
 
+use crate::numeric::order::sort_by_number;
 use crate::numeric::turns::turns;
 
 /// x starts again if it goes back by this share of its range.
@@ -23,7 +24,7 @@ pub(super) fn restart(x: &[f64], y: &[f64]) -> Option<usize> {
     let first = passes.next().filter(|_| FEWEST_POINTS * (turns.len() - 2) <= 2 * x.len())?;
     let some = |pass: Range<usize>| pass.clone().skip(1).step_by(pass.len().div_ceil(MOST_POINTS));
     let mut known: Vec<(f64, f64)> = first.clone().map(|index| (x[index], y[index])).collect();
-    known.sort_by(|a, b| a.0.total_cmp(&b.0));
+    sort_by_number(&mut known, |point| point.0);
     let distance = |index: usize| {
         let right = known.partition_point(|point| point.0 < x[index]);
         Some((known.get(right.checked_sub(1)?)?.1.midpoint(known.get(right)?.1) - y[index]).abs())

@@ -1,13 +1,12 @@
 //! Tracks and outlines: a spline for each coordinate, on shared knots.
 
-use rayon::prelude::*;
-
 use super::chords::{chord_lengths, is_on_the_way};
 use super::points::Points;
 use super::{Job, KnotChoice, Settings};
 use crate::error::Fragment::OptionName;
 use crate::error::{Error, Result, check_length, phrase};
 use crate::interrupt::Deadline;
+use crate::numeric::parallel;
 use crate::pilot::Pilot;
 use crate::problem::Discrete;
 use crate::proof::report::Fit;
@@ -60,8 +59,6 @@ impl Settings {
     /// Fits a track or an outline in two or more coordinates. The parameter is `x`, or else the chord length along the
     /// points in their order. A `period` closes the path, and chord lengths are then scaled to add up to it.
     ///
-    /// Fails on options that belong to one curve, such as `shape`, or as [`fit`](Self::fit) does.
-    ///
     /// ```
     /// use l1spline::recipe::Settings;
     ///
@@ -71,6 +68,9 @@ impl Settings {
     /// assert!(circle.outliers()[70] && (circle.length() - 6.283).abs() < 0.01);
     /// # Ok::<(), l1spline::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// An option belongs to one curve, as `shape` does, or as [`fit`](Self::fit).
     pub fn fit_path(&self, x: Option<&[f64]>, coordinates: &[&[f64]], weights: Option<&[f64]>) -> Result<FittedPath> {
         self.check_for(Job::FitPath)?;
         if x.is_none() && (self.range.is_some() || !self.exclude.is_empty()) {
@@ -113,7 +113,7 @@ impl Settings {
         self.begin("Modelling");
         let dials = self.dials().with_deadline(Deadline::after(self.time_left()));
         let of = |y: &Vec<f64>| Ok(Pilot::new(&points.model_data_with(y, period)?, dials)?.outliers());
-        let each = coordinates.par_iter().map(of).collect::<Result<Vec<_>>>()?;
+        let each = parallel::map(coordinates, of).into_iter().collect::<Result<Vec<_>>>()?;
         Ok((0..points.x.len()).map(|at| each.iter().any(|own| own[at])).collect())
     }
 
@@ -138,7 +138,7 @@ impl Settings {
         let each: Vec<Points> = coordinates.iter().map(|y| points.clone().with_y(y.clone())).collect();
         let data = each.iter().map(|own| own.data(self.period)).collect::<Result<Vec<Discrete>>>()?;
         let model = |(own, data)| self.pilot(own, data);
-        let pilots = each.par_iter().zip(&data).map(model).collect::<Result<Vec<_>>>()?;
+        let pilots = parallel::map(each.iter().zip(&data), model).into_iter().collect::<Result<Vec<_>>>()?;
         // The path reaches as far as its points do, even if those at an end are outliers.
         let whole = points.x.iter().fold(data[0].range(), |(first, last), &x| (x.min(first), x.max(last)));
         let (first, last) = if self.period.is_some() { data[0].range() } else { whole };
@@ -147,7 +147,8 @@ impl Settings {
             Some(knots) => knots,
             None => {
                 let place = |(data, pilot): (&Discrete, &Option<Pilot>)| self.place(data, pilot.as_ref());
-                let each: Vec<Vec<f64>> = data.par_iter().zip(&pilots).map(place).collect::<Result<_>>()?;
+                let each: Vec<Vec<f64>> =
+                    parallel::map(data.iter().zip(&pilots), place).into_iter().collect::<Result<_>>()?;
                 let pilots: Vec<&Pilot> = pilots.iter().flatten().collect();
                 self.shared_knots(&each, whole, &pilots)
             }

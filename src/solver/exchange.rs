@@ -19,13 +19,13 @@ use super::{Constraint, Outcome, Problem, Solver};
 use crate::numeric::cubic::hermite_weights;
 use crate::numeric::lanes::{LANES, Lanes};
 
-/// Moving the curve by 1 costs as much as a level of this.
-const TRACE: f64 = 1e-5;
-/// A slope times its reach moves the curve by about this share.
+/// The cost of moving the curve by 1, against that of a largest residual of 1. It makes the optimum unique.
+const MOVEMENT_PRICE: f64 = 1e-5;
+/// Changing a slope by 1 moves the curve by about this fraction of the knot's reach.
 const SLOPE_EFFECT: f64 = 0.17;
-/// A bound further than this share below the level is too weak to use.
-const WEAK: f64 = 3e-5;
-const MAX_EXCHANGES: usize = 40;
+/// A bound that lies further below the largest residual than this fraction is too weak to use.
+const WEAK_BOUND_GAP: f64 = 3e-5;
+const MAX_EXCHANGES_PER_UNKNOWN: usize = 40;
 
 #[derive(Clone, Copy)]
 enum Binding {
@@ -94,9 +94,9 @@ impl<'a> Exchange<'a> {
         // The unknowns in their units, then the level over the trace.
         let (mut scaled, mut image) = (vec![0.0; unknowns + 2], vec![0.0; unknowns + 2]);
         self.active.held.clear();
-        for _ in 0..MAX_EXCHANGES * unknowns {
+        for _ in 0..MAX_EXCHANGES_PER_UNKNOWN * unknowns {
             let (level, size) =
-                (TRACE * scaled[unknowns], point.iter().fold(problem.scale, |size, at| size.max(at.abs())));
+                (MOVEMENT_PRICE * scaled[unknowns], point.iter().fold(problem.scale, |size, at| size.max(at.abs())));
             let held = self
                 .active
                 .held
@@ -109,16 +109,16 @@ impl<'a> Exchange<'a> {
                 (largest - level, sample)
             });
             let is_solved = shortfall <= 100.0 * BROKEN * size;
-            if broken.is_none() && (is_solved || (1.0 - WEAK) * level > self.cutoff) {
+            if broken.is_none() && (is_solved || (1.0 - WEAK_BOUND_GAP) * level > self.cutoff) {
                 coefficients.copy_from_slice(&point[..unknowns]);
                 let bound = self.bound(constraints, &sides, &point, level + shortfall);
-                return (sides.are_met(&change, size) && bound >= (1.0 - WEAK) * level)
+                return (sides.are_met(&change, size) && bound >= (1.0 - WEAK_BOUND_GAP) * level)
                     .then_some(Outcome::Bounded(bound));
             }
             image.fill(0.0);
             self.row(binding, &sides).terms().for_each(|(index, weight)| image[index] = weight * self.units[index]);
             let is_equality = matches!(binding, Binding::Side(side) if sides.0[side].is_equality);
-            image[unknowns] = if broken.is_some() { 0.0 } else { TRACE };
+            image[unknowns] = if broken.is_some() { 0.0 } else { MOVEMENT_PRICE };
             self.active.enter(binding, &image, shortfall, is_equality, &mut scaled)?;
             for index in 0..unknowns {
                 change[index] = scaled[index] * self.units[index];

@@ -32,6 +32,9 @@ pub trait Solver {
     /// Writes the best coefficients that meet `constraints`; there are [`Problem::unknowns`] of them.
     ///
     /// Some constraints may have no bounds: they only hold a place in the list.
+    ///
+    /// # Errors
+    /// Return an error to end the fit with it.
     fn solve(&mut self, constraints: &[Constraint], coefficients: &mut [f64]) -> Result<Outcome>;
 
     /// Says how much the next solves need. One may stop once its bound is within the share `gap` of its error, or above

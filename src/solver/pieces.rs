@@ -17,16 +17,16 @@ use std::borrow::Cow;
 use super::newton::Tangent;
 use super::{Pinball, Problem, Term};
 
-/// With more pieces, the general solver is the quicker.
-const MOST_PIECES: usize = 12;
-/// Tangents meet on the loss if they miss it by this share of its rise over the scale. Kinks so near each other are
-/// one.
-const ON_LOSS: f64 = 1e-12;
-/// Where the loss has a flat part, as the ε-insensitive one has, many fits tie. To choose one that runs through the
-/// middle of the samples, about this many samples of each interval give that share of their weight to an extra kink at
-/// the centre.
+/// A loss with more linear pieces goes to the general solver, which is then quicker.
+const MAX_PIECES: usize = 12;
+/// Two tangents meet at a kink if their crossing lies within this relative distance of the loss. Kinks as close as this
+/// are merged.
+const KINK_TOLERANCE: f64 = 1e-12;
+/// How many samples of each interval get an extra kink at zero residual. Where the loss has a flat part, as the
+/// ε-insensitive one has, many fits tie, and these kinks choose one that runs through the middle of the data.
 const CENTRED_SAMPLES: usize = 8;
-const CENTRING: f64 = 2e-7;
+/// The fraction of such a sample's weight that goes to its extra kink.
+const CENTRE_KINK_WEIGHT: f64 = 2e-7;
 
 pub(super) struct Pieces {
     pub pinball: Pinball,
@@ -45,16 +45,16 @@ impl Pieces {
     pub fn find(probes: &[Tangent], tangent: impl Fn(f64) -> Tangent, scale: f64) -> Option<Self> {
         // The tangent nearest to zero has the least rounding in its intercept.
         let nearest = |run: &[Tangent]| run.iter().copied().min_by(|a, b| a.at.abs().total_cmp(&b.at.abs()));
-        let runs = probes.chunk_by(|a, b| a.slope == b.slope).take(MOST_PIECES + 1);
+        let runs = probes.chunk_by(|a, b| a.slope == b.slope).take(MAX_PIECES + 1);
         let mut lines: Vec<Tangent> = runs.filter_map(nearest).collect();
         let pinball = Pinball { above: lines.last()?.slope, below: -lines[0].slope };
         let (mut kinks, turn, mut index): (Vec<(f64, f64)>, _, _) = (Vec::new(), pinball.above + pinball.below, 0);
         while let Some(&[left, right]) = lines.get(index..index + 2) {
-            if lines.len() > MOST_PIECES || left.slope >= right.slope || pinball.above.min(pinball.below) <= 0.0 {
+            if lines.len() > MAX_PIECES || left.slope >= right.slope || pinball.above.min(pinball.below) <= 0.0 {
                 return None;
             }
             let (at, share) = (meeting(left, right), (right.slope - left.slope) / turn);
-            let (there, near) = (tangent(at), ON_LOSS * (scale + at.abs()));
+            let (there, near) = (tangent(at), KINK_TOLERANCE * (scale + at.abs()));
             if there.loss - (left.intercept() + left.slope * at) > near * turn {
                 lines.insert(index + 1, there);
                 continue;
@@ -86,7 +86,8 @@ impl Pieces {
         for own in (0..problem.intervals()).map(|interval| problem.samples_in(interval)) {
             let stride = (own.len() / CENTRED_SAMPLES).max(1);
             for sample in own {
-                let lent = if self.is_flat_somewhere && sample.is_multiple_of(stride) { CENTRING } else { 0.0 };
+                let lent =
+                    if self.is_flat_somewhere && sample.is_multiple_of(stride) { CENTRE_KINK_WEIGHT } else { 0.0 };
                 for (at, share) in self.kinks_lending(lent) {
                     positions.push(problem.positions[sample]);
                     targets.push(problem.targets[sample] - at);
@@ -96,7 +97,7 @@ impl Pieces {
             starts.push(positions.len());
         }
         let at_kinks = |&term: &Term| {
-            let lent = if self.is_flat_somewhere { CENTRING } else { 0.0 };
+            let lent = if self.is_flat_somewhere { CENTRE_KINK_WEIGHT } else { 0.0 };
             self.kinks_lending(lent).map(move |(at, share)| Term {
                 target: term.target - at,
                 weight: term.weight * share,

@@ -9,7 +9,7 @@ use crate::interrupt::Deadline;
 use crate::numeric::cubic::{Cubic, hermite_weights};
 
 /// A kernel's answer is feasible if no constraint is off by more than this share of its terms.
-const FEASIBILITY: f64 = 1e-10;
+const FEASIBILITY_TOLERANCE: f64 = 1e-10;
 
 /// The scale of samples that are all zero, so that any rounding in their fit is too small to matter.
 const SCALE_OF_ZERO: f64 = 1e-30;
@@ -249,14 +249,14 @@ impl<'a> Problem<'a> {
     }
 
     pub(super) fn is_feasible(&self, constraints: &[Constraint], coefficients: &[f64]) -> bool {
-        self.meets(constraints, coefficients, FEASIBILITY)
+        self.meets(constraints, coefficients, FEASIBILITY_TOLERANCE)
     }
 
     /// The same test, for a problem of this scale.
     pub(crate) fn is_feasible_at_scale(&self, constraints: &[Constraint], coefficients: &[f64], scale: f64) -> bool {
-        constraints
-            .iter()
-            .all(|row| row.violation(coefficients) <= FEASIBILITY * self.size_at_scale(row, coefficients, scale))
+        constraints.iter().all(|row| {
+            row.violation(coefficients) <= FEASIBILITY_TOLERANCE * self.size_at_scale(row, coefficients, scale)
+        })
     }
 
     /// Coefficients to start from: level at each knot, at a median of the samples near it.

@@ -4,8 +4,8 @@ use super::Constraint;
 use crate::error::{Error, Result, check_knots, short};
 use crate::numeric::cubic::{hermite_weights, interval_of};
 
-/// Factors cancel if they leave this share of their size.
-const LEVEL_ROUNDING: f64 = 1e-12;
+/// A term ignores the curve's level if its factors on the values sum to less than this fraction of their size.
+const CANCELLATION_TOLERANCE: f64 = 1e-12;
 
 /// A linear observation on up to three consecutive knots. It adds `weight·loss(target − Σ factor·coefficient)` to the
 /// error, as a sample does.
@@ -46,7 +46,10 @@ impl Term {
         Self { row, target, weight: 1.0, role: Role::Observation }
     }
 
-    /// The spline's derivative of this order at `x`; order 0 is its value. Fails unless `x` lies within the knots.
+    /// The spline's derivative of this order at `x`; order 0 is its value.
+    ///
+    /// # Errors
+    /// `x` lies outside the knots.
     pub fn derivative(knots: &[f64], x: f64, order: usize, target: f64) -> Result<Self> {
         check_ends(knots)?;
         let interval = interval_of(knots, x);
@@ -58,8 +61,9 @@ impl Term {
 
     /// The spline's mean from `from` to `to`, exactly.
     ///
-    /// Fails unless that bin lies within the knots and has at most one knot inside it, since the solvers' time is
-    /// linear only while each row stays within three knots.
+    /// # Errors
+    /// The bin is not within the knots, or has more than one knot inside it. The solvers' time is linear only while
+    /// each row stays within three knots.
     pub fn mean(knots: &[f64], from: f64, to: f64, target: f64) -> Result<Self> {
         /// Gauss's rule on two points, this far from the middle, is exact for a cubic.
         const NODE: f64 = 0.288_675_134_594_812_9;
@@ -124,7 +128,7 @@ impl Term {
     /// Whether adding a constant to the spline changes it. That does not change a slope or a difference.
     pub(crate) fn fixes_level(&self) -> bool {
         let [a, _, b, _, c, _] = self.row.weights;
-        (a + b + c).abs() > LEVEL_ROUNDING * (a.abs() + b.abs() + c.abs())
+        (a + b + c).abs() > CANCELLATION_TOLERANCE * (a.abs() + b.abs() + c.abs())
     }
 }
 

@@ -7,18 +7,22 @@ use super::term::{Role, Term};
 use super::{Constraint, Problem};
 use crate::numeric::cubic::Bend;
 
-/// The price of a unit of bend, against the weight of the observations on up to `LONG` intervals. On more, it stays in
-/// proportion to the weight of one.
+/// The price of a unit of bend, as a fraction of the observations' total weight. It only breaks ties.
 const TIE_WEIGHT: f64 = 1e-10;
-const LONG: f64 = 15.0;
-/// Bending between two samples costs the first of these times that price, and bending across a gap the second.
-const GRADES: (f64, f64) = (32.0, 0.5);
+/// On more intervals than this, the price of bending follows the weight of this many, not that of all.
+const TIE_SPAN: f64 = 15.0;
+/// Multiplies the price of bending in an interval whose samples show a direction.
+const BETWEEN_SAMPLES_FACTOR: f64 = 32.0;
+/// Multiplies the price of bending in other intervals. It is lower, so that the curve turns in the gaps.
+const ACROSS_GAP_FACTOR: f64 = 0.5;
 /// The price of a squared bend, against the curvature of one interval's loss. It is lower, since a square pulls the
 /// curve off its samples however slight it is, and an absolute value does not.
 const TIE_CURVATURE: f64 = 1e-13;
-/// A fit whose mean residual is below this share of the scale is solved again, with ties this many times as firm.
+/// A fit whose mean residual is below this fraction of the problem's scale is solved again, with a higher price on
+/// bending.
 const NEARLY_EXACT: f64 = 1e-5;
-const FIRMER: f64 = 1e3;
+/// Multiplies the price of bending in that second solve.
+const EXACT_FIT_TIE_FACTOR: f64 = 1e3;
 
 impl Problem<'_> {
     /// Adds the rows `h·s''` at both ends of each sparse interval, times its width if that is below 1.
@@ -28,12 +32,13 @@ impl Problem<'_> {
             if self.terms().is_empty() { self.total_weight } else { self.count() as f64 * self.median_pull(power) }
         };
         let weights = [1, 2].map(weight);
-        self.tie_weight = TIE_WEIGHT * weights[0] / (intervals / LONG).max(1.0);
+        self.tie_weight = TIE_WEIGHT * weights[0] / (intervals / TIE_SPAN).max(1.0);
         self.tie_curvature = TIE_CURVATURE * weights[1] / intervals;
         for interval in 0..self.intervals() {
             if self.is_sparse(interval) {
                 let h = self.width(interval);
-                let weight = self.tie_weight * if self.has_chord(interval) { GRADES.0 } else { GRADES.1 };
+                let weight =
+                    self.tie_weight * if self.has_chord(interval) { BETWEEN_SAMPLES_FACTOR } else { ACROSS_GAP_FACTOR };
                 let rows =
                     [-1.0, 1.0].map(|end| Constraint::new(interval, Bend::weights(h, h.min(1.0), end * h.min(1.0))));
                 self.terms.extend(rows.map(|row| Term { row, target: 0.0, weight, role: Role::Tie }));
@@ -45,7 +50,9 @@ impl Problem<'_> {
     /// over bins often fit exactly, and the interior-point method cannot resolve an objective as small as that.
     pub(super) fn with_firm_ties(&self, error: f64) -> Option<Self> {
         let is_exact = error <= NEARLY_EXACT * self.scale * self.total_weight;
-        let firm = |term: &Term| if term.role == Role::Tie { term.with_weight(FIRMER * term.weight) } else { *term };
+        let firm = |term: &Term| {
+            if term.role == Role::Tie { term.with_weight(EXACT_FIT_TIE_FACTOR * term.weight) } else { *term }
+        };
         (is_exact && !self.terms().is_empty() && !self.ties().is_empty())
             .then(|| Self { terms: self.terms.iter().map(firm).collect(), ..self.clone() })
     }

@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use crate::problem::Samples;
 use crate::solver::{Constraint, Problem, Term};
 
-/// A sum that has cancelled to this share of its terms is zero.
-const CANCELLED: f64 = 1e-14;
+/// A sum below this fraction of its terms counts as zero.
+const CANCELLATION_TOLERANCE: f64 = 1e-14;
 
 /// Local x is `(x − origin) / unit`, and local y is `y − (intercept + slope·local x)`.
 ///
@@ -74,14 +74,14 @@ impl Frame {
     /// Takes the line that Siegel's repeated medians put through a few of the samples. It ignores outliers, and lies
     /// exactly on data that is mostly flat.
     fn follow_trend(&mut self, x: &[f64], y: &[f64]) {
-        const PROBES: usize = 9;
-        let count = x.len().min(PROBES);
+        const TREND_SAMPLES: usize = 9;
+        let count = x.len().min(TREND_SAMPLES);
         let probe = |k: usize| (2 * k + 1) * x.len() / (2 * count);
-        let points: [(f64, f64); PROBES] =
+        let points: [(f64, f64); TREND_SAMPLES] =
             std::array::from_fn(|k| probe(k.min(count - 1))).map(|j| (self.x(x[j]), y[j]));
         let points = &points[..count];
         let median = |values: &mut dyn Iterator<Item = f64>| {
-            let (mut sorted, mut len) = ([0.0; PROBES], 0);
+            let (mut sorted, mut len) = ([0.0; TREND_SAMPLES], 0);
             for value in values.filter(|value| value.is_finite()) {
                 sorted[len] = value;
                 len += 1;
@@ -149,7 +149,7 @@ impl Frame {
         }
         // If the constraint is zero on constants or on lines, as a bend is, make that exact. Otherwise its rounding
         // error would be multiplied by the data's level, which may be huge.
-        let settle = |[sum, size]: [f64; 2]| if sum.abs() <= CANCELLED * size { 0.0 } else { sum };
+        let settle = |[sum, size]: [f64; 2]| if sum.abs() <= CANCELLATION_TOLERANCE * size { 0.0 } else { sum };
         let (level, trend) =
             (settle(on_constant) * self.intercept, (settle(on_constant) * start + settle(on_line)) * self.slope);
         // The level goes first, so that it cancels exactly against a bound near it.

@@ -50,6 +50,9 @@ use forward_members;
 /// increasing. The methods are called from several threads at once.
 pub trait Space: Sync {
     /// Conditions that every member meets, in the data's units. None by default.
+    ///
+    /// # Errors
+    /// Return an error to end the fit with it.
     fn constraints(&self, _knots: &[f64]) -> Result<Vec<Constraint>> {
         Ok(Vec::new())
     }
@@ -57,6 +60,9 @@ pub trait Space: Sync {
     /// Finds the best member, or `None` if the space is empty. By default, one solve under the constraints.
     ///
     /// The candidate's bound is taken to hold for the whole space. A heuristic must call [`Candidate::unproven`].
+    ///
+    /// # Errors
+    /// Return an error to end the fit with it.
     fn search(&self, search: &mut Search<'_>) -> Result<Option<Candidate>> {
         search.solve(&[])
     }
@@ -66,6 +72,9 @@ pub trait Space: Sync {
     /// A spline stitched from windows is in general not a member of the space. If it breaks one of these conditions,
     /// or keeping them has cost it over 5% more error than one span on all the knots has, that span's fit is returned.
     /// Should that break them too, it is moved to the nearest spline that keeps them all.
+    ///
+    /// # Errors
+    /// Return an error to end the fit with it.
     fn guarantees(&self, _knots: &[f64]) -> Result<Vec<Constraint>> {
         Ok(Vec::new())
     }
@@ -73,6 +82,9 @@ pub trait Space: Sync {
     /// The slopes of a member with these values, as near to `wanted` as they can be. By default, those themselves.
     ///
     /// A global periodic fit closes its curve with this.
+    ///
+    /// # Errors
+    /// Return an error to end the fit with it.
     fn slopes(&self, _knots: &[f64], _values: &[f64], wanted: &[f64]) -> Result<Vec<f64>> {
         Ok(wanted.to_vec())
     }

@@ -9,6 +9,7 @@ use crate::proof::FIT_GAP;
 
 /// The most knots that one tree search over F_x takes.
 pub(super) const MAX_SEARCH_KNOTS: usize = 16;
+/// The default limit on convex solves for one window.
 pub(super) const USUAL_BUDGET: u64 = 200_000;
 
 #[derive(Debug, Clone, Copy)]

@@ -14,9 +14,9 @@ use crate::solver::{Constraint, Outcome, Problem, Solver, Term};
 use crate::space::Options;
 
 /// An answer breaks a constraint if it misses by more than this share of the terms.
-const BROKEN: f64 = 1e-8;
+const VIOLATION_TOLERANCE: f64 = 1e-8;
 /// A problem's scale is at least this share of the distance from its samples to its constraints.
-const CONSTRAINT_SCALE: f64 = 1e-2;
+const MIN_SCALE_OF_CONSTRAINTS: f64 = 1e-2;
 
 /// Fits one span of knots under any constraints that a [`Space`] cares to try.
 pub struct Search<'a> {
@@ -60,7 +60,7 @@ impl<'a> Search<'a> {
         let constraints = localise(&frame, knots, standing)?;
         if !constraints.is_empty() {
             let distance = problem.largest_violation(&constraints, &vec![0.0; problem.unknowns()]);
-            problem.scale = problem.scale.max(CONSTRAINT_SCALE * distance);
+            problem.scale = problem.scale.max(MIN_SCALE_OF_CONSTRAINTS * distance);
         }
         let optimality = OptimalityTolerance::new(&problem, norm, options.gap);
         if !problem.scale.is_finite() || optimality.resolution == f64::INFINITY {
@@ -92,6 +92,9 @@ impl<'a> Search<'a> {
     /// The best spline that meets these constraints and the space's own; `None` if there is none.
     ///
     /// Constraints are in the data's units, and count knots from the start of the span.
+    ///
+    /// # Errors
+    /// A constraint is invalid, or the solver fails.
     pub fn solve(&mut self, constraints: &[Constraint]) -> Result<Option<Candidate>> {
         let constraints = localise(&self.frame, self.knots, constraints)?;
         self.candidate(&constraints)
@@ -99,6 +102,9 @@ impl<'a> Search<'a> {
 
     /// The same among the members of another space. A union of polyhedra is intersected with F_x by calling this with
     /// `Interpolants(L1)` for each of them.
+    ///
+    /// # Errors
+    /// As [`solve`](Self::solve), or the other space's search fails.
     pub fn solve_in(&mut self, space: &(impl Space + ?Sized), constraints: &[Constraint]) -> Result<Option<Candidate>> {
         let (added, before) = ([&space.constraints(self.knots)?, constraints].concat(), self.standing);
         self.local.extend(localise(&self.frame, self.knots, &added)?);
@@ -148,6 +154,9 @@ impl<'a> Search<'a> {
     /// Makes a candidate of coefficients that you found yourself; `None` if they break a constraint or are not finite.
     ///
     /// It takes the bound of `relaxed`, which must be the best of a set that holds all of your space.
+    ///
+    /// # Errors
+    /// The number of coefficients is wrong.
     pub fn offer(&self, coefficients: &[f64], relaxed: &Candidate) -> Result<Option<Candidate>> {
         check_length("coefficients", self.problem.unknowns(), coefficients.len())?;
         let coefficients = self.in_local_units(coefficients);
@@ -260,7 +269,7 @@ impl<'a> Search<'a> {
 
     /// Whether the coefficients meet these constraints and the standing ones, to within rounding.
     pub(super) fn meets(&self, constraints: &[Constraint], coefficients: &[f64]) -> bool {
-        [self.standing(), constraints].iter().all(|rows| self.problem.meets(rows, coefficients, BROKEN))
+        [self.standing(), constraints].iter().all(|rows| self.problem.meets(rows, coefficients, VIOLATION_TOLERANCE))
     }
 
     pub(crate) fn solves(&self) -> u64 {

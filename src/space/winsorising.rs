@@ -21,8 +21,8 @@ use crate::problem::Samples;
 use crate::proof::outliers::{EXTREME, scale_without_extremes};
 use crate::solver::{Constraint, Problem, Term};
 
-/// The largest `gap / clearance` at which a bound carries over.
-const NEGLIGIBLE_SAVING: f64 = 1e-5;
+/// A bound for clamped targets carries over to the true ones if the gap is below this fraction of the clearance.
+const MAX_GAP_OVER_CLEARANCE: f64 = 1e-5;
 
 pub(super) struct Winsorised<'a> {
     pub samples: Samples<'a>,
@@ -151,7 +151,7 @@ impl Monitor {
             return true;
         }
         let (gap, clearance) = (gap(), self.clearance(problem, coefficients));
-        let holds = clearance > 0.0 && gap <= NEGLIGIBLE_SAVING * clearance;
+        let holds = clearance > 0.0 && gap <= MAX_GAP_OVER_CLEARANCE * clearance;
         self.own.add(Carryover { saving: if holds { gap / clearance } else { 0.0 }, has_failed: !holds });
         holds
     }

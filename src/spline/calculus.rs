@@ -33,7 +33,10 @@ impl<T: Real> Spline<T> {
         T::narrow((0..self.intervals()).map(|i| Bend::of(self.width(i), &self.ends(i)).total()).sum())
     }
 
-    /// The integral from `from` to `to`, which is negated if they are swapped. Fails as [`eval`](Self::eval) does.
+    /// The integral from `from` to `to`, which is negated if they are swapped.
+    ///
+    /// # Errors
+    /// As [`eval`](Self::eval).
     pub fn integral(&self, from: T, to: T) -> Result<T> {
         let (start, end) = (self.segment_at(from, 0)?, self.segment_at(to, 1)?);
         let finite = |total: f64| {

@@ -49,12 +49,18 @@ impl Segment {
 }
 
 impl<T: Real> Spline<T> {
-    /// The value at `x`. Fails if `x` is not finite, or is outside the domain with no [`Extrapolation`] chosen.
+    /// The value at `x`.
+    ///
+    /// # Errors
+    /// `x` is not finite, or is outside the domain with no [`Extrapolation`] chosen.
     pub fn eval(&self, x: T) -> Result<T> {
         self.derivative(x, 0)
     }
 
-    /// The derivative of the given order at `x`; order 0 is the value. Fails as [`eval`](Self::eval) does.
+    /// The derivative of the given order at `x`; order 0 is the value.
+    ///
+    /// # Errors
+    /// As [`eval`](Self::eval).
     pub fn derivative(&self, x: T, order: usize) -> Result<T> {
         let x = self.wrapped(x);
         let result = T::narrow(self.segment_at(x, 0)?.derivative(order).at(x.widen()));
@@ -62,11 +68,17 @@ impl<T: Real> Spline<T> {
     }
 
     /// The values at many points, in any order. Ascending order is the fastest.
+    ///
+    /// # Errors
+    /// As [`eval`](Self::eval).
     pub fn eval_many(&self, x: &[T]) -> Result<Vec<T>> {
         self.derivative_many(x, 0)
     }
 
     /// The derivatives of the given order at many points.
+    ///
+    /// # Errors
+    /// As [`eval`](Self::eval).
     pub fn derivative_many(&self, x: &[T], order: usize) -> Result<Vec<T>> {
         let wrapped: Option<Vec<T>> = self.is_periodic().then(|| x.iter().map(|&x| self.wrapped(x)).collect());
         let x = wrapped.as_deref().unwrap_or(x);

@@ -38,7 +38,10 @@ pub struct Spline<T = f64> {
 }
 
 impl<T: Real> Spline<T> {
-    /// Fails unless the three have equal lengths of at least two, all are finite, and the knots increase.
+    /// The spline with these values and slopes at its knots.
+    ///
+    /// # Errors
+    /// The three do not have equal lengths of at least two, a number is not finite, or the knots do not increase.
     pub fn new(knots: Vec<T>, values: Vec<T>, slopes: Vec<T>) -> Result<Self> {
         check_knots(&widen_all(&knots))?;
         for (input, numbers) in [("values", &values), ("slopes", &slopes)] {
@@ -58,7 +61,8 @@ impl<T: Real> Spline<T> {
 
     /// Joins stretches, such as a [`Stream`](crate::Stream) gives, into one spline with the first one's extrapolation.
     ///
-    /// Fails unless there is one, and each starts with the knot, value and slope that the one before it ends with.
+    /// # Errors
+    /// There is no stretch, or one does not start with the knot, value and slope that the one before it ends with.
     pub fn join(stretches: impl IntoIterator<Item = Self>) -> Result<Self> {
         let mut stretches = stretches.into_iter();
         let mut whole = stretches.next().ok_or(Error::TooFewKnots { found: 0 })?;

@@ -59,13 +59,19 @@ impl<T: Real> Spline<T> {
         self.meetings(0.0, 0)
     }
 
-    /// Where the spline equals `level`, as in [`roots`](Self::roots). Fails if `level` is not finite.
+    /// Where the spline equals `level`, as in [`roots`](Self::roots).
+    ///
+    /// # Errors
+    /// `level` is not finite.
     pub fn crossings(&self, level: T) -> Result<Vec<Stretch<T>>> {
         self.derivative_crossings(level, 0)
     }
 
     /// Where the derivative of this order equals `level`. The second and third jump at knots, and a jump across the
     /// level counts. So order 2 and level 0 give the points of inflection.
+    ///
+    /// # Errors
+    /// `level` is not finite.
     pub fn derivative_crossings(&self, level: T, order: usize) -> Result<Vec<Stretch<T>>> {
         Ok(self.meetings(check_parameter("level", level.widen(), true, "a finite number")?, order))
     }

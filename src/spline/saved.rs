@@ -106,7 +106,8 @@ impl<T: Real> Spline<T> {
 
     /// Reads a saved spline or fit. Unknown keys are ignored.
     ///
-    /// Fails with [`Error::NewerFormat`] or [`Error::DamagedFile`].
+    /// # Errors
+    /// [`Error::NewerFormat`] or [`Error::DamagedFile`].
     pub fn from_json(text: &str) -> Result<Self> {
         Ok(Incoming::<serde::de::IgnoredAny>::from_json(text)?.open()?.0)
     }

@@ -1,5 +1,7 @@
 //! Plain curves across gaps in the data, where no window can say anything.
 
+use crate::numeric::order::sort_by_number;
+
 /// What the windows found out about one knot.
 #[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) enum KnotEstimate {
@@ -47,7 +49,7 @@ pub(crate) fn bridge(knots: &[f64], estimates: &[KnotEstimate]) -> (Vec<f64>, Ve
         });
         let mut corners: Vec<_> =
             control(start.wrapping_sub(1), start).into_iter().chain(lone).chain(control(end, end - 1)).collect();
-        corners.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort_by_number(&mut corners, |corner| corner.0);
         corners.dedup_by_key(|corner| corner.0);
         let Some(last) = corners.len().checked_sub(1) else { break };
         // Beyond the data, the only bank's tangent goes on.

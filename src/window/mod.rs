@@ -19,6 +19,9 @@ use crate::problem::Samples;
 /// sample on either side is bridged from its neighbours afterwards.
 pub trait Window: Sync {
     /// The spans to fit. There are at least two knots, and the samples lie within them.
+    ///
+    /// # Errors
+    /// Return an error to end the fit with it.
     fn spans(&self, knots: &[f64], samples: &Samples<'_>) -> Result<Vec<Span>>;
 
     /// The value and slope of a knot, from the spans that keep it, in the order of [`spans`](Self::spans). There is

@@ -26,7 +26,10 @@ impl Sliding {
     /// Seven knots, keeping the middle three: the paper's choice, and the default.
     pub const SFL7_3: Self = Self { size: 7, keep: 3 };
 
-    /// Fails unless `size ≥ 2`, `1 ≤ keep ≤ size`, and the two are both odd or both even, so that there is a middle.
+    /// Windows of `size` knots, each of which keeps its middle `keep`.
+    ///
+    /// # Errors
+    /// Unless `size ≥ 2`, `1 ≤ keep ≤ size`, and the two are both odd or both even, so that there is a middle.
     pub fn new(size: usize, keep: usize) -> Result<Self> {
         if size < 2 || !(1..=size).contains(&keep) || (size - keep) % 2 == 1 {
             let rule = "it needs 2 or more knots, and keeps from 1 to all of them, with as many left out on each side";

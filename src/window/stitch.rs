@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::bridge::KnotEstimate;
 use super::{Estimate, Span, Window};
 use crate::error::{Error, Result};
+use crate::numeric::order::sort_by_number;
 use crate::problem::Samples;
 
 /// Checks that the spans lie within the knots and keep every one of them.
@@ -59,7 +60,7 @@ pub(crate) fn stitch(
     wanted: Range<usize>,
 ) -> Result<Vec<KnotEstimate>> {
     let mut order: Vec<usize> = (0..spans.len()).collect();
-    order.sort_by_key(|&span| spans[span].kept.start);
+    sort_by_number(&mut order, |&span| spans[span].kept.start as f64);
     let (mut waiting, mut active, mut estimates) = (order.into_iter().peekable(), Vec::new(), Vec::new());
     wanted
         .map(|knot| {

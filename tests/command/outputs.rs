@@ -36,11 +36,14 @@ fn files_are_replaced_and_keep_their_links_owner_and_mode() {
     }
     assert!(folder.join("dangling").is_symlink() && standing() == before);
     assert_eq!(fs::read_dir(&folder).unwrap().count(), 6);
+}
 
-    if let Ok(shared) = tempfile::NamedTempFile::new_in("/dev/shm") {
-        (0..2).for_each(|_| write_to(&folder, shared.path().to_str().unwrap()));
-        assert!(holds_the_result(shared.path()));
-    }
+#[test]
+#[cfg(target_os = "linux")]
+fn an_ordinary_file_under_dev_is_replaced_and_not_added_to() {
+    let (folder, shared) = (empty_folder("under-dev"), tempfile::NamedTempFile::new_in("/dev/shm").unwrap());
+    (0..2).for_each(|_| write_to(&folder, shared.path().to_str().unwrap()));
+    assert!(holds_the_result(shared.path()));
 }
 
 #[test]

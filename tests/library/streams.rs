@@ -117,12 +117,11 @@ fn shards_equal_the_batch_fit_from_their_own_data() {
         assert_eq!(method.join_shards(&shards).unwrap(), series.fit(window, 1e-3));
         assert!(shards.len() == 1 || method.join_shards(&shards[1..]).is_err());
         for shard in &shards {
-            if let Ok(alone) = Shard::join(std::slice::from_ref(shard)) {
-                assert_eq!(
-                    (alone.values(), alone.slopes()),
-                    (&expected.values()[shard.range()], &expected.slopes()[shard.range()])
-                );
-            }
+            // A spline needs two knots.
+            let alone = Shard::join(std::slice::from_ref(shard));
+            assert_eq!(alone.is_ok(), shard.range().len() >= 2);
+            assert!(alone.iter().all(|alone| alone.values() == &expected.values()[shard.range()]));
+            assert!(alone.iter().all(|alone| alone.slopes() == &expected.slopes()[shard.range()]));
         }
     });
 }

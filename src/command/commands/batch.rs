@@ -3,8 +3,6 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
-use rayon::prelude::*;
-
 use crate::command::args::{Format, Results};
 use crate::command::failure::{Failure, Result, counted, fail};
 use crate::command::outcome::Outcome;
@@ -13,6 +11,7 @@ use crate::command::output::tell;
 use crate::command::results::charts;
 use crate::command::results::rows::Columns;
 use crate::command::table::{Series, Table};
+use crate::numeric::parallel;
 
 /// The most series whose fits the summary describes.
 pub const DESCRIBED: usize = 12;
@@ -40,7 +39,7 @@ impl<'a> Batch<'a> {
         let results: Vec<_> = match all {
             [] => return fail(format!("{}: it holds no rows of data", table.name)),
             [only] => vec![job(only, &progress)],
-            _ => all.par_iter().map(one_of_many).collect(),
+            _ => parallel::map(all.iter(), one_of_many),
         };
         let mut batch = Self { table, outcomes: Vec::new(), warnings: Vec::new(), elapsed: start.elapsed() };
         let has_failed = results.iter().all(Result::is_err);

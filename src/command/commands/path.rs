@@ -2,8 +2,6 @@
 
 use std::time::Instant;
 
-use rayon::prelude::*;
-
 use super::batch::DESCRIBED;
 use crate::command::args::{Fit, Format};
 use crate::command::failure::{Failure, Result, fail, misuse, quoted};
@@ -14,6 +12,7 @@ use crate::command::plot::MOST_PANELS;
 use crate::command::results::paths::{self, Path};
 use crate::command::results::rows::Columns;
 use crate::command::table::{Series, Table};
+use crate::numeric::parallel;
 
 pub fn run(arguments: &Fit, quiet: bool) -> Result<()> {
     let (start, results, format) = (Instant::now(), &arguments.results, arguments.format()?);
@@ -32,7 +31,7 @@ pub fn run(arguments: &Fit, quiet: bool) -> Result<()> {
         let (first, values): (_, Vec<&[f64]>) = (&coordinates[0], coordinates.iter().map(|own| &own.y[..]).collect());
         settings.fit_path(has_x.then_some(&first.x), &values, first.weights.as_deref())
     };
-    let found: Vec<_> = all.par_chunks(dimensions).map(fit).collect();
+    let found: Vec<_> = parallel::map(all.chunks(dimensions), fit);
     drop(progress);
     let title = |first: &Series| (!first.group.is_empty()).then(|| quoted(&first.group.join(",")));
     let (mut paths, mut failures) = (Vec::new(), Vec::<Failure>::new());

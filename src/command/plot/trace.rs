@@ -3,6 +3,7 @@
 use l1spline::Spline;
 
 use super::scale::Spacing;
+use crate::numeric::order::sort_by_number;
 
 /// Points of a curve's derivative of this order: at least one a pixel and every knot, cut down to four for each column
 /// of pixels.
@@ -28,7 +29,7 @@ pub fn trace(spline: &Spline, order: usize, spacing: Spacing, width: f64) -> Vec
                 next,
             ];
         }
-        kept.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort_by_number(&mut kept, |point| point.0);
         points.extend(kept);
     }
     points.dedup();

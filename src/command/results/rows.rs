@@ -6,6 +6,7 @@ use crate::command::outcome::Outcome;
 use crate::command::outcome::findings::{Findings, Pairs};
 use crate::command::output::Output;
 use crate::command::table::{Axis, Row};
+use crate::numeric::order::sort_by_number;
 
 /// The columns that flags ask for. A season adds its own.
 #[derive(Debug, Clone, Copy, Default)]
@@ -77,6 +78,6 @@ pub fn write(
         return all_rows().try_for_each(write);
     }
     let mut rows: Vec<_> = all_rows().collect();
-    rows.sort_by_key(|row| row.2.line);
+    sort_by_number(&mut rows, |row| row.2.line as f64);
     rows.into_iter().try_for_each(write)
 }

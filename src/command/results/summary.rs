@@ -11,6 +11,7 @@ use crate::command::outcome::Outcome;
 use crate::command::outcome::findings::Findings;
 use crate::command::table::Axis;
 use crate::command::table::values::number::{brief, exact, rounded};
+use crate::numeric::order::sort_by_number;
 
 /// The most jumps that are named.
 const NAMED_JUMPS: usize = 3;
@@ -53,7 +54,7 @@ pub fn findings(findings: &Findings, Fit { model, .. }: &Fit, axis: Axis) -> Str
         return format!("The noise is about {}{correlation}.", rounded(findings.noise_level));
     }
     let mut jumps = findings.jumps.clone();
-    jumps.sort_by(|a, b| b.size.abs().total_cmp(&a.size.abs()));
+    sort_by_number(&mut jumps, |jump| -jump.size.abs());
     let named = jumps.iter().take(NAMED_JUMPS).map(|jump| {
         format!(
             "{}{} between {} and {}",

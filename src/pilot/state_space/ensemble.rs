@@ -6,6 +6,7 @@ use super::excursions::Role;
 use super::kalman::{Smoother, SmootherPass};
 use super::model::{Model, Start};
 use super::segment::Segment;
+use crate::numeric::order::sort_by_number;
 use crate::pilot::curve::{Event, Node};
 
 /// A model of less weight than this, against the best, is left out.
@@ -45,7 +46,7 @@ pub(super) fn average(
         models = vec![Model::new(segment, Start { order: 1, is_correlated: false, ..models[0].start })];
         models[0].evidence = 0.0;
     }
-    models.sort_by(|a, b| b.evidence.total_cmp(&a.evidence));
+    sort_by_number(&mut models, |model| -model.evidence);
     let weight = |model: &Model| (model.evidence - models[0].evidence).exp();
     let mut weights: Vec<f64> = models.iter().map(weight).take_while(|&weight| weight >= NEGLIGIBLE).collect();
     let total: f64 = weights.iter().sum();

@@ -1,14 +1,13 @@
 //! The rounds of Fisher scoring in which models learn. Models of one kind go in batches of four, which share each
 //! smoother pass.
 
-use rayon::prelude::*;
-
 use super::events::{self, Thresholds};
 use super::kalman::{Smoother, SmootherPass};
 use super::model::{Model, Start};
 use super::segment::Segment;
 use crate::interrupt::Deadline;
 use crate::numeric::lanes::LANES;
+use crate::numeric::parallel;
 
 /// The fewest rounds that find jumps and weigh down outliers.
 const HASTY_ROUNDS: usize = 4;
@@ -19,7 +18,7 @@ const HASTY_ROUNDS: usize = 4;
 pub(super) fn learn(segments: &[Segment], starts: &[Start], rounds: usize, deadline: Deadline) -> Vec<Vec<Model>> {
     let (starts, rounds) = if deadline.has_passed() { (&starts[..1], HASTY_ROUNDS) } else { (starts, rounds) };
     let mut models: Vec<Vec<Model>> =
-        segments.par_iter().map(|segment| starts.iter().map(|&start| Model::new(segment, start)).collect()).collect();
+        parallel::map(segments, |segment| starts.iter().map(|&start| Model::new(segment, start)).collect());
     let mut all: Vec<(&Segment, &mut Model)> = segments
         .iter()
         .zip(&mut models)
@@ -28,7 +27,7 @@ pub(super) fn learn(segments: &[Segment], starts: &[Start], rounds: usize, deadl
     all.sort_by_key(|(_, model)| model.variances.kind());
     let kinds = all.chunk_by_mut(|a, b| a.1.variances.kind() == b.1.variances.kind());
     let batches: Vec<_> = kinds.flat_map(|kind| kind.chunks_mut(LANES)).collect();
-    batches.into_par_iter().with_max_len(1).for_each(|batch| learn_batch(batch, rounds));
+    parallel::map(batches, |batch| learn_batch(batch, rounds));
     models
 }
 

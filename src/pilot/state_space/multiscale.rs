@@ -7,8 +7,6 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::ensemble::{self, SegmentEstimate};
 use super::learning::learn;
 use super::model::{Model, Start};
@@ -16,6 +14,7 @@ use super::segment::{Segment, Series};
 use super::starts;
 use crate::interrupt::Deadline;
 use crate::numeric::lanes::LANES;
+use crate::numeric::parallel;
 use crate::pilot::curve::{Curve, Node};
 use crate::pilot::medians::median;
 use crate::problem::Samples;
@@ -47,17 +46,13 @@ pub(super) fn model(series: &Series, starts: Vec<Start>, smoothness: f64) -> Ser
     let (x, count) = (series.samples.x(), series.samples.len());
     // Each part is the points that a segment sees, and those of them that it owns.
     let estimates = |parts: &[(Range<usize>, Range<usize>)], starts: &[Start], rounds: usize| {
-        let segments: Vec<Segment> = parts.par_iter().map(|(seen, _)| Segment::of(series, seen.clone())).collect();
+        let segments: Vec<Segment> = parallel::map(parts, |(seen, _)| Segment::of(series, seen.clone()));
         let estimate = |(index, models): (usize, Vec<Model>)| {
             let (segment, (seen, owned)) = (&segments[index], parts[index].clone());
 
             ensemble::average(segment, models, smoothness, (owned, &x[seen]), count > SHORT)
         };
-        learn(&segments, starts, rounds, series.deadline)
-            .into_par_iter()
-            .enumerate()
-            .map(estimate)
-            .collect::<Vec<SegmentEstimate>>()
+        parallel::map(learn(&segments, starts, rounds, series.deadline).into_iter().enumerate(), estimate)
     };
     if count <= SHORT {
         let SegmentEstimate { nodes, correlation, dispersion, outlier_limit, .. } =
@@ -73,11 +68,11 @@ pub(super) fn model(series: &Series, starts: Vec<Start>, smoothness: f64) -> Ser
         (first..first + length, start - first..end - first)
     };
     let parts: Vec<_> = (0..segments).map(part).collect();
-    let estimates: Vec<SegmentEstimate> = parts
-        .par_chunks(LANES)
-        .with_max_len(1)
-        .flat_map_iter(|parts| estimates(parts, &starts, QUICK_ROUNDS))
-        .collect();
+    let estimates: Vec<SegmentEstimate> =
+        parallel::map(parts.chunks(LANES), |parts| estimates(parts, &starts, QUICK_ROUNDS))
+            .into_iter()
+            .flatten()
+            .collect();
     let typical = |of: fn(&SegmentEstimate) -> f64| median(&mut estimates.iter().map(of).collect::<Vec<f64>>());
     let (correlation, outlier_limit) = (typical(|part| part.correlation), typical(|part| part.outlier_limit));
     let dispersion = typical(|part| part.dispersion);

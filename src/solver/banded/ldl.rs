@@ -2,8 +2,9 @@
 
 use super::WIDTH;
 
-/// Static regularisation: each pivot is raised by this share of its diagonal entry, and by at least the floor.
+/// Static regularisation: each pivot is raised by this fraction of its diagonal entry.
 pub(super) const REGULARISATION: f64 = 1e-15;
+/// Also added to each pivot, so that a row of zeros can be factored.
 pub(super) const PIVOT_FLOOR: f64 = 1e-100;
 
 /// `rows[i][k]` is the entry at `(i, i + k)`. Spare rows at the end spare the loops their edge cases.

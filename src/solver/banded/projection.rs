@@ -7,8 +7,8 @@
 
 use super::WIDTH;
 
-/// Where rows may depend on each other, an entry that has cancelled to this share of its terms is zero.
-const CANCELLED: f64 = 1e-13;
+/// Where rows may depend on each other, an entry below this fraction of the terms that made it counts as zero.
+const CANCELLATION_TOLERANCE: f64 = 1e-13;
 
 pub(in crate::solver) struct BandRow {
     pub first: usize,
@@ -33,7 +33,7 @@ pub(in crate::solver) fn project(rows: &[BandRow], vector: &mut [f64]) {
         let sizes = if given.may_repeat { given.weights.map(f64::abs) } else { [0.0; WIDTH] };
         let (mut row, mut entry) = (Tracked { entries: given.weights, sizes }, entry);
         for k in 0..WIDTH {
-            if row.entries[k].abs() <= CANCELLED * row.sizes[k] {
+            if row.entries[k].abs() <= CANCELLATION_TOLERANCE * row.sizes[k] {
                 continue;
             }
             let (held, part) = (&mut triangle[given.first + k], &mut parts[given.first + k]);

@@ -11,8 +11,9 @@ use faer::{ColMut, ColRef, Conj, Mat, MatMut, Par, RowRef};
 use super::WIDTH;
 use super::ldl::Band;
 
+/// The rows that are gathered before they are folded into a triangle.
 const BLOCK_ROWS: usize = 128;
-/// A QR without row pivoting is accurate enough if each pivot is this share of its column.
+/// A QR without row pivoting is accurate enough if each pivot is at least this fraction of every entry above it.
 const SAFE_PIVOT: f64 = 1e-6;
 
 /// A tall stack of rows of `N` numbers, folded into a triangle whenever it is full.

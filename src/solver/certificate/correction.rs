@@ -6,11 +6,15 @@
 use super::row::DualRow;
 use crate::solver::banded::{BandRow, project};
 
-/// A multiplier moves this many times more readily within its range, where that is free, than beyond it.
-const PREFERENCE: f64 = 1e3;
-/// The least and the most room that a constraint's multiplier is taken to have, against those of all the samples.
-const CONSTRAINT_ROOM: (f64, f64) = (1e-7, 1e3);
-/// How often constraints whose multipliers change sign are dropped, and the projection repeated.
+/// The projection moves a multiplier this many times more readily within its range, which costs the bound nothing, than
+/// beyond it.
+const IN_RANGE_PREFERENCE: f64 = 1e3;
+/// A constraint's multiplier may always move by this fraction of the samples' total, even if it is zero.
+const MIN_CONSTRAINT_ROOM: f64 = 1e-7;
+/// No multiplier counts as able to move further than this multiple of the samples' total, which keeps the projection
+/// well conditioned.
+const MAX_CONSTRAINT_ROOM: f64 = 1e3;
+/// The most times that the projection is repeated after dropping constraints whose multipliers changed sign.
 const MAX_PROJECTIONS: usize = 12;
 
 pub(super) struct Correction {
@@ -42,8 +46,8 @@ pub(super) fn cancel(mut rows: Vec<DualRow>, slope: f64, total_weight: f64) -> O
     rows.sort_by_key(|row| (row.first, row.weights.iter().rposition(|&weight| weight != 0.0)));
     let freedom = |row: &DualRow| {
         let unit = total_weight / row.weights.iter().fold(0.0, |size: f64, weight| size.max(weight.abs()));
-        let least = if row.is_constraint() { CONSTRAINT_ROOM.0 * unit } else { 0.0 };
-        PREFERENCE * (row.room() / slope).max(least).min(CONSTRAINT_ROOM.1 * unit) + row.weight
+        let least = if row.is_constraint() { MIN_CONSTRAINT_ROOM * unit } else { 0.0 };
+        IN_RANGE_PREFERENCE * (row.room() / slope).max(least).min(MAX_CONSTRAINT_ROOM * unit) + row.weight
     };
     let mut dropped = 0.0;
     for _ in 0..MAX_PROJECTIONS {

@@ -42,20 +42,22 @@ use super::{Constraint, Problem};
 pub(super) const TYPICAL_SENSITIVITY: f64 = 100.0;
 /// An overshoot below this share of the multipliers costs too little to be worth a projection.
 const NEGLIGIBLE_OVERSHOOT: f64 = 5e-11;
-/// On a coefficient that no sample touches, constraints cancel if they leave this share of their terms.
-const CANCELLATION: f64 = 1e-12;
-/// A sample's multiplier is free to move in the projection if it lies this far inside its range, against the typical
-/// one.
-const USEFUL_ROOM: f64 = 1e-3;
-/// A bound is weak if it lies this share below the Lagrangian.
-pub(super) const WEAK: f64 = 1e-6;
+/// On a coefficient that no sample touches, the constraints' terms count as cancelled if their sum is below this
+/// fraction of their size.
+const CANCELLATION_TOLERANCE: f64 = 1e-12;
+/// The projection may move a sample's multiplier only if it lies inside its range by this fraction of a typical
+/// multiplier.
+const MIN_USEFUL_ROOM: f64 = 1e-3;
+/// A bound that lies further below the Lagrangian than this fraction is worth a second projection.
+pub(super) const WEAK_BOUND_GAP: f64 = 1e-6;
 /// The relative rounding of one term of the Lagrangian.
 pub(super) const ROUNDING: f64 = 2.0 * f64::EPSILON;
 
-/// A solver's answer may miss a constraint by this share of its terms and still look exact. Each multiplier says what
-/// such a miss can gain. Usually that is far below the second share of the error, which every bound gives up anyway.
-/// Where constraints only just meet, multipliers are huge, and the bound gives up the rest too.
+/// A solver's answer may miss a constraint by this fraction of its terms and still look exact. The constraint's
+/// multiplier says how much error such a miss can save.
 const CONSTRAINT_SLACK: f64 = 1e-12;
+/// Every bound already gives up this fraction of the error, which usually covers what `CONSTRAINT_SLACK` can save.
+/// Where constraints only just meet, multipliers are huge, and the bound gives up the excess too.
 const SLACK_ALLOWED_FOR: f64 = 5e-8;
 
 /// What a kernel knows about its answer, beside the rows.
@@ -161,7 +163,7 @@ impl Certifier {
     ) -> Option<f64> {
         let cancels = |&index: &usize| {
             let (sum, size) = on_constraints(index);
-            sum.abs() <= CANCELLATION * size
+            sum.abs() <= CANCELLATION_TOLERANCE * size
         };
         let overshoot = self.total_weight * self.overshoot(dual_residual);
         (!self.has_undetermined_samples
@@ -202,7 +204,7 @@ impl Certifier {
                 !self.undetermined.is_empty()
                     && own.any(|(&weight, sensitivity)| weight != 0.0 && sensitivity.is_infinite())
             };
-            match row.room() > USEFUL_ROOM * answer.slope * row.weight {
+            match row.room() > MIN_USEFUL_ROOM * answer.slope * row.weight {
                 false if !is_undetermined() => row.add_to(&mut fixed),
                 false if row.is_constraint() => slack.push(row),
                 _ => movable.push(row),
@@ -235,7 +237,7 @@ impl Certifier {
             bound = bound.max(projected(movable.clone()));
         }
         // The active constraints may leave a coefficient free that an inactive one limits. So try again with those too.
-        if bound < (1.0 - WEAK) * lagrangian && !slack.is_empty() {
+        if bound < (1.0 - WEAK_BOUND_GAP) * lagrangian && !slack.is_empty() {
             bound = bound.max(projected([movable, slack].concat()));
         }
         bound.min(answer.error)

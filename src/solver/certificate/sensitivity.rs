@@ -10,11 +10,11 @@ use crate::solver::Problem;
 
 /// A coefficient counts as undetermined if it can move the curve this many times as far as the samples' mean residual
 /// moves.
-const UNDETERMINED: f64 = 1e5;
-/// Pivots of an interval's moments below this share of its weight are rounding, or near enough.
-const LEAST_PIVOT: f64 = 1e-9;
-/// Covers the rounding of a sensitivity, which those pivots limit.
-const MARGIN: f64 = 1.01;
+const MAX_DETERMINED_SENSITIVITY: f64 = 1e5;
+/// A pivot of an interval's moment matrix below this fraction of the interval's weight counts as zero.
+const MIN_PIVOT: f64 = 1e-9;
+/// A sensitivity is multiplied by this to cover its rounding error, which `MIN_PIVOT` limits.
+const ROUNDING_MARGIN: f64 = 1.01;
 
 /// For each coefficient, a number `k` such that any change of the spline moves it by at most `k·Σ w·|change at x|`,
 /// summed over one interval beside its knot. It is infinite for an undetermined coefficient.
@@ -36,8 +36,8 @@ pub(super) fn sensitivities(problem: &Problem, weights: Option<&[f64]>) -> Vec<f
             let slope = moments.largest_influence([0.0, 1.0, 2.0 * t, 3.0 * t * t]) / moments.radius;
             let width = problem.width(interval);
             for (known, (found, per_unit)) in pair.iter_mut().zip([(value, 1.0), (slope, width)]) {
-                if found * moments.weight <= UNDETERMINED {
-                    *known = known.min(MARGIN * found / per_unit);
+                if found * moments.weight <= MAX_DETERMINED_SENSITIVITY {
+                    *known = known.min(ROUNDING_MARGIN * found / per_unit);
                 }
             }
         }
@@ -66,7 +66,7 @@ impl Moments {
         }
         let mut factors: [[f64; 4]; 4] = std::array::from_fn(|i| std::array::from_fn(|j| sums[i + j]));
         for k in 0..4 {
-            let pivot = Some(factors[k][k]).filter(|&pivot| pivot > LEAST_PIVOT * sums[0])?;
+            let pivot = Some(factors[k][k]).filter(|&pivot| pivot > MIN_PIVOT * sums[0])?;
             for i in k + 1..4 {
                 factors[i][k] /= pivot;
                 (k + 1..4).for_each(|j| factors[i][j] -= factors[i][k] * factors[k][j]);

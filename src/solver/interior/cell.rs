@@ -6,10 +6,10 @@
 use crate::numeric::lanes::Lanes;
 
 const ZERO: Lanes = Lanes::ZERO;
-/// A multiplier's distance to an end of its range is divided by, so it is kept at least this share of that end, plus
-/// the floor.
-const LEAST_ROOM: f64 = 1e-17;
-const ROOM_FLOOR: f64 = 1e-150;
+/// A multiplier's distance to an end of its range is a divisor, so it counts as at least this fraction of that end.
+const MIN_RELATIVE_ROOM: f64 = 1e-17;
+/// Added to that least distance, for an end at zero.
+const MIN_ABSOLUTE_ROOM: f64 = 1e-150;
 
 /// What a row costs, and how much its barrier weighs.
 #[derive(Clone, Copy)]
@@ -61,8 +61,8 @@ impl Cell {
 
     #[inline(always)]
     pub fn linearise(self, prices: Prices) -> Linearised {
-        let above = (prices.above * LEAST_ROOM + ROOM_FLOOR).max(prices.above - self.multiplier);
-        let below = (prices.below * LEAST_ROOM + ROOM_FLOOR).max(prices.below + self.multiplier);
+        let above = (prices.above * MIN_RELATIVE_ROOM + MIN_ABSOLUTE_ROOM).max(prices.above - self.multiplier);
+        let below = (prices.below * MIN_RELATIVE_ROOM + MIN_ABSOLUTE_ROOM).max(prices.below + self.multiplier);
         let inverse_room = [Lanes::ONE / above, Lanes::ONE / below];
         Linearised {
             cell: self,

@@ -7,13 +7,13 @@ use super::visitors::{Assemble, Correct, Predict, Start, Tally};
 use crate::numeric::lanes::Lanes;
 use crate::solver::banded::{Band, Riccati};
 
-/// The least typical residual to start from, so that an exact start is still inside.
-const LEAST_SPREAD: f64 = 1e-6;
+/// The start assumes a typical residual of at least this, so that it is strictly interior even if it fits exactly.
+const MIN_START_RESIDUAL: f64 = 1e-6;
 /// The diagonal is raised by this times μ. Where the optimum is not unique, the barrier alone would push the point ever
 /// further out.
-const PROXIMITY: f64 = 1e-6;
-/// The pivot of the largest residual keeps at least this share of its diagonal entry.
-const LEAST_PIVOT: f64 = 1e-15;
+const PROXIMAL_WEIGHT: f64 = 1e-6;
+/// In a minimax fit, the pivot of the unknown largest residual keeps at least this fraction of its diagonal entry.
+const MIN_PIVOT: f64 = 1e-15;
 /// The constraints contradict each other if they rule out every point up to this many times the iterate's size.
 const FARKAS_REACH: f64 = 1e4;
 
@@ -52,11 +52,11 @@ impl<'a> Iterate<'a> {
         let start = rows.pass(&Start { spread: 1.0, slack: 1.0 }, Inputs { point: &point, steps: [] }, [], None);
         let largest = start.violation.largest();
         let (spread, border) = match program.cost {
-            Cost::Pinball(..) => ((start.cost.sum() / start.barrier_weight.sum()).max(LEAST_SPREAD), Vec::new()),
+            Cost::Pinball(..) => ((start.cost.sum() / start.barrier_weight.sum()).max(MIN_START_RESIDUAL), Vec::new()),
             Cost::Quadratic { .. } => (1.0, Vec::new()),
             Cost::Largest(_) => {
-                point[program.largest()] = 1.5 * largest + LEAST_SPREAD;
-                (0.5 * largest + LEAST_SPREAD, Band::vector(unknowns))
+                point[program.largest()] = 1.5 * largest + MIN_START_RESIDUAL;
+                (0.5 * largest + MIN_START_RESIDUAL, Band::vector(unknowns))
             }
         };
         let is_constrained = program.extras.iter().any(|extra| extra.is_constraint);
@@ -133,7 +133,7 @@ impl<'a> Iterate<'a> {
         self.solve_band(vector);
         if !self.border.is_empty() {
             let along = |other: &[f64]| self.border[..unknowns].iter().zip(other).map(|(a, b)| a * b).sum::<f64>();
-            let pivot = (self.border[largest] - along(&self.solved_border)).max(LEAST_PIVOT * self.border[largest]);
+            let pivot = (self.border[largest] - along(&self.solved_border)).max(MIN_PIVOT * self.border[largest]);
             let rise = (on_largest - along(vector)) / pivot;
             vector.iter_mut().zip(&self.solved_border).for_each(|(entry, border)| *entry -= rise * border);
             vector[largest] = rise;
@@ -144,7 +144,7 @@ impl<'a> Iterate<'a> {
     pub fn step(&mut self, totals: &Totals, floor: f64) {
         let per_weight = if totals.barrier_weight > 0.0 { 1.0 / totals.barrier_weight } else { 0.0 };
         let mu = totals.complementarity * per_weight;
-        self.matrix.raise_diagonal(PROXIMITY * mu);
+        self.matrix.raise_diagonal(PROXIMAL_WEIGHT * mu);
         match &mut self.riccati {
             Some(riccati) => riccati.factor(&self.matrix),
             None => self.matrix.factor(),

@@ -8,8 +8,9 @@ use crate::solver::certificate::{Answer, Certifier, DualRow};
 use crate::solver::term::Role;
 use crate::solver::{Constraint, Outcome, Pinball, Problem, Solver, Term};
 
-/// The duality gap at which a solve ends: relative, and for each interval in units of the scale.
+/// The relative duality gap at which a solve ends, unless the caller asks for less.
 const RELATIVE_GAP: f64 = 1e-8;
+/// The duality gap allowed besides for each interval, in units of the problem's scale.
 const ABSOLUTE_GAP: f64 = 1e-11;
 
 pub(in crate::solver) struct Linear<'a> {

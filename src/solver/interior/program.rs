@@ -8,10 +8,10 @@ use crate::solver::term::Role;
 use crate::solver::{Constraint, Pinball, Problem, Term};
 
 /// The cells in one thread's task. Tasks are fixed by the problem alone, so the sums have the same bits on any pool.
-pub(super) const TASK: usize = 1024;
+pub(super) const CELLS_PER_TASK: usize = 1024;
 
-/// A row is on a bend if straight lines leave no more than this share of its terms.
-const ON_BEND: f64 = 1e-9;
+/// A constraint restricts bending alone if, on any straight line, its terms cancel to this fraction of their size.
+const BEND_ROW_TOLERANCE: f64 = 1e-9;
 
 /// The main term of the objective. It is scaled so that an interval weighs about 1, and the targets are about 1.
 #[derive(Clone, Copy)]
@@ -85,8 +85,9 @@ impl<'a> Program<'a> {
     pub fn separate_bends(&mut self, problem: &Problem) {
         let is_on_bend = |extra: &Extra| {
             let [value, slope, next_value, next_slope, ..] = extra.weights;
-            let cancel =
-                |terms: [f64; 3]| terms.iter().sum::<f64>().abs() <= ON_BEND * terms.map(f64::abs).iter().sum::<f64>();
+            let cancel = |terms: [f64; 3]| {
+                terms.iter().sum::<f64>().abs() <= BEND_ROW_TOLERANCE * terms.map(f64::abs).iter().sum::<f64>()
+            };
             extra.first / 2 < problem.intervals()
                 && extra.on_largest == 0.0
                 && cancel([value, next_value, 0.0])
@@ -101,7 +102,7 @@ impl<'a> Program<'a> {
                 let [_, slope, next_value, next_slope, ..] = extra.weights;
                 let width = &mut self.widths[extra.first / 2];
                 *width = Some(-(slope + next_slope) / next_value)
-                    .filter(|own| (own / *width - 1.0).abs() < ON_BEND)
+                    .filter(|own| (own / *width - 1.0).abs() < BEND_ROW_TOLERANCE)
                     .unwrap_or(*width);
                 extra.first += self.unknowns;
                 extra.weights = [extra.weights[2], extra.weights[3], 0.0, 0.0, 0.0, 0.0];
@@ -118,7 +119,7 @@ impl<'a> Program<'a> {
         for extra in self.extras.iter().filter(|extra| is_equality(extra)) {
             interval(extra).into_iter().for_each(|own| equalities[own].push(extra.weights));
         }
-        let is_straight = |own: usize| matches!(equalities[own][..], [a, b, ..] if (a[0] * b[1] - a[1] * b[0]).abs() > ON_BEND * (a[0] * b[1]).abs());
+        let is_straight = |own: usize| matches!(equalities[own][..], [a, b, ..] if (a[0] * b[1] - a[1] * b[0]).abs() > BEND_ROW_TOLERANCE * (a[0] * b[1]).abs());
         self.extras
             .retain(|extra| is_equality(extra) || !extra.is_constraint || !interval(extra).is_some_and(is_straight));
     }
@@ -149,7 +150,7 @@ impl<'a> Program<'a> {
     /// Whether its passes take more than one thread.
     pub(super) fn is_shared_out(&self) -> bool {
         match self.cost {
-            Cost::Pinball(problem, _) | Cost::Largest(problem) => problem.targets.len() > LANES * TASK,
+            Cost::Pinball(problem, _) | Cost::Largest(problem) => problem.targets.len() > LANES * CELLS_PER_TASK,
             Cost::Quadratic { .. } => false,
         }
     }

@@ -7,8 +7,10 @@ use super::visitors::{Tally, Visitor};
 use crate::numeric::lanes::{LANES, Lanes};
 use crate::solver::banded::Band;
 
-/// The least and the most that an equality may yield per unit of its multiplier.
-const REGULARISATION: (f64, f64) = (1e-9, 1e-7);
+/// An equality is relaxed by at least this per unit of its multiplier, so that dependent equalities can be factored.
+const MIN_REGULARISATION: f64 = 1e-9;
+/// An equality is relaxed by at most this per unit of its multiplier, even while the barrier parameter is large.
+const MAX_REGULARISATION: f64 = 1e-7;
 
 pub(super) struct Rows<'a> {
     extras: &'a [Extra],
@@ -48,7 +50,7 @@ impl<'a> Rows<'a> {
     /// the active rows around it, which are about `1 / μ`. If it were far above them, its rounding error would swamp
     /// the matrix's small eigenvalues.
     pub fn stiffen_equalities(&mut self, mu: f64) {
-        let regularisation = Lanes::all((0.1 * mu).clamp(REGULARISATION.0, REGULARISATION.1));
+        let regularisation = Lanes::all((0.1 * mu).clamp(MIN_REGULARISATION, MAX_REGULARISATION));
         for (_, prices) in &mut self.cells {
             prices.regularisation =
                 Lanes::INFINITY.if_above(-(-prices.above).max(-prices.below), Lanes::ZERO, regularisation);

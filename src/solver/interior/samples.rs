@@ -2,12 +2,11 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::cell::{Cell, Prices};
-use super::program::TASK;
+use super::program::CELLS_PER_TASK;
 use super::visitors::{Tally, Visitor};
 use crate::numeric::lanes::{LANES, Lanes};
+use crate::numeric::parallel;
 use crate::solver::{Pinball, Problem};
 
 /// What one interval adds to the matrix, to its border for the largest residual, and to each vector.
@@ -46,7 +45,7 @@ impl<'a> SampleRows<'a> {
         let (mut tasks, mut start, mut cells) = (Vec::new(), 0, 0);
         for end in 1..=problem.intervals() {
             cells += problem.samples_in(end - 1).len().div_ceil(LANES) * if pinball.is_some() { 1 } else { 2 };
-            if cells >= TASK || end == problem.intervals() {
+            if cells >= CELLS_PER_TASK || end == problem.intervals() {
                 tasks.push(Task {
                     intervals: start..end,
                     cells: vec![Cell::default(); cells],
@@ -82,7 +81,7 @@ impl<'a> SampleRows<'a> {
         let run = |task| pulp::Arch::new().dispatch(Run::<V, J, K> { problem, pinball, task, visitor, inputs });
         match &mut self.tasks[..] {
             [only] => run(only),
-            tasks => tasks.par_iter_mut().map(run).collect::<Vec<_>>().into_iter().fold(Tally::default(), Tally::with),
+            tasks => parallel::map(tasks, run).into_iter().fold(Tally::default(), Tally::with),
         }
     }
 }

@@ -9,12 +9,13 @@ use crate::solver::certificate::TYPICAL_SENSITIVITY;
 
 const MAX_ITERATIONS: usize = 300;
 /// An iterate is feasible if no constraint is off by more than this share of its size.
-const FEASIBILITY: f64 = 1e-11;
+const FEASIBILITY_TOLERANCE: f64 = 1e-11;
 /// The samples' multipliers are worth keeping once the complementarity is below this share of the objective.
 const NEARLY_SOLVED: f64 = 1e-2;
-/// The most that multipliers start above their barriers' weights, and the knots from which a second start can help.
-const MOST_PULL: f64 = 1e8;
-const LONG: f64 = 1000.0;
+/// Multipliers start at no more than this multiple of their barriers' weights.
+const MAX_START_MULTIPLIER: f64 = 1e8;
+/// From this many knots, a quadratic program that ends infeasible is solved again from larger multipliers.
+const MIN_KNOTS_FOR_RESTART: f64 = 1000.0;
 
 /// When to stop: `duality gap ≤ relative·|objective| + absolute`.
 #[derive(Clone, Copy)]
@@ -41,11 +42,11 @@ pub(in crate::solver) fn minimise(program: &Program, start: Vec<f64>, accuracy: 
     let knots = program.unknowns as f64 / 2.0;
     if matches!(program.cost, Cost::Quadratic { .. }) {
         match converge(program, start.clone(), accuracy, knots)? {
-            Some(Solution { is_feasible: false, .. }) if knots >= LONG => {}
+            Some(Solution { is_feasible: false, .. }) if knots >= MIN_KNOTS_FOR_RESTART => {}
             solved => return Ok(solved),
         }
     }
-    let solve = || converge(program, start, accuracy, (knots * knots).min(MOST_PULL));
+    let solve = || converge(program, start, accuracy, (knots * knots).min(MAX_START_MULTIPLIER));
     // From outside the pool, each of the many short passes would have to wake it.
     if program.is_shared_out() { rayon::scope(|_| solve()) } else { solve() }
 }
@@ -62,7 +63,7 @@ fn converge(program: &Program, start: Vec<f64>, accuracy: Accuracy, pull: f64) -
         if !(gap + totals.complementarity).is_finite() {
             break;
         }
-        let is_feasible = totals.violation <= FEASIBILITY * iterate.size();
+        let is_feasible = totals.violation <= FEASIBILITY_TOLERANCE * iterate.size();
         let is_solved = is_feasible && gap <= goal;
         if doubt < least_doubt || is_solved {
             best.point.clone_from(&iterate.point);

@@ -17,23 +17,25 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::link::{Equations, Link, SIDES, offsets};
 use crate::interrupt::checkpoint;
 use crate::numeric::cubic::Bend;
+use crate::numeric::parallel;
 use crate::solver::interpolation::lens;
 
 const MAX_ITERATIONS: usize = 200;
-/// The μ at which the method ends, and how fast an interval's weight may fall from its neighbour's.
+/// The barrier parameter μ at which the method ends.
 const LAST_MU: f64 = 1e-14;
-const DECAY: f64 = 0.03;
+/// An interval's barrier weighs at least this fraction of its neighbour's.
+const MIN_WEIGHT_RATIO: f64 = 0.03;
 /// Keeps the barrier of a straight run from vanishing.
-const LEAST_WEIGHT: f64 = 1e-100;
-/// The intervals in a part of a long chain, those that it shares on each side, and the parts solved at once.
-const PART: usize = 1024;
+const MIN_BARRIER_WEIGHT: f64 = 1e-100;
+/// A long chain is solved in parts of this many intervals.
+const INTERVALS_PER_PART: usize = 1024;
+/// A part also sees this many intervals on each side, so that it can be joined to its neighbours.
 const OVERLAP: usize = 48;
-const BATCH: usize = 16;
+/// The parts that are solved in parallel, and so held in memory at once.
+const PARTS_PER_BATCH: usize = 16;
 
 /// A link's Newton equations, and the `LDLᵀ` factors at its left knot.
 #[derive(Clone, Copy, Default)]
@@ -56,15 +58,15 @@ impl Dual {
     /// A long chain is solved in overlapping parts, which takes fewer iterations and runs in parallel.
     pub fn solve(chords: &[f64]) -> Self {
         let part = |index: usize| {
-            let first = (index * PART).saturating_sub(OVERLAP);
-            (first, Self::solve_whole(&chords[first..chords.len().min((index + 1) * PART + OVERLAP)]))
+            let first = (index * INTERVALS_PER_PART).saturating_sub(OVERLAP);
+            (first, Self::solve_whole(&chords[first..chords.len().min((index + 1) * INTERVALS_PER_PART + OVERLAP)]))
         };
-        let parts = if chords.len() > 4 * PART { chords.len().div_ceil(PART) } else { 0 };
+        let parts = if chords.len() > 4 * INTERVALS_PER_PART { chords.len().div_ceil(INTERVALS_PER_PART) } else { 0 };
         let mut joined = Self { multipliers: Vec::new(), links: Vec::new(), turns: Vec::new(), unit: 1.0 };
         // In batches, so that a chain that cannot be joined is found out early.
         let mut batches = (0..parts)
-            .step_by(BATCH)
-            .map(|start| (start..parts.min(start + BATCH)).into_par_iter().map(part).collect::<Vec<_>>());
+            .step_by(PARTS_PER_BATCH)
+            .map(|start| parallel::map(start..parts.min(start + PARTS_PER_BATCH), part));
         if parts > 0 && batches.all(|batch| batch.into_iter().all(|(first, part)| joined.join(first, part))) {
             return Self { turns: turns(chords), ..joined };
         }
@@ -101,12 +103,12 @@ impl Dual {
         let unit = turns.iter().fold(0.0, |size: f64, turn| size.max(turn.abs()));
         turns.iter_mut().for_each(|turn| *turn = if unit > 0.0 { *turn / unit } else { 0.0 });
         let mut weights: Vec<f64> =
-            turns.windows(2).map(|pair| pair[0].abs().max(pair[1].abs()).max(LEAST_WEIGHT)).collect();
+            turns.windows(2).map(|pair| pair[0].abs().max(pair[1].abs()).max(MIN_BARRIER_WEIGHT)).collect();
         for i in 1..weights.len() {
-            weights[i] = weights[i].max(DECAY * weights[i - 1]);
+            weights[i] = weights[i].max(MIN_WEIGHT_RATIO * weights[i - 1]);
         }
         for i in (1..weights.len()).rev() {
-            weights[i - 1] = weights[i - 1].max(DECAY * weights[i]);
+            weights[i - 1] = weights[i - 1].max(MIN_WEIGHT_RATIO * weights[i]);
         }
         let links =
             weights.into_iter().map(|weight| Link { slack: [3.0; 2], dual: [weight / 3.0; 2], weight }).collect();

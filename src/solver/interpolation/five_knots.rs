@@ -9,8 +9,9 @@
 use super::{central_chord, least_bent_slopes};
 
 const ROOT_TEN: f64 = 3.162_277_660_168_379_5;
-/// The jumps of the factor are `[FAR, 0]`, `[0, NEAR]` and `[1/2, 2]`.
+/// The factor jumps over three ranges: `[FAR, 0]`, `[0, NEAR]` and `[1/2, 2]`. This is the end of the second.
 const NEAR: f64 = 1.0 - 2.0 / ROOT_TEN;
+/// The start of the first range that the factor jumps over.
 const FAR: f64 = -(1.0 + ROOT_TEN) / 3.0;
 
 /// The slopes of five-knot interpolation, with ties going to the central chords. For short runs of knots.

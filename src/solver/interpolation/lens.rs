@@ -14,14 +14,16 @@ use crate::numeric::cubic::Bend;
 
 /// The largest multiplier.
 pub(crate) const LIMIT: f64 = 5.0 / 3.0;
-/// Bearings repeat with this period; half of it reverses a bend.
+/// Bearings repeat with this period.
 pub(crate) const TURN: f64 = 8.0;
+/// Adding this to a bearing reverses the bend.
 pub(crate) const HALF_TURN: f64 = 4.0;
-/// The bearings in the middle of the two corners.
+/// The bearing in the middle of the lens's corner for convex intervals.
 pub(crate) const CONVEX: f64 = 2.0;
+/// The bearing in the middle of the lens's corner for concave intervals.
 pub(crate) const CONCAVE: f64 = 6.0;
-/// More than the rounding of any multiplier.
-const HAIR: f64 = 1e-13;
+/// Ranges are widened by this, which exceeds the rounding error of any multiplier.
+const MULTIPLIER_ROUNDING: f64 = 1e-13;
 
 /// A closed range; it is empty if `low > high`.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -77,7 +79,7 @@ impl Extent {
 
     /// Wider by a hair, so that rounding never loses a chain.
     fn widened(self) -> Self {
-        Self::new(self.low - HAIR, self.high + HAIR)
+        Self::new(self.low - MULTIPLIER_ROUNDING, self.high + MULTIPLIER_ROUNDING)
     }
 
     pub fn clamp(self, value: f64) -> f64 {

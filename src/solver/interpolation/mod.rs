@@ -22,16 +22,16 @@ pub(crate) use tube::Tube;
 
 use crate::error::{Error, Result, check_finite, check_knots, check_length};
 
-/// Slopes and their sums must not overflow, so a chord must bear this factor.
-const HEADROOM: f64 = 1e3;
+/// A chord's slope must stay finite when multiplied by this, so that sums of slopes cannot overflow.
+const OVERFLOW_HEADROOM: f64 = 1e3;
 
-/// The knots that are worth a thread, in a pass over them.
-pub(crate) const PART: usize = 16_384;
+/// A pass over the knots gives each thread at least this many.
+pub(crate) const MIN_KNOTS_PER_THREAD: usize = 16_384;
 
 /// The result has room for one number a knot.
 pub(crate) fn chords(x: &[f64], y: &[f64]) -> Vec<f64> {
     let (pairs, mut chords) = (x.par_windows(2).zip(y.par_windows(2)), Vec::with_capacity(x.len()));
-    chords.par_extend(pairs.with_min_len(PART).map(|(x, y)| (y[1] - y[0]) / (x[1] - x[0])));
+    chords.par_extend(pairs.with_min_len(MIN_KNOTS_PER_THREAD).map(|(x, y)| (y[1] - y[0]) / (x[1] - x[0])));
     chords
 }
 
@@ -40,7 +40,7 @@ pub(crate) fn checked_chords(x: &[f64], y: &[f64]) -> Result<Vec<f64>> {
     check_knots(x)?;
     check_length("values", x.len(), y.len())?;
     let chords = chords(x, y);
-    match chords.iter().position(|chord| !(HEADROOM * chord).is_finite()) {
+    match chords.iter().position(|chord| !(OVERFLOW_HEADROOM * chord).is_finite()) {
         Some(interval) => check_finite("values", y).and(Err(Error::Overflow { x: x[interval] })),
         None => Ok(chords),
     }

@@ -7,17 +7,19 @@ use super::Dual;
 use crate::numeric::cubic::Bend;
 use crate::solver::interpolation::lens::{self, Extent};
 
-/// Multipliers this near the boundary count as on it. Where a tie is only just open, the dual is no more accurate.
-const NEAR_RIM: f64 = 1e-6;
+/// Multipliers this near the boundary of the lens count as on it. Where slopes only just tie, the dual is no more
+/// accurate.
+const BOUNDARY_TOLERANCE: f64 = 1e-6;
 /// Slopes tie if their bending differs by less than this share.
-const TIE: f64 = 1e-9;
-/// The most corners that a cost keeps. More have not been seen; the limit makes the time linear regardless.
+const TIE_TOLERANCE: f64 = 1e-9;
+/// The most corners that a piecewise linear cost keeps, which makes the time linear. No known input reaches it.
 const MAX_CORNERS: usize = 256;
-/// Corners that differ by this share are one: always, and when there are too many.
-const SAME_CORNER: f64 = 1e-14;
-const CROWDED_CORNERS: f64 = 1e-3;
+/// Corners whose relative distance is below this are merged.
+const CORNER_TOLERANCE: f64 = 1e-14;
+/// Replaces `CORNER_TOLERANCE` when a cost has more than `MAX_CORNERS`.
+const CROWDED_CORNER_TOLERANCE: f64 = 1e-3;
 /// Stands for no limit on a move, in multiples of the slope's offset from its chord.
-const FAR: f64 = 1e9;
+const UNLIMITED_MOVE: f64 = 1e9;
 
 /// A corner of the cost's derivative, which is a rising polygon: a move, and the derivative there.
 type Corner = (f64, f64);
@@ -36,15 +38,15 @@ enum Freedom {
 impl Freedom {
     fn of(dual: &Dual, interval: usize) -> Self {
         const STILL: Extent = Extent::point(0.0);
-        let Some(bearing) = dual.bearing(interval, NEAR_RIM) else { return Self::Apart(STILL, STILL) };
+        let Some(bearing) = dual.bearing(interval, BOUNDARY_TOLERANCE) else { return Self::Apart(STILL, STILL) };
         let ((under, over), bend) = (dual.offsets(interval), lens::direction(bearing));
         let (left, right) = (bend.v - 3.0 * bend.u, bend.v + 3.0 * bend.u);
         // A slope may move back as far as the chord, or away from it.
-        let outwards = |offset: f64| Extent::between(-offset, FAR * offset);
+        let outwards = |offset: f64| Extent::between(-offset, UNLIMITED_MOVE * offset);
         match bend.v {
             0.0 => Self::Corner { under, over },
-            _ if left.abs() <= 10.0 * NEAR_RIM => Self::Apart(STILL, outwards(over)),
-            _ if right.abs() <= 10.0 * NEAR_RIM => Self::Apart(outwards(-under), STILL),
+            _ if left.abs() <= 10.0 * BOUNDARY_TOLERANCE => Self::Apart(STILL, outwards(over)),
+            _ if right.abs() <= 10.0 * BOUNDARY_TOLERANCE => Self::Apart(outwards(-under), STILL),
             _ => Self::Ray(outwards(-under), right / left),
         }
     }
@@ -52,7 +54,7 @@ impl Freedom {
     fn left_range(self) -> Extent {
         match self {
             Self::Apart(range, _) | Self::Ray(range, _) => range,
-            Self::Corner { under, .. } => Extent::between(under, -FAR * under),
+            Self::Corner { under, .. } => Extent::between(under, -UNLIMITED_MOVE * under),
         }
     }
 
@@ -119,7 +121,7 @@ fn restrict(cost: &mut Vec<Corner>, range: Extent) {
         (between(cost[start - 1], cost[start], low), between(cost[end - 1], cost[end], high));
     cost.truncate(end + 1);
     cost.drain(..(start - 1).min(end));
-    let near = if cost.len() > MAX_CORNERS { CROWDED_CORNERS } else { SAME_CORNER };
+    let near = if cost.len() > MAX_CORNERS { CROWDED_CORNER_TOLERANCE } else { CORNER_TOLERANCE };
     let last = cost[cost.len() - 1];
     cost.dedup_by(|next, kept| next.0 - kept.0 <= near * next.0.abs() && next.1 - kept.1 <= near * next.1.abs());
     cost.truncate(2 * MAX_CORNERS);
@@ -142,7 +144,7 @@ fn least(cost: &[Corner]) -> f64 {
 /// Of the optimal slopes, those nearest to `wanted`.
 pub(crate) fn nearest_slopes(dual: &Dual, chords: &[f64], wanted: impl Fn(usize) -> f64) -> Vec<f64> {
     let intervals = chords.len();
-    let mut slopes = dual.slopes(chords, NEAR_RIM);
+    let mut slopes = dual.slopes(chords, BOUNDARY_TOLERANCE);
     let first = Freedom::of(dual, 0).left_range();
     let (mut cost, mut best) = (vec![(first.low, 0.0), (first.high, 0.0)], Vec::with_capacity(slopes.len()));
     for knot in 0..=intervals {
@@ -172,7 +174,7 @@ fn move_if_tied(slopes: &mut [f64], chords: &[f64], first: usize, moves: &[f64])
     let moved = |knot: usize| slopes[knot] + moves.get(knot.wrapping_sub(first)).unwrap_or(&0.0);
     let (mut before, mut after) = (0.0, 0.0);
     for i in first.saturating_sub(1)..chords.len().min(first + moves.len()) {
-        before += Bend::about(chords[i], slopes[i], slopes[i + 1]).total() * (1.0 + TIE)
+        before += Bend::about(chords[i], slopes[i], slopes[i + 1]).total() * (1.0 + TIE_TOLERANCE)
             + 16.0 * f64::EPSILON * chords[i].abs();
         after += Bend::about(chords[i], moved(i), moved(i + 1)).total();
     }

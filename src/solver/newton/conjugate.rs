@@ -4,12 +4,12 @@
 
 use super::Tangent;
 
-/// A loss that needs more tangents is left to the other method.
-const MOST_TANGENTS: usize = 8192;
+/// A loss that needs more tangents is left to the smoothing method.
+const MAX_TANGENTS: usize = 8192;
 
 /// A bucket holds the slopes that differ only in this many low bits, which makes 512 to an octave.
-const LOW_BITS: u32 = 43;
-/// The buckets span at most this factor.
+const BUCKET_BITS: u32 = 43;
+/// The largest ratio of the range of slopes to the slope at which buckets start to widen. It limits their number.
 const BUCKET_RANGE: f64 = 1e5;
 
 /// The slopes from one tangent to the next.
@@ -54,7 +54,7 @@ impl Conjugate {
         let (mut left, mut ahead, mut cells) = (tangent(-reach), vec![tangent(reach), tangent(0.0)], Vec::new());
         while let Some(&right) = ahead.last() {
             let (turn, width) = (right.slope - left.slope, right.at - left.at);
-            (turn >= 0.0 && (turn + left.loss + right.loss).is_finite() && cells.len() + ahead.len() < MOST_TANGENTS)
+            (turn >= 0.0 && (turn + left.loss + right.loss).is_finite() && cells.len() + ahead.len() < MAX_TANGENTS)
                 .then_some(())?;
             if turn * width / 4.0 > share * (left.loss.min(right.loss) + level) {
                 ahead.push(tangent(left.at + width / 2.0));
@@ -92,7 +92,7 @@ impl Conjugate {
 
     #[inline(always)]
     fn bucket(&self, slope: f64) -> i64 {
-        let size = (((slope.abs() + self.usual).to_bits() - self.usual.to_bits()) >> LOW_BITS) as i64;
+        let size = (((slope.abs() + self.usual).to_bits() - self.usual.to_bits()) >> BUCKET_BITS) as i64;
         (size ^ ((slope + 0.0).to_bits() as i64 >> 63)) - self.first
     }
 
@@ -108,5 +108,28 @@ impl Conjugate {
                 self.borders[cell..usize::from(self.buckets[bucket + 1])].partition_point(|&border| border <= slope);
         }
         &self.cells[cell]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lines_lie_just_under_the_loss() {
+        // The tangent of r² with slope s has the intercept −s²/4, and touches at s/2.
+        let table = Conjugate::new(|at| Tangent { at, loss: at * at, slope: 2.0 * at }, 10.0, 1e-4, 1.0).unwrap();
+        for slope in (-190..=190).map(|step| f64::from(step) / 10.0) {
+            let (exact, (at, intercept)) = (-slope * slope / 4.0, table.cell(slope).line(slope));
+            assert!(intercept <= exact + 1e-12 && exact - intercept <= 1e-4 * (1.0 - exact), "{slope}: {intercept}");
+            assert!((at - slope / 2.0).abs() < 1e-9);
+        }
+    }
+
+    #[test]
+    fn a_concave_loss_has_no_table() {
+        assert!(
+            Conjugate::new(|at| Tangent { at, loss: 100.0 - at * at, slope: -2.0 * at }, 10.0, 1e-4, 1.0).is_none()
+        );
     }
 }

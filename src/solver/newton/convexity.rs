@@ -3,19 +3,20 @@
 use crate::error::{Error, Result};
 use crate::solver::Problem;
 
-/// Slopes agree if they differ by this share.
+/// Two slopes count as equal if their relative difference is below this.
 const SLOPE_TOLERANCE: f64 = 1e-9;
-/// Losses such as ln(cosh r) are computed to this share of their size at 1, however small they are.
+/// The rounding error of a loss, as a fraction of its value at 1. Losses such as ln(cosh r) have it even near zero.
 const LOSS_ROUNDING: f64 = 16.0 * f64::EPSILON;
-/// A fit probes this many powers of ten on each side of its scale, at so many residuals each.
-const DECADES: i32 = 9;
-const PER_DECADE: i32 = 12;
-/// It also probes the range of its targets at this many even steps on each side.
-const EVEN_STEPS: i32 = 128;
+/// The loss is probed over this many powers of ten on each side of the problem's scale.
+const PROBED_DECADES: i32 = 9;
+const PROBES_PER_DECADE: i32 = 12;
+/// The loss is also probed at this many evenly spaced residuals of each sign, over the range of the targets.
+const EVEN_PROBES: i32 = 128;
 
-/// A derivative is checked against difference quotients over this share of the residual, and may miss them by that
-/// share. That is loose enough for a derivative that is itself computed by differences.
+/// The step of the difference quotients that check a derivative, as a fraction of the residual.
 const DIFFERENCE_STEP: f64 = 1e-5;
+/// How far a derivative may miss its difference quotients, relatively. It is loose enough for a derivative that is
+/// itself computed by differences.
 const DERIVATIVE_TOLERANCE: f64 = 1e-2;
 
 /// Fails if the derivative plainly disagrees with the loss, at residuals within three powers of ten of `scale`. The
@@ -47,8 +48,8 @@ pub(crate) fn geometric(unit: f64, decades: i32, per_decade: i32) -> impl Iterat
 /// The residuals that a fit of this problem could meet.
 pub(in crate::solver) fn probes(problem: &Problem) -> Vec<f64> {
     let reach = 2.0 * problem.all_targets().fold(0.0, |size: f64, target| size.max(target.abs()));
-    let even = (-EVEN_STEPS..=EVEN_STEPS).map(|step| reach * f64::from(step) / f64::from(EVEN_STEPS));
-    geometric(problem.scale, DECADES, PER_DECADE).chain(even).collect()
+    let even = (-EVEN_PROBES..=EVEN_PROBES).map(|step| reach * f64::from(step) / f64::from(EVEN_PROBES));
+    geometric(problem.scale, PROBED_DECADES, PROBES_PER_DECADE).chain(even).collect()
 }
 
 /// A line that touches the loss.
@@ -113,4 +114,30 @@ fn fault(points: &[Tangent], rounding_unit: f64) -> Option<String> {
             format!("from {from:e} to {to:e} the loss has slope {secant:e}, but its derivative goes from {first:e} to {last:e}")
         })
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn fault_of(loss: fn(f64) -> f64, derivative: fn(f64) -> f64) -> Option<String> {
+        tangents(|at| Tangent { at, loss: loss(at), slope: derivative(at) }, geometric(1.0, 2, 8).collect(), 100.0)
+            .err()
+    }
+
+    #[test]
+    fn convex_losses_pass_and_each_fault_is_named() {
+        assert_eq!(fault_of(f64::abs, f64::signum), None);
+        assert_eq!(fault_of(|r| r.cosh().ln(), f64::tanh), None);
+        assert!(fault_of(|r| (r * r).ln_1p(), |r| 2.0 * r / (1.0 + r * r)).unwrap().contains("not convex"));
+        assert!(fault_of(|r| r * r, |r| r).unwrap().contains("its derivative goes"));
+        assert!(fault_of(|r| r * r - 1.0, |r| 2.0 * r).unwrap().contains("not negative"));
+    }
+
+    #[test]
+    fn a_derivative_is_checked_without_convexity() {
+        let cauchy = |r: f64| (r * r).ln_1p();
+        assert!(check_derivative(cauchy, |r| 2.0 * r / (1.0 + r * r), 1.0).is_ok());
+        assert!(check_derivative(cauchy, |r| r / (1.0 + r * r), 1.0).is_err());
+    }
 }

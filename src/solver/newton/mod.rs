@@ -34,23 +34,26 @@ use super::{Constraint, Outcome, Problem, Solver};
 use crate::error::{Error, Result};
 use crate::interrupt::checkpoint;
 use crate::numeric::cubic::hermite_weights;
-use secants::{Bound, GIVE_UP, Quick};
+use secants::{Bound, MAX_NET_FAILURES, Quick};
 
 const MAX_STEPS: usize = 250;
-/// The steps that one smoothing width may spend on its bound.
-const PATIENCE: usize = 30;
-/// The relative gap at which a solve ends.
-const ACCURACY: f64 = 1e-8;
-/// The least smoothing width to start from, and to end at, against the scale.
-const FIRST_WIDTH: f64 = 1e-3;
+/// The most steps that wait at one smoothing width for the bound to converge.
+const MAX_STEPS_FOR_BOUND: usize = 30;
+/// The relative gap between error and bound at which a solve ends.
+const RELATIVE_GAP: f64 = 1e-8;
+/// The smoothing width starts at no less than this fraction of the problem's scale.
+const MIN_FIRST_WIDTH: f64 = 1e-3;
+/// The smoothing width shrinks no further than this fraction of the problem's scale.
 const LAST_WIDTH: f64 = 1e-11;
-/// The least curvature of a sample at the start, and later, against the typical one.
-const FIRST_CURVATURE: f64 = 1e-3;
-const LEAST_CURVATURE: f64 = 1e-7;
-/// A slope that changes by less than this share across the smoothing width has no kink there.
-const SMOOTH: f64 = 1e-5;
-/// Bounds are worth computing once the smoothing, or else the descent, is below this share of the error.
+/// A sample's curvature starts at no less than this fraction of the typical one.
+const MIN_FIRST_CURVATURE: f64 = 1e-3;
+/// A sample's curvature never falls below this fraction of the typical one, which keeps the Hessian definite.
+const MIN_CURVATURE: f64 = 1e-7;
+/// The loss has no kink within the smoothing width if its slope changes there by less than this fraction.
+const KINK_THRESHOLD: f64 = 1e-5;
+/// A bound is worth computing once smoothing changes the error by less than this fraction.
 const SLIGHT_SMOOTHING: f64 = 1e-2;
+/// A bound is also worth computing once a step lowers the error by less than this fraction.
 const SLIGHT_DESCENT: f64 = 1e-6;
 /// Convexity is also checked on this many of the first answer's residuals.
 const CHECKED_RESIDUALS: usize = 250;
@@ -126,7 +129,7 @@ impl<'a, L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'a, L, D> {
             return (least, 0.0);
         }
         // Over a narrow width the secant is mostly rounding error, unless there is a kink in it.
-        let is_smooth = most - least <= SMOOTH * most.abs();
+        let is_smooth = most - least <= KINK_THRESHOLD * most.abs();
         let secant =
             if is_smooth { (least + most) / 2.0 } else { ((self.loss)(right) - (self.loss)(left)) / (right - left) };
         (secant.max(least).min(most), (most - least) / (right - left))
@@ -137,12 +140,12 @@ impl<'a, L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'a, L, D> {
         let mut sizes: Vec<f64> =
             self.samples.iter().step_by(1 + self.samples.len() / 256).map(|s| s.residual.abs()).collect();
         let quartile = 3 * sizes.len() / 4;
-        self.width = sizes.select_nth_unstable_by(quartile, f64::total_cmp).1.max(FIRST_WIDTH * self.problem.scale);
+        self.width = sizes.select_nth_unstable_by(quartile, f64::total_cmp).1.max(MIN_FIRST_WIDTH * self.problem.scale);
         let spread = |width: f64| ((self.derivative)(width) - (self.derivative)(-width)) / (2.0 * width);
         // A loss may be flat about zero.
         let typical = (0..64).map(|k| spread(self.width * 4f64.powi(k))).find(|&size| size > 0.0).unwrap_or(1.0);
         for sample in &mut self.samples {
-            sample.curvature = spread(sample.residual.abs() + self.width).max(FIRST_CURVATURE * typical) * 4.0;
+            sample.curvature = spread(sample.residual.abs() + self.width).max(MIN_FIRST_CURVATURE * typical) * 4.0;
         }
         typical
     }
@@ -156,7 +159,7 @@ impl<'a, L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'a, L, D> {
             let (slope, curvature) = self.smoothed(self.samples[index].residual);
             let sample = &mut self.samples[index];
             (sample.slope, sample.curvature) =
-                (slope, curvature.max(0.25 * sample.curvature).max(LEAST_CURVATURE * typical));
+                (slope, curvature.max(0.25 * sample.curvature).max(MIN_CURVATURE * typical));
         }
         for interval in 0..problem.intervals() {
             let mut block = [[0.0; 4]; 4];
@@ -230,14 +233,14 @@ impl<'a, L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'a, L, D> {
         // The dual estimate includes the tie-breaking penalty, so it is no bound, and serves only to decide when to
         // stop. It starts at zero because a loss is never negative.
         let (mut least, mut estimate, mut idle) = (f64::INFINITY, 0.0f64, 0);
-        let (mut patience, mut best_tangents) = (PATIENCE, None);
+        let (mut patience, mut best_tangents) = (MAX_STEPS_FOR_BOUND, None);
         for count in 0..MAX_STEPS {
             checkpoint();
             let (hessian, gradient) = self.model(typical);
             if !(error + gradient.iter().sum::<f64>()).is_finite() {
                 break;
             }
-            let goal = ACCURACY * error + rounding;
+            let goal = RELATIVE_GAP * error + rounding;
             let step = match quadratic::minimise(problem, &hessian, &gradient, constraints, &self.point, 0.01 * goal) {
                 Ok(Some(step)) => step,
                 Ok(None) if count == 0 => return Ok(Outcome::Infeasible),
@@ -255,9 +258,9 @@ impl<'a, L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'a, L, D> {
                     (estimate, best_tangents) = (tangents.estimate, Some(tangents));
                 }
                 // The dual residual converges later than the error does. Keep this width until it has, for up to
-                // `PATIENCE` steps. Once that wait has failed, do not wait at later widths.
+                // `MAX_STEPS_FOR_BOUND` steps. Once that wait has failed, do not wait at later widths.
                 is_settled = error - estimate <= smoothing + goal || patience == 0;
-                patience = if is_settled && patience > 0 { PATIENCE } else { patience.saturating_sub(1) };
+                patience = if is_settled && patience > 0 { MAX_STEPS_FOR_BOUND } else { patience.saturating_sub(1) };
             }
             // The first step is taken whole, because it is the one that meets the constraints.
             let length = if count == 0 || descent <= 0.0 { 1.0 } else { self.search_line(descent) };
@@ -287,7 +290,7 @@ impl<L: Fn(f64) -> f64, D: Fn(f64) -> f64> Solver for Newton<'_, L, D> {
     fn solve(&mut self, constraints: &[Constraint], coefficients: &mut [f64]) -> Result<Outcome> {
         self.check()?;
         let outcome = match self.solve_by_secants(constraints) {
-            Some(Bound::Weak { estimate, .. }) if self.quick.tightened >= -GIVE_UP => {
+            Some(Bound::Weak { estimate, .. }) if self.quick.tightened >= -MAX_NET_FAILURES => {
                 let outcome = self.solve_by_smoothing(constraints, coefficients)?;
                 let is_tightened =
                     matches!(outcome, Outcome::Bounded(bound) if bound >= (1.0 - self.quick.gap) * estimate);
@@ -355,13 +358,23 @@ mod tests {
     }
 
     #[test]
-    fn the_conjugate_table_gives_lines_just_under_the_loss() {
-        // The tangent of r² with slope s has the intercept −s²/4.
-        let table =
-            conjugate::Conjugate::new(|at| Tangent { at, loss: at * at, slope: 2.0 * at }, 10.0, 1e-4, 1.0).unwrap();
-        for slope in (-190..=190).map(|step| f64::from(step) / 10.0) {
-            let (exact, (_, intercept)) = (-slope * slope / 4.0, table.cell(slope).line(slope));
-            assert!(intercept <= exact + 1e-12 && exact - intercept <= 1e-4 * (1.0 - exact), "{slope}: {intercept}");
+    fn smoothing_the_absolute_value_gives_hubers_loss() {
+        let problem = Problem::quartic();
+        let mut solver = Newton::new(&problem, f64::abs, f64::signum, None);
+        solver.width = 0.5;
+        for (residual, slope, curvature) in
+            [(0.25, 0.5, 2.0), (-0.125, -0.25, 2.0), (3.0, 1.0, 0.0), (-0.75, -1.0, 0.0)]
+        {
+            assert_eq!(solver.smoothed(residual), (slope, curvature));
         }
+    }
+
+    #[test]
+    fn the_line_search_stops_near_the_minimum_of_a_parabola() {
+        // Each residual is 1 and the full step moves it by 4, so Σ(1 − 4t)² is least at t = 1/4.
+        let problem = Problem::quartic();
+        let mut solver = Newton::new(&problem, |r: f64| r * r, |r: f64| 2.0 * r, None);
+        solver.samples.fill(Sample { residual: 1.0, slope: 2.0, curvature: 2.0, motion: 4.0 });
+        assert!((solver.search_line(8.0 * problem.total_weight) - 0.25).abs() < 1e-12);
     }
 }

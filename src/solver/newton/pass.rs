@@ -5,8 +5,9 @@ use crate::numeric::lanes::{LANES, Lanes};
 use crate::solver::Problem;
 use crate::solver::banded::Band;
 
-/// A slope that is predicted beyond the loss's range stops this share of the way short of its end.
-const SHORT_OF_END: f64 = 0.01;
+/// A slope that is predicted beyond the loss's range is put at the end of that range, and then moved back towards its
+/// last value by this fraction.
+const STEP_BACK: f64 = 0.01;
 
 /// Up to four samples of one interval.
 #[derive(Clone, Copy, Default)]
@@ -116,7 +117,7 @@ impl<D: Fn(f64) -> f64> pulp::WithSimd for SamplePass<'_, D> {
                 let wanted = if let Some(share) = self.first_share { quad.slope * share } else { wanted };
                 let raised = least.max(wanted);
                 quad.predicted = most.if_above(raised, raised, most);
-                let short = quad.predicted + (quad.anchor - quad.predicted) * SHORT_OF_END;
+                let short = quad.predicted + (quad.anchor - quad.predicted) * STEP_BACK;
                 quad.anchor = (wanted - quad.predicted).map(f64::abs).if_above(Lanes::ZERO, short, quad.predicted);
             }
             for quad in own.iter_mut() {
@@ -147,5 +148,34 @@ impl<D: Fn(f64) -> f64> pulp::WithSimd for SamplePass<'_, D> {
         }
         let [lagrangian, excess, sizes, terms] = [lagrangian, excess, sizes, terms].map(Lanes::sum);
         Totals { hessian, gradient, dual_residual, lagrangian, excess, sizes, terms }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numeric::cubic::hermite_weights;
+    use crate::solver::newton::Tangent;
+
+    #[test]
+    fn the_gradient_of_squares_at_zero_is_that_of_the_normal_equations() {
+        let (problem, zero) = (Problem::quartic(), Band::vector(4));
+        let table = Conjugate::new(|at| Tangent { at, loss: at * at, slope: 2.0 * at }, 1e3, 1e-4, 1.0).unwrap();
+        let totals = pulp::Arch::new().dispatch(SamplePass {
+            problem: &problem,
+            derivative: &|r: f64| 2.0 * r,
+            table: &table,
+            quads: &mut Quad::all(&problem),
+            point: &zero,
+            change: &zero,
+            first_share: Some(0.0),
+            least_curvature: 1e-9,
+        });
+        for k in 0..4 {
+            let term = |(&position, &target): (&f64, &f64)| target * hermite_weights(problem.width(0), position)[k];
+            let expected = -2.0 * problem.positions.iter().zip(problem.targets.iter()).map(term).sum::<f64>();
+            assert!((totals.gradient[k] - expected).abs() <= 1e-12 * (1.0 + expected.abs()), "{k}");
+        }
+        assert_eq!(totals.sizes, problem.targets.iter().map(|target| target.abs()).sum::<f64>());
     }
 }

@@ -11,22 +11,23 @@
 use super::conjugate::Conjugate;
 use super::pass::{Quad, SamplePass, Totals};
 use super::tangents::Tangents;
-use super::{LEAST_CURVATURE, Newton};
+use super::{MIN_CURVATURE, Newton};
 use crate::interrupt::checkpoint;
 use crate::solver::banded::Band;
 use crate::solver::certificate::ROUNDING;
 use crate::solver::{Constraint, quadratic};
 
 const MAX_STEPS: usize = 40;
-const WEAK_STEPS: usize = 3;
-/// A finer gap would need too many tangents.
+/// Once the error has converged, the method waits this many steps for the bound to follow.
+const MAX_STEPS_WITH_WEAK_BOUND: usize = 3;
+/// The method is not used for a finer relative gap, whose table would need too many tangents.
 const FINEST_GAP: f64 = 3e-6;
-/// A warm start takes this share of each slope, so that a sample where the loss is straight has some curvature.
-const WARM_SHARE: f64 = 0.99;
-/// The table reaches this many times the largest target.
-const REACH: f64 = 4.0;
-/// After this many more failures than successes, the method is no longer tried.
-pub(super) const GIVE_UP: i32 = 4;
+/// A warm start multiplies each sample's slope by this, so that one where the loss is straight has some curvature.
+const WARM_START_FACTOR: f64 = 0.99;
+/// The table of tangents covers residuals up to this multiple of the largest target.
+const TABLE_REACH: f64 = 4.0;
+/// A method is no longer tried on a problem once its failures outnumber its successes by more than this.
+pub(super) const MAX_NET_FAILURES: i32 = 4;
 
 #[derive(Default)]
 pub(super) struct Quick {
@@ -51,7 +52,7 @@ pub(super) enum Bound {
 impl<L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'_, L, D> {
     /// Moves the point and returns a bound; or `None`, with the point where it was. Its vector lanes take no terms.
     pub(super) fn solve_by_secants(&mut self, constraints: &[Constraint]) -> Option<Bound> {
-        if self.quick.gap < FINEST_GAP || self.quick.credit < -GIVE_UP || !self.problem.terms().is_empty() {
+        if self.quick.gap < FINEST_GAP || self.quick.credit < -MAX_NET_FAILURES || !self.problem.terms().is_empty() {
             return None;
         }
         let start = self.point.clone();
@@ -62,7 +63,8 @@ impl<L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'_, L, D> {
     }
 
     fn tabulate(&self, error: f64) -> Option<Conjugate> {
-        let reach = REACH * self.problem.targets.iter().fold(self.problem.scale, |size, target| size.max(target.abs()));
+        let reach =
+            TABLE_REACH * self.problem.targets.iter().fold(self.problem.scale, |size, target| size.max(target.abs()));
         let level = Some(error / self.problem.total_weight).filter(|level| level.is_normal())?;
         Conjugate::new(|at| self.tangent(at), reach, self.quick.gap / 2.0, level)
     }
@@ -74,14 +76,14 @@ impl<L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'_, L, D> {
             let error = self.measure();
             (self.quick.table, self.quick.quads) = (Some(self.tabulate(error / 2.0)?), Quad::all(problem));
         }
-        let (mut first_share, mut multipliers) = (Some(if is_warm { WARM_SHARE } else { 0.0 }), Vec::new());
+        let (mut first_share, mut multipliers) = (Some(if is_warm { WARM_START_FACTOR } else { 0.0 }), Vec::new());
         let (mut change, mut settled) = (Band::vector(problem.unknowns()), 0);
         let spread = ((self.derivative)(problem.scale) - (self.derivative)(-problem.scale)) / problem.scale;
         for _ in 0..MAX_STEPS {
             checkpoint();
             let table @ &Conjugate { share, level, .. } = self.quick.table.as_ref()?;
             let (derivative, quads, least_curvature) =
-                (&self.derivative, &mut self.quick.quads[..], LEAST_CURVATURE * spread);
+                (&self.derivative, &mut self.quick.quads[..], MIN_CURVATURE * spread);
             let pass = SamplePass {
                 problem,
                 derivative,
@@ -103,7 +105,7 @@ impl<L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'_, L, D> {
                 if bound > cutoff || (is_settled && is_fine && bound >= (1.0 - gap / 2.0) * lagrangian) {
                     return Some(Bound::Close(bound));
                 }
-                if is_settled && settled > WEAK_STEPS && !self.certifier.is_all_well_determined() {
+                if is_settled && settled > MAX_STEPS_WITH_WEAK_BOUND && !self.certifier.is_all_well_determined() {
                     return Some(Bound::Weak { bound, estimate: lagrangian });
                 }
                 if is_settled && !is_fine {

@@ -5,10 +5,10 @@ use crate::solver::Constraint;
 use crate::solver::certificate::{Answer, DualRow, TYPICAL_SENSITIVITY};
 use crate::solver::quadratic::Step;
 
-/// A tangent is looked for up to this many times the scale away.
-const FURTHEST: f64 = 1e6;
-/// Tangents are of no use while their dual residual is above this share of their terms.
-const UNCANCELLED: f64 = 1e-5;
+/// A tangent of a given slope is looked for up to this multiple of the problem's scale away.
+const MAX_TANGENT_DISTANCE: f64 = 1e6;
+/// Tangents give no useful bound while their dual residual is above this fraction of its terms.
+const MAX_DUAL_RESIDUAL: f64 = 1e-5;
 
 pub(super) struct Tangents {
     pub point: Vec<f64>,
@@ -43,7 +43,7 @@ impl<L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'_, L, D> {
         let on_point =
             dual_residual.iter().zip(&self.point).map(|(residual, at)| residual.abs() * (problem.scale + at.abs()));
         let charge: f64 = on_point.sum();
-        let estimate = if charge <= UNCANCELLED * terms * problem.scale {
+        let estimate = if charge <= MAX_DUAL_RESIDUAL * terms * problem.scale {
             lagrangian - TYPICAL_SENSITIVITY * charge
         } else {
             f64::NEG_INFINITY
@@ -60,7 +60,7 @@ impl<L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'_, L, D> {
         let mut inner = tangent(near);
         let (mut width, side) = (self.width, (slope - inner.0).signum());
         let mut flat = 0;
-        while inner.0 != slope && flat < 3 && width < FURTHEST * self.problem.scale {
+        while inner.0 != slope && flat < 3 && width < MAX_TANGENT_DISTANCE * self.problem.scale {
             let outer = tangent(near + side * width);
             if (outer.0 - slope) * side >= 0.0 {
                 return (slope, inner.1 + (outer.1 - inner.1) * ((slope - inner.0) / (outer.0 - inner.0)));
@@ -106,5 +106,29 @@ impl<L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'_, L, D> {
             offset,
             rows.into_iter().chain(DualRow::of_constraints(constraints, multipliers, point)),
         )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solver::Problem;
+
+    #[test]
+    fn a_slope_within_a_kink_is_met_and_one_beyond_the_loss_is_clamped() {
+        let problem = Problem::quartic();
+        let mut solver = Newton::new(&problem, f64::abs, f64::signum, None);
+        solver.width = 0.5;
+        // The lines under |r| are s·r for s in [−1, 1].
+        assert_eq!(solver.support(0.25, 2.0, 0.125), (0.25, 0.5));
+        assert_eq!(solver.support(3.0, 2.0, 0.125), (1.0, 2.0));
+    }
+
+    #[test]
+    fn the_radius_covers_every_point_of_no_greater_error() {
+        // By the Cauchy-Schwarz inequality, Σr² ≤ 20 on five samples allows Σ|r| up to 10.
+        let problem = Problem::quartic();
+        let radius = Newton::new(&problem, |r: f64| r * r, |r: f64| 2.0 * r, None).radius(5.0, 20.0);
+        assert!((15.0..=25.0).contains(&radius), "{radius}");
     }
 }

@@ -6,10 +6,10 @@
 //! Reference: Goldfarb and Idnani, "A numerically stable dual method for solving strictly convex quadratic programs"
 //! (1983).
 
-/// A row is spanned by the active ones if no more than this share of it is left over.
-const DEPENDENT: f64 = 1e-13;
-/// A row that keeps less than this share of its square is orthogonalised a second time.
-const CANCELLED: f64 = 0.1;
+/// A row depends on the active rows if orthogonalising it leaves no more than this fraction of its length.
+const DEPENDENCE_TOLERANCE: f64 = 1e-13;
+/// A row that keeps less than this fraction of its squared length has lost digits, and is orthogonalised again.
+const REORTHOGONALISE_BELOW: f64 = 0.1;
 
 /// An active row, under the caller's name for it.
 #[derive(Clone, Copy)]
@@ -69,7 +69,7 @@ impl<Name: Copy> ActiveSet<Name> {
                     leaving = (held.multiplier.max(0.0) / rate, index);
                 }
             }
-            let is_independent = count < size && length * length > DEPENDENT * DEPENDENT * square;
+            let is_independent = count < size && length * length > DEPENDENCE_TOLERANCE * DEPENDENCE_TOLERANCE * square;
             let full = if is_independent { shortfall.max(0.0) / (length * length) } else { f64::INFINITY };
             let step = Some(leaving.0.min(full)).filter(|step| step.is_finite())?;
             if is_independent {
@@ -105,7 +105,7 @@ impl<Name: Copy> ActiveSet<Name> {
                 *part += found;
             }
             left = dot(own, own);
-            if left > CANCELLED * square {
+            if left > REORTHOGONALISE_BELOW * square {
                 break;
             }
         }

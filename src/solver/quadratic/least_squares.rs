@@ -4,16 +4,18 @@
 
 use super::step::minimise;
 use crate::error::Result;
+use crate::numeric::order::sort_by_number;
 use crate::solver::banded::{Band, BandedQr, Stack};
 use crate::solver::certificate::{Answer, Certifier, DualRow};
 use crate::solver::{Constraint, Outcome, Problem, Solver, Term};
 
-/// The size of a row that holds an equality, where an interval's samples weigh 1.
-const EQUALITY: f64 = 1e7;
+/// The factor of a row that enforces an equality, where an interval's samples weigh 1.
+const EQUALITY_WEIGHT: f64 = 1e7;
 /// The most quadratic steps in one solve under inequalities.
-const STEPS: usize = 4;
-/// Steps end at this duality gap: relative, and in squared units of the scale.
+const MAX_STEPS: usize = 4;
+/// The steps end when the duality gap is below this fraction of the error, plus `ABSOLUTE_GAP`.
 const RELATIVE_GAP: f64 = 1e-9;
+/// In squared units of the problem's scale. It ends the steps on data that is fitted exactly.
 const ABSOLUTE_GAP: f64 = 1e-22;
 
 pub(in crate::solver) struct LeastSquares<'a> {
@@ -49,9 +51,9 @@ impl<'a> LeastSquares<'a> {
     /// The solution, as a band vector.
     fn under_equalities(&self, mut equalities: Vec<&Constraint>) -> Vec<f64> {
         let problem = self.problem;
-        equalities.sort_by_key(|equality| equality.knot);
+        sort_by_number(&mut equalities, |equality| equality.knot as f64);
         let (mut qr, mut equalities) = (BandedQr::new(problem.unknowns()), equalities.into_iter().peekable());
-        let stiffness = EQUALITY * (problem.count() as f64 / problem.intervals() as f64).max(1.0).sqrt();
+        let stiffness = EQUALITY_WEIGHT * (problem.count() as f64 / problem.intervals() as f64).max(1.0).sqrt();
         let (mut terms, mut ties) = (problem.terms().iter().copied().peekable(), problem.squared_ties(1.0).peekable());
         for knot in 0..problem.knots.len() {
             while let Some(equality) = equalities.next_if(|equality| equality.knot == knot) {
@@ -154,7 +156,7 @@ impl Solver for LeastSquares<'_> {
         // A step from far away loses digits, so it is taken again from where it landed.
         let hessian = self.hessian.take().unwrap_or_else(|| self.hessian());
         let (mut point, mut bound) = (Band::vector(problem.unknowns()), 0.0f64);
-        for attempt in 0..STEPS {
+        for attempt in 0..MAX_STEPS {
             let (before, gradient) = self.error_and_gradient(&point);
             let step = match minimise(problem, &hessian, &gradient, constraints, &point, 0.1 * RELATIVE_GAP * before) {
                 Ok(Some(step)) => step,

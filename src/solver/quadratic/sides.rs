@@ -4,12 +4,12 @@ use super::active_set::{ActiveSet, Held};
 use crate::solver::banded::Band;
 use crate::solver::{Constraint, Problem};
 
-/// Beyond this, dense vectors lose to the banded interior-point method.
+/// With more unknowns, the banded interior-point method is quicker than dense vectors.
 pub(in crate::solver) const MAX_UNKNOWNS: usize = 32;
-/// Shares of the point's size. A side that is broken by more than the first enters the active set. If at the end one is
-/// broken by more than the second, rounding has spoilt the answer.
+/// A constraint enters the active set if it is violated by more than this fraction of the point's size.
 pub(in crate::solver) const BROKEN: f64 = 1e-11;
-const DRIFTED: f64 = 1e-9;
+/// If the answer violates a constraint by more than this fraction of its size, rounding has spoilt it.
+const MAX_FINAL_VIOLATION: f64 = 1e-9;
 
 /// `row·change ≥ least`, with a row of unit length.
 pub(in crate::solver) struct Side {
@@ -60,7 +60,7 @@ impl Sides {
 
     /// Whether rounding has left all the sides met, at a point of this size.
     pub fn are_met(&self, change: &[f64], size: f64) -> bool {
-        self.0.iter().all(|side| side.shortfall(change) <= DRIFTED * size)
+        self.0.iter().all(|side| side.shortfall(change) <= MAX_FINAL_VIOLATION * size)
     }
 
     /// One for each of `count` constraints, from those of the held sides.

@@ -6,17 +6,20 @@ use crate::solver::banded::Band;
 use crate::solver::interior::{self, Accuracy, Cost, Program};
 use crate::solver::{Constraint, Problem};
 
-/// A change below this share of the scale is none.
-const NO_CHANGE: f64 = 1e-12;
-/// The duality gap at which the interior-point method ends: relative, and the range of the absolute one.
+/// A change or violation below this fraction of the problem's scale counts as zero.
+const NEGLIGIBLE_CHANGE: f64 = 1e-12;
+/// The relative duality gap at which the interior-point method ends.
 const RELATIVE_GAP: f64 = 1e-9;
-const ABSOLUTE_GAPS: (f64, f64) = (1e-13, 1e-6);
-/// In a distance between splines, a slope times its reach counts this much against a value, squared.
+/// The smallest absolute duality gap that a caller can ask for, since rounding prevents a smaller one.
+const MIN_ABSOLUTE_GAP: f64 = 1e-13;
+/// The largest absolute duality gap that is accepted, however loose the caller's tolerance.
+const MAX_ABSOLUTE_GAP: f64 = 1e-6;
+/// In the squared distance between splines, the weight of a slope times its knot's reach. A value weighs 1.
 const SLOPE_WEIGHT: f64 = 0.03;
 /// A projection from far away loses digits, so it is repeated from where it landed.
 const MAX_PROJECTIONS: usize = 4;
-/// Constraints contradict each other only if they still do when each yields by this share of its terms.
-const WIDENING: f64 = 2e-9;
+/// Constraints contradict each other only if they still do when each is relaxed by this fraction of its terms.
+const CONTRADICTION_TOLERANCE: f64 = 2e-9;
 
 pub(in crate::solver) struct Step {
     /// A band vector, to add to the origin.
@@ -40,7 +43,7 @@ pub(in crate::solver) fn minimise(
     matrix.factor();
     matrix.solve(&mut change);
     let reached: Vec<f64> = origin.iter().zip(&change).map(|(at, by)| at + by).collect();
-    if problem.largest_violation(constraints, &reached) <= NO_CHANGE * problem.scale {
+    if problem.largest_violation(constraints, &reached) <= NEGLIGIBLE_CHANGE * problem.scale {
         return Ok(Some(Step { change, multipliers: Vec::new() }));
     }
     if unknowns <= sides::MAX_UNKNOWNS
@@ -54,7 +57,7 @@ pub(in crate::solver) fn minimise(
         |of: &dyn Fn(usize) -> f64| (0..unknowns).step_by(2).map(of).sum::<f64>() / problem.knots.len() as f64;
     let curvature = mean_on_values(&|i| hessian.diagonal(i));
     let size = (mean_on_values(&|i| gradient[i].abs()) / curvature).max(problem.largest_violation(constraints, origin));
-    let size = size.max(NO_CHANGE * problem.scale);
+    let size = size.max(NEGLIGIBLE_CHANGE * problem.scale);
     let (gradient_unit, error_unit) = (curvature * size, curvature * size * size);
     matrix.copy_from(hessian);
     matrix.scale(1.0 / curvature);
@@ -62,7 +65,7 @@ pub(in crate::solver) fn minimise(
     let mut program = Program::new(Cost::Quadratic { hessian: &matrix, gradient: &gradient }, unknowns);
     program.constrain(problem, constraints, Some(origin), size);
     program.separate_bends(problem);
-    let absolute = (tolerance / error_unit).clamp(ABSOLUTE_GAPS.0, ABSOLUTE_GAPS.1);
+    let absolute = (tolerance / error_unit).clamp(MIN_ABSOLUTE_GAP, MAX_ABSOLUTE_GAP);
     let solution = interior::minimise(&program, Band::vector(unknowns), Accuracy { relative: RELATIVE_GAP, absolute })?;
     Ok(solution.map(|solution| Step {
         change: solution.point.iter().map(|by| by * size).collect(),
@@ -100,7 +103,7 @@ pub(crate) fn nearest_feasible(
     }
     // Constraints that leave a single point feasible can look contradictory after rounding. So widen them slightly.
     let widen = |row: &Constraint| {
-        let slack = |bound: f64| WIDENING * problem.size_of(row, &zero).max(bound.abs());
+        let slack = |bound: f64| CONTRADICTION_TOLERANCE * problem.size_of(row, &zero).max(bound.abs());
         row.at_least(row.lower - slack(row.lower)).at_most(row.upper + slack(row.upper))
     };
     point.copy_from_slice(wanted);

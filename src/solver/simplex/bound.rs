@@ -3,7 +3,7 @@
 use super::rows::{BLOCK, Origin, Row, Table};
 use super::vertex::{Vertex, set_bits};
 use crate::solver::Outcome;
-use crate::solver::certificate::{Answer, Certifier, DualRow, WEAK};
+use crate::solver::certificate::{Answer, Certifier, DualRow, WEAK_BOUND_GAP};
 
 /// A constraint's multiplier below this is what rounding leaves of zero. The samples' weights sum to 1.
 const ZERO_MULTIPLIER: f64 = 1e-15;
@@ -69,7 +69,7 @@ pub(super) fn outcome<'a, const N: usize>(
     // A search would branch on a weak bound from the relaxation as if it were the node's error. With none, it solves
     // exactly.
     let is_merged = table.blocks.iter().any(|block| block.higher_moments.is_some());
-    if is_merged && bound < (1.0 - WEAK) * error { Outcome::Unproven } else { Outcome::Bounded(bound) }
+    if is_merged && bound < (1.0 - WEAK_BOUND_GAP) * error { Outcome::Unproven } else { Outcome::Bounded(bound) }
 }
 
 /// The bound from the basic rows, and from the samples of intervals that are not well determined. The other samples

@@ -8,11 +8,11 @@ use super::rows::{BLOCK, Block, Table};
 use crate::numeric::cubic::Cubic;
 
 /// With fewer samples an interval than this, a pivot spends little of its time on them, and aggregating gains nothing.
-const LEAST_SAMPLES: usize = 250;
-/// For 1,000 samples an interval: the strips that it is cut into, and the share of the error that the groups along a
-/// curve may hide. More samples get finer groups.
-const STRIPS: f64 = 12.0;
-const LOSS: f64 = 0.01;
+const MIN_SAMPLES_PER_INTERVAL: usize = 250;
+/// An interval with 1,000 samples is cut into this many strips. One with more samples gets more.
+const STRIPS_PER_INTERVAL: f64 = 12.0;
+/// With 1,000 samples an interval, merging them may hide this fraction of the error. With more, it may hide less.
+const MAX_HIDDEN_ERROR: f64 = 0.01;
 
 #[derive(Clone, Copy)]
 struct Sample {
@@ -25,7 +25,7 @@ struct Sample {
 /// The table with its samples merged, by their residuals at `point`. `None` if there are too few to gain from that.
 pub(super) fn merged<const N: usize>(table: &Table<N>, point: &[f64; N]) -> Option<Table<N>> {
     let (count, intervals) = (table.blocks.iter().map(|block| block.len).sum::<usize>(), table.unknowns / 2 - 1);
-    if count < LEAST_SAMPLES * intervals {
+    if count < MIN_SAMPLES_PER_INTERVAL * intervals {
         return None;
     }
     let samples_of = |block: &Block| {
@@ -38,7 +38,7 @@ pub(super) fn merged<const N: usize>(table: &Table<N>, point: &[f64; N]) -> Opti
     };
     let error: f64 = table.blocks.iter().flat_map(samples_of).map(|sample| sample.weight * sample.residual.abs()).sum();
     let fineness = (count as f64 / intervals as f64 / 1000.0).sqrt().sqrt();
-    let (strips, loss) = (STRIPS * fineness, LOSS / (fineness * fineness));
+    let (strips, loss) = (STRIPS_PER_INTERVAL * fineness, MAX_HIDDEN_ERROR / (fineness * fineness));
     let (mut blocks, mut samples) = (Vec::<Block>::new(), Vec::new());
     for run in table.blocks.chunk_by(|a, b| a.interval == b.interval) {
         samples.clear();

@@ -7,9 +7,9 @@ use super::{DUAL_TOLERANCE, Simplex};
 use crate::numeric::cubic::Cubic;
 
 /// A row that moves less than this, per unit length of the edge, is parallel to it.
-pub(super) const LEAST_RATE: f64 = 1e-10;
+pub(super) const MIN_RATE: f64 = 1e-10;
 /// A step of any other length shows that rounding has taken over.
-const SANE_STEPS: std::ops::Range<f64> = 1e-200..1e30;
+const CREDIBLE_STEP_LENGTHS: std::ops::Range<f64> = 1e-200..1e30;
 
 /// Where a residual changes sign, and how much of the descent that takes away.
 #[derive(Clone, Copy)]
@@ -53,7 +53,7 @@ impl<const N: usize> Simplex<N> {
                 break (limit, self.sides.take(blocker?));
             }
             reach *= if cost > 0.0 { (1.5 + 1.5 * descent / cost).min(6.0) } else { 6.0 };
-            if !SANE_STEPS.contains(&(reach * edge.length)) {
+            if !CREDIBLE_STEP_LENGTHS.contains(&(reach * edge.length)) {
                 return None;
             }
         };
@@ -80,7 +80,7 @@ impl<const N: usize> Simplex<N> {
         for i in 0..N {
             there[i] = vertex.point[i] + reach * edge.direction[i];
         }
-        let (kink, least_rate) = (table.pinball.above + table.pinball.below, LEAST_RATE * edge.length);
+        let (kink, least_rate) = (table.pinball.above + table.pinball.below, MIN_RATE * edge.length);
         let mut total = 0.0;
         self.crossings.clear();
         let mut note = |residual: f64, rate: f64, negative: u64, kink: f64, origin: Origin| {

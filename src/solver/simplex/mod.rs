@@ -49,21 +49,25 @@ pub(super) const MAX_SIMPLEX_KNOTS: usize = 16;
 const DUAL_TOLERANCE: f64 = 1e-12;
 /// Slack on a constraint, whose row has unit length. The targets have unit size.
 const PRIMAL_TOLERANCE: f64 = 1e-11;
-/// The price of violating a constraint rises until none is violated, or the bound passes the cutoff. It starts at no
-/// more than the first of these, and each rise is within these factors.
-const FIRST_PRICE: f64 = 4.0;
-const LAST_PRICE: f64 = 1e13;
-const RISES: (f64, f64) = (1.5, 30.0);
+/// The price of violating a constraint starts at no more than this. It rises until none is violated, or the bound
+/// passes the cutoff.
+const MAX_FIRST_PRICE: f64 = 4.0;
+/// A constraint that is still violated at this price cannot be met.
+const INFEASIBLE_PRICE: f64 = 1e13;
+/// Each rise multiplies the price of violating a constraint by at least this.
+const MIN_PRICE_GROWTH: f64 = 1.5;
+/// Each rise multiplies the price of violating a constraint by at most this.
+const MAX_PRICE_GROWTH: f64 = 30.0;
 /// A bound aims this share above the cutoff, since its certificate takes a little off.
 const CUTOFF_MARGIN: f64 = 1e-7;
-/// The dual residual that each successive attempt accepts. The certificate charges for it, so a larger one only weakens
-/// the bound.
-const LENIENCY: [f64; 5] = [1.0, 1.0, 30.0, 1e3, 3e4];
+/// Each successive attempt accepts this multiple of the usual dual residual. The certificate charges for the residual,
+/// so a larger one only weakens the bound.
+const DUAL_RESIDUAL_FACTORS: [f64; 5] = [1.0, 1.0, 30.0, 1e3, 3e4];
 /// The most pivots for each unknown and each side of a constraint. A descent that needs more is being driven by
 /// rounding.
-const MOST_PIVOTS: usize = 10;
+const MAX_PIVOTS_PER_ROW: usize = 10;
 /// After this many steps of length zero, edges are chosen at random, which breaks any cycle.
-const STALL: usize = 24;
+const MAX_DEGENERATE_PIVOTS: usize = 24;
 
 pub(crate) fn solver(problem: &Problem, pinball: Pinball) -> Box<dyn Solver> {
     match problem.unknowns() {
@@ -185,14 +189,14 @@ impl<const N: usize> Simplex<N> {
         let (mut cutoff, mut attempt) = (self.cutoff, 0);
         // Rounding error builds up in the inverse from solve to solve. When the vertex no longer checks, invert
         // afresh; when that fails too, start from nothing.
-        while attempt < LENIENCY.len() {
+        while attempt < DUAL_RESIDUAL_FACTORS.len() {
             self.sides.gather_nonbasic(&self.vertex);
             let descent = self.descend(signs, std::mem::replace(&mut cutoff, f64::INFINITY));
             let (vertex, table, slack) = (&self.vertex, &self.table, self.vertex.slack(&self.table));
             let price = match descent {
                 Descent::Optimal
                     if self.sides.are_met(&vertex.point, 100.0 * slack)
-                        && vertex.is_accurate(table, LENIENCY[attempt]) =>
+                        && vertex.is_accurate(table, DUAL_RESIDUAL_FACTORS[attempt]) =>
                 {
                     vertex.write_exact(table, coefficients);
                     0.0
@@ -229,9 +233,9 @@ impl<const N: usize> Simplex<N> {
         let needed =
             |vertex: &Vertex<N>, violation: f64, price: f64| 2.0 * ((goal - vertex.error()) / violation - price);
         let violation = self.sides.violation(self.vertex.slack(&self.table));
-        let mut price = FIRST_PRICE.min(needed(&self.vertex, violation, 0.0)).max(DUAL_TOLERANCE);
+        let mut price = MAX_FIRST_PRICE.min(needed(&self.vertex, violation, 0.0)).max(DUAL_TOLERANCE);
         let mut stalled = 0;
-        for pivot in 0..MOST_PIVOTS * (self.table.unknowns + self.sides.rows.len()) {
+        for pivot in 0..MAX_PIVOTS_PER_ROW * (self.table.unknowns + self.sides.rows.len()) {
             checkpoint();
             let (slack, mut gradient, mut violated) = (self.vertex.slack(&self.table), self.vertex.gradient, false);
             for (row, multiplier) in self.sides.priced(price, slack) {
@@ -241,17 +245,21 @@ impl<const N: usize> Simplex<N> {
                 }
             }
             let tolerance = DUAL_TOLERANCE * if violated { price.max(1.0) } else { 1.0 };
-            let shuffle = (stalled > STALL).then_some(pivot);
+            let shuffle = (stalled > MAX_DEGENERATE_PIVOTS).then_some(pivot);
             match self.vertex.steepest_edge(&self.table, &gradient, tolerance, shuffle) {
                 Some(edge) => match self.walk(signs, edge, slack, violated) {
                     Some(step) => stalled = if step > 0.0 { 0 } else { stalled + 1 },
                     None => return Descent::Stuck,
                 },
                 None if !violated => return Descent::Optimal,
-                None if price > LAST_PRICE => return Descent::Infeasible,
+                None if price > INFEASIBLE_PRICE => return Descent::Infeasible,
                 None => match needed(&self.vertex, self.sides.violation(slack), price) {
                     more if more <= 0.0 => return Descent::CutOff(price),
-                    more => price = (price + more).min(FIRST_PRICE.max(RISES.1 * price)).max(RISES.0 * price),
+                    more => {
+                        price = (price + more)
+                            .min(MAX_FIRST_PRICE.max(MAX_PRICE_GROWTH * price))
+                            .max(MIN_PRICE_GROWTH * price)
+                    }
                 },
             }
         }

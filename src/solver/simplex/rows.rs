@@ -6,10 +6,12 @@ use crate::solver::{Constraint, Pinball, Problem};
 
 /// The samples whose signs share one word.
 pub(super) const BLOCK: usize = 64;
-/// Targets are nudged by about this much, so that no two rows tie. Results and bounds use the true targets.
-const NUDGE: f64 = 2e-11;
-/// What a value and a slope weigh in the metric, even where no sample feels them.
-const LEAST_METRIC: [f64; 2] = [1e-3, 3e-5];
+/// Targets are perturbed by about this much, so that no two rows tie. Results and bounds use the true targets.
+const PERTURBATION: f64 = 2e-11;
+/// The weight of a knot's value in the length of an edge, even where no sample depends on it.
+const MIN_VALUE_METRIC: f64 = 1e-3;
+/// The weight of a knot's slope, times its reach, in the length of an edge, even where no sample depends on it.
+const MIN_SLOPE_METRIC: f64 = 3e-5;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Origin {
@@ -104,7 +106,7 @@ impl Block {
     pub fn push(&mut self, seed: usize, position: f64, target: f64, weight: f64) {
         let lane = self.len;
         (self.positions[lane], self.true_targets[lane], self.weights[lane]) = (position, target, weight);
-        self.targets[lane] = target + NUDGE * (scatter(seed) - 0.5) * (1.0 + target.abs());
+        self.targets[lane] = target + PERTURBATION * (scatter(seed) - 0.5) * (1.0 + target.abs());
         self.len += 1;
     }
 
@@ -162,15 +164,15 @@ impl<const N: usize> Table<N> {
             table.add_interval(problem, interval);
         }
         table.ties.extend(problem.ties().iter().enumerate().map(|(index, tie)| Row {
-            target: NUDGE * (scatter(problem.targets.len() + index) - 0.5),
+            target: PERTURBATION * (scatter(problem.targets.len() + index) - 0.5),
             above: tie.weight / problem.total_weight,
             below: tie.weight / problem.total_weight,
             origin: Origin::Tie(index as u32),
             ..Row::on::<N>(2 * tie.row.knot, tie.row.weights)
         }));
         for knot in 0..problem.knots.len() {
-            table.metric[2 * knot] += LEAST_METRIC[0];
-            table.metric[2 * knot + 1] += LEAST_METRIC[1] * problem.reach(knot).powi(2);
+            table.metric[2 * knot] += MIN_VALUE_METRIC;
+            table.metric[2 * knot + 1] += MIN_SLOPE_METRIC * problem.reach(knot).powi(2);
         }
         table.root_metric = table.metric.map(f64::sqrt);
         table.inverse_metric = table.metric.map(|size| if size > 0.0 { 1.0 / size } else { 0.0 });

@@ -5,7 +5,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::line_search::LEAST_RATE;
+use super::line_search::MIN_RATE;
 use super::rows::{Origin, Row, Table};
 use super::vertex::{Edge, Vertex};
 use crate::solver::Constraint;
@@ -117,7 +117,7 @@ impl Sides {
             // Among near ties, prefer the row that meets the edge most squarely.
             let ahead = nonbasic.residual * 1f64.copysign(nonbasic.rate);
             let lenient = ((ahead + ahead.abs()) / 2.0 + 0.01 * slack) / nonbasic.rate.abs();
-            let is_first = blocks & (nonbasic.rate.abs() > LEAST_RATE * edge.length) & (lenient.to_bits() < least);
+            let is_first = blocks & (nonbasic.rate.abs() > MIN_RATE * edge.length) & (lenient.to_bits() < least);
             least = select_unpredictable(is_first, lenient.to_bits(), least);
             place = select_unpredictable(is_first, index, place);
         }

@@ -6,11 +6,12 @@ use super::{PRIMAL_TOLERANCE, scatter};
 use crate::numeric::cubic::Cubic;
 use crate::numeric::lanes::{LANES, Lanes};
 
-/// The dual residual that a vertex may gather before it is inverted afresh, and how much large multipliers add to that.
-const DUAL_DRIFT: f64 = 1e-10;
-const MULTIPLIER_SHARE: f64 = 1e-4;
-/// A basis with no larger pivot is singular.
-const SINGULAR: f64 = 1e-14;
+/// The basis is inverted afresh once rounding has raised the dual residual above this.
+const MAX_DUAL_RESIDUAL: f64 = 1e-10;
+/// Large multipliers bring large rounding errors, so each unit of them raises that limit by this fraction.
+const RESIDUAL_PER_MULTIPLIER: f64 = 1e-4;
+/// A basis that has no larger pivot in some column is singular.
+const MIN_PIVOT: f64 = 1e-14;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Marks {
@@ -271,7 +272,7 @@ impl<const N: usize> Vertex<N> {
         for row in &rows[..table.unknowns] {
             let rate = |k: usize| (0..6).map(|j| row.weights[j] * self.inverse[row.first + j][k]).sum::<f64>().abs();
             let open = (0..table.unknowns).filter(|&k| !placed[k]);
-            let Some(k) = open.max_by(|&a, &b| rate(a).total_cmp(&rate(b))).filter(|&k| rate(k) > SINGULAR) else {
+            let Some(k) = open.max_by(|&a, &b| rate(a).total_cmp(&rate(b))).filter(|&k| rate(k) > MIN_PIVOT) else {
                 return false;
             };
             placed[k] = true;
@@ -317,10 +318,10 @@ impl<const N: usize> Vertex<N> {
         let (mut dual_residual, mut size, mut drift) = (self.gradient, 1.0, 0.0);
         for (row, &multiplier) in self.rows[..table.unknowns].iter().zip(&self.multipliers) {
             row.add_to(&mut dual_residual, multiplier);
-            size += MULTIPLIER_SHARE * multiplier.abs();
+            size += RESIDUAL_PER_MULTIPLIER * multiplier.abs();
             drift += (row.target - row.dot(&self.point)).abs();
         }
-        let is_small = |i: usize| dual_residual[i].abs() <= DUAL_DRIFT * leniency * size * table.root_metric[i];
+        let is_small = |i: usize| dual_residual[i].abs() <= MAX_DUAL_RESIDUAL * leniency * size * table.root_metric[i];
         (0..table.unknowns).fold(drift <= 100.0 * leniency * self.slack(table), |all, i| all & is_small(i))
     }
 

@@ -3,12 +3,12 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::member::Member;
 use super::region::Region;
 use super::tree::{self, SearchResult};
 use crate::norm::is_sum;
+use crate::numeric::order::sort_by_number;
+use crate::numeric::parallel;
 use crate::problem::Samples;
 use crate::proof::FIT_GAP;
 use crate::solver::interpolation::lens::Extent;
@@ -19,12 +19,12 @@ use crate::space::search::Parent;
 /// The most solves for one block, which keeps the time linear.
 pub(super) const BLOCK_BUDGET: u64 = 2000;
 /// The blocks that give the lower bound reach this many intervals to each side of their centre.
-const HALF: usize = 3;
-/// What the blocks' gaps leave adds up, beside the loss at their cuts. So they take this share of a loose gap, but need
-/// not go below the usual one.
-const GAP_SHARE: f64 = 0.05;
-/// A member that gains less than this share of the ordinary error is no better.
-const LEAST_GAIN: f64 = 1e-6;
+const HALF_BLOCK: usize = 3;
+/// The blocks' gaps add up, beside what is lost at their cuts. So under a loose gap each block is solved to this
+/// fraction of it, but never more finely than the default gap.
+const BLOCK_GAP_SHARE: f64 = 0.05;
+/// A block's result is taken only if it lowers the error by this fraction of the error without outliers.
+const MIN_GAIN: f64 = 1e-6;
 
 /// The problem in its own coordinates, in a form that threads can share.
 pub(super) struct LongProblem<'a> {
@@ -74,9 +74,9 @@ impl<'a> LongProblem<'a> {
             Samples::trusted(x, Cow::Borrowed(&problem.targets), problem.weights.as_deref().map(Cow::Borrowed))
                 .with_terms(problem.terms().to_vec());
         let mut standing = search.standing().to_vec();
-        standing.sort_by_key(|constraint| constraint.knot);
+        sort_by_number(&mut standing, |constraint| constraint.knot as f64);
         let mut parent = search.parent();
-        parent.options.gap = parent.options.gap.min(FIT_GAP.max(GAP_SHARE * parent.options.gap));
+        parent.options.gap = parent.options.gap.min(FIT_GAP.max(BLOCK_GAP_SHARE * parent.options.gap));
         Self { knots: &problem.knots, starts: &problem.starts, samples, standing, parent }
     }
 
@@ -135,7 +135,7 @@ impl<'a> LongProblem<'a> {
             let before = incumbent.as_ref().map_or(f64::INFINITY, |member| member.measure.error);
             let mut result = tree::search(search, root, incumbent, self.parent.options.budget.min(budget))?;
             result.best =
-                result.best.filter(|Member { measure, .. }| before - measure.error > LEAST_GAIN * measure.trimmed);
+                result.best.filter(|Member { measure, .. }| before - measure.error > MIN_GAIN * measure.trimmed);
             result.best.iter_mut().for_each(|member| search.frame.to_data(knots, &mut member.coefficients));
             let in_gaps =
                 |Member { measure, .. }: &Member| (before - measure.error) / search.optimality.tolerance(*measure);
@@ -161,17 +161,18 @@ impl<'a> LongProblem<'a> {
     /// blocks add up to a lower bound. The blocks form two such tilings, and the larger sum is returned.
     pub fn block_lower_bound(&self, values: &mut [f64], work: &mut Work) -> f64 {
         let intervals = self.knots.len() - 1;
-        let about = |index: usize| (index * HALF).saturating_sub(HALF)..intervals.min((index + 1) * HALF);
+        let about =
+            |index: usize| (index * HALF_BLOCK).saturating_sub(HALF_BLOCK)..intervals.min((index + 1) * HALF_BLOCK);
         let fit = |index: usize| Some((index, self.search_freely(&about(index), None, BLOCK_BUDGET)?));
         // An error that is not a sum is at least that of its worst block.
         let (mut tilings, join) =
             ([0.0; 2], if is_sum(self.parent.norm) { <f64 as std::ops::Add>::add } else { f64::max });
-        for (index, block) in (0..=intervals.div_ceil(HALF)).into_par_iter().filter_map(fit).collect::<Vec<_>>() {
+        for (index, block) in parallel::map(0..=intervals.div_ceil(HALF_BLOCK), fit).into_iter().flatten() {
             work.add(&block);
             tilings[index % 2] = join(tilings[index % 2], block.bound);
             let Range { start, end } = about(index);
-            if let Some(member) = block.result.best.filter(|_| end - start > HALF) {
-                let first = if start == 0 { 0 } else { start + HALF - 1 };
+            if let Some(member) = block.result.best.filter(|_| end - start > HALF_BLOCK) {
+                let first = if start == 0 { 0 } else { start + HALF_BLOCK - 1 };
                 (first..=end).for_each(|knot| values[knot] = member.coefficients[2 * (knot - start)]);
             }
         }

@@ -5,28 +5,30 @@
 //! boundary whose normal has that direction. If one chain of multipliers meets the conditions of all the bent
 //! intervals, the spline is in F_x. Otherwise two conditions conflict, or one lies outside the node's ranges.
 
-use super::region::{AGREEMENT, Cone, Cut, PIN_SLACK, RAY, Region};
+use super::region::{AGREEMENT, Cone, Cut, FIXING_TOLERANCE, RAY, Region};
 use crate::numeric::cubic::Bend;
 use crate::solver::Problem;
 use crate::solver::interpolation::lens::{self, Extent, HALF_TURN, TURN};
 use crate::space::options::MAX_SEARCH_KNOTS;
 
 // These steer the search and cannot make it wrong. They gave the fewest nodes on synthetic and measured series.
-/// A multiplier with a wider range is split before any shape is decided.
-const WIDE: f64 = 1.5;
-/// A condition within this bearing of a corner splits the corner off.
+/// A multiplier whose range is wider than this is split before any interval's cone is chosen.
+const MAX_UNSPLIT_RANGE: f64 = 1.5;
+/// If a bend's bearing is this near a corner of the lens, the corner becomes a branch of its own.
 const NEAR_CORNER: f64 = 0.3;
-/// How much a condition outside its region counts, against a conflict between two conditions.
+/// In choosing where to branch, a bend that lies outside its own region counts this many times as much as a conflict
+/// between two bends.
 const OUTSIDE_WEIGHT: f64 = 3.0;
 /// A smaller violation is scored by its square. Otherwise the search would go on halving one range for a tiny gain,
 /// while a larger conflict waited.
-const SMALL_MISS: f64 = 0.2;
+const SMALL_VIOLATION: f64 = 0.2;
 /// Added to an interval's width in its score, since a bend in even a tiny interval moves the curve on its neighbours.
-const LEAST_WIDTH: f64 = 0.08;
+const EXTRA_WIDTH: f64 = 0.08;
 
-/// A bend below this share of the scale, or that share of the largest bend, is the solver's rounding. It is ignored,
-/// since its condition would hide a conflict between its two neighbours.
+/// A bend below this fraction of the problem's scale is the solver's rounding. It is ignored, since it would hide a
+/// conflict between its two neighbours.
 const ROUNDING_OF_SCALE: f64 = 1e-10;
+/// A bend below this fraction of the largest one is ignored likewise.
 const ROUNDING_OF_LARGEST: f64 = 1e-8;
 
 /// The complementarity condition of one bent interval: its multipliers must be `left` and `right`.
@@ -61,7 +63,9 @@ pub(super) struct Branch {
 impl Condition {
     /// The bearing that the region offers nearest to the wanted one, if it is within a right angle.
     fn nearest_in(&self, region: &Region) -> Option<f64> {
-        if region.distance(self.interval, self.left).max(region.distance(self.interval + 1, self.right)) <= PIN_SLACK {
+        if region.distance(self.interval, self.left).max(region.distance(self.interval + 1, self.right))
+            <= FIXING_TOLERANCE
+        {
             return Some(self.bearing);
         }
         let (mut least, mut nearest) = (HALF_TURN / 2.0, None);
@@ -96,7 +100,7 @@ impl Conditions {
             }
             let (left, right) = lens::boundary(bearing);
             let outside = region.distance(interval, left) + region.distance(interval + 1, right);
-            let reach = size / problem.scale * (problem.width(region.first + interval) + LEAST_WIDTH).sqrt();
+            let reach = size / problem.scale * (problem.width(region.first + interval) + EXTRA_WIDTH).sqrt();
             conditions.list[conditions.count] = Condition { interval, size, reach, bearing, left, right, outside };
             conditions.count += 1;
         }
@@ -108,7 +112,7 @@ impl Conditions {
         let conditions = &self.list[..self.count];
         let (mut worst, mut cuts, mut mismatch) = (0.0, None, 0.0);
         let mut weigh = |miss: f64, a: &Condition, b: &Condition, split: &dyn Fn() -> Option<[Cut; 2]>| {
-            let score = miss * miss.min(SMALL_MISS) * a.reach * b.reach;
+            let score = miss * miss.min(SMALL_VIOLATION) * a.reach * b.reach;
             mismatch += miss * a.size.min(b.size);
             if score > worst
                 && let Some(found) = split()
@@ -242,7 +246,7 @@ fn split_pair(region: &Region, a: &Condition, b: &Condition, offered: f64) -> Op
     }
     let range = region.multipliers[b.interval];
     let between = split_multiplier(region, b.interval, off_centre(range, (offered + b.left) / 2.0));
-    if range.width() > WIDE {
+    if range.width() > MAX_UNSPLIT_RANGE {
         return Some(between);
     }
     split_shape(region, larger)

@@ -15,8 +15,8 @@ use crate::space::search::Fidelity;
 
 /// The penalty, in optimality tolerances, for a node whose solution is as far from F_x as the root's is.
 const DISTANCE_PENALTY: f64 = 5.0;
-/// No mismatch counts as more than this many times the root's.
-const FURTHEST: f64 = 4.0;
+/// A node's distance from F_x counts as at most this multiple of the root's.
+const MAX_RELATIVE_DISTANCE: f64 = 4.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct OpenNode {
@@ -70,13 +70,13 @@ pub(super) struct Frontier {
 
 impl Frontier {
     pub fn new(unknowns: usize) -> Self {
-        const USUAL_NODES: usize = 32;
+        const INITIAL_CAPACITY: usize = 32;
         Self {
-            queue: BinaryHeap::with_capacity(USUAL_NODES),
-            regions: Vec::with_capacity(USUAL_NODES),
-            solutions: Vec::with_capacity(USUAL_NODES * unknowns),
+            queue: BinaryHeap::with_capacity(INITIAL_CAPACITY),
+            regions: Vec::with_capacity(INITIAL_CAPACITY),
+            solutions: Vec::with_capacity(INITIAL_CAPACITY * unknowns),
             unknowns,
-            vacant: Vec::with_capacity(USUAL_NODES),
+            vacant: Vec::with_capacity(INITIAL_CAPACITY),
             root_mismatch: None,
         }
     }
@@ -99,7 +99,7 @@ impl Frontier {
             self.regions[slot] = region;
             self.solutions[slot * self.unknowns..][..self.unknowns].copy_from_slice(solution);
         }
-        let distance_penalty = DISTANCE_PENALTY * tolerance * distance.min(FURTHEST).sqrt().sqrt();
+        let distance_penalty = DISTANCE_PENALTY * tolerance * distance.min(MAX_RELATIVE_DISTANCE).sqrt().sqrt();
         self.queue.push(Queued(node.estimate + distance_penalty, OpenNode { slot, ..node }));
         slot
     }

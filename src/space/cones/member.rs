@@ -9,11 +9,11 @@ use crate::solver::interpolation::{Dual, chords, nearest_slopes};
 use crate::space::{Candidate, Search};
 
 /// Multipliers this near the boundary of the lens are on it.
-const ON_BOUNDARY: f64 = 1e-9;
+const BOUNDARY_TOLERANCE: f64 = 1e-9;
 
-/// A spline is in F_x if no interval's needless bending exceeds this share of its bending, plus that share of the terms
-/// that make its chord. The second part matters where it is straight.
+/// A spline is in F_x if no interval's needless bending exceeds this fraction of its bending, plus rounding.
 const EXCESS_BENDING: f64 = 1e-8;
+/// That rounding, as a fraction of the terms that make the interval's chord. It matters where the spline is straight.
 const CHORD_ROUNDING: f64 = 1e-10;
 
 /// A member of F_x, with the cones of one chain of multipliers that hold it.
@@ -28,10 +28,14 @@ pub(super) struct Member {
 pub(super) fn interpolant(search: &Search, values: &[f64]) -> Member {
     let chords = chords(&search.problem.knots, values);
     let dual = Dual::solve(&chords);
-    let cones =
-        (0..chords.len()).map(|interval| dual.bearing(interval, ON_BOUNDARY).map_or(Cone::Straight, cone_at)).collect();
-    let coefficients: Vec<f64> =
-        values.iter().zip(dual.slopes(&chords, ON_BOUNDARY)).flat_map(|(&value, slope)| [value, slope]).collect();
+    let cones = (0..chords.len())
+        .map(|interval| dual.bearing(interval, BOUNDARY_TOLERANCE).map_or(Cone::Straight, cone_at))
+        .collect();
+    let coefficients: Vec<f64> = values
+        .iter()
+        .zip(dual.slopes(&chords, BOUNDARY_TOLERANCE))
+        .flat_map(|(&value, slope)| [value, slope])
+        .collect();
     Member { measure: search.measure(&coefficients), coefficients, cones }
 }
 

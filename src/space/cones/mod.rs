@@ -63,7 +63,7 @@ fn searched(search: &mut Search) -> Result<Option<Candidate>> {
     };
     // A tree that ran out of budget may have found no good member yet. Sweeps find one in linear time.
     if whole.out_of_budget
-        && search.problem.intervals() > sweep::OPEN
+        && search.problem.intervals() > sweep::BLOCK_INTERVALS
         && let Ok(Some(swept)) = sweep::best_member(search)
     {
         let lower_bound = whole.lower_bound.into_iter().chain(swept.lower_bound).reduce(f64::max);

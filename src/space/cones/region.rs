@@ -10,21 +10,21 @@ use crate::space::options::MAX_SEARCH_KNOTS;
 /// A range of bearings that is narrower than this is solved as a single ray.
 pub(super) const RAY: f64 = 1e-7;
 /// Bearings this near each other differ by rounding alone.
-const SLIVER: f64 = 1e-10;
+const BEARING_ROUNDING: f64 = 1e-10;
 /// A constraint's weight below this is a zero with rounding error, and is dropped. If it stayed, it could tie the
 /// constraint to a coefficient that no sample determines, and the certificate would then prove nothing.
-const CANCELLED: f64 = 1e-11;
+const ZERO_WEIGHT: f64 = 1e-11;
 /// The most regions in a [cover](Region::cover).
-const MOST_COVERING: usize = 4;
+const MAX_COVER_REGIONS: usize = 4;
 /// Multipliers that differ by less than this agree.
 pub(super) const AGREEMENT: f64 = 1e-8;
 /// A multiplier may be fixed this far outside its range. That is more than `AGREEMENT`, since errors add up along a
 /// chain.
-pub(super) const PIN_SLACK: f64 = 1e-7;
+pub(super) const FIXING_TOLERANCE: f64 = 1e-7;
 /// Ranges that miss each other by less than this still meet.
-const OVERLAP: f64 = 1e-11;
+const MEETING_TOLERANCE: f64 = 1e-11;
 /// A range that shrinks by less than this has not changed.
-const PROGRESS: f64 = 1e-9;
+const MIN_SHRINKAGE: f64 = 1e-9;
 
 /// The bends that one interval may take. Each includes no bend at all.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -48,8 +48,8 @@ impl Cone {
         let Self::Wedge(Extent { low, high }) = self else { return None };
         let wedge = |low: f64, high: f64| Self::Wedge(Extent::new(low, high));
         match high - low {
-            SLIVER..=RAY => Some(vec![wedge(low - RAY, high + RAY)]),
-            width if width >= HALF_TURN + SLIVER => {
+            BEARING_ROUNDING..=RAY => Some(vec![wedge(low - RAY, high + RAY)]),
+            width if width >= HALF_TURN + BEARING_ROUNDING => {
                 Some(vec![wedge(low, low + HALF_TURN), wedge(high - HALF_TURN, high)])
             }
             _ => None,
@@ -60,7 +60,7 @@ impl Cone {
         const IDLE: Constraint = Constraint::IDLE;
         let row = |on_u: f64, on_v: f64| {
             let (weights, units) = (Bend::weights(h, on_u, on_v), [h, 1.0, h, 1.0]);
-            let kept = |k: usize| if (weights[k] * units[k]).abs() > CANCELLED { weights[k] } else { 0.0 };
+            let kept = |k: usize| if (weights[k] * units[k]).abs() > ZERO_WEIGHT { weights[k] } else { 0.0 };
             Constraint::new(interval, [kept(0), kept(1), kept(2), kept(3)])
         };
         let clockwise_of = |bearing: f64| {
@@ -139,7 +139,7 @@ impl Region {
         for (interval, cover) in
             (0..self.intervals).filter_map(|interval| Some((interval, self.cones[interval].cover()?)))
         {
-            let cover = if regions.len() * cover.len() > MOST_COVERING { vec![Cone::Any] } else { cover };
+            let cover = if regions.len() * cover.len() > MAX_COVER_REGIONS { vec![Cone::Any] } else { cover };
             let with = |mut region: Self, cone: Cone| {
                 region.cones[interval] = cone;
                 region
@@ -170,7 +170,7 @@ impl Region {
     /// False if the value is out of range. The region must have no boundary conditions, so that one pass each way is
     /// exact.
     pub fn pin(&mut self, knot: usize, value: f64) -> bool {
-        if self.distance(knot, value) > PIN_SLACK {
+        if self.distance(knot, value) > FIXING_TOLERANCE {
             return false;
         }
         self.multipliers[knot] = Extent::point(self.multipliers[knot].clamp(value));
@@ -217,11 +217,11 @@ impl Region {
     fn narrow(&mut self, knot: usize, range: Extent) -> Option<u32> {
         let old = self.multipliers[knot];
         let new = old.meet(range);
-        if new.width() < -OVERLAP {
+        if new.width() < -MEETING_TOLERANCE {
             return None;
         }
         self.multipliers[knot] = Extent::between(old.clamp(new.low), old.clamp(new.high));
-        let shrank = old.width() - self.multipliers[knot].width() > PROGRESS;
+        let shrank = old.width() - self.multipliers[knot].width() > MIN_SHRINKAGE;
         Some(if shrank { (3 << knot >> 1) & ((1 << self.intervals) - 1) } else { 0 })
     }
 
@@ -271,10 +271,10 @@ impl Region {
         match &mut self.cones[interval] {
             cone if bearings.is_empty() => *cone = Cone::Straight,
             Cone::Wedge(range) => {
-                if bearings.low > range.low + PROGRESS {
+                if bearings.low > range.low + MIN_SHRINKAGE {
                     range.low = bearings.low;
                 }
-                if bearings.high < range.high - PROGRESS {
+                if bearings.high < range.high - MIN_SHRINKAGE {
                     range.high = bearings.high;
                 }
             }

@@ -8,8 +8,6 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::blocks::{BLOCK_BUDGET, Block, LongProblem, Work};
 use super::complementarity::cone_at;
 use super::member::{Member, interpolant};
@@ -17,24 +15,27 @@ use super::region::{Cone, Region};
 use super::tiling::tightened;
 use super::tree::ACCURACY;
 use crate::error::{Error, Result};
+use crate::numeric::parallel;
 use crate::solver::Constraint;
 use crate::solver::interpolation::lens::{self, Extent};
 use crate::space::{Candidate, Search};
 
-/// The intervals that a block searches again, those on each side that move but keep their cones, and the step from
-/// one block to the next. Wider blocks escape more local optima than wider margins do, for the same time.
-pub(super) const OPEN: usize = 9;
-const MARGIN: usize = 1;
-const STEP: usize = 4;
+/// The intervals whose cones a block searches again. For the same time, wider blocks escape more local optima than
+/// wider margins do.
+pub(super) const BLOCK_INTERVALS: usize = 9;
+/// The intervals on each side of a block that move with it, but keep their cones.
+const MARGIN_INTERVALS: usize = 1;
+/// The intervals from the start of one block to that of the next.
+const BLOCK_STEP: usize = 4;
 /// Across this many straight intervals, one multiplier no longer restricts another.
-const REACH: usize = 3;
-/// Blocks this far apart neither move the same knots nor read each other's cones.
-const PERIOD: usize = OPEN + REACH;
+const MULTIPLIER_REACH: usize = 3;
+/// Blocks this far apart neither move the same knots nor read each other's cones, and so run in parallel.
+const PARALLEL_STRIDE: usize = BLOCK_INTERVALS + MULTIPLIER_REACH;
 const MAX_SWEEPS: usize = 3;
 /// The whole curve is refitted, and unchanged blocks are searched again, only while the bound is more than this share
 /// below the error. Otherwise there is too little to gain.
-const ROOM: f64 = 0.05;
-/// A block that gains this many gaps has changed enough for its neighbours to be searched again.
+const MIN_GAP_FOR_REFIT: f64 = 0.05;
+/// If a block lowers the error by this many optimality tolerances, its neighbours are searched again.
 const NOTABLE_GAIN: f64 = 5.0;
 
 pub(super) fn best_member(search: &mut Search) -> Result<Option<Candidate>> {
@@ -92,7 +93,8 @@ fn swept(search: &mut Search) -> Result<Option<Candidate>> {
         swept.measure = search.measure(&swept.coefficients);
         // A constraint that reaches across a block's end is not seen by its search.
         let is_valid = search.meets(&[], &swept.coefficients);
-        let has_room = bound.is_none_or(|bound| swept.measure.error - bound > ROOM * swept.measure.trimmed);
+        let has_room =
+            bound.is_none_or(|bound| swept.measure.error - bound > MIN_GAP_FOR_REFIT * swept.measure.trimmed);
         let refitted = (has_room || !is_valid).then(|| fit_within(search, swept.cones.clone())).flatten();
         best = refitted.into_iter().chain(is_valid.then_some(swept)).fold(best, better);
         if has_room {
@@ -140,18 +142,19 @@ fn fit_within(search: &mut Search, cones: Vec<Cone>) -> Option<Member> {
 /// round do not overlap, so they run in parallel.
 fn sweep(whole: &LongProblem, best: &mut Member, stale: &[bool], shift: usize, work: &mut Work) -> Vec<bool> {
     let (intervals, mut changed) = (stale.len(), vec![false; stale.len()]);
-    for first_end in (shift..PERIOD).step_by(STEP) {
-        let blocks =
-            (first_end..intervals + OPEN).step_by(PERIOD).map(|end| end.saturating_sub(OPEN)..end.min(intervals));
-        let is_due =
-            |open: &Range<usize>| open.len() + STEP > OPEN.min(intervals) && stale[open.clone()].contains(&true);
+    for first_end in (shift..PARALLEL_STRIDE).step_by(BLOCK_STEP) {
+        let blocks = (first_end..intervals + BLOCK_INTERVALS)
+            .step_by(PARALLEL_STRIDE)
+            .map(|end| end.saturating_sub(BLOCK_INTERVALS)..end.min(intervals));
+        let is_due = |open: &Range<usize>| {
+            open.len() + BLOCK_STEP > BLOCK_INTERVALS.min(intervals) && stale[open.clone()].contains(&true)
+        };
         let blocks: Vec<Range<usize>> = blocks.filter(is_due).collect();
-        let searched =
-            blocks.into_par_iter().with_max_len(1).filter_map(|open| Some((revise(whole, best, &open)?, open)));
-        for (block, open) in searched.collect::<Vec<_>>() {
+        let searched = parallel::map(blocks, |open| Some((revise(whole, best, &open)?, open)));
+        for (block, open) in searched.into_iter().flatten() {
             work.add(&block);
             if let Some(Member { coefficients, cones, .. }) = block.result.best {
-                best.coefficients[2 * open.start.saturating_sub(MARGIN)..][..coefficients.len()]
+                best.coefficients[2 * open.start.saturating_sub(MARGIN_INTERVALS)..][..coefficients.len()]
                     .copy_from_slice(&coefficients);
                 best.cones[open.clone()].copy_from_slice(&cones);
                 changed[open].iter_mut().for_each(|mark| *mark |= block.gain > NOTABLE_GAIN);
@@ -164,7 +167,7 @@ fn sweep(whole: &LongProblem, best: &mut Member, stale: &[bool], shift: usize, w
 /// Searches the `open` intervals. The margins move but keep their cones, and the curve beyond them keeps its place.
 fn revise(whole: &LongProblem, best: &Member, open: &Range<usize>) -> Option<Block> {
     let intervals = best.cones.len();
-    let moved = open.start.saturating_sub(MARGIN)..intervals.min(open.end + MARGIN);
+    let moved = open.start.saturating_sub(MARGIN_INTERVALS)..intervals.min(open.end + MARGIN_INTERVALS);
     let left = end_multiplier(best.cones[..open.start].iter().rev(), |(_, right)| right);
     let right = end_multiplier(best.cones[open.end..].iter(), |(left, _)| left);
     let root = Region::new(open.start - moved.start..open.end - moved.start, left, right)?;
@@ -187,7 +190,7 @@ fn revise(whole: &LongProblem, best: &Member, open: &Range<usize>) -> Option<Blo
 /// the one of a cone's multipliers that looks towards the block. At the last knot the multiplier is zero.
 fn end_multiplier<'a>(beyond: impl Iterator<Item = &'a Cone>, facing: fn((f64, f64)) -> f64) -> Extent {
     let (mut anchor, mut distance) = (0.0, 0);
-    for cone in beyond.take(REACH) {
+    for cone in beyond.take(MULTIPLIER_REACH) {
         if let Cone::Wedge(range) = cone {
             anchor = facing(lens::boundary(range.middle()));
             break;

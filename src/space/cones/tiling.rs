@@ -10,41 +10,44 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::blocks::{LongProblem, Work};
 use super::member::Member;
 use crate::norm::is_sum;
+use crate::numeric::parallel;
 use crate::space::Search;
 use crate::space::options::{MAX_SEARCH_KNOTS, USUAL_BUDGET};
 
-/// The lengths, in intervals, of the blocks that are all searched.
-const SHORT: Range<usize> = 3..6;
-const LONGEST: usize = MAX_SEARCH_KNOTS - 1;
+/// Every block with this many intervals is searched. Longer ones are searched only if they promise a better tiling.
+const SHORT_BLOCKS: Range<usize> = 3..6;
+const LONGEST_BLOCK: usize = MAX_SEARCH_KNOTS - 1;
 /// Tilings seldom come nearer than this gap, so a finer one is not tried unless the budget was raised.
 const FINEST_GAP: f64 = 0.005;
 
-/// Predictions miss what only a long block shows, and a searched tiling would soon look best. So they are raised by
-/// this share of the present relative gap.
+/// The bounds predicted for long blocks are raised by this fraction of the present relative gap. They tend to be low,
+/// and otherwise a tiling that was already searched would soon look best.
 const OPTIMISM: f64 = 0.2;
 
+/// A level of effort in the search for a tiling.
 struct Stage {
+    /// The most intervals in a block.
     longest: usize,
-    /// The most solves for one block, and the most tilings that are searched.
+    /// The most solves for one block.
     budget: u64,
+    /// The most tilings that are searched.
     rounds: usize,
-    /// It has a chance if the bound is at most this many tolerances below the error.
+    /// The stage is skipped if the bound lies more than this many tolerances below the error.
     reach: f64,
 }
 
+/// In order of cost. Each is tried only if the one before came close to a proof.
 const STAGES: [Stage; 3] = [
     Stage { longest: 9, budget: 2000, rounds: 3, reach: 20.0 },
     Stage { longest: 12, budget: 10_000, rounds: 3, reach: 4.0 },
-    Stage { longest: LONGEST, budget: 50_000, rounds: 2, reach: 2.5 },
+    Stage { longest: LONGEST_BLOCK, budget: 50_000, rounds: 2, reach: 2.5 },
 ];
 
 /// For each first interval and length, a block's bound if it was searched.
-type Bounds = Vec<[Option<f64>; LONGEST + 1]>;
+type Bounds = Vec<[Option<f64>; LONGEST_BLOCK + 1]>;
 
 /// The same bound, or a higher one. The effort is spent only while it could prove `best`, or if the budget was raised.
 pub(super) fn tightened(search: &Search, whole: &LongProblem, best: &Member, mut bound: f64, work: &mut Work) -> f64 {
@@ -53,10 +56,10 @@ pub(super) fn tightened(search: &Search, whole: &LongProblem, best: &Member, mut
         return bound;
     }
     let is_over = |bound: f64| search.optimality.is_met(best.measure, Some(bound)) || search.is_out_of_time();
-    let mut known: Bounds = vec![[None; LONGEST + 1]; intervals];
+    let mut known: Bounds = vec![[None; LONGEST_BLOCK + 1]; intervals];
     let mut search_all = |blocks: Vec<Range<usize>>, budget: u64, known: &mut Bounds| {
         let one = |block: Range<usize>| (whole.search_freely(&block, Some(&best.coefficients), budget), block);
-        for (found, block) in blocks.into_par_iter().with_max_len(1).map(one).collect::<Vec<_>>() {
+        for (found, block) in parallel::map(blocks, one) {
             found.iter().for_each(|found| work.add(found));
             // An error is never negative.
             known[block.start][block.len()] = Some(found.map_or(0.0, |found| found.bound));
@@ -68,7 +71,7 @@ pub(super) fn tightened(search: &Search, whole: &LongProblem, best: &Member, mut
             break;
         }
         if index == 0 {
-            let short = SHORT.flat_map(|length| (length..=intervals).map(move |end| end - length..end));
+            let short = SHORT_BLOCKS.flat_map(|length| (length..=intervals).map(move |end| end - length..end));
             search_all(short.collect(), stage.budget, &mut known);
         }
         for _ in 0..stage.rounds {
@@ -88,7 +91,7 @@ pub(super) fn tightened(search: &Search, whole: &LongProblem, best: &Member, mut
 /// Blocks that were not searched get their prediction times `optimism`.
 fn predicted(known: &Bounds, longest: usize, optimism: f64) -> Bounds {
     let mut all = known.clone();
-    for length in SHORT.end..=longest.min(known.len()) {
+    for length in SHORT_BLOCKS.end..=longest.min(known.len()) {
         for start in 0..=known.len() - length {
             let (left, right, shared) =
                 (all[start][length - 1], all[start + 1][length - 1], all[start + 1][length - 2]);
@@ -127,8 +130,8 @@ mod tests {
         // Each interval costs 1, and each knot inside a block 1 more, but for two that cost nothing.
         let optimum =
             |block: Range<usize>| (block.len() + block.skip(1).filter(|knot| ![7, 15].contains(knot)).count()) as f64;
-        let mut known: Bounds = vec![[None; LONGEST + 1]; 21];
-        for (length, end) in SHORT.flat_map(|length| (length..=21).map(move |end| (length, end))) {
+        let mut known: Bounds = vec![[None; LONGEST_BLOCK + 1]; 21];
+        for (length, end) in SHORT_BLOCKS.flat_map(|length| (length..=21).map(move |end| (length, end))) {
             known[end - length][length] = Some(optimum(end - length..end));
         }
         assert_eq!(best_tiling(&predicted(&known, 9, 1.0)), (optimum(0..21), vec![15..21, 7..15, 0..7]));

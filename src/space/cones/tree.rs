@@ -12,7 +12,7 @@ use super::complementarity::{Branch, Conditions};
 use super::frontier::{Frontier, OpenNode};
 use super::member::{Member, interpolant};
 use super::region::{Cone, Region};
-use super::schedule::{RoundingSchedule, SLIGHT, StallTest};
+use super::schedule::{NEGLIGIBLE_BEND, RoundingSchedule, StallTest};
 use crate::error::Result;
 use crate::interrupt::checkpoint;
 use crate::proof::Measure;
@@ -25,20 +25,21 @@ const SAVED_STATES: usize = 8192;
 
 /// A child's true optimum is never below its parent's. So a bound this many tolerances below the parent's estimate may
 /// be weak, and is compared with the error of the node's solution.
-const WEAK: f64 = 0.6;
-/// A node is solved to this share of the gap.
+const WEAK_BOUND_TOLERANCES: f64 = 0.6;
+/// Each node is solved to this fraction of the optimality gap.
 pub(super) const ACCURACY: f64 = 0.1;
-/// A bound this many tolerances short rules out a proof.
-const UNPROVABLE: f64 = 30.0;
-/// Bends below this share of the scale are rounding.
-const STRAIGHT: f64 = 1e-6;
+/// A bound that lies this many optimality tolerances below the error will not be raised to a proof.
+const HOPELESS_TOLERANCES: f64 = 30.0;
+/// Bending below this fraction of the problem's scale is rounding error.
+const NEGLIGIBLE_BENDING: f64 = 1e-6;
 /// Under the space's own constraints, most roundings may be infeasible. So a search may spend this many solves on
 /// finding a first member, whatever its budget.
-const FIRST_MEMBER: u64 = 5000;
-/// Once the error is proven, this many more nodes may be searched for a fit of equal error that bends less, by at least
-/// that factor, where the samples are sparse.
-const TIE_NODES: u32 = 40;
-const LESS_BENT: f64 = 0.98;
+const FIRST_MEMBER_BUDGET: u64 = 5000;
+/// Where samples are sparse and the error is proven, this many more nodes may be searched for a fit of equal error that
+/// bends less.
+const MAX_TIE_NODES: u32 = 40;
+/// Such a fit must bend less than this fraction of the best one's bending.
+const TIE_BENDING_RATIO: f64 = 0.98;
 
 /// The end of a search: its best member, and what is known about all the others.
 pub(super) struct SearchResult {
@@ -92,7 +93,8 @@ pub(super) fn search(
     // search, from that incumbent and on exact solves, cures both.
     let is_just_short = |(best, bound): (&Member, f64)| {
         let tolerance = search.optimality.tolerance(best.measure);
-        !search.optimality.is_met(best.measure, Some(bound)) && best.measure.error - bound < UNPROVABLE * tolerance
+        !search.optimality.is_met(best.measure, Some(bound))
+            && best.measure.error - bound < HOPELESS_TOLERANCES * tolerance
     };
     if first.out_of_budget || !first.best.as_ref().zip(first.lower_bound).is_some_and(is_just_short) {
         return Ok(first);
@@ -111,7 +113,8 @@ fn explore(
     fidelity: Fidelity,
 ) -> Result<SearchResult> {
     let (intervals, unknowns) = (root.intervals, search.problem.unknowns());
-    let [deadline, overtime] = [budget, budget.max(FIRST_MEMBER)].map(|solves| search.solves.saturating_add(solves));
+    let [deadline, overtime] =
+        [budget, budget.max(FIRST_MEMBER_BUDGET)].map(|solves| search.solves.saturating_add(solves));
     let mut tree = Tree {
         accuracy: ACCURACY * search.options.gap,
         stall_test: StallTest::new(search.solves, intervals),
@@ -161,11 +164,11 @@ fn explore(
         }
         tree.closed = tree.closed.min(node.bound);
         if is_needed && is_late && !std::mem::replace(&mut out_of_budget, true) {
-            tree.round_node(node, SLIGHT);
+            tree.round_node(node, NEGLIGIBLE_BEND);
         }
     }
     if tree.best.is_none() && tree.closed < f64::INFINITY {
-        tree.round(&root, &Conditions::new(tree.search.problem, &root, &vec![0.0; unknowns]), None, SLIGHT);
+        tree.round(&root, &Conditions::new(tree.search.problem, &root, &vec![0.0; unknowns]), None, NEGLIGIBLE_BEND);
     }
     tree.search.aim(0.0, f64::INFINITY);
     let bound = tree
@@ -193,7 +196,7 @@ impl Tree<'_, '_> {
     fn is_stalled(&mut self, next: &OpenNode) -> bool {
         let (cutoff, Some(best)) = (self.cutoff(), &self.best) else { return false };
         let shortfall = (best.measure.error - self.closed).max(next.estimate - next.bound);
-        let is_unprovable = shortfall > UNPROVABLE * self.search.optimality.tolerance(best.measure);
+        let is_unprovable = shortfall > HOPELESS_TOLERANCES * self.search.optimality.tolerance(best.measure);
         self.stall_test.is_stalled(self.search.solves, is_unprovable, || cutoff - self.open.lowest(Some(*next)))
     }
 
@@ -211,22 +214,26 @@ impl Tree<'_, '_> {
     /// The bound, or the solution's error if the bound is weak. With sparse samples a bound can stay far below the
     /// error however often the node is split, so a search that was steered by it would never end.
     fn estimate(&self, bound: f64, measure: Measure) -> f64 {
-        if bound >= measure.error - WEAK * self.search.optimality.tolerance(measure) { bound } else { measure.error }
+        if bound >= measure.error - WEAK_BOUND_TOLERANCES * self.search.optimality.tolerance(measure) {
+            bound
+        } else {
+            measure.error
+        }
     }
 
     /// Whether the node could hold a better member, or one as good and less bent.
     fn is_wanted(&self, node: &OpenNode) -> bool {
         let could_tie = |best: &Member| {
             node.estimate <= best.measure.error + self.search.optimality.resolution
-                && node.bends < LESS_BENT * self.best_bends
+                && node.bends < TIE_BENDING_RATIO * self.best_bends
         };
-        node.estimate < self.cutoff() || (self.tie_nodes < TIE_NODES && self.best.as_ref().is_some_and(could_tie))
+        node.estimate < self.cutoff() || (self.tie_nodes < MAX_TIE_NODES && self.best.as_ref().is_some_and(could_tie))
     }
 
     /// How much a spline bends in the intervals that its samples do not determine. A small constant is added, so that
     /// differences in rounding do not count as less bending.
     fn bends_of(&self, coefficients: &[f64]) -> f64 {
-        STRAIGHT * self.search.problem.scale + self.search.problem.tied_bending(coefficients)
+        NEGLIGIBLE_BENDING * self.search.problem.scale + self.search.problem.tied_bending(coefficients)
     }
 
     /// The range of bounds from the relaxation for which an exact solve might close the node.
@@ -240,7 +247,7 @@ impl Tree<'_, '_> {
             self.visit(region, node, node.depth, f64::NEG_INFINITY..f64::INFINITY);
             return self.open.release(node);
         }
-        if let Some(slight) = branch.map_or(Some(SLIGHT), |branch| rounding.due(branch.mismatch)) {
+        if let Some(slight) = branch.map_or(Some(NEGLIGIBLE_BEND), |branch| rounding.due(branch.mismatch)) {
             self.round_node(node, slight);
         }
         match branch {
@@ -280,7 +287,9 @@ impl Tree<'_, '_> {
                 let found = found.min(covered);
                 let bound = found.max(parent.bound);
                 let estimate = match fidelity {
-                    Fidelity::Exact if found <= (parent.estimate - WEAK * self.root_tolerance).max(0.0) => {
+                    Fidelity::Exact
+                        if found <= (parent.estimate - WEAK_BOUND_TOLERANCES * self.root_tolerance).max(0.0) =>
+                    {
                         self.estimate(bound, self.search.measure(&self.coefficients))
                     }
                     Fidelity::Exact => bound,

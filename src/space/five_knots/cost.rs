@@ -5,24 +5,26 @@ use std::ops::Range;
 
 use crate::norm::Norm;
 use crate::numeric::cubic::Cubic;
+use crate::numeric::order::sort_by_number;
 use crate::problem::Samples;
 use crate::solver::interpolation::five_knot_slopes;
 use crate::solver::{Constraint, Term};
 
-/// A value moves the slopes this many knots away, and at an end those twice as far.
+/// Changing a value changes the slopes up to this many knots away, and twice as far near an end.
 const REACH: usize = 2;
-/// Penalties for missing a constraint by the typical residual, in multiples of the error. That of an equality is
-/// milder, since a random search cannot follow a very narrow valley.
+/// The penalty for violating an inequality by a typical residual, as a multiple of the error.
 const INEQUALITY_PRICE: f64 = 1e4;
+/// The same for an equality. It is milder, since a random search cannot follow a very narrow valley.
 const EQUALITY_PRICE: f64 = 10.0;
 /// The penalty, as a share of the error, for moving a value from the Hermite fit's by the typical residual. It fixes
 /// the values that no sample determines.
 const STRAY_PRICE: f64 = 1e-6;
-/// A repair passes over the constraints at most this often, and takes gradients by steps of this share of a miss.
-const REPAIRS: usize = 60;
-const PROBE: f64 = 1e-2;
-/// A miss below this share of a constraint's terms is rounding.
-const MET: f64 = 1e-14;
+/// A repair passes over the constraints at most this often.
+const MAX_REPAIR_PASSES: usize = 60;
+/// A repair takes gradients by differences, with a step of this fraction of the violation.
+const GRADIENT_STEP: f64 = 1e-2;
+/// A violation below this fraction of a constraint's terms is rounding error.
+const VIOLATION_TOLERANCE: f64 = 1e-14;
 
 pub(super) struct CostFunction<'a> {
     knots: &'a [f64],
@@ -52,7 +54,7 @@ impl<'a> CostFunction<'a> {
         let places =
             |i: usize| x[starts[i]..starts[i + 1]].iter().map(move |x| (x - knots[i]) / (knots[i + 1] - knots[i]));
         let (positions, mut constraints) = ((0..knots.len() - 1).flat_map(places).collect(), constraints.to_vec());
-        constraints.sort_by_key(|row| row.knot);
+        sort_by_number(&mut constraints, |row| row.knot as f64);
         let (y, weights) = (Cow::Borrowed(samples.y()), samples.weights().map(Cow::Borrowed));
         Self {
             knots,
@@ -182,7 +184,7 @@ impl<'a> CostFunction<'a> {
 
     /// Moves the values onto each broken constraint in turn, along its gradient, as Kaczmarz's method does.
     pub fn repair(&self, values: &mut [f64]) {
-        for _ in 0..REPAIRS {
+        for _ in 0..MAX_REPAIR_PASSES {
             if self.constraints.iter().filter(|row| self.project(values, row)).count() == 0 {
                 return;
             }
@@ -195,9 +197,9 @@ impl<'a> CostFunction<'a> {
         let known = self.widened(self.widened(own.clone(), REACH), REACH);
         let values = &mut values[known.clone()];
         let coefficients = self.coefficients(&known, values, &own);
-        let (sum, step) = (local.sum(&coefficients), PROBE * self.miss(row.knot, &local, &coefficients));
+        let (sum, step) = (local.sum(&coefficients), GRADIENT_STEP * self.miss(row.knot, &local, &coefficients));
         let terms: f64 = local.terms().map(|(index, weight)| (weight * coefficients[index]).abs()).sum();
-        if local.violation(&coefficients) <= MET * terms {
+        if local.violation(&coefficients) <= VIOLATION_TOLERANCE * terms {
             return false;
         }
         let rate = |knot: usize| {

@@ -6,12 +6,12 @@
 use crate::interrupt::checkpoint;
 use crate::solver::scatter;
 
-/// The first population lies from the whole spread down to this power of two of it.
-const OCTAVES: f64 = 5.0;
+/// The first population lies at distances from the whole spread down to this many halvings of it.
+const START_OCTAVES: f64 = 5.0;
 /// The share of a child's entries that change.
 const CROSSOVER: f64 = 0.9;
-/// A population whose costs agree to this share has settled.
-const SETTLED: f64 = 1e-5;
+/// The search ends when the population's costs agree to this fraction.
+const CONVERGED_SPREAD: f64 = 1e-5;
 
 #[derive(Clone, Copy)]
 pub(super) struct Budget {
@@ -34,7 +34,7 @@ pub(super) fn evolve(
     };
     let mut members = vec![(cost(start), start.to_vec())];
     for _ in 1..budget.population {
-        let radius = spread * (-OCTAVES * random()).exp2();
+        let radius = spread * (-START_OCTAVES * random()).exp2();
         let point: Vec<f64> = start.iter().map(|at| at + radius * (2.0 * random() - 1.0)).collect();
         members.push((cost(&point), point));
     }
@@ -42,7 +42,7 @@ pub(super) fn evolve(
     for generation in 0..=budget.generations {
         checkpoint();
         members.sort_by(|a, b| a.0.total_cmp(&b.0));
-        if generation == budget.generations || members[members.len() - 1].0 <= members[0].0 * (1.0 + SETTLED) {
+        if generation == budget.generations || members[members.len() - 1].0 <= members[0].0 * (1.0 + CONVERGED_SPREAD) {
             break;
         }
         for parent in 0..members.len() {

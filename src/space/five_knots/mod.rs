@@ -8,26 +8,31 @@ mod evolution;
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::{Candidate, Interpolants, Search, Space};
 use crate::error::{Error, Result, short};
 use crate::norm::L1;
+use crate::numeric::parallel;
 use crate::solver::Constraint;
 use crate::solver::interpolation::{checked_chords, five_knot_slopes};
 use cost::CostFunction;
 use evolution::{Budget, evolve};
 
-/// Up to this many values are searched all at once, from several starts, on at most so many samples an interval.
+/// On up to this many knots, all values are first searched at once.
 const FEW_KNOTS: usize = 8;
-const STARTS: u64 = 12;
-const THINNED: usize = 200;
-const FOR_EACH_VALUE: Budget = Budget { population: 6, generations: 40 };
-/// Then blocks of so many values are searched in turn. Blocks a period apart share no interval, and run in parallel.
-const BLOCK: usize = 4;
-const PERIOD: usize = 12;
+/// The random starts of the search over all values.
+const JOINT_STARTS: u64 = 12;
+/// The search over all values sees at most this many samples of each interval.
+const JOINT_SAMPLES_PER_INTERVAL: usize = 200;
+/// The effort of the search over all values, for each of them.
+const JOINT_BUDGET_PER_VALUE: Budget = Budget { population: 6, generations: 40 };
+/// The values that a local search moves together.
+const BLOCK_VALUES: usize = 4;
+/// Blocks this far apart share no interval, and so run in parallel.
+const PARALLEL_STRIDE: usize = 12;
+/// How often the local searches pass over all the knots.
 const SWEEPS: usize = 3;
-const LOCAL: Budget = Budget { population: 12, generations: 30 };
+/// The effort of one local search.
+const BLOCK_BUDGET: Budget = Budget { population: 12, generations: 30 };
 
 /// The splines whose slopes are those that [five-knot interpolation](crate::Interpolator::by_five_knots) gives for
 /// their values: the spline fit of Wang, Lavery and Fang.
@@ -70,7 +75,7 @@ impl Space for FiveKnots {
             starts[0].clone()
         };
         let passes = (0..SWEEPS)
-            .flat_map(|round| (2 + round % 2..PERIOD + 2).step_by(2).map(move |first_end| (round, first_end)));
+            .flat_map(|round| (2 + round % 2..PARALLEL_STRIDE + 2).step_by(2).map(move |first_end| (round, first_end)));
         passes.take_while(|_| !search.is_out_of_time()).for_each(|pass| sweep(&function, &mut values, pass));
         // Rounding can bend even a straight line out of a shape, but not a level one.
         starts.extend(is_constrained.then(|| vec![values[values.len() / 2]; values.len()]));
@@ -97,16 +102,16 @@ impl Space for FiveKnots {
 }
 
 fn search_whole(function: &CostFunction, starts: &[Vec<f64>]) -> Vec<f64> {
-    let (thinned, all) = (function.thinned(THINNED), 0..starts[0].len());
+    let (thinned, all) = (function.thinned(JOINT_SAMPLES_PER_INTERVAL), 0..starts[0].len());
     let from = |seed: u64| {
         let start = &starts[seed as usize % starts.len()];
         // Later runs look further afield.
         let spread = thinned.misfit(start, all.clone()) * f64::from(1 << (seed / 2));
-        let Budget { population, generations } = FOR_EACH_VALUE;
+        let Budget { population, generations } = JOINT_BUDGET_PER_VALUE;
         let budget = Budget { population: population * start.len(), generations: generations * start.len() };
         evolve(start, spread, budget, seed, thinned.cost(start, all.clone()))
     };
-    let found: Vec<Vec<f64>> = (0..STARTS).into_par_iter().map(from).collect();
+    let found: Vec<Vec<f64>> = parallel::map(0..JOINT_STARTS, from);
     let mut cost = function.cost(&starts[0], all);
     let costed = found.iter().chain(starts).map(|values| (cost(values), values));
     costed.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(&starts[0], |best| best.1).clone()
@@ -115,12 +120,14 @@ fn search_whole(function: &CostFunction, starts: &[Vec<f64>]) -> Vec<f64> {
 /// Searches every block that ends a whole number of periods after `first_end`.
 fn sweep(function: &CostFunction, values: &mut [f64], (round, first_end): (usize, usize)) {
     let count = values.len();
-    let blocks = (first_end..count + BLOCK - 1).step_by(PERIOD).map(|end| end.saturating_sub(BLOCK)..end.min(count));
+    let blocks = (first_end..count + BLOCK_VALUES - 1)
+        .step_by(PARALLEL_STRIDE)
+        .map(|end| end.saturating_sub(BLOCK_VALUES)..end.min(count));
     let search = |block: Range<usize>| {
         let (spread, seed) = (function.misfit(values, block.clone()) / (1 + round) as f64, SWEEPS * block.end + round);
-        (evolve(&values[block.clone()], spread, LOCAL, seed as u64, function.cost(values, block.clone())), block)
+        (evolve(&values[block.clone()], spread, BLOCK_BUDGET, seed as u64, function.cost(values, block.clone())), block)
     };
-    for (found, block) in blocks.collect::<Vec<_>>().into_par_iter().map(search).collect::<Vec<_>>() {
+    for (found, block) in parallel::map(blocks, search) {
         values[block].copy_from_slice(&found);
     }
 }

@@ -15,10 +15,10 @@ use crate::space::Search;
 
 const MAX_ROUNDS: usize = 10;
 /// A residual is weighed as if it were at least this share of the median one, since a loss may have a cusp at zero.
-const LEAST_RESIDUAL: f64 = 0.1;
+const MIN_RESIDUAL: f64 = 0.1;
 /// A sample whose weight is zero is replaced by one on the current curve, with this share of the largest weight. That
 /// keeps the least-squares problem well determined.
-const ANCHOR: f64 = 1e-4;
+const ANCHOR_WEIGHT: f64 = 1e-4;
 
 pub(super) fn fit(span: &SpanSearch, samples: &Samples, norm: &dyn Norm) -> Result<SpanFit> {
     span.run(samples, norm, |search| {
@@ -57,11 +57,12 @@ fn reweighted<'a>(search: &Search, samples: &'a Samples, coefficients: &[f64]) -
         residuals.push(target - value);
     });
     let mut sizes: Vec<f64> = residuals.iter().map(|residual| residual.abs()).collect();
-    let least = LEAST_RESIDUAL * *sizes.select_nth_unstable_by(problem.count() / 2, f64::total_cmp).1;
+    let least = MIN_RESIDUAL * *sizes.select_nth_unstable_by(problem.count() / 2, f64::total_cmp).1;
     let least = least.max(f64::EPSILON * search.problem.scale);
     let weigh = |r: &f64| r.abs().max(least).copysign(*r);
     let mut weights: Vec<f64> = residuals.iter().map(weigh).map(|r| (search.norm.derivative(r) / r).max(0.0)).collect();
-    let anchor = Some(ANCHOR * weights.iter().copied().fold(0.0, f64::max)).filter(|anchor| anchor.is_normal())?;
+    let anchor =
+        Some(ANCHOR_WEIGHT * weights.iter().copied().fold(0.0, f64::max)).filter(|anchor| anchor.is_normal())?;
     let (mut y, mut terms) = (Vec::with_capacity(samples.len()), samples.terms().to_vec());
     for (index, (weight, residual)) in weights.iter_mut().zip(residuals).enumerate() {
         let kept = residual * *weight / (*weight + anchor);

@@ -10,17 +10,19 @@ use crate::problem::Samples;
 use crate::proof::Measure;
 use crate::solver::Term;
 
-/// Above this degree, errors within one search differ too widely for its tolerances.
-const STEEP: f64 = 16.0;
-/// The powers of two that the loss of the data's spread may lie from 1.
-const EXPONENT_RANGE: f64 = 800.0;
+/// A loss that grows with a higher power of the residual counts as steep: errors within one search would differ too
+/// widely for its tolerances.
+const MAX_DEGREE: f64 = 16.0;
+/// A loss also counts as steep if its value at the data's spread lies more than this many powers of two from 1, and so
+/// could overflow.
+const MAX_BINARY_EXPONENT: f64 = 800.0;
 
 pub(super) fn degree_out_of_range(norm: &dyn Norm, samples: &Samples) -> Option<f64> {
     let degree = norm.degree().filter(|&degree| degree > 1.0)?;
     let targets = || samples.y().iter().copied().chain(samples.terms().iter().map(Term::target));
     let first = targets().next()?;
     let spread = targets().fold(0.0, |size: f64, y| size.max((y - first).abs()));
-    (spread > 0.0 && (degree > STEEP || degree * spread.log2().abs() > EXPONENT_RANGE)).then_some(degree)
+    (spread > 0.0 && (degree > MAX_DEGREE || degree * spread.log2().abs() > MAX_BINARY_EXPONENT)).then_some(degree)
 }
 
 /// `unit` times the loss of `residual / unit`. It goes on straight beyond `edge` units, which keeps it finite, and can

@@ -8,6 +8,7 @@ use crate::command::table::values::cell::Cell;
 use crate::command::table::values::content::Content;
 use crate::command::table::values::date::{Written, month_number};
 use crate::command::table::values::names;
+use crate::numeric::order::sort_by_number;
 
 /// In the order in which they are written.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -137,7 +138,7 @@ impl Abscissa {
             };
             // Months are finer than quarters.
             let mut choices = last.1.next().to_vec();
-            choices.sort_by_key(|&part| part == Part::Quarter);
+            sort_by_number(&mut choices, |&part| f64::from(part == Part::Quarter));
             let found = |part: Part| Some((*free.iter().find(|profile| follows(profile, part))?, part));
             match choices.into_iter().find_map(found) {
                 Some(next) => parts.push(next),

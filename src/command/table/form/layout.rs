@@ -9,6 +9,7 @@ use crate::command::table::Options;
 use crate::command::table::source::delimiter::Delimiter;
 use crate::command::table::source::record::Record;
 use crate::command::table::values::content::Content;
+use crate::numeric::order::sort_by_number;
 
 #[derive(Debug)]
 pub struct Layout {
@@ -26,7 +27,7 @@ pub struct Layout {
 /// The two fullest columns of values tell data from text.
 fn key_columns(contents: &[(Content, usize)], rows: usize) -> Vec<(usize, Content)> {
     let mut columns: Vec<usize> = (0..contents.len()).filter(|&column| contents[column].0.has_values()).collect();
-    columns.sort_by_key(|&column| 4 * contents[column].1 < 3 * rows);
+    sort_by_number(&mut columns, |&column| f64::from(4 * contents[column].1 < 3 * rows));
     columns.truncate(2);
     columns.sort_unstable();
     columns.into_iter().map(|column| (column, contents[column].0)).collect()

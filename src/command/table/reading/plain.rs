@@ -1,7 +1,7 @@
 //! A short cut for rows that hold nothing but plain numbers. Any other row takes the general path, with the same
 //! result.
 
-use rayon::prelude::*;
+use crate::numeric::parallel;
 
 /// The bytes that one thread takes at a time.
 const PIECE: usize = 1 << 15;
@@ -35,7 +35,7 @@ impl Form {
         let piece = |index: usize| self.run(&bytes[line_start(index * PIECE)..line_start((index + 1) * PIECE)]);
         match reach.min(bytes.len()).div_ceil(PIECE) {
             0 | 1 => vec![piece(0)],
-            pieces => (0..pieces).into_par_iter().map(piece).collect(),
+            pieces => parallel::map(0..pieces, piece).into_iter().collect(),
         }
     }
 

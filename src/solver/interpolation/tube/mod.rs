@@ -23,9 +23,10 @@ use crate::numeric::cubic::Bend;
 use smoother::Smoother;
 
 const MAX_ITERATIONS: usize = 400;
-/// The method ends at this duality gap, against the bending, or once so many iterations have not narrowed it.
-const LAST_GAP: f64 = 2e-9;
-const PATIENCE: usize = 40;
+/// The method ends when the duality gap is below this fraction of the bending.
+const RELATIVE_GAP: f64 = 2e-9;
+/// The method also ends after this many iterations that did not narrow the gap.
+const MAX_IDLE_ITERATIONS: usize = 40;
 /// The share of the way to the nearest boundary that a step takes. Longer steps jam against the lens.
 const STEP_SHARE: f64 = 0.9;
 
@@ -158,8 +159,9 @@ impl Tube {
             let (gap, products) = self.complementarity();
             let bending = self.bends().sum::<f64>() * self.units.0 / self.units.1;
             (least, idle) = if gap < 0.9 * least { (gap, 0) } else { (least, idle + 1) };
-            let is_feasible = || remaining < LAST_GAP && lens::excess(&self.multipliers) < 1.0 + 10.0 * LAST_GAP;
-            if (gap <= LAST_GAP * bending && is_feasible()) || idle > PATIENCE || self.holds_line() {
+            let is_feasible =
+                || remaining < RELATIVE_GAP && lens::excess(&self.multipliers) < 1.0 + 10.0 * RELATIVE_GAP;
+            if (gap <= RELATIVE_GAP * bending && is_feasible()) || idle > MAX_IDLE_ITERATIONS || self.holds_line() {
                 break;
             }
             softness.iter_mut().zip(&self.walls).for_each(|(softness, walls)| *softness = walls.softness());

@@ -6,29 +6,30 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::Tube;
 use crate::numeric::cubic::Bend;
+use crate::numeric::parallel;
 use crate::solver::interpolation::lens;
 
-/// The knots that a part owns, and those that it sees more on each side.
-const PART: usize = 2048;
-const REACH: usize = 128;
-/// A part that cannot be joined is solved again, from this many times as far back. If that comes to this share of the
-/// knots so far, all the parts grow by the same factor, once.
-const GROWTH: usize = 8;
-const MOST_REPEATED: f64 = 0.3;
-/// So many parts are solved before their seams are looked at.
-const BATCH: usize = 16;
-/// The share of the bending that a seam, and the whole result, may be off by.
+/// A long tube is solved in parts of this many knots.
+const KNOTS_PER_PART: usize = 2048;
+/// A part also sees this many knots on each side, so that it can be joined to its neighbours.
+const OVERLAP: usize = 128;
+/// A part that cannot be joined is solved again, starting this many times as far back.
+const RETRY_GROWTH: usize = 8;
+/// If such retries cover more than this fraction of the knots so far, all parts grow by `RETRY_GROWTH`, once.
+const MAX_REPEATED_SHARE: f64 = 0.3;
+/// The parts that are solved in parallel before they are joined.
+const PARTS_PER_BATCH: usize = 16;
+/// Joining two parts may add this fraction to a part's bending.
 const SEAM_GAP: f64 = 1e-6;
+/// The joined result is accepted if its bending is within this fraction of its bound.
 const JOINED_GAP: f64 = 3e-7;
 
 impl Tube {
     /// This tube, which is at its start, solved in parts. `None` if it is short, or if its parts disagree.
     pub(super) fn by_parts(&self) -> Option<Self> {
-        [1, GROWTH].into_iter().find_map(|factor| self.joined(factor * PART, factor * REACH))
+        [1, RETRY_GROWTH].into_iter().find_map(|factor| self.joined(factor * KNOTS_PER_PART, factor * OVERLAP))
     }
 
     fn joined(&self, size: usize, reach: usize) -> Option<Self> {
@@ -36,8 +37,8 @@ impl Tube {
         let borders: Vec<usize> = (0..count / size).map(|part| part * size).chain([count]).collect();
         let seen = |own: &[usize], back: usize| own[0].saturating_sub(back)..count.min(own[1] + reach);
         let (mut whole, mut repeated) = (self.clone(), 0);
-        for batch in borders.windows(2).collect::<Vec<_>>().chunks(BATCH) {
-            let parts: Vec<Self> = batch.par_iter().with_max_len(1).map(|own| self.part(seen(own, reach))).collect();
+        for batch in borders.windows(2).collect::<Vec<_>>().chunks(PARTS_PER_BATCH) {
+            let parts: Vec<Self> = parallel::map(batch, |own| self.part(seen(own, reach)));
             for (mut part, own) in parts.into_iter().zip(batch) {
                 let mut back = reach;
                 let seam = loop {
@@ -45,9 +46,9 @@ impl Tube {
                     if let Some(seam) = whole.seam(&part, first, own[0] + reach - first) {
                         break seam;
                     }
-                    back *= GROWTH;
+                    back *= RETRY_GROWTH;
                     repeated += seen(own, back).len();
-                    part = (repeated as f64 <= MOST_REPEATED * (own[1] + BATCH * size) as f64)
+                    part = (repeated as f64 <= MAX_REPEATED_SHARE * (own[1] + PARTS_PER_BATCH * size) as f64)
                         .then(|| self.part(seen(own, back)))?;
                 };
                 let seen = seen(own, back);
