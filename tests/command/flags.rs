@@ -72,3 +72,20 @@ fn a_clash_is_told_in_flags_and_the_help_gives_the_librarys_defaults() {
         assert!(help.contains(&format!("[default:{word}]")), "{option}");
     }
 }
+
+#[test]
+fn every_option_of_the_library_has_a_flag() {
+    let help = output("fit --help", "") + &output("interpolate --help", "");
+    let flags: Vec<&str> = help.split([' ', '\n', '[']).collect();
+    // The command always omits rows with a missing value, and counts them in its summary.
+    for option in l1spline::recipe::Settings::options().iter().filter(|option| option.name() != "nan_policy") {
+        assert!(flags.contains(&format!("--{}", option.name().replace('_', "-")).as_str()), "{}", option.name());
+    }
+}
+
+#[test]
+fn a_flag_that_changes_nothing_gets_a_warning() {
+    let warned = run("fit - --space hermite --budget 5 --knots 4", table(30));
+    assert!(warned.is_success && warned.err.contains("--budget does not change the curve"), "{}", warned.err);
+    assert!(!run("fit - --budget 5 --knots 4", table(30)).err.contains("does not change"));
+}

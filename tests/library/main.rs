@@ -20,6 +20,7 @@ mod knots;
 mod lp;
 mod missing;
 mod norms;
+mod options;
 mod own_norms;
 mod periodic;
 mod pilot;

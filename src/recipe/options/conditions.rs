@@ -120,6 +120,10 @@ pub(super) const SPACE_IS_CONVEX: Condition = Condition {
     holds: |settings, _| matches!(settings.space(), SpaceChoice::Hermite | SpaceChoice::L2Interpolants),
     reason: "this `space` needs no search",
 };
+pub(super) const SPACE_IS_ALWAYS_GLOBAL: Condition = Condition {
+    holds: |settings, _| settings.space() == SpaceChoice::FiveKnot && settings.window() != WindowChoice::Global,
+    reason: "the `space` five-knot is always fitted globally",
+};
 pub(super) const PILOT_LEAVES_CURVE_ALONE: Condition = Condition {
     holds: |settings, job| {
         // A path leaves out what the model calls outliers.

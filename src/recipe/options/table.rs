@@ -77,6 +77,7 @@ option_table! {
     Window, with_window, window: Option<WindowChoice> = row(Word, ALL_JOBS)
         .by_default("7-3")
         .refused_if(&[NO_WINDOW_OF_INTERPOLATION])
+        .ignored_if(&[SPACE_IS_ALWAYS_GLOBAL])
         .needing_solver();
     /// A window is optimal when its error is within this share of a proven bound.
     Gap, with_gap, gap: Option<f64> = row(Number, ALL_FITS).within(SHARE).by_default("0.001").ignored_if(&[NO_SOLVER_RUNS]);
