@@ -4,7 +4,7 @@ from pathlib import Path
 
 from l1spline._table import KEYWORDS
 
-HEAD = '''"""The types of a fit's keywords. python/write_keywords.py writes this file from the library's option table."""
+HEAD = '''"""The types of a fit's keywords. python/write_keywords.py writes this file from the option table."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal, TypedDict
@@ -37,7 +37,8 @@ TYPE_OF_NAME = {"errors": "Any", "nan_policy": "NanPolicy", "window": "str | int
 
 
 def text() -> str:
-    return HEAD + "".join(f"    {name}: {TYPE_OF_NAME.get(name) or TYPE_OF_KIND[kind]}\n" for name, kind, *_ in KEYWORDS)
+    lines = (f"    {name}: {TYPE_OF_NAME.get(name) or TYPE_OF_KIND[kind]}\n" for name, kind, *_ in KEYWORDS)
+    return HEAD + "".join(lines)
 
 
 if __name__ == "__main__":

@@ -23,4 +23,4 @@ class Option(NamedTuple):
 
 TABLE = {row[0]: Option(*row) for row in _native.option_table()}
 # `denoise` and `smooth` are functions, and `band` is an argument of the first.
-KEYWORDS = [option for option in TABLE.values() if option.suits_fit and option.name not in ("denoise", "smooth", "band")]
+KEYWORDS = [row for row in TABLE.values() if row.suits_fit and row.name not in ("denoise", "smooth", "band")]

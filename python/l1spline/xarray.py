@@ -83,9 +83,9 @@ def _smoothed(method: Callable[..., Any], cube: Any, dim: Hashable, weights: Any
 
 
 def _measured(dataset: Any) -> list[Hashable]:
-    """The variables that hold numbers, less those that the CF conventions name as the bounds of a coordinate's cells."""
+    """The variables that hold numbers, less those that the CF conventions name as a coordinate's bounds."""
     described = [variable.attrs | variable.encoding for variable in dataset.variables.values()]
-    bounds = {each.get(key) for each in described for key in ("bounds", "climatology") if isinstance(each.get(key), str)}
+    bounds = {each[key] for each in described for key in ("bounds", "climatology") if isinstance(each.get(key), str)}
 
     def holds_numbers(array: Any) -> bool:
         if array.dtype.kind == "O":

@@ -38,7 +38,8 @@ def survey(frame: Any, names: Names, omits_nan: bool) -> tuple[list[Partition], 
             name = names.x or "index"
             advice = f"sort_values({name!r})" if name in frame.columns else f"reset_index().set_index({name!r})"
             unsorted = f"the frame is not sorted by {name!r}: partition {left.number} reaches x = "
-            overlap: list[str | float] = [unsorted, left.last, f", and partition {right.number} starts at x = ", right.first]
+            restart = f", and partition {right.number} starts at x = "
+            overlap: list[str | float] = [unsorted, left.last, restart, right.first]
             raise ValueError(f"{axis.in_words(overlap)}. Sort it first, with frame.{advice}")
     return found, axis
 

@@ -3,7 +3,6 @@
 use l1spline::Spline;
 
 use super::scale::Spacing;
-use crate::numeric::order::sort_by_number;
 
 /// Points of a curve's derivative of this order: at least one a pixel and every knot, cut down to four for each column
 /// of pixels.
@@ -29,7 +28,7 @@ pub fn trace(spline: &Spline, order: usize, spacing: Spacing, width: f64) -> Vec
                 next,
             ];
         }
-        sort_by_number(&mut kept, |point| point.0);
+        kept.sort_by(|a, b| a.0.total_cmp(&b.0));
         points.extend(kept);
     }
     points.dedup();
