@@ -73,7 +73,7 @@ pub use interpolator::{Interpolator, interpolate};
 pub use interrupt::Interruptible;
 pub use norm::{Huber, L1, L2, Lp, Minimax, Norm, Quantile};
 pub use numeric::real::Real;
-pub use pilot::{Baseline, Change, ChangeKind, Dials, Jump, Law, Part, Pilot, Scale};
+pub use pilot::{Baseline, Change, ChangeKind, Dials, Jump, Law, Part, Pilot, PlainCurve, Scale};
 pub use problem::{BinMeans, Continuous, Discrete, Objective, Samples, Slopes};
 pub use proof::report::{Criterion, Fit, Report, Status};
 pub use recipe::automatic::{denoise, fit};

@@ -33,6 +33,7 @@ class Findings:
     jumps: list[tuple[float, float, float]]
     changes: list[tuple[bool, float, float, float]]
     law: str
+    plain_rival: str | None
     periods: list[float]
     knots_follow_season: bool
     scale: str

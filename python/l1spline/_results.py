@@ -84,6 +84,7 @@ class Findings:
 
     `scale` is the one on which the data was modelled, and `law` is "continuous", "counts" or "binary". `changes` are
     the jumps and the kinks together. `filled` is y with its NaNs predicted, if it had any or `fill` asked.
+    `plain_rival` is "constant" or "line" if that predicts the points about as well as the curve.
     """
 
     noise_level: float
@@ -101,6 +102,7 @@ class Findings:
     filled: Array | None = None
     law: str = "continuous"
     changes: tuple[Change, ...] = ()
+    plain_rival: str | None = None
 
     @property
     def period(self) -> Any:
@@ -135,6 +137,7 @@ def findings_of(found: _native.Findings, axis: XAxis) -> Findings:
         season=season,
         filled=found.filled(),
         law=found.law,
+        plain_rival=found.plain_rival,
         changes=tuple(
             Change("jump" if is_jump else "kink", axis.show(start), axis.show(end), size)
             for is_jump, start, end, size in found.changes

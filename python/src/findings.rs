@@ -26,6 +26,8 @@ pub struct Findings {
     #[pyo3(get)]
     law: String,
     #[pyo3(get)]
+    plain_rival: Option<String>,
+    #[pyo3(get)]
     periods: Vec<f64>,
     #[pyo3(get)]
     knots_follow_season: bool,
@@ -86,6 +88,7 @@ impl Findings {
                 .map(|own| (own.kind == ChangeKind::Jump, own.from, own.to, own.size))
                 .collect(),
             law: found.law().to_string(),
+            plain_rival: found.plain_rival().map(|rival| rival.to_string()),
             knots_follow_season: found.knots_follow_season(),
             scale: found.scale().to_string(),
             outliers: found.outliers(),

@@ -9,12 +9,14 @@ use crate::numeric::cubic::bisect;
 use crate::numeric::order::sort_by_number;
 use crate::pilot::{Curve, Event};
 
+/// From this many knots for each point, knots are put on points.
+const DENSE_KNOTS: f64 = 0.3;
+/// A knot within this fraction of a step from a node is put on it.
+const ON_NODE: f64 = 1e-9;
 /// This much freedom is spread evenly over the points, so that the density is nowhere zero.
 const LEAST_FREEDOM: f64 = 0.01;
 /// The freedom that stands in for an event that gets no knots of its own.
 const EVENT_FREEDOM: f64 = 2.0;
-/// A step of a season is a jump if it rises by this many times the noise, and the steps beside it.
-const STEEPER: f64 = 3.0;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Knot {
@@ -53,14 +55,14 @@ impl<'a> Layout<'a> {
             if pair[0].is_corner && kept(step) {
                 fixed.push(knot(from, density_integral));
             }
-            let own = match pair[0].event.or_else(|| seasonal_step(curve, step)).filter(|_| kept(step)) {
+            let own = match pair[0].event.filter(|_| kept(step)) {
                 // In F_x, a single steep interval would force its neighbours to bend. With a knot in its middle, they
                 // can stay straight.
                 Some(Event::Jump { .. }) => Err(vec![from, from + (to - from) / 2.0, to]),
                 Some(Event::Kink) => Err(vec![from, to]),
                 None => Ok(f64::from(pair[0].freedom) + even * points + pair[0].event.map_or(0.0, |_| EVENT_FREEDOM)),
             };
-            let room = density.per_point * f64::from(pair[0].places + pair[1].places) / 2.0;
+            let room = density.per_point * f64::from(pair[0].points + pair[1].points) / 2.0;
             density_integrals
                 .push(density_integral + own.as_ref().map_or(0.0, |freedom| (density.per_freedom * freedom).min(room)));
             fixed.extend(own.err().into_iter().flatten().map(|x| knot(x, density_integral)));
@@ -76,7 +78,9 @@ impl<'a> Layout<'a> {
             .partition_point(|&other| other < density_integral);
         let own = self.density_integrals[step + 1] - self.density_integrals[step];
         let place = if own > 0.0 { (density_integral - self.density_integrals[step]) / own } else { 0.0 };
-
+        // Where nearly every point gets a knot, one between two points would let the fit swing freely there.
+        let is_dense = own > DENSE_KNOTS && self.curve.0[step].points == 1 && self.curve.0[step + 1].points == 1;
+        let place = if is_dense || (place - place.round()).abs() < ON_NODE { place.round() } else { place };
         let (from, to) = (self.curve.0[step].x, self.curve.0[step + 1].x);
         Knot { x: if place >= 1.0 { to } else { from + place * (to - from) }, density_integral, is_fixed: false }
     }
@@ -100,14 +104,6 @@ impl<'a> Layout<'a> {
     }
 }
 
-/// A step between two corners counts as a jump if it is far steeper than the steps beside it.
-fn seasonal_step(Curve(nodes): &Curve, step: usize) -> Option<Event> {
-    let rise = |step: usize| nodes.get(step + 1).map_or(0.0, |next| (next.value - nodes[step].value).abs());
-    let beside = || step.checked_sub(1).map_or(0.0, rise).max(rise(step + 1)).max(nodes[step].noise);
-    (nodes[step].is_corner && nodes[step + 1].is_corner && rise(step) > STEEPER * beside())
-        .then_some(Event::Jump { is_sure: false })
-}
-
 /// The shares that cut a whole into this many equal parts.
 pub(super) fn evenly(parts: f64) -> Vec<f64> {
     (1..parts as usize).map(|part| part as f64 / parts).collect()
@@ -129,7 +125,7 @@ pub(super) fn exactly(curve: &Curve, count: usize) -> Vec<f64> {
         let Some(rest) = room.checked_sub(if size(step) > 0.0 { 3 } else { 2 }) else { break };
         (room, is_kept[step]) = (rest, true);
     }
-    let per_point = (count as f64 / nodes.iter().map(|node| f64::from(node.places)).sum::<f64>()).max(1.0);
+    let per_point = (count as f64 / nodes.iter().map(|node| f64::from(node.points)).sum::<f64>()).max(1.0);
     let at = |log: f64| Layout::new(curve, Density { per_freedom: log.exp(), per_point }, |step| is_kept[step]);
     let is_short =
         |layout: Layout| layout.density_integrals[nodes.len() - 1] + layout.fixed.len() as f64 <= count as f64;
@@ -172,7 +168,7 @@ mod tests {
         let freedom = |t: u8| if t < 50 { 0.1 } else { 0.3 * f32::from(t < 100) };
         Curve(
             (0..=100)
-                .map(|t| Node { x: f64::from(t), freedom: freedom(t), points: 1, places: 1, ..Node::default() })
+                .map(|t| Node { x: f64::from(t), freedom: freedom(t), points: 1, weight: 1.0, ..Node::default() })
                 .collect(),
         )
     }

@@ -83,7 +83,7 @@ pub fn adaptive_count<T: Real>(data: &Discrete<'_, T>, count: usize) -> Result<V
 ///
 /// That fit then leaves the data's range by at most 2% of it.
 pub fn from_pilot<T: Real>(pilot: &Pilot<'_, T>) -> Vec<T> {
-    nearest_to(&[Target::median(pilot.curve_to_fit(), Some(pilot.memo.clone()))], pilot)
+    nearest_to(vec![Target::median(pilot.curve_to_fit(), Some(pilot.memo.clone()))], pilot)
 }
 
 /// As [`from_pilot`], for [fits of these quantiles](crate::Approximator::fit_quantiles). The knots follow the points'
@@ -92,7 +92,7 @@ pub fn from_pilot<T: Real>(pilot: &Pilot<'_, T>) -> Vec<T> {
 /// # Errors
 /// As [`Quantile::new`].
 pub fn for_quantiles<T: Real>(pilot: &Pilot<'_, T>, taus: &[f64]) -> Result<Vec<T>> {
-    Ok(nearest_to(&targets(pilot, taus)?, pilot))
+    Ok(nearest_to(targets(pilot, taus)?, pilot))
 }
 
 /// As [`for_quantiles`], with `count` knots.
@@ -121,14 +121,19 @@ fn targets<'a, T: Real>(pilot: &'a Pilot<'_, T>, taus: &[f64]) -> Result<Vec<Tar
     ends.into_iter().map(target).collect()
 }
 
-fn nearest_to<T: Real>(targets: &[Target], pilot: &Pilot<'_, T>) -> Vec<T> {
-    let (samples, deadline) = (pilot.data.sorted(), pilot.inference.deadline);
+fn nearest_to<T: Real>(mut targets: Vec<Target>, pilot: &Pilot<'_, T>) -> Vec<T> {
+    let (samples, deadline) = (&pilot.data.sorted().without_copies(), pilot.inference.deadline);
+    if samples.len() < pilot.data.sorted().len() {
+        // The pilot's memo is for fits of all the rows.
+        targets.iter_mut().for_each(|target| target.memo = Some(Arc::default()));
+    }
     // A tail's curve rightly runs near the edge of the data, and knots that forced it inside would make it ragged.
     let (low, high) = samples.y_range();
     let room = if targets[0].quantile.is_some() { TAIL_ROOM * (high - low) } else { 0.0 };
-    let refine = |knots, target| overshoot::refine(|_| samples, (low - room, high + room), target, knots, deadline);
-    let chosen = selection::select(targets, samples, deadline);
-    let refined = targets.iter().fold(chosen, refine);
+    let range = (low - room, high + room);
+    let chosen = selection::select(&targets, samples, range, deadline);
+    let refined =
+        targets.iter().fold(chosen, |knots, target| overshoot::refine(|_| samples, range, target, knots, deadline));
     distinct(refined)
 }
 

@@ -1,5 +1,4 @@
-//! Overshoot refinement: adds knots where the default fit leaves the data's range, overshoots between two points, or
-//! has too few points to be proven.
+//! Overshoot refinement: adds knots where the default fit leaves the data's range, or overshoots between two points.
 //!
 //! An overshoot between two points adds nothing to the error, so the fit has no reason to avoid it. Short intervals at
 //! both sides of the gap let the curve turn there at no cost, and among fits of equal error the solver takes the least
@@ -23,7 +22,10 @@ use crate::proof::report::Status;
 use crate::spline::Spline;
 use crate::window::Sliding;
 
-const ROUNDS: usize = 20;
+/// Up to this many knots, it is affordable to fit the whole curve for each of several remedies.
+const FEW_KNOTS: usize = 16;
+
+const ROUNDS: usize = 32;
 /// The curve may leave the data's range by this share of it.
 const BEYOND: f64 = 0.015;
 /// The curve overshoots if it passes its own values at both points, and the pilot's between them, by this share of the
@@ -33,13 +35,13 @@ const NEAREST: usize = 3;
 /// An overshoot is ignored below this share of the data's range, or that share of the curve's size.
 const SLIGHT: f64 = 1e-3;
 const ROUNDING: f64 = 1e-12;
-/// The shortest and the longest that the new intervals are, against the gap.
-const SHARES: (f64, f64) = (1e-3, 0.1);
+/// A new interval beside an overshoot takes at least this fraction of the room there.
+const MIN_TURNING_WIDTH: f64 = 1e-3;
+/// Such an interval takes at most this fraction.
+const MAX_TURNING_WIDTH: f64 = 0.1;
 /// Once both ends of a gap have an interval below this share of it, shorter ones will not help. They would go on
 /// shrinking until the float could not tell their knots apart in another period.
 const SHORTEST: f64 = 1e-5;
-/// A window of no more points than this is proven by a knot at each, since the fit is then exact.
-const FEW_POINTS: usize = 20;
 
 struct Overshoot {
     /// The points on its two sides.
@@ -68,23 +70,24 @@ pub(super) fn refine<'a, S: Borrow<Samples<'a>>>(
         let unchecked = before.map(|before| disturbed(&before, &knots, &suspects)).unwrap_or(suspects);
         let faults_in = |run: Range<usize>| {
             (!deadline.has_passed()).then_some(())?;
-            let (spline, status) = target.fit(samples, Knots::all(&knots), run.clone())?;
-            let unproven =
-                if status == Status::Optimal { Vec::new() } else { proving_knots(target, samples, &knots, run) };
-            Some((overshoots(samples, curve, &spline, range), unproven))
+            Some(overshoots(samples, curve, &target.fit(samples, Knots::all(&knots), run)?.0, range))
         };
-        let (found, unproven): (Vec<Vec<Overshoot>>, Vec<Vec<f64>>) =
-            parallel::map(runs(&unchecked, knots.len()), faults_in).into_iter().flatten().unzip();
-        let (mut found, mut added): (Vec<Overshoot>, _) = (found.into_iter().flatten().collect(), Vec::new());
+        let found = parallel::map(runs(&unchecked, knots.len()), faults_in);
+        let (mut found, mut added): (Vec<Overshoot>, _) = (found.into_iter().flatten().flatten().collect(), Vec::new());
         sort_by_number(&mut found, |overshoot| overshoot.from);
         found.dedup_by_key(|overshoot| overshoot.from);
+        if let Some(mended) =
+            found.first().and_then(|first| one_knot_changed(target, samples, range, &knots, first, found.len()))
+        {
+            (knots, before) = (mended, None);
+            continue;
+        }
         for overshoot in &found {
             match freeing_knots(samples, &knots, overshoot) {
                 Some(own) => added.extend(own),
                 None => add_turning_knots(overshoot, &knots, &mut added),
             }
         }
-        added.extend(unproven.into_iter().flatten());
         let count = knots.len();
         before = Some(knots.clone());
         knots.extend(&added);
@@ -95,6 +98,41 @@ pub(super) fn refine<'a, S: Borrow<Samples<'a>>>(
         }
     }
     knots
+}
+
+/// The knots with one more or one less near the `overshoot`, if that leaves fewer than the `count` there were. Of such
+/// changes it takes the one nearest to the target. The other remedies free several points at once, and so follow noise.
+fn one_knot_changed(
+    target: &Target,
+    samples: &Samples,
+    range: (f64, f64),
+    knots: &[f64],
+    overshoot: &Overshoot,
+    count: usize,
+) -> Option<Vec<f64>> {
+    if knots.len() > FEW_KNOTS {
+        return None;
+    }
+    let right = knots.partition_point(|&knot| knot < overshoot.to).clamp(1, knots.len() - 1);
+    let (from, to) = (knots[right - 1], knots[right]);
+    let x = &samples.x()[samples.between(from, to)];
+    let mut places: Vec<f64> = (0..9)
+        .filter_map(|ninth| {
+            let halves = (2 * x.len()).checked_sub(2)? * (ninth + 1) / 10;
+            Some(x[halves / 2].midpoint(x[halves.div_ceil(2)]))
+        })
+        .filter(|&x| from < x && x < to)
+        .collect();
+    places.dedup();
+    let added = places.into_iter().map(|x| [&knots[..right], &[x], &knots[right..]].concat());
+    let inner = [right - 1, right].into_iter().filter(|&knot| knot > 0 && knot < knots.len() - 1);
+    let removed = inner.map(|knot| [&knots[..knot], &knots[knot + 1..]].concat());
+    let judged = parallel::map(added.chain(removed), |knots| {
+        let (spline, status) = target.fit(samples, Knots::all(&knots), 0..knots.len())?;
+        let is_mended = status == Status::Optimal && overshoots(samples, &target.curve, &spline, range).len() < count;
+        is_mended.then(|| (target.distance(&spline, range), knots))
+    });
+    judged.into_iter().flatten().min_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
 }
 
 /// The intervals whose windows are not as they were: near a new knot, or among the suspects once they have
@@ -114,21 +152,6 @@ fn disturbed(before: &[f64], knots: &[f64], suspects: &[usize]) -> Vec<usize> {
         is_near || (has_moved && suspects.binary_search(&interval).is_ok())
     };
     (0..knots.len() - 1).filter(is_disturbed).collect()
-}
-
-/// Knots for the points of each small window in the run that is not optimal.
-fn proving_knots(target: &Target, samples: &Samples, knots: &[f64], run: Range<usize>) -> Vec<f64> {
-    let (window, mut added) = (Sliding::default(), Vec::new());
-    for span in window.spans_from(run.start, knots.len()).take_while(|span| span.kept.start < run.end) {
-        let (own, kept) = (&knots[span.fitted()], span.kept());
-        let points = samples.between(own[0], own[own.len() - 1]);
-        let is_unproven =
-            || target.fit(samples, Knots::all(knots), kept).is_some_and(|(_, status)| status != Status::Optimal);
-        if points.len() <= FEW_POINTS && is_unproven() {
-            added.extend(knots_on(samples, knots, points));
-        }
-    }
-    added
 }
 
 /// The ranges of knots that hold these intervals and their neighbours.
@@ -195,7 +218,7 @@ fn knots_on(samples: &Samples, knots: &[f64], points: Range<usize>) -> Vec<f64> 
 fn add_turning_knots(&Overshoot { from, to, excess, .. }: &Overshoot, knots: &[f64], added: &mut Vec<f64>) {
     let (first, end) = (knots.partition_point(|&knot| knot <= from), knots.partition_point(|&knot| knot < to));
     let (share, next, previous) =
-        ((0.2 / excess).clamp(SHARES.0, SHARES.1), knots[first].min(to), knots[end - 1].max(from));
+        ((0.2 / excess).clamp(MIN_TURNING_WIDTH, MAX_TURNING_WIDTH), knots[first].min(to), knots[end - 1].max(from));
     if (next - from).max(to - previous) < SHORTEST * (to - from) {
         return;
     }

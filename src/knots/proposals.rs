@@ -58,7 +58,9 @@ fn choices(trial: usize) -> impl FnMut() -> f64 {
 fn fresh(layout: &Layout, anchors: &[Knot], trial: usize) -> Vec<Knot> {
     let mut next = choices(trial);
     layout.divide(anchors, |density_integral| {
-        let parts = (density_integral * SPREAD.powf(next())).round().max(1.0);
+        // The first layouts have far fewer knots: a mix of models can spend freedom without bending their mean.
+        let factor = if trial <= 3 { (trial - 1) as f64 / 4.0 } else { SPREAD.powf(next()) };
+        let parts = (density_integral * factor).round().max(1.0);
         evenly(parts).into_iter().map(|share| share + JITTER * next() / parts).collect()
     })
 }

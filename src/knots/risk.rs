@@ -6,7 +6,6 @@
 
 use crate::numeric::cubic::Cubic;
 use crate::pilot::{Curve, Node};
-use crate::problem::Samples;
 use crate::solver::banded::Band;
 use crate::solver::interpolation::{chords, five_knot_slopes};
 
@@ -32,7 +31,7 @@ const BETWEEN_POINTS: f64 = 0.3;
 
 /// How much a miss at this node counts.
 pub(super) fn importance(node: &Node) -> f64 {
-    f64::from(node.points).max(BETWEEN_POINTS)
+    if node.points > 0 { f64::from(node.weight) } else { BETWEEN_POINTS }
 }
 
 /// A place at which the bias is measured.
@@ -98,22 +97,6 @@ impl<'a> Risk<'a> {
             }
         }
         Self { curve, probes, knot_variance }
-    }
-
-    /// The curve's noise is that of a point of the usual weight. This scales it to the mean weight around each probe.
-    pub fn weighted_as(mut self, samples: &Samples) -> Self {
-        let (Some(weights), usual) = (samples.weights(), samples.usual_weight()) else { return self };
-        for index in 0..self.probes.len() {
-            let [from, to] =
-                [index.saturating_sub(1), (index + 1).min(self.probes.len() - 1)].map(|at| self.probes[at].x);
-            let around =
-                &weights[samples.x().partition_point(|&x| x < from)..samples.x().partition_point(|&x| x <= to)];
-            if !around.is_empty() {
-                let mean = around.iter().map(|weight| weight / usual).sum::<f64>() / around.len() as f64;
-                self.probes[index].precision *= mean.sqrt();
-            }
-        }
-        self
     }
 
     /// For the fit on these knots, with the bias counted between two of them.
@@ -205,7 +188,8 @@ mod tests {
     #[test]
     fn a_line_has_no_bias_and_a_parabola_that_of_its_regression() {
         let curve = |of: fn(f64) -> f64| {
-            let node = |x: f64| Node { x, value: of(x), noise: 2.0, freedom: 1.0, points: 1, ..Node::default() };
+            let node =
+                |x: f64| Node { x, value: of(x), noise: 2.0, freedom: 1.0, points: 1, weight: 1.0, ..Node::default() };
             Curve((-2..=2).map(f64::from).map(node).collect())
         };
         let risk = |of| Risk::new(&curve(of), 3.0).of(&[-2.0, 2.0], (-2.0, 2.0));

@@ -8,14 +8,13 @@ use std::ops::Range;
 
 use super::layout::{Density, Knot, Layout, evenly};
 use super::proposals::shortlist;
-use super::risk::{Risk, importance};
+use super::risk::Risk;
 use super::trial::Target;
 use crate::fit::Knots;
 use crate::interrupt::{Deadline, checkpoint};
 use crate::numeric::parallel;
 use crate::problem::Samples;
 use crate::proof::report::Status;
-use crate::spline::Spline;
 
 /// The knots that a fit of the data gets for each degree of freedom, in the first layout.
 const PER_FREEDOM: f64 = 0.9;
@@ -25,42 +24,34 @@ const SECTION: usize = 12;
 const CONTEXT: usize = 10;
 const RISK_CONTEXT: usize = 4;
 const COUNTED: usize = 2;
-/// The fewest and the most layouts that are ranked for a section, and the most knots that all of them may have.
-const RANKED: (usize, usize) = (10, 100);
+/// If a series is too long to rank this many layouts for each section, it keeps the first.
+const MIN_RANKED: usize = 10;
+/// The most layouts that are ranked for a section.
+const MAX_RANKED: usize = 100;
 const RANKED_KNOTS: usize = 10_000;
-/// So many layouts are fitted, and one more for every so many points, up to that many. A fit of few points is no
-/// quicker than one of many, and would take most of the time.
-const FEWEST_TRIALS: usize = 4;
-const POINTS_PER_TRIAL: usize = 100;
-const MOST_TRIALS: usize = 10;
 /// The risk is a poor guide for other quantiles than the median, and across a gap of that share of all the x, where no
 /// point holds the fit. There are then this many times the layouts.
 const LONG_GAP: f64 = 0.2;
 const IN_DOUBT: usize = 4;
-/// The work that all those fits may take, where a point costs 1 and a knot so much.
-const WORK: usize = 200_000;
-const KNOT_WORK: usize = 120;
-/// What a knot adds to a fit's distance, as a share: for the median, and for other quantiles, whose targets are less
-/// sure.
-const KNOT_PENALTIES: (f64, f64) = (0.002, 0.03);
-/// Added to every distance, as a share of the noise. Among layouts that all fit exactly, the knot penalty then decides.
-const EXACT: f64 = 1e-3;
+/// Each knot raises a layout's cost by this fraction.
+const MEDIAN_KNOT_PENALTY: f64 = 0.002;
+/// The same for other quantiles. It is higher, because their targets are less precise.
+const QUANTILE_KNOT_PENALTY: f64 = 0.03;
 
 /// The targets differ only in their values. Past the deadline, the first layout is kept.
-pub(super) fn select(targets: &[Target], samples: &Samples, deadline: Deadline) -> Vec<f64> {
+pub(super) fn select(targets: &[Target], samples: &Samples, range: (f64, f64), deadline: Deadline) -> Vec<f64> {
     let layout = Layout::new(&targets[0].curve, Density { per_freedom: PER_FREEDOM, per_point: 1.0 }, |_| true);
     let base = layout.divide(&layout.fixed, |density_integral| evenly(density_integral.round()));
     let span = base[base.len() - 1].x - base[0].x;
     let has_long_gap = samples.x().windows(2).any(|pair| pair[1] - pair[0] > LONG_GAP * span);
     let effort = if has_long_gap || targets[0].quantile.is_some() { IN_DOUBT } else { 1 };
-    let ranked = effort * (RANKED_KNOTS / base.len()).min(RANKED.1);
-    let trials = effort * (FEWEST_TRIALS + samples.len() / POINTS_PER_TRIAL).min(MOST_TRIALS);
-    let trials = trials.min(WORK / (samples.len() + KNOT_WORK * base.len())).max(1);
-    if ranked < RANKED.0 || deadline.has_passed() {
+    let ranked = effort * (MAX_RANKED_KNOTS / base.len()).min(MAX_RANKED);
+    let points = targets[0].curve.0.iter().map(|node| node.points as usize).sum();
+    let trials = (effort * trial_count(points)).min(affordable_trials(samples.len(), base.len()));
+    if ranked < MIN_RANKED || deadline.has_passed() {
         return places(&base);
     }
-    let risks: Vec<Risk> =
-        targets.iter().map(|target| Risk::new(&target.curve, target.knot_variance()).weighted_as(samples)).collect();
+    let risks: Vec<Risk> = targets.iter().map(|target| Risk::new(&target.curve, target.knot_variance())).collect();
     let sections = (base.len() - 1).div_ceil(SECTION);
     let ends = |section: usize| [section, section + 1].map(|border| (base.len() - 1) * border / sections);
     let shortlisted = |section: usize| {
@@ -85,8 +76,9 @@ pub(super) fn select(targets: &[Target], samples: &Samples, deadline: Deadline) 
             let wanted: Range<usize> = chosen.len().saturating_sub(COUNTED + 1)..knots.total.min(last + COUNTED);
             let of = |target: &Target| {
                 let Some((spline, status)) = target.fit(samples, knots, wanted.clone()) else { return f64::INFINITY };
-                let per_knot = target.quantile.map_or(KNOT_PENALTIES.0, |_| KNOT_PENALTIES.1);
-                (1.0 + per_knot * own.len() as f64 + f64::from(status != Status::Optimal)) * distance(target, &spline)
+                let per_knot = target.quantile.map_or(MEDIAN_KNOT_PENALTY, |_| QUANTILE_KNOT_PENALTY);
+                (1.0 + per_knot * own.len() as f64 + f64::from(status != Status::Optimal))
+                    * target.distance(&spline, range)
             };
             targets.iter().map(of).sum::<f64>()
         };
@@ -98,33 +90,16 @@ pub(super) fn select(targets: &[Target], samples: &Samples, deadline: Deadline) 
     chosen
 }
 
-fn places(knots: &[Knot]) -> Vec<f64> {
-    knots.iter().map(|knot| knot.x).collect()
+/// How many layouts to fit. Small inputs get few, because a fit costs about the same at any size.
+fn trial_count(points: usize) -> usize {
+    (4 + points / 100).min(10)
 }
 
-/// The L³ distance from the spline to the curve, at the nodes that it covers and between them, in units of the noise.
-/// The third power makes one large local miss cost more than many small ones. A tail is there to show the spread, so
-/// its misses are not scaled down where that is wide, and it has the L² distance.
-fn distance(target: &Target, spline: &Spline) -> f64 {
-    let (curve, is_tail) = (&*target.curve, target.quantile.is_some());
-    let power = if is_tail { 2 } else { 3 };
-    let (first, last) = spline.domain();
-    let at = |step: usize, place: f64| {
-        let (node, next) = (&curve.0[step], &curve.0[step + 1]);
-        let value = spline.eval(node.x + place * (next.x - node.x)).ok()?;
-        let unit = if is_tail { curve.0[0].noise } else { node.noise };
-        // The data says nothing about the curve's shape within a jump or kink, so a miss of half its rise is free
-        // there.
-        let free = if node.event.is_some() && place > 0.0 { (next.value - node.value).abs() / 2.0 } else { 0.0 };
-        Some(
-            importance(node)
-                * (((value - curve.value_in(step, place)).abs() - free).max(0.0) / unit + EXACT).powi(power),
-        )
-    };
-    let steps = curve.locate(first).0..=curve.locate(last).0;
-    steps
-        .flat_map(|step| [0.0, 0.3, 0.7].map(|place| at(step, place)))
-        .flatten()
-        .sum::<f64>()
-        .powf(1.0 / f64::from(power))
+/// Caps the work of all the fits together. A knot costs about as much as 120 points.
+fn affordable_trials(points: usize, knots: usize) -> usize {
+    (200_000 / (points + 120 * knots)).max(1)
+}
+
+fn places(knots: &[Knot]) -> Vec<f64> {
+    knots.iter().map(|knot| knot.x).collect()
 }

@@ -7,3 +7,7 @@ pub(crate) mod parallel;
 pub(crate) mod real;
 pub(crate) mod ring;
 pub(crate) mod turns;
+
+pub(crate) fn greatest_common_divisor(a: usize, b: usize) -> usize {
+    if a == 0 { b } else { greatest_common_divisor(b % a, a) }
+}

@@ -12,6 +12,8 @@
 use rayon::prelude::*;
 
 use super::inference::Inference;
+use super::jumps::Jump;
+use super::scale::Transform;
 use crate::interrupt::checkpoint;
 use crate::numeric::cubic::interval_of;
 use crate::numeric::order::sort_by_number;
@@ -25,21 +27,28 @@ const PLACES_PER_FLANK: usize = 16;
 const SIGNIFICANT: f64 = 8.0;
 /// The flanks may stray from straight lines by this share of the bend, as a root mean square.
 const MOST_MISFIT: f64 = 0.1;
-/// Where noise blurs the corner over more than this many steps, a smooth bend would look the same. The flanks may then
-/// stray by only that share.
-const BLURRED: (f64, f64) = (2.0, 0.03);
+/// Where noise blurs a corner over more steps than this, a smooth bend would look the same.
+const MAX_BLUR_STEPS: f64 = 2.0;
+/// Replaces `MOST_MISFIT` for such a corner.
+const MAX_BLURRED_MISFIT: f64 = 0.03;
 /// What a candidate loses of its score for each unit of that share.
 const MISFIT_PENALTY: f64 = 7.0;
-/// The rougher the flanks, the larger the bend must be: its share of the trend's range is at least this many times
-/// their misfit, and at least that. The range is taken over so many nodes on each side, or over the flanks.
-const VISIBLE: (f64, f64) = (3.0, 0.05);
+/// A bend's share of the trend's range must be this many times its flanks' misfit.
+const BEND_PER_MISFIT: f64 = 3.0;
+/// A bend must be at least this share of the trend's range.
+const MIN_BEND_SHARE: f64 = 0.05;
 const RANGE_NODES: usize = 500;
 /// The change of slope must keep this share of its size over a quarter of the flanks. It must keep that share over the
 /// shortest distance at which it would still be so many standard errors.
 const SHARP: f64 = 0.7;
-const SHARP_WHEN_RESOLVED: (f64, f64) = (0.3, 6.0);
-/// No other change lies within this share of the shorter of two kinks' flanks, or that share of the longer.
-const APART: (f64, f64) = (0.9, 0.125);
+/// The change of slope must keep this share of its size over the shortest distance that resolves it.
+const MIN_RESOLVED_SHARPNESS: f64 = 0.3;
+/// A distance resolves a kink if the bend over it is this many standard errors.
+const RESOLVING_ERRORS: f64 = 6.0;
+/// Two changes lie further apart than this share of the shorter of their flanks.
+const ROOM_OF_SHORTER: f64 = 0.9;
+/// They also lie further apart than this share of the longer.
+const ROOM_OF_LONGER: f64 = 0.125;
 /// Beyond this many standard errors, a bend is known well enough to allow for the flanks' own curvature in its size.
 const PRECISE: f64 = 40.0;
 
@@ -97,8 +106,7 @@ impl Inference {
         let mut candidates: Vec<Candidate> = scales.flat_map(at_scale).collect();
         sort_by_number(&mut candidates, |candidate| -candidate.score);
 
-        let jump =
-            |jump: &super::Jump| Change { kind: ChangeKind::Jump, from: jump.from, to: jump.to, size: jump.size };
+        let jump = |jump: &Jump| Change { kind: ChangeKind::Jump, from: jump.from, to: jump.to, size: jump.size };
         let mut changes: Vec<Change> = self.jumps.iter().map(jump).collect();
         // The place of each change so far, and a kink's flank, by the node that it lies at.
         let at_jump = |change: &Change| self.transform.model_x(change.from.midpoint(change.to));
@@ -107,10 +115,10 @@ impl Inference {
         for own in &candidates {
             let x = polygon.x[own.node];
             let mut nearest = taken.range(..own.node).next_back().into_iter().chain(taken.range(own.node..).next());
-            let room = |flank: f64| (APART.0 * flank.min(own.flank)).max(APART.1 * flank.max(own.flank));
+            let room = |flank: f64| (ROOM_OF_SHORTER * flank.min(own.flank)).max(ROOM_OF_LONGER * flank.max(own.flank));
             if nearest.all(|(_, (other, flank))| (other - x).abs() > room(flank.unwrap_or(own.flank))) {
                 taken.insert(own.node, (x, Some(own.flank)));
-                changes.push(polygon.kink(own, self.transform.is_log_x));
+                changes.push(polygon.kink(own, self.transform));
             }
         }
         sort_by_number(&mut changes, |change| change.from + change.to);
@@ -170,17 +178,17 @@ impl Polygon {
         let reach = nodes.max(RANGE_NODES);
         let blocks = node.saturating_sub(reach) / RANGE_NODES..self.ranges.len().min((node + reach) / RANGE_NODES + 1);
         let ((low, high), misfit) = (extent(self.ranges[blocks].iter().copied()), squares.sqrt());
-        let resolved = (flank * SHARP_WHEN_RESOLVED.1 * error / bend.abs()).max(step).min(quarter);
+        let resolved = (flank * RESOLVING_ERRORS * error / bend.abs()).max(step).min(quarter);
         let is_sharp =
-            || (-2..=2).any(|shift| kept(x + f64::from(shift) * quarter / 4.0, resolved) > SHARP_WHEN_RESOLVED.0);
-        let is_visible = bend.abs() > (high - low) * (VISIBLE.0 * misfit).max(VISIBLE.1);
-        let most_misfit = if resolved > BLURRED.0 * step { BLURRED.1 } else { MOST_MISFIT };
+            || (-2..=2).any(|shift| kept(x + f64::from(shift) * quarter / 4.0, resolved) > MIN_RESOLVED_SHARPNESS);
+        let is_visible = bend.abs() > (high - low) * (BEND_PER_MISFIT * misfit).max(MIN_BEND_SHARE);
+        let most_misfit = if resolved > MAX_BLUR_STEPS * step { MAX_BLURRED_MISFIT } else { MOST_MISFIT };
         // Of the candidates for one kink, the longest wins unless its flanks are much less straight.
         let score = bend.abs() * (1.0 - MISFIT_PENALTY * misfit);
         (misfit < most_misfit && is_visible && is_sharp()).then_some(Candidate { node, flank, bend, score })
     }
 
-    fn kink(&self, &Candidate { node, flank, bend, .. }: &Candidate, is_log_x: bool) -> Change {
+    fn kink(&self, &Candidate { node, flank, bend, .. }: &Candidate, transform: Transform) -> Change {
         let (mut x, quarter, is_precise) = (self.x[node], flank / 4.0, bend.abs() > PRECISE * self.errors[node]);
         // The value and slope that each flank has at x, from its outer three quarters.
         let line = |side: f64| {
@@ -194,8 +202,8 @@ impl Polygon {
         x += ((left.0 - right.0) / size).clamp(-quarter / 2.0, quarter / 2.0);
         let doubt = (4.0 * self.errors[node] / size.abs()).min(quarter);
         let ends = [interval_of(&self.x, x - doubt), interval_of(&self.x, x + doubt) + 1].map(|node| self.x[node]);
-        let [from, to] = if is_log_x { ends.map(f64::exp) } else { ends };
-        Change { kind: ChangeKind::Kink, from, to, size: if is_log_x { size / x.exp() } else { size } }
+        let [from, to] = ends.map(|end| transform.data_x(end, &[]));
+        Change { kind: ChangeKind::Kink, from, to, size: size / transform.x_unit_at(x) }
     }
 }
 

@@ -5,6 +5,8 @@
 //! With the Jacobians, the three likelihoods are comparable, and the log must beat both others. The root is there so
 //! that counts, whose noise grows more slowly, are not taken for proportional noise.
 //!
+//! Every choice is made by log evidence, with one margin.
+//!
 //! **Log x** changes not the noise but how smooth the curve is, so it is chosen by the smoother's own evidence. It is
 //! tried only where it is natural: on x that is spread over decades, and beside log y, where a power law becomes a
 //! line.
@@ -12,15 +14,25 @@
 //! **Counts and binary data** are tried on whole numbers, and chosen by that evidence too. Noise from −½ to ½ is added
 //! to their rival's y, which makes its density comparable with a probability.
 
+use super::batches::Batches;
+use super::dials::Dials;
+use super::law::Law;
 use super::medians::median;
+use super::raw_noise::chord_miss;
+use super::scale::Scale;
 use super::scale::Transform;
-use super::{Dials, Law, Scale, state_space};
+use super::state_space;
 use crate::error::Result;
+use crate::numeric::greatest_common_divisor;
 use crate::problem::Samples;
 use crate::solver::scatter;
 
+/// The prior log odds of log x are this many times the log of how much better it centres the points.
+const EVENNESS_WEIGHT: f64 = 3.5;
+/// Counts may have this many times Poisson's variance on top of it.
+const MAX_EXTRA_VARIANCE: f64 = 5.0;
 /// The log likelihood by which a log scale must win.
-const MARGIN: f64 = 5.0;
+const MARGIN: f64 = 2.0;
 /// Log y is judged on at most this many points, and log x and the law on that many.
 const POINTS_FOR_Y: usize = 4000;
 const POINTS_FOR_EVIDENCE: usize = 400;
@@ -36,28 +48,28 @@ const MOST_ZEROS: f64 = 0.02;
 const LEAST_SPAN: f64 = 3.0;
 /// A law needs y to turn back this many times. A few spikes or a clean step are no random events.
 const FEWEST_TURNS: usize = 8;
-/// The log evidence by which a law must win.
-const LAW_MARGIN: f64 = 2.0;
 /// Greater whole numbers are not taken as counts unaided.
 const GREATEST_COUNT: f64 = 1e9;
 
 impl Transform {
     /// The scale and the law that the dials give, or else those of y that suit the data. Fails if the dials do not.
-    pub(super) fn chosen(data: &Samples, dials: &Dials) -> Result<Self> {
+    pub(super) fn chosen(batches: &Batches, dials: &Dials) -> Result<Self> {
+        let rows = batches.rows();
         match (dials.scale, dials.law) {
-            (Some(scale), law) => Self::given(scale, data)?.with_law(law.unwrap_or_default(), data),
-            (None, Some(law @ (Law::Counts | Law::Binary))) => Self::default().with_law(law, data),
-            (None, Some(_)) => Ok(Self::for_noise(data)),
+            (Some(scale), law) => Self::given(scale, rows)?.with_law(law.unwrap_or_default(), rows),
+            (None, Some(law @ (Law::Counts | Law::Binary))) => Self::default().with_law(law, rows),
+            (None, Some(_)) => Ok(Self::for_noise(batches)),
             (None, None) => {
-                let own = Self::for_noise(data);
-                own.with_law(own.best_law(data), data)
+                let continuous = Self::for_noise(batches);
+                Ok(continuous.counted(batches).unwrap_or(continuous))
             }
         }
     }
 
     /// Log y if the noise asks for it, and linear x.
-    fn for_noise(data: &Samples) -> Self {
-        let (y, linear) = (data.y(), Self::default());
+    fn for_noise(batches: &Batches) -> Self {
+        let (y, linear) = (batches.rows().y(), Self::default());
+        let data = &batches.means(linear, 1.0).samples;
         if data.len() < 3 || y.iter().any(|&y| y < 0.0) {
             return linear;
         }
@@ -72,16 +84,22 @@ impl Transform {
             Some(log > likelihood(|y| y, |_| 1.0)? + MARGIN && log > likelihood(f64::sqrt, |y| 0.5 / y.sqrt())?)
         };
         let is_log = zeros as f64 <= MOST_ZEROS * y.len() as f64 && is_better() == Some(true);
-        Self::new(false, is_log.then_some(offset), data)
+        Self::new(is_log.then_some(offset), batches.rows())
     }
 
     /// The same, with log x too if the curve is much simpler on that.
-    pub(super) fn with_best_x(self, data: &Samples, usual_weight: f64) -> Self {
-        let (x, with_log) = (data.x(), self.with_log_x());
-        let (first, middle, last) = (x[0], x[x.len() / 2], x[x.len() - 1]);
-        // The median lies nearer to the ends' geometric mean than to their arithmetic mean.
-        let is_spread = middle < (first.sqrt() * last.sqrt() + first.midpoint(last)) / 2.0;
-        if !(first > 0.0 && last >= LEAST_SPAN * first && (is_spread || self.scale() == Scale::Log)) {
+    pub(super) fn with_best_x(self, data: &Samples, all_x: &[f64], usual_weight: f64) -> Self {
+        let (x, Some(with_log)) = (data.x(), self.with_log_x(all_x)) else { return self };
+        // How near the middle of the axis the median x lies: 1/2 at best.
+        let balance = |transform: Self| {
+            let [first, middle, last] =
+                [x[0], x[x.len() / 2].midpoint(x[(x.len() - 1) / 2]), x[x.len() - 1]].map(|x| transform.model_x(x));
+            (middle - first).min(last - middle) / (last - first)
+        };
+        let (evening, span) =
+            ((balance(with_log) / balance(self)).ln(), with_log.model_x(x[x.len() - 1]) - with_log.model_x(x[0]));
+        if !(span >= LEAST_SPAN.ln() && (evening > 0.0 || (self.scale() == Scale::Log && x[0] * x[x.len() - 1] > 0.0)))
+        {
             return self;
         }
         let some = data.thinned(POINTS_FOR_EVIDENCE);
@@ -90,29 +108,36 @@ impl Transform {
             usual_weight,
             &independent().with_longest_excursion(0),
         );
-        if log > linear + MARGIN { with_log } else { self }
+        if log.evidence + EVENNESS_WEIGHT * evening.max(0.0) > linear.evidence + MARGIN { with_log } else { self }
     }
 
-    /// Counts or binary data, if that explains the points better than noise on this scale does.
-    fn best_law(self, data: &Samples) -> Law {
-        let (y, is_unweighted) = (data.y(), data.weights().is_none_or(|all| all.iter().all(|&weight| weight == 1.0)));
+    /// The transform for counts or binary data, if that explains the points better than noise on this scale does.
+    fn counted(self, batches: &Batches) -> Option<Self> {
+        let rows = batches.rows();
+        let (y, is_unweighted) = (rows.y(), rows.weights().is_none_or(|all| all.iter().all(|&weight| weight == 1.0)));
         if !is_unweighted || !y.iter().all(|y| (0.0..=GREATEST_COUNT).contains(y) && y.fract() == 0.0) {
-            return Law::Continuous;
+            return None;
         }
         let rises = || y.windows(2).filter(|pair| pair[0] != pair[1]).map(|pair| pair[1] > pair[0]);
-        if rises().zip(rises().skip(1)).filter(|(before, after)| before != after).take(FEWEST_TURNS).count()
-            < FEWEST_TURNS
-        {
-            return Law::Continuous;
+        rises().zip(rises().skip(1)).filter(|(before, after)| before != after).nth(FEWEST_TURNS - 1)?;
+        let step = y.iter().fold(0, |step, &y| greatest_common_divisor(step, y as usize)) as f64;
+        let law = if rows.y_range().1 == 1.0 { Law::Binary } else { Law::Counts };
+        let counted = Self::of_law(law, rows).with_count_step(step);
+        if law == Law::Binary && batches.has_spread() {
+            return Some(counted);
         }
-        let law = if data.y_range().1 == 1.0 { Law::Binary } else { Law::Counts };
-        let some = data.thinned(POINTS_FOR_EVIDENCE);
-        let dithered = some.y().iter().enumerate().map(|(index, y)| self.model_y(y + scatter(index) - 0.5));
+        let representatives = batches.representatives();
+        let some = representatives.thinned(POINTS_FOR_EVIDENCE);
+        let dithered = some.y().iter().enumerate().map(|(index, y)| self.model_y(y + step * (scatter(index) - 0.5)));
         let rival = some.with_y(dithered.collect::<Vec<f64>>());
-        let jacobian: f64 = rival.y().iter().map(|&modelled| -self.unit_at(modelled).ln()).sum();
+        let jacobian: f64 = rival.y().iter().map(|&modelled| (step / self.unit_at(modelled)).ln()).sum();
+        let counts = some.with_y(some.y().iter().map(|y| y / step).collect::<Vec<f64>>());
         let [continuous, of_law] =
-            state_space::evidences([(rival, Law::Continuous), (some.borrowed(), law)], 1.0, &independent());
-        if of_law > continuous + jacobian + LAW_MARGIN { law } else { Law::Continuous }
+            state_space::evidences([(rival, Law::Continuous), (counts, law)], 1.0, &independent());
+        // Any positive numbers with skewed noise fit a negative binomial law. Only Poisson's part of it shows counting.
+        let is_counted =
+            of_law.dispersion * some.y().iter().sum::<f64>() / some.len() as f64 / step < MAX_EXTRA_VARIANCE;
+        (is_counted && of_law.evidence > continuous.evidence + jacobian + MARGIN).then_some(counted)
     }
 }
 
@@ -127,7 +152,7 @@ fn likelihood_of_misses(data: &Samples, g: impl Fn(f64) -> f64, slope: impl Fn(f
     let miss = |i: usize| {
         let (around, variances) =
             ([i - 1, i, i + 1].map(|j| g(y[j])), [i - 1, i, i + 1].map(|j| data.weight(j).recip()));
-        state_space::chord_miss(&x[i - 1..], &around, &variances)
+        chord_miss(&x[i - 1..], &around, &variances)
     };
     let misses: Vec<f64> = inner.clone().map(miss).collect();
     let (count, size) = (

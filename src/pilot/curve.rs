@@ -20,6 +20,8 @@ pub(crate) struct Node {
     /// The standard deviation of that value, and that of the noise at the usual weight.
     pub uncertainty: f64,
     pub noise: f64,
+    /// The part of the value that is correlated noise, followed because of its size.
+    pub drift: f64,
     /// The slopes at both ends of the step after it, times the step.
     pub rises: [f64; 2],
     /// The effective degrees of freedom that the curve spends on that step, apart from its jump or kink.
@@ -27,9 +29,10 @@ pub(crate) struct Node {
     pub event: Option<Event>,
     /// Whether a season bends here, so that a fit of the data needs a knot here in every cycle.
     pub is_corner: bool,
-    /// How many of the data's points it stands for, and how many distinct x they have.
+    /// How many distinct x it stands for.
     pub points: u32,
-    pub places: u32,
+    /// How many independent points of the usual weight those are worth.
+    pub weight: f32,
 }
 
 /// At least two nodes, of increasing x.
@@ -94,7 +97,7 @@ impl Curve {
             [(node.uncertainty, next.uncertainty), (node.noise, next.noise)].map(|(a, b)| a + place * (b - a));
         self.0.insert(
             step + 1,
-            Node { x, value: piece.at(place), uncertainty, noise, rises, freedom, points: 0, places: 0, ..node },
+            Node { x, value: piece.at(place), uncertainty, noise, rises, freedom, points: 0, weight: 0.0, ..node },
         );
         step + 1
     }

@@ -1,6 +1,7 @@
 //! What a caller may tell the pilot.
 
-use super::{Baseline, Law, Scale};
+use super::law::Law;
+use super::scale::Scale;
 use crate::error::{Error, Result, check_parameter};
 
 use crate::interrupt::Deadline;
@@ -24,6 +25,10 @@ pub struct Dials {
     pub(super) baseline: Option<Baseline>,
     /// Set for a baseline: the curve averages over at least this length of x, and has no jumps, kinks or outliers.
     pub(super) least_bandwidth: Option<f64>,
+    /// The standard deviation of the noise is at least this, as the rows within batches show.
+    pub(super) least_noise: f64,
+    /// The variance of a season that was subtracted. It is part of the curve that correlated noise is compared with.
+    pub(super) season_variance: f64,
     /// Past this, the model learns only as much as it needs for a rough curve.
     pub(super) deadline: Deadline,
 }
@@ -33,6 +38,16 @@ pub(super) enum SeasonDial {
     Automatic,
     Forbidden,
     Period(f64),
+}
+
+/// Which side of its peaks a baseline lies on.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Baseline {
+    /// Under peaks, as in a spectrum.
+    Lower,
+    /// Over dips, such as those that clouds make in a vegetation index.
+    Upper,
 }
 
 impl Default for Dials {
@@ -46,6 +61,8 @@ impl Default for Dials {
             law: None,
             baseline: None,
             least_bandwidth: None,
+            least_noise: 0.0,
+            season_variance: 0.0,
             deadline: Deadline::default(),
         }
     }

@@ -45,7 +45,7 @@ impl Curve {
                 };
                 let uncertainty = from.uncertainty.max(to.uncertainty).hypot(swing);
                 let value = from.value + shares[part] * rise;
-                if part == 0 { own } else { Node { x: x[part], value, uncertainty, points: 0, places: 0, ..own } }
+                if part == 0 { own } else { Node { x: x[part], value, uncertainty, points: 0, weight: 0.0, ..own } }
             }));
         }
         Self(bridged)
@@ -69,7 +69,7 @@ impl Curve {
                 freedom: 0.0,
                 event: None,
                 points: 0,
-                places: 0,
+                weight: 0.0,
                 ..node
             }
         };

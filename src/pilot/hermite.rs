@@ -7,6 +7,9 @@ use crate::numeric::cubic::Cubic;
 use crate::numeric::real::Real;
 use crate::spline::Spline;
 
+/// A piece's control points pass the values at its two nodes by at most this fraction of the range, which keeps the
+/// piece itself within a tenth.
+const MAX_SWING: f64 = 0.13;
 /// The spline stays within this share of the curve's standard error from it.
 const TOLERANCE: f64 = 0.2;
 /// Many cycles fix a season so well that this would take a knot at every point. So this share of the noise is allowed
@@ -35,10 +38,12 @@ pub(super) fn spline<T: Real>(curve: &Curve, (low, high): (f64, f64), is_periodi
             (all.0 + rise, all.1 + run, all.2.min((rise / run).abs()))
         });
         let slope = (rise / run).max(-CORNER_SLOPE * least).min(CORNER_SLOPE * least);
-        // A piece stays within the range if its Bézier control points do.
+        // A piece stays within limits if its Bézier control points do.
         let room = |step: Option<usize>, is_up: bool| {
             step.map_or(f64::INFINITY, |step| {
-                3.0 * if is_up { high - value(node) } else { value(node) - low } / width(step)
+                let (from, to, swing) = (value(step), value(step + 1), MAX_SWING * (high - low));
+                let (least, most) = (low.max(from.min(to) - swing), high.min(from.max(to) + swing));
+                3.0 * if is_up { most - value(node) } else { value(node) - least } / width(step)
             })
         };
         slope.signum() * slope.abs().min(room(after, slope > 0.0)).min(room(before, slope < 0.0))

@@ -1,14 +1,16 @@
 //! What the pilot inferred from a series, in a form that does not borrow the data.
 
+use super::batches::{Batches, Means};
 use super::curve::{Curve, Node};
 use super::dials::{Dials, SeasonDial};
+use super::jumps::Jump;
 use super::law::{Law, Likelihood};
-use super::medians::{median, scattered};
-use super::parts::{self, Part};
+use super::medians::{median, robust_variance, scattered};
 use super::scale::Transform;
 use super::season::{KnotDensity, Season};
 use super::state_space::{self, Care, SeriesEstimate};
-use super::{Jump, baseline, jumps, normal, seam};
+use super::trend::{self, Part};
+use super::{baseline, jumps, normal, seam};
 use crate::error::{Error, Result, check_parameter};
 use crate::interrupt::Deadline;
 use crate::numeric::cubic::fold;
@@ -65,10 +67,12 @@ impl Inference {
 
     /// The curve spans all of `x`, which may be more than the data's own.
     fn of_points(data: &Samples, x: &[f64], period: Option<(f64, f64)>, dials: Dials) -> Result<Self> {
-        let usual_weight = data.usual_weight();
-        let mut transform = Transform::chosen(data, &dials)?;
+        let (usual_weight, batches) = (data.usual_weight(), Batches::of(data));
+        let mut transform = Transform::chosen(&batches, &dials)?;
+        let Means { samples: ref data, noise_within } = batches.means(transform, usual_weight);
+        let usual_weight = transform.model_weight(usual_weight);
         let has_period = period.is_some() || matches!(dials.season, SeasonDial::Period(_));
-        if transform.is_log_x && has_period {
+        if transform.is_log_x() && has_period {
             return Err(Error::invalid("scale", "a period or a season needs x as it is, not its log"));
         } else if period.is_some() && matches!(dials.season, SeasonDial::Period(_)) {
             return Err(Error::invalid(
@@ -78,26 +82,43 @@ impl Inference {
         }
 
         let modelled = transform.apply(data);
-        let (law, may_repeat) = (transform.law, period.is_none() && !transform.is_log_x);
+        let (law, may_repeat) = (transform.law, period.is_none() && !transform.is_log_x());
         let found = match law {
             _ if !may_repeat => None,
             Law::Continuous => Season::find(&modelled, usual_weight, &dials, law)?,
             _ => Season::of_counts(data, &dials, law)?.map(|season| (season, data.borrowed())),
         };
-        if found.is_none() && period.is_none() && dials.scale.is_none() && x[0] > 0.0 {
-            transform = transform.with_best_x(data, usual_weight);
+        if found.is_none() && period.is_none() && dials.scale.is_none() {
+            transform = transform.with_best_x(data, x, usual_weight);
         }
         let (season, samples) = match (found, period) {
             (Some((season, adjusted)), _) => (Some(season), adjusted),
             (None, Some(ends)) => (None, seam::with_margins(&modelled, ends)?),
-            (None, None) if transform.is_log_x => (None, transform.apply(data)),
+            (None, None) if transform.is_log_x() => (None, transform.apply(data)),
             (None, None) => (None, modelled.borrowed()),
+        };
+        let dials = Dials {
+            least_noise: if law == Law::Continuous {
+                noise_within.max(season.as_ref().map_or(0.0, |season| season.least_noise))
+            } else {
+                0.0
+            },
+            season_variance: season.as_ref().filter(|season| season.is_subtracted).map_or(0.0, |season| {
+                robust_variance(&scattered(x.len(), 1000).map(|row| season.at(x[row])).collect::<Vec<f64>>())
+            }),
+            ..dials
         };
         let mut smoothed = if law == Law::Continuous {
             state_space::smooth(&samples, usual_weight, &dials, Care::Full)
         } else {
             let offsets: Vec<f64> = season.iter().flat_map(|season| data.x().iter().map(|&x| season.at(x))).collect();
-            state_space::smooth_counts(&samples, law, &offsets, &dials, Care::Full)
+            let mut smoothed = state_space::smooth_counts(&samples, law, &offsets, &dials, Care::Full);
+            smoothed.dispersion += noise_within * noise_within;
+            let likelihood = Likelihood { law, dispersion: smoothed.dispersion };
+            for node in &mut smoothed.curve.0 {
+                node.noise = likelihood.link_deviation(node.value, usual_weight);
+            }
+            smoothed
         };
         smoothed.curve = period.into_iter().fold(smoothed.curve, seam::joined);
         // A baseline's gaps are its peaks, and it is smooth enough to cross them.
@@ -127,7 +148,7 @@ impl Inference {
         let noise_level = typical(&|u| noise(u) * transform.unit_at(smoothed.curve.value(u)));
         let season = season.map(|terms| Seasonal {
             density: terms.knot_density(x, typical(&noise)),
-            trend: parts::trend(&smoothed.curve, &spans, &terms, transform),
+            trend: trend::trend(&smoothed.curve, &spans, &terms, transform),
             terms,
         });
         let trend = &season.as_ref().and_then(|season| season.trend.as_ref()).unwrap_or(&smoothed.curve).0;
@@ -239,8 +260,13 @@ impl Inference {
         if law == Law::Continuous { self.transform.model_y(y) - whole } else { link(y) - link(law.mean(whole)) }
     }
 
+    /// The correlated noise that the curve follows at x, on the model's scale.
+    pub(super) fn drift(&self, x: f64) -> f64 {
+        self.smoothed.curve.between(self.place(x), |node| node.drift)
+    }
+
     pub fn is_outlier(&self, x: f64, y: f64, weight: f64) -> bool {
-        let place = self.place(x);
+        let (place, weight) = (self.place(x), self.transform.model_weight(weight));
         if let Some(likelihood) = self.likelihood() {
             let deviance = likelihood.deviance(y, self.value(Part::Whole, x), weight);
             return weight > 0.0 && deviance.sqrt() > COUNT_OUTLIER_LIMIT;

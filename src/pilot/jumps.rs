@@ -2,6 +2,8 @@
 
 use super::curve::{Event, Node};
 
+/// A jump is reported only if the finished curve is this many times as steep there as beside it.
+const MIN_SLOPE_RATIO: f64 = 2.0;
 /// Jumps the same way with no more points than this between them are one.
 const ONE_JUMP: u32 = 3;
 /// A step is steep if it rises by this many standard deviations of the noise for each point.
@@ -30,7 +32,7 @@ pub(super) fn spans(nodes: &[Node]) -> Vec<(usize, usize)> {
     let rise = |from: usize, to: usize| nodes[to].value - nodes[from].value;
     let steps: Vec<usize> = (0..nodes.len() - 1).collect();
     let is_stated = |step: usize| nodes[step].event == Some(Event::Jump { is_sure: true });
-    let is_steep = |step: usize| rise(step, step + 1).abs() > STEEP * nodes[step].noise * f64::from(nodes[step].places);
+    let is_steep = |step: usize| rise(step, step + 1).abs() > STEEP * nodes[step].noise * f64::from(nodes[step].points);
     let runs = steps.chunk_by(|&a, &b| is_steep(a) && is_steep(b) && rise(a, a + 1) * rise(b, b + 1) > 0.0);
     let mut spans: Vec<(usize, usize)> = Vec::new();
     for run in runs {
@@ -40,7 +42,7 @@ pub(super) fn spans(nodes: &[Node]) -> Vec<(usize, usize)> {
         for (from, to) in stated.chain(is_seen.then_some((from, to))) {
             match spans.last_mut() {
                 Some(last)
-                    if nodes[last.1..=from].iter().map(|node| node.places).sum::<u32>() <= ONE_JUMP
+                    if nodes[last.1..=from].iter().map(|node| node.points).sum::<u32>() <= ONE_JUMP
                         && rise(last.0, last.1) * rise(from, to) > 0.0 =>
                 {
                     last.1 = to
@@ -49,7 +51,22 @@ pub(super) fn spans(nodes: &[Node]) -> Vec<(usize, usize)> {
             }
         }
     }
+    spans.retain(|&(from, to)| is_abrupt(nodes, from, to));
     spans
+}
+
+/// Whether the curve is much steeper between these nodes than on the step to either side.
+fn is_abrupt(nodes: &[Node], from: usize, to: usize) -> bool {
+    let slope = |from: usize, to: usize| {
+        Some((nodes.get(to)?.value - nodes.get(from)?.value).abs() / (nodes[to].x - nodes[from].x))
+    };
+    let is_smooth = |step: &usize| nodes.get(*step).is_some_and(|node| node.event.is_none());
+    let beside = [from.wrapping_sub(1), to]
+        .into_iter()
+        .filter(is_smooth)
+        .filter_map(|step| slope(step, step + 1))
+        .fold(0.0, f64::max);
+    slope(from, to) > Some(MIN_SLOPE_RATIO * beside)
 }
 
 fn stands_out(nodes: &[Node], from: usize, to: usize) -> bool {
@@ -59,7 +76,7 @@ fn stands_out(nodes: &[Node], from: usize, to: usize) -> bool {
         let mut near = flank.take_while(|node| {
             // A gap in x is no jump, so the flank must be the wider of the two.
             let is_needed = places < FLANK || reach < width;
-            (places, reach) = (places + node.places, (node.x - edge.x).abs());
+            (places, reach) = (places + node.points, (node.x - edge.x).abs());
             is_needed
         });
         near.all(|node| (node.value - edge.value).abs() < FLANK_RISE * rise) && places >= FLANK && reach >= width

@@ -75,6 +75,16 @@ pub(super) fn size_quantile(values: &[f64], share: f64) -> f64 {
     if sizes.is_empty() { 0.0 } else { *sizes.select_nth_unstable_by(rank, f64::total_cmp).1 }
 }
 
+/// The variance of up to a few thousand of the values, with the furthest clipped.
+pub(super) fn robust_variance(values: &[f64]) -> f64 {
+    let mut some: Vec<f64> = scattered(values.len(), 4096).map(|index| values[index]).collect();
+    let centre = median(&mut some);
+    some.iter_mut().for_each(|value| *value -= centre);
+    let (limit, count) = (2.0 * size_quantile(&some, 0.9), some.len() as f64);
+    let clipped = || some.iter().map(|value| value.max(-limit).min(limit));
+    (clipped().map(|value| value * value).sum::<f64>() / count - (clipped().sum::<f64>() / count).powi(2)).max(0.0)
+}
+
 /// At most `most` of the indices below `count`, in order. They are jittered, since an even stride could keep meeting
 /// one phase of a season.
 pub(super) fn scattered(count: usize, most: usize) -> impl Iterator<Item = usize> + Clone {

@@ -6,14 +6,16 @@
 //!
 //! | part | its job |
 //! |---|---|
+//! | `batches.rs`, `raw_noise.rs` | one mean for the rows that share an x; first guesses at the noise |
 //! | `state_space/` | the core: a robust, adaptive smoother with jumps. It gives the trend, and smooths the other parts. |
 //! | `scale.rs`, `choice.rs` | `g` and `h`, and how they and the law are chosen |
 //! | `law.rs` | counts and binary data, for which `g` is a link, and applies to the mean of y |
 //! | `season/` | finds up to two periods, and fits their shapes by backfitting |
-//! | `inference.rs` | runs those three, and answers questions about single points |
-//! | `parts.rs`, `hermite.rs` | the trend, the season or their sum, in the data's units: as nodes, and as a spline |
+//! | `inference.rs` | runs those, and answers questions about single points |
+//! | `trend.rs`, `parts.rs`, `hermite.rs` | the trend, the season or their sum, in the data's units: as nodes, and as a spline |
 //! | `baseline/` | the points that lie in no peak |
 //! | `jumps.rs`, `changes.rs` | the trend's jumps and kinks |
+//! | `rival.rs` | whether a constant or a line would do as well |
 //! | `seam.rs` | data that is folded onto one period |
 //! | `gaps.rs` | the curve where there are no points |
 //! | `spread.rs` | quantile curves, for their knots |
@@ -23,6 +25,7 @@
 //! order of the points and any number of threads.
 
 mod baseline;
+mod batches;
 mod changes;
 mod choice;
 mod curve;
@@ -36,26 +39,29 @@ pub(crate) mod medians;
 mod normal;
 mod parts;
 mod prediction;
+mod raw_noise;
+mod rival;
 mod sampling;
 mod scale;
 mod seam;
 mod season;
 mod spread;
 mod state_space;
+mod trend;
 
 use std::sync::{Arc, OnceLock};
 
-pub use baseline::Baseline;
 pub use changes::{Change, ChangeKind};
 pub(crate) use curve::{Curve, Event, Node};
-pub use dials::Dials;
+pub use dials::{Baseline, Dials};
 pub(crate) use inference::Inference;
 pub use jumps::Jump;
 pub use law::Law;
-pub use parts::Part;
 pub(crate) use prediction::Predictor;
+pub use rival::PlainCurve;
 pub use scale::Scale;
 pub(crate) use spread::Spread;
+pub use trend::Part;
 
 use crate::error::Result;
 use crate::fit::Memo;

@@ -88,7 +88,7 @@ impl Predictor {
             // Points of equal x are sorted by y, so the middle one is their median.
             let y = data.y()[start + (tied.len() - 1) / 2].midpoint(data.y()[start + tied.len() / 2]);
             x.push(tied[0]);
-            residuals.push(inference.residual(tied[0], y));
+            residuals.push(inference.residual(tied[0], y) + inference.drift(tied[0]));
             start += tied.len();
         }
         let step = median(&mut scattered(x.len() - 1, 4096).map(|index| x[index + 1] - x[index]).collect::<Vec<f64>>());
@@ -122,7 +122,7 @@ impl Predictor {
         }
         let cycles = (-(NEIGHBOURS as i32)..=NEIGHBOURS as i32).filter(|&cycle| cycle != 0).map(f64::from);
         let known = cycles.filter_map(|cycle| Some((cycle, self.surprise(self.point_near(x + cycle * period?)?))));
-        let noise = self.kriged_along(x, None) + self.across.krige(known);
+        let noise = self.kriged_along(x, None) - inference.drift(x) + self.across.krige(known);
         let value =
             inference.transform.data_y(inference.whole(inference.place(x)) + noise + self.trend_beyond(x, beyond));
         let (low, high) = self.y_range;

@@ -2,12 +2,15 @@
 
 use std::borrow::Cow;
 
-use super::{Event, Pilot};
+use super::Pilot;
+use super::curve::Event;
 use crate::numeric::real::Real;
 use crate::problem::Samples;
 
-/// The fewest and the most samples in a knot interval.
-const PER_INTERVAL: (usize, usize) = (6, 100);
+/// Enough samples to determine a cubic piece.
+const MIN_PER_INTERVAL: usize = 6;
+/// More samples in a knot interval would add only time.
+const MAX_PER_INTERVAL: usize = 100;
 
 impl<T: Real> Pilot<'_, T> {
     /// Samples in each interval that the data reaches, which reweight as much as its points. They stay in the data's
@@ -21,7 +24,7 @@ impl<T: Real> Pilot<'_, T> {
         {
             let steps = self.curve().locate(from).0..=self.curve().locate(to).0;
             let freedom: f32 = nodes[steps].iter().map(|node| node.freedom + f32::from(node.event.is_some())).sum();
-            let count = ((4.0 * freedom) as usize).clamp(PER_INTERVAL.0, PER_INTERVAL.1);
+            let count = ((4.0 * freedom) as usize).clamp(MIN_PER_INTERVAL, MAX_PER_INTERVAL);
             let weight = (data.between(from, to).len() + 1) as f64 / count as f64;
             for place in (0..count).map(|sample| from + (to - from) * (sample as f64 / count as f64)) {
                 // Nothing is known of the curve's shape within a jump.

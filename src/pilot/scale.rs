@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::Law;
+use super::law::Law;
 use crate::error::Fragment::X;
 use crate::error::{Error, Result, phrase, short};
 use crate::problem::Samples;
@@ -27,31 +27,72 @@ pub enum Scale {
 /// From the data's units to the model's, and back.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub(crate) struct Transform {
-    pub(super) is_log_x: bool,
+    log_x: Option<LogX>,
     /// If the model is of `log(y + offset)`: that offset.
     pub(super) y_offset: Option<f64>,
     /// If this is not continuous, the model is of the link of the mean. For counts that is a log, with an offset of
     /// zero.
     pub(crate) law: Law,
+    /// Counts that are all multiples of one number are counts of that. This is the number.
+    count_step: Option<f64>,
     /// The greatest such log that is undone. A curve that swings in a gap would otherwise grow without limit.
     ceiling: f64,
 }
 
+/// `sign·log(sign·x + offset)`, which rises with x on either side of zero.
+#[derive(Debug, Clone, Copy, PartialEq)]
+struct LogX {
+    sign: f64,
+    offset: f64,
+}
+
 impl Transform {
-    pub(super) fn new(is_log_x: bool, y_offset: Option<f64>, data: &Samples) -> Self {
+    pub(super) fn new(y_offset: Option<f64>, data: &Samples) -> Self {
         let ceiling = y_offset.map_or(0.0, |offset| (data.y_range().1 + offset).ln() + HEADROOM);
-        Self { is_log_x, y_offset, law: Law::Continuous, ceiling }
+        Self { log_x: None, count_step: None, y_offset, law: Law::Continuous, ceiling }
     }
 
     /// The same x, and the link of this law. Fails on a y that the law does not allow.
     pub(super) fn with_law(self, law: Law, data: &Samples) -> Result<Self> {
         law.check(data)?;
-        let own = || Self { law, ..Self::new(self.is_log_x, (law == Law::Counts).then_some(0.0), data) };
-        Ok(if law == Law::Continuous { self } else { own() })
+        Ok(if law == Law::Continuous { self } else { Self { log_x: self.log_x, ..Self::of_law(law, data) } })
     }
 
-    pub(super) fn with_log_x(self) -> Self {
-        Self { is_log_x: true, ..self }
+    pub(super) fn of_law(law: Law, data: &Samples) -> Self {
+        Self { law, ..Self::new((law == Law::Counts).then_some(0.0), data) }
+    }
+
+    /// The log of these sorted x, if they lie on one side of zero. A zero, such as the control of a range of doses, is put
+    /// about one step of that log before its neighbour.
+    pub(super) fn with_log_x(self, x: &[f64]) -> Option<Self> {
+        let sign = if x[0] >= 0.0 { 1.0 } else { (x[x.len() - 1] <= 0.0).then_some(-1.0)? };
+        let sizes = || (0..x.len()).map(|rank| x[if sign > 0.0 { rank } else { x.len() - 1 - rank }].abs());
+        let least = sizes().find(|&size| size > 0.0)?;
+        let step = sizes().find(|&size| size > least)? / least;
+        let offset = if sizes().next() == Some(0.0) { least / step.clamp(2.0, 10.0) } else { 0.0 };
+        Some(Self { log_x: Some(LogX { sign, offset }), ..self })
+    }
+
+    pub(super) fn with_count_step(self, step: f64) -> Self {
+        Self { count_step: (self.law == Law::Counts && step > 1.0).then_some(step), ..self }
+    }
+
+    /// The points with the weights that the model gives them.
+    pub(super) fn weighted(self, data: Samples<'_>) -> Samples<'_> {
+        if self.count_step.is_none() {
+            return data;
+        }
+        let weights = (0..data.len()).map(|point| self.model_weight(data.weight(point))).collect();
+        Samples::trusted(data.x().to_vec().into(), data.y().to_vec().into(), Some(Cow::Owned(weights)))
+    }
+
+    /// The weight that the model gives to a point of this weight.
+    pub(super) fn model_weight(self, weight: f64) -> f64 {
+        weight / self.count_step.unwrap_or(1.0)
+    }
+
+    pub(super) fn is_log_x(self) -> bool {
+        self.log_x.is_some()
     }
 
     /// Whether the model's y is the data's own.
@@ -74,13 +115,18 @@ impl Transform {
             None if is_log_x && x[0].ln() == x[x.len() - 1].ln() => {
                 phrase!["the logs of all x are equal, to rounding"]
             }
-            None => return Ok(Self::new(is_log_x, is_log_y.then_some(0.0), data)),
+            None => {
+                return Ok(Self {
+                    log_x: is_log_x.then_some(LogX { sign: 1.0, offset: 0.0 }),
+                    ..Self::new(is_log_y.then_some(0.0), data)
+                });
+            }
         };
         Err(Error::phrased("scale", reason))
     }
 
     pub fn scale(self) -> Scale {
-        match (self.is_log_x, self.y_offset.is_some() && self.law == Law::Continuous) {
+        match (self.is_log_x(), self.y_offset.is_some() && self.law == Law::Continuous) {
             (false, false) => Scale::Linear,
             (false, true) => Scale::Log,
             (true, false) => Scale::LogX,
@@ -91,7 +137,7 @@ impl Transform {
     /// What the smoother takes. Counts and binary data keep their y.
     pub(super) fn apply<'a>(self, data: &'a Samples) -> Samples<'a> {
         let x =
-            if self.is_log_x { data.x().iter().map(|&x| self.model_x(x)).collect() } else { Cow::Borrowed(data.x()) };
+            if self.is_log_x() { data.x().iter().map(|&x| self.model_x(x)).collect() } else { Cow::Borrowed(data.x()) };
         let y = if self.y_offset.is_some() && self.law == Law::Continuous {
             data.y().iter().map(|&y| self.model_y(y)).collect()
         } else {
@@ -101,7 +147,7 @@ impl Transform {
     }
 
     pub(super) fn model_x(self, x: f64) -> f64 {
-        if self.is_log_x { x.max(f64::MIN_POSITIVE).ln() } else { x }
+        self.log_x.map_or(x, |LogX { sign, offset }| sign * (sign * x + offset).max(f64::MIN_POSITIVE).ln())
     }
 
     pub(super) fn model_y(self, y: f64) -> f64 {
@@ -129,12 +175,17 @@ impl Transform {
             .map_or(change, |_| self.unit_at(modelled) * change.min(self.ceiling - modelled.min(self.ceiling)).exp_m1())
     }
 
+    /// What a small change in the model's x is in the data's units, where the model has this value.
+    pub(super) fn x_unit_at(self, modelled: f64) -> f64 {
+        self.log_x.map_or(1.0, |log| (log.sign * modelled).exp())
+    }
+
     /// The x that is this in the model. One of the sorted `data` comes back without rounding.
     pub(super) fn data_x(self, modelled: f64, data: &[f64]) -> f64 {
-        if !self.is_log_x {
-            return modelled;
-        }
-        let next = data[data[..data.len() - 1].partition_point(|&x| self.model_x(x) < modelled)];
-        if self.model_x(next) == modelled { next } else { modelled.exp() }
+        let Some(LogX { sign, offset }) = self.log_x else { return modelled };
+        let next = data.get(data.partition_point(|&x| self.model_x(x) < modelled));
+        next.copied()
+            .filter(|&next| self.model_x(next) == modelled)
+            .unwrap_or(sign * ((sign * modelled).exp() - offset))
     }
 }

@@ -7,10 +7,14 @@
 //! The sizes of the residuals are given a gamma law, whose mean is the spread. That law is the limit of overdispersed
 //! counts as they grow, so the smoother of counts serves, on sizes that are scaled to be large.
 
+use super::batches::Batches;
 use super::curve::{Curve, Event, Node};
+use super::dials::Dials;
+use super::law::Law;
 use super::medians::{median, scattered};
+use super::normal;
+use super::scale::Transform;
 use super::state_space::{Care, smooth_counts};
-use super::{Dials, Law, normal};
 use crate::problem::Samples;
 
 /// The count that a typical residual is scaled to, and the most that any is.
@@ -38,7 +42,9 @@ impl Spread {
         let unit = typical.max(centre.0[0].noise.min(centre.0[centre.0.len() - 1].noise)) / TYPICAL_COUNT;
         let counts: Vec<f64> =
             residuals.iter().map(|residual| (residual.abs() / unit).min(GREATEST_COUNT) + 1.0).collect();
-        let sizes = Samples::trusted(data.x().into(), counts.into(), None);
+        let sizes = Samples::new(data.x(), counts).unwrap_or_else(|_| data.borrowed());
+        let batches = Batches::of(&sizes);
+        let sizes = batches.means(Transform::of_law(Law::Counts, &sizes), 1.0).samples;
         let dials = Dials::default().with_correlated_noise(false);
         let logs = smooth_counts(&sizes, Law::Counts, &[], &dials, Care::Full).curve;
         let spread = |x: f64| unit * logs.value(x).min(GREATEST_COUNT.ln()).max(0.0).exp();
@@ -106,8 +112,8 @@ fn united(centre: &Curve, logs: &Curve, data: &Samples, share: f64) -> Curve {
             x: from,
             freedom: (share as f32 * own.freedom).max(of_spread.freedom),
             event: own.event.or(of_spread.event.filter(|event| matches!(event, Event::Jump { .. }))),
-            points: points.len() as u32,
-            places: points.chunk_by(|a, b| a == b).count() as u32,
+            points: points.chunk_by(|a, b| a == b).count() as u32,
+            weight: points.chunk_by(|a, b| a == b).count() as f32 * own.weight / own.points.max(1) as f32,
             ..own
         }
     };

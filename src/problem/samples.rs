@@ -125,6 +125,20 @@ impl<'a> Samples<'a> {
         weights.map_or(1.0, |all| *all.to_vec().select_nth_unstable_by(all.len() / 2, f64::total_cmp).1)
     }
 
+    /// If every row occurs a multiple of `k` times, the table was pasted `k` times over, and this is one copy of it.
+    pub(crate) fn without_copies(&self) -> Samples<'_> {
+        let row = |index: usize| (self.x()[index], self.y()[index], self.weight(index));
+        let (mut copies, mut start) = (0, 0);
+        while start < self.len() && copies != 1 {
+            let count = (start..self.len()).take_while(|&index| row(index) == row(start)).count();
+            (copies, start) = (crate::numeric::greatest_common_divisor(copies, count), start + count);
+        }
+        if copies <= 1 {
+            return self.borrowed();
+        }
+        self.filtered(&(0..self.len()).map(|index| index % copies == 0).collect::<Vec<bool>>())
+    }
+
     /// The least and the greatest y.
     pub(crate) fn y_range(&self) -> (f64, f64) {
         self.y.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), &y| (low.min(y), high.max(y)))

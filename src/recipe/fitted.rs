@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::points::Points;
 use super::{Settings, Turn, passes};
 use crate::error::Result;
-use crate::pilot::{Change, Inference, Jump, Law, Part, Predictor, Scale};
+use crate::pilot::{Change, Inference, Jump, Law, Part, PlainCurve, Predictor, Scale};
 use crate::proof::report::Fit;
 use crate::spline::Extrapolation;
 
@@ -129,6 +129,13 @@ impl Findings<'_> {
     /// What kind of number y was taken to be.
     pub fn law(&self) -> Law {
         self.inference.transform.law
+    }
+
+    /// A constant, or else a line, if that predicts the points about as well as the model's curve. Its bends may then be
+    /// chance.
+    pub fn plain_rival(&self) -> Option<PlainCurve> {
+        let points = &self.fitted.points;
+        self.inference.plain_rival(&points.x, &points.y, points.model_weights())
     }
 
     /// The trend and the season at each x, which add up to the model's curve. There are none beyond the fit's ends.

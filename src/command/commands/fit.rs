@@ -59,6 +59,7 @@ fn describe(
     let mut lines: Vec<String> = summary::duration("--spacing", &arguments.knots.spacing, axis).into_iter().collect();
     lines.extend(summary::duration("--period", &arguments.period, axis));
     lines.extend(outcome.findings.iter().map(|findings| summary::findings(findings, arguments, axis)));
+    lines.extend(summary::doubts(outcome, axis));
     lines.extend(arguments.errors.as_ref().and_then(|_| summary::errors(outcome)));
     lines.extend(outcome.findings.iter().flat_map(|findings| summary::model(findings, arguments, settings, axis)));
     let space = settings.space();

@@ -1,6 +1,6 @@
 //! What the pilot found, as far as it was asked for.
 
-use l1spline::{Change, Jump, Law, Scale, Spline, recipe};
+use l1spline::{Change, Jump, Law, PlainCurve, Scale, Spline, recipe};
 
 use crate::command::args::{Fit, Format};
 use crate::command::failure::Result;
@@ -26,6 +26,8 @@ pub struct Findings {
     pub knots_follow_season: bool,
     pub scale: Scale,
     pub law: Law,
+    /// Only if it is shown.
+    pub plain_rival: Option<PlainCurve>,
     /// Whether the plot takes that scale too. A season alone changes its sign, so it keeps linear axes.
     pub is_scale_drawn: bool,
     /// For each point of the series, if they are shown.
@@ -71,6 +73,7 @@ impl Findings {
             knots_follow_season: found.knots_follow_season(),
             scale: found.scale(),
             law: found.law(),
+            plain_rival: (shown && model.baseline.is_none()).then(|| found.plain_rival()).flatten(),
             is_scale_drawn: model.scale.is_some() && model.part.as_deref() != Some("season"),
             outliers: if (shown && model.baseline.is_none()) || model.outliers { found.outliers() } else { Vec::new() },
             band: found.band(&of_rows(model.band.is_some()))?,

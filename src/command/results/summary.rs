@@ -77,6 +77,22 @@ pub fn findings(findings: &Findings, Fit { model, .. }: &Fit, axis: Axis) -> Str
     )
 }
 
+/// Reasons to doubt the curve: it is hardly better than a plain one, or it leaves a point at an end.
+pub fn doubts(Outcome { series, curves, findings, .. }: &Outcome, axis: Axis) -> Vec<String> {
+    let Some(findings) = findings else { return Vec::new() };
+    let rival =
+        findings.plain_rival.map(|rival| format!("A {rival} predicts these points about as well as the curve."));
+    let (first, last) = curves[0].fit.spline().domain();
+    let is_set_aside = |&end: &f64| {
+        let mut at_end = series.x.iter().zip(&findings.outliers).filter(|&(&x, _)| x == end).peekable();
+        at_end.peek().is_some() && at_end.all(|(_, &is_outlier)| is_outlier)
+    };
+    let set_aside = |end: f64| {
+        format!("The end point at {} is set aside as an outlier: --longest-excursion 0 follows it.", axis.write(end))
+    };
+    rival.into_iter().chain([first, last].into_iter().filter(is_set_aside).map(set_aside)).collect()
+}
+
 /// How the noise compares with the standard errors that the series holds as its weights.
 pub fn errors(outcome: &Outcome) -> Option<String> {
     let (findings, mut errors) = (outcome.findings.as_ref()?, outcome.series.weights.clone()?);

@@ -9,12 +9,16 @@ mod peaks;
 
 use std::ops::RangeInclusive;
 
-use peaks::{PROMINENT, PROMINENT_SHARES, Peaks};
+use peaks::{AMPLE_PROMINENCE, PROMINENT, Peaks};
 
 use super::curve::Curve;
+use super::dials::Baseline;
+use super::dials::Dials;
+use super::law::Law;
 use super::medians::{MEDIAN_SIZE, median, running_mean, running_median, size_quantile, wide_running_median};
-use super::state_space::{self, Care, chord_miss};
-use super::{Dials, Law, Scale};
+use super::raw_noise::chord_miss;
+use super::scale::Scale;
+use super::state_space::{self, Care};
 use crate::error::Result;
 use crate::fit::smooth_quantiles;
 use crate::problem::{Discrete, Samples};
@@ -29,9 +33,10 @@ const POINTS_PER_KNOT: usize = 30;
 const DECAY: f64 = 0.4;
 /// The baseline averages over at least this share of the widest peak.
 const LEAST_BANDWIDTH: f64 = 0.1;
-/// In standard deviations: the height that a peak must reach, with what each point of the reach adds to that; and the
-/// height at which it ends.
-const TALL: (f64, f64) = (2.0, 0.75);
+/// The height that a peak must reach, in standard deviations.
+const MIN_PEAK_HEIGHT: f64 = 2.0;
+/// Each point of the reach adds this to that height.
+const HEIGHT_PER_REACH: f64 = 0.75;
 const FOOT: f64 = 0.5;
 /// A point that lies this many standard deviations below the baseline is free, and stays so while it is below it.
 const VALLEY: f64 = 3.0;
@@ -50,16 +55,6 @@ const FINEST: f64 = 2e-4;
 const ROUNDS: usize = 8;
 /// With fewer points left than this, the search stops.
 const FEWEST_POINTS: usize = 4;
-
-/// Which side of its peaks a baseline lies on.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Baseline {
-    /// Under peaks, as in a spectrum.
-    Lower,
-    /// Over dips, such as those that clouds make in a vegetation index.
-    Upper,
-}
 
 /// The points that lie in no peak, and the dials to smooth them with.
 pub(super) fn free_points(data: &Samples, side: Baseline, given: Dials) -> Result<(Samples<'static>, Dials)> {
@@ -84,7 +79,7 @@ pub(super) fn free_points(data: &Samples, side: Baseline, given: Dials) -> Resul
     // The smoother of a baseline allows for no outliers, so lone points far on the wrong side, such as dead pixels, are
     // left out here.
     let medians = running_median(y, 2);
-    let is_dead = |t: usize| reach > 0.0 && medians[t] - y[t] > (PROMINENT * noise).max(PROMINENT_SHARES.1);
+    let is_dead = |t: usize| reach > 0.0 && medians[t] - y[t] > (PROMINENT * noise).max(AMPLE_PROMINENCE);
 
     let part = (widest / KNOTS_PER_PEAK) as usize;
     let inner =
@@ -189,7 +184,10 @@ fn outside_peaks(heights: &[f64], reach: f64) -> Vec<bool> {
     let scores: Vec<f64> = running_mean(heights, width).iter().map(|mean| mean * width.sqrt()).collect();
     let runs = scores.chunk_by(|a, b| a.min(*b) > FOOT);
     let in_peak = runs.flat_map(|run| {
-        std::iter::repeat_n(f64::from(run.iter().any(|&score| score > TALL.0 + TALL.1 * reach)), run.len())
+        std::iter::repeat_n(
+            f64::from(run.iter().any(|&score| score > MIN_PEAK_HEIGHT + HEIGHT_PER_REACH * reach)),
+            run.len(),
+        )
     });
     running_mean(&in_peak.collect::<Vec<f64>>(), width).iter().map(|&share| share == 0.0).collect()
 }

@@ -13,9 +13,14 @@ const MOST_WIDEST_SHARE: f64 = 0.5;
 /// A peak counts towards those if it rises and falls by this many standard deviations, within these shares of the
 /// range.
 pub(super) const PROMINENT: f64 = 6.0;
-pub(super) const PROMINENT_SHARES: (f64, f64) = (0.03, 0.25);
-/// Among spikes, a quarter of the peaks are at most this wide at half height, and the widest has that many points.
-const SPIKE_WIDTHS: (f64, f64) = (1.0, 5.0);
+/// A peak must also rise and fall by this share of the range.
+const MIN_PROMINENCE: f64 = 0.03;
+/// A rise and fall by this share of the range is a peak in any noise.
+pub(super) const AMPLE_PROMINENCE: f64 = 0.25;
+/// Peaks are spikes if a quarter of them are at most this many points wide at half height.
+const SPIKE_WIDTH: f64 = 1.0;
+/// The points of the widest peak among spikes.
+const WIDEST_SPIKE: f64 = 5.0;
 /// The tests for many spikes and for a few.
 const MANY: SpikeTest = SpikeTest { reach: 2, share: 0.9, lopsided: 2.0, least: 0.03 };
 const FEW: SpikeTest = SpikeTest { reach: 1, share: 0.96, lopsided: 1.5, least: 0.06 };
@@ -50,15 +55,15 @@ pub(super) struct Peaks {
 
 impl Peaks {
     pub fn of(y: &[f64], noise: f64) -> Self {
-        let turns = turns(y, (PROMINENT * noise).clamp(PROMINENT_SHARES.0, PROMINENT_SHARES.1));
+        let turns = turns(y, (PROMINENT * noise).clamp(MIN_PROMINENCE, AMPLE_PROMINENCE));
         let width = |around: &[usize]| {
             let half = y[around[1]].midpoint(y[around[0]].max(y[around[2]]));
             y[around[0]..around[2]].iter().filter(|&&y| y > half).count() as f64
         };
         let (mut widths, count): (Vec<f64>, _) = (turns.windows(3).step_by(2).map(width).collect(), y.len() as f64);
         let (usual, (are_many, depth)) = (median(&mut widths), MANY.on(y));
-        if size_quantile(&widths, 0.25) <= SPIKE_WIDTHS.0 && (are_many || FEW.on(y).0) {
-            return Self { widest: SPIKE_WIDTHS.1, noise_among_spikes: Some(depth) };
+        if size_quantile(&widths, 0.25) <= SPIKE_WIDTH && (are_many || FEW.on(y).0) {
+            return Self { widest: WIDEST_SPIKE, noise_among_spikes: Some(depth) };
         }
         let by_number = (WIDEST_SHARE * count).min((count / widths.len() as f64).powf(CROWDING));
         Self { widest: by_number.max((WIDTHS * usual).min(MOST_WIDEST_SHARE * count)), noise_among_spikes: None }

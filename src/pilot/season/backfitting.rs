@@ -8,12 +8,15 @@ use super::period::points_per_cycle;
 use super::shape::{Mean, Shape};
 use crate::interrupt::checkpoint;
 use crate::pilot::medians::{
-    MEDIAN_SIZE, median, robust_correlation, running_mean, scattered, size_quantile, wide_running_median,
+    MEDIAN_SIZE, median, robust_correlation, robust_variance, running_mean, scattered, size_quantile,
+    wide_running_median,
 };
 use crate::pilot::state_space::Care;
 
-/// The rounds with a rigid trend: the fewest, and the most while an amplitude or a slide is being found.
-const ROUNDS: (usize, usize) = (2, 6);
+/// The rounds with a rigid trend, for a season that does not change.
+const MIN_ROUNDS: usize = 2;
+/// The most such rounds, while an amplitude or a slide is being found.
+const MAX_ROUNDS: usize = 6;
 /// A rigid trend averages over at least this many points.
 const FEWEST_IN_WINDOW: f64 = 7.0;
 /// A residual of more than this many standard deviations counts for less the larger it is.
@@ -83,9 +86,9 @@ impl<'a> Backfitting<'a> {
         {
             self.components[0].gains = vec![1.0; (long / short).round() as usize];
         }
-        for round in 0..ROUNDS.1 {
+        for round in 0..MAX_ROUNDS {
             self.round(self.rigid_trend(), round > 0, Care::Quick);
-            if round + 1 >= ROUNDS.0 && !self.components.iter().any(Component::is_modulated) {
+            if round + 1 >= MIN_ROUNDS && !self.components.iter().any(Component::is_modulated) {
                 break;
             }
         }
@@ -114,6 +117,15 @@ impl<'a> Backfitting<'a> {
             component.fit_shape(targets, correlation, care);
             add(component, &mut rest, -1.0);
         }
+    }
+
+    /// The share of the variance about a rigid trend that the components explain, adjusted for their freedom.
+    pub fn explained_share(&self) -> f64 {
+        let trend = self.rigid_trend();
+        let about_trend =
+            |y: &[f64]| robust_variance(&y.iter().zip(&trend).map(|(y, trend)| y - trend).collect::<Vec<f64>>());
+        let used = self.components.iter().map(Component::freedom).sum::<f64>() / self.x.len() as f64;
+        1.0 - about_trend(&self.adjusted) / about_trend(self.y) / (1.0 - used).max(f64::EPSILON)
     }
 
     pub fn longest_period(&self) -> f64 {

@@ -4,7 +4,9 @@ use std::borrow::Cow;
 
 use super::component::Component;
 use super::{FINEST, Season};
-use crate::pilot::{Dials, Law, state_space};
+use crate::pilot::dials::Dials;
+use crate::pilot::law::Law;
+use crate::pilot::state_space;
 use crate::problem::Samples;
 
 /// It is judged on up to this many excerpts, of up to that many points.
@@ -23,7 +25,7 @@ pub(super) fn gain(
 ) -> f64 {
     let freedom: f64 = season.components.iter().map(Component::freedom).sum();
     let (count, excerpts) = (samples.len(), samples.len().div_ceil(EXCERPT).min(MOST_EXCERPTS));
-    let dials = Dials::default().with_longest_excursion(0);
+    let dials = Dials { least_noise: season.least_noise, ..Dials::default().with_longest_excursion(0) };
     let dials = if may_be_correlated { dials } else { dials.with_correlated_noise(false) };
     let of = |excerpt: usize| {
         let own =
@@ -38,7 +40,9 @@ pub(super) fn gain(
         );
         // An excerpt with no noise could have any evidence at all.
         let most = -(own.len() as f64) * (FINEST * season.unit).ln();
-        adjusted.min(most) - raw.min(most) - FREEDOM_PENALTY * freedom * own.len() as f64 / count as f64
+        adjusted.evidence.min(most)
+            - raw.evidence.min(most)
+            - FREEDOM_PENALTY * freedom * own.len() as f64 / count as f64
     };
     (0..excerpts).map(of).sum()
 }

@@ -36,10 +36,21 @@ use shape::Shape;
 use super::dials::{Dials, SeasonDial};
 use super::law::Law;
 use super::medians::{scattered, size_quantile};
-use super::state_space::FEW_POINTS;
 use crate::error::{Error, Result, short};
 use crate::problem::Samples;
 
+/// A fit of the data does not follow a season with fewer points in a cycle, since it would smooth nothing.
+const MIN_POINTS_PER_CYCLE: f64 = 7.5;
+/// Nor does it follow one whose shape's typical wave has fewer points than this.
+const MIN_POINTS_PER_WAVE: f64 = 6.0;
+/// With this many points in a cycle, it follows a shape of any sharpness.
+const AMPLE_POINTS_PER_CYCLE: f64 = 23.5;
+/// The log evidence that overrules the spectrum: it rejects a sure season, or confirms a doubtful one. It is large
+/// because the period was the best of very many.
+const SEASON_MARGIN: f64 = 12.0;
+/// A season that makes the data harder to smooth is still reported if it explains this share of the variance about the
+/// trend, as a clean damped wave does.
+const MIN_EXPLAINED_SHARE: f64 = 0.9;
 /// Fewer points than this are not searched.
 const FEWEST_POINTS: usize = 16;
 /// A period that is given must fit into the data this many times, and at most that many times for each point.
@@ -51,19 +62,6 @@ const FINEST: f64 = 1e-4;
 const HARMONIC_MULTIPLES: usize = 4;
 /// A second period counts as a sideband of the first if their ratio is within this share of a whole number.
 const SIDEBAND: f64 = 0.15;
-/// A second wave below this share of the first is only what fitting the first has left.
-const LEAST_SECOND: f64 = 0.02;
-/// Lone spikes that repeat only after this many steps are outliers, such as a logger's glitches, and no season.
-const RARE_SPIKES: f64 = 30.0;
-/// A season is too quick for a fit of the data if a cycle has fewer points than this, and its shape's typical wave has
-/// fewer than that.
-const FEW_POINTS_PER_CYCLE: f64 = 23.5;
-const FEW_POINTS_PER_WAVE: f64 = 7.5;
-/// A smooth shape of no more cycles than this gets no fixed knots. It has few knots, which trial fits place better.
-const FEW_CYCLES: f64 = 5.0;
-/// A season is subtracted unless that lowers the log evidence by this much. A doubtful one must raise it by that much.
-const PLAIN_MARGIN: f64 = 10.0;
-const DOUBTFUL_MARGIN: f64 = 13.0;
 
 #[derive(Debug, Clone)]
 pub(super) struct Season {
@@ -73,6 +71,8 @@ pub(super) struct Season {
     spread: Shape,
     /// The usual distance between points.
     pub step: f64,
+    /// What rounding alone gives the noise. Once the season is subtracted, the data no longer shows it.
+    pub least_noise: f64,
     /// False if the smoother follows the data better alone. That is so where the noise is far below the differences
     /// between the cycles, as in a clean damped wave. The season then only says what to average over for a trend.
     pub is_subtracted: bool,
@@ -108,24 +108,19 @@ impl Season {
         let Some(first) = first else { return Ok(None) };
 
         let mut fitting = scaled.backfitting(samples, usual_weight, first);
-        let least_amplitude =
-            series.least_amplitude.max(LEAST_SECOND * size_quantile(&fitting.components[0].shape.values, 0.9));
-        let (rest, is_automatic) =
-            (Series { y: &fitting.adjusted, least_amplitude, ..series }, dials.season == SeasonDial::Automatic);
+        let (rest, is_automatic) = (Series { y: &fitting.adjusted, ..series }, dials.season == SeasonDial::Automatic);
         if let Some(periods) = with_second_period(&rest, first, is_automatic) {
             fitting.fit(&periods);
         }
-        if is_automatic && fitting.longest_period() >= RARE_SPIKES * series.step && series.repeats_only_by_spikes(first)
-        {
-            return Ok(None);
-        }
+        let explained = fitting.explained_share();
         let (mut season, adjusted) = scaled.finish(fitting, samples, usual_weight);
         if let Some(index) = adjusted.iter().position(|y| !y.is_finite()) {
             return Err(Error::Overflow { x: x[index] });
         }
-        if law == Law::Continuous && evidence::gain(samples, &adjusted, usual_weight, &season, false) < -PLAIN_MARGIN {
+        if law == Law::Continuous && evidence::gain(samples, &adjusted, usual_weight, &season, false) < -SEASON_MARGIN {
             season.is_subtracted = false;
-            return Ok(Some((season, samples.borrowed())));
+            let repeats = !is_automatic || explained > MIN_EXPLAINED_SHARE;
+            return Ok(repeats.then(|| (season, samples.borrowed())));
         }
         let weights = (0..x.len()).map(|index| samples.weight(index) / season.spread_at(x[index]).powi(2)).collect();
         Ok(Some((season, Samples::trusted(Cow::Borrowed(x), Cow::Owned(adjusted), Some(weights)))))
@@ -182,10 +177,10 @@ impl Season {
         let tables: Vec<Vec<Side>> = self.components.iter().map(of).collect();
         // Points that are missing here and there do not change what the series is.
         let points = points_per_cycle(x, self.shortest_period()).max(self.shortest_period() / self.step);
-        let wavelength = self.components[0].shape.wavelength();
-        let (wave, cycles) = (points * wavelength, (x[x.len() - 1] - x[0]) / self.shortest_period());
-        let has_corners = wavelength < resolution::SMOOTH_WAVELENGTH || cycles > FEW_CYCLES;
-        KnotDensity { tables, has_corners, is_too_quick: points < FEW_POINTS_PER_CYCLE && wave < FEW_POINTS_PER_WAVE }
+        let wave = points * self.components[0].shape.wavelength();
+        let is_too_quick =
+            points < MIN_POINTS_PER_CYCLE || (points < AMPLE_POINTS_PER_CYCLE && wave < MIN_POINTS_PER_WAVE);
+        KnotDensity { tables, is_too_quick }
     }
 
     /// The knot intervals for each unit of x at the second of two nearby places, and whether a corner lies between
@@ -195,7 +190,7 @@ impl Season {
             let [before, after] = around
                 .map(|x| component.phase(x))
                 .map(|phase| table[(((phase - phase.floor()) * table.len() as f64) as usize).min(table.len() - 1)]);
-            (table.len() as f64 / after.length as f64 / component.period, density.has_corners && before != after)
+            (table.len() as f64 / after.length as f64 / component.period, before != after)
         };
         self.components
             .iter()
@@ -209,7 +204,6 @@ impl Season {
 #[derive(Debug, Clone)]
 pub(super) struct KnotDensity {
     tables: Vec<Vec<Side>>,
-    has_corners: bool,
     /// Whether a fit that followed the season would need a knot at nearly every point, and so smooth nothing.
     pub is_too_quick: bool,
 }
@@ -223,7 +217,7 @@ fn is_confirmed(samples: &Samples, usual_weight: f64, law: Law, period: f64) -> 
     let scaled = Scaled::of(&some, law);
     let (season, adjusted) = scaled.finish(scaled.backfitting(&some, usual_weight, period), &some, usual_weight);
     adjusted.iter().all(|y| y.is_finite())
-        && evidence::gain(&some, &adjusted, usual_weight, &season, some.len() > FEW_POINTS) > DOUBTFUL_MARGIN
+        && evidence::gain(&some, &adjusted, usual_weight, &season, true) > SEASON_MARGIN
 }
 
 /// Fails unless the points show a given period.

@@ -11,7 +11,7 @@ use rustfft::num_complex::Complex;
 
 use super::spectrum::{HARMONICS, Spectrum};
 use crate::interrupt::checkpoint;
-use crate::pilot::medians::{MEDIAN_SIZE, median, running_mean, scattered, size_quantile};
+use crate::pilot::medians::{median, running_mean, scattered, size_quantile};
 
 /// The fewest and the most cells of a grid, which is just below a power of two, and how much coarser each next grid of
 /// the ladder is.
@@ -28,17 +28,12 @@ const TRIALS: i32 = 100;
 /// all but this share of the power, or all but this many times the noise's variance.
 const WHOLE_DRIFT: f64 = 0.2;
 const WHOLE_LOSS: f64 = 0.003;
-const WHOLE_NOISE: f64 = 9.0;
 /// It is also preferred if it is within this share of the best period, which a change to summer time can move that far.
 const WHOLE_SHARE: f64 = 0.002;
 /// The days or weeks in a year, and the minutes or five-minute steps in a day, are preferred in the same way at a
 /// greater loss. A few cycles of weather or traffic do not fix such a length to one step.
 const CALENDAR_STEPS: [f64; 4] = [365.25, 365.25 / 7.0, 1440.0, 288.0];
 const CALENDAR_LOSS: f64 = 0.02;
-/// A spike stands out of its two neighbours by this many times the usual change between points.
-const SPIKE: f64 = 4.0;
-/// Two estimates of one period differ by less than this share.
-const SAME_PERIOD: f64 = 0.1;
 
 /// The usual distance between neighbouring x. For months it is their mean length, since gaps are counted in whole
 /// steps.
@@ -94,26 +89,6 @@ impl Series<'_> {
         }
         let grid = coarsest?;
         Some(Candidate::Doubtful(self.sharpened(grid.spectrum.doubtful_period()? * grid.cell, grid.span)))
-    }
-
-    /// Whether there are lone spikes, and without them neither this period shows, nor any sure one.
-    pub fn repeats_only_by_spikes(&self, period: f64) -> bool {
-        let changes: Vec<f64> =
-            scattered(self.y.len() - 1, 4096).map(|index| self.y[index + 1] - self.y[index]).collect();
-        let (usual, mut y) = (size_quantile(&changes, 0.5), self.y.to_vec());
-        for (own, around) in y[1..].iter_mut().zip(self.y.windows(3)) {
-            if (*own - around[0].max(around[2])).max(around[0].min(around[2]) - *own) > SPIKE * usual {
-                *own = around[0].midpoint(around[2]);
-            }
-        }
-        // On a clean curve, the midpoints' own small errors would repeat.
-        let least_amplitude = self.least_amplitude.max(0.1 * usual);
-        y != self.y
-            && match (Series { y: &y, least_amplitude, ..*self }).candidate() {
-                Some(Candidate::Sure(_)) => false,
-                Some(Candidate::Doubtful(other)) => (other / period - 1.0).abs() > SAME_PERIOD,
-                None => true,
-            }
     }
 
     /// The strongest period on this grid, if there is one.
@@ -173,11 +148,10 @@ impl Series<'_> {
             let (power, best) =
                 trials.map(|shift| (sums.power(shift), shift)).fold((0.0, 0.0), |a, b| if b.0 > a.0 { b } else { a });
             if own.len() == self.x.len() {
-                let (found, noise) =
-                    (1.0 / (frequency + best), self.noise_between_cycles(&rest, 1.0 / (frequency + best)));
+                let found = 1.0 / (frequency + best);
                 let is_near = |&(round, loss): &(f64, f64)| {
                     let shift = 1.0 / round - frequency;
-                    let costs_little = power - sums.power(shift) < (loss * power).max(WHOLE_NOISE * noise);
+                    let costs_little = power - sums.power(shift) < loss * power;
                     (shift - best).abs() * span < WHOLE_DRIFT
                         && (costs_little || (found / round - 1.0).abs() < WHOLE_SHARE)
                 };
@@ -188,16 +162,6 @@ impl Series<'_> {
             (frequency, span) =
                 (frequency + best, (4.0 * span).min(1.000_001 * (self.x[self.x.len() - 1] - self.x[0])));
         }
-    }
-
-    /// The variance of the noise in these values, judged by their changes over one period.
-    fn noise_between_cycles(&self, values: &[f64], period: f64) -> f64 {
-        let change = |index: usize| {
-            let later = self.x.partition_point(|&x| x < self.x[index] + period - self.step / 2.0);
-            Some((values.get(later)? - values[index]).abs())
-        };
-        (median(&mut scattered(values.len(), 1000).filter_map(change).collect::<Vec<f64>>()) / MEDIAN_SIZE).powi(2)
-            / 2.0
     }
 }
 

@@ -7,7 +7,7 @@ use super::Season;
 use super::component::Targets;
 use super::shape::Shape;
 use crate::error::Result;
-use crate::pilot::Dials;
+use crate::pilot::dials::Dials;
 use crate::pilot::law::{Law, Likelihood};
 use crate::pilot::state_space::{self, Care};
 use crate::problem::Samples;

@@ -11,7 +11,7 @@ const MOST_PLACES: f64 = 400.0;
 /// A corner is sharp if its shorter side ends this many noise deviations off the line of the longer. A shape whose
 /// typical wave is longer than that share of a period has no sharp corners.
 const SHARP_TURN: f64 = 4.0;
-pub(super) const SMOOTH_WAVELENGTH: f64 = 0.7;
+const SMOOTH_WAVELENGTH: f64 = 0.7;
 
 /// A side of the polygon, in steps.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]

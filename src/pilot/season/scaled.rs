@@ -3,19 +3,21 @@
 use super::backfitting::Backfitting;
 use super::period::{Series, usual_step};
 use super::{FINEST, Season};
+use crate::pilot::dials::Dials;
+use crate::pilot::law::Law;
 use crate::pilot::medians::{median, running_median, scattered, size_quantile};
-use crate::pilot::state_space::{self, Care, rounding_step};
-use crate::pilot::{Dials, Law};
+use crate::pilot::raw_noise::{ROUNDING_NOISE, rounding_step};
+use crate::pilot::state_space::{self, Care};
 use crate::problem::Samples;
 
+/// The smoother's trend is fitted to this many points, unless there are many cycles.
+const TREND_POINTS: usize = 6000;
+/// It gets at least this many points for each cycle.
+const TREND_POINTS_PER_CYCLE: f64 = 100.0;
 /// No point lies further than this many spreads from the median.
 const FURTHEST: f64 = 1e8;
-/// A count within about this many of Poisson's standard deviations is no outlier, however many others are equal.
-const TOLERATED_DEVIATIONS: f64 = 3.0;
 /// With more cycles than this, the rigid trend's errors average out of the shape, and the smoother's is not needed.
 const MANY_CYCLES: f64 = 200.0;
-/// The smoother's trend is of at most this many points, or that many for each cycle if that is more.
-const TREND_POINTS: (usize, f64) = (6000, 100.0);
 
 /// The y of some samples, at unit size.
 pub(super) struct Scaled {
@@ -33,11 +35,8 @@ impl Scaled {
         let (level, unit) = level_and_spread(samples.y());
         let y: Vec<f64> = samples.y().iter().map(|y| ((y - level) / unit).clamp(-FURTHEST, FURTHEST)).collect();
         // The mean of whole numbers can show a wave far below their step.
-        let (step, tolerated) = match law {
-            Law::Continuous => (rounding_step(&y[..y.len().min(4096)]), 0.0),
-            Law::Counts => (0.0, TOLERATED_DEVIATIONS / (1.0 + level.exp()).sqrt() / unit),
-            Law::Binary => (0.0, f64::INFINITY),
-        };
+        let step = if law == Law::Continuous { rounding_step(&y[..y.len().min(4096)]) } else { 0.0 };
+        let tolerated = if law == Law::Binary { f64::INFINITY } else { 0.0 };
         Self { y, unit, step: usual_step(samples.x()), least_amplitude: FINEST.max(step), tolerated }
     }
 
@@ -69,13 +68,20 @@ impl Scaled {
         } else {
             let cycles = (x[x.len() - 1] - x[0]) / fitting.longest_period();
             let adjusted =
-                samples.with_y(&fitting.adjusted).thinned(TREND_POINTS.0.max((TREND_POINTS.1 * cycles) as usize));
+                samples.with_y(&fitting.adjusted).thinned(TREND_POINTS.max((TREND_POINTS_PER_CYCLE * cycles) as usize));
             let curve = state_space::smooth(&adjusted, usual_weight, &Dials::default(), Care::Quick).curve;
             x.iter().map(|&x| curve.value(x)).collect()
         };
         fitting.round(trend, true, Care::Full);
         let Backfitting { components, spread, .. } = fitting;
-        let season = Season { components, unit: self.unit, spread, step: self.step, is_subtracted: true };
+        let season = Season {
+            components,
+            unit: self.unit,
+            spread,
+            step: self.step,
+            least_noise: self.unit * ROUNDING_NOISE * self.least_amplitude,
+            is_subtracted: true,
+        };
         let adjusted = x.iter().zip(samples.y()).map(|(&x, y)| y - season.at(x)).collect();
         (season, adjusted)
     }

@@ -14,7 +14,10 @@ use crate::problem::Samples;
 /// The priors on the harmonics: harmonic `h` has `(cutoff / h)^decay` times the noise's variance. Cutoffs start at the
 /// first of these, and grow by the second.
 const DECAYS: [i32; 4] = [2, 4, 8, 16];
-const CUTOFFS: (f64, f64) = (0.3, 1.35);
+/// The least cutoff that is tried.
+const FIRST_CUTOFF: f64 = 0.3;
+/// Each further cutoff is this many times the one before.
+const CUTOFF_GROWTH: f64 = 1.35;
 /// The state-space smoother is tried on at least this many cells, if the harmonics need more degrees of freedom than
 /// that.
 const FEWEST_CELLS: usize = 16;
@@ -181,7 +184,7 @@ fn by_harmonics(means: &[Mean], colour: impl Fn(usize) -> f64) -> (Shape, f64) {
 /// the non-negative garrote leaves of it, since a nested season has strong harmonics among many empty ones.
 fn shrinkage(powers: &[f64]) -> Vec<f64> {
     let largest = (powers.len() as f64) * powers.iter().fold(1.0, |most: f64, &power| most.max(power.min(1e12))).sqrt();
-    let cutoffs = std::iter::successors(Some(CUTOFFS.0), |cutoff| Some(cutoff * CUTOFFS.1))
+    let cutoffs = std::iter::successors(Some(FIRST_CUTOFF), |cutoff| Some(cutoff * CUTOFF_GROWTH))
         .take_while(|&cutoff| cutoff < 4.0 * largest);
     let priors: Vec<(f64, i32)> = cutoffs.flat_map(|cutoff| DECAYS.map(|decay| (cutoff, decay))).collect();
     let variances = |(cutoff, decay): (f64, i32)| {

@@ -26,8 +26,10 @@ const OVERSAMPLING: usize = 4;
 const CANDIDATES_PER_FREQUENCY: f64 = 32.0;
 /// The share of the series that is tapered at each end.
 const TAPER: f64 = 0.05;
-/// The running median reaches half an ordinate's own index to each side, within these limits.
-const MEDIAN_REACH: (usize, usize) = (6, 60);
+/// The running median reaches half an ordinate's own index to each side, but at least this far.
+const MIN_MEDIAN_REACH: usize = 6;
+/// The running median reaches at most this far.
+const MAX_MEDIAN_REACH: usize = 60;
 /// The background is at least this share of the median within that reach.
 const NARROW_SHARE: f64 = 0.9;
 const NARROW_REACH: usize = 12;
@@ -167,7 +169,7 @@ fn whitened(mut power: Vec<f64>, cells: usize, floor: f64) -> Vec<f64> {
     let background = |index: usize| {
         let within =
             |reach: usize| median(&mut plain[index.saturating_sub(reach).max(1)..=last.min(index + reach)].to_vec());
-        let reach = (index / 2).clamp(MEDIAN_REACH.0, MEDIAN_REACH.1);
+        let reach = (index / 2).clamp(MIN_MEDIAN_REACH, MAX_MEDIAN_REACH);
         // A smooth spectrum can stand out of that window: near zero, where the window is lopsided, and at a lobe such
         // as a moving average makes. A narrow, centred window is safe from both.
         let narrow = if index <= reach { within(index - 1) } else { NARROW_SHARE * within(NARROW_REACH.min(reach)) };

@@ -9,73 +9,23 @@
 
 use std::f64::consts::TAU;
 
-use super::excursions::Role;
-use super::kalman::{Posterior, Smoothed};
-use super::model::IGNORED;
+use super::excursions::{IGNORED, Role};
+use super::kalman::Smoothed;
+use super::observed::Observed;
 use super::segment::Segment;
 use crate::pilot::law::{Law, Likelihood};
-use crate::pilot::medians::running_mean;
 
-/// The first guess at the mean averages over about this many events, and over at least that many points.
-const EVENTS_IN_WINDOW: f64 = 4.0;
-const FEWEST_IN_WINDOW: f64 = 7.0;
-/// That average counts for this many events beside the point's own.
-const PRIOR_EVENTS: f64 = 2.0;
-/// No mean is so near the edge of its range that the whole segment would hold fewer events than this.
-const LEAST_EVENTS: f64 = 1e-3;
 /// One round moves a link by at most this, since a linear step can overshoot far.
 const LARGEST_STEP: f64 = 1.5;
 const MOST_DISPERSION: f64 = 100.0;
 /// The squared scale of the outliers' Cauchy law, in standard deviations; and their share to start from, and at most.
 const OUTLIER_WIDTH: f64 = 100.0;
-const OUTLIER_SHARES: (f64, f64) = (0.01, 0.3);
+/// The share of outliers that learning starts from.
+const FIRST_OUTLIER_SHARE: f64 = 0.01;
+/// With more outliers than this share, the dispersion must grow instead.
+const MAX_OUTLIER_SHARE: f64 = 0.3;
 /// The outliers keep the share of this many points, so that they can return.
 const LEAST_OUTLIERS: f64 = 0.02;
-
-/// The points of a segment as they were given.
-pub(super) struct Observed {
-    pub law: Law,
-    pub y: Vec<f64>,
-    pub weights: Vec<f64>,
-    /// The part of each link that is known already, such as a season.
-    pub offsets: Vec<f64>,
-    /// The first guess at each whole link, and the least and the greatest that it may become.
-    pub links: Vec<f64>,
-    limits: (f64, f64),
-    /// The link's variance at the mean of all the points, with no dispersion.
-    pub usual_variance: f64,
-}
-
-impl Observed {
-    pub fn new(law: Law, y: Vec<f64>, weights: Vec<f64>, offsets: Vec<f64>) -> Self {
-        let (count, exposure) = (y.len() as f64, weights.iter().sum::<f64>());
-        let events: Vec<f64> = y.iter().zip(&weights).map(|(y, weight)| y * weight).collect();
-        let total: f64 = events.iter().sum();
-        let is_binary = law == Law::Binary;
-        let (overall, rarer) = if is_binary {
-            ((total + 0.5) / (exposure + 1.0), total.min(exposure - total))
-        } else {
-            ((total + 0.5) / exposure, total)
-        };
-        let window = (EVENTS_IN_WINDOW * count / rarer.max(1.0)).max(FEWEST_IN_WINDOW);
-        let (near_events, near_exposure) = (running_mean(&events, window), running_mean(&weights, window));
-        // The posterior mean under the law's conjugate prior, which has this mean and is worth so many events.
-        let updated = |prior: f64, worth: f64, events: f64, exposure: f64| {
-            let prior_exposure = worth / if is_binary { prior.min(1.0 - prior) } else { prior };
-            (prior * prior_exposure + events) / (prior_exposure + exposure)
-        };
-        let least = law.link(LEAST_EVENTS / exposure.max(1.0));
-        let limits =
-            (least, if is_binary { -least } else { y.iter().fold(overall, |most, &y| most.max(y)).ln() + 3.0 });
-        let link = |t: usize| {
-            let near = updated(overall, 0.5, window * near_events[t].max(0.0), window * near_exposure[t]);
-            law.link(updated(near, PRIOR_EVENTS, events[t], weights[t])).max(limits.0).min(limits.1)
-        };
-        let links = (0..y.len()).map(link).collect();
-        let usual_variance = Likelihood { law, dispersion: 0.0 }.link_variance(overall, exposure / count);
-        Self { law, y, weights, offsets, links, limits, usual_variance }
-    }
-}
 
 #[derive(Clone)]
 pub(super) struct Counting {
@@ -106,7 +56,7 @@ impl Counting {
         };
         let mut own = Self {
             likelihood,
-            outlier_share: if is_binary { 0.0 } else { OUTLIER_SHARES.0 },
+            outlier_share: if is_binary { 0.0 } else { FIRST_OUTLIER_SHARE },
             links: observed.links.clone(),
             trust: (0..count).map(trust).collect(),
             working: vec![0.0; count],
@@ -154,7 +104,7 @@ impl Counting {
                 (now + step).min(4.0 * (now + observed.usual_variance)).clamp(0.0, MOST_DISPERSION);
         }
         if has_outliers {
-            self.outlier_share = (outliers.max(LEAST_OUTLIERS) / points.len() as f64).min(OUTLIER_SHARES.1);
+            self.outlier_share = (outliers.max(LEAST_OUTLIERS) / points.len() as f64).min(MAX_OUTLIER_SHARE);
         }
         self.linearise(segment, observed, variances);
     }
@@ -178,20 +128,6 @@ impl Counting {
             gaussian + 0.5 * TAU.ln() + self.likelihood.saturated(y, weight) + density
         };
         points.iter().enumerate().map(of).sum()
-    }
-
-    /// Correlated noise has a mean of zero in the log, and so raises the mean count. This is the log of that factor, in
-    /// the segment's units. The noise has this `variance`.
-    pub fn lift(&self, segment: &Segment, observed: &Observed, curve: &[Posterior], variance: f64) -> f64 {
-        let add = |(factors, weights): (f64, f64), t: usize| {
-            let noise = self.links[t] - observed.offsets[t] - segment.level - segment.unit * curve[t].value;
-            let own = self.likelihood.link_variance((self.links[t] - noise).exp(), observed.weights[t]);
-            let weight = (own + variance).recip();
-            (factors + weight * noise.exp(), weights + weight)
-        };
-        let (factors, weights) = (0..curve.len()).fold((0.0, 0.0), add);
-        // The upper limit is the lift of lognormal noise.
-        (factors / weights).ln().max(0.0).min(variance / 2.0) / segment.unit
     }
 
     /// A point's link as all the other points predict it, and as all the points do.

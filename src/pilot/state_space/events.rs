@@ -8,6 +8,10 @@ use std::cmp::Reverse;
 
 use super::kalman::{Score, Smoothed, UNKNOWN, Variances};
 
+/// The thresholds are those for this many more points, since events are rarer in a small table than `1/n` a point.
+const PRIOR_POINTS: f64 = 150.0;
+/// In rounded data, a jump must rise by this many steps of the rounding.
+const MIN_JUMP_STEPS: f64 = 1.5;
 /// Jumps are shown to the user, so their threshold is higher by this much.
 const JUMP_MARGIN: f64 = 3.0;
 /// Events of one round lie this many degrees of freedom apart, or several could explain one feature.
@@ -19,7 +23,7 @@ pub(super) struct Thresholds([f64; 2]);
 
 impl Thresholds {
     pub fn among(points: usize) -> Self {
-        let usual = 2.0 * (points as f64).ln();
+        let usual = 2.0 * (points as f64 + PRIOR_POINTS).ln();
         Self([usual + JUMP_MARGIN, usual])
     }
 
@@ -41,7 +45,13 @@ pub(super) fn release(model: &mut Variances, turn: usize) -> bool {
 }
 
 /// Adds the events that pass, the strongest first, and none near another new one.
-pub(super) fn add(model: &mut Variances, x: &[f64], points: &[Smoothed], Thresholds(thresholds): Thresholds) {
+pub(super) fn add(
+    model: &mut Variances,
+    x: &[f64],
+    points: &[Smoothed],
+    Thresholds(thresholds): Thresholds,
+    rounding_step: f64,
+) {
     let (mut found, mut places, mut place) = (Vec::new(), Vec::with_capacity(points.len()), 0.0);
     for (t, point) in points[..points.len() - 1].iter().enumerate() {
         let on_kink = if model.order > 1 { point.kink } else { Score::default() };
@@ -52,6 +62,7 @@ pub(super) fn add(model: &mut Variances, x: &[f64], points: &[Smoothed], Thresho
         for (kind, Score { observed, expected }) in [point.jump, on_kink].into_iter().enumerate() {
             if observed > thresholds[kind] * expected
                 && expected > 0.0
+                && (kind == 1 || observed > (MIN_JUMP_STEPS * rounding_step * expected).powi(2))
                 && x[t + 1] > x[t]
                 && model.jumps[t] + model.kinks[t] == 0.0
             {

@@ -5,33 +5,44 @@
 
 use std::ops::Range;
 
-use super::scatter;
-use crate::pilot::medians::{median, running_median};
+use crate::pilot::medians::{MEDIAN_SIZE, median, running_median, size_quantile};
 
+/// A second level is looked for among runs of up to about this many points.
+const SECOND_LEVEL_REACH: usize = 15;
+/// The runs on each side that show how often a second level is met.
+const NEIGHBOUR_RUNS: usize = 10;
+/// A second level must hold at least this share of the points nearby.
+const MIN_SECOND_LEVEL_SHARE: f64 = 0.05;
+/// A run on a second level is no chance if fewer than this many of its length are expected.
+const MIN_EXPECTED_RUNS: f64 = 1e-3;
 /// In standard deviations: an excursion lasts while it is this far out, and is tall if it gets this far.
 const OUT: f64 = 3.0;
 const TALL: f64 = 7.0;
-/// A burst's height must pass the first of these, in standard deviations, plus the second times its length over the
-/// longest.
-const BURST_HEIGHT: (f64, f64) = (4.0, 10.0);
+/// The least height of a very short burst, in standard deviations.
+const MIN_BURST_HEIGHT: f64 = 4.0;
+/// A burst of the longest length must be taller by this many standard deviations.
+const EXTRA_BURST_HEIGHT: f64 = 10.0;
 /// A burst stands alone: half of the points around it lie within this many standard deviations.
 const QUIET: f64 = 1.5;
-/// A burst is rectangular, and a peak tapers. The measure is its mean height over its greatest. Below the first value
-/// it is a peak. From there to the second, the length that a burst may have grows from zero to the longest.
-const FILLS: (f64, f64) = (0.42, 0.72);
-/// One of this height is a peak if it tapers at all.
-const TOWERING: f64 = 30.0;
+/// An excursion whose mean height is below this fraction of its greatest tapers, and so is a peak.
+const PEAK_FILL: f64 = 0.42;
+/// From this fraction it is rectangular, and may be a burst of the longest length.
+const BURST_FILL: f64 = 0.72;
 
 /// An excursion holds the points above this share of its height. Its feet then fall by that share, or by half of
 /// [`OUT`], against the median of so many points beyond.
 const CORE: f64 = 0.25;
 const LEAST_FALL: f64 = 0.03;
 const FOOT_REACH: usize = 5;
-/// An excursion stands above its feet by at least the first of these shares of its height, and above the points further
-/// out by at most the second multiple of that.
-const CONFIRMED: (f64, f64) = (0.5, 1.5);
+/// An excursion stands above its feet by at least this fraction of its height.
+const MIN_RISE_ABOVE_FEET: f64 = 0.5;
+/// It stands above the points further out by at most this multiple of that. More shows a bend of the curve.
+const MAX_RISE_RATIO: f64 = 1.5;
 /// The most excursions that are told apart within one run.
 const MOST_WITHIN: usize = 16;
+
+/// The variance of a point that is set aside.
+pub(super) const IGNORED: f64 = 1e10;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Role {
@@ -88,13 +99,33 @@ impl Offsets {
         found
     }
 
+    /// The excursions onto a second level that points fall on at random, as a turbine's power does when it is curtailed.
+    /// Where a share `p` of the `n` points lie on it, runs of `k` of them come by chance about `n·p^k` times.
+    fn chance_runs(mut self) -> Vec<Range<usize>> {
+        // So many points on the second level inflate the first guess at the noise.
+        let noise = Some(size_quantile(&self.0, 0.5) / MEDIAN_SIZE).filter(|&noise| noise > 0.0).unwrap_or(1.0);
+        self.0.iter_mut().for_each(|offset| *offset *= OUT / (TALL * noise));
+        let with_level = |(run, _): (Range<usize>, f64)| (median(&mut self.0[run.clone()].to_vec()), run);
+        let runs: Vec<(f64, Range<usize>)> = self.excursions().map(with_level).collect();
+        let is_chance = |&index: &usize| {
+            let (level, run) = &runs[index];
+            let near = &runs[index.saturating_sub(NEIGHBOUR_RUNS)..runs.len().min(index + NEIGHBOUR_RUNS + 1)];
+            let agreeing = near.iter().filter(|other| (other.0 - level).abs() < level.abs() / 4.0).count();
+            let between: usize = near.windows(2).map(|pair| pair[1].1.start - pair[0].1.end).sum();
+            let share = (agreeing as f64 / between as f64).min(0.5);
+            let is_common =
+                near.len() > NEIGHBOUR_RUNS && 4 * agreeing >= 3 * near.len() && share >= MIN_SECOND_LEVEL_SHARE;
+            is_common && self.0.len() as f64 * share.powf(run.len() as f64) > MIN_EXPECTED_RUNS
+        };
+        (0..runs.len()).filter(is_chance).map(|index| runs[index].1.clone()).collect()
+    }
+
     fn is_burst(&self, run: &Range<usize>, height: f64, longest: usize) -> bool {
         let fill = self.0[run.clone()].iter().sum::<f64>().abs() / (height * run.len() as f64);
-        let allowed = longest as f64 * ((fill - FILLS.0) / (FILLS.1 - FILLS.0)).min(1.0);
-        let allowed = if height > TOWERING && fill < FILLS.1 { 0.0 } else { allowed };
+        let allowed = longest as f64 * ((fill - PEAK_FILL) / (BURST_FILL - PEAK_FILL)).min(1.0);
         let (before, after) = (&self.0[..run.start], &self.0[run.end..]);
         let around = || before.iter().rev().take(longest).chain(after.iter().take(longest)).map(|off| off.abs());
-        height > BURST_HEIGHT.0 + BURST_HEIGHT.1 * run.len() as f64 / longest as f64
+        height > MIN_BURST_HEIGHT + EXTRA_BURST_HEIGHT * run.len() as f64 / longest as f64
             && (2.0..=allowed).contains(&(run.len() as f64))
             && !(before.is_empty() || after.is_empty())
             && median(&mut around().collect::<Vec<f64>>()) < QUIET
@@ -118,13 +149,15 @@ fn leaves_flanks(y: &[f64], run: &Range<usize>, top: usize, height: f64) -> bool
         Some((y[top] - level) / height)
     };
     let near = above(0).unwrap_or(1.0);
-    near > CONFIRMED.0 && above(run.len() / 2 + 1).is_none_or(|far| far < CONFIRMED.1 * near)
+    near > MIN_RISE_ABOVE_FEET && above(run.len() / 2 + 1).is_none_or(|far| far < MAX_RISE_RATIO * near)
 }
 
 /// Excursions of up to `longest` points are ignored, and longer ones followed. Left to itself, it ignores only bursts
 /// that are short for a series of this `length`, and leaves the rest to the models.
 pub(super) fn roles(y: &[f64], deviations: &[f64], length: usize, longest: Option<usize>) -> Vec<Role> {
-    let (usual, mut roles) = ((length / 140).clamp(3, 30).min(y.len() / 4), vec![Role::Ordinary; y.len()]);
+    // In a few dozen points, a short run is more likely a peak than a burst.
+    let (usual, mut roles) =
+        ((length / 140).clamp(3.min(length / 50), 30).min(y.len() / 4), vec![Role::Ordinary; y.len()]);
     let wide = Offsets::of(y, deviations, usual.max(1));
     for (run, height) in wide.excursions() {
         match longest {
@@ -134,7 +167,10 @@ pub(super) fn roles(y: &[f64], deviations: &[f64], length: usize, longest: Optio
         }
     }
     if longest.is_none() {
-        scatter::chance_runs(y, deviations).for_each(|run| roles[run].fill(Role::Ignored));
+        Offsets::of(y, deviations, SECOND_LEVEL_REACH)
+            .chance_runs()
+            .into_iter()
+            .for_each(|run| roles[run].fill(Role::Ignored));
     }
     // A wide median strays from a curve that bends, and can hide a short excursion. So each length has its own.
     let limits = std::iter::successors(longest.map(|longest| longest.min(y.len() / 4)), |limit| Some(limit / 3));
@@ -147,4 +183,19 @@ pub(super) fn roles(y: &[f64], deviations: &[f64], length: usize, longest: Optio
         runs.filter(is_short).for_each(|(run, _)| roles[run].fill(Role::Ignored));
     }
     roles
+}
+
+/// A flank that steepens towards an end is the curve's own, however far it goes. The smoother would extrapolate the
+/// points before it, and take the last one for an outlier.
+pub(super) fn trust_steep_ends(x: &[f64], y: &[f64], deviations: &[f64], roles: &mut [Role]) {
+    let Some(last) = y.len().checked_sub(1).filter(|&last| last >= 7) else { return };
+    for points in [[0, 1, 2, 3], [last, last - 1, last - 2, last - 3]] {
+        let [outer, middle, inner] =
+            [0, 1, 2].map(|k| (y[points[k]] - y[points[k + 1]]) / (x[points[k]] - x[points[k + 1]]));
+        let growth = middle / inner;
+        let is_plain = (y[points[2]] - y[points[3]]).abs() > OUT * deviations[points[2]];
+        if is_plain && growth > 1.5 && (1.0..2.5 * growth).contains(&(outer / middle)) {
+            points[..3].iter().for_each(|&point| roles[point] = Role::Trusted);
+        }
+    }
 }

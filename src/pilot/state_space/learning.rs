@@ -61,7 +61,7 @@ fn learn_batch(batch: &mut [(&Segment, &mut Model)], rounds: usize) {
         for Learner { segment, model, pass, .. } in
             batch.iter_mut().filter(|own| own.model.seeks_events(own.segment, round, rounds))
         {
-            events::add(&mut model.variances, &segment.x, &pass.points, Thresholds::among(segment.among));
+            events::add(&mut model.variances, &segment.x, &pass.points, Thresholds::among(segment.among), segment.step);
         }
     }
     run(&mut batch, false);

@@ -26,21 +26,23 @@ mod learning;
 mod model;
 mod multiscale;
 mod noise;
+mod observed;
 mod random_walk;
 mod roughness;
-mod scatter;
 mod segment;
 mod starts;
 
 pub(super) use multiscale::SeriesEstimate;
-pub(super) use segment::{FEW_POINTS, chord_miss, rounding_step};
 use segment::{Segment, Series};
 
-use super::Dials;
 use super::curve::Curve;
-use super::law::{Law, Likelihood};
+use super::dials::Dials;
+use super::law::Law;
+use super::medians::{robust_variance, scattered};
 use crate::problem::Samples;
 
+/// Up to this many points, more starts cost little time.
+const CHEAP_POINTS: usize = 150;
 /// The rounds of learning that suffice to compare two views of a series.
 const COMPARING_ROUNDS: usize = 10;
 
@@ -52,7 +54,7 @@ pub(super) enum Care {
 }
 
 fn series<'a>(samples: &'a Samples, usual_weight: f64, dials: &Dials) -> Series<'a> {
-    let Dials { longest_excursion, least_bandwidth, deadline, .. } = *dials;
+    let Dials { longest_excursion, least_bandwidth, least_noise, deadline, .. } = *dials;
     Series {
         samples,
         usual_weight,
@@ -60,6 +62,8 @@ fn series<'a>(samples: &'a Samples, usual_weight: f64, dials: &Dials) -> Series<
         length: samples.len(),
         longest_excursion,
         least_bandwidth,
+        least_noise,
+        variance: 0.0,
         deadline,
         counts: None,
     }
@@ -67,36 +71,31 @@ fn series<'a>(samples: &'a Samples, usual_weight: f64, dials: &Dials) -> Series<
 
 /// The curve behind these samples. The noise's level is stated at the `usual_weight`.
 pub(super) fn smooth(samples: &Samples, usual_weight: f64, dials: &Dials, care: Care) -> SeriesEstimate {
-    smooth_series(&series(samples, usual_weight, dials), dials, care)
+    let variance = robust_variance(samples.y()) + dials.season_variance;
+    smooth_series(&Series { variance, ..series(samples, usual_weight, dials) }, dials, care)
 }
 
 /// The link of the mean of counts or binary data, less the `offsets`, of which there is one for each point or none.
 pub(super) fn smooth_counts(samples: &Samples, law: Law, offsets: &[f64], dials: &Dials, care: Care) -> SeriesEstimate {
     // Laplace's approximation is too poor on single trials to learn an AR(1) state from them.
     let dials = if law == Law::Binary { dials.with_correlated_noise(false) } else { *dials };
-    let usual_weight = samples.usual_weight();
-    let series = Series { counts: Some((law, offsets)), ..series(samples, usual_weight, &dials) };
-    let mut estimate = smooth_series(&series, &dials, care);
-    let likelihood = Likelihood { law, dispersion: estimate.dispersion };
-    estimate.curve.0.iter_mut().for_each(|node| node.noise = likelihood.link_deviation(node.value, usual_weight));
-    estimate
+    let link = |row: usize| law.empirical_link(samples.y()[row], samples.weight(row));
+    let variance = robust_variance(&scattered(samples.len(), 4096).map(link).collect::<Vec<f64>>());
+    let series = Series { counts: Some((law, offsets)), variance, ..series(samples, samples.usual_weight(), &dials) };
+    smooth_series(&series, &dials, care)
 }
 
 fn smooth_series(series: &Series, dials: &Dials, care: Care) -> SeriesEstimate {
-    let samples = series.samples;
-    // The order of points at one x is arbitrary, so nothing can carry over from one to the next.
-    let has_many_ties = 10 * samples.x().windows(2).filter(|pair| pair[0] == pair[1]).count() > samples.len();
-    let is_correlated = dials.is_correlated.or((has_many_ties || samples.len() <= FEW_POINTS).then_some(false));
+    let is_correlated = dials.is_correlated;
     let mut starts = if care == Care::Full { starts::all(is_correlated) } else { starts::FEW.to_vec() };
-    if samples.len() <= FEW_POINTS && is_correlated == Some(false) && care == Care::Full {
-        starts.extend(starts::FOR_SHORT_SERIES);
-    }
-    if series.counts.is_some() && care == Care::Full {
-        starts.extend(starts::FOR_COUNTS);
+    if care == Care::Full && is_correlated != Some(true) {
+        starts.extend(starts::FOR_SHORT_SERIES.iter().filter(|_| series.length <= CHEAP_POINTS));
+        starts.extend(series.counts.is_none().then_some(starts::RANDOM_WALK));
     }
     if series.least_bandwidth.is_some() {
         starts = starts::for_baseline(is_correlated == Some(true));
     }
+    starts.retain(|start| start.order <= series.length);
     multiscale::model(series, starts, dials.smoothness)
 }
 
@@ -112,7 +111,7 @@ pub(super) fn smooth_estimates(estimates: &Samples, care: Care) -> Curve {
 
 /// The log evidence of each of these short series under its law, as a density or a probability of its y. Of the dials,
 /// it heeds those for excursions and correlation.
-pub(super) fn evidences<const N: usize>(all: [(Samples, Law); N], usual_weight: f64, dials: &Dials) -> [f64; N] {
+pub(super) fn evidences<const N: usize>(all: [(Samples, Law); N], usual_weight: f64, dials: &Dials) -> [Appraisal; N] {
     let segments = all.each_ref().map(|(samples, law)| {
         let counts = (*law != Law::Continuous).then_some((*law, &[][..]));
         Segment::of(&Series { counts, ..series(samples, usual_weight, dials) }, 0..samples.len())
@@ -121,8 +120,14 @@ pub(super) fn evidences<const N: usize>(all: [(Samples, Law); N], usual_weight: 
         starts::FEW.into_iter().chain((dials.is_correlated != Some(false)).then_some(starts::CORRELATED)).collect();
     let models = learning::learn(&segments, &starts, COMPARING_ROUNDS, dials.deadline);
     std::array::from_fn(|index| {
-        let best = models[index].iter().map(|model| model.evidence).fold(f64::NEG_INFINITY, f64::max);
+        let best = models[index].iter().max_by(|a, b| a.evidence.total_cmp(&b.evidence)).unwrap_or(&models[index][0]);
         let (samples, law) = &all[index];
-        if *law == Law::Continuous { best - samples.len() as f64 * segments[index].unit.ln() } else { best }
+        let jacobian = if *law == Law::Continuous { samples.len() as f64 * segments[index].unit.ln() } else { 0.0 };
+        Appraisal { evidence: best.evidence - jacobian, dispersion: best.dispersion(&segments[index]) }
     })
+}
+
+pub(super) struct Appraisal {
+    pub evidence: f64,
+    pub dispersion: f64,
 }

@@ -1,15 +1,14 @@
 //! One model of a segment: its variances, learnt by penalised marginal likelihood from one start.
 
-use super::counting::{Counting, Observed};
+use super::counting::Counting;
 use super::events::Thresholds;
-use super::excursions::Role;
+use super::excursions::{IGNORED, Role};
 use super::kalman::{Ar1, Input, Smoothed, Smoother, SmootherPass, Variances};
 use super::noise::{GAUSSIAN, Noise, PLAIN, ROBUST};
+use super::observed::Observed;
 use super::roughness;
 use super::segment::Segment;
 
-/// The variance of a point that is set aside.
-pub(super) const IGNORED: f64 = 1e10;
 /// The smoothing bandwidth is at most this many times the number of points. At zero roughness the score would vanish,
 /// and the roughness could never rise again.
 const STIFFEST: f64 = 5.0;
@@ -24,7 +23,7 @@ const ROUGH_WIDTH: f64 = 1.2;
 const AR1_PENALTY: f64 = 3.0;
 
 /// The penalty for order 1 in a short series and in counts. Their likelihood says little, and most of them are smooth.
-const ORDER_ONE_PENALTY: f64 = 3.0;
+const ORDER_ONE_PENALTY: f64 = 5.0;
 /// Otherwise it has this penalty for each degree of freedom, up to that one.
 const RAGGED_PENALTY: f64 = 0.3;
 /// In a short series: the share of the first guess at the noise below which less noise earns nothing more.
@@ -116,7 +115,7 @@ impl Model {
         if let Some((counting, observed)) = self.counting.as_mut().zip(segment.observed.as_ref()) {
             counting.update(segment, observed, &pass.points, &mut self.variances.noise, reweight);
         } else if round > 1 {
-            let may_vary = !segment.is_gaussian() && !start.is_correlated && !segment.is_short;
+            let may_vary = !segment.is_gaussian() && !start.is_correlated;
             self.noise.update(segment, &pass.points, &mut self.variances.noise, reweight, may_vary);
         }
         if let Some(Ar1 { correlation, innovation }) = &mut self.variances.ar1 {
@@ -145,7 +144,7 @@ impl Model {
         let (start, thresholds) = (self.start, Thresholds::among(segment.among));
         let penalties = self.penalty
             + thresholds.penalty(&self.variances)
-            + AR1_PENALTY * f64::from(start.is_correlated)
+            + AR1_PENALTY * (1.0 + segment.brevity) * f64::from(start.is_correlated)
             + self.order_one_penalty(segment, pass)
             + self.short_series_penalty(segment);
         let of_law = match self.counts(segment) {
@@ -163,17 +162,20 @@ impl Model {
             self.variances.roughness.iter().zip(&pass.points).map(of_step).sum::<f64>()
         };
         match self.start.order {
-            1 if segment.is_short || self.counting.is_some() => ORDER_ONE_PENALTY,
-            1 => (RAGGED_PENALTY * freedom()).min(ORDER_ONE_PENALTY),
+            // Rounding makes a staircase of any smooth curve, and order 1 would fit that best.
+            1 if segment.step > 0.0 => ORDER_ONE_PENALTY + freedom(),
+            1 if self.counting.is_some() => ORDER_ONE_PENALTY,
+            1 => (RAGGED_PENALTY * freedom() + segment.brevity * ORDER_ONE_PENALTY).min(ORDER_ONE_PENALTY),
             _ => 0.0,
         }
     }
 
-    /// The likelihood of a few points says little, so priors decide more. A level
-    /// line through a real curve is a much worse error than a wiggle through noise, so less noise is preferred.
+    /// The likelihood of a few points says little, so priors decide more. A level line through a real curve is a much
+    /// worse error than a wiggle through noise, so less noise is preferred.
     fn short_series_penalty(&self, segment: &Segment) -> f64 {
-        let noise = self.noise_variance(0).max(LEAST_REWARDED_NOISE * segment.usual);
-        f64::from(segment.is_short) * noise.ln()
+        let (count, least) = (segment.x.len(), LEAST_REWARDED_NOISE * segment.usual);
+        let log_noise = |third: usize| self.noise_variance(third * (count - 1) / 3).max(least).ln();
+        segment.brevity * (0..=3).map(log_noise).sum::<f64>() / 4.0
     }
 
     /// The last pass, with the curve, once that averages over `smoothness` times as many points.
@@ -184,12 +186,6 @@ impl Model {
         let mut pass = SmootherPass::default();
         smoother.run([(self.input(segment), &mut pass)].into_iter(), true);
         pass
-    }
-
-    /// What must be added to the curve of a last pass, for it to be the mean.
-    pub fn lift(&self, segment: &Segment, pass: &SmootherPass) -> f64 {
-        let Some(((counting, observed), ar1)) = self.counts(segment).zip(self.variances.ar1) else { return 0.0 };
-        counting.lift(segment, observed, &pass.curve, segment.unit.powi(2) * ar1.variance())
     }
 
     /// The dispersion of counts about the curve, which includes their correlated noise.

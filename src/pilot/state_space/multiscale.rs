@@ -98,7 +98,14 @@ pub(super) fn model(series: &Series, starts: Vec<Start>, smoothness: f64) -> Ser
     let weights = means.into_iter().map(|mean| (usual / mean.deviation).powi(2).max(f64::MIN_POSITIVE)).collect();
     let samples = Samples::trusted(Cow::Owned(x), Cow::Owned(y), Some(Cow::Owned(weights)));
     let SeriesEstimate { mut curve, .. } = model(
-        &Series { samples: &samples, usual_weight: 1.0, merged: Some(usual), counts: None, ..*series },
+        &Series {
+            samples: &samples,
+            usual_weight: 1.0,
+            merged: Some(usual),
+            least_noise: 0.0,
+            counts: None,
+            ..*series
+        },
         starts::all(Some(false)),
         smoothness,
     );
@@ -136,7 +143,7 @@ fn inherit(coarse: &mut [Node], fine: &[Node]) {
         let (own, later) = rest.split_at((node.points as usize).min(rest.len()));
         (node.noise, node.points) =
             (own.get(own.len() / 2).map_or(node.noise, |own| own.noise), own.iter().map(|own| own.points).sum());
-        node.places = own.iter().map(|own| own.places).sum();
+        node.weight = own.iter().map(|own| own.weight).sum();
         rest = later;
     }
 }

@@ -171,7 +171,7 @@ impl Noise {
         may_vary: bool,
     ) {
         let (counts, sums, factors) = pulp::Arch::new().dispatch(Responsibilities { noise: self, segment, points });
-        self.move_levels(&sums, may_vary, segment.floor);
+        self.move_levels(&sums, may_vary, &segment.floors);
         if reweight {
             self.learn_shares(counts.map(Lanes::sum));
         }
@@ -186,18 +186,20 @@ impl Noise {
         }
     }
 
-    fn move_levels(&mut self, sums: &[[Lanes; 2]], may_vary: bool, floor: f64) {
-        let node = |(&level, sums): (&f64, &[Lanes; 2])| {
+    fn move_levels(&mut self, sums: &[[Lanes; 2]], may_vary: bool, floors: &[f64]) {
+        let last = self.nodes.len() - 1;
+        let floors: Vec<f64> = (0..=last).map(|node| floors[node * (floors.len() - 1) / last].ln()).collect();
+        let node = |((&level, sums), floor): ((&f64, &[Lanes; 2]), &f64)| {
             let [observed, expected] = sums.map(Lanes::sum);
             // Do not let the score pull a grid point below the floor.
-            let observed = observed.max(expected * (floor.ln() - level).exp().min(1.0));
+            let observed = observed.max(expected * (floor - level).exp().min(1.0));
             GridPoint {
                 level,
                 gradient: 0.5 * (observed - expected),
                 information: 0.25 * (observed + expected) + LEAST_INFORMATION,
             }
         };
-        let nodes: Vec<GridPoint> = self.nodes.iter().zip(sums).map(node).collect();
+        let nodes: Vec<GridPoint> = self.nodes.iter().zip(sums).zip(&floors).map(node).collect();
         let count = nodes.len() as f64;
         // The level drifts, or makes steps.
         let changing = [None, Some(1.0)]
@@ -206,7 +208,8 @@ impl Noise {
             .map(|tails| random_walk::score(&nodes, count / 2.0, tails));
         let walks = std::iter::once(random_walk::score(&nodes, STILL, None)).chain(changing);
         let Some(best) = walks.max_by(|a, b| (a.gain - a.penalty).total_cmp(&(b.gain - b.penalty))) else { return };
-        (self.nodes, self.penalty) = (best.levels.iter().map(|level| level.max(floor.ln())).collect(), best.penalty);
+        (self.nodes, self.penalty) =
+            (best.levels.iter().zip(floors).map(|(level, floor)| level.max(floor)).collect(), best.penalty);
         let roots: Vec<f64> = self.nodes.iter().chain(self.nodes.last()).map(|level| (level / 4.0).exp()).collect();
         let (per_point, mut rest, mut start) = (self.per_point(), &mut self.levels[..], 0);
         for (left, ends) in (0..).zip(roots.windows(2)) {

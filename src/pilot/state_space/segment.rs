@@ -2,13 +2,16 @@
 
 use std::ops::Range;
 
-use super::counting::Observed;
 use super::excursions::{self, Role};
+use super::observed::Observed;
 use crate::interrupt::{Deadline, checkpoint};
 use crate::pilot::law::Law;
 use crate::pilot::medians::{MEDIAN_SIZE, NEIGHBOURHOOD, median, running_median};
+use crate::pilot::raw_noise::{ROUNDING_NOISE, misses, noise_beside_masses, rounding_step};
 use crate::problem::Samples;
 
+/// The length at which a series has a `brevity` of one half.
+const SHORT_LENGTH: f64 = 100.0;
 /// Noise below this share of the spread is never worth a knot.
 const FINEST: f64 = 1e-4;
 /// No point lies further than this many spreads away, or weighs this many times the usual, or as much less.
@@ -19,10 +22,8 @@ const LEAST_LINK_SPREAD: f64 = 1.0;
 /// A neighbourhood is plainly noisier than usual at this many times the variance.
 const NOISIER: f64 = 4.0;
 
-/// In a series of no more points than this, the data cannot tell a curve from noise that is correlated or changes its
-/// level, or a peak from a burst. Mistaking the curve for noise is much the worse error, so all are taken as signal
-/// unless the caller says otherwise.
-pub(in crate::pilot) const FEW_POINTS: usize = 100;
+/// The least noise of rounded data, in steps. It is above 1/√12, since the errors of neighbours are alike.
+pub(in crate::pilot) const ROUNDING_NOISE: f64 = 0.4;
 
 /// The whole of the points that are being modelled.
 pub(super) struct Series<'a> {
@@ -36,6 +37,10 @@ pub(super) struct Series<'a> {
     pub longest_excursion: Option<usize>,
     /// If the curve averages over at least this length of x. It then has no events, and its noise no outliers.
     pub least_bandwidth: Option<f64>,
+    /// The standard deviation of the noise at the usual weight is at least this.
+    pub least_noise: f64,
+    /// That of all the y on the model's scale, with any season. It is zero if it is not needed.
+    pub variance: f64,
     pub deadline: Deadline,
     /// For counts or binary data: their law, and the part of each link that is known. That may be empty.
     pub counts: Option<(Law, &'a [f64])>,
@@ -55,11 +60,17 @@ pub(super) struct Segment {
     pub usual: f64,
     pub local: Vec<f64>,
     pub floor: f64,
+    /// The step that y was rounded to, or zero.
+    pub step: f64,
     pub is_merged: bool,
     /// That of the series, in mean steps.
     pub least_bandwidth: Option<f64>,
-    /// Whether the whole series has [few points](FEW_POINTS).
-    pub is_short: bool,
+    /// How far priors must stand in for data: near 1 for a few dozen points, and near 0 for a few hundred.
+    pub brevity: f64,
+    /// That of the whole series.
+    pub variance: f64,
+    /// Near each point, the noise's variance is at least this.
+    pub floors: Vec<f64>,
     /// The number of points in the whole series, which sets the threshold for jumps and kinks.
     pub among: usize,
     /// For counts or binary data. Then `y` holds their empirical links, which serve only for first guesses.
@@ -75,17 +86,16 @@ impl Segment {
     /// The range holds at least two points.
     pub fn of(series: &Series, range: Range<usize>) -> Self {
         checkpoint();
-        let (samples, order, count) = (series.samples, with_ties_mixed(series.samples.x(), range.clone()), range.len());
+        let (samples, count) = (series.samples, range.len());
         let (first, last) = (samples.x()[range.start], samples.x()[range.end - 1]);
         let x_unit = ((last - first) / (count - 1) as f64).max(f64::MIN_POSITIVE);
-        let x: Vec<f64> = samples.x()[range].iter().map(|x| (x - first) / x_unit).collect();
-        let scale = |&index: &usize| (series.usual_weight / samples.weight(index)).clamp(1.0 / HEAVIEST, HEAVIEST);
-        let (scales, mut y): (Vec<f64>, Vec<f64>) =
-            order.iter().map(|index| (scale(index), samples.y()[*index])).unzip();
+        let x: Vec<f64> = samples.x()[range.clone()].iter().map(|x| (x - first) / x_unit).collect();
+        let scale = |index: usize| (series.usual_weight / samples.weight(index)).clamp(1.0 / HEAVIEST, HEAVIEST);
+        let (scales, mut y): (Vec<f64>, _) = (range.clone().map(scale).collect(), samples.y()[range.clone()].to_vec());
 
         let observed = series.counts.map(|(law, offsets)| {
-            let weights: Vec<f64> = order.iter().map(|&index| samples.weight(index)).collect();
-            let offsets: Vec<f64> = order.iter().map(|&index| offsets.get(index).copied().unwrap_or(0.0)).collect();
+            let weights: Vec<f64> = range.clone().map(|index| samples.weight(index)).collect();
+            let offsets: Vec<f64> = range.clone().map(|index| offsets.get(index).copied().unwrap_or(0.0)).collect();
             let links = (0..count).map(|t| law.empirical_link(y[t], weights[t]) - offsets[t]).collect();
             Observed::new(law, std::mem::replace(&mut y, links), weights, offsets)
         });
@@ -101,8 +111,12 @@ impl Segment {
         y.iter_mut().chain(&mut medians).for_each(|y| *y = ((*y - level) / unit).clamp(-FURTHEST, FURTHEST));
 
         let misses = misses(&x, &y, &scales);
-        let rounding = || if observed.is_some() { 0.0 } else { 0.4 * rounding_step(&y) };
-        let floor = FINEST.max(series.merged.map_or_else(rounding, |known| 0.9 * known / unit)).powi(2);
+        let step = if observed.is_some() || series.merged.is_some() { 0.0 } else { rounding_step(&y) };
+        let rounding = || ROUNDING_NOISE * step;
+        let floor = FINEST
+            .max(series.merged.map_or_else(rounding, |known| 0.9 * known / unit))
+            .max(series.least_noise / unit)
+            .powi(2);
         let least = observed.as_ref().map_or(floor, |observed| floor.max(observed.usual_variance / (unit * unit)));
         let variance = |miss: f64| (miss / MEDIAN_SIZE).powi(2).max(least);
         let usual = if series.merged.is_some() { floor } else { variance(median(&mut misses.clone())) };
@@ -110,17 +124,16 @@ impl Segment {
             running_median(&misses, NEIGHBOURHOOD).into_iter().map(|miss| variance(miss).max(0.1 * usual)).collect();
         let deviation =
             |(&local, scale): (&f64, &f64)| (if local > NOISIER * usual { local } else { usual } * scale).sqrt();
-        let is_short = series.merged.is_none() && series.length <= FEW_POINTS;
-        let roles = match series.merged {
-            Some(_) => vec![Role::Ordinary; count],
-            None if series.least_bandwidth.is_some() => vec![Role::Ordinary; count],
-            None if is_short && series.longest_excursion.is_none() => vec![Role::Ordinary; count],
-            None => {
-                let deviations: Vec<f64> = local.iter().zip(&scales).map(deviation).collect();
-
-                excursions::roles(&y, &deviations, series.length, series.longest_excursion)
+        let brevity = f64::from(series.merged.is_none()) / (1.0 + (series.length as f64 / SHORT_LENGTH).powi(4));
+        let mut roles = vec![Role::Ordinary; count];
+        if series.merged.is_none() && series.least_bandwidth.is_none() {
+            let deviations: Vec<f64> = local.iter().zip(&scales).map(deviation).collect();
+            roles = excursions::roles(&y, &deviations, series.length, series.longest_excursion);
+            if series.longest_excursion.is_none() {
+                excursions::trust_steep_ends(&x, &y, &deviations, &mut roles);
             }
-        };
+        }
+        let floors = noise_beside_masses(&y, &local).into_iter().map(|variance| variance.max(floor)).collect();
         let (is_merged, among) = (series.merged.is_some(), series.length);
         let least_bandwidth = series.least_bandwidth.map(|length| length / x_unit);
         Self {
@@ -136,7 +149,10 @@ impl Segment {
             floor,
             is_merged,
             least_bandwidth,
-            is_short,
+            brevity,
+            step,
+            variance: series.variance / (unit * unit),
+            floors,
             among,
             observed,
         }
@@ -150,54 +166,4 @@ fn spread(level: f64, y: &[f64], signal: &[f64]) -> f64 {
     let size = [(furthest(signal) / 2.0).max(typical), furthest(y), 1.0].into_iter().find(|size| size.is_normal());
     // The spread is kept far above the rounding error of the level, or that rounding would be modelled as signal.
     size.unwrap_or(1.0).max(4.0 * f64::EPSILON / FINEST * level.abs())
-}
-
-/// The indices in `range`. Points of equal x come sorted by y, which would look like a signal, so each run of them is
-/// walked in strides of the golden ratio. Any part of that walk is a fair sample of the run.
-fn with_ties_mixed(x: &[f64], range: Range<usize>) -> Vec<usize> {
-    let (mut order, mut start) = (Vec::with_capacity(range.len()), x.partition_point(|&other| other < x[range.start]));
-    while start < range.end {
-        let count = x[start..].iter().take_while(|&&other| other == x[start]).count();
-        if count == 1 {
-            order.push(start);
-            start += 1;
-            continue;
-        }
-        let is_coprime = |&stride: &usize| {
-            std::iter::successors(Some((count, stride)), |&(a, b)| (b > 0).then(|| (b, a % b))).last() == Some((1, 0))
-        };
-        let stride = ((0.618 * count as f64) as usize..count).find(is_coprime).unwrap_or(1);
-        let own = range.start.max(start) - start..range.end.min(start + count) - start;
-        order.extend(own.map(|step| start + ((step + start) as u128 * stride as u128 % count as u128) as usize));
-        start += count;
-    }
-    order
-}
-
-/// How far the middle one of three points lies off the chord of the other two, in units that make it a standard
-/// deviation of the noise. Their variances are these multiples of the noise's.
-pub(in crate::pilot) fn chord_miss(x: &[f64], y: &[f64], variances: &[f64]) -> f64 {
-    let share = if x[2] > x[0] { (x[1] - x[0]) / (x[2] - x[0]) } else { 0.5 };
-    let variance = variances[1] + share * share * variances[2] + (1.0 - share).powi(2) * variances[0];
-    ((y[1] - y[0]) - share * (y[2] - y[0])).abs() / variance.sqrt()
-}
-
-/// The chord miss of each point. An end takes its neighbour's.
-fn misses(x: &[f64], y: &[f64], scales: &[f64]) -> Vec<f64> {
-    let miss = |first: usize| chord_miss(&x[first..], &y[first..], &scales[first..]);
-    (0..x.len()).map(|i| if x.len() < 3 { 0.0 } else { miss(i.clamp(1, x.len() - 2) - 1) }).collect()
-}
-
-/// The step that the data was rounded to, if many of its changes are one such step, or go up and down by one; otherwise
-/// zero.
-pub(in crate::pilot) fn rounding_step(y: &[f64]) -> f64 {
-    let changes: Vec<f64> = y.windows(2).map(|pair| pair[1] - pair[0]).filter(|&change| change != 0.0).collect();
-    let least = changes.iter().fold(f64::INFINITY, |least, change| least.min(change.abs()));
-    let is_single = |change: f64| change.abs() < 1.5 * least;
-    let singles = changes.iter().filter(|&&change| is_single(change)).count();
-    let flickers =
-        changes.windows(2).filter(|pair| is_single(pair[0]) && is_single(pair[1]) && pair[0] * pair[1] < 0.0).count();
-    let is_rounded =
-        10 * changes.len() < 9 * y.len() && (singles >= (y.len() / 8).max(6) || flickers >= (y.len() / 50).max(6));
-    if is_rounded { least } else { 0.0 }
 }

@@ -54,9 +54,8 @@ pub(super) const FOR_SHORT_SERIES: [Start; 3] = [
     Start { is_rough: true, drift: None, ..PLAIN },
 ];
 
-/// Small counts say little about where the curve is rough, so they also start with one roughness for all of it.
-pub(super) const FOR_COUNTS: [Start; 2] =
-    [Start { drift: None, ..SMOOTH_FIRST }, Start { drift: Some(0.4), ..SMOOTH_FIRST }];
+/// A random walk of one roughness, which real series often are. It would make the mean of counts ragged.
+pub(super) const RANDOM_WALK: Start = Start { order: 1, drift: None, ..SMOOTH_FIRST };
 
 /// A baseline is smooth throughout.
 pub(super) fn for_baseline(is_correlated: bool) -> Vec<Start> {

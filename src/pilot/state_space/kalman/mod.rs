@@ -30,7 +30,8 @@ mod pass;
 mod tests;
 
 use dynamics::{advance, dot, motion, observed, retreat, times, transposed};
-pub(super) use pass::{Ar1, Posterior, Score, Smoothed, SmootherPass, Variances};
+use pass::Posterior;
+pub(super) use pass::{Ar1, Score, Smoothed, SmootherPass, Variances};
 
 use crate::interrupt::checkpoint;
 use crate::numeric::lanes::{LANES, Lanes};
