@@ -45,7 +45,7 @@ pub(super) fn select(targets: &[Target], samples: &Samples, range: (f64, f64), d
     let span = base[base.len() - 1].x - base[0].x;
     let has_long_gap = samples.x().windows(2).any(|pair| pair[1] - pair[0] > LONG_GAP * span);
     let effort = if has_long_gap || targets[0].quantile.is_some() { IN_DOUBT } else { 1 };
-    let ranked = effort * (MAX_RANKED_KNOTS / base.len()).min(MAX_RANKED);
+    let ranked = effort * (RANKED_KNOTS / base.len()).min(MAX_RANKED);
     let points = targets[0].curve.0.iter().map(|node| node.points as usize).sum();
     let trials = (effort * trial_count(points)).min(affordable_trials(samples.len(), base.len()));
     if ranked < MIN_RANKED || deadline.has_passed() {

@@ -22,9 +22,6 @@ const LEAST_LINK_SPREAD: f64 = 1.0;
 /// A neighbourhood is plainly noisier than usual at this many times the variance.
 const NOISIER: f64 = 4.0;
 
-/// The least noise of rounded data, in steps. It is above 1/√12, since the errors of neighbours are alike.
-pub(in crate::pilot) const ROUNDING_NOISE: f64 = 0.4;
-
 /// The whole of the points that are being modelled.
 pub(super) struct Series<'a> {
     pub samples: &'a Samples<'a>,
