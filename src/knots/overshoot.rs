@@ -25,15 +25,18 @@ use crate::window::Sliding;
 /// Up to this many knots, it is affordable to fit the whole curve for each of several remedies.
 const FEW_KNOTS: usize = 16;
 
-const ROUNDS: usize = 32;
-/// The curve may leave the data's range by this share of it.
-const BEYOND: f64 = 0.015;
-/// The curve overshoots if it passes its own values at both points, and the pilot's between them, by this share of the
-/// range of the `NEAREST` points on each side.
-const OVERSHOOT: f64 = 0.1;
-const NEAREST: usize = 3;
-/// An overshoot is ignored below this share of the data's range, or that share of the curve's size.
-const SLIGHT: f64 = 1e-3;
+/// The most times that the curve is fitted and searched for overshoots.
+const MAX_ROUNDS: usize = 32;
+/// The curve may leave the data's range by this fraction of it.
+const RANGE_MARGIN: f64 = 0.015;
+/// Between two points, the curve may pass its values at both, and the pilot's, by this fraction of the range of y
+/// nearby.
+const MAX_OVERSHOOT: f64 = 0.1;
+/// The points on each side of a gap that give the range of y nearby.
+const NEARBY_POINTS: usize = 3;
+/// An overshoot below this fraction of the whole range of y is ignored.
+const MIN_VISIBLE_OVERSHOOT: f64 = 1e-3;
+/// An overshoot below this fraction of the curve's size is rounding error.
 const ROUNDING: f64 = 1e-12;
 /// A new interval beside an overshoot takes at least this fraction of the room there.
 const MIN_TURNING_WIDTH: f64 = 1e-3;
@@ -41,7 +44,7 @@ const MIN_TURNING_WIDTH: f64 = 1e-3;
 const MAX_TURNING_WIDTH: f64 = 0.1;
 /// Once both ends of a gap have an interval below this share of it, shorter ones will not help. They would go on
 /// shrinking until the float could not tell their knots apart in another period.
-const SHORTEST: f64 = 1e-5;
+const MIN_INTERVAL_SHARE: f64 = 1e-5;
 
 struct Overshoot {
     /// The points on its two sides.
@@ -63,7 +66,7 @@ pub(super) fn refine<'a, S: Borrow<Samples<'a>>>(
     deadline: Deadline,
 ) -> Vec<f64> {
     let (curve, mut before): (&Curve, Option<Vec<f64>>) = (&target.curve, None);
-    for _ in (0..ROUNDS).take_while(|_| !deadline.has_passed()) {
+    for _ in (0..MAX_ROUNDS).take_while(|_| !deadline.has_passed()) {
         let held = samples_for(&knots);
         let samples = held.borrow();
         let suspects = suspects(samples, curve, &knots, range);
@@ -180,13 +183,15 @@ fn overshoots(samples: &Samples, curve: &Curve, spline: &Spline, range: (f64, f6
             .map(|usual| value - usual)
             .fold(f64::INFINITY, f64::min)
             .max(usual.iter().map(|usual| usual - value).fold(f64::INFINITY, f64::min));
-        let near = y[right.saturating_sub(NEAREST)..y.len().min(right + NEAREST)].iter().chain(&sides);
+        let near = y[right.saturating_sub(NEARBY_POINTS)..y.len().min(right + NEARBY_POINTS)].iter().chain(&sides);
         let (low, high) = near.fold((f64::MAX, f64::MIN), |(low, high), &y| (low.min(y), high.max(y)));
-        let beyond = |value: f64| (value - range.1).max(range.0 - value) / (BEYOND * (range.1 - range.0) + rounding);
+        let beyond =
+            |value: f64| (value - range.1).max(range.0 - value) / (RANGE_MARGIN * (range.1 - range.0) + rounding);
         Some(Overshoot {
             from,
             to,
-            excess: (size / (OVERSHOOT * (high - low) + SLIGHT * (range.1 - range.0) + rounding)).max(beyond(value)),
+            excess: (size / (MAX_OVERSHOOT * (high - low) + MIN_VISIBLE_OVERSHOOT * (range.1 - range.0) + rounding))
+                .max(beyond(value)),
             holds_point: sides.iter().any(|&side| beyond(side) > 0.5),
         })
         .filter(|overshoot| overshoot.excess > 1.0)
@@ -198,7 +203,7 @@ fn overshoots(samples: &Samples, curve: &Curve, spline: &Spline, range: (f64, f6
 /// its own.
 fn freeing_knots(samples: &Samples, knots: &[f64], overshoot: &Overshoot) -> Option<Vec<f64>> {
     let right = samples.x().partition_point(|&x| x < overshoot.to);
-    let near = right.saturating_sub(NEAREST)..samples.len().min(right + NEAREST);
+    let near = right.saturating_sub(NEARBY_POINTS)..samples.len().min(right + NEARBY_POINTS);
     Some(knots_on(samples, knots, near)).filter(|own| overshoot.holds_point && !own.is_empty())
 }
 
@@ -219,7 +224,7 @@ fn add_turning_knots(&Overshoot { from, to, excess, .. }: &Overshoot, knots: &[f
     let (first, end) = (knots.partition_point(|&knot| knot <= from), knots.partition_point(|&knot| knot < to));
     let (share, next, previous) =
         ((0.2 / excess).clamp(MIN_TURNING_WIDTH, MAX_TURNING_WIDTH), knots[first].min(to), knots[end - 1].max(from));
-    if (next - from).max(to - previous) < SHORTEST * (to - from) {
+    if (next - from).max(to - previous) < MIN_INTERVAL_SHARE * (to - from) {
         return;
     }
     let is_new = [knots[first - 1] < from && added.last() != Some(&from), knots[end] > to];
@@ -259,7 +264,7 @@ mod tests {
 
         // An overshoot that no knot relieves must not draw them ever closer together.
         let mut knots = samples.x().to_vec();
-        for _ in 0..ROUNDS {
+        for _ in 0..MAX_ROUNDS {
             add_turning_knots(overshoot, &knots.clone(), &mut knots);
             knots.sort_by(f64::total_cmp);
         }

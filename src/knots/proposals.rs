@@ -5,15 +5,16 @@ use crate::numeric::order::sort_by_number;
 
 /// This share of the layouts are laid out afresh. The others are small changes to the best so far.
 const FRESH_SHARE: f64 = 0.4;
-/// Fresh layouts vary the number of knots by up to this factor, and each knot's place by this share of an interval.
-const SPREAD: f64 = 1.6;
+/// A fresh layout has up to this many times more or fewer knots than the first.
+const COUNT_FACTOR: f64 = 1.6;
+/// A fresh layout displaces each knot by up to this fraction of an interval.
 const JITTER: f64 = 0.3;
-/// A change moves a knot by up to this share of the way to the next. One in so many also removes a knot, and one adds
-/// one.
-const MOVE: f64 = 0.6;
-const REMOVING: usize = 4;
+/// A change moves a knot by up to this fraction of the way to the next.
+const MAX_MOVE: f64 = 0.6;
+/// In each run of this many changes, one also removes a knot, and another adds one.
+const RESIZING_PERIOD: usize = 4;
 /// Two layouts are alike if they have as many knots, and differ in no more than this share of them.
-const ALIKE: f64 = 0.35;
+const MAX_DIFFERING_SHARE: f64 = 0.35;
 
 /// Of `count` layouts, up to `kept` that have the least risk and are not alike, the best first.
 pub(super) fn shortlist(
@@ -35,8 +36,9 @@ pub(super) fn shortlist(
     let mut shortlist: Vec<Vec<Knot>> = Vec::new();
     for (_, knots) in tried {
         let differences = |other: &[Knot]| other.iter().zip(&knots).filter(|(a, b)| a.x != b.x).count() as f64;
-        let is_alike =
-            |other: &Vec<Knot>| other.len() == knots.len() && differences(other) <= ALIKE * knots.len() as f64;
+        let is_alike = |other: &Vec<Knot>| {
+            other.len() == knots.len() && differences(other) <= MAX_DIFFERING_SHARE * knots.len() as f64
+        };
         if shortlist.len() < kept && !shortlist.iter().any(is_alike) {
             shortlist.push(knots);
         }
@@ -59,7 +61,7 @@ fn fresh(layout: &Layout, anchors: &[Knot], trial: usize) -> Vec<Knot> {
     let mut next = choices(trial);
     layout.divide(anchors, |density_integral| {
         // The first layouts have far fewer knots: a mix of models can spend freedom without bending their mean.
-        let factor = if trial <= 3 { (trial - 1) as f64 / 4.0 } else { SPREAD.powf(next()) };
+        let factor = if trial <= 3 { (trial - 1) as f64 / 4.0 } else { COUNT_FACTOR.powf(next()) };
         let parts = (density_integral * factor).round().max(1.0);
         evenly(parts).into_iter().map(|share| share + JITTER * next() / parts).collect()
     })
@@ -69,10 +71,10 @@ fn fresh(layout: &Layout, anchors: &[Knot], trial: usize) -> Vec<Knot> {
 fn changed(layout: &Layout, knots: &[Knot], trial: usize) -> Vec<Knot> {
     let (mut next, mut knots) = (choices(trial), knots.to_vec());
     let middle = ((trial as f64 * 0.618_034).fract() * knots.len() as f64) as usize;
-    if trial.is_multiple_of(REMOVING) && (1..knots.len() - 1).contains(&middle) && !knots[middle].is_fixed {
+    if trial.is_multiple_of(RESIZING_PERIOD) && (1..knots.len() - 1).contains(&middle) && !knots[middle].is_fixed {
         knots.remove(middle);
     }
-    if trial % REMOVING == REMOVING / 2 && middle + 1 < knots.len() {
+    if trial % RESIZING_PERIOD == RESIZING_PERIOD / 2 && middle + 1 < knots.len() {
         let added = layout.knot_at(knots[middle].density_integral.midpoint(knots[middle + 1].density_integral));
         if knots[middle].x < added.x && added.x < knots[middle + 1].x {
             knots.insert(middle + 1, added);
@@ -85,7 +87,7 @@ fn changed(layout: &Layout, knots: &[Knot], trial: usize) -> Vec<Knot> {
         } else {
             after.density_integral - knot.density_integral
         };
-        let moved = layout.knot_at(knot.density_integral + MOVE * choice * room);
+        let moved = layout.knot_at(knot.density_integral + MAX_MOVE * choice * room);
         if !knot.is_fixed && before.x < moved.x && moved.x < after.x {
             knots[index] = moved;
         }

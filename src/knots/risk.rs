@@ -9,29 +9,32 @@ use crate::pilot::{Curve, Node};
 use crate::solver::banded::Band;
 use crate::solver::interpolation::{chords, five_knot_slopes};
 
-/// Nodes are merged into one probe until they hold this many degrees of freedom, or that share of all the points.
-const PROBE_FREEDOM: f32 = 0.12;
-const PROBE_SHARE: f64 = 0.01;
-/// A gap gets a probe for every so many mean steps, and at most that many.
-const GAP_STEPS: f64 = 2.0;
-const MOST_IN_GAP: f64 = 4.0;
-/// An interval with fewer points than this counts as that many more knots.
-const FEW_POINTS: f64 = 3.0;
-const THIN_KNOTS: f64 = 2.0;
-/// Against the weight of a typical point: the damping of a coefficient. Against that of the points on a knot's two
-/// intervals: its slope's tie.
-const DAMPING: f64 = 1e-3;
-const TIE: f64 = 1.0;
+/// Nodes are merged into one probe until they hold this many degrees of freedom.
+const MAX_PROBE_FREEDOM: f32 = 0.12;
+/// A probe is also full once it holds this fraction of all the points.
+const MAX_PROBE_SHARE: f64 = 0.01;
+/// The probes in a gap lie this many mean steps apart.
+const STEPS_PER_GAP_PROBE: f64 = 2.0;
+/// The most probes in one gap.
+const MAX_PROBES_IN_GAP: f64 = 4.0;
+/// An interval with fewer points than this is thin: its cubic is barely held by data.
+const MIN_INTERVAL_POINTS: f64 = 3.0;
+/// A thin interval adds the variance of this many knots.
+const THIN_INTERVAL_PENALTY: f64 = 2.0;
+/// The ridge on each coefficient, as a fraction of a typical point's weight.
+const RIDGE: f64 = 1e-3;
+/// The weight that ties a knot's slope to the interpolant's, as a fraction of that of the points on its two intervals.
+const SLOPE_TIE_WEIGHT: f64 = 1.0;
 /// An L1 interpolant's end slope leaves the chord by this share of what the next slope does, the other way: 1 − 2/√10.
 const END_SLOPE: f64 = 0.367_544;
 
 /// On a log scale, a long step has nodes with no points, which show how the curve bends there. A miss at one counts for
 /// this many points.
-const BETWEEN_POINTS: f64 = 0.3;
+const EMPTY_NODE_WEIGHT: f64 = 0.3;
 
 /// How much a miss at this node counts.
 pub(super) fn importance(node: &Node) -> f64 {
-    if node.points > 0 { f64::from(node.weight) } else { BETWEEN_POINTS }
+    if node.points > 0 { f64::from(node.weight) } else { EMPTY_NODE_WEIGHT }
 }
 
 /// A place at which the bias is measured.
@@ -70,10 +73,11 @@ impl<'a> Risk<'a> {
             (freedom, points) = (freedom + node.freedom, points + f64::from(node.points));
             let next = nodes.get(index + 1).unwrap_or(node);
             let steps = (next.x - node.x) / mean_step / f64::from(node.points.max(next.points).max(1));
-            let in_gap = if node.event.is_some() { 0.0 } else { (steps / GAP_STEPS).floor().min(MOST_IN_GAP) };
+            let in_gap =
+                if node.event.is_some() { 0.0 } else { (steps / STEPS_PER_GAP_PROBE).floor().min(MAX_PROBES_IN_GAP) };
             let is_at_gap = in_gap > 1.0 || (node.points == 0) != (next.points == 0);
             let is_apart = node.event.is_some() || node.is_corner || next.is_corner || next.x == node.x || is_at_gap;
-            if is_apart || freedom >= PROBE_FREEDOM || points >= PROBE_SHARE * total {
+            if is_apart || freedom >= MAX_PROBE_FREEDOM || points >= MAX_PROBE_SHARE * total {
                 let middle = &nodes[start.midpoint(index)];
                 probes.push(probe(
                     middle.x,
@@ -139,10 +143,10 @@ impl<'a> Risk<'a> {
         let typical = weights.iter().sum::<f64>() / (starts[last] - starts[0]).max(1) as f64;
         for knot in 0..=last {
             let (left, right) = (knot.saturating_sub(1), knot.min(last - 1));
-            let (reach, weight) = (width(left).max(width(right)), weights[left] + weights[right] + DAMPING * typical);
+            let (reach, weight) = (width(left).max(width(right)), weights[left] + weights[right] + RIDGE * typical);
             let (first, row) = tie_row(knots, &chords, slopes[knot], knot);
-            matrix.add_outer(2 * knot, &[1.0], DAMPING * typical);
-            matrix.add_outer(first, &row.map(|entry| entry * reach), TIE * weight);
+            matrix.add_outer(2 * knot, &[1.0], RIDGE * typical);
+            matrix.add_outer(first, &row.map(|entry| entry * reach), SLOPE_TIE_WEIGHT * weight);
         }
         matrix.factor();
         matrix.solve(&mut change);
@@ -156,11 +160,14 @@ impl<'a> Risk<'a> {
         let points = |interval: usize| {
             self.probes[starts[interval]..starts[interval + 1]].iter().map(|probe| probe.points).sum::<f64>()
         };
-        let thin = (0..last).filter(|&interval| points(interval) < FEW_POINTS).count();
+        let thin = (0..last).filter(|&interval| points(interval) < MIN_INTERVAL_POINTS).count();
         let counted = (0..last).filter(|&interval| knots[interval] >= from && knots[interval + 1] <= to);
-        Some(counted.map(bias).sum::<f64>() + self.knot_variance * (knots.len() as f64 + THIN_KNOTS * thin as f64))
-            .filter(|risk| !risk.is_nan())
-            .unwrap_or(f64::INFINITY)
+        Some(
+            counted.map(bias).sum::<f64>()
+                + self.knot_variance * (knots.len() as f64 + THIN_INTERVAL_PENALTY * thin as f64),
+        )
+        .filter(|risk| !risk.is_nan())
+        .unwrap_or(f64::INFINITY)
     }
 }
 
@@ -196,7 +203,7 @@ mod tests {
         assert!((risk(|x| 5.0 - x) - 6.0).abs() < 1e-9);
         // x² less its mean has a sum of squares of 14, and each point weighs 1/2. To follow it, both slopes must change
         // by 4, in opposite ways, on an interval of width 4. The fit leaves the share that ridge regression does.
-        let ties = 2.0 * TIE * 2.0 * 2.5 * (4.0 * 4.0 * (1.0 - END_SLOPE)).powi(2);
+        let ties = 2.0 * SLOPE_TIE_WEIGHT * 2.0 * 2.5 * (4.0 * 4.0 * (1.0 - END_SLOPE)).powi(2);
         let left = ties / (ties + 14.0 / 2.0);
         assert!((risk(|x| x * x) - 6.0 - left * left * 14.0 / 4.0).abs() < 0.02);
     }

@@ -6,7 +6,7 @@ use crate::problem::Samples;
 use crate::window::Sliding;
 
 /// A series of no more points than this is looked at whole.
-const SHORT: usize = 20_000;
+const MAX_UNSCREENED_POINTS: usize = 20_000;
 /// An interval is worth a look if the curve comes within this share of the data's range from its edge.
 const NEAR_EDGE: f64 = 0.05;
 /// A gap between points is worth a look if it takes up this share of its interval.
@@ -15,12 +15,12 @@ const WIDE_GAP: f64 = 0.2;
 const SEASONAL_GAP: f64 = 3.0;
 /// A well sampled interval this many times as wide as its neighbour fixes that one's slope, so that it cannot
 /// overshoot.
-const LONG: f64 = 16.0;
+const HOLDING_WIDTH_RATIO: f64 = 16.0;
 
 /// The intervals where the curve nears the edge of the data's range, and those with a wide gap between points. The two
 /// short intervals of a jump are left out if a long neighbour fixes their slopes.
 pub(super) fn suspects(samples: &Samples, curve: &Curve, knots: &[f64], (low, high): (f64, f64)) -> Vec<usize> {
-    if samples.len() <= SHORT {
+    if samples.len() <= MAX_UNSCREENED_POINTS {
         return (0..knots.len() - 1).collect();
     }
     let width = |interval: usize| knots[interval + 1] - knots[interval];
@@ -35,7 +35,8 @@ pub(super) fn suspects(samples: &Samples, curve: &Curve, knots: &[f64], (low, hi
     };
     let is_gappy: Vec<bool> = (0..knots.len() - 1).map(has_wide_gap).collect();
     let is_held = |interval: usize| {
-        let holds = |other: usize| is_gappy.get(other) == Some(&false) && width(other) > LONG * width(interval);
+        let holds =
+            |other: usize| is_gappy.get(other) == Some(&false) && width(other) > HOLDING_WIDTH_RATIO * width(interval);
         let is_bridged = knots.len() > Sliding::default().size() && points(interval).len() == 1;
         is_bridged && (holds(interval.wrapping_sub(1)) || holds(interval + 1))
     };

@@ -18,9 +18,10 @@ use crate::interrupt::checkpoint;
 use crate::numeric::cubic::interval_of;
 use crate::numeric::order::sort_by_number;
 
-/// The flanks of a kink hold at least this many nodes. Each scale is that many times the one before.
+/// The flanks of a kink hold at least this many nodes.
 const SHORTEST_FLANK: f64 = 4.0;
-const SCALE_STEP: f64 = 1.3;
+/// Each length of flank that is tried is this many times the one before.
+const FLANK_GROWTH: f64 = 1.3;
 /// The places that are tried within one flank's length.
 const PLACES_PER_FLANK: usize = 16;
 /// The bend must be this many times the trend's standard error.
@@ -31,16 +32,16 @@ const MOST_MISFIT: f64 = 0.1;
 const MAX_BLUR_STEPS: f64 = 2.0;
 /// Replaces `MOST_MISFIT` for such a corner.
 const MAX_BLURRED_MISFIT: f64 = 0.03;
-/// What a candidate loses of its score for each unit of that share.
+/// A candidate's score is its bend, times one less this multiple of its flanks' relative misfit.
 const MISFIT_PENALTY: f64 = 7.0;
 /// A bend's share of the trend's range must be this many times its flanks' misfit.
 const BEND_PER_MISFIT: f64 = 3.0;
 /// A bend must be at least this share of the trend's range.
 const MIN_BEND_SHARE: f64 = 0.05;
+/// The trend's range near a kink is taken over blocks of this many nodes.
 const RANGE_NODES: usize = 500;
-/// The change of slope must keep this share of its size over a quarter of the flanks. It must keep that share over the
-/// shortest distance at which it would still be so many standard errors.
-const SHARP: f64 = 0.7;
+/// The change of slope must keep this fraction of its size when measured over a quarter of the flanks.
+const MIN_SHARPNESS: f64 = 0.7;
 /// The change of slope must keep this share of its size over the shortest distance that resolves it.
 const MIN_RESOLVED_SHARPNESS: f64 = 0.3;
 /// A distance resolves a kink if the bend over it is this many standard errors.
@@ -96,7 +97,7 @@ impl Inference {
     /// From left to right.
     pub fn changes(&self) -> Vec<Change> {
         let polygon = Polygon::of(self);
-        let scales = std::iter::successors(Some(SHORTEST_FLANK), |nodes| Some(nodes * SCALE_STEP));
+        let scales = std::iter::successors(Some(SHORTEST_FLANK), |nodes| Some(nodes * FLANK_GROWTH));
         let scales = scales.map(|nodes| nodes.round() as usize).take_while(|nodes| 2 * nodes < polygon.x.len());
         let at_scale = |nodes: usize| {
             let places = (nodes..polygon.x.len() - nodes).into_par_iter().step_by(nodes.div_ceil(PLACES_PER_FLANK));
@@ -162,7 +163,7 @@ impl Polygon {
         let bend = Some(self.bend(x, flank)).filter(|bend| bend.abs() > SIGNIFICANT * error)?;
         let kept = |x: f64, distance: f64| self.bend(x, distance) / distance * (flank / bend);
         let (step, quarter) = (flank / nodes as f64, flank / 4.0);
-        if kept(x, quarter) < SHARP {
+        if kept(x, quarter) < MIN_SHARPNESS {
             return None;
         }
         let mut squares = 0.0;

@@ -1,11 +1,10 @@
-//! Chooses whether to model log y, counts or binary data, and log x.
+//! Chooses whether to model log y, counts or binary data, and log x. Each is a candidate that must beat the plain
+//! model's log evidence by one margin.
 //!
 //! **Log y** suits noise that is proportional to the level. Each point's miss from the chord of its two neighbours is
 //! mostly noise, whatever the curve. Those misses are given Student's law with one scale, on y, on √y and on log y.
 //! With the Jacobians, the three likelihoods are comparable, and the log must beat both others. The root is there so
 //! that counts, whose noise grows more slowly, are not taken for proportional noise.
-//!
-//! Every choice is made by log evidence, with one margin.
 //!
 //! **Log x** changes not the noise but how smooth the curve is, so it is chosen by the smoother's own evidence. It is
 //! tried only where it is natural: on x that is spread over decades, and beside log y, where a power law becomes a
@@ -31,13 +30,15 @@ use crate::solver::scatter;
 const EVENNESS_WEIGHT: f64 = 3.5;
 /// Counts may have this many times Poisson's variance on top of it.
 const MAX_EXTRA_VARIANCE: f64 = 5.0;
-/// The log likelihood by which a log scale must win.
+/// The log evidence by which a log scale or a law must beat the plain model.
 const MARGIN: f64 = 2.0;
-/// Log y is judged on at most this many points, and log x and the law on that many.
-const POINTS_FOR_Y: usize = 4000;
-const POINTS_FOR_EVIDENCE: usize = 400;
-/// The degrees of freedom of the misses' law, and the EM steps that find its scale.
-const TAILS: f64 = 4.0;
+/// The most points whose chord misses judge log y.
+const MAX_CHORD_MISSES: usize = 4000;
+/// The most points that are smoothed to judge log x or a law.
+const MAX_EVIDENCE_POINTS: usize = 400;
+/// The degrees of freedom of the Student's law that the misses are given.
+const STUDENT_FREEDOM: f64 = 4.0;
+/// The EM steps that find the scale of that law.
 const SCALE_STEPS: usize = 8;
 /// Misses below this share of y are rounding. If most are, there is no noise to judge by.
 const ROUNDING: f64 = 1e-9;
@@ -102,7 +103,7 @@ impl Transform {
         {
             return self;
         }
-        let some = data.thinned(POINTS_FOR_EVIDENCE);
+        let some = data.thinned(MAX_EVIDENCE_POINTS);
         let [linear, log] = state_space::evidences(
             [self, with_log].map(|own| (own.apply(&some), self.law)),
             usual_weight,
@@ -127,7 +128,7 @@ impl Transform {
             return Some(counted);
         }
         let representatives = batches.representatives();
-        let some = representatives.thinned(POINTS_FOR_EVIDENCE);
+        let some = representatives.thinned(MAX_EVIDENCE_POINTS);
         let dithered = some.y().iter().enumerate().map(|(index, y)| self.model_y(y + step * (scatter(index) - 0.5)));
         let rival = some.with_y(dithered.collect::<Vec<f64>>());
         let jacobian: f64 = rival.y().iter().map(|&modelled| (step / self.unit_at(modelled)).ln()).sum();
@@ -148,7 +149,7 @@ fn independent() -> Dials {
 /// The log likelihood of y, from the misses of `g(y)`, whose derivative is `slope`. `None` if there is no noise.
 fn likelihood_of_misses(data: &Samples, g: impl Fn(f64) -> f64, slope: impl Fn(f64) -> f64) -> Option<f64> {
     let (x, y) = (data.x(), data.y());
-    let inner = (1..x.len() - 1).step_by(x.len().div_ceil(POINTS_FOR_Y));
+    let inner = (1..x.len() - 1).step_by(x.len().div_ceil(MAX_CHORD_MISSES));
     let miss = |i: usize| {
         let (around, variances) =
             ([i - 1, i, i + 1].map(|j| g(y[j])), [i - 1, i, i + 1].map(|j| data.weight(j).recip()));
@@ -162,10 +163,14 @@ fn likelihood_of_misses(data: &Samples, g: impl Fn(f64) -> f64, slope: impl Fn(f
     let unit = Some(median(&mut misses.clone())).filter(|&unit| unit > ROUNDING * size && unit.is_normal())?;
     let squares: Vec<f64> = misses.iter().map(|miss| (miss / unit).powi(2)).collect();
     let step = |variance: f64, _| {
-        squares.iter().map(|square| (TAILS + 1.0) * square / (TAILS + square / variance)).sum::<f64>() / count
+        squares
+            .iter()
+            .map(|square| (STUDENT_FREEDOM + 1.0) * square / (STUDENT_FREEDOM + square / variance))
+            .sum::<f64>()
+            / count
     };
     let variance = (0..SCALE_STEPS).fold(1.0, step);
-    let fit: f64 = squares.iter().map(|square| (square / (TAILS * variance)).ln_1p()).sum();
+    let fit: f64 = squares.iter().map(|square| (square / (STUDENT_FREEDOM * variance)).ln_1p()).sum();
     let jacobian: f64 = inner.map(|i| slope(y[i]).ln()).sum();
-    Some(jacobian - count * (unit.ln() + 0.5 * variance.ln()) - 0.5 * (TAILS + 1.0) * fit)
+    Some(jacobian - count * (unit.ln() + 0.5 * variance.ln()) - 0.5 * (STUDENT_FREEDOM + 1.0) * fit)
 }

@@ -8,12 +8,14 @@ const MIN_SLOPE_RATIO: f64 = 2.0;
 const ONE_JUMP: u32 = 3;
 /// A step is steep if it rises by this many standard deviations of the noise for each point.
 const STEEP: f64 = 0.4;
-/// A run of steep steps is a jump if it is no longer than this, and rises by that many standard deviations.
-const LONGEST: usize = 7;
-const LEAST_RISE: f64 = 2.5;
-/// It must also stand out: over so many points on each side, the curve moves by less than this share of its rise.
-const FLANK: u32 = 12;
-const FLANK_RISE: f64 = 0.5;
+/// A run of steep steps is a jump only if it is no longer than this.
+const MAX_JUMP_STEPS: usize = 7;
+/// The run must rise by this many standard deviations of the noise.
+const MIN_RISE: f64 = 2.5;
+/// A jump's flanks are this many points on each side of it.
+const FLANK_POINTS: u32 = 12;
+/// On each flank, the curve moves by less than this fraction of the jump's rise.
+const MAX_FLANK_RISE: f64 = 0.5;
 
 /// A place where the curve changes faster than the points can show.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -75,14 +77,16 @@ fn stands_out(nodes: &[Node], from: usize, to: usize) -> bool {
         let (mut places, mut reach) = (0, 0.0);
         let mut near = flank.take_while(|node| {
             // A gap in x is no jump, so the flank must be the wider of the two.
-            let is_needed = places < FLANK || reach < width;
+            let is_needed = places < FLANK_POINTS || reach < width;
             (places, reach) = (places + node.points, (node.x - edge.x).abs());
             is_needed
         });
-        near.all(|node| (node.value - edge.value).abs() < FLANK_RISE * rise) && places >= FLANK && reach >= width
+        near.all(|node| (node.value - edge.value).abs() < MAX_FLANK_RISE * rise)
+            && places >= FLANK_POINTS
+            && reach >= width
     };
-    to - from <= LONGEST
-        && rise > LEAST_RISE * nodes[from].noise.max(nodes[to].noise)
+    to - from <= MAX_JUMP_STEPS
+        && rise > MIN_RISE * nodes[from].noise.max(nodes[to].noise)
         && is_level(&nodes[from], &mut nodes[..from].iter().rev())
         && is_level(&nodes[to], &mut nodes[to + 1..].iter())
 }

@@ -143,6 +143,7 @@ impl Likelihood {
 
 /// `ln z!` less Stirling's `ln(√(2πz)·(z/e)^z)`, for any positive `z`.
 fn stirling_error(z: f64) -> f64 {
+    /// From this argument on, the asymptotic series is accurate enough. A recurrence carries smaller ones there.
     const SERIES_HOLDS_FROM: f64 = 3.0;
     if z < SERIES_HOLDS_FROM {
         stirling_error(z + 1.0) + (z + 0.5) * z.recip().ln_1p() - 1.0

@@ -36,6 +36,7 @@ pub(super) fn running_median(values: &[f64], reach: usize) -> Vec<f64> {
 /// About the running median of `window` values, in linear time whatever the window: it is taken over the medians of
 /// blocks.
 pub(super) fn wide_running_median(values: &[f64], window: usize) -> Vec<f64> {
+    /// A wide running median is taken over the medians of this many blocks.
     const BLOCKS_IN_WINDOW: usize = 15;
     let block = (window / BLOCKS_IN_WINDOW).max(1);
     if block == 1 {

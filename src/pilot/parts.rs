@@ -7,10 +7,10 @@ use super::inference::Inference;
 use super::trend::Part;
 use crate::interrupt::checkpoint;
 
-/// On a log scale, nodes lie at most this far apart in the log, so that cubics follow its inverse. A step is cut into
-/// at most that many.
+/// On a log scale, nodes lie at most this far apart in the log, so that cubics can follow its inverse.
 const LOG_STEP: f64 = 0.1;
-const MOST_LOG_PARTS: f64 = 64.0;
+/// The most parts that one step is cut into for that.
+const MAX_LOG_PARTS: f64 = 64.0;
 /// A line on a log scale is no line in the data's units. It needs this many more degrees of freedom for each unit of
 /// the log.
 const FREEDOM_PER_LOG: f64 = 1.5;
@@ -106,7 +106,7 @@ fn subdivided(places: Vec<Node>, inference: &Inference, resolution: Option<f64>)
         let in_log_y =
             if !transform.is_linear_y() && resolution.is_none() { (next.value - node.value).abs() } else { 0.0 };
         let for_logs =
-            if node.event.is_some() { 1.0 } else { (in_log_x.max(in_log_y) / LOG_STEP).ceil().min(MOST_LOG_PARTS) };
+            if node.event.is_some() { 1.0 } else { (in_log_x.max(in_log_y) / LOG_STEP).ceil().min(MAX_LOG_PARTS) };
         let parts =
             resolution.map_or(1.0, |resolution| ((next.x - node.x) / resolution).round()).max(for_logs).max(1.0);
         // The season goes on through a gap, even one that holds a jump.

@@ -15,16 +15,18 @@ use super::inference::Inference;
 use super::medians::{median, robust_correlation, scattered, size_quantile};
 use crate::problem::Samples;
 
-/// A prediction reaches this share of the data's span beyond its ends, or this many steps, or a period.
-const REACH: f64 = 0.1;
+/// A prediction reaches beyond the data's ends by at least this fraction of their span.
+const REACH_SHARE: f64 = 0.1;
+/// It also reaches at least this many steps, which matters in a short series.
 const REACH_IN_STEPS: f64 = 3.0;
 /// Beyond an end, the trend goes on with its median slope over at least this many nodes.
 const SLOPE_NODES: usize = 12;
 /// The neighbours that are used on each side.
 const NEIGHBOURS: usize = 3;
-/// The greatest decay, and the most pairs of points that a correlation is judged on.
-const MOST_DECAY: f64 = 0.98;
-const MOST_PAIRS: usize = 20_000;
+/// The noise's correlation keeps at most this fraction of itself over one step.
+const MAX_DECAY: f64 = 0.98;
+/// The most pairs of points that a correlation is measured on.
+const MAX_PAIRS: usize = 20_000;
 /// Residuals are clipped at this multiple of the size that 90% of them do not pass, so that an outlier does not spread.
 const CLIP: f64 = 3.0;
 
@@ -50,8 +52,8 @@ struct Correlation {
 impl Correlation {
     /// From the correlations at lags of one and two.
     fn through(first: f64, second: f64) -> Self {
-        let first = first.clamp(0.0, MOST_DECAY);
-        let decay = (second / first).max(first).min(MOST_DECAY);
+        let first = first.clamp(0.0, MAX_DECAY);
+        let decay = (second / first).max(first).min(MAX_DECAY);
         if first > 0.0 { Self { share: first / decay, decay } } else { Self::default() }
     }
 
@@ -116,7 +118,7 @@ impl Predictor {
         let period = inference.season.as_ref().map(|season| season.terms.longest_period());
         let (first, last) = (self.x[0], self.x[self.x.len() - 1]);
         let beyond = if inference.period.is_some() { 0.0 } else { x - x.clamp(first, last) };
-        let reach = (REACH * (last - first)).max(REACH_IN_STEPS * self.step).max(period.unwrap_or(0.0));
+        let reach = (REACH_SHARE * (last - first)).max(REACH_IN_STEPS * self.step).max(period.unwrap_or(0.0));
         if !x.is_finite() || beyond.abs() > reach {
             return None;
         }
@@ -188,7 +190,7 @@ impl Predictor {
     fn correlation(&self, lag: f64, of: impl Fn(usize) -> f64) -> Correlation {
         let at_lag = |lag: f64| {
             let pair = |index: usize| Some((of(index), of(self.point_near(self.x[index] + lag)?)));
-            robust_correlation(scattered(self.x.len(), MOST_PAIRS).filter_map(pair))
+            robust_correlation(scattered(self.x.len(), MAX_PAIRS).filter_map(pair))
         };
         Correlation::through(at_lag(lag), at_lag(2.0 * lag))
     }

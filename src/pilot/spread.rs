@@ -17,8 +17,9 @@ use super::scale::Transform;
 use super::state_space::{Care, smooth_counts};
 use crate::problem::Samples;
 
-/// The count that a typical residual is scaled to, and the most that any is.
+/// The sizes of the residuals are smoothed as counts, scaled so that a typical one is this.
 const TYPICAL_COUNT: f64 = 1e4;
+/// Larger scaled sizes are cut to this, so that their squares stay far from overflow.
 const GREATEST_COUNT: f64 = 1e12;
 /// The quantile of the scaled residuals is judged on at most this many.
 const MOST_RESIDUALS: usize = 50_000;

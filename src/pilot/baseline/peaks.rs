@@ -3,16 +3,16 @@
 use crate::numeric::turns::turns;
 use crate::pilot::medians::{median, running_median, size_quantile};
 
-/// The widest peak holds this share of the points. Crowded peaks are narrow, so it has at most the points per peak to
-/// that power.
+/// The widest peak is taken to hold this fraction of the points, unless the peaks are crowded or seen to be wider.
 const WIDEST_SHARE: f64 = 0.125;
-const CROWDING: f64 = 1.5;
-/// It is also at least this many times the median width of the peaks at half height, up to that share of the points.
-const WIDTHS: f64 = 8.0;
-const MOST_WIDEST_SHARE: f64 = 0.5;
-/// A peak counts towards those if it rises and falls by this many standard deviations, within these shares of the
-/// range.
-pub(super) const PROMINENT: f64 = 6.0;
+/// Crowded peaks are narrow: the widest holds at most the points per peak, raised to this power.
+const CROWDING_POWER: f64 = 1.5;
+/// The widest peak is at least this many times the peaks' median width at half height.
+const WIDEST_PER_MEDIAN_WIDTH: f64 = 8.0;
+/// The median width never makes the widest peak hold more than this fraction of the points.
+const MAX_WIDEST_SHARE: f64 = 0.5;
+/// A peak is counted and measured if it rises and falls by this many standard deviations.
+pub(super) const PROMINENCE_IN_NOISE: f64 = 6.0;
 /// A peak must also rise and fall by this share of the range.
 const MIN_PROMINENCE: f64 = 0.03;
 /// A rise and fall by this share of the range is a peak in any noise.
@@ -21,9 +21,10 @@ pub(super) const AMPLE_PROMINENCE: f64 = 0.25;
 const SPIKE_WIDTH: f64 = 1.0;
 /// The points of the widest peak among spikes.
 const WIDEST_SPIKE: f64 = 5.0;
-/// The tests for many spikes and for a few.
-const MANY: SpikeTest = SpikeTest { reach: 2, share: 0.9, lopsided: 2.0, least: 0.03 };
-const FEW: SpikeTest = SpikeTest { reach: 1, share: 0.96, lopsided: 1.5, least: 0.06 };
+/// The test for a series that is full of spikes.
+const MANY_SPIKES: SpikeTest = SpikeTest { reach: 2, share: 0.9, lopsided: 2.0, least: 0.03 };
+/// The test for a series with a few tall spikes.
+const FEW_SPIKES: SpikeTest = SpikeTest { reach: 1, share: 0.96, lopsided: 1.5, least: 0.06 };
 
 /// There are spikes if a high quantile of the heights above a running median passes that of the depths below it.
 struct SpikeTest {
@@ -55,17 +56,20 @@ pub(super) struct Peaks {
 
 impl Peaks {
     pub fn of(y: &[f64], noise: f64) -> Self {
-        let turns = turns(y, (PROMINENT * noise).clamp(MIN_PROMINENCE, AMPLE_PROMINENCE));
+        let turns = turns(y, (PROMINENCE_IN_NOISE * noise).clamp(MIN_PROMINENCE, AMPLE_PROMINENCE));
         let width = |around: &[usize]| {
             let half = y[around[1]].midpoint(y[around[0]].max(y[around[2]]));
             y[around[0]..around[2]].iter().filter(|&&y| y > half).count() as f64
         };
         let (mut widths, count): (Vec<f64>, _) = (turns.windows(3).step_by(2).map(width).collect(), y.len() as f64);
-        let (usual, (are_many, depth)) = (median(&mut widths), MANY.on(y));
-        if size_quantile(&widths, 0.25) <= SPIKE_WIDTH && (are_many || FEW.on(y).0) {
+        let (usual, (are_many, depth)) = (median(&mut widths), MANY_SPIKES.on(y));
+        if size_quantile(&widths, 0.25) <= SPIKE_WIDTH && (are_many || FEW_SPIKES.on(y).0) {
             return Self { widest: WIDEST_SPIKE, noise_among_spikes: Some(depth) };
         }
-        let by_number = (WIDEST_SHARE * count).min((count / widths.len() as f64).powf(CROWDING));
-        Self { widest: by_number.max((WIDTHS * usual).min(MOST_WIDEST_SHARE * count)), noise_among_spikes: None }
+        let by_number = (WIDEST_SHARE * count).min((count / widths.len() as f64).powf(CROWDING_POWER));
+        Self {
+            widest: by_number.max((WIDEST_PER_MEDIAN_WIDTH * usual).min(MAX_WIDEST_SHARE * count)),
+            noise_among_spikes: None,
+        }
     }
 }

@@ -21,12 +21,14 @@ const MAX_ROUNDS: usize = 6;
 const FEWEST_IN_WINDOW: f64 = 7.0;
 /// A residual of more than this many standard deviations counts for less the larger it is.
 const ROBUST_LIMIT: f64 = 2.5;
-/// The noise's level is a running median over at least this many points. It counts as changed beyond this factor.
+/// The noise's level is a running median over at least this many points.
 const NOISE_WINDOW: f64 = 60.0;
+/// A local level within this factor of the usual one is taken to be the usual one.
 const NOISE_CHANGE: f64 = 1.5;
-/// The noise's level at each phase is judged in groups of at least this many points, and in at most that many groups.
+/// The noise's level at each phase is measured in groups of at least this many points.
 const POINTS_PER_GROUP: usize = 8;
-const MOST_GROUPS: usize = 96;
+/// The most such groups in one period.
+const MAX_GROUPS: usize = 96;
 /// The variance of the log of a median of sizes, times the number of normal values that it is the median of.
 const LOG_MEDIAN_VARIANCE: f64 = 1.36;
 /// The most correlation that is allowed for between neighbouring residuals.
@@ -174,8 +176,8 @@ impl<'a> Backfitting<'a> {
             *level = usual.max(*level / NOISE_CHANGE).min(*level * NOISE_CHANGE).max(self.least_noise);
             *size /= *level;
         }
-        let mut groups = vec![Vec::new(); first.shape.values.len().min(count / POINTS_PER_GROUP).clamp(1, MOST_GROUPS)];
-        for index in scattered(count, 256 * MOST_GROUPS) {
+        let mut groups = vec![Vec::new(); first.shape.values.len().min(count / POINTS_PER_GROUP).clamp(1, MAX_GROUPS)];
+        for index in scattered(count, 256 * MAX_GROUPS) {
             let group = Shape::cell_of(first.phase(self.x[index]), groups.len());
             groups[group].push(sizes[index]);
         }

@@ -9,9 +9,10 @@ use crate::pilot::state_space::Care;
 pub(super) const MOST_CELLS: usize = 1024;
 /// Points that fall at all phases get a cell for each step, if that leaves this many points for each cell.
 const POINTS_PER_CELL: usize = 4;
-/// With more points they get up to this many cells for each step. Each cycle then misses some cells, so a cell needs
-/// points from many cycles, or the differences between cycles would show as a ripple.
+/// With many points, a shape gets up to this many cells for each step of x.
 const CELLS_PER_STEP: f64 = 4.0;
+/// Each cycle misses some fine cells, so a cell needs this many points, or the differences between cycles would show as
+/// a ripple.
 const POINTS_PER_FINE_CELL: usize = 6;
 /// Points fall at a few phases only, one step apart, if none is further than this share of a step from one of those.
 const ON_PHASE: f64 = 0.15;

@@ -9,9 +9,10 @@ use crate::pilot::law::Law;
 use crate::pilot::state_space;
 use crate::problem::Samples;
 
-/// It is judged on up to this many excerpts, of up to that many points.
-const MOST_EXCERPTS: usize = 3;
-pub(super) const EXCERPT: usize = 300;
+/// A season is judged on up to this many excerpts of the series.
+const MAX_EXCERPTS: usize = 3;
+/// The most points in one excerpt.
+pub(super) const EXCERPT_POINTS: usize = 300;
 /// The season was fitted to the same points, so each of its degrees of freedom costs this much log evidence.
 const FREEDOM_PENALTY: f64 = 2.0;
 
@@ -24,12 +25,12 @@ pub(super) fn gain(
     may_be_correlated: bool,
 ) -> f64 {
     let freedom: f64 = season.components.iter().map(Component::freedom).sum();
-    let (count, excerpts) = (samples.len(), samples.len().div_ceil(EXCERPT).min(MOST_EXCERPTS));
+    let (count, excerpts) = (samples.len(), samples.len().div_ceil(EXCERPT_POINTS).min(MAX_EXCERPTS));
     let dials = Dials { least_noise: season.least_noise, ..Dials::default().with_longest_excursion(0) };
     let dials = if may_be_correlated { dials } else { dials.with_correlated_noise(false) };
     let of = |excerpt: usize| {
-        let own =
-            count * excerpt / excerpts..(count * excerpt / excerpts + EXCERPT).min(count * (excerpt + 1) / excerpts);
+        let own = count * excerpt / excerpts
+            ..(count * excerpt / excerpts + EXCERPT_POINTS).min(count * (excerpt + 1) / excerpts);
         let (x, weights) = (&samples.x()[own.clone()], samples.weights().map(|all| &all[own.clone()]));
         let with =
             |y| (Samples::trusted(Cow::Borrowed(x), Cow::Borrowed(y), weights.map(Cow::Borrowed)), Law::Continuous);

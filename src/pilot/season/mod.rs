@@ -53,9 +53,10 @@ const SEASON_MARGIN: f64 = 12.0;
 const MIN_EXPLAINED_SHARE: f64 = 0.9;
 /// Fewer points than this are not searched.
 const FEWEST_POINTS: usize = 16;
-/// A period that is given must fit into the data this many times, and at most that many times for each point.
-const FEWEST_GIVEN_CYCLES: f64 = 2.0;
-const MOST_CYCLES_PER_POINT: f64 = 10.0;
+/// A period that is given must fit into the data this many times.
+const MIN_GIVEN_CYCLES: f64 = 2.0;
+/// A period that is given is refused as too short beyond this many cycles for each point.
+const MAX_CYCLES_PER_POINT: f64 = 10.0;
 /// A wave or noise below this share of the data's spread does not count.
 const FINEST: f64 = 1e-4;
 /// If the data also repeats at up to this multiple of the period, that period was only a harmonic.
@@ -210,7 +211,7 @@ pub(super) struct KnotDensity {
 
 /// Whether a season of this period makes a few of the samples, spread over all of them, much easier to smooth.
 fn is_confirmed(samples: &Samples, usual_weight: f64, law: Law, period: f64) -> bool {
-    let some = samples.thinned(evidence::EXCERPT);
+    let some = samples.thinned(evidence::EXCERPT_POINTS);
     if checked(period, some.x(), 0.0).is_err() {
         return false;
     }
@@ -224,9 +225,9 @@ fn is_confirmed(samples: &Samples, usual_weight: f64, law: Law, period: f64) -> 
 fn checked(period: f64, x: &[f64], step: f64) -> Result<f64> {
     let span = x[x.len() - 1] - x[0];
     let is_at_first_phase = |x_i: &f64| ((x_i - x[0]) / period - ((x_i - x[0]) / period).round()).abs() < 1e-6;
-    let reason = if (span + step) * (1.0 + 1e-2) < FEWEST_GIVEN_CYCLES * period || x.len() < 4 {
+    let reason = if (span + step) * (1.0 + 1e-2) < MIN_GIVEN_CYCLES * period || x.len() < 4 {
         format!("the data spans {}, which is less than two cycles of {}", short(&span), short(&period))
-    } else if span > MOST_CYCLES_PER_POINT * x.len() as f64 * period || x.iter().all(is_at_first_phase) {
+    } else if span > MAX_CYCLES_PER_POINT * x.len() as f64 * period || x.iter().all(is_at_first_phase) {
         format!("points that lie about {} apart cannot show a period of {}", short(&step), short(&period))
     } else {
         return Ok(period);

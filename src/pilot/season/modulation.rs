@@ -3,8 +3,9 @@
 use crate::pilot::state_space::{Care, smooth_estimates};
 use crate::problem::Samples;
 
-/// A change counts only if it lowers χ² by this much for each degree of freedom, plus that much.
-const PER_FREEDOM: f64 = 2.0;
+/// A change along the series must lower χ² by this much for each of its degrees of freedom.
+const PENALTY_PER_FREEDOM: f64 = 2.0;
+/// It must lower χ² by this much more, so that chance seldom passes.
 const MARGIN: f64 = 6.0;
 /// The smoothed curve is tabulated at this many places for each estimate.
 const PLACES_PER_ESTIMATE: usize = 4;
@@ -34,7 +35,7 @@ impl Modulation {
         let sum = |of: &dyn Fn(&Estimate) -> f64| estimates.iter().map(|own| own.weight * of(own)).sum::<f64>();
         let mean = sum(&|own| own.value) / sum(&|_| 1.0);
         let of_constant = sum(&|own| (own.value - mean).powi(2));
-        if samples.len() < 3 || of_constant < MARGIN + PER_FREEDOM {
+        if samples.len() < 3 || of_constant < MARGIN + PENALTY_PER_FREEDOM {
             return None;
         }
         let curve = smooth_estimates(&samples, Care::Quick);
@@ -42,7 +43,9 @@ impl Modulation {
         let of_curve = sum(&|own| (own.value - curve.value(own.x)).powi(2));
         // Correlated noise makes the estimates scatter more than their weights say.
         let dispersion = (of_curve / (samples.len() as f64 - freedom).max(1.0)).max(1.0);
-        if (of_constant - of_curve) / dispersion < PER_FREEDOM * freedom + MARGIN || !(of_curve + freedom).is_finite() {
+        if (of_constant - of_curve) / dispersion < PENALTY_PER_FREEDOM * freedom + MARGIN
+            || !(of_curve + freedom).is_finite()
+        {
             return None;
         }
         let count = PLACES_PER_ESTIMATE * samples.len();

@@ -13,26 +13,30 @@ use super::spectrum::{HARMONICS, Spectrum};
 use crate::interrupt::checkpoint;
 use crate::pilot::medians::{median, running_mean, scattered, size_quantile};
 
-/// The fewest and the most cells of a grid, which is just below a power of two, and how much coarser each next grid of
-/// the ladder is.
-const FEWEST_CELLS: usize = 16;
-const MOST_CELLS: usize = 8190;
-const COARSER: f64 = 64.0;
+/// A grid with fewer cells is not searched.
+const MIN_CELLS: usize = 16;
+/// The most cells of a grid. It is just below a power of two, so that the transform needs little padding.
+const MAX_CELLS: usize = 8190;
+/// A long series is searched on several grids, each with cells this many times as wide as the last.
+const CELL_GROWTH: f64 = 64.0;
 /// The grid has at most this many cells for each point, however the points cluster.
 const CELLS_PER_POINT: f64 = 8.0;
-/// Sharpening sums at most this many points, in this many blocks, and tries this many frequencies to each side.
+/// The most points that are summed to sharpen a frequency.
 const SHARPENING_POINTS: usize = 20_000;
-const BLOCKS: usize = 32;
-const TRIALS: i32 = 100;
-/// A whole number of steps is preferred if it moves the last cycle by less than this share of a period, and explains
-/// all but this share of the power, or all but this many times the noise's variance.
-const WHOLE_DRIFT: f64 = 0.2;
-const WHOLE_LOSS: f64 = 0.003;
+/// Those sums are kept for this many blocks of x, so that a nearby frequency costs only a rotation of each block.
+const SHARPENING_BLOCKS: usize = 32;
+/// The frequencies that are tried on each side of the first guess.
+const TRIAL_FREQUENCIES: i32 = 100;
+/// A period is rounded only if that moves the last cycle by less than this fraction of a period.
+const MAX_ROUNDING_DRIFT: f64 = 0.2;
+/// Rounding to a whole number of steps may lose this fraction of the power.
+const WHOLE_STEP_LOSS: f64 = 0.003;
 /// It is also preferred if it is within this share of the best period, which a change to summer time can move that far.
 const WHOLE_SHARE: f64 = 0.002;
-/// The days or weeks in a year, and the minutes or five-minute steps in a day, are preferred in the same way at a
-/// greater loss. A few cycles of weather or traffic do not fix such a length to one step.
+/// The days and the weeks in a year, and the minutes and the five-minute steps in a day.
 const CALENDAR_STEPS: [f64; 4] = [365.25, 365.25 / 7.0, 1440.0, 288.0];
+/// Rounding to one of the `CALENDAR_STEPS` may lose more, since a few cycles of weather or traffic do not fix such a
+/// length to one step.
 const CALENDAR_LOSS: f64 = 0.02;
 
 /// The usual distance between neighbouring x. For months it is their mean length, since gaps are counted in whole
@@ -73,7 +77,7 @@ impl Series<'_> {
     pub fn grids(&self) -> impl Iterator<Item = Grid> {
         let span = self.x[self.x.len() - 1] - self.x[0];
         let coarser = move |&cell: &f64| {
-            (span / cell >= MOST_CELLS as f64).then(|| (COARSER * cell).min(span / (MOST_CELLS - 2) as f64))
+            (span / cell >= MAX_CELLS as f64).then(|| (CELL_GROWTH * cell).min(span / (MAX_CELLS - 2) as f64))
         };
         std::iter::successors(Some(self.step), coarser).filter_map(|cell| self.grid(cell))
     }
@@ -107,7 +111,7 @@ impl Series<'_> {
     /// trend over all frequencies, and plain means would turn a pattern in x into one in y.
     fn grid(&self, cell: f64) -> Option<Grid> {
         checkpoint();
-        let own = self.excerpt(cell * MOST_CELLS as f64);
+        let own = self.excerpt(cell * MAX_CELLS as f64);
         let (x, y) = (&self.x[own.clone()], &self.y[own]);
         let (mut means, mut start) = (Vec::new(), 0);
         let place = |at: f64| (at - x[0]) / cell;
@@ -126,7 +130,7 @@ impl Series<'_> {
         };
         let centres = (0..=(place(*x.last()?) + 0.5) as usize).map(|centre| centre as f64);
         let values: Vec<f64> = centres.map_while(value).collect();
-        (values.len() >= FEWEST_CELLS).then(|| Grid {
+        (values.len() >= MIN_CELLS).then(|| Grid {
             spectrum: Spectrum::of(&values, self.least_amplitude),
             cell,
             span: x[x.len() - 1] - x[0],
@@ -144,7 +148,8 @@ impl Series<'_> {
         loop {
             let own = self.excerpt(span);
             let sums = Demodulated::new(&self.x[own.clone()], &rest[own.clone()], frequency, harmonics);
-            let trials = (-TRIALS..=TRIALS).map(|trial| 0.5 * f64::from(trial) / f64::from(TRIALS) / span);
+            let trials = (-TRIAL_FREQUENCIES..=TRIAL_FREQUENCIES)
+                .map(|trial| 0.5 * f64::from(trial) / f64::from(TRIAL_FREQUENCIES) / span);
             let (power, best) =
                 trials.map(|shift| (sums.power(shift), shift)).fold((0.0, 0.0), |a, b| if b.0 > a.0 { b } else { a });
             if own.len() == self.x.len() {
@@ -152,10 +157,10 @@ impl Series<'_> {
                 let is_near = |&(round, loss): &(f64, f64)| {
                     let shift = 1.0 / round - frequency;
                     let costs_little = power - sums.power(shift) < loss * power;
-                    (shift - best).abs() * span < WHOLE_DRIFT
+                    (shift - best).abs() * span < MAX_ROUNDING_DRIFT
                         && (costs_little || (found / round - 1.0).abs() < WHOLE_SHARE)
                 };
-                let whole = ((found / self.step).round().max(2.0) * self.step, WHOLE_LOSS);
+                let whole = ((found / self.step).round().max(2.0) * self.step, WHOLE_STEP_LOSS);
                 let calendar = CALENDAR_STEPS.map(|steps| (steps * self.step, CALENDAR_LOSS));
                 return calendar.into_iter().chain([whole]).find(is_near).map_or(found, |round| round.0);
             }
@@ -187,15 +192,19 @@ struct Demodulated {
 
 impl Demodulated {
     fn new(x: &[f64], values: &[f64], frequency: f64, harmonics: usize) -> Self {
-        let (mut blocks, mut counts) = (vec![(0.0, [Complex::default(); HARMONICS]); BLOCKS], [0.0; BLOCKS]);
-        let per_block = BLOCKS as f64 / (x[x.len() - 1] - x[0]);
+        let (mut blocks, mut counts) =
+            (vec![(0.0, [Complex::default(); HARMONICS]); SHARPENING_BLOCKS], [0.0; SHARPENING_BLOCKS]);
+        let per_block = SHARPENING_BLOCKS as f64 / (x[x.len() - 1] - x[0]);
         for index in scattered(x.len(), SHARPENING_POINTS) {
             let run = x[index] - x[0];
-            let (block, turn) =
-                (((run * per_block) as usize).min(BLOCKS - 1), Complex::cis(TAU * (frequency * run).fract()));
+            let (block, turn) = (
+                ((run * per_block) as usize).min(SHARPENING_BLOCKS - 1),
+                Complex::cis(TAU * (frequency * run).fract()),
+            );
             // Over a few cycles, the harmonics would leak into each other and bias the frequency. The taper has a mean
             // of 1.
-            let mut term = Complex::from(values[index] * FRAC_PI_2 * (PI * run * per_block / BLOCKS as f64).sin());
+            let mut term =
+                Complex::from(values[index] * FRAC_PI_2 * (PI * run * per_block / SHARPENING_BLOCKS as f64).sin());
             for sum in &mut blocks[block].1[..harmonics] {
                 term *= turn;
                 *sum += term;

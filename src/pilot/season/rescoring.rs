@@ -12,9 +12,10 @@ use crate::pilot::law::{Law, Likelihood};
 use crate::pilot::state_space::{self, Care};
 use crate::problem::Samples;
 
-/// The times that the trend is smoothed, and the scoring steps after each.
+/// The times that the trend is smoothed.
 const ROUNDS: usize = 2;
-const STEPS: usize = 3;
+/// The scoring steps for each season after each smoothing.
+const STEPS_PER_ROUND: usize = 3;
 /// Each point's information is at least this share of the mean. That shortens the steps at phases that have no events,
 /// whose link would otherwise fall without limit.
 const LEAST_INFORMATION: f64 = 0.1;
@@ -41,12 +42,12 @@ impl Season {
             let trend = state_space::smooth_counts(samples, law, &offsets, &Dials::default(), Care::Quick);
             let likelihood = Likelihood { law, dispersion: trend.dispersion };
             let trend: Vec<f64> = x.iter().map(|&x| trend.curve.value(x)).collect();
-            for step in 0..STEPS * self.components.len() {
+            for step in 0..STEPS_PER_ROUND * self.components.len() {
                 let means: Vec<f64> = x.iter().zip(&trend).map(|(&x, trend)| law.mean(trend + self.at(x))).collect();
                 let information = |t: usize| likelihood.link_variance(means[t], samples.weight(t)).recip();
                 let least = LEAST_INFORMATION * (0..x.len()).map(information).sum::<f64>() / x.len() as f64;
                 let (unit, own) = (self.unit, step % self.components.len());
-                let is_last = round + 1 == ROUNDS && step >= (STEPS - 1) * self.components.len();
+                let is_last = round + 1 == ROUNDS && step >= (STEPS_PER_ROUND - 1) * self.components.len();
                 let component = &mut self.components[own];
                 let target = |t: usize| {
                     let deviance = likelihood.deviance(y[t], means[t], samples.weight(t));

@@ -8,9 +8,9 @@
 const KNOT_VARIANCE: f64 = 3.0;
 /// The most places at which a cycle is sampled.
 const MOST_PLACES: f64 = 400.0;
-/// A corner is sharp if its shorter side ends this many noise deviations off the line of the longer. A shape whose
-/// typical wave is longer than that share of a period has no sharp corners.
+/// A corner is sharp if its shorter side ends this many standard deviations of the noise off the line of the longer.
 const SHARP_TURN: f64 = 4.0;
+/// A shape whose typical wave is longer than this fraction of a period has no sharp corners.
 const SMOOTH_WAVELENGTH: f64 = 0.7;
 
 /// A side of the polygon, in steps.

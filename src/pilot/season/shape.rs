@@ -11,20 +11,19 @@ use crate::numeric::cubic::Cubic;
 use crate::pilot::state_space::{Care, smooth_estimates};
 use crate::problem::Samples;
 
-/// The priors on the harmonics: harmonic `h` has `(cutoff / h)^decay` times the noise's variance. Cutoffs start at the
-/// first of these, and grow by the second.
+/// The priors on the harmonics: harmonic `h` has `(cutoff / h)^decay` times the noise's variance.
 const DECAYS: [i32; 4] = [2, 4, 8, 16];
 /// The least cutoff that is tried.
 const FIRST_CUTOFF: f64 = 0.3;
 /// Each further cutoff is this many times the one before.
 const CUTOFF_GROWTH: f64 = 1.35;
-/// The state-space smoother is tried on at least this many cells, if the harmonics need more degrees of freedom than
-/// that.
-const FEWEST_CELLS: usize = 16;
+/// The state-space smoother is tried only on a shape of at least this many cells.
+const MIN_SMOOTHED_CELLS: usize = 16;
+/// It is not tried if the harmonics describe the shape with fewer degrees of freedom than this.
 const SMOOTH_FREEDOM: f64 = 8.0;
 /// The degrees of freedom that a jump or kink of the shape counts for, since its place was chosen too.
 const EVENT_FREEDOM: f64 = 2.5;
-/// An estimator's weight falls by a factor of e for each so much more risk. This value is Leung and Barron's.
+/// An estimator's weight is `exp(−risk / TEMPERATURE)`. This value is Leung and Barron's.
 const TEMPERATURE: f64 = 4.0;
 /// A run of up to this many empty cells is filled by a cubic.
 const SHORT_RUN: f64 = 2.0;
@@ -68,7 +67,7 @@ impl Shape {
             ((1.0 - correlation.powi(2)) / (1.0 - 2.0 * correlation * cos + correlation.powi(2))).max(1.0)
         };
         let harmonic = by_harmonics(means, colour);
-        if care == Care::Quick || means.len() < FEWEST_CELLS || harmonic.1 < SMOOTH_FREEDOM {
+        if care == Care::Quick || means.len() < MIN_SMOOTHED_CELLS || harmonic.1 < SMOOTH_FREEDOM {
             return harmonic.0;
         }
         let Some(mut smoothed) = by_smoother(means) else { return harmonic.0 };

@@ -21,8 +21,9 @@ use crate::pilot::medians::{median, running_mean, size_quantile};
 pub(super) const FEWEST_CYCLES: f64 = 2.8;
 /// The harmonics that are summed.
 pub(super) const HARMONICS: usize = 12;
-/// The transform is padded to at least this many times the length, and candidates lie this many to a Fourier frequency.
+/// The transform is padded to at least this many times the series' length.
 const OVERSAMPLING: usize = 4;
+/// The candidate frequencies between two Fourier frequencies.
 const CANDIDATES_PER_FREQUENCY: f64 = 32.0;
 /// The share of the series that is tapered at each end.
 const TAPER: f64 = 0.05;
@@ -30,8 +31,9 @@ const TAPER: f64 = 0.05;
 const MIN_MEDIAN_REACH: usize = 6;
 /// The running median reaches at most this far.
 const MAX_MEDIAN_REACH: usize = 60;
-/// The background is at least this share of the median within that reach.
+/// The background is at least this fraction of the median within `NARROW_REACH`, so that a broad hump is no peak.
 const NARROW_SHARE: f64 = 0.9;
+/// The ordinates on each side that give the narrower median.
 const NARROW_REACH: usize = 12;
 /// The nominal chance of a false season. The running median is itself noisy, which fattens the tails, so the log of
 /// this chance is doubled before it is used.
@@ -40,8 +42,9 @@ const FALSE_ALARMS: f64 = 1e-4;
 const CLIP: f64 = 1.5;
 /// Differences are scaled by their mean size over this many cells.
 const LOCAL_CELLS: f64 = 60.0;
-/// A period of up to this many cycles is worth a trial if its surprise is above that.
+/// A period with up to this many cycles cannot stand far out of the spectrum, so a weaker peak earns it a trial.
 const FEW_CYCLES: f64 = 12.0;
+/// The least surprise of such a weaker peak.
 const DOUBTFUL_SURPRISE: f64 = 10.0;
 /// The days of a week.
 const WEEK: f64 = 7.0;

@@ -17,8 +17,9 @@ use crate::pilot::law::{Law, Likelihood};
 
 /// One round moves a link by at most this, since a linear step can overshoot far.
 const LARGEST_STEP: f64 = 1.5;
-const MOST_DISPERSION: f64 = 100.0;
-/// The squared scale of the outliers' Cauchy law, in standard deviations; and their share to start from, and at most.
+/// The greatest dispersion of the negative binomial law, at which the standard deviation is ten times the mean.
+const MAX_DISPERSION: f64 = 100.0;
+/// The squared scale of the outliers' Cauchy law, over the variance of ordinary counts.
 const OUTLIER_WIDTH: f64 = 100.0;
 /// The share of outliers that learning starts from.
 const FIRST_OUTLIER_SHARE: f64 = 0.01;
@@ -101,7 +102,7 @@ impl Counting {
         if observed.law == Law::Counts {
             let (now, step) = (self.likelihood.dispersion, segment.unit.powi(2) * score / information);
             self.likelihood.dispersion =
-                (now + step).min(4.0 * (now + observed.usual_variance)).clamp(0.0, MOST_DISPERSION);
+                (now + step).min(4.0 * (now + observed.usual_variance)).clamp(0.0, MAX_DISPERSION);
         }
         if has_outliers {
             self.outlier_share = (outliers.max(LEAST_OUTLIERS) / points.len() as f64).min(MAX_OUTLIER_SHARE);

@@ -21,9 +21,10 @@ const HALF_FOLLOWED: f64 = 0.4;
 const NEGLIGIBLE: f64 = 1e-3;
 /// Two models mean the same jump if they put it within this many points.
 const SAME_JUMP: usize = 3;
-/// A run of points that is merged holds at most this many, and this much freedom.
-const LONGEST_RUN: usize = 64;
-const RUN_FREEDOM: f64 = 0.2;
+/// A run that is merged into one node holds at most this many points.
+const MAX_RUN_POINTS: usize = 64;
+/// The curve spends at most this many degrees of freedom on such a run.
+const MAX_RUN_FREEDOM: f64 = 0.2;
 
 /// The weighted mean of a node's points and its standard deviation, as data for the model of the next coarser level.
 #[derive(Clone, Copy)]
@@ -199,7 +200,7 @@ fn runs(
         let is_alone = start == 0 || end == x.len() || has_event(start - 1) || has_event(end - 1);
         spent += if start > 0 { freedom(start - 1) } else { 0.0 };
         match runs.last_mut() {
-            Some(run) if !(is_alone || was_alone) && spent <= RUN_FREEDOM && end - run.start <= LONGEST_RUN => {
+            Some(run) if !(is_alone || was_alone) && spent <= MAX_RUN_FREEDOM && end - run.start <= MAX_RUN_POINTS => {
                 run.end = end
             }
             _ => {

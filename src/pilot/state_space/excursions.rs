@@ -15,9 +15,10 @@ const NEIGHBOUR_RUNS: usize = 10;
 const MIN_SECOND_LEVEL_SHARE: f64 = 0.05;
 /// A run on a second level is no chance if fewer than this many of its length are expected.
 const MIN_EXPECTED_RUNS: f64 = 1e-3;
-/// In standard deviations: an excursion lasts while it is this far out, and is tall if it gets this far.
-const OUT: f64 = 3.0;
-const TALL: f64 = 7.0;
+/// An excursion lasts while the points lie this many standard deviations from the running median.
+const EDGE_HEIGHT: f64 = 3.0;
+/// An excursion is tall if it reaches this many standard deviations.
+const TALL_HEIGHT: f64 = 7.0;
 /// The least height of a very short burst, in standard deviations.
 const MIN_BURST_HEIGHT: f64 = 4.0;
 /// A burst of the longest length must be taller by this many standard deviations.
@@ -29,10 +30,11 @@ const PEAK_FILL: f64 = 0.42;
 /// From this fraction it is rectangular, and may be a burst of the longest length.
 const BURST_FILL: f64 = 0.72;
 
-/// An excursion holds the points above this share of its height. Its feet then fall by that share, or by half of
-/// [`OUT`], against the median of so many points beyond.
-const CORE: f64 = 0.25;
-const LEAST_FALL: f64 = 0.03;
+/// An excursion holds at least the points above this fraction of its height.
+const CORE_SHARE: f64 = 0.25;
+/// Beyond its core, it goes on while its foot falls by this fraction of its height.
+const MIN_FOOT_FALL: f64 = 0.03;
+/// That fall is measured against the median of this many points further out.
 const FOOT_REACH: usize = 5;
 /// An excursion stands above its feet by at least this fraction of its height.
 const MIN_RISE_ABOVE_FEET: f64 = 0.5;
@@ -64,12 +66,12 @@ impl Offsets {
 
     /// Each excursion, and its height.
     fn excursions(&self) -> impl Iterator<Item = (Range<usize>, f64)> {
-        let runs = self.0.chunk_by(|a, b| a.abs().min(b.abs()) > OUT && a * b > 0.0);
+        let runs = self.0.chunk_by(|a, b| a.abs().min(b.abs()) > EDGE_HEIGHT && a * b > 0.0);
         let measured = runs.scan(0, |end, run| {
             *end += run.len();
             Some((*end - run.len()..*end, run.iter().fold(0.0, |size: f64, off| size.max(off.abs()))))
         });
-        measured.filter(|(_, height)| *height > OUT)
+        measured.filter(|(_, height)| *height > EDGE_HEIGHT)
     }
 
     /// The excursions within a run that is out, each from foot to foot, and its top. Where the median strays from the
@@ -81,7 +83,7 @@ impl Offsets {
         let (mut found, mut rest) = (Vec::new(), vec![run]);
         while let Some(run) = rest.pop().filter(|_| found.len() < MOST_WITHIN) {
             let Some(top) = run.clone().max_by(|&a, &b| at(a).total_cmp(&at(b))) else { continue };
-            let (core, least_fall) = (CORE * at(top), (LEAST_FALL * at(top)).max(OUT / 2.0));
+            let (core, least_fall) = (CORE_SHARE * at(top), (MIN_FOOT_FALL * at(top)).max(EDGE_HEIGHT / 2.0));
             // A foot goes on while it is plainly above the points beyond it.
             let foot = |outward: &dyn Fn(usize) -> Option<usize>| {
                 let beyond = |steps: usize| (1..=FOOT_REACH).filter_map(move |more| outward(steps + more)).map(at);
@@ -104,7 +106,7 @@ impl Offsets {
     fn chance_runs(mut self) -> Vec<Range<usize>> {
         // So many points on the second level inflate the first guess at the noise.
         let noise = Some(size_quantile(&self.0, 0.5) / MEDIAN_SIZE).filter(|&noise| noise > 0.0).unwrap_or(1.0);
-        self.0.iter_mut().for_each(|offset| *offset *= OUT / (TALL * noise));
+        self.0.iter_mut().for_each(|offset| *offset *= EDGE_HEIGHT / (TALL_HEIGHT * noise));
         let with_level = |(run, _): (Range<usize>, f64)| (median(&mut self.0[run.clone()].to_vec()), run);
         let runs: Vec<(f64, Range<usize>)> = self.excursions().map(with_level).collect();
         let is_chance = |&index: &usize| {
@@ -162,7 +164,9 @@ pub(super) fn roles(y: &[f64], deviations: &[f64], length: usize, longest: Optio
     for (run, height) in wide.excursions() {
         match longest {
             None if wide.is_burst(&run, height, usual) => roles[run].fill(Role::Ignored),
-            Some(longest) if run.len() > longest && (height > TALL || longest == 0) => roles[run].fill(Role::Trusted),
+            Some(longest) if run.len() > longest && (height > TALL_HEIGHT || longest == 0) => {
+                roles[run].fill(Role::Trusted)
+            }
             _ => {}
         }
     }
@@ -193,7 +197,7 @@ pub(super) fn trust_steep_ends(x: &[f64], y: &[f64], deviations: &[f64], roles: 
         let [outer, middle, inner] =
             [0, 1, 2].map(|k| (y[points[k]] - y[points[k + 1]]) / (x[points[k]] - x[points[k + 1]]));
         let growth = middle / inner;
-        let is_plain = (y[points[2]] - y[points[3]]).abs() > OUT * deviations[points[2]];
+        let is_plain = (y[points[2]] - y[points[3]]).abs() > EDGE_HEIGHT * deviations[points[2]];
         if is_plain && growth > 1.5 && (1.0..2.5 * growth).contains(&(outer / middle)) {
             points[..3].iter().for_each(|&point| roles[point] = Role::Trusted);
         }

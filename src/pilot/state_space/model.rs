@@ -24,7 +24,7 @@ const AR1_PENALTY: f64 = 3.0;
 
 /// The penalty for order 1 in a short series and in counts. Their likelihood says little, and most of them are smooth.
 const ORDER_ONE_PENALTY: f64 = 5.0;
-/// Otherwise it has this penalty for each degree of freedom, up to that one.
+/// In a long series, order 1 has this penalty for each degree of freedom, up to `ORDER_ONE_PENALTY`.
 const RAGGED_PENALTY: f64 = 0.3;
 /// In a short series: the share of the first guess at the noise below which less noise earns nothing more.
 const LEAST_REWARDED_NOISE: f64 = 0.1;

@@ -20,16 +20,19 @@ use crate::pilot::medians::median;
 use crate::problem::Samples;
 
 /// The most points that are modelled whole.
-const SHORT: usize = 12_000;
-/// About how many points a segment of a long series owns, and how many more it sees on each side.
-const SEGMENT: usize = 6000;
+const MAX_WHOLE_POINTS: usize = 12_000;
+/// A long series is cut into segments of about this many points.
+const SEGMENT_POINTS: usize = 6000;
+/// A segment's model also sees this many points on each side of it.
 const OVERLAP: usize = 200;
-/// The rounds of learning on a short series, and on a segment.
-const ROUNDS: usize = 18;
-const QUICK_ROUNDS: usize = 12;
-/// A long series tries every start on this many samples, of so many points each.
+/// The rounds of learning on a series that is modelled whole.
+const WHOLE_ROUNDS: usize = 18;
+/// The rounds of learning on a segment, or on a sample.
+const SEGMENT_ROUNDS: usize = 12;
+/// A long series tries every start on this many samples, and keeps the best starts for its segments.
 const SAMPLES: usize = 3;
-const SAMPLE: usize = 700;
+/// The consecutive points in each sample.
+const SAMPLE_POINTS: usize = 700;
 /// Merging is worth another level if it divides the points by this.
 const LEAST_MERGING: usize = 3;
 
@@ -50,16 +53,16 @@ pub(super) fn model(series: &Series, starts: Vec<Start>, smoothness: f64) -> Ser
         let estimate = |(index, models): (usize, Vec<Model>)| {
             let (segment, (seen, owned)) = (&segments[index], parts[index].clone());
 
-            ensemble::average(segment, models, smoothness, (owned, &x[seen]), count > SHORT)
+            ensemble::average(segment, models, smoothness, (owned, &x[seen]), count > MAX_WHOLE_POINTS)
         };
         parallel::map(learn(&segments, starts, rounds, series.deadline).into_iter().enumerate(), estimate)
     };
-    if count <= SHORT {
+    if count <= MAX_WHOLE_POINTS {
         let SegmentEstimate { nodes, correlation, dispersion, outlier_limit, .. } =
-            estimates(&[(0..count, 0..count)], &starts, ROUNDS).swap_remove(0);
+            estimates(&[(0..count, 0..count)], &starts, WHOLE_ROUNDS).swap_remove(0);
         return SeriesEstimate { curve: Curve(nodes), correlation, dispersion, outlier_limit };
     }
-    let (starts, segments) = (best_starts(series, starts), count.div_ceil(SEGMENT).next_multiple_of(2));
+    let (starts, segments) = (best_starts(series, starts), count.div_ceil(SEGMENT_POINTS).next_multiple_of(2));
     let length = count.div_ceil(segments) + 2 * OVERLAP;
     let part = |index: usize| {
         let [start, end] =
@@ -69,7 +72,7 @@ pub(super) fn model(series: &Series, starts: Vec<Start>, smoothness: f64) -> Ser
     };
     let parts: Vec<_> = (0..segments).map(part).collect();
     let estimates: Vec<SegmentEstimate> =
-        parallel::map(parts.chunks(LANES), |parts| estimates(parts, &starts, QUICK_ROUNDS))
+        parallel::map(parts.chunks(LANES), |parts| estimates(parts, &starts, SEGMENT_ROUNDS))
             .into_iter()
             .flatten()
             .collect();
@@ -117,12 +120,13 @@ pub(super) fn model(series: &Series, starts: Vec<Start>, smoothness: f64) -> Ser
 fn best_starts(series: &Series, starts: Vec<Start>) -> Vec<Start> {
     let count = series.samples.len();
     let sample = |index: usize| {
-        let first = (count - SAMPLE) / (2 * SAMPLES) * (2 * index + 1);
-        Segment::of(series, first..first + SAMPLE)
+        let first = (count - SAMPLE_POINTS) / (2 * SAMPLES) * (2 * index + 1);
+        Segment::of(series, first..first + SAMPLE_POINTS)
     };
-    let models = learn(&(0..SAMPLES).map(sample).collect::<Vec<Segment>>(), &starts, QUICK_ROUNDS, Deadline::default());
+    let models =
+        learn(&(0..SAMPLES).map(sample).collect::<Vec<Segment>>(), &starts, SEGMENT_ROUNDS, Deadline::default());
     let evidence: Vec<Vec<f64>> = models.iter().map(|own| own.iter().map(|model| model.evidence).collect()).collect();
-    let (mut chosen, room) = (vec![0], (SHORT * starts.len() / count).max(2));
+    let (mut chosen, room) = (vec![0], (MAX_WHOLE_POINTS * starts.len() / count).max(2));
     while chosen.len() < room.min(starts.len()) {
         // Each start is judged by what it adds to those that were chosen.
         let with = |start: usize| {

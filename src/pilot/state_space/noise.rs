@@ -13,17 +13,23 @@ use super::random_walk::{self, GridPoint};
 use super::segment::Segment;
 use crate::numeric::lanes::{LANES, Lanes};
 
-/// The variances of the normal laws, and the squared scale of the Cauchy law, against the level.
+/// The width of each part of the mixture, over the noise's level: the variances of the normal laws, and then the
+/// squared scale of the Cauchy law.
 const WIDTHS: [f64; 5] = [1.0, 5.0, 30.0, 200.0, 1e3];
-const NORMAL: usize = 4;
+/// The number of normal laws in the mixture, which is also the index of the Cauchy law.
+const NORMAL_PARTS: usize = 4;
+/// The number of laws in the mixture.
 const PARTS: usize = 5;
-/// The shares to start from, with outliers in mind and without.
+/// The shares to start from where outliers are expected.
 pub(super) const ROBUST: [f64; PARTS] = [0.85, 0.08, 0.04, 0.02, 0.01];
+/// The shares to start from where they are not. The wide parts can still grow.
 pub(super) const PLAIN: [f64; PARTS] = [1.0, 1e-3, 1e-4, 1e-5, 1e-6];
+/// The shares of noise that is known to be normal.
 pub(super) const GAUSSIAN: [f64; PARTS] = [1.0, 0.0, 0.0, 0.0, 0.0];
-/// The level has a node for every so many points, and at most so many nodes.
+/// The noise's level is learnt on a grid with one node for this many points.
 const POINTS_PER_NODE: usize = 6;
-const MOST_NODES: usize = 100;
+/// The most nodes of that grid.
+const MAX_NODES: usize = 100;
 /// The precision at which the level's random walk is constant.
 const STILL: f64 = 1e9;
 /// Each part keeps the share of this many points, so that one which has died out can return.
@@ -82,14 +88,14 @@ impl Four {
 
     /// Each part's density, times √(2π·level); and the precision of the residual under the normal ones.
     #[inline(always)]
-    fn densities(&self, shares: &[f64; PARTS]) -> ([Lanes; PARTS], [Lanes; NORMAL]) {
-        let (mut densities, mut precisions) = ([Lanes::ZERO; PARTS], [Lanes::ZERO; NORMAL]);
-        for k in 0..NORMAL {
+    fn densities(&self, shares: &[f64; PARTS]) -> ([Lanes; PARTS], [Lanes; NORMAL_PARTS]) {
+        let (mut densities, mut precisions) = ([Lanes::ZERO; PARTS], [Lanes::ZERO; NORMAL_PARTS]);
+        for k in 0..NORMAL_PARTS {
             precisions[k] = Lanes::ONE / (self.variance + WIDTHS[k]);
             densities[k] = decay(self.square * precisions[k] * -0.5) * precisions[k].map(f64::sqrt) * shares[k];
         }
-        let scale = self.variance + WIDTHS[NORMAL];
-        densities[NORMAL] = scale.map(f64::sqrt) / (scale + self.square) * (0.8 * shares[NORMAL]);
+        let scale = self.variance + WIDTHS[NORMAL_PARTS];
+        densities[NORMAL_PARTS] = scale.map(f64::sqrt) / (scale + self.square) * (0.8 * shares[NORMAL_PARTS]);
         (densities, precisions)
     }
 }
@@ -129,7 +135,8 @@ impl pulp::WithSimd for Responsibilities<'_> {
                 for k in 0..PARTS {
                     let part = parts[k] * total;
                     counts[k] += part;
-                    factor += if k < NORMAL { part * (1.0 / WIDTHS[k]) } else { part / (four.square + WIDTHS[k]) };
+                    factor +=
+                        if k < NORMAL_PARTS { part * (1.0 / WIDTHS[k]) } else { part / (four.square + WIDTHS[k]) };
                     if k < 2 {
                         let weight = part * precisions[k] * WIDTHS[k];
                         (observed, expected) = (observed + weight * four.square * precisions[k], expected + weight);
@@ -151,7 +158,7 @@ impl pulp::WithSimd for Responsibilities<'_> {
 
 impl Noise {
     pub fn new(levels: Vec<f64>, shares: [f64; PARTS]) -> Self {
-        let count = (levels.len() / POINTS_PER_NODE).clamp(2, MOST_NODES);
+        let count = (levels.len() / POINTS_PER_NODE).clamp(2, MAX_NODES);
         let nodes = (0..count).map(|node| levels[node * (levels.len() - 1) / (count - 1)].ln()).collect();
         Self { levels, shares, nodes, penalty: 0.0 }
     }

@@ -8,9 +8,11 @@ use super::random_walk::{self, GridPoint};
 
 /// With fewer degrees of freedom the curve is all but a polynomial, and has one roughness.
 const FEWEST: f64 = 1.5;
-/// Nodes lie evenly in degrees of freedom, with this share of those spread over all the points.
+/// Nodes lie evenly in degrees of freedom. This fraction more is first spread over all the points, so that flat parts
+/// get nodes too.
 const EVEN_SHARE: f64 = 0.3;
-const POINTS_PER_NODE: usize = 3;
+/// The grid has at most one node for this many points.
+const MIN_POINTS_PER_NODE: usize = 3;
 /// The least Fisher information of a grid point, so that one with no data near it stays near its level.
 const LEAST_INFORMATION: f64 = 1e-3;
 
@@ -30,7 +32,7 @@ pub(super) fn update(roughness: &mut [f64], points: &[Smoothed], drift: Option<f
     };
     let spread = EVEN_SHARE * freedom / points.len() as f64;
     let length = freedom + spread * points.len() as f64;
-    let count = ((1.5 * length).max(4.0) as usize).min(points.len() / POINTS_PER_NODE).max(2);
+    let count = ((1.5 * length).max(4.0) as usize).min(points.len() / MIN_POINTS_PER_NODE).max(2);
     let (mut nodes, mut places) = (vec![(GridPoint::default(), 0.0, 0.0); count + 1], Vec::with_capacity(points.len()));
     let (per_freedom, mut place, mut next) = ((count - 1) as f64 / length, 0.0, 0);
     for (&roughness, point) in roughness.iter().zip(points) {

@@ -13,10 +13,11 @@ use crate::problem::Samples;
 /// The length at which a series has a `brevity` of one half.
 const SHORT_LENGTH: f64 = 100.0;
 /// Noise below this share of the spread is never worth a knot.
-const FINEST: f64 = 1e-4;
-/// No point lies further than this many spreads away, or weighs this many times the usual, or as much less.
-const FURTHEST: f64 = 1e8;
-const HEAVIEST: f64 = 1e8;
+const MIN_NOISE_SHARE: f64 = 1e-4;
+/// Points are moved to within this many spreads of the level, so that their squares keep some digits for the rest.
+const MAX_DISTANCE: f64 = 1e8;
+/// Weights are kept within this factor of the usual one.
+const MAX_WEIGHT_RATIO: f64 = 1e8;
 /// The unit of a link is at least this, since the medians of rare events do not show how far their mean moves.
 const LEAST_LINK_SPREAD: f64 = 1.0;
 /// A neighbourhood is plainly noisier than usual at this many times the variance.
@@ -87,7 +88,9 @@ impl Segment {
         let (first, last) = (samples.x()[range.start], samples.x()[range.end - 1]);
         let x_unit = ((last - first) / (count - 1) as f64).max(f64::MIN_POSITIVE);
         let x: Vec<f64> = samples.x()[range.clone()].iter().map(|x| (x - first) / x_unit).collect();
-        let scale = |index: usize| (series.usual_weight / samples.weight(index)).clamp(1.0 / HEAVIEST, HEAVIEST);
+        let scale = |index: usize| {
+            (series.usual_weight / samples.weight(index)).clamp(1.0 / MAX_WEIGHT_RATIO, MAX_WEIGHT_RATIO)
+        };
         let (scales, mut y): (Vec<f64>, _) = (range.clone().map(scale).collect(), samples.y()[range.clone()].to_vec());
 
         let observed = series.counts.map(|(law, offsets)| {
@@ -105,12 +108,12 @@ impl Segment {
                 observed.links.iter().zip(&observed.offsets).map(|(link, known)| link - known).collect();
             (median(&mut links), unit.max(LEAST_LINK_SPREAD))
         });
-        y.iter_mut().chain(&mut medians).for_each(|y| *y = ((*y - level) / unit).clamp(-FURTHEST, FURTHEST));
+        y.iter_mut().chain(&mut medians).for_each(|y| *y = ((*y - level) / unit).clamp(-MAX_DISTANCE, MAX_DISTANCE));
 
         let misses = misses(&x, &y, &scales);
         let step = if observed.is_some() || series.merged.is_some() { 0.0 } else { rounding_step(&y) };
         let rounding = || ROUNDING_NOISE * step;
-        let floor = FINEST
+        let floor = MIN_NOISE_SHARE
             .max(series.merged.map_or_else(rounding, |known| 0.9 * known / unit))
             .max(series.least_noise / unit)
             .powi(2);
@@ -162,5 +165,5 @@ fn spread(level: f64, y: &[f64], signal: &[f64]) -> f64 {
     let typical = median(&mut y.iter().map(|y| (y - level).abs()).collect::<Vec<f64>>());
     let size = [(furthest(signal) / 2.0).max(typical), furthest(y), 1.0].into_iter().find(|size| size.is_normal());
     // The spread is kept far above the rounding error of the level, or that rounding would be modelled as signal.
-    size.unwrap_or(1.0).max(4.0 * f64::EPSILON / FINEST * level.abs())
+    size.unwrap_or(1.0).max(4.0 * f64::EPSILON / MIN_NOISE_SHARE * level.abs())
 }

@@ -2,6 +2,7 @@
 
 use super::model::Start;
 
+/// Robust, and looks for jumps before it smooths.
 const USUAL: Start = Start {
     order: 2,
     is_robust: true,
@@ -11,9 +12,12 @@ const USUAL: Start = Start {
     is_local: false,
     drift: Some(1.5),
 };
+/// Smooths before it looks for jumps, so that a steep rise is not taken for one.
 const SMOOTH_FIRST: Start = Start { events_first: false, ..USUAL };
+/// Expects no outliers, so that a sharp peak is not taken for some.
 const PLAIN: Start = Start { is_robust: false, ..SMOOTH_FIRST };
 
+/// The usual start, with an AR(1) state for correlated noise.
 pub(super) const CORRELATED: Start = Start { is_correlated: true, ..USUAL };
 
 /// The first is the one that seldom goes far wrong.
