@@ -6,10 +6,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import awkward
 import field_cases
 import field_score
 from cases import NOISES, Case, all_cases, held_out
-from command import Command, hermite
+from command import Command, Curve, hermite
+from real_cases import RealSet
+from real_score import needle
 from score import table
 from scoring import errors, geometric_mean, is_real, ratios, stored_scores
 
@@ -57,3 +60,22 @@ def test_the_command_meets_its_targets_in_the_field(group, mean, worst):
     ratio = field_score.scores(Command(BUILT, []), cases)
     assert geometric_mean(ratio.values()) <= mean
     assert max(ratio.values()) <= worst
+
+
+@pytest.mark.parametrize("kind", awkward.KINDS)
+def test_awkward_inputs_pass(kind):
+    shares = [awkward.passing_share(Command(BUILT, flags), kind, seed=0) for flags in ([], ["--denoise"])]
+    assert min(shares) >= 0.8
+
+
+def test_rows_that_share_an_x_are_held_out_together():
+    data = RealSet("tied", "scatter", np.arange(12.0).repeat(3), np.arange(36.0))
+    jobs = data.jobs()[3:]
+    assert all(not set(job.x) & set(job.at) for job in jobs)
+    assert sorted(np.concatenate([job.at for job in jobs])) == list(data.x[3:-3])
+
+
+def test_a_needle_is_measured_between_two_points():
+    # With end slopes of 2 and -2, the piece rises a half above its ends.
+    arch = Curve(np.array([0.0, 1.0, 2.0]), np.array([0.0, 0.0, -2.0]), np.array([2.0, -2.0, -2.0]))
+    assert needle(arch, RealSet("arch", "scatter", arch.knots, arch.values)) == pytest.approx(0.25)

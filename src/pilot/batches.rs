@@ -177,3 +177,28 @@ fn batch_ranges(x: &[f64]) -> Vec<Range<usize>> {
     let ends = starts.iter().skip(1).copied().chain([x.len()]);
     starts.iter().zip(ends).map(|(&start, end)| start..end).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn equal_x_and_tight_clusters_are_batches() {
+        assert_eq!(batch_ranges(&[0.0, 0.0, 1.0, 2.0, 2.0]), [0..2, 2..3, 3..5]);
+        assert_eq!(batch_ranges(&[0.0, 0.01, 1.0, 1.01, 2.0, 2.01, 3.0]), [0..2, 2..4, 4..6, 6..7]);
+        // One close pair is chance.
+        assert_eq!(batch_ranges(&[0.0, 0.01, 1.0, 2.0]).len(), 4);
+    }
+
+    #[test]
+    fn a_mean_is_worth_its_rows_unless_they_share_their_noise() {
+        let worth = |offset: f64| {
+            let row = |batch: i32, own: f64| (f64::from(batch), offset * f64::from(batch % 2) + own);
+            let (x, y): (Vec<f64>, Vec<f64>) =
+                (0..20).flat_map(|batch| [-3.0, -1.0, 1.0, 3.0].map(|own| row(batch, own))).unzip();
+            let samples = Samples::new(x, y).unwrap();
+            Batches::of(&samples).means(Transform::default(), 1.0).samples.weight(5)
+        };
+        assert!((worth(0.0) - 4.0).abs() < 1e-9 && (worth(1e4) - 1.0).abs() < 1e-6);
+    }
+}

@@ -71,3 +71,20 @@ fn step_between_plateaus(y: &[f64]) -> f64 {
     let alike = steps.iter().filter(|&&other| (other - step).abs() < 0.01 * step).count();
     if alike >= MIN_PLATEAU_STEPS.max(steps.len() / 2) { step } else { 0.0 }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_chord_miss_is_in_standard_deviations_of_one_point() {
+        // The middle point less the mean of its neighbours has 1 + 1/4 + 1/4 times a point's variance.
+        assert!((chord_miss(&[0.0, 1.0, 2.0], &[0.0, 4.0, 2.0], &[1.0; 3]) - 3.0 / 1.5f64.sqrt()).abs() < 1e-12);
+    }
+
+    #[test]
+    fn a_staircase_shows_its_step_and_a_few_levels_do_not() {
+        let staircase = |levels: u32| (0..400).map(|t| f64::from(t * levels / 400) / 8.0).collect::<Vec<f64>>();
+        assert_eq!((rounding_step(&staircase(20)), rounding_step(&staircase(4))), (0.125, 0.0));
+    }
+}

@@ -66,3 +66,14 @@ fn flags_that_cannot_work_are_refused() {
     assert_refused("fit - --denoise --stream --spacing 2", table(50), "--denoise");
     assert_refused("fit - --knots 5 --smoothness 2", table(50), "--smoothness");
 }
+
+#[test]
+fn the_summary_gives_reasons_to_doubt_the_curve() {
+    let mut random = crate::random::Random(1);
+    let line: String = (0..200).map(|x| format!("{x},{}\n", f64::from(x) / 20.0 + random.normal(1.0))).collect();
+    let summary = run("fit -", format!("x,y\n{line}")).err;
+    assert!(summary.contains("A line predicts") && !summary.contains("end point"), "{summary}");
+    let summary = run("fit -", format!("x,y\n{line}200,90\n")).err;
+    assert!(summary.contains("The end point at 200 is set aside"), "{summary}");
+    assert!(!run("fit -", table(400)).err.contains("predicts"));
+}

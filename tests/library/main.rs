@@ -27,6 +27,7 @@ mod pilot;
 mod plain_sense;
 mod proofs;
 mod quantiles;
+mod real_noise;
 mod recipe;
 mod reference;
 mod saved;

@@ -129,7 +129,6 @@ pub(super) fn average(
             rises: [t, next].map(|end| segment.unit * rise(end)),
             freedom: (t..next).map(|step| freedom(step) + shared).sum::<f64>() as f32,
             event,
-
             is_corner: false,
             points: runs[index].len() as u32,
             weight: segment.scales[runs[index].clone()].iter().map(|scale| scale.recip()).sum::<f64>() as f32,
