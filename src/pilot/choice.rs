@@ -16,7 +16,7 @@
 use super::batches::Batches;
 use super::dials::Dials;
 use super::law::Law;
-use super::medians::median;
+use super::medians::{median, size_quantile};
 use super::raw_noise::chord_miss;
 use super::scale::{Scale, Transform};
 use super::state_space;
@@ -39,7 +39,7 @@ const MAX_EVIDENCE_POINTS: usize = 400;
 const STUDENT_FREEDOM: f64 = 4.0;
 /// The EM steps that find the scale of that law.
 const SCALE_STEPS: usize = 8;
-/// Misses below this share of y are rounding. If most are, there is no noise to judge by.
+/// Misses below this share of y are rounding. If a third are, there is no noise to judge by.
 const ROUNDING: f64 = 1e-9;
 /// Up to this share of the y may be zero, as at the start of an outbreak. The log is then of y plus its least step from
 /// zero.
@@ -135,8 +135,7 @@ impl Transform {
         let [continuous, of_law] =
             state_space::evidences([(rival, Law::Continuous), (counts, law)], 1.0, &independent());
         // Any positive numbers with skewed noise fit a negative binomial law. Only Poisson's part of it shows counting.
-        let is_counted =
-            of_law.dispersion * some.y().iter().sum::<f64>() / some.len() as f64 / step < MAX_EXTRA_VARIANCE;
+        let is_counted = of_law.dispersion * some.y().iter().sum::<f64>() / some.len() as f64 / step < MAX_EXTRA_VARIANCE;
         (is_counted && of_law.evidence > continuous.evidence + jacobian + MARGIN).then_some(counted)
     }
 }
@@ -159,7 +158,8 @@ fn likelihood_of_misses(data: &Samples, g: impl Fn(f64) -> f64, slope: impl Fn(f
         misses.len() as f64,
         median(&mut inner.clone().map(|i| g(y[i]).abs() * data.weight(i).sqrt()).collect::<Vec<f64>>()),
     );
-    let unit = Some(median(&mut misses.clone())).filter(|&unit| unit > ROUNDING * size && unit.is_normal())?;
+    let is_noisy = size_quantile(&misses, 1.0 / 3.0) > ROUNDING * size;
+    let unit = Some(median(&mut misses.clone())).filter(|&unit| is_noisy && unit.is_normal())?;
     let squares: Vec<f64> = misses.iter().map(|miss| (miss / unit).powi(2)).collect();
     let step = |variance: f64, _| {
         squares

@@ -30,7 +30,7 @@ fn the_summary_names_the_period_and_the_other_part() {
     }
     assert!(!run("fit - --denoise --season none", days(|_| false)).err.contains("repeats"));
     let summary = run(WEEKLY, "").err;
-    assert!(summary.contains("too few") && summary.contains("--denoise") && summary.contains("as counts"), "{summary}");
+    assert!(summary.contains("too few") && summary.contains("--denoise") && summary.contains("on log y"), "{summary}");
 }
 
 #[test]

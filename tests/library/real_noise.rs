@@ -74,7 +74,7 @@ fn an_offset_that_a_batch_shares_is_noise() {
 
 #[test]
 fn the_band_covers_the_truth_on_repeated_rows() {
-    let (places, truth) = (grid(0.0, 6.0, 60), |x: f64| 3.0 * x.sin());
+    let (places, truth) = (grid(0.0, 6.0, 60), |x: f64| 3.0 * x.sin() + 3.0 * (x - 4.0).abs());
     for shared in [0.0, 1.0] {
         let covered = |seed: u64| {
             let mut random = Random(seed);

@@ -63,6 +63,8 @@ const FINEST: f64 = 1e-4;
 const HARMONIC_MULTIPLES: usize = 4;
 /// A second period counts as a sideband of the first if their ratio is within this share of a whole number.
 const SIDEBAND: f64 = 0.15;
+/// Lone spikes that repeat only after this many steps are outliers, such as a logger's glitches, and no season.
+const RARE_SPIKE_STEPS: f64 = 30.0;
 
 #[derive(Debug, Clone)]
 pub(super) struct Season {
@@ -112,6 +114,12 @@ impl Season {
         let (rest, is_automatic) = (Series { y: &fitting.adjusted, ..series }, dials.season == SeasonDial::Automatic);
         if let Some(periods) = with_second_period(&rest, first, is_automatic) {
             fitting.fit(&periods);
+        }
+        if is_automatic
+            && fitting.longest_period() >= RARE_SPIKE_STEPS * series.step
+            && series.repeats_only_by_spikes(first)
+        {
+            return Ok(None);
         }
         let explained = fitting.explained_share();
         let (mut season, adjusted) = scaled.finish(fitting, samples, usual_weight);

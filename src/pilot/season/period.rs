@@ -38,6 +38,10 @@ const CALENDAR_STEPS: [f64; 4] = [365.25, 365.25 / 7.0, 1440.0, 288.0];
 /// Rounding to one of the `CALENDAR_STEPS` may lose more, since a few cycles of weather or traffic do not fix such a
 /// length to one step.
 const CALENDAR_LOSS: f64 = 0.02;
+/// A spike stands out of its two neighbours by this many times the usual change between points.
+const SPIKE_HEIGHT: f64 = 4.0;
+/// Two periods within this fraction of each other are the same.
+const SAME_PERIOD: f64 = 0.1;
 
 /// The usual distance between neighbouring x. For months it is their mean length, since gaps are counted in whole
 /// steps.
@@ -93,6 +97,26 @@ impl Series<'_> {
         }
         let grid = coarsest?;
         Some(Candidate::Doubtful(self.sharpened(grid.spectrum.doubtful_period()? * grid.cell, grid.span)))
+    }
+
+    /// Whether there are lone spikes, and without them neither this period shows, nor any sure one.
+    pub fn repeats_only_by_spikes(&self, period: f64) -> bool {
+        let changes: Vec<f64> =
+            scattered(self.y.len() - 1, 4096).map(|index| self.y[index + 1] - self.y[index]).collect();
+        let (usual, mut y) = (size_quantile(&changes, 0.5), self.y.to_vec());
+        for (own, around) in y[1..].iter_mut().zip(self.y.windows(3)) {
+            if (*own - around[0].max(around[2])).max(around[0].min(around[2]) - *own) > SPIKE_HEIGHT * usual {
+                *own = around[0].midpoint(around[2]);
+            }
+        }
+        // On a clean curve, the midpoints' own small errors would repeat.
+        let least_amplitude = self.least_amplitude.max(0.1 * usual);
+        y != self.y
+            && match (Series { y: &y, least_amplitude, ..*self }).candidate() {
+                Some(Candidate::Sure(_)) => false,
+                Some(Candidate::Doubtful(other)) => (other / period - 1.0).abs() > SAME_PERIOD,
+                None => true,
+            }
     }
 
     /// The strongest period on this grid, if there is one.

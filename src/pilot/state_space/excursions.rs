@@ -189,8 +189,8 @@ pub(super) fn roles(y: &[f64], deviations: &[f64], length: usize, longest: Optio
     roles
 }
 
-/// A flank that steepens towards an end is the curve's own, however far it goes. The smoother would extrapolate the
-/// points before it, and take the last one for an outlier.
+/// A flank that steepens towards an end is the curve's own, however far it goes. So is a last step that is no steeper than
+/// its flank has just been. The smoother would extrapolate the points before, and take the last one for an outlier.
 pub(super) fn trust_steep_ends(x: &[f64], y: &[f64], deviations: &[f64], roles: &mut [Role]) {
     let Some(last) = y.len().checked_sub(1).filter(|&last| last >= 7) else { return };
     for points in [[0, 1, 2, 3], [last, last - 1, last - 2, last - 3]] {
@@ -200,6 +200,8 @@ pub(super) fn trust_steep_ends(x: &[f64], y: &[f64], deviations: &[f64], roles: 
         let is_plain = (y[points[2]] - y[points[3]]).abs() > EDGE_HEIGHT * deviations[points[2]];
         if is_plain && growth > 1.5 && (1.0..2.5 * growth).contains(&(outer / middle)) {
             points[..3].iter().for_each(|&point| roles[point] = Role::Trusted);
+        } else if is_plain && growth > 0.0 && (growth..=1.0).contains(&(outer / inner)) {
+            roles[points[0]] = Role::Trusted;
         }
     }
 }
