@@ -211,7 +211,8 @@ def _fit(
     series = Series(x, y, weights, axis)
     options = plain(given, series.kind, **more)
     series.warn_of(options, "fit")
-    outcomes = _native.fit(series.x, series.rows, series.weights, options)
+    with series.kind.explaining():
+        outcomes = _native.fit(series.x, series.rows, series.weights, options)
     if taus is None and "," in options.get("norm", ""):
         taus = sorted({float(tau) for tau in options["norm"].partition(":")[2].split(",")})
     return series.wrap(outcomes, options, taus)

@@ -1,37 +1,40 @@
+"""The types of a fit's keywords. python/write_keywords.py writes this file from the option table."""
+
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal, TypedDict
 
 NanPolicy = Literal["raise", "omit", "propagate"]
 Pins = Mapping[Any, float] | Iterable[tuple[Any, float]]
 Stretch = tuple[Any, Any]
-Plain = dict[str, Any]
 
 
 class Options(TypedDict, total=False):
-    """`l1spline.fit` describes each."""
+    """`help(l1spline.fit)` describes each."""
 
+    extrapolate: str | bool
+    threads: int | None
     knots: Any
+    placement: str | None
     spacing: Any
     max_error: float | None
-    placement: str | None
     period: Any
     angle: float | None
-    norm: str
-    space: str
-    window: str | int
-    gap: float
+    norm: str | None
+    space: str | None
+    window: str | int | None
+    gap: float | None
     budget: int | None
-    time_limit: float | None
-    smoothness: float
+    time_limit: Any
+    baseline: bool | str | None
+    smoothness: float | None
     longest_excursion: int | None
     noise: str | None
-    baseline: bool | str | None
-    errors: Any
     season: Any
     scale: str | None
     part: str | None
     fill: bool
     max_gap: Any
+    errors: Any
     outliers: bool
     shape: str | Sequence[str] | None
     min: float | None
@@ -40,8 +43,4 @@ class Options(TypedDict, total=False):
     pin_slope: Pins | None
     range: Stretch | None
     exclude: Iterable[Stretch] | None
-    extrapolate: str | bool
     nan_policy: NanPolicy
-    threads: int | None
-
-

@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 
 matplotlib.use("agg")
+# These are programs, not modules of tests.
+collect_ignore_glob = ["pickles", "release_*.py"]
 ROOT = Path(__file__).parents[2]
 
 

@@ -18,7 +18,7 @@ HERE = Path(__file__).parent
 
 @pytest.mark.parametrize("release", [2, 3])
 def test_a_program_of_the_release_runs(release, capsys):
-    runpy.run_path(str(HERE / f"release_{release}.py"))
+    runpy.run_path(str(HERE / f"release_{release}.py"), run_name="__main__")
     assert capsys.readouterr().out == "compat ok\n"
 
 

@@ -14,6 +14,8 @@ fn a_median_of_rare_events_points_to_the_mean() {
     assert!(run("fit -", events.clone()).err.contains("--denoise gives the mean"));
     let mean = column(&output("fit - --denoise --noise binary --format csv", events), "fitted")[150].unwrap();
     assert!((mean - 0.15).abs() < 0.06, "{mean}");
+    let arrivals = table(300, |_| (0..40).map(|_| f64::from(random.uniform(0.0, 1.0) < 0.04)).sum());
+    assert!(run("fit -", arrivals).err.contains("as counts"));
     assert_refused("fit - --noise counts", table(9, |x| 3.0 - x), "counts cannot be negative");
 }
 
