@@ -59,5 +59,5 @@ pub fn window(window: &(impl Window + ?Sized)) -> Result<()> {
 pub fn window_on<T: Real>(window: &(impl Window + ?Sized), knots: &[T], objective: &impl Objective<T>) -> Result<()> {
     let knots = widen_all(knots);
     check_knots(&knots)?;
-    stitch::check_spans(&window.spans(&knots, &samples_within(objective, &knots)?)?, &knots)
+    stitch::check_spans(&window.spans(&knots, &samples_within(objective, &knots, || Ok(false))?)?, &knots)
 }

@@ -1,4 +1,4 @@
-//! Cases with bin means and slopes beside their points, or in place of them.
+//! Cases with bin means and slopes beside their points, or in place of them. Their terms come in any scale.
 
 use l1spline::{Approximator, Discrete, Fit, Global, Objective, Result, Samples, Spline, Status, Term, Window};
 
@@ -14,6 +14,8 @@ struct Observation {
     bin: (f64, f64),
     target: f64,
     weight: f64,
+    /// It multiplies the term's factors and target, and so its residual.
+    scale: f64,
 }
 
 struct Mixed<'a> {
@@ -27,10 +29,15 @@ impl Objective for Mixed<'_> {
     }
 
     fn terms(&self, knots: &[f64]) -> Result<Vec<Term>> {
-        let term = |&Observation { bin: (from, to), target, weight }: &Observation| {
-            let term =
-                if from == to { Term::derivative(knots, from, 1, target) } else { Term::mean(knots, from, to, target) };
-            Ok(term?.with_weight(weight))
+        let term = |&Observation { bin: (from, to), target, weight, scale }: &Observation| {
+            let term = if from == to {
+                Term::derivative(knots, from, 1, target)
+            } else {
+                Term::mean(knots, from, to, target)
+            }?;
+            let (first, mut factors) = (term.factors().next().map_or(0, |(index, _)| index / 2), [0.0; 6]);
+            term.factors().for_each(|(index, factor)| factors[index - 2 * first] = scale * factor);
+            Ok(Term::new(first, factors, scale * target).with_weight(weight))
         };
         self.observations.iter().map(term).collect()
     }
@@ -57,8 +64,16 @@ fn error(case: &Case, observations: &[Observation], spline: &Spline) -> Option<(
     Some(observations.iter().fold(naive::error(case, &norm, spline), |error, own| {
         let (value, sizes) = observe(spline, own.bin);
         let rounding = 128.0 * f64::EPSILON * (sizes + own.target.abs() + case.unit);
-        naive::add_loss(error, &norm, (own.target - value, rounding), own.weight)
+        naive::add_loss(error, &norm, (own.scale * (own.target - value), own.scale * rounding), own.weight)
     }))
+}
+
+/// Whether it bends no more than the L1 interpolant of its own knot values.
+fn bends_least(spline: &Spline, case: &Case) -> bool {
+    let narrowest = case.knots.windows(2).map(|ends| ends[1] - ends[0]).fold(f64::INFINITY, f64::min);
+    let size = spline.values().iter().fold(case.unit, |size: f64, value| size.max(value.abs()));
+    l1spline::interpolate(spline.knots(), spline.values())
+        .is_ok_and(|least| spline.bending() <= (1.0 + 1e-4) * least.spline().bending() + 1e-6 * size / narrowest)
 }
 
 fn fit(case: &Case, observations: &[Observation]) -> Result<Fit> {
@@ -71,6 +86,7 @@ fn fit(case: &Case, observations: &[Observation]) -> Result<Fit> {
 /// Turns some of the points into means and slopes, and holds the bound against the same case in other norms.
 pub fn attempt(mut case: Case, random: &mut Random, tally: &mut Tally) -> Option<()> {
     let (knots, kept) = (&case.knots, if random.uniform(0.0, 1.0) < 0.5 { case.x.len() } else { 0 });
+    let (scaling, common) = (random.uniform(0.0, 4.0) as u8, 10f64.powf(random.uniform(-10.0, 10.0)));
     let observation = |(index, &x): (usize, &f64)| {
         let interval = knots[1..knots.len() - 1].partition_point(|&knot| knot <= x);
         let end = knots[(interval + 2).min(knots.len() - 1)];
@@ -80,7 +96,16 @@ pub fn attempt(mut case: Case, random: &mut Random, tally: &mut Tally) -> Option
             2 => ((knots[interval], end), case.y[index]),
             _ => ((knots[interval], knots[interval + 1]), case.y[index]),
         };
-        Observation { bin, target, weight: case.weights[index] }
+        let (scale, weight) = match scaling {
+            0 | 1 => (1.0, case.weights[index]),
+            2 => (common, case.weights[index]),
+            // In L1 this is the same problem as without a scale.
+            _ => {
+                let scale = common.powf(random.uniform(0.0, 1.0));
+                (scale, case.weights[index] / scale)
+            }
+        };
+        Observation { bin, target, weight, scale }
     };
     let observations: Vec<Observation> = case.x.iter().enumerate().map(observation).collect();
     [&mut case.x, &mut case.y, &mut case.weights].into_iter().for_each(|all| all.truncate(kept));
@@ -101,11 +126,14 @@ pub fn attempt(mut case: Case, random: &mut Random, tally: &mut Tally) -> Option
     checked(&case)?;
     let case = Case { window: None, ..case };
     let own = checked(&case)?;
+    let is_outside =
+        case.kind == Kind::L1Interpolants && !own.report().is_outside_space() && !bends_least(own.spline(), &case);
     let narrower = Case { kind: if case.kind == Kind::Hermite { Kind::Natural } else { case.kind }, ..case.clone() };
     let rivals =
         [Case { loss: case.loss.twin().unwrap_or(Loss::L1), ..case.clone() }, Case { loss: Loss::L2, ..narrower }];
     let rivals: Vec<Fit> =
         rivals.iter().filter_map(checked).filter(|rival| !rival.report().is_outside_space()).collect();
+    tally.require(!is_outside, &case, || "terms give no L1 interpolant".to_owned());
     let (bound, rows) = (own.report().lower_bound()?, l1spline::Space::constraints(&case.space(), &case.knots).ok()?);
     for rival in rivals.iter().filter(|rival| rows.iter().all(|row| naive::meets(rival.spline(), row, case.unit))) {
         let most = error(&case, &observations, rival.spline())?.1;

@@ -12,6 +12,7 @@ from ._options import plain, weights_or_errors
 from ._series import Series
 from ._splines import Splines
 from ._typing import Unpack
+from ._warnings import warn
 
 
 class Path(Splines):
@@ -52,13 +53,15 @@ def fit_path(
     series.warn_of(words, "path")
     each = None if weights is None else flat(np.asarray(weights, np.float64), "weights")
     try:
-        curves, parameter, outliers, length = _native.fit_path(
+        curves, parameter, outliers, length, swing = _native.fit_path(
             None if x is None else series.x, series.rows, each, words
         )
     except ValueError as failure:
         raise ValueError(series.kind.explain(failure)) from None
     series.x = parameter
-    splines = series.wrap([(curves[row : row + 1], None, None, None) for row in range(len(series.rows))], words)
+    splines = series.wrap([(curves[row : row + 1], None, None, None, None) for row in range(len(series.rows))], words)
+    if swing is not None:
+        warn(series.kind.in_words(swing))
     path = Path(splines)
     path._names, path.parameter, path.outliers, path.length = series.names, parameter, outliers, length
     return path

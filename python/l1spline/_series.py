@@ -86,7 +86,7 @@ class Series:
         return level[0]
 
     def _report(self, outcomes: Sequence["_native._Outcome"], omits: bool) -> None:
-        """Raises or warns of the series that failed, and warns of one whose x starts again."""
+        """Raises or warns of the series that failed, and warns of one whose x starts again or whose curve swings."""
         failures = [(row, failure) for row, (*_, failure) in enumerate(outcomes) if failure is not None]
         if failures:
             # An error that every series has is a fault of the options, unless it is that they have no points.
@@ -97,5 +97,8 @@ class Series:
             if not omits or self.y.ndim == 1 or is_general:
                 raise ValueError(reason if len(outcomes) == 1 else f"series {row}: {reason}")
             warn(f"{len(failures)} of {len(outcomes)} series could not be fitted, and are NaN. Series {row}: {reason}")
-        if restarts := [restart for _, _, restart, _ in outcomes if restart is not None]:
+        if restarts := [restart for _, _, restart, *_ in outcomes if restart is not None]:
             warn(f"x starts again at index {restarts[0]}, and y differs the second time: fit each pass on its own")
+        if swings := [(row, swing) for row, (*_, swing, _) in enumerate(outcomes) if swing is not None]:
+            row, swing = swings[0]
+            warn(("" if len(outcomes) == 1 else f"series {row}: ") + self.kind.in_words(swing))

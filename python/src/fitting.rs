@@ -11,15 +11,15 @@ use pyo3::types::PyDict;
 use rayon::prelude::*;
 
 use crate::curve::{Curve, Vector};
-use crate::failure::value_error;
+use crate::failure::{Part, parts, value_error};
 use crate::findings::Findings;
 use crate::options::Options;
 use crate::points::{Points, contiguous};
 use crate::running::interruptibly;
 
 /// The curves of one series, which are none if it fails or its NaN propagates; its findings; the index at which its x
-/// starts again; and why it failed.
-type Outcome = (Vec<Curve>, Option<Findings>, Option<usize>, Option<PyErr>);
+/// starts again; a warning of a swing; and why it failed.
+type Outcome = (Vec<Curve>, Option<Findings>, Option<usize>, Option<Vec<Part>>, Option<PyErr>);
 
 /// Does the job on each row of `y`, in parallel. The weights have one row, or one for each.
 fn on_each_series(
@@ -32,12 +32,12 @@ fn on_each_series(
         let points = Points::new(x.view(), y.row(row), weights.as_ref().map(|all| all.row(row % all.nrows())));
         let fitted = job(&points.x, &points.y, points.weights.as_deref())?;
         let findings = fitted.findings().map(|found| Findings::of(found, &fitted, &points, options)).transpose()?;
-        let restart = fitted.restart();
-        Ok((fitted.into_fits().into_iter().map(Curve::from).collect(), findings, restart, None))
+        let (restart, swing) = (fitted.restart(), fitted.swing().map(|swing| parts(swing.fragments())));
+        Ok((fitted.into_fits().into_iter().map(Curve::from).collect(), findings, restart, swing, None))
     };
     let outcomes: Vec<_> =
         interruptibly(py, options.threads, || Ok((0..y.nrows()).into_par_iter().map(one).collect()))?;
-    let failed = |error| (Vec::new(), None, None, Some(value_error(error)));
+    let failed = |error| (Vec::new(), None, None, None, Some(value_error(error)));
     Ok(outcomes.into_iter().map(|outcome| outcome.unwrap_or_else(failed)).collect())
 }
 
@@ -95,8 +95,8 @@ pub fn fit_function(
     Ok(outcome??.into_iter().map(Curve::from).collect())
 }
 
-/// The curves, the parameter and the outlier mark of each point, and the length.
-type Path<'py> = (Vec<Curve>, Vector<'py>, Bound<'py, PyArray1<bool>>, f64);
+/// The curves, the parameter and the outlier mark of each point, the length, and a warning of a swing.
+type Path<'py> = (Vec<Curve>, Vector<'py>, Bound<'py, PyArray1<bool>>, f64, Option<Vec<Part>>);
 
 /// `coordinates` has a row for each.
 #[pyfunction]
@@ -113,7 +113,8 @@ pub fn fit_path<'py>(
     let rows: Vec<&[f64]> = rows.iter().map(|own| &own[..]).collect();
     let path = interruptibly(py, threads, || settings.fit_path(x.as_deref(), &rows, weights.as_deref()))?;
     let curves = path.fits().iter().cloned().map(Curve::from).collect();
-    Ok((curves, PyArray1::from_slice(py, path.parameter()), PyArray1::from_slice(py, path.outliers()), path.length()))
+    let (parameter, outliers) = (PyArray1::from_slice(py, path.parameter()), PyArray1::from_slice(py, path.outliers()));
+    Ok((curves, parameter, outliers, path.length(), path.swing().map(|swing| parts(swing.fragments()))))
 }
 
 /// The angles within the turn of `y`, and how far each y lies from its angle the short way round.

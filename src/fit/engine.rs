@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 use super::Memo;
 use crate::error::{Error, Result};
@@ -10,7 +11,7 @@ use crate::norm::Norm;
 use crate::numeric::parallel;
 use crate::problem::Samples;
 use crate::proof::report::Report;
-use crate::solver::Term;
+use crate::solver::{Constraint, Term};
 use crate::space::Options;
 use crate::space::{Space, SpanFit, best_on_span};
 use crate::spline::Spline;
@@ -27,6 +28,8 @@ pub(crate) struct Engine<'a> {
     pub window: &'a dyn Window,
     pub options: Options,
     pub memo: Option<&'a Memo>,
+    /// Where the curve of each span is written down, if that is wanted.
+    pub log: Option<&'a Mutex<Vec<Spline>>>,
     pub progress: Option<&'a (dyn Fn(usize, usize) + Send + Sync)>,
 }
 
@@ -68,10 +71,21 @@ impl Engine<'_> {
         Ok(if terms::suit(&spans, knots, samples, may_float) { spans } else { vec![Span::new(0..knots.len())] })
     }
 
+    /// Whether the space fixes the curve's level, as a pin does.
+    pub fn pins_level(&self, knots: &[f64]) -> Result<bool> {
+        let is_pin = |row: &Constraint| row.lower == row.upper && Term::of_row(*row, 0.0).fixes_level();
+        Ok(self.space.constraints(knots)?.iter().any(is_pin))
+    }
+
     pub fn fit_span(&self, knots: &[f64], samples: &Samples) -> Result<SpanFit> {
         checkpoint();
         let fit = || best_on_span(knots, samples, self.norm, self.space, self.options);
-        self.memo.map_or_else(fit, |memo| memo.or_fit(knots, fit))
+        let found = self.memo.map_or_else(fit, |memo| memo.or_fit(knots, fit))?;
+        if let Some(log) = self.log {
+            let curve = Spline::from_coefficients(knots, &found.coefficients)?;
+            log.lock().unwrap_or_else(PoisonError::into_inner).push(curve);
+        }
+        Ok(found)
     }
 
     /// The whole curve.

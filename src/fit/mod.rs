@@ -4,8 +4,11 @@ mod engine;
 mod finish;
 mod guarantees;
 mod memo;
+mod peaks;
 mod periodic;
+mod projection;
 mod quantiles;
+mod seams;
 mod shard;
 mod smoothing;
 mod stream;
@@ -26,11 +29,10 @@ use crate::error::{Result, check_knots};
 use crate::memory;
 use crate::norm::{L1, Norm};
 use crate::numeric::real::{Real, widen_all};
-use crate::problem::{Objective, Samples, samples_within};
-use crate::proof::report::{Fit, Report};
+use crate::problem::{Objective, samples_within};
+use crate::proof::report::Fit;
 use crate::space::Options;
 use crate::space::{Interpolants, Space};
-use crate::spline::Spline;
 use crate::window::{Sliding, Window};
 
 /// The limit on solves for one window, in a fit whose proof is not wanted.
@@ -59,7 +61,7 @@ pub struct Approximator<N = L1, S = Interpolants<L1>, W = Sliding> {
     norm: N,
     space: S,
     pub(crate) window: W,
-    options: Options,
+    pub(crate) options: Options,
     progress: Option<Progress>,
 }
 
@@ -70,10 +72,6 @@ impl fmt::Debug for Progress {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str("Progress")
     }
-}
-
-fn whole_curve(engine: &Engine, knots: &[f64], samples: &Samples, is_periodic: bool) -> Result<(Spline, Report)> {
-    if is_periodic { periodic::fit(engine, knots, samples) } else { guarantees::fit(engine, knots, samples) }
 }
 
 impl Default for Approximator {
@@ -149,8 +147,16 @@ impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
         let (engine, knots) = (Engine { memo, ..self.engine::<T>()? }, widen_all(knots));
         check_knots(&knots)?;
         memory::check(knots.len(), memory::BY_WINDOWS)?;
-        let samples = samples_within(objective, &knots)?;
-        let (spline, report) = whole_curve(&engine, &knots, &samples, objective.is_periodic())?;
+        let samples = samples_within(objective, &knots, || engine.pins_level(&knots))?;
+        let (spline, report) = peaks::fit_with_peaks(&engine, &knots, &samples, objective)?;
+        finish::finish(spline, report, objective, &samples, &self.norm)
+    }
+
+    /// A curve that was changed after its fit: moved back onto the space's guarantees, and with its new error.
+    pub(crate) fn restore<T: Real, O: Objective<T> + ?Sized>(&self, changed: Fit, objective: &O) -> Result<Fit<T>> {
+        let samples = samples_within(objective, changed.spline.knots(), || Ok(true))?;
+        let (spline, report) =
+            guarantees::enforce(&self.engine::<T>()?, (changed.spline, changed.report), &samples, &[])?;
         finish::finish(spline, report, objective, &samples, &self.norm)
     }
 
@@ -169,6 +175,14 @@ impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
     /// Fails on a bad option.
     pub(crate) fn engine<T: Real>(&self) -> Result<Engine<'_>> {
         let (options, progress) = (self.options.checked::<T>()?, self.progress.as_ref().map(|progress| &*progress.0));
-        Ok(Engine { norm: &self.norm, space: &self.space, window: &self.window, options, memo: None, progress })
+        Ok(Engine {
+            norm: &self.norm,
+            space: &self.space,
+            window: &self.window,
+            options,
+            memo: None,
+            log: None,
+            progress,
+        })
     }
 }

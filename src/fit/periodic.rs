@@ -1,7 +1,7 @@
 //! Fits on a circle. The period is unrolled, so every norm, space and window works as it does on a line.
 
 use super::engine::{Engine, Knots};
-use super::guarantees::project;
+use super::projection::project;
 use crate::error::Result;
 use crate::norm::{Norm, is_sum};
 use crate::numeric::order::sort_by_number;
@@ -40,10 +40,7 @@ pub(super) fn fit(engine: &Engine, knots: &[f64], samples: &Samples) -> Result<(
             let (estimates, report) = engine.estimates(&spans, middle, Knots::all(&ring.knots), &unrolled)?;
             let wide = Ring::new(knots, ring.intervals)?;
             let (values, slopes) = bridge(&wide.knots, &wide.repeated(&estimates));
-            return project(
-                (Spline::periodic(knots, &values[wide.middle()], &slopes[wide.middle()])?, report),
-                &guarantees,
-            );
+            return Ok((Spline::periodic(knots, &values[wide.middle()], &slopes[wide.middle()])?, report));
         }
     }
     let (spline, open) = closed(knots, samples, engine.norm, engine.space, |ring, unrolled| {

@@ -6,7 +6,8 @@
 //! Reference: Wu and Liu, "Stepwise multiple quantile regression estimation using non-crossing constraints" (2009).
 
 use super::finish::finish;
-use super::{Approximator, Engine, guarantees, whole_curve};
+use super::guarantees::{enforce, whole_curve};
+use super::{Approximator, Engine};
 use crate::error::{Result, check_knots};
 use crate::memory;
 use crate::norm::{L1, Quantile};
@@ -51,10 +52,24 @@ impl<S: Space, W: Window> Approximator<L1, S, W> {
         taus: &[f64],
     ) -> Result<Vec<Fit<T>>> {
         let engine = self.engine::<T>()?;
-        in_order(knots, objective, taus, engine.space, |knots, samples, norm, neighbour| {
+        in_order(knots, objective, taus, &engine, |knots, samples, norm, neighbour| {
             let space =
                 Within(engine.space, |knots: &[f64]| neighbour.map_or(Vec::new(), |own| own.constraints(knots)));
             whole_curve(&Engine { norm, space: &space, ..engine }, knots, samples, objective.is_periodic())
+        })
+    }
+
+    /// As [`restore`](Self::restore), for the curves of these quantiles. They are put back in order too.
+    pub(crate) fn restore_quantiles(
+        &self,
+        changed: &[Fit],
+        objective: &dyn Objective,
+        taus: &[f64],
+    ) -> Result<Vec<Fit>> {
+        let engine = self.engine::<f64>()?;
+        in_order(changed[0].spline.knots(), objective, taus, &engine, |_, samples, norm, _| {
+            let own = &changed[taus.iter().position(|&tau| Quantile::new(tau).as_ref() == Ok(norm)).unwrap_or(0)];
+            enforce(&Engine { norm, ..engine }, (own.spline.clone(), own.report.clone()), samples, &[])
         })
     }
 }
@@ -119,13 +134,13 @@ pub(super) fn in_order<T: Real, O: Objective<T> + ?Sized>(
     knots: &[T],
     objective: &O,
     taus: &[f64],
-    space: &dyn Space,
+    engine: &Engine,
     fit: impl Fn(&[f64], &Samples, &Quantile, Option<Neighbour>) -> Result<(Spline, Report)>,
 ) -> Result<Vec<Fit<T>>> {
     let (knots, norms) = (widen_all(knots), taus.iter().map(|&tau| Quantile::new(tau)).collect::<Result<Vec<_>>>()?);
     check_knots(&knots)?;
     memory::check(knots.len(), memory::BY_WINDOWS * taus.len())?;
-    let samples = samples_within(objective, &knots)?;
+    let samples = samples_within(objective, &knots, || engine.pins_level(&knots))?;
     let mut order: Vec<usize> = (0..taus.len()).collect();
     sort_by_number(&mut order, |&index| taus[index]);
     let Some(middle) =
@@ -147,9 +162,13 @@ pub(super) fn in_order<T: Real, O: Objective<T> + ?Sized>(
                 // If no member of the space keeps clear, the neighbour itself does.
                 let (held, effort) =
                     fit(&knots, &samples, norm, Some(neighbour)).unwrap_or_else(|_| (spline.clone(), Report::EMPTY));
-                let rows = [neighbour.constraints(&knots), space.guarantees(&knots)?].concat();
-                spline = guarantees::project((held, Report::EMPTY), &rows)
-                    .map_or_else(|_| neighbour.spline.clone(), |found| found.0);
+                spline = enforce(
+                    &Engine { norm, ..*engine },
+                    (held, Report::EMPTY),
+                    &samples,
+                    &neighbour.constraints(&knots),
+                )
+                .map_or_else(|_| neighbour.spline.clone(), |found| found.0);
                 report.solves += effort.solves;
                 report.status = report.status.max(effort.status);
                 report.criterion = effort.criterion.or(report.criterion).map(|held| crate::proof::report::Criterion {

@@ -3,11 +3,12 @@
 //! References: Lavery, "Shape-preserving, multiscale fitting of univariate data by cubic L1 smoothing splines" (2000);
 //! Kelley, "The cutting-plane method for solving convex programs" (1960).
 
+use super::Approximator;
 use super::periodic::closed;
 use super::quantiles::in_order;
 use crate::error::{Error, Result, check_parameter};
 use crate::memory;
-use crate::norm::Quantile;
+use crate::norm::{L1, Quantile};
 use crate::numeric::cubic::Bend;
 use crate::numeric::real::Real;
 use crate::problem::{Objective, Samples, add_error};
@@ -17,6 +18,7 @@ use crate::solver::{Constraint, Outcome, Problem, Solver, kernels};
 use crate::space::Options;
 use crate::space::{Hermite, Search};
 use crate::spline::Spline;
+use crate::window::Global;
 
 const MAX_ROUNDS: u64 = 30;
 /// The relative gap to which the first round is solved. Its cuts are too coarse to deserve a finer one.
@@ -67,7 +69,8 @@ pub fn smooth_quantiles<T: Real, O: Objective<T> + ?Sized>(
     check_parameter("stiffness", stiffness, stiffness > 0.0, "a positive number")?;
     memory::check(knots.len(), memory::SMOOTHING)?;
     let options = Options { gap: SMOOTHING_GAP, ..Options::default() }.checked::<T>()?;
-    in_order(knots, objective, taus, &Hermite, |knots, samples, norm, neighbour| {
+    let any_spline = Approximator::new(L1, Hermite, Global);
+    in_order(knots, objective, taus, &any_spline.engine::<T>()?, |knots, samples, norm, neighbour| {
         let open = |knots: &[f64], samples: &Samples| {
             let constraints = neighbour.map_or(Vec::new(), |neighbour| neighbour.constraints(knots));
             Search::run(knots, &samples.in_units_of_y(knots, norm), &constraints, norm, options, |search| {

@@ -15,6 +15,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use layout::{Density, Layout};
+pub(crate) use overshoot::with_turning_knots;
 use trial::Target;
 
 use crate::error::{Error, Result, check_knots, check_parameter, short};

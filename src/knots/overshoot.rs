@@ -65,6 +65,9 @@ pub(super) fn refine<'a, S: Borrow<Samples<'a>>>(
     mut knots: Vec<f64>,
     deadline: Deadline,
 ) -> Vec<f64> {
+    if range.0 == range.1 {
+        return knots;
+    }
     let (curve, mut before): (&Curve, Option<Vec<f64>>) = (&target.curve, None);
     for _ in (0..MAX_ROUNDS).take_while(|_| !deadline.has_passed()) {
         let held = samples_for(&knots);
@@ -216,6 +219,20 @@ fn knots_on(samples: &Samples, knots: &[f64], points: Range<usize>) -> Vec<f64> 
     };
     let count = free(&samples.x()[points.clone()], usize::MAX).len();
     free(&samples.x()[points.start..], count.next_multiple_of(Sliding::default().keep()))
+}
+
+/// The knots, with short intervals at both ends of each of these gaps between points.
+pub(crate) fn with_turning_knots(knots: &[f64], mut gaps: Vec<(f64, f64)>) -> Vec<f64> {
+    let mut all = knots.to_vec();
+    sort_by_number(&mut gaps, |gap| gap.0);
+    gaps.dedup();
+    let within = gaps.into_iter().map(|(from, to)| (from.max(knots[0]), to.min(knots[knots.len() - 1])));
+    for (from, to) in within.filter(|(from, to)| from < to) {
+        add_turning_knots(&Overshoot { from, to, excess: 1.0, holds_point: false }, knots, &mut all);
+    }
+    all.sort_by(f64::total_cmp);
+    all.dedup();
+    all
 }
 
 /// Adds knots on the overshoot's two points, and two more just inside each. In F_x a sharp turn may need a straight

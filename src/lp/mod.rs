@@ -147,7 +147,7 @@ pub fn export<T: Real>(
 ) -> Result<String> {
     let knots = widen_all(knots);
     check_knots(&knots)?;
-    let samples = samples_within(objective, &knots)?;
+    let samples = samples_within(objective, &knots, || Ok(false))?;
     Search::run(&knots, &samples, &space.constraints(&knots)?, norm, Options::default(), |search| {
         let model = Model::of(search.problem, norm, search.standing())?;
         let (scale, unit) = (search.problem.scale, model.cost_unit());

@@ -135,7 +135,8 @@ impl Transform {
         let [continuous, of_law] =
             state_space::evidences([(rival, Law::Continuous), (counts, law)], 1.0, &independent());
         // Any positive numbers with skewed noise fit a negative binomial law. Only Poisson's part of it shows counting.
-        let is_counted = of_law.dispersion * some.y().iter().sum::<f64>() / some.len() as f64 / step < MAX_EXTRA_VARIANCE;
+        let is_counted =
+            of_law.dispersion * some.y().iter().sum::<f64>() / some.len() as f64 / step < MAX_EXTRA_VARIANCE;
         (is_counted && of_law.evidence > continuous.evidence + jacobian + MARGIN).then_some(counted)
     }
 }

@@ -27,7 +27,8 @@ const JUMP_WIDTH: f64 = 1e-8;
 /// A function from the first knot to the last. The error is `∫loss(f(x) − s(x)) dx`.
 ///
 /// The fit is to about a hundred Gauss points in each knot interval, and more where the function is rough. **The status
-/// and the lower bound are for that discretised problem.** The reported objective is the integral itself, to 1e-8.
+/// and the lower bound are for that discretised problem**, except in [`Minimax`](crate::Minimax), where they are for the
+/// function itself. The reported objective is the integral itself, to 1e-8.
 ///
 /// Jumps are found by refinement. A pulse narrower than about 1% of a knot interval can be missed: declare its edges.
 ///
@@ -229,5 +230,28 @@ impl<T: Real, F: Fn(T) -> T> Objective<T> for Continuous<F> {
             target.panels(ends, &target.breaks(ends)?, EXACT, |panel| target.add_loss(&mut error, &panel, at, norm))?;
         }
         Ok(Some(error))
+    }
+
+    fn peaks(&self, spline: &Spline<f64>) -> Result<Vec<(f64, f64)>> {
+        let (target, mut found) = (self.target::<T>()?, Vec::new());
+        for (interval, ends) in spline.knots().windows(2).enumerate() {
+            let (piece, mut places) = (spline.piece(interval), Vec::new());
+            let at = |x: f64| piece.at((x - ends[0]) / (ends[1] - ends[0]));
+            target.panels(ends, &target.breaks(ends)?, EXACT, |panel| {
+                let residuals = std::array::from_fn(|node| panel.values[node] - at(panel.places[node]));
+                let turns = turns_and_roots(&panel.places, &residuals, |x| Ok((target.at)(x)? - at(x)))?;
+                places.extend(
+                    panel.places.into_iter().chain(turns).map(|x| T::narrow(x).widen().clamp(ends[0], ends[1])),
+                );
+                Ok(())
+            })?;
+            places.sort_by(f64::total_cmp);
+            places.dedup();
+            let values = places.iter().map(|&x| (target.at)(x)).collect::<Result<Vec<f64>>>()?;
+            let size = |index: usize| places.get(index).map_or(-1.0, |&x| (values[index] - at(x)).abs());
+            let is_peak = |&index: &usize| size(index) > size(index.wrapping_sub(1)) && size(index) >= size(index + 1);
+            found.extend((0..places.len()).filter(is_peak).map(|index| (places[index], values[index])));
+        }
+        Ok(found)
     }
 }

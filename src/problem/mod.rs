@@ -52,6 +52,18 @@ pub trait Objective<T: Real = f64> {
         Ok(None)
     }
 
+    /// The points of the target at which its distance from the spline peaks, as `(x, y)`, if the samples only
+    /// approximate it. None by default. The spline may cover a part of the knots.
+    ///
+    /// A fit of the largest error adds these to its samples until none is further off than they are. Its proof is then
+    /// about the target itself.
+    ///
+    /// # Errors
+    /// Return an error to end the fit with it.
+    fn peaks(&self, _spline: &Spline<f64>) -> Result<Vec<(f64, f64)>> {
+        Ok(Vec::new())
+    }
+
     /// Whether the target repeats from the first knot to the last. False by default.
     ///
     /// The fit's end knots then share their value and slope, and its windows wrap around.
@@ -60,10 +72,12 @@ pub trait Objective<T: Real = f64> {
     }
 }
 
-/// The objective's samples and terms, checked to lie within the knots.
+/// The objective's samples and terms, checked to lie within the knots. One of them must fix the curve's level, unless
+/// `is_pinned` says that the space does.
 pub(crate) fn samples_within<'a, T: Real, O: Objective<T> + ?Sized>(
     objective: &'a O,
     knots: &[f64],
+    is_pinned: impl FnOnce() -> Result<bool>,
 ) -> Result<Samples<'a>> {
     let (samples, first, last) = (objective.samples(knots)?, knots[0], knots[knots.len() - 1]);
     let samples = if objective.is_periodic() { samples.folded((first, last))? } else { samples };
@@ -72,7 +86,7 @@ pub(crate) fn samples_within<'a, T: Real, O: Objective<T> + ?Sized>(
     if x.is_empty() {
         return match samples.terms() {
             [] => Err(Error::TooFewPoints { found: 0 }),
-            terms if terms.iter().any(Term::fixes_level) => Ok(samples),
+            terms if terms.iter().any(Term::fixes_level) || is_pinned()? => Ok(samples),
             _ => Err(Error::invalid("objective", "slopes and differences leave the curve's level open: add one value")),
         };
     }

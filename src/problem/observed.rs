@@ -29,7 +29,8 @@ fn weighted(weights: &[f64], term: impl Fn(usize) -> Result<Term>) -> Result<Vec
 /// The means of a curve over bins, which may overlap or leave gaps. A residual is a mean less the spline's own over
 /// that bin. A total is a mean times its bin's width.
 ///
-/// A bin may have at most one knot inside it. With knots on the bins' edges, a global fit keeps every mean.
+/// A bin may have at most one knot inside it. With knots on the bins' edges, a global fit in `Hermite` or either
+/// `Interpolants` keeps every mean. A shape or a bound can prevent that, and so can `FiveKnots`.
 ///
 /// ```
 /// use l1spline::{Approximator, BinMeans, Global, Interpolants, L2};
@@ -81,7 +82,8 @@ impl<T: Real> Objective<T> for BinMeans {
 
 /// Observed slopes, such as speeds beside positions. A residual is a slope less the spline's own there.
 ///
-/// Slopes leave the curve's level open, so a fit also needs [values](Self::with_values), or [one](Self::through).
+/// Slopes leave the curve's level open, so a fit also needs [values](Self::with_values), or [one](Self::through),
+/// or a pin.
 /// The residuals of both kinds meet in one norm: weigh the slopes by the ratio of the two noise levels in L1, and by
 /// its square in L2.
 ///

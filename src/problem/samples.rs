@@ -10,6 +10,11 @@ use crate::numeric::cubic::fold;
 use crate::numeric::ring::Ring;
 use crate::solver::Term;
 
+/// Folding can move an x by this many roundings of the greatest x.
+const FOLDING_ROUNDINGS: f64 = 8.0;
+/// No x is moved by more than this fraction of the period to merge it with another.
+const MAX_FOLDING_SHIFT: f64 = 1e-6;
+
 /// The points that a fit approaches: finite, sorted by x, and each of positive weight. Points of equal x are sorted by
 /// y and then by weight, so that no result depends on the order in which they were given.
 ///
@@ -184,12 +189,24 @@ impl<'a> Samples<'a> {
         self.x.is_empty() && self.terms.is_empty()
     }
 
-    /// The points moved by whole periods to lie from the first of `ends` up to, but not on, the last.
+    /// The points moved by whole periods to lie from the first of `ends` up to, but not on, the last. Those that then
+    /// differ only by rounding get one x.
     pub(crate) fn folded(self, ends: (f64, f64)) -> Result<Self> {
         if self.x.first().into_iter().chain(self.x.last()).all(|x| (ends.0..ends.1).contains(x)) {
             return Ok(self);
         }
-        Self { x: self.x.iter().map(|&x| fold(x, ends)).collect(), ..self }.cleaned()
+        let size = [self.x[0], self.x[self.len() - 1], ends.0, ends.1].map(f64::abs).into_iter().fold(0.0, f64::max);
+        // Where the period has only a few digits left beside x, most of it would be merged.
+        let rounding = (FOLDING_ROUNDINGS * f64::EPSILON * size).min(MAX_FOLDING_SHIFT * (ends.1 - ends.0));
+        let place = |&x: &f64| Some(fold(x, ends)).filter(|&x| x - ends.0 > rounding && ends.1 - x > rounding);
+        let mut folded = Self { x: self.x.iter().map(|x| place(x).unwrap_or(ends.0)).collect(), ..self }.cleaned()?;
+        let x = folded.x.to_mut();
+        for index in 1..x.len() {
+            if x[index] - x[index - 1] <= rounding {
+                x[index] = x[index - 1];
+            }
+        }
+        folded.cleaned()
     }
 
     /// The points and terms of one period, repeated as far as the ring's knots reach.

@@ -55,13 +55,14 @@ impl Samples<'_> {
         let rescaled = |&term: &Term| {
             let run = [1.0, knots[term.row.knot + 1] - knots[term.row.knot]];
             let size = term.factors().fold(0.0, |size: f64, (index, factor)| size.max(factor.abs() / run[index % 2]));
+            let [a, _, b, _, c, _] = term.row.weights;
             // A power of two rounds nothing.
-            let size = size.log2().round().exp2();
+            let size = size.max((a + b + c).abs()).log2().round().exp2();
             let Some(weight) = degree.map(|power| term.weight * size.powf(power)).filter(|own| own.is_normal()) else {
                 return term;
             };
             let row = Constraint { weights: term.row.weights.map(|factor| factor / size), ..term.row };
-            if term.fixes_level() { term } else { Term { row, target: term.target / size, weight, ..term } }
+            Term { row, target: term.target / size, weight, ..term }
         };
         self.borrowed().with_terms(self.terms().iter().map(rescaled).collect())
     }

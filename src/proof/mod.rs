@@ -32,7 +32,7 @@ const INTERPOLATION_GAP: f64 = 1e-8;
 const TOLERANCE_GAP: f64 = 1e-6;
 
 /// Residuals that differ by this share of the data's spread count as equal. It lets an exact fit be optimal.
-const RESOLUTION: f64 = 1e-9;
+pub(crate) const RESOLUTION: f64 = 1e-9;
 /// When the resolution is summed over the samples, a weight counts as at most this many times the median weight.
 /// Otherwise one very heavy sample would make the resolution larger than the error of all the others.
 const HEAVIEST: f64 = 100.0;

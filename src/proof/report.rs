@@ -89,6 +89,13 @@ impl Report {
         (self.status, self.optimal_windows) = (self.status.max(Status::Unproven), 0);
     }
 
+    /// For a curve that was moved after its fit, or found outside its space.
+    pub(crate) fn leave_space(&mut self) {
+        self.withdraw_proof();
+        // A curve that is stitched from windows never claims to be a member.
+        self.is_outside_space |= self.windows == 1;
+    }
+
     /// The returned spline's error on all the data: `Σ w·|r|` for L1, `Σ w·r²` for L2.
     pub fn objective(&self) -> f64 {
         self.objective
@@ -121,9 +128,8 @@ impl Report {
 
     /// Whether the fit of some window is known not to be a member of the space. Its status is then not optimal.
     ///
-    /// This is rare. It takes L1 interpolants with a shape or a pin, and usually an outlier so large that the solver
-    /// cannot meet both sets of conditions exactly. The shape is kept, and the curve bends more than an L1 interpolant
-    /// would.
+    /// This is rare. The curve had to be moved to keep a shape or to lose a swing, or no member with the shape was found,
+    /// or time ran out before any solve. The shape is kept.
     pub fn is_outside_space(&self) -> bool {
         self.is_outside_space
     }

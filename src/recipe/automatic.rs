@@ -1,7 +1,8 @@
 //! Fits that rest on the pilot.
 
+use super::taming::{Limits, Taming};
 use crate::error::{Error, Result, check_parameter, short};
-use crate::fit::Approximator;
+use crate::fit::{Approximator, Memo};
 use crate::knots;
 use crate::norm::{L1, Norm};
 use crate::numeric::cubic::fold;
@@ -24,7 +25,7 @@ pub fn fit<T: Real>(x: &[T], y: &[T]) -> Result<Fit<T>> {
     let pilot = Pilot::new(&data, Dials::default())?;
     // The trials are in `f64`, and a narrower float has other windows.
     let memo = (T::epsilon().widen() == f64::EPSILON).then_some(&*pilot.memo);
-    Approximator::default().fit_remembering(&knots::from_pilot(&pilot), &data, memo)
+    Approximator::default().fit_tamely(&knots::from_pilot(&pilot), &pilot, memo)
 }
 
 /// The best guess at the curve behind the data, with no options: the [spline](Pilot::spline) of a default [`Pilot`].
@@ -75,6 +76,19 @@ impl<T: Real> Objective<T> for Denoised<'_, T> {
 }
 
 impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
+    /// Fits the pilot's data on automatic knots, or on others if the curve swings on those.
+    fn fit_tamely<T: Real>(&self, knots: &[T], pilot: &Pilot<'_, T>, memo: Option<&Memo>) -> Result<Fit<T>> {
+        let (data, engine) = (pilot.data, self.engine::<T>()?);
+        let refit = |knots: &[T]| Ok(vec![self.fit_remembering(knots, data, memo)?]);
+        let taming = Taming {
+            limits: &[Limits::new(data, &engine.space.built_in_shapes(), Some(pilot))],
+            refit: Some(&refit),
+            restore: &|changed| changed.into_iter().map(|fit| self.restore(fit, data)).collect(),
+            deadline: engine.options.deadline,
+        };
+        Ok(taming.tamed(refit(knots)?).swap_remove(0))
+    }
+
     /// Fits the pilot's curve in place of its data, usually on [`knots::for_denoising`]. Shapes hold as in any fit. If
     /// any spline will do, [`Pilot::spline`] is quicker and nearer the truth.
     ///
@@ -99,17 +113,20 @@ impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
         check_parameter("mean error", mean_error, mean_error >= 0.0, "zero or more")?;
         let (samples, mut least) = (data.sorted(), f64::INFINITY);
         let total_weight = samples.weights().map_or(samples.len() as f64, |weights| weights.iter().sum());
+        let deadline = self.engine::<T>()?.options.deadline;
+        let pilot = Pilot::new(data, Dials::default().with_deadline(deadline))?;
         let mut attempt = |knots: &[T]| {
-            let fit = self.fit(knots, data)?;
+            let fit = match self.fit_tamely(knots, &pilot, None) {
+                // So few knots cannot meet the pins.
+                Err(Error::Infeasible { .. }) if knots.len() < samples.len() / 2 => return Ok(None),
+                fit => fit?,
+            };
             let spline = fit.spline.widen();
             let reached = add_error(0.0, &spline, &data.samples(spline.knots())?, &L1) / total_weight;
             least = least.min(reached);
-            Ok((reached <= mean_error).then_some(fit))
+            Ok::<_, Error>((reached <= mean_error).then_some(fit))
         };
-        let (pilot, most) = (
-            Pilot::new(data, Dials::default().with_deadline(self.engine::<T>()?.options.deadline))?,
-            samples.len().clamp(2, knots::MAX_KNOTS),
-        );
+        let most = samples.len().clamp(2, knots::MAX_KNOTS);
         let (mut too_few, mut enough, mut best) = (1, most + 1, None);
         while enough - too_few > 1 + too_few / 32 {
             let count = if best.is_some() { too_few + (enough - too_few) / 2 } else { most.min(2 * too_few) };

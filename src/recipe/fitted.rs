@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::points::Points;
-use super::{Settings, Turn, passes};
+use super::{Settings, Swing, Turn, passes};
 use crate::error::Result;
 use crate::pilot::{Change, Inference, Jump, Law, Part, PlainCurve, Predictor, Scale};
 use crate::proof::report::Fit;
@@ -23,6 +23,7 @@ pub struct Fitted<'a> {
     max_gap: Option<f64>,
     is_periodic: bool,
     turn: Option<Turn>,
+    swing: Option<Swing>,
 }
 
 /// What is kept of the pilot.
@@ -46,11 +47,21 @@ impl<'a> Fitted<'a> {
             max_gap: settings.max_gap,
             is_periodic: settings.period.is_some(),
             turn: None,
+            swing: None,
         }
     }
 
     pub(super) fn with_turn(self, turn: Turn) -> Self {
         Self { turn: Some(turn), ..self }
+    }
+
+    pub(super) fn with_swing(self, swing: Option<Swing>) -> Self {
+        Self { swing, ..self }
+    }
+
+    /// The greatest swing of a curve on knots that were given. Such a curve is kept, since it is the optimum on them.
+    pub fn swing(&self) -> Option<Swing> {
+        self.swing
     }
 
     /// With the option `angle`: what wraps the curve's values, and takes residuals the short way round.

@@ -1,6 +1,5 @@
 //! What settings can be applied to: points, a function, a stream or shards.
 
-use super::automatic::own_spline;
 use super::fitted::Model;
 use super::points::Points;
 use super::{AnyNorm, AnySpace, Fitted, Job, NormChoice, Settings, Turn, WindowChoice};
@@ -8,7 +7,6 @@ use crate::error::Fragment::OptionName;
 use crate::error::{Error, Result, check_finite, phrase};
 use crate::fit::{Approximator, Stream};
 use crate::interpolator::Interpolator;
-use crate::interrupt::Deadline;
 use crate::pilot::{Part, Pilot, Predictor};
 use crate::problem::{Continuous, Discrete};
 use crate::proof::report::Fit;
@@ -16,6 +14,8 @@ use crate::window::Sliding;
 
 /// A function's domain is one period if the two differ by no more than this share.
 const SAME_PERIOD: f64 = 1e-5;
+/// The pilot and the knots may take this share of a time limit, if a fit is to follow them.
+pub(super) const MODELLING_SHARE: f64 = 0.6;
 
 impl Settings {
     /// Fits points in any order.
@@ -35,21 +35,21 @@ impl Settings {
     pub(super) fn fit_points<'a>(&self, points: Points<'a>) -> Result<Fitted<'a>> {
         let run = || {
             let data = points.data(self.period)?;
-            let Some(pilot) = self.pilot(&points, &data)? else { return Ok((self.fit_data(&data, None)?, None)) };
-            let fits = match self.part() {
-                Part::Whole => self.fit_data(&data, Some(&pilot))?,
+            let Some(pilot) = self.pilot(&points, &data)? else { return Ok((self.curves(&data, None)?, None)) };
+            let curves = match self.part() {
+                Part::Whole => self.curves(&data, Some(&pilot))?,
                 part => {
                     let adjusted = pilot.inference.data_of(part, &points.x, &points.y);
                     let data = points.data_with(&adjusted, self.period)?;
-                    self.fit_data(&data, Some(&pilot.of_part(part, &data)))?
+                    self.curves(&data, Some(&pilot.of_part(part, &data)))?
                 }
             };
             let predictor =
                 (self.fill || points.has_missing_y).then(|| Predictor::new(pilot.inference.clone(), data.sorted()));
-            Ok((fits, Some(Model { inference: pilot.inference, predictor })))
+            Ok((curves, Some(Model { inference: pilot.inference, predictor })))
         };
-        let (fits, model) = run().map_err(|error| points.reindexed(error))?;
-        Ok(Fitted::new(self, points, fits, model))
+        let ((fits, swing), model) = run().map_err(|error| points.reindexed(error))?;
+        Ok(Fitted::new(self, points, fits, model).with_swing(swing))
     }
 
     /// Passes a curve through every point, or within `tolerances` of them: one for all points, or one for each.
@@ -153,8 +153,8 @@ impl Settings {
     /// # Errors
     /// As [`fit`](Self::fit).
     pub fn place_knots(&self, x: &[f64], y: &[f64], weights: Option<&[f64]>) -> Result<Vec<f64>> {
-        if self.max_error.is_some() || self.takes_pilots_spline() || self.part.is_some() || self.angle.is_some() {
-            return Ok(self.fit(x, y, weights)?.fits().iter().flat_map(|fit| fit.spline().knots()).copied().collect());
+        if self.may_mend_knots() || self.takes_pilots_spline() || self.part.is_some() || self.angle.is_some() {
+            return Ok(self.fit(x, y, weights)?.fits().first().map_or(Vec::new(), |fit| fit.spline().knots().to_vec()));
         }
         self.check()?;
         let points = self.points(x, y, weights)?;
@@ -170,32 +170,13 @@ impl Settings {
     /// `data` holds the points with the fit's weights.
     pub(super) fn pilot<'a>(&self, points: &Points, data: &'a Discrete) -> Result<Option<Pilot<'a>>> {
         self.begin("Modelling");
-        let dials = self.dials().with_deadline(Deadline::after(self.time_left()));
+        let share = if self.takes_pilots_spline() { 1.0 } else { MODELLING_SHARE };
+        let dials = self.dials().with_deadline(self.deadline(share));
         let pilot = || match points.model_data(self.period)? {
             Some(precise) => Ok(Pilot::new(&precise, dials)?.of_part(Part::Whole, data)),
             None => Pilot::new(data, dials),
         };
         self.needs_pilot().then(pilot).transpose()
-    }
-
-    pub(super) fn fit_data(&self, data: &Discrete, pilot: Option<&Pilot>) -> Result<Vec<Fit>> {
-        if let Some(pilot) = pilot.filter(|_| self.takes_pilots_spline()) {
-            return Ok(vec![own_spline(pilot, &self.norm().norms()?[0])?]);
-        }
-        self.begin("Placing knots");
-        if let Some(mean_error) = self.max_error {
-            return Ok(vec![self.for_one_curve(data.range().0)?.fit_to_error(data, mean_error)?]);
-        }
-        let knots = self.place(data, pilot)?;
-        self.begin("Fitting");
-        match pilot.filter(|_| self.denoises()) {
-            Some(pilot) => Ok(vec![self.for_one_curve(knots.first().copied().unwrap_or(0.0))?.denoise(&knots, pilot)?]),
-            // The pilot's memo holds the windows of its trials, which are made by the default method.
-            None => match pilot.filter(|_| self.method() == Self::default().method()) {
-                Some(pilot) => Ok(vec![self.for_one_curve(0.0)?.fit_remembering(&knots, data, Some(&pilot.memo))?]),
-                None => self.fit_on(&knots, data),
-            },
-        }
     }
 
     fn interpolator(&self) -> Result<Interpolator> {

@@ -9,6 +9,9 @@ use crate::proof::report::Fit;
 use crate::space::{FiveKnots, Hermite, Interpolants, Options, Shaped, Space};
 use crate::window::{Global, Window};
 
+/// Once this share of a time limit has passed, the windows that are left are not solved at all.
+const CUTOFF_SHARE: f64 = 1.2;
+
 /// A norm that was chosen at run time.
 pub type AnyNorm = Box<dyn Norm + Send>;
 /// A space that was chosen at run time.
@@ -112,6 +115,9 @@ impl Settings {
         if let Some(left) = self.time_left() {
             approximator = approximator.with_time_limit(left);
         }
+        approximator.options.cutoff = self.deadline(CUTOFF_SHARE);
+        // A bound or a pin acts in one place, so it is no reason to fit all the automatic knots at once.
+        approximator.options.prefers_windows = self.shape.is_empty() && (self.may_mend_knots() || self.denoises());
         match self.run.progress.clone() {
             Some(report) => approximator.with_progress(move |done, total| report("Fitting", done, total)),
             None => approximator,

@@ -20,6 +20,7 @@
 mod angles;
 pub(crate) mod automatic;
 mod chords;
+mod curves;
 mod fitted;
 mod jobs;
 mod lengths;
@@ -30,6 +31,7 @@ mod paths;
 mod placing;
 mod points;
 mod shared_knots;
+mod taming;
 
 pub use angles::Turn;
 pub use fitted::{Findings, Fitted};
@@ -40,3 +42,4 @@ pub use options::{
     ShapeChoice, SpaceChoice, Value, ValueKind, WindowChoice,
 };
 pub use paths::FittedPath;
+pub use taming::Swing;

@@ -1,11 +1,12 @@
 //! Tracks and outlines: a spline for each coordinate, on shared knots.
 
 use super::chords::{chord_lengths, is_on_the_way};
+use super::jobs::MODELLING_SHARE;
 use super::points::Points;
-use super::{Job, KnotChoice, Settings};
+use super::taming::{Limits, Swing};
+use super::{Job, Settings};
 use crate::error::Fragment::OptionName;
 use crate::error::{Error, Result, check_length, phrase};
-use crate::interrupt::Deadline;
 use crate::numeric::parallel;
 use crate::pilot::Pilot;
 use crate::problem::Discrete;
@@ -21,6 +22,7 @@ pub struct FittedPath {
     fits: Vec<Fit>,
     parameter: Vec<f64>,
     outliers: Vec<bool>,
+    swing: Option<Swing>,
 }
 
 impl FittedPath {
@@ -39,6 +41,11 @@ impl FittedPath {
     /// For each point as it was given, whether it is an outlier in some coordinate, and so was left out of all.
     pub fn outliers(&self) -> &[bool] {
         &self.outliers
+    }
+
+    /// As [`Fitted::swing`](super::Fitted::swing), in any coordinate. Its x is the parameter.
+    pub fn swing(&self) -> Option<Swing> {
+        self.swing
     }
 
     /// The length of the fitted path, from its first knot to its last.
@@ -87,7 +94,7 @@ impl Settings {
         let (rows, worst): (Vec<f64>, Vec<f64>) = (0..count).map(|at| (at as f64, worst(at))).unzip();
         let points = self.points(x.unwrap_or(&rows), &worst, weights)?;
         let parameter = x.map_or(vec![f64::NAN; count], <[f64]>::to_vec);
-        let mut path = FittedPath { fits: Vec::new(), parameter, outliers: vec![false; count] };
+        let mut path = FittedPath { fits: Vec::new(), parameter, outliers: vec![false; count], swing: None };
         if points.is_nan {
             return Ok(path);
         }
@@ -102,16 +109,16 @@ impl Settings {
             let outliers = own.outliers_in_any(&points, &coordinates, self.period)?;
             Ok((own.fit_coordinates(&points.clone().without(&outliers), &coordinates)?, points.x, outliers))
         };
-        let (fits, places, outliers) = run().map_err(|error| points.reindexed(error))?;
+        let ((fits, swing), places, outliers) = run().map_err(|error| points.reindexed(error))?;
         for (at, (&place, is_outlier)) in places.iter().zip(outliers).enumerate() {
             (path.parameter[points.given_index(at)], path.outliers[points.given_index(at)]) = (place, is_outlier);
         }
-        Ok(FittedPath { fits, ..path })
+        Ok(FittedPath { fits, swing, ..path })
     }
 
     fn outliers_in_any(&self, points: &Points, coordinates: &[Vec<f64>], period: Option<f64>) -> Result<Vec<bool>> {
         self.begin("Modelling");
-        let dials = self.dials().with_deadline(Deadline::after(self.time_left()));
+        let dials = self.dials().with_deadline(self.deadline(MODELLING_SHARE));
         let of = |y: &Vec<f64>| Ok(Pilot::new(&points.model_data_with(y, period)?, dials)?.outliers());
         let each = parallel::map(coordinates, of).into_iter().collect::<Result<Vec<_>>>()?;
         Ok((0..points.x.len()).map(|at| each.iter().any(|own| own[at])).collect())
@@ -134,7 +141,7 @@ impl Settings {
         Ok(places.into_iter().map(|place| self.period.map_or(place, |period| place / length * period)).collect())
     }
 
-    fn fit_coordinates(&self, points: &Points, coordinates: &[Vec<f64>]) -> Result<Vec<Fit>> {
+    fn fit_coordinates(&self, points: &Points, coordinates: &[Vec<f64>]) -> Result<(Vec<Fit>, Option<Swing>)> {
         let each: Vec<Points> = coordinates.iter().map(|y| points.clone().with_y(y.clone())).collect();
         let data = each.iter().map(|own| own.data(self.period)).collect::<Result<Vec<Discrete>>>()?;
         let model = |(own, data)| self.pilot(own, data);
@@ -153,9 +160,22 @@ impl Settings {
                 self.shared_knots(&each, whole, &pilots)
             }
         };
-        let on_knots = self.clone().with_spacing(None).with_knots(KnotChoice::At(knots));
-        let fit =
-            |(data, pilot): (&Discrete, &Option<Pilot>)| Ok(on_knots.fit_data(data, pilot.as_ref())?.swap_remove(0));
-        data.iter().zip(&pilots).map(fit).collect()
+        let pairs = || data.iter().zip(pilots.iter().map(Option::as_ref));
+        let refit = |knots: &[f64]| {
+            pairs().map(|(data, pilot)| Ok(self.fit_data(knots, data, pilot)?.swap_remove(0))).collect()
+        };
+        let restore = |changed: Vec<Fit>| {
+            changed
+                .into_iter()
+                .zip(&data)
+                .map(|(fit, data)| Ok(self.restore(vec![fit], data)?.swap_remove(0)))
+                .collect()
+        };
+        self.begin("Fitting");
+        let limits: Vec<Limits> = pairs().map(|(data, pilot)| self.limits(data, pilot)).collect();
+        let fits: Result<Vec<Fit>> = refit(&knots);
+        let fits = self.tamed(fits?, &limits, &refit, &restore);
+        let swing = self.swing_on_given_knots(&fits, &limits);
+        Ok((fits, swing))
     }
 }

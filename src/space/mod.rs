@@ -7,6 +7,7 @@ mod frame;
 mod interpolants;
 mod options;
 mod search;
+mod shape;
 mod shaped;
 mod span;
 mod winsorising;
@@ -16,6 +17,7 @@ pub use five_knots::FiveKnots;
 pub use interpolants::Interpolants;
 pub(crate) use options::Options;
 pub use search::Search;
+pub(crate) use shape::Shape;
 pub use shaped::Shaped;
 pub(crate) use span::{SpanFit, best_on_span};
 
@@ -95,6 +97,12 @@ pub trait Space: Sync {
     fn fixes_slopes(&self) -> bool {
         false
     }
+
+    /// The shapes whose conditions end the [`guarantees`](Self::guarantees). A finished curve is tested for each.
+    #[doc(hidden)]
+    fn built_in_shapes(&self) -> Vec<&Shape> {
+        Vec::new()
+    }
 }
 
 /// The members of a space that meet the constraints which a function gives for each span.
@@ -109,7 +117,24 @@ impl<F: Fn(&[f64]) -> Vec<Constraint> + Sync> Space for Within<'_, F> {
         self.0.guarantees(knots)
     }
 
+    fn built_in_shapes(&self) -> Vec<&Shape> {
+        self.0.built_in_shapes()
+    }
+
     forward_members!(space => space.0);
+}
+
+/// The convex relaxation of a space: all the Hermite splines that meet its constraints.
+pub(crate) struct Polyhedron<'a>(pub &'a dyn Space);
+
+impl Space for Polyhedron<'_> {
+    fn constraints(&self, knots: &[f64]) -> Result<Vec<Constraint>> {
+        self.0.constraints(knots)
+    }
+
+    fn guarantees(&self, knots: &[f64]) -> Result<Vec<Constraint>> {
+        self.0.guarantees(knots)
+    }
 }
 
 /// All cubic Hermite splines on the knots: any value and any slope at each.
@@ -127,6 +152,9 @@ macro_rules! forward_space {
             forward_members!(pointer => **pointer);
             fn guarantees(&self, knots: &[f64]) -> Result<Vec<Constraint>> {
                 (**self).guarantees(knots)
+            }
+            fn built_in_shapes(&self) -> Vec<&Shape> {
+                (**self).built_in_shapes()
             }
         }
     )*};

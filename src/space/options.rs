@@ -20,6 +20,12 @@ pub(crate) struct Options {
     pub time_limit: Option<Duration>,
     /// Set as a fit starts.
     pub deadline: Deadline,
+    /// Past this, a span gets a rough curve and no solve at all. Only `Settings` sets it.
+    pub cutoff: Deadline,
+    /// Whether windows that keep the guarantees stand, however much better the global fit would be.
+    pub prefers_windows: bool,
+    /// That of the caller's float.
+    pub epsilon: f64,
     /// Rounds to the caller's float, since the status is about the curve that the caller gets.
     pub round: fn(f64) -> f64,
 }
@@ -32,6 +38,9 @@ impl Default for Options {
             search_limit: 14,
             time_limit: None,
             deadline: Deadline::default(),
+            cutoff: Deadline::default(),
+            prefers_windows: false,
+            epsilon: f64::EPSILON,
             round: |value| value,
         }
     }
@@ -45,6 +54,11 @@ impl Options {
             let reason = format!("{} is not from 7 to {MAX_SEARCH_KNOTS}", self.search_limit);
             return Err(Error::invalid("search limit", reason));
         }
-        Ok(Self { deadline: Deadline::after(self.time_limit), round: |value| T::narrow(value).widen(), ..self })
+        Ok(Self {
+            deadline: Deadline::after(self.time_limit),
+            epsilon: T::epsilon().widen(),
+            round: |value| T::narrow(value).widen(),
+            ..self
+        })
     }
 }

@@ -145,6 +145,25 @@ impl Spline<f64> {
         Self::computed(knots.to_vec(), values, slopes)
     }
 
+    /// Other values and slopes on the same knots.
+    pub(crate) fn with_ends(&self, values: Vec<f64>, slopes: Vec<f64>) -> Result<Self> {
+        Ok(Self::computed(self.knots.clone(), values, slopes)?.with_extrapolation(self.extrapolation()))
+    }
+
+    /// Flattens the `slopes` at both ends of an interval until its Bézier control points lie within the limits, as its
+    /// two `values` must. The end knots of a periodic curve keep one slope.
+    pub(crate) fn limit_slopes(&self, interval: usize, (low, high): (f64, f64), values: &[f64], slopes: &mut [f64]) {
+        for (knot, run) in [(interval, self.width(interval) / 3.0), (interval + 1, -self.width(interval) / 3.0)] {
+            let control = values[knot] + run * slopes[knot];
+            if !(low..=high).contains(&control) {
+                slopes[knot] = (control.max(low).min(high) - values[knot]) / run;
+                if self.is_periodic() && knot % self.intervals() == 0 {
+                    slopes[self.intervals() - knot] = slopes[knot];
+                }
+            }
+        }
+    }
+
     pub(crate) fn coefficients(&self) -> Vec<f64> {
         self.values.iter().zip(&self.slopes).flat_map(|(&value, &slope)| [value, slope]).collect()
     }

@@ -12,6 +12,13 @@ pub(crate) fn is_floating(own: &Samples) -> bool {
     !own.is_empty() && own.x().is_empty() && !own.terms().iter().any(Term::fixes_level)
 }
 
+/// Whether slopes or differences join several observations of the level. Each window then takes its level from its own
+/// few, and neighbours can disagree.
+pub(crate) fn have_rival_levels(samples: &Samples) -> bool {
+    let levels = samples.terms().iter().filter(|term| term.fixes_level()).count();
+    levels < samples.terms().len() && levels + samples.len() > 1
+}
+
 /// The observations of a floating window, and a first value of zero. Meeting that costs nothing.
 pub(crate) fn anchored(own: &Samples) -> Samples<'static> {
     let anchor = Term::new(0, [1.0], 0.0).with_weight(own.terms()[0].weight);

@@ -3,8 +3,10 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
+use l1spline::Fragment;
+
 use crate::command::args::{Format, Results};
-use crate::command::failure::{Failure, Result, counted, fail};
+use crate::command::failure::{Failure, Result, counted, fail, with_flags};
 use crate::command::outcome::Outcome;
 use crate::command::output::progress::Progress;
 use crate::command::output::tell;
@@ -88,7 +90,7 @@ impl<'a> Batch<'a> {
         }
         results.plot.as_ref().and_then(|_| charts::left_out(&self.outcomes)).into_iter().for_each(tell);
         self.warnings.iter().for_each(tell);
-        restart(&fitted).into_iter().for_each(tell);
+        restart(&fitted).into_iter().chain(swing(&fitted, self.table)).for_each(tell);
         Ok(())
     }
 }
@@ -125,4 +127,13 @@ fn unfitted_rows(fitted: &[&Outcome]) -> impl Iterator<Item = String> {
         )
     });
     filled.into_iter().chain(in_gaps).chain(beyond)
+}
+
+/// A warning for the first series whose curve swings.
+pub fn swing(fitted: &[&Outcome], table: &Table) -> Option<String> {
+    let (series, swing) = fitted.iter().find_map(|outcome| Some((outcome.series, outcome.swing?)))?;
+    let title = series.title().map_or(String::new(), |title| format!("in {title}, "));
+    let written =
+        |fragment| if let Fragment::X(x) = fragment { Fragment::Text(table.axis().write(x)) } else { fragment };
+    Some(format!("warning: {title}{}", with_flags(&swing.fragments().into_iter().map(written).collect::<Vec<_>>())))
 }

@@ -103,8 +103,8 @@ fn fit<'a>(arguments: &Fit, settings: &Settings, series: &'a Series, wanted: (bo
     let fitted = settings.fit(&series.x, &series.y, series.weights.as_deref())?;
     let keep = |found| Findings::new(found, arguments, fitted.fits()[0].spline(), series, wanted);
     let (findings, names) = (fitted.findings().map(keep).transpose()?, fitted.norms().to_vec());
-    let (restart, turn) = (fitted.restart(), fitted.turn());
+    let (restart, swing, turn) = (fitted.restart(), fitted.swing(), fitted.turn());
     let curves = names.into_iter().zip(fitted.into_fits()).map(|(name, fit)| Curve { name, fit }).collect();
     let gaps = arguments.model.max_gap.as_ref().map_or(Vec::new(), |longest| series.gaps_over(longest.value));
-    Ok(Outcome { series, curves, findings, gaps, restart, turn })
+    Ok(Outcome { series, curves, findings, gaps, restart, swing, turn })
 }

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use super::batch::DESCRIBED;
+use super::batch::{DESCRIBED, swing};
 use crate::command::args::{Fit, Format};
 use crate::command::failure::{Failure, Result, fail, misuse, quoted};
 use crate::command::outcome::{Curve, Outcome};
@@ -50,9 +50,13 @@ pub fn run(arguments: &Fit, quiet: bool) -> Result<()> {
     }
 
     let norm = settings.norm().to_string();
-    let curves = paths.iter().flat_map(|path| path.coordinates.iter().zip(path.fitted.fits()));
+    let curves =
+        paths.iter().flat_map(|path| path.coordinates.iter().zip(path.fitted.fits()).map(move |own| (path, own)));
     let outcomes: Vec<Outcome> = curves
-        .map(|(series, fit)| Outcome::new(series, vec![Curve { name: norm.clone(), fit: fit.clone() }]))
+        .map(|(path, (series, fit))| Outcome {
+            swing: path.fitted.swing(),
+            ..Outcome::new(series, vec![Curve { name: norm.clone(), fit: fit.clone() }])
+        })
         .collect();
     results.deliver(
         || paths::draw(&paths, &table),
@@ -78,6 +82,7 @@ pub fn run(arguments: &Fit, quiet: bool) -> Result<()> {
     if results.plot.is_some() && paths.len() > MOST_PANELS {
         tell(format!("The plot shows the first {MOST_PANELS} paths. Left out {} more.", paths.len() - MOST_PANELS));
     }
+    swing(&outcomes.iter().collect::<Vec<_>>(), &table).into_iter().for_each(tell);
     failures.iter().for_each(|failure| tell(format_args!("warning: a path was not fitted: {failure}")));
     Ok(())
 }

@@ -3,7 +3,7 @@
 pub mod findings;
 
 use l1spline::Spline;
-use l1spline::recipe::Turn;
+use l1spline::recipe::{Swing, Turn};
 
 use crate::command::outcome::findings::Findings;
 use crate::command::table::Series;
@@ -23,6 +23,7 @@ pub struct Outcome<'a> {
     pub gaps: Vec<(f64, f64)>,
     /// The point at which x starts again, on another branch.
     pub restart: Option<usize>,
+    pub swing: Option<Swing>,
     /// If y is an angle.
     pub turn: Option<Turn>,
 }
@@ -30,7 +31,7 @@ pub struct Outcome<'a> {
 impl<'a> Outcome<'a> {
     /// With no findings, and no gap left empty.
     pub fn new(series: &'a Series, curves: Vec<Curve>) -> Self {
-        Self { series, curves, findings: None, gaps: Vec::new(), restart: None, turn: None }
+        Self { series, curves, findings: None, gaps: Vec::new(), restart: None, swing: None, turn: None }
     }
 
     pub fn is_in_gap(&self, x: f64) -> bool {

@@ -206,8 +206,8 @@ pub fn status(report: &Report, measure: &str) -> String {
         (None, windows) => format!("{} of {windows} windows are proven optimal", report.optimal_windows()),
     };
     let advice = match report.status() {
-        _ if report.is_outside_space() => " To keep its shape, it bends more than an L1 interpolant would.",
         Status::Budget => " The search stopped early with its best spline.",
+        _ if report.is_outside_space() => " To keep its shape or to lose a swing, it had to leave its space.",
         Status::Optimal => "",
         _ => " This is the best spline that was found.",
     };

@@ -24,6 +24,7 @@ pub use table::Settings;
 pub use value::Value;
 
 use crate::error::{Error, Result};
+use crate::interrupt::Deadline;
 use crate::pilot::{Dials, Law, Part, Scale};
 use crate::window::Sliding;
 use field::Given;
@@ -153,9 +154,22 @@ impl Settings {
     }
 
     /// Whether the pilot decides where the knots go, or how many there are.
-    fn places_by_pilot(&self) -> bool {
+    pub(super) fn places_by_pilot(&self) -> bool {
         let is_free = self.knots.is_none() && self.spacing.is_none() && self.max_error.is_none();
         is_free || self.placement == Some(Placement::Adaptive)
+    }
+
+    /// Whether neither the number of knots nor their spread was given.
+    pub(super) fn may_mend_knots(&self) -> bool {
+        self.knots.is_none() && self.placement() == Some(Placement::Adaptive) && self.spacing.is_none()
+    }
+
+    /// These settings with no shape, bound or pin, or `None` if they have none. They get half of the time that is left.
+    pub(super) fn without_constraints(&self) -> Option<Self> {
+        let free =
+            Self { shape: Vec::new(), min: None, max: None, pin: Vec::new(), pin_slope: Vec::new(), ..self.clone() };
+        let time_limit = self.time_limit.zip(self.time_left()).map(|(limit, left)| limit - left.as_secs_f64() / 2.0);
+        (free != *self).then(|| Self { time_limit, ..free })
     }
 
     pub(super) fn needs_pilot(&self) -> bool {
@@ -195,8 +209,17 @@ impl Settings {
     }
 
     pub(super) fn time_left(&self) -> Option<Duration> {
+        self.time_until(1.0)
+    }
+
+    /// When this share of the time limit has passed.
+    pub(super) fn deadline(&self, share: f64) -> Deadline {
+        Deadline::after(self.time_until(share))
+    }
+
+    fn time_until(&self, share: f64) -> Option<Duration> {
         let spent = self.run.start.map_or(0.0, |start| start.elapsed().as_secs_f64());
-        self.time_limit.and_then(|limit| Duration::try_from_secs_f64((limit - spent).max(0.0)).ok())
+        self.time_limit.and_then(|limit| Duration::try_from_secs_f64((share * limit - spent).max(0.0)).ok())
     }
 
     pub(super) fn begin(&self, stage: &'static str) {

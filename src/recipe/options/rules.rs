@@ -98,7 +98,7 @@ impl Settings {
                 (first, last) = (knots[0], knots[knots.len() - 1]);
             }
         }
-        self.method().shaped_space(0.0).check(first, last)
+        self.method().shaped_space(0.0).shape.check(first, last)
     }
 
     /// The options that this job accepts, but that change nothing beside the others. The command and Python warn of

@@ -2,6 +2,7 @@
 
 mod exact;
 mod local;
+mod rough;
 mod steep;
 mod winsorised;
 
@@ -22,6 +23,9 @@ pub(crate) fn best_on_span(
     space: &dyn Space,
     options: Options,
 ) -> Result<SpanFit> {
+    if options.cutoff.has_passed() && samples.len() > 0 {
+        return rough::fit(knots, samples, norm);
+    }
     let span = SpanSearch { knots, constraints: space.constraints(knots)?, space, options };
     let samples = &samples.in_units_of_y(knots, norm);
     let found = match steep::degree_out_of_range(norm, samples) {

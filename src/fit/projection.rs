@@ -1,0 +1,76 @@
+//! Moves a curve onto linear conditions that it breaks.
+
+use crate::error::{Error, Result};
+use crate::norm::L1;
+use crate::problem::Samples;
+use crate::proof::report::Report;
+use crate::solver::Constraint;
+use crate::space::{Options, Search};
+use crate::spline::Spline;
+
+/// The tolerance of [`keeps`] on a curve that no solver has seen whole.
+pub(super) const SEAM_TOLERANCE: f64 = 1e-10;
+/// Where each piece is sampled. Four places determine a cubic.
+const SAMPLE_POSITIONS: [f64; 4] = [0.05, 0.35, 0.65, 0.95];
+
+/// Whether the guarantees hold to rounding, plus the effect of moving the curve by this share of its range.
+pub(super) fn keeps(spline: &Spline, guarantees: &[Constraint], tolerance: f64) -> bool {
+    let (coefficients, values) = (spline.coefficients(), spline.values());
+    let range = values.iter().fold(0.0, |size: f64, value| size.max((value - values[0]).abs()));
+    guarantees.iter().all(|row| {
+        let allowance = |(index, weight): (usize, f64)| {
+            let run = if index % 2 == 0 { 1.0 } else { spline.width((index / 2).min(spline.intervals() - 1)) };
+            weight.abs() * (16.0 * f64::EPSILON * coefficients[index].abs() + tolerance * range / run)
+        };
+        row.violation(&coefficients) <= row.terms().map(allowance).sum()
+    })
+}
+
+/// Moves a spline that breaks the guarantees to the one with the least area between them that keeps them. That measure
+/// moves the curve where it is broken, and leaves the rest where it is. No proof covers the result.
+pub(super) fn project((spline, mut report): (Spline, Report), guarantees: &[Constraint]) -> Result<(Spline, Report)> {
+    if guarantees.is_empty() || keeps(&spline, guarantees, SEAM_TOLERANCE) {
+        return Ok((spline, report));
+    }
+    let (knots, mut x, mut y, mut weights) = (spline.knots(), Vec::new(), Vec::new(), Vec::new());
+    for interval in 0..spline.intervals() {
+        let (h, piece) = (spline.width(interval), spline.piece(interval));
+        x.extend(SAMPLE_POSITIONS.map(|s| knots[interval] + s * h));
+        y.extend(SAMPLE_POSITIONS.map(|s| piece.at(s)));
+        weights.extend([h; 4]);
+    }
+    report.withdraw_proof();
+    let samples = Samples::weighted(x, y, weights)?;
+    let nearest = |seam: &[Constraint]| {
+        Search::run(knots, &samples, &[guarantees, seam].concat(), &L1, Options::default(), |search| {
+            let found = search.solve(&[])?.ok_or(Error::Infeasible { from: knots[0], to: knots[knots.len() - 1] })?;
+            Spline::from_coefficients(knots, &search.in_data_units(found.coefficients)?)
+        })
+    };
+    let (open, last) = (nearest(&[])?, spline.intervals());
+    if !spline.is_periodic() {
+        return Ok((open, report));
+    }
+    // The projection may have parted the curve's two ends. Project again with both fixed at the value and slope of one
+    // of them. If that is infeasible, fix them with zero slope, which any bounds allow.
+    let hold = |(end, share): (usize, f64)| {
+        let (value, slope) = (open.values()[end], share * open.slopes()[end]);
+        // The value was rounded, perhaps across a bound.
+        let rounding = 4.0 * f64::EPSILON * value.abs();
+        let at = |knot: usize| {
+            [
+                Constraint::new(knot, [1.0]).at_least(value - rounding).at_most(value + rounding),
+                Constraint::new(knot, [0.0, 1.0]).equal_to(slope),
+            ]
+        };
+        nearest(&[at(0), at(last)].concat())
+    };
+    let closed = [(last, 1.0), (0, 0.0), (last, 0.0)]
+        .into_iter()
+        .fold(hold((0, 1.0)), |found, seam| found.or_else(|_| hold(seam)));
+    // If the lower and upper bound are equal, only a constant is feasible, and the solver may miss it by rounding.
+    let level = Spline::periodic(knots, &vec![open.values()[0]; last], &vec![0.0; last])?;
+    let closed =
+        closed.or_else(|failure| if keeps(&level, guarantees, SEAM_TOLERANCE) { Ok(level) } else { Err(failure) })?;
+    Ok((Spline::periodic(knots, closed.values(), closed.slopes())?, report))
+}

@@ -1,0 +1,132 @@
+//! From settings and a pilot to finished curves.
+
+use super::automatic::own_spline;
+use super::taming::{Limits, Swing, Taming};
+use super::{Settings, WindowChoice};
+use crate::error::{Error, Result};
+use crate::norm::L1;
+use crate::pilot::Pilot;
+use crate::problem::Discrete;
+use crate::proof::report::Fit;
+use crate::space::Space;
+use crate::window::{Global, Sliding};
+
+/// The intervals that are put between two pins, if the automatic knots were too few to meet them.
+const INTERVALS_BETWEEN_PINS: u8 = 6;
+/// A knot within this fraction of the range of x from one that is added for a pin gives way to it.
+const SAME_KNOT: f64 = 1e-6;
+
+impl Settings {
+    /// One fit for each norm, and their greatest swing if the knots were given.
+    pub(super) fn curves(&self, data: &Discrete, pilot: Option<&Pilot>) -> Result<(Vec<Fit>, Option<Swing>)> {
+        let fits = self.free_fits(data, pilot).map_or_else(|| self.tame_fits(data, pilot), Ok)?;
+        let swing = self.swing_on_given_knots(&fits, &[self.limits(data, pilot)]);
+        Ok((fits, swing))
+    }
+
+    pub(super) fn swing_on_given_knots(&self, fits: &[Fit], limits: &[Limits]) -> Option<Swing> {
+        let given = fits.iter().filter(|_| !self.places_by_pilot() && self.max_error.is_none());
+        let swings = given.zip(limits.iter().cycle()).flat_map(|(fit, limits)| limits.swings(fit.spline()));
+        swings.max_by(|a, b| a.size.total_cmp(&b.size))
+    }
+
+    /// The fits without the shapes, bounds and pins, if there are some and these fits keep them all.
+    fn free_fits(&self, data: &Discrete, pilot: Option<&Pilot>) -> Option<Vec<Fit>> {
+        let free = self.without_constraints()?;
+        let keeps = |fit: &Fit| {
+            let shape = self.method().shaped_space(fit.spline().domain().0).shape;
+            shape.is_kept_by(fit.spline(), data.sorted(), f64::EPSILON)
+        };
+        let kept = |settings: &Self| settings.tame_fits(data, pilot).ok().filter(|fits| fits.iter().all(keeps));
+        // A global fit takes far longer without a shape than with one, so windows first show whether it has a chance.
+        if self.window() == WindowChoice::Global && !self.shape.is_empty() {
+            kept(&free.clone().with_window(WindowChoice::Sliding(Sliding::default())))?;
+        }
+        kept(&free)
+    }
+
+    fn tame_fits(&self, data: &Discrete, pilot: Option<&Pilot>) -> Result<Vec<Fit>> {
+        if let Some(pilot) = pilot.filter(|_| self.takes_pilots_spline()) {
+            return Ok(vec![own_spline(pilot, &self.norm().norms()?[0])?]);
+        }
+        self.begin("Placing knots");
+        if let Some(mean_error) = self.max_error {
+            return Ok(vec![self.for_one_curve(data.range().0)?.fit_to_error(data, mean_error)?]);
+        }
+        let knots = self.place(data, pilot)?;
+        self.begin("Fitting");
+        let refit = |knots: &[f64]| self.fit_data(knots, data, pilot);
+        let fits = match refit(&knots) {
+            Err(Error::Infeasible { .. } | Error::Solver { .. }) if self.may_mend_knots() && self.has_pins() => {
+                refit(&self.with_room_for_pins(&knots))
+            }
+            fits => fits,
+        };
+        Ok(self.tamed(fits?, &[self.limits(data, pilot)], &refit, &|changed| self.restore(changed, data)))
+    }
+
+    /// The fits as they are, if their knots were given.
+    pub(super) fn tamed(
+        &self,
+        fits: Vec<Fit>,
+        limits: &[Limits],
+        refit: &dyn Fn(&[f64]) -> Result<Vec<Fit>>,
+        restore: &dyn Fn(Vec<Fit>) -> Result<Vec<Fit>>,
+    ) -> Vec<Fit> {
+        let taming =
+            Taming { limits, refit: self.may_mend_knots().then_some(refit), restore, deadline: self.deadline(1.0) };
+        if self.places_by_pilot() { taming.tamed(fits) } else { fits }
+    }
+
+    pub(super) fn limits<'a>(&self, data: &'a Discrete, pilot: Option<&'a Pilot>) -> Limits<'a> {
+        Limits::new(data, &self.method().shaped_space(data.range().0).built_in_shapes(), pilot)
+    }
+
+    /// There must be a pilot if one is needed.
+    pub(super) fn fit_data(&self, knots: &[f64], data: &Discrete, pilot: Option<&Pilot>) -> Result<Vec<Fit>> {
+        match pilot {
+            Some(pilot) if self.denoises() => {
+                Ok(vec![self.for_one_curve(knots.first().copied().unwrap_or(0.0))?.denoise(knots, pilot)?])
+            }
+            // The pilot's memo holds the windows of its trials, which are made by the default method.
+            Some(pilot) if self.method() == Self::default().method() => {
+                Ok(vec![self.for_one_curve(0.0)?.fit_remembering(knots, data, Some(&pilot.memo))?])
+            }
+            _ => self.fit_on(knots, data),
+        }
+    }
+
+    /// Moves curves that were changed back onto their constraints and into their order, and measures their errors.
+    pub(super) fn restore(&self, mut changed: Vec<Fit>, data: &Discrete) -> Result<Vec<Fit>> {
+        let first_knot = changed[0].spline().domain().0;
+        match self.norm().quantiles() {
+            Some(taus @ [_, _, ..]) => {
+                self.approximator(L1, Global, first_knot).restore_quantiles(&changed, data, taus)
+            }
+            _ => Ok(vec![self.for_one_curve(first_knot)?.restore(changed.swap_remove(0), data)?]),
+        }
+    }
+
+    fn has_pins(&self) -> bool {
+        !(self.pin.is_empty() && self.pin_slope.is_empty())
+    }
+
+    /// The knots, with one on each pin, and several between each two and towards the ends.
+    fn with_room_for_pins(&self, knots: &[f64]) -> Vec<f64> {
+        let (first, last) = (knots[0], knots[knots.len() - 1]);
+        let pins = self.method().shaped_space(first).shape.pins;
+        let mut places: Vec<f64> = pins.iter().map(|pin| pin.0.clamp(first, last)).chain([first, last]).collect();
+        places.sort_by(f64::total_cmp);
+        let part = |ends: &[f64], part: u8| {
+            ends[0] + (ends[1] - ends[0]) * f64::from(part) / f64::from(INTERVALS_BETWEEN_PINS)
+        };
+        let mut all: Vec<f64> =
+            places.windows(2).flat_map(|ends| (0..INTERVALS_BETWEEN_PINS).map(|at| part(ends, at))).collect();
+        all.push(last);
+        let is_apart = |knot: &&f64| all.iter().all(|added| (*knot - added).abs() > SAME_KNOT * (last - first));
+        all.extend(knots.iter().filter(is_apart).copied().collect::<Vec<f64>>());
+        all.sort_by(f64::total_cmp);
+        all.dedup();
+        all
+    }
+}

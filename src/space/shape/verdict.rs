@@ -1,0 +1,100 @@
+//! Whether a finished curve has a shape. It is read off the extrema of each cubic and of its slope, in linear time.
+
+use super::{Shape, signs};
+use crate::numeric::cubic::interval_of;
+use crate::problem::Samples;
+use crate::spline::Spline;
+
+/// A value may miss by this fraction of the range of the curve, or of most of the data if that is greater.
+const VALUE_TOLERANCE: f64 = 5e-8;
+/// A slope may miss by this fraction of the range of the slopes, plus that of the values over the curve's length.
+const SLOPE_TOLERANCE: f64 = 2e-7;
+/// Evaluating a piece can lose this many roundings of its values.
+const ROUNDINGS: f64 = 16.0;
+/// The most points that the data's range is read from.
+const RANGE_POINTS: usize = 64;
+
+/// A derivative at each knot and each of its turning points, from left to right, with the rounding error of each.
+fn stations(curve: &Spline, order: usize, epsilon: f64) -> Vec<(f64, f64)> {
+    let stored = if order == 0 { curve.values() } else { curve.slopes() };
+    let mut found = Vec::with_capacity(2 * stored.len());
+    for (knot, &value) in stored.iter().enumerate() {
+        found.push((value, ROUNDINGS * epsilon * value.abs()));
+        if knot < curve.intervals() {
+            let (piece, run) = match order {
+                0 => (curve.piece(knot), 1.0),
+                _ => (curve.piece(knot).derivative(), curve.width(knot)),
+            };
+            let rounding = ROUNDINGS * epsilon * curve.values()[knot].abs().max(curve.values()[knot + 1].abs()) / run;
+            found.extend(piece.turning_points().into_iter().flatten().map(|at| (piece.at(at) / run, rounding)));
+        }
+    }
+    found
+}
+
+fn extent(values: &[f64]) -> f64 {
+    values.iter().fold(f64::MIN, |most, &value| most.max(value))
+        - values.iter().fold(f64::MAX, |least, &value| least.min(value))
+}
+
+/// Whether `sign` times the stations never falls below an earlier one by more than the slack.
+fn never_falls(stations: &[(f64, f64)], sign: f64, slack: f64) -> bool {
+    let mut highest = f64::MIN;
+    stations.iter().all(|&(value, rounding)| {
+        highest = highest.max(sign * value - rounding);
+        sign * value + rounding + slack >= highest
+    })
+}
+
+impl Shape {
+    /// Whether the curve has this shape, to within rounding. It was fitted to these samples, in a float of this epsilon.
+    pub(crate) fn is_kept_by(&self, curve: &Spline, samples: &Samples, epsilon: f64) -> bool {
+        let mut y: Vec<f64> = samples.y().iter().step_by(1 + samples.len() / RANGE_POINTS).copied().collect();
+        y.sort_by(f64::total_cmp);
+        // Outliers must not widen the tolerance.
+        let usual = y.get(y.len() / 5).map_or(0.0, |low| y[y.len() - 1 - y.len() / 5] - low);
+        let (range, (first, last)) = (extent(curve.values()).max(usual), curve.domain());
+        let slack = [VALUE_TOLERANCE * range, SLOPE_TOLERANCE * (extent(curve.slopes()) + range / (last - first))];
+        let [values, slopes] = [0, 1].map(|order| stations(curve, order, epsilon));
+        let is_above = |stations: &[(f64, f64)], sign: f64, least: f64, slack: f64| {
+            stations.iter().all(|(value, rounding)| sign * value + rounding + slack >= least)
+        };
+        let meets_pin = |&(x, order, value): &(f64, usize, f64)| {
+            let interval = interval_of(curve.knots(), x);
+            let ([left, _, right, _], run) = (curve.ends(interval), curve.width(interval).powi(order as i32));
+            let rounding = ROUNDINGS * epsilon * (left.abs().max(right.abs()) / run + value.abs());
+            curve.derivative(x, order).is_ok_and(|own| (own - value).abs() <= slack[order] + rounding)
+        };
+        signs(self.slope).all(|sign| never_falls(&values, sign, slack[0]) && is_above(&slopes, sign, 0.0, slack[1]))
+            && signs(self.curvature).all(|sign| never_falls(&slopes, sign, slack[1]))
+            && is_above(&values, 1.0, self.lower, slack[0])
+            && is_above(&values, -1.0, -self.upper, slack[0])
+            && self.pins.iter().all(meets_pin)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn is_kept(shape: &Shape, knots: &[f64], values: &[f64], slopes: &[f64]) -> bool {
+        let curve = Spline::new(knots.to_vec(), values.to_vec(), slopes.to_vec()).unwrap();
+        shape.is_kept_by(&curve, &Samples::none(), f64::EPSILON)
+    }
+
+    #[test]
+    fn a_bound_is_held_against_the_extremum_and_not_the_control_points() {
+        // The piece is s² − s, whose least value is −1/4. Its control points are at −1/3.
+        let keeps = |lower: f64| is_kept(&Shape { lower, ..Shape::ANY }, &[0.0, 1.0], &[0.0, 0.0], &[-1.0, 1.0]);
+        assert!(keeps(-0.25) && !keeps(-0.2499));
+    }
+
+    #[test]
+    fn a_slope_that_falls_within_a_tiny_interval_is_not_convex() {
+        let keeps = |slope: f64| {
+            let convex = Shape { curvature: [true, false], ..Shape::ANY };
+            is_kept(&convex, &[-1.0, 0.0, 1e-13, 1.0], &[-1.0, 0.0, 1e-13, slope], &[1.0, 1.0, slope, slope])
+        };
+        assert!(keeps(1.0) && !keeps(-1.0));
+    }
+}
