@@ -8,7 +8,7 @@ use super::random::Random;
 /// The options whose absence the check compares with.
 pub const CONSTRAINTS: [&str; 5] = ["shape", "min", "max", "pin", "pin_slope"];
 /// A search may spend this many solves, so that the rare hard one does not take most of the campaign's time.
-const BUDGET: u64 = 300;
+const BUDGET: u64 = 60;
 
 /// A line that meets every constraint that is drawn. Every space holds it, so no mix is contradictory.
 struct Witness {

@@ -1,7 +1,8 @@
 //! Tries to catch a fit in breaking a guarantee, on seeded mixes of options and awkward data.
 //!
 //! `cargo run --release --example mixes -- MIXES [FIRST SEED [FILE.csv ...]]`. Each file has a header, and then an x and a
-//! y on each line. Excerpts of them join the generated data.
+//! y on each line. Excerpts of them join the generated data. A run of one mix prints its points to standard
+//! error.
 
 mod data;
 mod draw;
@@ -31,18 +32,21 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
     let number = |index: usize, default: u64| arguments.get(index).map_or(Ok(default), |text| text.parse());
     let (count, first) = (number(0, 1000)?, number(1, 0)?);
     let real = arguments.iter().skip(2).map(read).collect::<Result<Vec<Data>, _>>()?;
+    if count == 1 {
+        let Data { x, y, .. } = Data::new(&mut random::Random(first), &real);
+        x.iter().zip(y).for_each(|(x, y)| eprintln!("{x},{y}"));
+    }
     let mut total = Tally::default();
     for start in (first..first + count).step_by(BATCH as usize) {
         let seeds = start..(start + BATCH).min(first + count);
         let batch = seeds.into_par_iter().map(|seed| trial::run(seed, &real)).reduce(Tally::default, Tally::with);
-        batch.faults.iter().for_each(|fault| println!("{fault}"));
+        batch.faults.iter().chain(&batch.slow).for_each(|fault| println!("{fault}"));
         total = total.with(batch);
     }
-    let Tally { mixes, refused, optimal, free, faults, slowest: (seconds, slowest) } = total;
+    let Tally { mixes, refused, optimal, free, faults, .. } = total;
     println!(
         "{mixes} mixes: {refused} refused, {optimal} optimal, {free} equal to their free fit, {} faults",
         faults.len()
     );
-    println!("The slowest took {seconds:.1} s: {slowest}");
     Ok(if faults.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

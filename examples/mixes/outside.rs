@@ -89,7 +89,7 @@ impl Grid {
 
     /// How far the curve leaves the range of y, or its own values at two neighbouring x, as a share of that range. What
     /// the constraints ask for counts as data.
-    pub fn swing(&self, spline: &Spline, options: &Value, x: &[f64], y: &[f64]) -> f64 {
+    pub fn swing(&self, spline: &Spline, options: &Value, (x, y): (&[f64], &[f64]), only_range: bool) -> f64 {
         let (pins, (mut low, mut high)) = (pairs(options, "pin"), range(y));
         let asked = pins.iter().map(|pin| pin.1).chain(options["min"].as_f64().filter(|&least| least > high));
         for value in asked.chain(options["max"].as_f64().filter(|&most| most < low)).collect::<Vec<f64>>() {
@@ -105,7 +105,7 @@ impl Grid {
         let size = |(&place, &value): (&f64, &f64)| {
             let right = x.partition_point(|&x| x < place);
             let sides = [right.checked_sub(1).map_or(before, |left| x[left]), x.get(right).copied().unwrap_or(after)];
-            let (least, most) = range(&sides.map(|side| at(spline, side).0));
+            let (least, most) = if only_range { (value, value) } else { range(&sides.map(|side| at(spline, side).0)) };
             (value - most.min(high + reach)).max(least.max(low - reach) - value)
         };
         let furthest = self.x.iter().zip(&self.values).map(size).fold(0.0, f64::max);

@@ -13,6 +13,8 @@ use super::random::Random;
 
 /// A curve is wild if it swings by this share of the range of y.
 const WILD: f64 = 0.5;
+/// A mix that takes longer is listed.
+const SLOW_SECONDS: f64 = 2.0;
 /// The inputs that the data itself can make a fit refuse: by too few cycles, a negative y, an error that is out of reach
 /// and the like.
 const UNSUITED: [&str; 8] = ["season", "scale", "noise", "mean error", "options", "pin", "baseline", "path"];
@@ -25,8 +27,8 @@ pub struct Tally {
     /// How many fits with constraints were compared with a free fit that kept them.
     pub free: u64,
     pub faults: Vec<String>,
-    /// The seconds and the description of the slowest mix.
-    pub slowest: (f64, String),
+    /// The mixes that took long. They are no faults, since that depends on the machine.
+    pub slow: Vec<String>,
 }
 
 impl Tally {
@@ -38,7 +40,7 @@ impl Tally {
             optimal: self.optimal + other.optimal,
             free: self.free + other.free,
             faults: self.faults,
-            slowest: if other.slowest.0 > self.slowest.0 { other.slowest } else { self.slowest },
+            slow: [self.slow, other.slow].concat(),
         }
     }
 }
@@ -48,6 +50,8 @@ struct Outcome {
     fits: Vec<Fit>,
     points: Vec<(Vec<f64>, Vec<f64>)>,
     warns: bool,
+    /// A season goes on through a gap, so the curve may rise and fall between two points.
+    is_seasonal: bool,
 }
 
 fn fit(settings: &Settings, options: &Value, data: &Data, job: Job) -> Result<Outcome> {
@@ -59,7 +63,7 @@ fn fit(settings: &Settings, options: &Value, data: &Data, job: Job) -> Result<Ou
         let other: Vec<f64> = data.y.iter().rev().copied().collect();
         let path = settings.fit_path(Some(&data.x), &[&data.y, &other], weights)?;
         let points = [&data.y, &other].map(|y| (used(&data.x), used(y))).to_vec();
-        return Ok(Outcome { fits: path.fits().to_vec(), points, warns: path.swing().is_some() });
+        return Ok(Outcome { fits: path.fits().to_vec(), points, warns: path.swing().is_some(), is_seasonal: false });
     }
     let fitted = settings.fit(&data.x, &data.y, weights)?;
     let (x, mut y) = (used(&data.x), used(&data.y));
@@ -76,7 +80,8 @@ fn fit(settings: &Settings, options: &Value, data: &Data, job: Job) -> Result<Ou
         let middle = fitted.fits()[fitted.fits().len() / 2].spline();
         y.iter_mut().zip(&x).for_each(|(y, &x)| *y = turn.nearest(*y, at(middle, x).0));
     }
-    Ok(Outcome { points: vec![(x, y)], warns: fitted.swing().is_some(), fits: fitted.into_fits() })
+    let is_seasonal = fitted.findings().is_some_and(|findings| !findings.periods().is_empty());
+    Ok(Outcome { points: vec![(x, y)], warns: fitted.swing().is_some(), is_seasonal, fits: fitted.into_fits() })
 }
 
 /// The first guarantee that the outcome breaks.
@@ -89,7 +94,7 @@ fn fault(outcome: &Outcome, options: &Value, job: Job) -> Option<String> {
         if let Some(name) = grid.broken(spline, options, y, 1.0) {
             return Some(format!("broken {name}"));
         }
-        let swing = grid.swing(spline, options, x, y);
+        let swing = grid.swing(spline, options, (x, y), outcome.is_seasonal);
         if swing.is_nan() || (swing > WILD && (is_automatic || !outcome.warns)) {
             return Some(format!("wild by {swing:.2}"));
         }
@@ -168,5 +173,7 @@ pub fn run(seed: u64, real: &[Data]) -> Tally {
         Err(_) => Some("panicked".to_owned()),
     };
     tally.faults.extend(fault.map(|fault| format!("{fault} [{description}]")));
-    Tally { slowest: (start.elapsed().as_secs_f64(), description), ..tally }
+    let seconds = start.elapsed().as_secs_f64();
+    tally.slow.extend((seconds > SLOW_SECONDS).then(|| format!("slow: {seconds:.0} s [{description}]")));
+    tally
 }

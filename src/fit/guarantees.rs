@@ -14,27 +14,62 @@ use crate::spline::Spline;
 const FINISHED_TOLERANCE: f64 = 1e-7;
 /// Clamping is taken without trying a projection if it raises the error by no more than this fraction.
 const SLIGHT_LOSS: f64 = 1e-3;
+/// A repair that multiplies the error by more than this is held against other fits.
+const MAX_REPAIR_LOSS: f64 = 1.5;
+/// Knots are well apart at this fraction of their mean distance.
+const MIN_WIDTH: f64 = 1e-2;
 
-/// The fit on all the knots. Guarantees are called contradictory only if no Hermite spline at all meets their conditions.
+/// The fit on all the knots.
+///
+/// A search over a union of cones can miss the few members that have a shape, and any solver can fail on very uneven
+/// knots. All the Hermite splines are then tried, on these knots and on those that are well apart. So a shape is called
+/// contradictory only if no Hermite spline at all meets its conditions.
 pub(super) fn whole_curve(
     engine: &Engine,
     knots: &[f64],
     samples: &Samples,
     is_periodic: bool,
 ) -> Result<(Spline, Report)> {
-    let fit = |engine: &Engine| {
-        if is_periodic { periodic::fit(engine, knots, samples) } else { seams::fit(engine, knots, samples) }
+    let fit = |engine: &Engine, knots: &[f64]| match is_periodic {
+        true => periodic::fit(engine, knots, samples),
+        false => seams::fit(engine, knots, samples),
     };
-    let found = match fit(engine) {
-        // A search over a union of cones can miss the few members that have a shape.
-        Err(Error::Infeasible { .. } | Error::Solver { .. }) if !engine.space.built_in_shapes().is_empty() => {
-            let (spline, mut report) = fit(&Engine { space: &Polyhedron(engine.space), ..*engine })?;
-            report.leave_space();
-            (spline, report)
+    let error = |found: &(Spline, Report)| add_error(0.0, &found.0, samples, engine.norm);
+    let own = fit(engine, knots);
+    if engine.space.built_in_shapes().is_empty() {
+        return enforce(engine, own?, samples, &[]);
+    }
+    let before = own.as_ref().map(error).ok();
+    let own = own.and_then(|found| enforce(engine, found, samples, &[]));
+    let has_failed = match &own {
+        Ok(found) => {
+            before.is_some_and(|before| error(found) > MAX_REPAIR_LOSS * before)
+                && !engine.options.deadline.has_passed()
         }
-        found => found?,
+        Err(failure) => matches!(failure, Error::Infeasible { .. } | Error::Solver { .. }),
     };
-    enforce(engine, found, samples, &[])
+    if !has_failed {
+        return own;
+    }
+    let any_spline = |some: &[f64]| {
+        let (coarse, mut report) = fit(&Engine { space: &Polyhedron(engine.space), ..*engine }, some)?;
+        report.leave_space();
+        // A bound on fewer knots says nothing of all.
+        report.lower_bound = report.lower_bound.filter(|_| some.len() == knots.len());
+        enforce(engine, (coarse.on_knots(knots)?, report), samples, &[])
+    };
+    let (on_all, apart) = (any_spline(knots), well_apart(knots));
+    let on_fewer = (apart.len() < knots.len() && samples.terms().is_empty()).then(|| any_spline(&apart).ok()).flatten();
+    let found = own.into_iter().chain(on_all.clone()).chain(on_fewer);
+    found.min_by(|a, b| error(a).total_cmp(&error(b))).map_or(on_all, Ok)
+}
+
+fn well_apart(knots: &[f64]) -> Vec<f64> {
+    let (last, mut kept) = (knots[knots.len() - 1], knots.to_vec());
+    let least = MIN_WIDTH * (last - knots[0]) / knots.len() as f64;
+    kept.retain(|&knot| last - knot > least);
+    kept.dedup_by(|knot, before| *knot - *before < least);
+    [kept, vec![last]].concat()
 }
 
 /// The curve itself if it keeps the guarantees and these `further` conditions. Otherwise it is moved onto them, and

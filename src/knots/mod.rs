@@ -25,9 +25,6 @@ use crate::pilot::{Dials, Pilot, Spread};
 use crate::problem::Discrete;
 pub use crate::spline::MAX_KNOTS;
 
-/// The share of the data's range by which a quantile other than the median may leave it.
-const TAIL_ROOM: f64 = 0.25;
-
 /// `count` knots from `first` to `last`, evenly spaced.
 ///
 /// # Errors
@@ -84,7 +81,7 @@ pub fn adaptive_count<T: Real>(data: &Discrete<'_, T>, count: usize) -> Result<V
 ///
 /// That fit then leaves the data's range by at most 2% of it.
 pub fn from_pilot<T: Real>(pilot: &Pilot<'_, T>) -> Vec<T> {
-    nearest_to(vec![Target::median(pilot.curve_to_fit(), Some(pilot.memo.clone()))], pilot)
+    nearest_to(vec![Target::median(pilot.curve_to_fit(), Some(pilot.memo.clone()))], pilot, true)
 }
 
 /// As [`from_pilot`], for [fits of these quantiles](crate::Approximator::fit_quantiles). The knots follow the points'
@@ -93,7 +90,12 @@ pub fn from_pilot<T: Real>(pilot: &Pilot<'_, T>) -> Vec<T> {
 /// # Errors
 /// As [`Quantile::new`].
 pub fn for_quantiles<T: Real>(pilot: &Pilot<'_, T>, taus: &[f64]) -> Result<Vec<T>> {
-    Ok(nearest_to(targets(pilot, taus)?, pilot))
+    Ok(nearest_to(targets(pilot, taus)?, pilot, true))
+}
+
+/// As [`for_quantiles`], for a monotone, convex or concave fit. That cannot overshoot, so it needs no knots against that.
+pub(crate) fn for_shape<T: Real>(pilot: &Pilot<'_, T>, taus: &[f64]) -> Result<Vec<T>> {
+    Ok(nearest_to(targets(pilot, taus)?, pilot, false))
 }
 
 /// As [`for_quantiles`], with `count` knots.
@@ -122,20 +124,18 @@ fn targets<'a, T: Real>(pilot: &'a Pilot<'_, T>, taus: &[f64]) -> Result<Vec<Tar
     ends.into_iter().map(target).collect()
 }
 
-fn nearest_to<T: Real>(mut targets: Vec<Target>, pilot: &Pilot<'_, T>) -> Vec<T> {
+fn nearest_to<T: Real>(mut targets: Vec<Target>, pilot: &Pilot<'_, T>, may_overshoot: bool) -> Vec<T> {
     let (samples, deadline) = (&pilot.data.sorted().without_copies(), pilot.inference.deadline);
     if samples.len() < pilot.data.sorted().len() {
         // The pilot's memo is for fits of all the rows.
         targets.iter_mut().for_each(|target| target.memo = Some(Arc::default()));
     }
+    let chosen = selection::select(&targets, samples, samples.y_range(), deadline);
     // A tail's curve rightly runs near the edge of the data, and knots that forced it inside would make it ragged.
-    let (low, high) = samples.y_range();
-    let room = if targets[0].quantile.is_some() { TAIL_ROOM * (high - low) } else { 0.0 };
-    let range = (low - room, high + room);
-    let chosen = selection::select(&targets, samples, range, deadline);
-    let refined =
-        targets.iter().fold(chosen, |knots, target| overshoot::refine(|_| samples, range, target, knots, deadline));
-    distinct(refined)
+    distinct(match may_overshoot && targets[0].quantile.is_none() {
+        true => overshoot::refine(|_| samples, samples.y_range(), &targets[0], chosen, deadline),
+        false => chosen,
+    })
 }
 
 /// `count` knots, spread as the pilot's curve needs them. It gives fewer only where the float cannot tell them apart.

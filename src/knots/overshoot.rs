@@ -199,7 +199,9 @@ fn overshoots(samples: &Samples, curve: &Curve, spline: &Spline, range: (f64, f6
         })
         .filter(|overshoot| overshoot.excess > 1.0)
     };
-    peaks.iter().filter_map(|peak| overshoot_at(peak.place.from, peak.value)).collect()
+    // Only a periodic curve reaches beyond the points, and there the trial fit, which has free ends, says nothing of it.
+    let among_points = peaks.iter().filter(|peak| peak.place.to >= x[0] && peak.place.from <= x[x.len() - 1]);
+    among_points.filter_map(|peak| overshoot_at(peak.place.from, peak.value)).collect()
 }
 
 /// If the curve is out of range at a point: knots on the points around it that have none, so that each can be fitted on

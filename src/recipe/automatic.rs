@@ -25,7 +25,8 @@ pub fn fit<T: Real>(x: &[T], y: &[T]) -> Result<Fit<T>> {
     let pilot = Pilot::new(&data, Dials::default())?;
     // The trials are in `f64`, and a narrower float has other windows.
     let memo = (T::epsilon().widen() == f64::EPSILON).then_some(&*pilot.memo);
-    Approximator::default().fit_tamely(&knots::from_pilot(&pilot), &pilot, memo)
+    let method = Approximator::default();
+    method.tamed(method.fit_remembering(&knots::from_pilot(&pilot), &data, memo)?, &pilot, memo)
 }
 
 /// The best guess at the curve behind the data, with no options: the [spline](Pilot::spline) of a default [`Pilot`].
@@ -42,7 +43,8 @@ pub fn denoise<T: Real>(x: &[T], y: &[T]) -> Result<Fit<T>> {
 
 /// The pilot's own spline, with its error on the pilot's data.
 pub(super) fn own_spline<T: Real>(pilot: &Pilot<'_, T>, norm: &dyn Norm) -> Result<Fit<T>> {
-    let spline = pilot.spline(pilot.part)?;
+    let own = pilot.spline(pilot.part)?;
+    let spline = Limits::new(pilot.data, &[], Some(pilot)).flattened(&own.widen())?.narrow::<T>()?;
     let wide = spline.widen();
     let error = add_error(0.0, &wide, &pilot.data.samples(wide.knots())?, norm);
     if !error.is_finite() {
@@ -76,8 +78,8 @@ impl<T: Real> Objective<T> for Denoised<'_, T> {
 }
 
 impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
-    /// Fits the pilot's data on automatic knots, or on others if the curve swings on those.
-    fn fit_tamely<T: Real>(&self, knots: &[T], pilot: &Pilot<'_, T>, memo: Option<&Memo>) -> Result<Fit<T>> {
+    /// This fit of the pilot's data on automatic knots, or another if it swings.
+    fn tamed<T: Real>(&self, fit: Fit<T>, pilot: &Pilot<'_, T>, memo: Option<&Memo>) -> Result<Fit<T>> {
         let (data, engine) = (pilot.data, self.engine::<T>()?);
         let refit = |knots: &[T]| Ok(vec![self.fit_remembering(knots, data, memo)?]);
         let taming = Taming {
@@ -86,7 +88,7 @@ impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
             restore: &|changed| changed.into_iter().map(|fit| self.restore(fit, data)).collect(),
             deadline: engine.options.deadline,
         };
-        Ok(taming.tamed(refit(knots)?).swap_remove(0))
+        Ok(taming.tamed(vec![fit]).swap_remove(0))
     }
 
     /// Fits the pilot's curve in place of its data, usually on [`knots::for_denoising`]. Shapes hold as in any fit. If
@@ -115,14 +117,18 @@ impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
         let total_weight = samples.weights().map_or(samples.len() as f64, |weights| weights.iter().sum());
         let deadline = self.engine::<T>()?.options.deadline;
         let pilot = Pilot::new(data, Dials::default().with_deadline(deadline))?;
+        let mean_error_of = |fit: &Fit<T>| {
+            let spline = fit.spline.widen();
+            Ok::<_, Error>(add_error(0.0, &spline, &data.samples(spline.knots())?, &L1) / total_weight)
+        };
         let mut attempt = |knots: &[T]| {
-            let fit = match self.fit_tamely(knots, &pilot, None) {
+            let fit = match self.fit(knots, data) {
                 // So few knots cannot meet the pins.
                 Err(Error::Infeasible { .. }) if knots.len() < samples.len() / 2 => return Ok(None),
                 fit => fit?,
             };
-            let spline = fit.spline.widen();
-            let reached = add_error(0.0, &spline, &data.samples(spline.knots())?, &L1) / total_weight;
+            let fit = if mean_error_of(&fit)? <= mean_error { self.tamed(fit, &pilot, None)? } else { fit };
+            let reached = mean_error_of(&fit)?;
             least = least.min(reached);
             Ok::<_, Error>((reached <= mean_error).then_some(fit))
         };

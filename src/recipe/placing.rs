@@ -48,6 +48,7 @@ impl Settings {
         let taus = self.norm().quantiles().unwrap_or(&[0.5]);
         let adaptive = || match pilot {
             Some(pilot) if self.denoises() => Ok(knots::for_denoising(pilot)),
+            Some(pilot) if !self.shape.is_empty() => knots::for_shape(pilot, taus),
             Some(pilot) => knots::for_quantiles(pilot, taus),
             None => Ok(Vec::new()),
         };

@@ -125,6 +125,12 @@ impl Term {
         Self { row: self.row.moved_to(knot), ..self }
     }
 
+    /// The constant that meets it, if there is one.
+    pub(crate) fn level(&self) -> Option<f64> {
+        let [a, _, b, _, c, _] = self.row.weights;
+        self.fixes_level().then(|| self.target / (a + b + c))
+    }
+
     /// Whether adding a constant to the spline changes it. That does not change a slope or a difference.
     pub(crate) fn fixes_level(&self) -> bool {
         let [a, _, b, _, c, _] = self.row.weights;

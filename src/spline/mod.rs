@@ -145,6 +145,15 @@ impl Spline<f64> {
         Self::computed(knots.to_vec(), values, slopes)
     }
 
+    /// The same curve on more knots, among which are its own.
+    pub(crate) fn on_knots(self, knots: &[f64]) -> Result<Self> {
+        if knots.len() == self.knots.len() {
+            return Ok(self);
+        }
+        let (values, slopes) = (self.eval_many(knots)?, self.derivative_many(knots, 1)?);
+        Ok(Self::computed(knots.to_vec(), values, slopes)?.with_extrapolation(self.extrapolation()))
+    }
+
     /// Other values and slopes on the same knots.
     pub(crate) fn with_ends(&self, values: Vec<f64>, slopes: Vec<f64>) -> Result<Self> {
         Ok(Self::computed(self.knots.clone(), values, slopes)?.with_extrapolation(self.extrapolation()))

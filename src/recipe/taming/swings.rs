@@ -56,8 +56,8 @@ pub(in crate::recipe) struct Limits<'a> {
     range: (f64, f64),
     /// The x of each pinned value. The curve may peak there.
     pins: Vec<f64>,
-    /// A peak that the pilot has too is no swing.
-    expected: Option<&'a Curve>,
+    /// The pilot's curve, and how much of a swing it can excuse by having it too.
+    expected: Option<(&'a Curve, f64)>,
     epsilon: f64,
 }
 
@@ -76,7 +76,10 @@ impl<'a> Limits<'a> {
                 }
             }
         }
-        let expected = pilot.map(Pilot::curve);
+        // A season goes on through a gap, however far that takes the curve.
+        let excused =
+            |pilot: &Pilot<T>| if pilot.periods().is_empty() { MAX_SWING * (high - low) } else { f64::INFINITY };
+        let expected = pilot.map(|pilot| (pilot.curve(), excused(pilot)));
         Self {
             samples,
             period: data.period,
@@ -111,8 +114,11 @@ impl<'a> Limits<'a> {
             let place = self.period.map_or(x, |ends| fold(x, ends));
             let (from, to) = self.neighbours(curve, place);
             let sides = [from, to].map(|side| curve.eval(side).unwrap_or(value));
-            let expected = self.expected.map_or(sides[0], |pilot| pilot.value(place));
-            let (least, most) = (sides[0].min(sides[1]).min(expected), sides[0].max(sides[1]).max(expected));
+            let (least, most) = (sides[0].min(sides[1]), sides[0].max(sides[1]));
+            let expected = self
+                .expected
+                .map_or(least, |(pilot, excused)| pilot.value(place).max(least - excused).min(most + excused));
+            let (least, most) = (least.min(expected), most.max(expected));
             let size = (value - most.min(high)).max(least.max(low) - value);
             (size > limit).then_some(Swing { x, size, between: (from + (x - place), to + (x - place)) })
         };

@@ -3,9 +3,10 @@
 use super::{Shape, signs};
 use crate::numeric::cubic::interval_of;
 use crate::problem::Samples;
+use crate::solver::Term;
 use crate::spline::Spline;
 
-/// A value may miss by this fraction of the range of the curve, or of most of the data if that is greater.
+/// A value may miss by this fraction of the range of the curve, or of the data's scale if that is greater.
 const VALUE_TOLERANCE: f64 = 5e-8;
 /// A slope may miss by this fraction of the range of the slopes, plus that of the values over the curve's length.
 const SLOPE_TOLERANCE: f64 = 2e-7;
@@ -13,6 +14,8 @@ const SLOPE_TOLERANCE: f64 = 2e-7;
 const ROUNDINGS: f64 = 16.0;
 /// The most points that the data's range is read from.
 const RANGE_POINTS: usize = 64;
+/// It stands for the range of y that are all equal. A solver's fit of zeros is zero only to far below this.
+const RANGE_OF_FLAT_DATA: f64 = 1e-20;
 
 /// A derivative at each knot and each of its turning points, from left to right, with the rounding error of each.
 fn stations(curve: &Spline, order: usize, epsilon: f64) -> Vec<(f64, f64)> {
@@ -37,6 +40,18 @@ fn extent(values: &[f64]) -> f64 {
         - values.iter().fold(f64::MAX, |least, &value| least.min(value))
 }
 
+/// The size that a solver's errors are relative to: the range of the middle of y, which outliers cannot widen, or how far
+/// the constraints have pushed this `level` from there. If most y are equal, it is the least step from them.
+fn data_scale(samples: &Samples, level: f64) -> f64 {
+    let y = || samples.y().iter().copied().chain(samples.terms().iter().filter_map(Term::level));
+    let mut some: Vec<f64> = y().step_by(1 + (samples.len() + samples.terms().len()) / RANGE_POINTS).collect();
+    some.sort_by(f64::total_cmp);
+    let Some(&low) = some.get(some.len() / 5) else { return RANGE_OF_FLAT_DATA };
+    let least_step = || y().map(|y| (y - low).abs()).filter(|&step| step > 0.0).reduce(f64::min);
+    let range = Some(some[some.len() - 1 - some.len() / 5] - low).filter(|&range| range > 0.0).or_else(least_step);
+    range.unwrap_or(RANGE_OF_FLAT_DATA).max((level - low).abs())
+}
+
 /// Whether `sign` times the stations never falls below an earlier one by more than the slack.
 fn never_falls(stations: &[(f64, f64)], sign: f64, slack: f64) -> bool {
     let mut highest = f64::MIN;
@@ -49,11 +64,8 @@ fn never_falls(stations: &[(f64, f64)], sign: f64, slack: f64) -> bool {
 impl Shape {
     /// Whether the curve has this shape, to within rounding. It was fitted to these samples, in a float of this epsilon.
     pub(crate) fn is_kept_by(&self, curve: &Spline, samples: &Samples, epsilon: f64) -> bool {
-        let mut y: Vec<f64> = samples.y().iter().step_by(1 + samples.len() / RANGE_POINTS).copied().collect();
-        y.sort_by(f64::total_cmp);
-        // Outliers must not widen the tolerance.
-        let usual = y.get(y.len() / 5).map_or(0.0, |low| y[y.len() - 1 - y.len() / 5] - low);
-        let (range, (first, last)) = (extent(curve.values()).max(usual), curve.domain());
+        let (range, (first, last)) =
+            (extent(curve.values()).max(data_scale(samples, curve.values()[0])), curve.domain());
         let slack = [VALUE_TOLERANCE * range, SLOPE_TOLERANCE * (extent(curve.slopes()) + range / (last - first))];
         let [values, slopes] = [0, 1].map(|order| stations(curve, order, epsilon));
         let is_above = |stations: &[(f64, f64)], sign: f64, least: f64, slack: f64| {
