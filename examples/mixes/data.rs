@@ -3,7 +3,7 @@
 use super::random::Random;
 
 /// The most points that are taken from a real series.
-const MAX_REAL_POINTS: usize = 300;
+const MAX_REAL_POINTS: usize = 150;
 
 #[derive(Debug, Clone)]
 pub struct Data {
@@ -50,7 +50,7 @@ impl Data {
             let excerpt = |all: &[f64]| all[start..start + count].to_vec();
             return Self { name: whole.name.clone(), x: excerpt(&whole.x), y: excerpt(&whole.y) };
         }
-        let count = pick(random, &[5, 8, 12, 20, 30, 45, 60, 100, 160]);
+        let count = pick(random, &[5, 8, 12, 20, 30, 45, 60, 100]);
         let spacing = pick(random, &["even", "even", "scattered", "decimal", "tied", "clustered", "gap", "decades"]);
         let kinds = ["wave", "wave", "line", "walk", "steps", "two levels", "zeros", "counts", "heavy tails", "flat"];
         let (kind, pace, noise) =

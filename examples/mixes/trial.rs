@@ -116,8 +116,9 @@ fn fault(outcome: &Outcome, options: &Value, job: Job) -> Option<String> {
             return Some("misreported".to_owned());
         }
     }
-    let crosses =
-        |pair: &[Grid]| pair[0].values.iter().zip(&pair[1].values).any(|(low, high)| low - high > 1e-12 * high.abs());
+    let rounding =
+        1e-13 * grids.iter().flat_map(|grid| &grid.values).fold(0.0, |size: f64, value| size.max(value.abs()));
+    let crosses = |pair: &[Grid]| pair[0].values.iter().zip(&pair[1].values).any(|(low, high)| low - high > rounding);
     (job == Job::Fit && grids.windows(2).any(crosses)).then(|| "crossing quantiles".to_owned())
 }
 

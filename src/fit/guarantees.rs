@@ -7,7 +7,7 @@ use crate::error::{Error, Result, short};
 use crate::problem::{Samples, add_error};
 use crate::proof::report::Report;
 use crate::solver::Constraint;
-use crate::space::Polyhedron;
+use crate::space::{Polyhedron, Shaped};
 use crate::spline::Spline;
 
 /// The tolerance of [`keeps`] on a space's own conditions. It is above that of the solvers.
@@ -62,6 +62,12 @@ pub(super) fn whole_curve(
     let on_fewer = (apart.len() < knots.len() && samples.terms().is_empty()).then(|| any_spline(&apart).ok()).flatten();
     let found = own.into_iter().chain(on_all.clone()).chain(on_fewer);
     found.min_by(|a, b| error(a).total_cmp(&error(b))).map_or(on_all, Ok)
+}
+
+/// Does the task in the engine's space with these bounds added, or without them if that fails.
+pub(super) fn within<R>(engine: &Engine, (low, high): (f64, f64), task: impl Fn(&Engine) -> Result<R>) -> Result<R> {
+    let bounded = Shaped::new(engine.space).at_least(low).at_most(high);
+    task(&Engine { space: &bounded, ..*engine }).or_else(|_| task(engine))
 }
 
 fn well_apart(knots: &[f64]) -> Vec<f64> {

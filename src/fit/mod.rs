@@ -152,11 +152,18 @@ impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
         finish::finish(spline, report, objective, &samples, &self.norm)
     }
 
-    /// A curve that was changed after its fit: moved back onto the space's guarantees, and with its new error.
-    pub(crate) fn restore<T: Real, O: Objective<T> + ?Sized>(&self, changed: Fit, objective: &O) -> Result<Fit<T>> {
+    /// A curve that was changed after its fit: moved back onto the space's guarantees, within these `bounds` if they
+    /// allow that, and with its new error.
+    pub(crate) fn restore<T: Real>(
+        &self,
+        changed: Fit,
+        objective: &dyn Objective<T>,
+        bounds: (f64, f64),
+    ) -> Result<Fit<T>> {
         let samples = samples_within(objective, changed.spline.knots(), || Ok(true))?;
-        let (spline, report) =
-            guarantees::enforce(&self.engine::<T>()?, (changed.spline, changed.report), &samples, &[])?;
+        let (spline, report) = guarantees::within(&self.engine::<T>()?, bounds, |engine| {
+            guarantees::enforce(engine, (changed.spline.clone(), changed.report.clone()), &samples, &[])
+        })?;
         finish::finish(spline, report, objective, &samples, &self.norm)
     }
 

@@ -6,7 +6,7 @@
 //! Reference: Wu and Liu, "Stepwise multiple quantile regression estimation using non-crossing constraints" (2009).
 
 use super::finish::finish;
-use super::guarantees::{enforce, whole_curve};
+use super::guarantees::{enforce, whole_curve, within};
 use super::{Approximator, Engine};
 use crate::error::{Result, check_knots};
 use crate::memory;
@@ -64,12 +64,14 @@ impl<S: Space, W: Window> Approximator<L1, S, W> {
         &self,
         changed: &[Fit],
         objective: &dyn Objective,
+        bounds: (f64, f64),
         taus: &[f64],
     ) -> Result<Vec<Fit>> {
-        let engine = self.engine::<f64>()?;
-        in_order(changed[0].spline.knots(), objective, taus, &engine, |_, samples, norm, _| {
-            let own = &changed[taus.iter().position(|&tau| Quantile::new(tau).as_ref() == Ok(norm)).unwrap_or(0)];
-            enforce(&Engine { norm, ..engine }, (own.spline.clone(), own.report.clone()), samples, &[])
+        within(&self.engine::<f64>()?, bounds, |engine| {
+            in_order(changed[0].spline.knots(), objective, taus, engine, |_, samples, norm, _| {
+                let own = &changed[taus.iter().position(|&tau| Quantile::new(tau).as_ref() == Ok(norm)).unwrap_or(0)];
+                enforce(&Engine { norm, ..*engine }, (own.spline.clone(), own.report.clone()), samples, &[])
+            })
         })
     }
 }

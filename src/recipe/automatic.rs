@@ -82,10 +82,11 @@ impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
     fn tamed<T: Real>(&self, fit: Fit<T>, pilot: &Pilot<'_, T>, memo: Option<&Memo>) -> Result<Fit<T>> {
         let (data, engine) = (pilot.data, self.engine::<T>()?);
         let refit = |knots: &[T]| Ok(vec![self.fit_remembering(knots, data, memo)?]);
+        let limits = [Limits::new(data, &engine.space.built_in_shapes(), Some(pilot))];
         let taming = Taming {
-            limits: &[Limits::new(data, &engine.space.built_in_shapes(), Some(pilot))],
+            limits: &limits,
             refit: Some(&refit),
-            restore: &|changed| changed.into_iter().map(|fit| self.restore(fit, data)).collect(),
+            restore: &|changed| changed.into_iter().map(|fit| self.restore(fit, data, limits[0].bounds())).collect(),
             deadline: engine.options.deadline,
         };
         Ok(taming.tamed(vec![fit]).swap_remove(0))

@@ -62,7 +62,8 @@ impl Settings {
             }
             fits => fits,
         };
-        Ok(self.tamed(fits?, &[self.limits(data, pilot)], &refit, &|changed| self.restore(changed, data)))
+        let limits = [self.limits(data, pilot)];
+        Ok(self.tamed(fits?, &limits, &refit, &|changed| self.restore(changed, data, limits[0].bounds())))
     }
 
     /// The fits as they are, if their knots were given.
@@ -97,13 +98,13 @@ impl Settings {
     }
 
     /// Moves curves that were changed back onto their constraints and into their order, and measures their errors.
-    pub(super) fn restore(&self, mut changed: Vec<Fit>, data: &Discrete) -> Result<Vec<Fit>> {
+    pub(super) fn restore(&self, mut changed: Vec<Fit>, data: &Discrete, bounds: (f64, f64)) -> Result<Vec<Fit>> {
         let first_knot = changed[0].spline().domain().0;
         match self.norm().quantiles() {
             Some(taus @ [_, _, ..]) => {
-                self.approximator(L1, Global, first_knot).restore_quantiles(&changed, data, taus)
+                self.approximator(L1, Global, first_knot).restore_quantiles(&changed, data, bounds, taus)
             }
-            _ => Ok(vec![self.for_one_curve(first_knot)?.restore(changed.swap_remove(0), data)?]),
+            _ => Ok(vec![self.for_one_curve(first_knot)?.restore(changed.swap_remove(0), data, bounds)?]),
         }
     }
 

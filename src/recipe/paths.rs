@@ -164,15 +164,13 @@ impl Settings {
         let refit = |knots: &[f64]| {
             pairs().map(|(data, pilot)| Ok(self.fit_data(knots, data, pilot)?.swap_remove(0))).collect()
         };
+        let limits: Vec<Limits> = pairs().map(|(data, pilot)| self.limits(data, pilot)).collect();
         let restore = |changed: Vec<Fit>| {
-            changed
-                .into_iter()
-                .zip(&data)
-                .map(|(fit, data)| Ok(self.restore(vec![fit], data)?.swap_remove(0)))
+            let each = changed.into_iter().zip(&data).zip(&limits);
+            each.map(|((fit, data), limits)| Ok(self.restore(vec![fit], data, limits.bounds())?.swap_remove(0)))
                 .collect()
         };
         self.begin("Fitting");
-        let limits: Vec<Limits> = pairs().map(|(data, pilot)| self.limits(data, pilot)).collect();
         let fits: Result<Vec<Fit>> = refit(&knots);
         let fits = self.tamed(fits?, &limits, &refit, &restore);
         let swing = self.swing_on_given_knots(&fits, &limits);

@@ -64,7 +64,7 @@ impl<'a> Points<'a> {
         let Some(errors) = &self.weights else { return Err(Error::invalid("errors", "none were given")) };
         let is_log_y = settings.dials().is_log_y();
         // An error of y is an error of its log times y.
-        let on_model_scale = |(error, y): (&f64, &f64)| if is_log_y { error / y } else { *error };
+        let on_model_scale = |(error, y): (&f64, &f64)| if is_log_y && *y > 0.0 { error / y } else { *error };
         let precisions =
             errors.iter().zip(&*self.y).map(|point| on_model_scale(point).powi(-2).min(f64::MAX)).collect();
         let weights = settings.weights_for(errors).map_err(|error| self.reindexed(error))?;

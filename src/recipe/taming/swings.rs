@@ -11,6 +11,8 @@ use crate::spline::Spline;
 
 /// A curve swings if it leaves the range of y, or its own values at two neighbouring x, by this fraction of that range.
 const MAX_SWING: f64 = 0.2;
+/// A curve that must be moved is kept within this fraction of that.
+const BOUND_SHARE: f64 = 0.9;
 /// A swing below this many roundings of the curve's values is none. It matters only for flat data.
 const ROUNDINGS: f64 = 1e4;
 /// The same for data that is all zero.
@@ -88,6 +90,12 @@ impl<'a> Limits<'a> {
             expected,
             epsilon: T::epsilon().widen(),
         }
+    }
+
+    /// Bounds that keep a curve from swinging out of the range.
+    pub fn bounds(&self) -> (f64, f64) {
+        let room = BOUND_SHARE * MAX_SWING * (self.range.1 - self.range.0);
+        (self.range.0 - room, self.range.1 + room)
     }
 
     /// The nearest x on each side of a place, among the points and the pins.

@@ -16,6 +16,8 @@ const ROUNDINGS: f64 = 16.0;
 const RANGE_POINTS: usize = 64;
 /// It stands for the range of y that are all equal. A solver's fit of zeros is zero only to far below this.
 const RANGE_OF_FLAT_DATA: f64 = 1e-20;
+/// This fraction of their level is added to that.
+const LEVEL_SHARE: f64 = 1e-5;
 
 /// A derivative at each knot and each of its turning points, from left to right, with the rounding error of each.
 fn stations(curve: &Spline, order: usize, epsilon: f64) -> Vec<(f64, f64)> {
@@ -49,7 +51,7 @@ fn data_scale(samples: &Samples, level: f64) -> f64 {
     let Some(&low) = some.get(some.len() / 5) else { return RANGE_OF_FLAT_DATA };
     let least_step = || y().map(|y| (y - low).abs()).filter(|&step| step > 0.0).reduce(f64::min);
     let range = Some(some[some.len() - 1 - some.len() / 5] - low).filter(|&range| range > 0.0).or_else(least_step);
-    range.unwrap_or(RANGE_OF_FLAT_DATA).max((level - low).abs())
+    range.unwrap_or(RANGE_OF_FLAT_DATA + LEVEL_SHARE * low.abs()).max((level - low).abs())
 }
 
 /// Whether `sign` times the stations never falls below an earlier one by more than the slack.
