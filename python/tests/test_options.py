@@ -27,3 +27,8 @@ def test_the_regressor_takes_every_option_that_suits_it():
 def test_an_option_that_changes_nothing_gets_a_warning():
     with pytest.warns(UserWarning, match="budget.* does not change the curve"):
         l1spline.fit(np.arange(9.0), knots=3, space="hermite", budget=5)
+
+
+def test_a_swing_on_given_knots_is_warned_of():
+    with pytest.warns(UserWarning, match=r"swings 24.3 away from the data near x = 0.5:"):
+        l1spline.fit([0, 0.01, 0.99, 1], [0, 1, 1, 0], knots=2, space="hermite")

@@ -24,7 +24,7 @@ pub(super) fn fit(engine: &Engine, knots: &[f64], samples: &Samples) -> Result<(
     let (spans, guarantees) = (engine.spans(knots, samples, false)?, engine.space.guarantees(knots)?);
     guarantees.iter().try_for_each(|row| row.check(knots))?;
     let is_short = knots.len() <= engine.options.search_limit;
-    let is_free = guarantees.is_empty() && !terms::have_rival_levels(samples);
+    let is_free = guarantees.is_empty() && !terms::have_rival_levels(samples, knots.len());
     if is_free || spans.len() == 1 || (engine.options.prefers_windows && !is_short) {
         return engine.stitched(&spans, knots, samples);
     }

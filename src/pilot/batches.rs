@@ -165,7 +165,8 @@ fn batch_ranges(x: &[f64]) -> Vec<Range<usize>> {
     while first < distinct {
         let before = if first == 0 { f64::INFINITY } else { at(first) - at(first - 1) };
         let width = |last: usize| (at(last) - at(first)) / CLUSTER_WIDTH;
-        let most = distinct.min(first + MAX_CLUSTER_SIZE);
+        // All the x together are no cluster.
+        let most = (distinct - usize::from(first == 0)).min(first + MAX_CLUSTER_SIZE);
         let candidates = (first + 1..most).take_while(|&last| width(last) < before);
         clusters.push(starts[first]);
         first = candidates.filter(|&last| width(last) < at(last + 1) - at(last)).last().unwrap_or(first) + 1;

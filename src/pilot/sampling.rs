@@ -18,6 +18,8 @@ impl<T: Real> Pilot<'_, T> {
     pub(crate) fn curve_samples(&self, knots: &[f64]) -> Samples<'static> {
         let (nodes, data, (low, high)) = (&self.curve().0, self.data.sorted(), self.data.sorted().y_range());
         let (first, last) = (nodes[0].x, nodes[nodes.len() - 1].x);
+        // Where knots lie on the points, the curve is best known there.
+        let on_points = |knot: f64| data.between(knot, knot).len() as f64;
         let (mut x, mut weights) = (Vec::new(), Vec::new());
         for (from, to) in
             knots.windows(2).map(|ends| (ends[0].max(first), ends[1].min(last))).filter(|ends| ends.0 < ends.1)
@@ -31,12 +33,12 @@ impl<T: Real> Pilot<'_, T> {
                 let (step, within) = self.curve().locate(place);
                 if within == 0.0 || !matches!(nodes[step].event, Some(Event::Jump { .. })) {
                     x.push(place);
-                    weights.push(weight);
+                    weights.push(weight + if place == from { on_points(place) } else { 0.0 });
                 }
             }
         }
         x.push(last);
-        weights.push(weights.last().copied().unwrap_or(1.0));
+        weights.push(weights.last().copied().unwrap_or(1.0) + on_points(last));
         let y = x.iter().map(|&x| self.curve().value(x).clamp(low, high)).collect();
         Samples::trusted(Cow::Owned(x), Cow::Owned(y), Some(Cow::Owned(weights)))
     }

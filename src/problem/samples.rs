@@ -198,15 +198,18 @@ impl<'a> Samples<'a> {
         let size = [self.x[0], self.x[self.len() - 1], ends.0, ends.1].map(f64::abs).into_iter().fold(0.0, f64::max);
         // Where the period has only a few digits left beside x, most of it would be merged.
         let rounding = (FOLDING_ROUNDINGS * f64::EPSILON * size).min(MAX_FOLDING_SHIFT * (ends.1 - ends.0));
-        let place = |&x: &f64| Some(fold(x, ends)).filter(|&x| x - ends.0 > rounding && ends.1 - x > rounding);
-        let mut folded = Self { x: self.x.iter().map(|x| place(x).unwrap_or(ends.0)).collect(), ..self }.cleaned()?;
-        let x = folded.x.to_mut();
-        for index in 1..x.len() {
-            if x[index] - x[index - 1] <= rounding {
-                x[index] = x[index - 1];
+        let folded = Self { x: self.x.iter().map(|&x| fold(x, ends)).collect(), ..self }.cleaned()?;
+        let mut before = ends.0;
+        let merged = |&x: &f64| {
+            if ends.1 - x <= rounding {
+                return ends.0;
             }
-        }
-        folded.cleaned()
+            before = if x - before <= rounding { before } else { x };
+            before
+        };
+        let x: Vec<f64> = folded.x.iter().map(merged).collect();
+        // A fit needs two distinct x, so they are not all merged.
+        if x.iter().all(|&other| other == x[0]) { Ok(folded) } else { Self { x: x.into(), ..folded }.cleaned() }
     }
 
     /// The points and terms of one period, repeated as far as the ring's knots reach.

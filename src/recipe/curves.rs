@@ -56,14 +56,21 @@ impl Settings {
         let knots = self.place(data, pilot)?;
         self.begin("Fitting");
         let refit = |knots: &[f64]| self.fit_data(knots, data, pilot);
-        let fits = match refit(&knots) {
-            Err(Error::Infeasible { .. } | Error::Solver { .. }) if self.may_mend_knots() && self.has_pins() => {
-                refit(&self.with_room_for_pins(&knots))
-            }
-            fits => fits,
-        };
         let limits = [self.limits(data, pilot)];
-        Ok(self.tamed(fits?, &limits, &refit, &|changed| self.restore(changed, data, limits[0].bounds())))
+        let restore = |changed| self.restore(changed, data, limits[0].bounds());
+        let on = |knots: &[f64]| Ok(self.tamed(refit(knots)?, &limits, &refit, &restore));
+        let first: Result<Vec<Fit>> = on(&knots);
+        // The pilot knows nothing of pins, so its knots may be too few to meet them without a swing, or at all.
+        let is_cramped = || match &first {
+            Ok(fits) => fits.iter().any(|fit| !limits[0].swings(fit.spline()).is_empty()),
+            Err(failure) => matches!(failure, Error::Infeasible { .. } | Error::Solver { .. }),
+        };
+        let has_pins = !(self.pin.is_empty() && self.pin_slope.is_empty());
+        if has_pins && self.may_mend_knots() && is_cramped() {
+            on(&self.with_room_for_pins(&knots)).or(first)
+        } else {
+            first
+        }
     }
 
     /// The fits as they are, if their knots were given.
@@ -106,10 +113,6 @@ impl Settings {
             }
             _ => Ok(vec![self.for_one_curve(first_knot)?.restore(changed.swap_remove(0), data, bounds)?]),
         }
-    }
-
-    fn has_pins(&self) -> bool {
-        !(self.pin.is_empty() && self.pin_slope.is_empty())
     }
 
     /// The knots, with one on each pin, and several between each two and towards the ends.

@@ -8,15 +8,19 @@ use super::bridge::KnotEstimate;
 use crate::problem::Samples;
 use crate::solver::Term;
 
+/// With this many values for each knot, the default window has about ten, which settle its level.
+const AMPLE_LEVELS_PER_KNOT: f64 = 1.5;
+
 pub(crate) fn is_floating(own: &Samples) -> bool {
     !own.is_empty() && own.x().is_empty() && !own.terms().iter().any(Term::fixes_level)
 }
 
-/// Whether slopes or differences join several observations of the level. Each window then takes its level from its own
-/// few, and neighbours can disagree.
-pub(crate) fn have_rival_levels(samples: &Samples) -> bool {
-    let levels = samples.terms().iter().filter(|term| term.fixes_level()).count();
-    levels < samples.terms().len() && levels + samples.len() > 1
+/// Whether slopes or differences join a few observations of the level. Each window then takes its level from its own one
+/// or two, and neighbours can disagree.
+pub(crate) fn have_rival_levels(samples: &Samples, knots: usize) -> bool {
+    let of_terms = samples.terms().iter().filter(|term| term.fixes_level()).count();
+    let levels = of_terms + samples.len();
+    of_terms < samples.terms().len() && levels > 1 && (levels as f64) < AMPLE_LEVELS_PER_KNOT * knots as f64
 }
 
 /// The observations of a floating window, and a first value of zero. Meeting that costs nothing.

@@ -158,3 +158,9 @@ fn periods_and_tolerances() {
         assert_eq!(crate::run(&format!("interpolate - {flags}"), &days).code, Some(2), "{flags}");
     }
 }
+
+#[test]
+fn a_swing_on_given_knots_is_warned_of_with_its_place_and_size() {
+    let found = run("fit - --knots 2 --space hermite --quiet", "x,y\n0,0\n0.01,1\n0.99,1\n1,0\n");
+    assert!(found.is_success && found.err.contains("swings 24.3 away from the data near x = 0.5:"), "{}", found.err);
+}

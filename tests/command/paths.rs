@@ -114,3 +114,21 @@ fn outliers_add_no_turn_however_fast_the_phase_goes() {
     assert_refused("fit - --angle 0", "0,1.5\n1,2\n", "angle");
     assert_refused("fit - --angle 360 --stream --spacing 1", "0,1.5\n1,2\n", "--angle");
 }
+
+#[test]
+fn a_few_exact_points_keep_their_outline_and_its_ends() {
+    for (name, thickness, length) in [("cosine", 0.182, "2.04"), ("stations", 0.26, "2.08")] {
+        let found = run(&format!("fit tests/data/faults/airfoil_{name}.csv --path x,y --format json"), "");
+        assert!(found.err.contains("no outliers") && found.err.contains(&format!("length {length}")), "{}", found.err);
+        let splines: Vec<Spline> = found.out.lines().map(|line| Spline::from_json(line).unwrap()).collect();
+        let places = l1spline::knots::even(0.0, splines[0].domain().1, 500).unwrap();
+        let drawn: Vec<(f64, f64)> =
+            places.iter().map(|&at| (splines[0].eval(at).unwrap(), splines[1].eval(at).unwrap())).collect();
+        let outline = (-2000..=2000).map(|step| f64::from(step) / 2000.0).map(|root| {
+            let x = root * root;
+            (x, (0.04 * x + thickness * root) * (1.0 - x))
+        });
+        assert!(furthest(&drawn, &outline.collect::<Vec<_>>()) < 0.005, "{name}");
+        assert!(furthest(&[drawn[0], drawn[499]], &[(1.0, 0.0)]) < 0.001, "{name}");
+    }
+}

@@ -87,3 +87,14 @@ fn bad_functions_are_errors_that_name_x() {
     assert!(matches!(hole, Error::FunctionNotFinite { x, .. } if (0.3..0.4).contains(&x)));
     assert!(matches!(fit(&|x| Random(x.to_bits()).normal(1.0)), Error::FunctionTooRough { .. }));
 }
+
+#[test]
+fn minimax_is_optimal_for_the_function_and_not_only_for_its_samples() {
+    // The best cubic to x⁴ on [−1, 1] misses it by the Chebyshev polynomial T₄ / 8, and the best line to √x by 1/8.
+    let quartic = Approximator::new(Minimax, Hermite, Global).fit(&[-1.0, 1.0], &Continuous::new(|x: f64| x.powi(4)));
+    let root = Approximator::new(Minimax, Interpolants(L1), Global).fit(&[0.0, 1.0], &Continuous::new(f64::sqrt));
+    for fit in [quartic.unwrap(), root.unwrap()] {
+        assert_eq!(fit.report().status(), Status::Optimal);
+        assert!((0.125 - 1e-9..=0.125 * 1.001).contains(&fit.report().objective()), "{:?}", fit.report());
+    }
+}

@@ -12,6 +12,7 @@ mod dense;
 mod extension;
 mod five_knots;
 mod global;
+mod guarantees;
 mod inputs;
 mod interpolation;
 mod interruption;
@@ -19,6 +20,7 @@ mod knots;
 #[cfg(feature = "minilp")]
 mod lp;
 mod missing;
+mod mixes;
 mod norms;
 mod options;
 mod own_norms;

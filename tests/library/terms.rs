@@ -7,6 +7,8 @@ use l1spline::{
 };
 use serde_json::Value;
 
+use crate::support::{assert_in_f_x, assert_near, assert_relative, grid, map};
+
 fn numbers(case: &Value, name: &str) -> Vec<f64> {
     serde_json::from_value(case[name].clone()).unwrap()
 }
@@ -212,4 +214,57 @@ fn bad_terms_are_errors_that_say_which_and_why() {
         .fit(&[0.0, 3.0], &Own(Term::new(1, [1.0], 4.0).with_weight(3.0)))
         .unwrap();
     assert!((last.spline().eval(3.0).unwrap() - 3.0f64).abs() < 1e-9);
+}
+
+/// Points as terms whose factors and target are multiplied by a unit, and whose weight is divided by it.
+struct Scaled<'a>(&'a [f64], &'a [f64], f64);
+
+impl Objective for Scaled<'_> {
+    fn samples(&self, _knots: &[f64]) -> Result<Samples<'_>> {
+        Ok(Samples::none())
+    }
+
+    fn terms(&self, knots: &[f64]) -> Result<Vec<Term>> {
+        let term = |(&x, &y): (&f64, &f64)| {
+            let (first, mut factors) = (knots.partition_point(|&knot| knot < x) - 1, [0.0; 4]);
+            Term::derivative(knots, x, 0, y)?
+                .factors()
+                .for_each(|(at, factor)| factors[at - 2 * first] = self.2 * factor);
+            Ok(Term::new(first, factors, self.2 * y).with_weight(1.0 / self.2))
+        };
+        self.0.iter().zip(self.1).map(term).collect()
+    }
+}
+
+#[test]
+fn the_scale_of_terms_does_not_change_an_l1_fit() {
+    let (x, knots) = (grid(0.1, 5.9, 30), grid(0.0, 6.0, 4));
+    let y = map(&x, |x| f64::from(x > 2.6) + 0.1 * (x * x * 40.0).sin());
+    let method = Approximator::new(L1, Interpolants(L1), Global);
+    let least = method.fit(&knots, &Discrete::new(&x, &y).unwrap()).unwrap().report().objective();
+    for unit in [1e-10, 1e-4, 0.02, 1e10] {
+        let fit = method.fit(&knots, &Scaled(&x, &y, unit)).unwrap();
+        assert_relative(fit.report().objective(), least, 2e-3);
+        assert_in_f_x(fit.spline());
+    }
+}
+
+#[test]
+fn windows_lose_little_where_slopes_join_a_few_values() {
+    let (times, fixes, knots) = (grid(0.05, 39.95, 400), grid(0.0, 40.0, 9), grid(0.0, 40.0, 41));
+    let speeds = map(&times, |time| (time / 3.0).cos() + 0.02 * (time * time * 50.0).sin());
+    let positions = map(&fixes, |time| 3.0 * (time / 3.0).sin() + (time * time).sin() + 20.0 * f64::from(time == 20.0));
+    let observed = Slopes::new(&times, &speeds).unwrap().with_values(Discrete::new(&fixes, &positions).unwrap());
+    let windowed = Approximator::default().with_budget(100).fit(&knots, &observed).unwrap();
+    let global = Approximator::new(L1, Interpolants(L1), Global).with_budget(100).fit(&knots, &observed).unwrap();
+    assert!(windowed.report().objective() < 1.25 * global.report().objective());
+}
+
+#[test]
+fn a_pin_sets_the_level_of_slopes() {
+    let method = Approximator::new(L1, Shaped::new(Interpolants(L1)).with_value(0.0, 10.0), Sliding::SFL7_3);
+    let slopes = Slopes::new(&grid(0.0, 3.0, 60), &[2.0; 60]).unwrap();
+    for count in [2, 12] {
+        assert_near(method.fit(&grid(0.0, 3.0, count), &slopes).unwrap().spline().eval(3.0).unwrap(), 16.0, 1e-5);
+    }
 }
