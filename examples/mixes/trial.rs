@@ -108,7 +108,10 @@ fn fault(outcome: &Outcome, options: &Value, job: Job) -> Option<String> {
         let mean_error = x.iter().zip(y).map(|(&x, y)| (y - at(spline, x).0).abs()).sum::<f64>() / x.len() as f64;
         let is_plain = job == Job::Fit && ["errors", "angle"].iter().all(|name| options[name].is_null());
         let rounding = 1e-7 * (range(y).1.abs() + range(y).0.abs() + mean_error) + 1e-20;
-        if is_plain && options["max_error"].as_f64().is_some_and(|most| mean_error > most + rounding) {
+        if is_plain
+            && report.status() != Status::Budget
+            && options["max_error"].as_f64().is_some_and(|most| mean_error > most + rounding)
+        {
             return Some("above max_error".to_owned());
         }
         if is_plain && options["norm"].is_null() && (report.objective() / x.len() as f64 - mean_error).abs() > rounding

@@ -14,6 +14,8 @@ use crate::spline::Spline;
 const FINISHED_TOLERANCE: f64 = 1e-7;
 /// Clamping is taken without trying a projection if it raises the error by no more than this fraction.
 const SLIGHT_LOSS: f64 = 1e-3;
+/// The same once time has run out.
+const MAX_HASTY_LOSS: f64 = 10.0;
 /// A repair that multiplies the error by more than this is held against other fits.
 const MAX_REPAIR_LOSS: f64 = 1.5;
 /// Knots are well apart at this fraction of their mean distance.
@@ -100,7 +102,8 @@ pub(super) fn enforce(
     let error = |curve: &Spline| add_error(0.0, curve, samples, engine.norm);
     let clamped = |curve: &Spline| shapes.iter().try_fold(curve.clone(), |own, shape| shape.clamped(&own)).ok();
     let direct = clamped(&spline).filter(is_kept);
-    if let Some(direct) = direct.clone().filter(|direct| error(direct) <= (1.0 + SLIGHT_LOSS) * error(&spline)) {
+    let most_loss = if engine.options.cutoff.has_passed() { MAX_HASTY_LOSS } else { SLIGHT_LOSS };
+    if let Some(direct) = direct.clone().filter(|direct| error(direct) <= (1.0 + most_loss) * error(&spline)) {
         return Ok((direct, report));
     }
     let projected = project((spline.clone(), Report::EMPTY), &rows).map(|found| found.0);

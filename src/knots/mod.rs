@@ -111,7 +111,8 @@ fn targets<'a, T: Real>(pilot: &'a Pilot<'_, T>, taus: &[f64]) -> Result<Vec<Tar
         return Ok(vec![Target::median(pilot.curve_to_fit(), Some(pilot.memo.clone()))]);
     }
     let mut ends = vec![taus.iter().copied().fold(1.0, f64::min), taus.iter().copied().fold(0.0, f64::max)];
-    let spread = Spread::new(&pilot.curve_to_fit(), pilot.data.sorted(), ends[0].min(1.0 - ends[1]));
+    let spread =
+        Spread::new(&pilot.curve_to_fit(), pilot.data.sorted(), ends[0].min(1.0 - ends[1]), pilot.inference.deadline);
     ends.dedup();
     let target = |tau: f64| {
         Ok(Target {

@@ -15,6 +15,7 @@ use super::medians::{median, scattered};
 use super::normal;
 use super::scale::Transform;
 use super::state_space::{Care, smooth_counts};
+use crate::interrupt::Deadline;
 use crate::problem::Samples;
 
 /// The sizes of the residuals are smoothed as counts, scaled so that a typical one is this.
@@ -36,7 +37,7 @@ pub(crate) struct Spread {
 
 impl Spread {
     /// The knots are for quantiles up to this share from the nearer end.
-    pub fn new(centre: &Curve, data: &Samples, outermost: f64) -> Self {
+    pub fn new(centre: &Curve, data: &Samples, outermost: f64, deadline: Deadline) -> Self {
         let residuals: Vec<f64> = data.x().iter().zip(data.y()).map(|(&x, y)| y - centre.value(x)).collect();
         let some = || scattered(data.len(), MOST_RESIDUALS);
         let typical = median(&mut some().map(|index| residuals[index].abs()).collect::<Vec<f64>>());
@@ -46,7 +47,7 @@ impl Spread {
         let sizes = Samples::new(data.x(), counts).unwrap_or_else(|_| data.borrowed());
         let batches = Batches::of(&sizes);
         let sizes = batches.means(Transform::of_law(Law::Counts, &sizes), 1.0).samples;
-        let dials = Dials::default().with_correlated_noise(false);
+        let dials = Dials::default().with_correlated_noise(false).with_deadline(deadline);
         let logs = smooth_counts(&sizes, Law::Counts, &[], &dials, Care::Full).curve;
         let spread = |x: f64| unit * logs.value(x).min(GREATEST_COUNT.ln()).max(0.0).exp();
 

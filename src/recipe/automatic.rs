@@ -10,7 +10,7 @@ use crate::numeric::real::Real;
 use crate::pilot::{Dials, Pilot};
 use crate::problem::{Discrete, Objective, Samples, add_error};
 use crate::proof::report::{Fit, Report, Status};
-use crate::space::Space;
+use crate::space::{Options, Space};
 use crate::spline::Spline;
 use crate::window::Window;
 
@@ -116,7 +116,7 @@ impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
         check_parameter("mean error", mean_error, mean_error >= 0.0, "zero or more")?;
         let (samples, mut least) = (data.sorted(), f64::INFINITY);
         let total_weight = samples.weights().map_or(samples.len() as f64, |weights| weights.iter().sum());
-        let deadline = self.engine::<T>()?.options.deadline;
+        let Options { deadline, cutoff, .. } = self.engine::<T>()?.options;
         let pilot = Pilot::new(data, Dials::default().with_deadline(deadline))?;
         let mean_error_of = |fit: &Fit<T>| {
             let spline = fit.spline.widen();
@@ -135,12 +135,18 @@ impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
         };
         let most = samples.len().clamp(2, knots::MAX_KNOTS);
         let (mut too_few, mut enough, mut best) = (1, most + 1, None);
-        while enough - too_few > 1 + too_few / 32 {
+        while enough - too_few > 1 + too_few / 32 && !cutoff.has_passed() {
             let count = if best.is_some() { too_few + (enough - too_few) / 2 } else { most.min(2 * too_few) };
             match attempt(&knots::count_from_pilot(&pilot, count)?)? {
                 Some(fit) => (enough, best) = (count, Some(fit)),
                 None => too_few = count,
             }
+        }
+        if cutoff.has_passed() {
+            let rough = || self.tamed(self.fit(&knots::from_pilot(&pilot), data)?, &pilot, None);
+            let mut fit = best.map_or_else(rough, Ok)?;
+            fit.report.status = Status::Budget;
+            return Ok(fit);
         }
         // What the pilot takes for outliers can only be reached by knots everywhere.
         if best.is_none() {

@@ -105,7 +105,10 @@ pub(super) fn free_points(data: &Samples, side: Baseline, given: Dials) -> Resul
             break;
         }
         is_free = found;
-        let own = dials(Dials::default(), bandwidth);
+        if given.deadline.has_passed() {
+            break;
+        }
+        let own = dials(Dials::default().with_deadline(given.deadline), bandwidth);
         let curve = state_space::smooth(&free, free.usual_weight(), &own, Care::Quick).curve;
         heights = heights_above(&curve.extended((x[0], x[x.len() - 1])), &unit, &free, &noise_range, reach > 0.0);
     }

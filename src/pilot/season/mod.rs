@@ -93,10 +93,10 @@ impl Season {
         law: Law,
     ) -> Result<Option<(Self, Samples<'a>)>> {
         let x = samples.x();
-        match dials.season {
-            SeasonDial::Forbidden => return Ok(None),
-            SeasonDial::Automatic if x.len() < FEWEST_POINTS || dials.deadline.has_passed() => return Ok(None),
-            _ => {}
+        let is_automatic = dials.season == SeasonDial::Automatic;
+        let is_late = || is_automatic && dials.deadline.has_passed();
+        if dials.season == SeasonDial::Forbidden || (is_automatic && x.len() < FEWEST_POINTS) || is_late() {
+            return Ok(None);
         }
         let scaled = Scaled::of(samples, law);
         let series = scaled.series(x);
@@ -108,10 +108,13 @@ impl Season {
                 None => None,
             },
         };
-        let Some(first) = first else { return Ok(None) };
+        let Some(first) = first.filter(|_| !is_late()) else { return Ok(None) };
 
         let mut fitting = scaled.backfitting(samples, usual_weight, first);
-        let (rest, is_automatic) = (Series { y: &fitting.adjusted, ..series }, dials.season == SeasonDial::Automatic);
+        if is_late() {
+            return Ok(None);
+        }
+        let rest = Series { y: &fitting.adjusted, ..series };
         if let Some(periods) = with_second_period(&rest, first, is_automatic) {
             fitting.fit(&periods);
         }
@@ -119,6 +122,9 @@ impl Season {
             && fitting.longest_period() >= RARE_SPIKE_STEPS * series.step
             && series.repeats_only_by_spikes(first)
         {
+            return Ok(None);
+        }
+        if is_late() {
             return Ok(None);
         }
         let explained = fitting.explained_share();

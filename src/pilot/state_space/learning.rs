@@ -14,7 +14,7 @@ const HASTY_ROUNDS: usize = 4;
 
 /// For each segment, the models that these starts lead to, in their order. The segments are equally long.
 ///
-/// Past the deadline, only the first start is learnt, in a few rounds.
+/// Past the deadline, learning stops after a few rounds, and only the first start is begun.
 pub(super) fn learn(segments: &[Segment], starts: &[Start], rounds: usize, deadline: Deadline) -> Vec<Vec<Model>> {
     let (starts, rounds) = if deadline.has_passed() { (&starts[..1], HASTY_ROUNDS) } else { (starts, rounds) };
     let mut models: Vec<Vec<Model>> =
@@ -27,7 +27,11 @@ pub(super) fn learn(segments: &[Segment], starts: &[Start], rounds: usize, deadl
     all.sort_by_key(|(_, model)| model.variances.kind());
     let kinds = all.chunk_by_mut(|a, b| a.1.variances.kind() == b.1.variances.kind());
     let batches: Vec<_> = kinds.flat_map(|kind| kind.chunks_mut(LANES)).collect();
-    parallel::map(batches, |batch| learn_batch(batch, rounds));
+    parallel::map(batches, |batch| {
+        if !deadline.has_passed() || batch.iter().any(|(_, model)| model.start == starts[0]) {
+            learn_batch(batch, rounds, deadline);
+        }
+    });
     models
 }
 
@@ -39,7 +43,7 @@ struct Learner<'a> {
     is_due: bool,
 }
 
-fn learn_batch(batch: &mut [(&Segment, &mut Model)], rounds: usize) {
+fn learn_batch(batch: &mut [(&Segment, &mut Model)], rounds: usize, deadline: Deadline) {
     let mut batch: Vec<Learner> = batch
         .iter_mut()
         .map(|(segment, model)| Learner { segment, model, pass: SmootherPass::default(), is_due: true })
@@ -49,7 +53,7 @@ fn learn_batch(batch: &mut [(&Segment, &mut Model)], rounds: usize) {
         let due = batch.iter_mut().filter(|learner| learner.is_due || !only_due);
         smoother.run(due.map(|Learner { segment, model, pass, .. }| (model.input(segment), pass)), false);
     };
-    for round in 0..rounds {
+    for round in (0..rounds).take_while(|&round| round < HASTY_ROUNDS || !deadline.has_passed()) {
         run(&mut batch, false);
         // A model whose likelihood is no longer finite drops out, and keeps an evidence of −∞.
         batch.retain(|learner| learner.pass.likelihood.is_finite());

@@ -12,7 +12,6 @@ use super::learning::learn;
 use super::model::{Model, Start};
 use super::segment::{Segment, Series};
 use super::starts;
-use crate::interrupt::Deadline;
 use crate::numeric::lanes::LANES;
 use crate::numeric::parallel;
 use crate::pilot::curve::{Curve, Node};
@@ -123,8 +122,10 @@ fn best_starts(series: &Series, starts: Vec<Start>) -> Vec<Start> {
         let first = (count - SAMPLE_POINTS) / (2 * SAMPLES) * (2 * index + 1);
         Segment::of(series, first..first + SAMPLE_POINTS)
     };
-    let models =
-        learn(&(0..SAMPLES).map(sample).collect::<Vec<Segment>>(), &starts, SEGMENT_ROUNDS, Deadline::default());
+    let models = learn(&(0..SAMPLES).map(sample).collect::<Vec<Segment>>(), &starts, SEGMENT_ROUNDS, series.deadline);
+    if series.deadline.has_passed() {
+        return vec![starts[0]];
+    }
     let evidence: Vec<Vec<f64>> = models.iter().map(|own| own.iter().map(|model| model.evidence).collect()).collect();
     let (mut chosen, room) = (vec![0], (MAX_WHOLE_POINTS * starts.len() / count).max(2));
     while chosen.len() < room.min(starts.len()) {

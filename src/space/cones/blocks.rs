@@ -107,8 +107,8 @@ impl<'a> LongProblem<'a> {
     }
 
     /// Searches `root` on the `samples` of these intervals, under `rows` and the space's own constraints there. With an
-    /// incumbent that meets those, the result holds a member only if that is better. `None` if there are no samples, or
-    /// the solver fails.
+    /// incumbent that meets those, the result holds a member only if that is better. `None` if there are no samples or
+    /// no time, or the solver fails.
     pub fn search(
         &self,
         intervals: Range<usize>,
@@ -118,7 +118,7 @@ impl<'a> LongProblem<'a> {
         incumbent: Option<&[f64]>,
         budget: u64,
     ) -> Option<Block> {
-        if samples.is_empty() {
+        if samples.is_empty() || self.parent.options.cutoff.has_passed() {
             return None;
         }
         let own = &self.standing[self.standing.partition_point(|row| row.knot < intervals.start)..];

@@ -81,6 +81,9 @@ fn swept(search: &mut Search) -> Result<Option<Candidate>> {
             fit_within(search, member.cones.clone())
         });
     }
+    if best.is_none() && search.options.cutoff.has_passed() {
+        return Ok(Some(Candidate { out_of_budget: true, is_outside_space: true, ..hermite }));
+    }
     let mut best =
         best.ok_or_else(|| Error::solver("it found no L1 interpolant that meets the constraints: try windows"))?;
     let mut stale = vec![true; best.cones.len()];
@@ -133,6 +136,9 @@ fn rows_of(cones: &[Cone], knots: &[f64], intervals: impl Iterator<Item = usize>
 }
 
 fn fit_within(search: &mut Search, cones: Vec<Cone>) -> Option<Member> {
+    if search.options.cutoff.has_passed() {
+        return None;
+    }
     let rows = rows_of(&cones, &search.problem.knots, 0..cones.len());
     let Candidate { coefficients, measure, .. } = search.candidate(&rows).ok()??;
     Some(Member { coefficients, cones, measure })

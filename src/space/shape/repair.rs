@@ -43,7 +43,14 @@ impl Shape {
     /// A piece stays between limits if its Bézier control points do. Between its own two values, it is monotone.
     fn clamp_pieces(&self, curve: &Spline, values: &mut [f64], slopes: &mut [f64]) {
         for sign in signs(self.slope) {
-            (1..values.len()).for_each(|knot| values[knot] = sign * (sign * values[knot]).max(sign * values[knot - 1]));
+            // The mean of the highest value so far and the lowest to come. Where those are in order, both are its own.
+            let (mut lowest, mut highest): (Vec<f64>, _) =
+                (values.iter().map(|value| sign * value).collect(), f64::MIN);
+            (1..values.len()).rev().for_each(|knot| lowest[knot - 1] = lowest[knot - 1].min(lowest[knot]));
+            for (value, lowest) in values.iter_mut().zip(lowest) {
+                highest = highest.max(sign * *value);
+                *value = sign * highest.midpoint(lowest);
+            }
         }
         values.iter_mut().for_each(|value| *value = value.max(self.lower).min(self.upper));
         for interval in 0..curve.intervals() {
