@@ -17,6 +17,8 @@ from score import table
 from scoring import errors, geometric_mean, is_real, ratios, stored_scores
 
 BUILT = str(Path(os.environ.get("CARGO_TARGET_DIR", Path(__file__).parents[2] / "target"), "debug", "l1spline"))
+# The mean and the worst cell of each group: a few per cent above docs/accuracy.md, so that a real loss fails.
+FIELD_LIMITS = [("season", 0.70, 1.12), ("trend", 0.63, 1.2), ("decades", 0.88, 1.12), ("short", 1.04, 1.4)]
 
 
 def test_hermite_reproduces_a_cubic():
@@ -46,15 +48,15 @@ def test_every_generated_cell_has_stored_scores():
     assert {case.cell for case in all_cases(None)} == {cell for cell in stored_scores()["lowess"] if not is_real(cell)}
 
 
-@pytest.mark.parametrize("flags", [[], ["--denoise"]])
-def test_the_command_beats_every_peer_at_jumps_in_wild_noise(flags):
+@pytest.mark.parametrize(("flags", "limit"), [([], 0.68), (["--denoise"], 0.5)])
+def test_the_command_beats_every_peer_at_jumps_in_wild_noise(flags, limit):
     cases = [case for case in all_cases(None) if case.cell in ("blocks/2000/outliers", "heavisine/2000/t2")]
     ours = errors(cases, map(Command(BUILT, flags).curve, cases))
     assert len(ours) == 2
-    assert max(ratios(ours, stored_scores()).values()) < 1
+    assert max(ratios(ours, stored_scores()).values()) < limit
 
 
-@pytest.mark.parametrize(("group", "mean", "worst"), [("season", 0.85, 2), ("trend", 0.8, 2.5), ("decades", 0.9, 1.4)])
+@pytest.mark.parametrize(("group", "mean", "worst"), FIELD_LIMITS)
 def test_the_command_meets_its_targets_in_the_field(group, mean, worst):
     cases = [case for case in field_cases.all_cases(None) if field_cases.group(case.cell) == group]
     ratio = field_score.scores(Command(BUILT, []), cases)

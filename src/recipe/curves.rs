@@ -9,8 +9,11 @@ use crate::pilot::Pilot;
 use crate::problem::Discrete;
 use crate::proof::report::Fit;
 use crate::space::Space;
+use crate::spline::Spline;
 use crate::window::{Global, Sliding};
 
+/// The knots on which a free fit is tested first, to see whether the rest are worth fitting.
+const EARLY_KNOTS: usize = 50;
 /// The intervals that are put between two pins, if the automatic knots were too few to meet them.
 const INTERVALS_BETWEEN_PINS: u8 = 6;
 /// A knot within this fraction of the range of x from one that is added for a pin gives way to it.
@@ -38,11 +41,32 @@ impl Settings {
             shape.is_kept_by(fit.spline(), data.sorted(), f64::EPSILON)
         };
         let kept = |settings: &Self| settings.tame_fits(data, pilot).ok().filter(|fits| fits.iter().all(keeps));
+        if self.breaks_shape_early(&free, data) == Some(true) {
+            return None;
+        }
         // A global fit takes far longer without a shape than with one, so windows first show whether it has a chance.
         if self.window() == WindowChoice::Global && !self.shape.is_empty() {
             kept(&free.clone().with_window(WindowChoice::Sliding(Sliding::default())))?;
         }
         kept(&free)
+    }
+
+    /// Whether the first of many given knots show already that the `free` fit lacks the shape. Windows start from the
+    /// left, so a fit on those knots alone has the same start as one on all.
+    fn breaks_shape_early(&self, free: &Self, data: &Discrete) -> Option<bool> {
+        let (first, last) = data.range();
+        let is_plain = !self.shape.is_empty() && !self.denoises() && self.window() != WindowChoice::Global;
+        let knots = self.knots_between(first, last).ok()?.filter(|all| is_plain && all.len() > 4 * EARLY_KNOTS)?;
+        let early = data.sorted().slice(data.sorted().between(first, knots[2 * EARLY_KNOTS]));
+        let points = early
+            .weights()
+            .map_or_else(|| Discrete::new(early.x(), early.y()), |all| Discrete::weighted(early.x(), early.y(), all));
+        let fit = free.fit_on(&knots[..=2 * EARLY_KNOTS], &points.ok()?).ok()?.swap_remove(0);
+        let [knots, values, slopes] =
+            [fit.spline.knots(), fit.spline.values(), fit.spline.slopes()].map(|all| all[..EARLY_KNOTS].to_vec());
+        let mut shape = self.method().shaped_space(first).shape;
+        shape.pins.clear();
+        Some(!shape.is_kept_by(&Spline::new(knots, values, slopes).ok()?, data.sorted(), f64::EPSILON))
     }
 
     fn tame_fits(&self, data: &Discrete, pilot: Option<&Pilot>) -> Result<Vec<Fit>> {
