@@ -96,8 +96,11 @@ impl Grid {
             (low, high) = (low.min(value), high.max(value));
         }
         let (first, last) = spline.domain();
-        let reach =
-            pairs(options, "pin_slope").iter().fold(0.0, |most: f64, pin| most.max(pin.1.abs() * (last - first) / 4.0));
+        // A convex or concave curve has to keep a pinned slope all the way to one end.
+        let share = if options["shape"].as_str().is_some_and(|words| words.contains("con")) { 1.0 } else { 0.25 };
+        let reach = pairs(options, "pin_slope")
+            .iter()
+            .fold(0.0, |most: f64, pin| most.max(pin.1.abs() * (last - first) * share));
         let mut x: Vec<f64> = x.iter().chain(pins.iter().map(|pin| &pin.0)).map(|&x| folded(spline, x)).collect();
         x.sort_by(f64::total_cmp);
         let is_periodic = options["period"].is_number();

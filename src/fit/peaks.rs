@@ -31,7 +31,7 @@ pub(super) fn fit_with_peaks<T: Real, O: Objective<T> + ?Sized>(
     objective: &O,
 ) -> Result<(Spline, Report)> {
     let level = || Spline::computed(knots[..2].to_vec(), vec![0.0; 2], vec![0.0; 2]);
-    if is_sum(engine.norm) || samples.len() == 0 || objective.peaks(&level()?)?.is_empty() {
+    if is_sum(engine.norm) || samples.x().is_empty() || objective.peaks(&level()?)?.is_empty() {
         return whole_curve(engine, knots, samples, objective.is_periodic());
     }
     let (gap, norm, (low, high)) = (engine.options.gap, engine.norm, samples.y_range());

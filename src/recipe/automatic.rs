@@ -1,12 +1,12 @@
 //! Fits that rest on the pilot.
 
-use super::taming::{Limits, Taming};
+use super::taming::{Limits, Taming, with_room_for_pins};
 use crate::error::{Error, Result, check_parameter, short};
-use crate::fit::{Approximator, Memo};
+use crate::fit::{Approximator, Engine, Memo};
 use crate::knots;
 use crate::norm::{L1, Norm};
 use crate::numeric::cubic::fold;
-use crate::numeric::real::Real;
+use crate::numeric::real::{Real, narrow_all, widen_all};
 use crate::pilot::{Dials, Pilot};
 use crate::problem::{Discrete, Objective, Samples, add_error};
 use crate::proof::report::{Fit, Report, Status};
@@ -116,7 +116,7 @@ impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
         check_parameter("mean error", mean_error, mean_error >= 0.0, "zero or more")?;
         let (samples, mut least) = (data.sorted(), f64::INFINITY);
         let total_weight = samples.weights().map_or(samples.len() as f64, |weights| weights.iter().sum());
-        let Options { deadline, cutoff, .. } = self.engine::<T>()?.options;
+        let Engine { space, options: Options { deadline, cutoff, .. }, .. } = self.engine::<T>()?;
         let pilot = Pilot::new(data, Dials::default().with_deadline(deadline))?;
         let mean_error_of = |fit: &Fit<T>| {
             let spline = fit.spline.widen();
@@ -143,7 +143,11 @@ impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
             }
         }
         if cutoff.has_passed() {
-            let rough = || self.tamed(self.fit(&knots::from_pilot(&pilot), data)?, &pilot, None);
+            let rough = || {
+                let own = knots::from_pilot(&pilot);
+                let roomy = || narrow_all(with_room_for_pins(&widen_all(&own), &space.built_in_shapes()));
+                self.tamed(self.fit(&own, data).or_else(|_| self.fit(&roomy(), data))?, &pilot, None)
+            };
             let mut fit = best.map_or_else(rough, Ok)?;
             fit.report.status = Status::Budget;
             return Ok(fit);

@@ -1,7 +1,7 @@
 //! From settings and a pilot to finished curves.
 
 use super::automatic::own_spline;
-use super::taming::{Limits, Swing, Taming};
+use super::taming::{Limits, Refit, Swing, Taming, with_room_for_pins};
 use super::{Settings, WindowChoice};
 use crate::error::{Error, Result};
 use crate::norm::L1;
@@ -14,10 +14,6 @@ use crate::window::{Global, Sliding};
 
 /// The knots on which a free fit is tested first, to see whether the rest are worth fitting.
 const EARLY_KNOTS: usize = 50;
-/// The intervals that are put between two pins, if the automatic knots were too few to meet them.
-const INTERVALS_BETWEEN_PINS: u8 = 6;
-/// A knot within this fraction of the range of x from one that is added for a pin gives way to it.
-const SAME_KNOT: f64 = 1e-6;
 
 impl Settings {
     /// One fit for each norm, and their greatest swing if the knots were given.
@@ -84,14 +80,14 @@ impl Settings {
         let restore = |changed| self.restore(changed, data, limits[0].bounds());
         let on = |knots: &[f64]| Ok(self.tamed(refit(knots)?, &limits, &refit, &restore));
         let first: Result<Vec<Fit>> = on(&knots);
-        // The pilot knows nothing of pins, so its knots may be too few to meet them without a swing, or at all.
+        // The knots may be too few to meet the pins without a swing, or at all.
         let is_cramped = || match &first {
             Ok(fits) => fits.iter().any(|fit| !limits[0].swings(fit.spline()).is_empty()),
             Err(failure) => matches!(failure, Error::Infeasible { .. } | Error::Solver { .. }),
         };
         let has_pins = !(self.pin.is_empty() && self.pin_slope.is_empty());
         if has_pins && self.may_mend_knots() && is_cramped() {
-            on(&self.with_room_for_pins(&knots)).or(first)
+            on(&with_room_for_pins(&knots, &self.method().shaped_space(knots[0]).built_in_shapes())).or(first)
         } else {
             first
         }
@@ -102,7 +98,7 @@ impl Settings {
         &self,
         fits: Vec<Fit>,
         limits: &[Limits],
-        refit: &dyn Fn(&[f64]) -> Result<Vec<Fit>>,
+        refit: Refit<f64>,
         restore: &dyn Fn(Vec<Fit>) -> Result<Vec<Fit>>,
     ) -> Vec<Fit> {
         let taming =
@@ -137,24 +133,5 @@ impl Settings {
             }
             _ => Ok(vec![self.for_one_curve(first_knot)?.restore(changed.swap_remove(0), data, bounds)?]),
         }
-    }
-
-    /// The knots, with one on each pin, and several between each two and towards the ends.
-    fn with_room_for_pins(&self, knots: &[f64]) -> Vec<f64> {
-        let (first, last) = (knots[0], knots[knots.len() - 1]);
-        let pins = self.method().shaped_space(first).shape.pins;
-        let mut places: Vec<f64> = pins.iter().map(|pin| pin.0.clamp(first, last)).chain([first, last]).collect();
-        places.sort_by(f64::total_cmp);
-        let part = |ends: &[f64], part: u8| {
-            ends[0] + (ends[1] - ends[0]) * f64::from(part) / f64::from(INTERVALS_BETWEEN_PINS)
-        };
-        let mut all: Vec<f64> =
-            places.windows(2).flat_map(|ends| (0..INTERVALS_BETWEEN_PINS).map(|at| part(ends, at))).collect();
-        all.push(last);
-        let is_apart = |knot: &&f64| all.iter().all(|added| (*knot - added).abs() > SAME_KNOT * (last - first));
-        all.extend(knots.iter().filter(is_apart).copied().collect::<Vec<f64>>());
-        all.sort_by(f64::total_cmp);
-        all.dedup();
-        all
     }
 }

@@ -121,7 +121,10 @@ impl Settings {
         let dials = self.dials().with_deadline(self.deadline(MODELLING_SHARE));
         let of = |y: &Vec<f64>| Ok(Pilot::new(&points.model_data_with(y, period)?, dials)?.outliers());
         let each = parallel::map(coordinates, of).into_iter().collect::<Result<Vec<_>>>()?;
-        Ok((0..points.x.len()).map(|at| each.iter().any(|own| own[at])).collect())
+        let marked: Vec<bool> = (0..points.x.len()).map(|at| each.iter().any(|own| own[at])).collect();
+        // Each coordinate may disown other points. If that leaves too few for a path, none is an outlier.
+        let leaves_path = points.clone().without(&marked).data(period).is_ok();
+        Ok(if leaves_path { marked } else { vec![false; marked.len()] })
     }
 
     /// An outlier would add its way out and back, so those are first found against the points' numbers.

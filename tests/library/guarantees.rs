@@ -124,3 +124,15 @@ fn x_that_fold_onto_one_place_share_it() {
     let data = Discrete::new(&x, &y).unwrap().with_period(7.0).unwrap();
     assert_all_near(&l1spline::knots::quantile(&data, 10).unwrap(), &[0.0, 0.1, 3.0, 7.0], 1e-12);
 }
+
+#[test]
+fn a_path_is_fitted_though_each_point_is_an_outlier_in_some_coordinate() {
+    let (x, mut random) = (grid(0.0, 11.0, 12), Random(1));
+    let with_spikes = |first: usize| {
+        let spike = |at: usize| if at % 6 == first { 50.0 } else { 0.0 };
+        (0..12).map(|at| x[at] + spike(at) + random.normal(0.01)).collect::<Vec<f64>>()
+    };
+    let coordinates: Vec<Vec<f64>> = (0..6).map(with_spikes).collect();
+    let path = Settings::default().fit_path(Some(&x), &coordinates.iter().map(Vec::as_slice).collect::<Vec<_>>(), None);
+    assert_eq!(path.unwrap().fits().len(), 6);
+}

@@ -3,8 +3,10 @@
 //! A swing between points costs no error, so an optimum may have one. The knots there are mended and the curve is
 //! fitted again, which keeps its proof. If that does not help, the curve itself is flattened there, and loses it.
 
+mod pins;
 mod swings;
 
+pub(super) use pins::with_room_for_pins;
 pub(super) use swings::Limits;
 pub use swings::Swing;
 
@@ -22,12 +24,14 @@ const MAX_MENDED_KNOTS: usize = 5000;
 /// Mended knots are preferred to a flattened curve unless they have this fraction more error.
 const PROOF_WORTH: f64 = 0.25;
 
+pub(super) type Refit<'a, T> = &'a dyn Fn(&[T]) -> Result<Vec<Fit<T>>>;
+
 /// Curves that share their knots, and how to make them again.
 pub(super) struct Taming<'a, T> {
     /// One for each curve, or one for all.
     pub limits: &'a [Limits<'a>],
     /// Fits the curves on other knots. `None` if the knots must stay.
-    pub refit: Option<&'a dyn Fn(&[T]) -> Result<Vec<Fit<T>>>>,
+    pub refit: Option<Refit<'a, T>>,
     /// Moves curves that were changed back onto their guarantees, and measures their errors.
     pub restore: &'a dyn Fn(Vec<Fit>) -> Result<Vec<Fit<T>>>,
     pub deadline: Deadline,

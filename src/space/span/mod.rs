@@ -23,7 +23,7 @@ pub(crate) fn best_on_span(
     space: &dyn Space,
     options: Options,
 ) -> Result<SpanFit> {
-    if options.cutoff.has_passed() && samples.len() > 0 {
+    if options.cutoff.has_passed() && !samples.x().is_empty() {
         return rough::fit(knots, samples, norm);
     }
     let span = SpanSearch { knots, constraints: space.constraints(knots)?, space, options };
