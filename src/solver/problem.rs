@@ -158,6 +158,16 @@ impl<'a> Problem<'a> {
         self.rows().map(sample).chain(self.terms().iter().copied())
     }
 
+    /// If there are terms: how far the curve must move to meet the median observation. A term's own factors can make
+    /// [`scale`](Self::scale) any multiple of that.
+    pub(crate) fn scale_of_curve(&self) -> Option<f64> {
+        let of_terms = self.terms().iter().map(|term| term.target / self.length_of(&term.row));
+        let sizes = (self.observed > 0).then(|| self.targets.iter().copied().chain(of_terms).map(f64::abs))?;
+        let mut sizes: Vec<f64> = sizes.filter(|&size| size > self.noise).collect();
+        let middle = sizes.len().checked_sub(1)? / 2;
+        Some(*sizes.select_nth_unstable_by(middle, f64::total_cmp).1)
+    }
+
     pub(crate) fn all_targets(&self) -> impl Iterator<Item = f64> + '_ {
         self.targets.iter().copied().chain(self.terms().iter().map(Term::target))
     }

@@ -18,6 +18,9 @@ use trial::Tally;
 
 use crate::support::random;
 
+/// At these seeds, the scale of some terms lets a solver leave F_x.
+const TERMS_OUTSIDE_SPACE: [u64; 4] = [10_406, 16_903, 22_005, 55_804];
+
 #[test]
 fn awkward_cases_show_no_false_bound_refusal_or_panic() {
     // At the four further seeds, a much better spline lies just outside a thin cone; pins leave so little room that a
@@ -26,6 +29,7 @@ fn awkward_cases_show_no_false_bound_refusal_or_panic() {
     let total = (0..2000)
         .into_par_iter()
         .chain([57_520, 55_762, 144_815, 50_610])
+        .chain(TERMS_OUTSIDE_SPACE)
         .map(trial::run)
         .reduce(Tally::default, Tally::with);
     assert_eq!(total.faults, [""; 0]);

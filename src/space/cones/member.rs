@@ -42,12 +42,13 @@ pub(super) fn interpolant(search: &Search, values: &[f64]) -> Member {
 /// Makes sure that the search's result is in F_x, or says that it is not.
 ///
 /// A solver meets a cone's constraints only to a tolerance, which is relative to the problem's scale. An extreme
-/// outlier inflates that scale, and sparse samples or the space's own constraints can amplify the slack. In those cases
-/// the spline's bending is compared with the least for its values. Each interval is judged on its own scale, since the
-/// bending at an outlier would hide any excess elsewhere. If one bends more, the slopes are replaced by the nearest
-/// optimal ones, unless those would break the space's constraints.
+/// outlier or a term's factors can inflate that scale, and sparse samples or the space's own constraints can amplify
+/// the slack. In those cases the spline's bending is compared with the least for its values. Each interval is judged on
+/// its own scale, since the bending at an outlier would hide any excess elsewhere. If one bends more, the slopes are
+/// replaced by the nearest optimal ones, unless those would break the space's constraints.
 pub(super) fn confirmed(search: &Search, found: Candidate) -> Candidate {
-    let (problem, inlier_scale) = (search.problem, scale_without_extremes(search.problem));
+    let problem = search.problem;
+    let inlier_scale = scale_without_extremes(problem).into_iter().chain(problem.scale_of_curve()).reduce(f64::min);
     if inlier_scale.is_none() && search.standing().is_empty() && problem.ties().is_empty() {
         return found;
     }
