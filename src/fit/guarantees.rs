@@ -1,7 +1,7 @@
 //! The check that every whole curve passes on its way out: it keeps its space's guarantees, or is repaired.
 
 use super::engine::Engine;
-use super::projection::{keeps, project};
+use super::projection::{keeps, project, widened};
 use super::{periodic, seams};
 use crate::error::{Error, Result, short};
 use crate::problem::{Samples, add_error};
@@ -12,6 +12,8 @@ use crate::spline::Spline;
 
 /// The tolerance of [`keeps`] on a space's own conditions. It is above that of the solvers.
 const FINISHED_TOLERANCE: f64 = 1e-7;
+/// The tolerance by which conditions are [`widened`] if no projection meets them. It is below that of a shape.
+const WIDENING: f64 = 2e-9;
 /// Clamping is taken without trying a projection if it raises the error by no more than this fraction.
 const SLIGHT_LOSS: f64 = 1e-3;
 /// The same once time has run out.
@@ -106,7 +108,8 @@ pub(super) fn enforce(
     if let Some(direct) = direct.clone().filter(|direct| error(direct) <= (1.0 + most_loss) * error(&spline)) {
         return Ok((direct, report));
     }
-    let projected = project((spline.clone(), Report::EMPTY), &rows).map(|found| found.0);
+    let onto = |rows: &[Constraint]| project((spline.clone(), Report::EMPTY), rows).map(|found| found.0);
+    let projected = onto(&rows).or_else(|_| onto(&widened(&spline, &rows, WIDENING)));
     let nearest = projected.iter().flat_map(|curve| [Some(curve.clone()), clamped(curve)]).flatten().find(is_kept);
     match nearest.into_iter().chain(direct).min_by(|a, b| error(a).total_cmp(&error(b))) {
         Some(repaired) => Ok((repaired, report)),

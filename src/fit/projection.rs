@@ -13,17 +13,30 @@ pub(super) const SEAM_TOLERANCE: f64 = 1e-10;
 /// Where each piece is sampled. Four places determine a cubic.
 const SAMPLE_POSITIONS: [f64; 4] = [0.05, 0.35, 0.65, 0.95];
 
-/// Whether the guarantees hold to rounding, plus the effect of moving the curve by this share of its range.
+/// Whether the guarantees hold to within their [`allowance`].
 pub(super) fn keeps(spline: &Spline, guarantees: &[Constraint], tolerance: f64) -> bool {
-    let (coefficients, values) = (spline.coefficients(), spline.values());
+    let (coefficients, allowance) = (spline.coefficients(), allowance(spline, tolerance));
+    guarantees.iter().all(|row| row.violation(&coefficients) <= allowance(row))
+}
+
+/// The guarantees with that allowance added. Conditions that only just meet can look contradictory without it.
+pub(super) fn widened(spline: &Spline, guarantees: &[Constraint], tolerance: f64) -> Vec<Constraint> {
+    let allowance = allowance(spline, tolerance);
+    guarantees.iter().map(|row| row.at_least(row.lower - allowance(row)).at_most(row.upper + allowance(row))).collect()
+}
+
+/// What a condition may miss by: rounding, plus the effect of moving the curve by this share of its range.
+fn allowance(spline: &Spline, tolerance: f64) -> impl Fn(&Constraint) -> f64 {
+    let values = spline.values();
     let range = values.iter().fold(0.0, |size: f64, value| size.max((value - values[0]).abs()));
-    guarantees.iter().all(|row| {
-        let allowance = |(index, weight): (usize, f64)| {
-            let run = if index % 2 == 0 { 1.0 } else { spline.width((index / 2).min(spline.intervals() - 1)) };
-            weight.abs() * (16.0 * f64::EPSILON * coefficients[index].abs() + tolerance * range / run)
+    let of_term = move |(index, weight): (usize, f64)| {
+        let (own, run) = match index % 2 {
+            0 => (values[index / 2], 1.0),
+            _ => (spline.slopes()[index / 2], spline.width((index / 2).min(spline.intervals() - 1))),
         };
-        row.violation(&coefficients) <= row.terms().map(allowance).sum()
-    })
+        weight.abs() * (16.0 * f64::EPSILON * own.abs() + tolerance * range / run)
+    };
+    move |row| row.terms().map(of_term).sum()
 }
 
 /// Moves a spline that breaks the guarantees to the one with the least area between them that keeps them. That measure

@@ -13,7 +13,7 @@ use crate::solver::Term;
 /// Folding can move an x by this many roundings of the greatest x.
 const FOLDING_ROUNDINGS: f64 = 8.0;
 /// No x is moved by more than this fraction of the period to merge it with another.
-const MAX_FOLDING_SHIFT: f64 = 1e-6;
+const MAX_FOLDING_SHIFT: f64 = 1e-9;
 
 /// The points that a fit approaches: finite, sorted by x, and each of positive weight. Points of equal x are sorted by
 /// y and then by weight, so that no result depends on the order in which they were given.
@@ -207,9 +207,7 @@ impl<'a> Samples<'a> {
             before = if x - before <= rounding { before } else { x };
             before
         };
-        let x: Vec<f64> = folded.x.iter().map(merged).collect();
-        // A fit needs two distinct x, so they are not all merged.
-        if x.iter().all(|&other| other == x[0]) { Ok(folded) } else { Self { x: x.into(), ..folded }.cleaned() }
+        Self { x: folded.x.iter().map(merged).collect(), ..folded }.cleaned()
     }
 
     /// The points and terms of one period, repeated as far as the ring's knots reach.

@@ -20,6 +20,8 @@ use crate::support::random;
 
 /// At these seeds, the scale of some terms lets a solver leave F_x.
 const TERMS_OUTSIDE_SPACE: [u64; 4] = [10_406, 16_903, 22_005, 55_804];
+/// At these, an extreme outlier makes a pin hard to meet, or to tell from rounding.
+const PINS_BESIDE_OUTLIERS: [u64; 3] = [82_001, 105_170, 115_052];
 
 #[test]
 fn awkward_cases_show_no_false_bound_refusal_or_panic() {
@@ -30,6 +32,7 @@ fn awkward_cases_show_no_false_bound_refusal_or_panic() {
         .into_par_iter()
         .chain([57_520, 55_762, 144_815, 50_610])
         .chain(TERMS_OUTSIDE_SPACE)
+        .chain(PINS_BESIDE_OUTLIERS)
         .map(trial::run)
         .reduce(Tally::default, Tally::with);
     assert_eq!(total.faults, [""; 0]);

@@ -19,6 +19,12 @@ const RANGE_OF_FLAT_DATA: f64 = 1e-20;
 /// This fraction of their level is added to that.
 const LEVEL_SHARE: f64 = 1e-5;
 
+/// The rounding error of a derivative within an interval.
+fn rounding_within(curve: &Spline, interval: usize, order: usize, epsilon: f64) -> f64 {
+    let ([from, leaving, to, arriving], h) = (curve.ends(interval), curve.width(interval));
+    ROUNDINGS * epsilon * (from.abs().max(to.abs()) + h * leaving.abs().max(arriving.abs())) / h.powi(order as i32)
+}
+
 /// A derivative at each knot and each of its turning points, from left to right, with the rounding error of each.
 fn stations(curve: &Spline, order: usize, epsilon: f64) -> Vec<(f64, f64)> {
     let stored = if order == 0 { curve.values() } else { curve.slopes() };
@@ -30,7 +36,7 @@ fn stations(curve: &Spline, order: usize, epsilon: f64) -> Vec<(f64, f64)> {
                 0 => (curve.piece(knot), 1.0),
                 _ => (curve.piece(knot).derivative(), curve.width(knot)),
             };
-            let rounding = ROUNDINGS * epsilon * curve.values()[knot].abs().max(curve.values()[knot + 1].abs()) / run;
+            let rounding = rounding_within(curve, knot, order, epsilon);
             found.extend(piece.turning_points().into_iter().flatten().map(|at| (piece.at(at) / run, rounding)));
         }
     }
@@ -74,9 +80,7 @@ impl Shape {
             stations.iter().all(|(value, rounding)| sign * value + rounding + slack >= least)
         };
         let meets_pin = |&(x, order, value): &(f64, usize, f64)| {
-            let interval = interval_of(curve.knots(), x);
-            let ([left, _, right, _], run) = (curve.ends(interval), curve.width(interval).powi(order as i32));
-            let rounding = ROUNDINGS * epsilon * (left.abs().max(right.abs()) / run + value.abs());
+            let rounding = rounding_within(curve, interval_of(curve.knots(), x), order, epsilon);
             curve.derivative(x, order).is_ok_and(|own| (own - value).abs() <= slack[order] + rounding)
         };
         signs(self.slope).all(|sign| never_falls(&values, sign, slack[0]) && is_above(&slopes, sign, 0.0, slack[1]))
