@@ -19,7 +19,7 @@ use trial::Tally;
 use crate::support::random;
 
 /// At these seeds, the scale of some terms lets a solver leave F_x.
-const TERMS_OUTSIDE_SPACE: [u64; 4] = [10_406, 16_903, 22_005, 55_804];
+const TERMS_OUTSIDE_SPACE: [u64; 5] = [10_406, 16_903, 22_005, 55_804, 120_909];
 /// At these, an extreme outlier makes a pin hard to meet, or to tell from rounding.
 const PINS_BESIDE_OUTLIERS: [u64; 3] = [82_001, 105_170, 115_052];
 

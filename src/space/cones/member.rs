@@ -61,14 +61,17 @@ pub(super) fn confirmed(search: &Search, found: Candidate) -> Candidate {
         let rounding = CHORD_ROUNDING * (chords[interval].abs() + size / problem.width(interval));
         dual.excess(interval, bend) <= EXCESS_BENDING * bend.total() + rounding
     };
-    if (0..chords.len()).all(bends_least) {
+    let is_member = (0..chords.len()).all(bends_least);
+    // With few terms, an outlier can tilt the span's frame, and its rounding then hides a visible excess.
+    if is_member && problem.terms().is_empty() {
         return found;
     }
     let slopes = nearest_slopes(&dual, &chords, |knot| own[knot]);
     let coefficients: Vec<f64> = values.iter().zip(slopes).flat_map(|(&value, slope)| [value, slope]).collect();
     let measure = search.measure(&coefficients);
+    let is_free = measure.error <= found.measure.error + search.optimality.resolution;
     match measure.error.is_finite() && problem.is_feasible_at_scale(search.standing(), &coefficients, scale) {
-        true => Candidate { coefficients, measure, ..found },
-        false => Candidate { is_outside_space: true, ..found },
+        true if is_free || !is_member => Candidate { coefficients, measure, ..found },
+        _ => Candidate { is_outside_space: found.is_outside_space || !is_member, ..found },
     }
 }
