@@ -21,7 +21,7 @@ use crate::support::random;
 /// At these seeds, the scale of some terms lets a solver leave F_x.
 const TERMS_OUTSIDE_SPACE: [u64; 5] = [10_406, 16_903, 22_005, 55_804, 120_909];
 /// At these, an extreme outlier makes a pin hard to meet, or to tell from rounding.
-const PINS_BESIDE_OUTLIERS: [u64; 3] = [82_001, 105_170, 115_052];
+const PINS_BESIDE_OUTLIERS: [u64; 4] = [82_001, 105_170, 115_052, 165_710];
 
 #[test]
 fn awkward_cases_show_no_false_bound_refusal_or_panic() {

@@ -72,10 +72,10 @@ fn never_falls(stations: &[(f64, f64)], sign: f64, slack: f64) -> bool {
 impl Shape {
     /// Whether the curve has this shape, to within rounding. It was fitted to these samples, in a float of this epsilon.
     pub(crate) fn is_kept_by(&self, curve: &Spline, samples: &Samples, epsilon: f64) -> bool {
-        let (range, (first, last)) =
-            (extent(curve.values()).max(data_scale(samples, curve.values()[0])), curve.domain());
-        let slack = [VALUE_TOLERANCE * range, SLOPE_TOLERANCE * (extent(curve.slopes()) + range / (last - first))];
         let [values, slopes] = [0, 1].map(|order| stations(curve, order, epsilon));
+        let (reached, (first, last)) = (values.iter().map(|station| station.0).collect::<Vec<f64>>(), curve.domain());
+        let range = extent(&reached).max(data_scale(samples, curve.values()[0]));
+        let slack = [VALUE_TOLERANCE * range, SLOPE_TOLERANCE * (extent(curve.slopes()) + range / (last - first))];
         let is_above = |stations: &[(f64, f64)], sign: f64, least: f64, slack: f64| {
             stations.iter().all(|(value, rounding)| sign * value + rounding + slack >= least)
         };
