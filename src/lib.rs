@@ -28,7 +28,7 @@
 //! | trait | says | built in |
 //! |---|---|---|
 //! | [`Norm`] | how residuals add up | [`L1`], [`L2`], [`Quantile`], [`Huber`], [`Lp`], [`Minimax`] |
-//! | [`Space`] | which splines may be chosen | [`Interpolants`], [`Hermite`], [`FiveKnots`], [`Shaped`] |
+//! | [`Space`] | which splines may be chosen | [`Interpolants`], [`OpenInterpolants`], [`Hermite`], [`FiveKnots`], [`Shaped`] |
 //! | [`Window`] | which knots are fitted together | [`Sliding`], [`Global`] |
 //! | [`Objective`] | what is approached | [`Discrete`], [`Continuous`], [`BinMeans`], [`Slopes`] |
 //!
@@ -75,12 +75,13 @@ pub use norm::{Huber, L1, L2, Lp, Minimax, Norm, Quantile};
 pub use numeric::real::Real;
 pub use pilot::{Baseline, Change, ChangeKind, Dials, Jump, Law, Part, Pilot, PlainCurve, Scale};
 pub use problem::{BinMeans, Continuous, Discrete, Objective, Samples, Slopes};
+pub use proof::record::WindowRecord;
 pub use proof::report::{Criterion, Fit, Report, Status};
 pub use recipe::automatic::{denoise, fit};
 pub use solver::{Constraint, Term};
-pub use space::{Candidate, FiveKnots, Hermite, Interpolants, Search, Shaped, Space};
+pub use space::{Candidate, Ends, FiveKnots, Hermite, Interpolants, OpenInterpolants, Search, Shaped, Space};
 pub use spline::{Extrapolation, Extremum, ExtremumKind, PiecewisePolynomial, Spline, Stretch};
-pub use window::{Estimate, Global, Sliding, Span, Window};
+pub use window::{Estimate, Global, Past, Sliding, Span, Window};
 
 /// The manual's code runs with the tests.
 #[cfg(doctest)]

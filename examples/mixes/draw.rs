@@ -28,6 +28,9 @@ fn value(random: &mut Random, option: &OptionSpec, data: &Data, witness: &Witnes
             let quantiles = ["quantile:0.05", "quantile:0.8", "quantile:0.1,0.5,0.9", "quantile:0.25,0.75"];
             pick(random, &[&["l2", "l2", "minimax", "lp:1.5", &huber][..], &quantiles].concat()).into()
         }
+        ("space", _) => {
+            pick(random, &["l1-interpolants", "l2-interpolants", "hermite", "five-knot", "interpolants:lp:1.5"]).into()
+        }
         ("window", _) => pick(random, &["global", "3", "5", "7", "5-3"]).into(),
         ("shape", _) => {
             let monotone = if witness.slope < 0.0 { "decreasing" } else { "increasing" };

@@ -14,9 +14,10 @@ from typing import TYPE_CHECKING
 
 from . import _native
 from ._calculus import Antiderivative, Derivative
-from ._fitting import denoise, fit, fit_function, fit_quantiles, interpolate, smooth
+from ._fitting import denoise, fit, fit_function, fit_quantiles, smooth
+from ._interpolation import interpolate, interpolate_path
 from ._path import Path, fit_path
-from ._results import Change, Criterion, Extremum, Findings, Jump, Report
+from ._results import Change, Criterion, Extremum, Findings, Jump, Report, Window
 from ._spline import Spline
 from ._splines import Splines
 from ._stream import Stream
@@ -35,12 +36,14 @@ __all__ = [
     "Spline",
     "Splines",
     "Stream",
+    "Window",
     "denoise",
     "fit",
     "fit_function",
     "fit_path",
     "fit_quantiles",
     "interpolate",
+    "interpolate_path",
     "smooth",
 ]
 

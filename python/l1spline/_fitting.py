@@ -9,9 +9,9 @@ from typing import Any, overload
 import numpy as np
 
 from . import _native
-from ._arrays import check_length, flat, reals
+from ._arrays import flat, reals
 from ._axis import NUMBERS
-from ._keywords import NanPolicy, Options, Stretch
+from ._keywords import Options
 from ._options import plain, weights_or_errors
 from ._series import Series
 from ._spline import Spline
@@ -64,7 +64,13 @@ if fit.__doc__:
 
 @overload
 def denoise(
-    x: Any = None, y: Any = None, *, band: float | None = None, weights: Any = None, **options: Unpack[Options]
+    x: Any = None,
+    y: Any = None,
+    *,
+    band: float | None = None,
+    prediction: float | None = None,
+    weights: Any = None,
+    **options: Unpack[Options],
 ) -> Spline: ...
 @overload
 def denoise(
@@ -72,6 +78,7 @@ def denoise(
     y: Any = None,
     *,
     band: float | None = None,
+    prediction: float | None = None,
     weights: Any = None,
     axis: int,
     **options: Unpack[Options],
@@ -81,13 +88,15 @@ def denoise(
     y: Any = None,
     *,
     band: float | None = None,
+    prediction: float | None = None,
     weights: Any = None,
     axis: int = 0,
     **options: Unpack[Options],
 ) -> Any:
     """The best guess at the curve behind the data. It is nearer the truth than `fit`, and proves nothing.
 
-    `band` is the level of a confidence band for the curve, given in `Spline.findings`. The rest is as in `fit`.
+    `band` is the level of a confidence band for the curve, and `prediction` that of an interval for new points. See
+    `Spline.band`, `Spline.prediction` and `Spline.findings`. The rest is as in `fit`.
 
     >>> import numpy as np, l1spline
     >>> x = np.arange(300)
@@ -100,7 +109,7 @@ def denoise(
     >>> trend.findings.period, round(trend(200))
     (12.0, 5)
     """
-    return _fit(x, y, weights, axis, options, denoise=True, band=band)
+    return _fit(x, y, weights, axis, options, denoise=True, band=band, prediction=prediction)
 
 
 @overload
@@ -134,47 +143,6 @@ def fit_quantiles(
     words = {**options, "norm": "quantile:" + ",".join(map(repr, taus))}
     splines: Splines = _fit(x, y, weights, axis, words, taus)
     return splines
-
-
-def interpolate(
-    x: Any,
-    y: Any = None,
-    *,
-    norm: str = "l1",
-    window: str | int = "global",
-    within_range: bool = False,
-    flattest: bool = False,
-    tolerance: Any = None,
-    period: Any = None,
-    range: Stretch | None = None,
-    exclude: Iterable[Stretch] | None = None,
-    axis: int = 0,
-    extrapolate: str | bool = "error",
-    nan_policy: NanPolicy = "raise",
-    threads: int | None = None,
-) -> Spline | Any:
-    """The spline through every point with the least ∫|s''|, or with norm="l2" the natural cubic spline.
-
-    `window=5` solves five knots at a time. `within_range` never leaves the range of two neighbouring values.
-    `flattest` takes the flattest of equally good slopes. With a `tolerance`, one for all points or one for each, the
-    spline bends least while it passes that near, and keeps only the knots that it needs. The rest is as in `fit`.
-
-    >>> import l1spline
-    >>> l1spline.interpolate(range(6), [0, 0, 0, 1, 1, 1])([1.5, 2.5]).round(9).tolist()
-    [0.0, 0.5]
-    >>> l1spline.interpolate(range(6), [0, 1.1, 1.9, 3, 4.1, 5], tolerance=0.2).knots.tolist()
-    [0.0, 5.0]
-    """
-    series = Series(x, y, None, axis)
-    given = {"period": period, "range": range, "exclude": exclude, "nan_policy": nan_policy, "threads": threads}
-    given |= {"extrapolate": extrapolate}
-    options = plain(given, series.kind, norm=norm, window=window, within_range=within_range, flattest=flattest)
-    each = None if tolerance is None else reals(tolerance, "tolerance")
-    if each is not None:
-        each = flat(each, "tolerance") if each.ndim else np.full(len(series.x), each)
-        check_length("tolerance", len(each), len(series.x))
-    series.warn_of(options, "interpolate")
-    return series.wrap(_native.interpolate(series.x, series.rows, each, options), options)
 
 
 def fit_function(

@@ -21,10 +21,12 @@ class Options(TypedDict, total=False):
     angle: float | None
     norm: str | None
     space: str | None
+    ends: str | None
     window: str | int | None
     gap: float | None
     budget: int | None
     time_limit: Any
+    record_windows: bool
     baseline: bool | str | None
     smoothness: float | None
     longest_excursion: int | None

@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 from . import _native
 from ._arrays import Array, flat
 from ._keywords import Options
-from ._options import plain, weights_or_errors
+from ._options import Plain, plain, weights_or_errors
 from ._series import Series
 from ._splines import Splines
 from ._typing import Unpack
-from ._warnings import warn
+from ._warnings import Job, warn
 
 
 class Path(Splines):
@@ -43,18 +43,26 @@ def fit_path(
     >>> round(circle.length, 2), bool(circle.outliers[70]), circle([0, 0.5]).shape
     (6.28, True, (2, 2))
     """
+    weights, given = weights_or_errors(weights, options)
+    series = series_of(points, x, weights)
+    each = None if weights is None else flat(np.asarray(weights, np.float64), "weights")
+    return path_of(series, x is not None, each, plain(given, series.kind, denoise=denoise), "path")
+
+
+def series_of(points: Any, x: Any, weights: Any) -> Series:
     if np.ndim(points) != 2:
         raise ValueError(
             f"points has the shape {np.shape(points)}: give a row for each, and a column for each coordinate"
         )
-    weights, given = weights_or_errors(weights, options)
-    series = Series(np.arange(len(points)) if x is None else x, points, weights, 0)
-    words = plain(given, series.kind, denoise=denoise)
-    series.warn_of(words, "path")
-    each = None if weights is None else flat(np.asarray(weights, np.float64), "weights")
+    return Series(np.arange(len(points)) if x is None else x, points, weights, 0)
+
+
+def path_of(series: Series, has_x: bool, each: Array | None, words: Plain, job: Job) -> Path:
+    """`each` holds the points' weights, or for interpolation their tolerances."""
+    series.warn_of(words, job)
     try:
         curves, parameter, outliers, length, swing = _native.fit_path(
-            None if x is None else series.x, series.rows, each, words
+            series.x if has_x else None, series.rows, each, words, job == "interpolate_path"
         )
     except ValueError as failure:
         raise ValueError(series.kind.explain(failure)) from None

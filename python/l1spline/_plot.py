@@ -40,6 +40,9 @@ def draw(spline: Any, axis: XAxis, x: Any, y: Any, axes: Any, style: dict[str, A
                 axes.plot(show(x[rows]), y[rows], ".", color=colour, markersize=3, label=label)
         if is_own and found.lower is not None:
             axes.fill_between(show(x[shown]), found.lower[shown], found.upper[shown], alpha=0.25, label="band")
+        if is_own and found.prediction_lower is not None:
+            ends = found.prediction_lower[shown], found.prediction_upper[shown]
+            axes.fill_between(show(x[shown]), *ends, alpha=0.15, label="prediction")
         if is_own and found.trend is not None:
             axes.plot(show(x[shown]), found.trend[shown], "--", color="#d55e00", label="trend", zorder=3)
         for jump in found.jumps if is_own else []:

@@ -62,6 +62,20 @@ class Change(NamedTuple):
         return reduced(Change, self._asdict(), start=plain_date(self.start), end=plain_date(self.end))
 
 
+class Window(NamedTuple):
+    """How one window of a fit ended. `spline` is its own curve on all its knots, and `kept` are the knots that it kept.
+
+    `error` is that curve's on the window's own points, and `lower_bound` is a proven bound on the least such error.
+    """
+
+    spline: Any
+    kept: Array
+    status: Literal["optimal", "unproven", "budget"]
+    error: float
+    lower_bound: float | None
+    solves: int
+
+
 class Extremum(NamedTuple):
     """A local minimum or maximum. If it is flat, it lasts from `x` to `end`."""
 
@@ -76,7 +90,7 @@ class Findings:
     """What the statistical model behind adaptive knots found. The arrays have an entry for each point as given.
 
     `lower` and `upper` are the confidence band, if `denoise` was asked for one. They are NaN at an omitted point,
-    unless it is filled.
+    unless it is filled. `prediction_lower` and `prediction_upper` are the same for `prediction`.
 
     `periods` are those with which the data repeats, the shortest first; for dates they are timedeltas. If there is
     one, `trend` and `season` add up to the model's curve, and `part="trend"` or `part="season"` gives either as a
@@ -103,6 +117,8 @@ class Findings:
     law: str = "continuous"
     changes: tuple[Change, ...] = ()
     plain_rival: str | None = None
+    prediction_lower: Array | None = None
+    prediction_upper: Array | None = None
 
     @property
     def period(self) -> Any:
@@ -122,6 +138,7 @@ def findings_of(found: _native.Findings, axis: XAxis) -> Findings:
     naive = axis._replace(zone=None)
     jumps = [Jump(axis.show(start), axis.show(end), size) for start, end, size in found.jumps]
     lower, upper = found.band() or (None, None)
+    prediction_lower, prediction_upper = found.prediction() or (None, None)
     trend, season = found.trend_and_season() or (None, None)
     return Findings(
         found.noise_level,
@@ -138,6 +155,8 @@ def findings_of(found: _native.Findings, axis: XAxis) -> Findings:
         filled=found.filled(),
         law=found.law,
         plain_rival=found.plain_rival,
+        prediction_lower=prediction_lower,
+        prediction_upper=prediction_upper,
         changes=tuple(
             Change("jump" if is_jump else "kink", axis.show(start), axis.show(end), size)
             for is_jump, start, end, size in found.changes

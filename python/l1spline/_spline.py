@@ -14,7 +14,7 @@ from . import _native
 from ._arrays import Array, Axis, flat, reals, single, whole
 from ._axis import NUMBERS, XAxis, places
 from ._calculus import Antiderivative, Derivative
-from ._results import Extremum, Findings, Report, findings_of, report_of
+from ._results import Extremum, Findings, Report, Window, findings_of, report_of
 from ._rows import Rows
 
 SECONDS_A_DAY = 86_400
@@ -96,6 +96,32 @@ class Spline:
     def findings(self) -> Findings | None:
         """The noise, jumps, outliers, season and band. None on given knots, unless `outliers=True` asked for them."""
         return None if self._found is None else findings_of(self._found, self._axis)
+
+    @cached_property
+    def windows(self) -> list[Window]:
+        """A record of each window, if `record_windows=True` asked for them."""
+        records = [] if self._held is None else self._held.windows()
+        return [Window(Spline._of(own[0], self._axis), np.array(own[1]), *own[2:]) for own in records]
+
+    @property
+    def gaps(self) -> list[tuple[Any, Any]]:
+        """The two ends of each gap in the data that is longer than `max_gap`."""
+        return [(self._axis.show(start), self._axis.show(end)) for start, end in self._curve.gaps()]
+
+    def band(self, x: Any) -> tuple[Any, Any]:
+        """The lower and upper end of the confidence band at x, if `denoise` was given a `band`. It is saved too."""
+        return self._band(x, "band")
+
+    def prediction(self, x: Any) -> tuple[Any, Any]:
+        """The lowest and highest y of a new point at x, if `denoise` was given a `prediction`. Beyond the curve, NaN."""
+        return self._band(x, "prediction")
+
+    def _band(self, x: Any, name: str) -> tuple[Any, Any]:
+        at = self._axis.read(x, "x")
+        if (ends := self._curve.band(at.reshape(-1), name == "prediction")) is None:
+            raise ValueError(f"this spline has no {name}: give `denoise` a level, as in {name}=0.9")
+        lower, upper = (end.reshape(at.shape) if at.ndim else float(end[0]) for end in ends)
+        return lower, upper
 
     @property
     def fitted(self) -> Any:
@@ -216,6 +242,10 @@ class Spline:
         rule = self._curve.extrapolation()
         return PPoly(np.array(coefficients), breaks, rule if rule == "periodic" else rule != "error")
 
+    def to_c(self) -> str:
+        """A self-contained C function, `double curve(double x)`. It gives NaN where this spline would raise an error."""
+        return self._curve.to_c()
+
     def to_json(self) -> str:
         """The saved form, as the command writes it. Every later release opens it."""
         text = self._curve.to_json()
@@ -247,7 +277,8 @@ class Spline:
         # A pickle holds the saved form, so later releases open it too.
         made = (Spline._of, (None, self._axis)) if self._held is None else (Spline.from_json, (self.to_json(),))
         kept = {"_axis": self._axis, "_rows": self._rows, "_is_nan_beyond": self._is_nan_beyond}
-        return (*made, {"findings": self.findings, **kept})
+        # The saved form has no records of windows.
+        return (*made, {"findings": self.findings, **kept, **({"windows": self.windows} if self.windows else {})})
 
     def __repr__(self) -> str:
         first, last = self._axis.show(self.knots[[0, -1]]) if self._held else self.knots

@@ -22,5 +22,6 @@ class Option(NamedTuple):
 
 
 TABLE = {row[0]: Option(*row) for row in _native.option_table()}
-# `denoise` and `smooth` are functions, and `band` is an argument of the first.
-KEYWORDS = [row for row in TABLE.values() if row.suits_fit and row.name not in ("denoise", "smooth", "band")]
+# `denoise` and `smooth` are functions, and `band` and `prediction` are arguments of the first.
+NO_KEYWORDS = ("denoise", "smooth", "band", "prediction")
+KEYWORDS = [row for row in TABLE.values() if row.suits_fit and row.name not in NO_KEYWORDS]

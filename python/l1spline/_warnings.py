@@ -15,7 +15,7 @@ from ._arrays import Array
 FEWEST_ROUNDINGS = 20
 LENGTHS = ("spacing", "period", "season", "max_gap")
 
-Job = Literal["fit", "parts", "function", "path", "interpolate"]
+Job = Literal["fit", "parts", "function", "path", "interpolate", "interpolate_path"]
 
 
 def warn(message: str) -> None:

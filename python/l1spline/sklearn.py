@@ -36,6 +36,7 @@ class L1SplineRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         period: Any = None,
         norm: str = "l1",
         space: str = "l1-interpolants",
+        ends: str | None = None,
         window: str | int = "7-3",
         gap: float = 1e-3,
         budget: int | None = None,

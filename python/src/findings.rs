@@ -35,6 +35,7 @@ pub struct Findings {
     scale: String,
     outliers: Vec<bool>,
     band: Option<Pairs>,
+    prediction: Option<Pairs>,
     trend_and_season: Option<Pairs>,
     filled: Option<Vec<f64>>,
 }
@@ -49,6 +50,10 @@ impl Findings {
         self.band.as_ref().map(|pairs| vectors(py, pairs))
     }
 
+    fn prediction<'py>(&self, py: Python<'py>) -> Option<(Vector<'py>, Vector<'py>)> {
+        self.prediction.as_ref().map(|pairs| vectors(py, pairs))
+    }
+
     fn trend_and_season<'py>(&self, py: Python<'py>) -> Option<(Vector<'py>, Vector<'py>)> {
         self.trend_and_season.as_ref().map(|pairs| vectors(py, pairs))
     }
@@ -58,11 +63,11 @@ impl Findings {
     }
 }
 
-fn vectors<'py>(py: Python<'py>, (first, second): &Pairs) -> (Vector<'py>, Vector<'py>) {
+pub fn vectors<'py>(py: Python<'py>, (first, second): &Pairs) -> (Vector<'py>, Vector<'py>) {
     (PyArray1::from_slice(py, first), PyArray1::from_slice(py, second))
 }
 
-fn pairs(all: impl Iterator<Item = Option<(f64, f64)>>) -> Pairs {
+pub fn pairs(all: impl Iterator<Item = Option<(f64, f64)>>) -> Pairs {
     all.map(|pair| pair.unwrap_or((f64::NAN, f64::NAN))).unzip()
 }
 
@@ -74,8 +79,9 @@ impl Findings {
         options: &Options,
     ) -> Result<Self> {
         let is_wanted = |index: usize| fitted.uses(index) || options.fills;
-        let band =
-            || Ok(pairs(found.band(x)?.into_iter().enumerate().map(|(index, ends)| ends.filter(|_| is_wanted(index)))));
+        let wanted = |all: Vec<Option<(f64, f64)>>| {
+            pairs(all.into_iter().enumerate().map(|(index, ends)| ends.filter(|_| is_wanted(index))))
+        };
         let fill = |(&x, &y): (&f64, &f64)| if y.is_nan() { found.filled(&[x])[0].unwrap_or(y) } else { y };
         let periods = found.periods();
         Ok(Self {
@@ -92,7 +98,8 @@ impl Findings {
             knots_follow_season: found.knots_follow_season(),
             scale: found.scale().to_string(),
             outliers: found.outliers(),
-            band: options.has_band.then(band).transpose()?,
+            band: options.has_band.then(|| found.band(x)).transpose()?.map(wanted),
+            prediction: options.has_prediction.then(|| found.prediction(x)).transpose()?.map(wanted),
             trend_and_season: (options.has_part || !periods.is_empty())
                 .then(|| pairs(found.trend_and_season(x).into_iter())),
             filled: (options.fills || y.iter().any(|y| y.is_nan())).then(|| x.iter().zip(y.iter()).map(fill).collect()),

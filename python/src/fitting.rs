@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use l1spline::Result;
-use l1spline::recipe::{Fitted, Turn};
+use l1spline::recipe::{Fitted, Settings, Turn};
 use numpy::ndarray::{ArrayView1, ArrayView2, Axis};
 use numpy::{PyArray1, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
@@ -98,7 +98,7 @@ pub fn fit_function(
 /// The curves, the parameter and the outlier mark of each point, the length, and a warning of a swing.
 type Path<'py> = (Vec<Curve>, Vector<'py>, Bound<'py, PyArray1<bool>>, f64, Option<Vec<Part>>);
 
-/// `coordinates` has a row for each.
+/// `coordinates` has a row for each. A path that `is_interpolated` has tolerances in place of weights.
 #[pyfunction]
 pub fn fit_path<'py>(
     py: Python<'py>,
@@ -106,12 +106,14 @@ pub fn fit_path<'py>(
     coordinates: PyReadonlyArray2<f64>,
     weights: Option<PyReadonlyArray1<f64>>,
     options: &Bound<'_, PyDict>,
+    is_interpolated: bool,
 ) -> PyResult<Path<'py>> {
     let (Options { settings, threads, .. }, all) = (Options::new(options)?, coordinates.as_array());
     let [x, weights] = [&x, &weights].map(|given| given.as_ref().map(|own| contiguous(own.as_array())));
     let rows: Vec<_> = all.rows().into_iter().map(contiguous).collect();
     let rows: Vec<&[f64]> = rows.iter().map(|own| &own[..]).collect();
-    let path = interruptibly(py, threads, || settings.fit_path(x.as_deref(), &rows, weights.as_deref()))?;
+    let job = if is_interpolated { Settings::interpolate_path } else { Settings::fit_path };
+    let path = interruptibly(py, threads, || job(&settings, x.as_deref(), &rows, weights.as_deref()))?;
     let curves = path.fits().iter().cloned().map(Curve::from).collect();
     let (parameter, outliers) = (PyArray1::from_slice(py, path.parameter()), PyArray1::from_slice(py, path.outliers()));
     Ok((curves, parameter, outliers, path.length(), path.swing().map(|swing| parts(swing.fragments()))))

@@ -15,6 +15,7 @@ pub struct Options {
     /// Zero means one for each core.
     pub threads: usize,
     pub has_band: bool,
+    pub has_prediction: bool,
     pub has_part: bool,
     pub fills: bool,
 }
@@ -49,7 +50,14 @@ impl Options {
             settings = settings.with(&name.extract::<String>()?, value).map_err(value_error)?;
         }
         let fills = given.get_item("fill")?.map(|flag| flag.is_truthy()).transpose()? == Some(true);
-        Ok(Self { settings, threads, has_band: given.contains("band")?, has_part: given.contains("part")?, fills })
+        Ok(Self {
+            settings,
+            threads,
+            has_band: given.contains("band")?,
+            has_prediction: given.contains("prediction")?,
+            has_part: given.contains("part")?,
+            fills,
+        })
     }
 }
 
@@ -74,6 +82,7 @@ pub fn ignored(options: &Bound<'_, PyDict>, job: &str) -> PyResult<Vec<String>> 
         "function" => Job::FitFunction,
         "path" => Job::FitPath,
         "interpolate" => Job::Interpolate,
+        "interpolate_path" => Job::InterpolatePath,
         _ => return Err(PyValueError::new_err(format!("there is no job {job:?}"))),
     };
     let settings = Options::new(options)?.settings;

@@ -42,12 +42,12 @@ impl Stream {
         let stretch =
             interruptibly(py, self.threads, || Ok(stream.extend(&points.x, &points.y, points.weights.as_deref())))?;
         self.open = Some(stream);
-        Ok(stretch.map_err(value_error)?.map(|spline| Curve { spline, report: None }))
+        Ok(stretch.map_err(value_error)?.map(|spline| Curve::of_spline(spline, None)))
     }
 
     fn finish(&mut self, py: Python<'_>) -> PyResult<Curve> {
         let stream = self.open.take().ok_or_else(|| PyValueError::new_err(ENDED))?;
         interruptibly(py, self.threads, || stream.finish())
-            .map(|(spline, report)| Curve { spline, report: Some(report) })
+            .map(|(spline, report)| Curve::of_spline(spline, Some(report)))
     }
 }

@@ -20,7 +20,7 @@ def test_the_typed_keywords_and_the_help_are_up_to_date():
 
 
 def test_the_regressor_takes_every_option_that_suits_it():
-    about_rows = {"errors", "fill", "max_gap", "outliers", "range", "exclude", "angle"}
+    about_rows = {"errors", "fill", "max_gap", "outliers", "range", "exclude", "angle", "record_windows"}
     assert {option.name for option in KEYWORDS} - set(inspect.signature(L1SplineRegressor).parameters) == about_rows
 
 

@@ -31,7 +31,7 @@ fn run(arguments: &Arguments) -> Result<()> {
     pool.build_global().map_err(|failure| Failure::Message(format!("cannot start threads: {failure}")))?;
     match &arguments.command {
         Command::Fit(fit) if fit.stream => commands::stream::run(fit, arguments.quiet),
-        Command::Fit(fit) if fit.path.is_some() => commands::path::run(fit, arguments.quiet),
+        Command::Fit(fit) if fit.path.is_some() => commands::path::fit(fit, arguments.quiet),
         Command::Fit(fit) => commands::fit::run(fit, arguments.quiet),
         Command::Interpolate(interpolate) => commands::interpolate::run(interpolate, arguments.quiet),
         Command::Eval(eval) => commands::eval::run(eval),

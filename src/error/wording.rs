@@ -99,7 +99,9 @@ impl Error {
             Self::RepeatedX { index, earlier, x } => phrase![
                 format!("repeated x: x[{index}] = "),
                 X(x),
-                format!(" repeats x[{earlier}], and an interpolant has one value there")
+                format!(" repeats x[{earlier}], and an interpolant has one value there unless "),
+                Fragment::OptionName("repeats"),
+                " is mean or jump"
             ],
             Self::Unsorted { index, x, previous } => {
                 phrase![format!("a stream must be sorted: x[{index}] = "), X(x), " comes after ", X(previous)]

@@ -1,10 +1,12 @@
 //! The last step of a fit: the spline in the caller's float, and its error.
 
+use super::Engine;
 use crate::error::{Error, Result};
-use crate::norm::{Minimax, Norm};
+use crate::norm::Minimax;
 use crate::numeric::real::Real;
 use crate::problem::{Objective, Samples, add_error};
 use crate::proof;
+use crate::proof::record::{Span, WindowRecord};
 use crate::proof::report::{Fit, Report};
 use crate::spline::Spline;
 
@@ -14,7 +16,7 @@ pub(super) fn finish<T: Real, O: Objective<T> + ?Sized>(
     mut report: Report,
     objective: &O,
     samples: &Samples,
-    norm: &impl Norm,
+    Engine { norm, options, .. }: Engine,
 ) -> Result<Fit<T>> {
     let spline = spline.narrow::<T>()?;
     let rounded = spline.widen();
@@ -28,5 +30,11 @@ pub(super) fn finish<T: Real, O: Objective<T> + ?Sized>(
         report.withdraw_proof();
     }
     report.lower_bound = report.lower_bound.map(|bound| bound.min(report.objective));
-    Ok(Fit { spline, report })
+    // A global fit that took the place of the windows, or that closed a period, has no record yet.
+    if options.records_windows && report.records.is_empty() {
+        let Report { status, objective: error, lower_bound, solves, .. } = report;
+        let span = Span::new(0..rounded.knots().len());
+        report.records.push(WindowRecord { span, status, error, lower_bound, solves, spline: rounded.into_owned() });
+    }
+    Ok(Fit::new(spline, report))
 }

@@ -11,6 +11,7 @@ mod quantiles;
 mod seams;
 mod shard;
 mod smoothing;
+mod span_queue;
 mod stream;
 
 use std::fmt;
@@ -27,7 +28,7 @@ pub(crate) use stream::end_near;
 
 use crate::error::{Result, check_knots};
 use crate::memory;
-use crate::norm::{L1, Norm};
+use crate::norm::{L1, Mixed, Norm};
 use crate::numeric::real::{Real, widen_all};
 use crate::problem::{Objective, samples_within};
 use crate::proof::report::Fit;
@@ -121,6 +122,13 @@ impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
         self
     }
 
+    /// Keeps a [record](crate::Report::window_records) of each window: its span, status, error, bound, solves and spline.
+    #[must_use]
+    pub fn with_window_records(mut self) -> Self {
+        self.options.records_windows = true;
+        self
+    }
+
     /// Calls `report(done, total)` as each window ends, from the thread that fitted it.
     #[must_use]
     pub fn with_progress(mut self, report: impl Fn(usize, usize) + Send + Sync + 'static) -> Self {
@@ -148,8 +156,10 @@ impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
         check_knots(&knots)?;
         memory::check(knots.len(), memory::BY_WINDOWS)?;
         let samples = samples_within(objective, &knots, || engine.pins_level(&knots))?;
+        let mixed = Mixed::new(engine.norm, objective.term_norms(), samples.terms())?;
+        let engine = Engine { norm: mixed.as_ref().map_or(engine.norm, |mixed| mixed), ..engine };
         let (spline, report) = peaks::fit_with_peaks(&engine, &knots, &samples, objective)?;
-        finish::finish(spline, report, objective, &samples, &self.norm)
+        finish::finish(spline, report, objective, &samples, engine)
     }
 
     /// A curve that was changed after its fit: moved back onto the space's guarantees, within these `bounds` if they
@@ -164,7 +174,7 @@ impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
         let (spline, report) = guarantees::within(&self.engine::<T>()?, bounds, |engine| {
             guarantees::enforce(engine, (changed.spline.clone(), changed.report.clone()), &samples, &[])
         })?;
-        finish::finish(spline, report, objective, &samples, &self.norm)
+        finish::finish(spline, report, objective, &samples, self.engine::<T>()?)
     }
 
     /// The same method, for a fit whose proof is not wanted. Nearly every window needs fewer solves than it allows.
@@ -182,14 +192,6 @@ impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
     /// Fails on a bad option.
     pub(crate) fn engine<T: Real>(&self) -> Result<Engine<'_>> {
         let (options, progress) = (self.options.checked::<T>()?, self.progress.as_ref().map(|progress| &*progress.0));
-        Ok(Engine {
-            norm: &self.norm,
-            space: &self.space,
-            window: &self.window,
-            options,
-            memo: None,
-            log: None,
-            progress,
-        })
+        Ok(Engine { norm: &self.norm, space: &self.space, window: &self.window, options, memo: None, progress })
     }
 }

@@ -5,8 +5,6 @@
 //!
 //! Reference: Remez, "Sur la détermination des polynômes d'approximation de degré donnée" (1934).
 
-use std::sync::{Mutex, PoisonError};
-
 use super::engine::Engine;
 use super::guarantees::whole_curve;
 use crate::error::Result;
@@ -36,13 +34,14 @@ pub(super) fn fit_with_peaks<T: Real, O: Objective<T> + ?Sized>(
     }
     let (gap, norm, (low, high)) = (engine.options.gap, engine.norm, samples.y_range());
     let rounding = RESOLUTION * (high - low) + 16.0 * engine.options.epsilon * low.abs().max(high.abs());
-    let (options, weight) = (Options { gap: (1.0 - GAP_OF_PEAKS) * gap, ..engine.options }, samples.usual_weight());
+    let options = Options { gap: (1.0 - GAP_OF_PEAKS) * gap, records_windows: true, ..engine.options };
+    let weight = samples.usual_weight();
     let (mut samples, mut round) = (samples.borrowed().with_terms(samples.terms().to_vec()), 0);
     loop {
-        let log = Mutex::default();
-        let logging = Engine { options, log: Some(&log), ..*engine };
-        let (spline, mut report) = whole_curve(&logging, knots, &samples, objective.is_periodic())?;
-        let mut curves = log.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let (spline, mut report) =
+            whole_curve(&Engine { options, ..*engine }, knots, &samples, objective.is_periodic())?;
+        let mut curves: Vec<Spline> = report.records.iter().map(|record| record.spline.clone()).collect();
+        report.records.retain(|_| engine.options.records_windows);
         if report.windows == 1 || objective.is_periodic() {
             curves = vec![spline.clone()];
         }

@@ -31,12 +31,12 @@ pub(super) fn fit(engine: &Engine, knots: &[f64], samples: &Samples) -> Result<(
     for pad in [WINDOW_PADDING, GLOBAL_PADDING].into_iter().filter(|_| !engine.space.fixes_slopes()) {
         let ring = Ring::new(knots, pad)?;
         let (unrolled, middle) = (samples.unrolled(&ring), ring.middle());
-        let mut spans = engine.spans(&ring.knots, &unrolled, true)?;
+        let (engine, mut spans) = engine.with_spans(&ring.knots, &unrolled, true)?;
         spans.retain(|span| span.kept.start < middle.end && middle.start < span.kept.end);
         let is_inside = |span: &Span| span.fitted.start > 0 && span.fitted.end < ring.knots.len();
         if spans.iter().all(is_inside) || (pad == GLOBAL_PADDING && spans.len() > 1) {
             let space = repeating(engine.space, &guarantees, &ring);
-            let engine = Engine { space: &space, ..*engine };
+            let engine = Engine { space: &space, ..engine };
             let (estimates, report) = engine.estimates(&spans, middle, Knots::all(&ring.knots), &unrolled)?;
             let wide = Ring::new(knots, ring.intervals)?;
             let (values, slopes) = bridge(&wide.knots, &wide.repeated(&estimates));

@@ -8,7 +8,7 @@
 use super::finish::finish;
 use super::guarantees::{enforce, whole_curve, within};
 use super::{Approximator, Engine};
-use crate::error::{Result, check_knots};
+use crate::error::{Error, Result, check_knots};
 use crate::memory;
 use crate::norm::{L1, Quantile};
 use crate::numeric::cubic::Cubic;
@@ -143,6 +143,9 @@ pub(super) fn in_order<T: Real, O: Objective<T> + ?Sized>(
     check_knots(&knots)?;
     memory::check(knots.len(), memory::BY_WINDOWS * taus.len())?;
     let samples = samples_within(objective, &knots, || engine.pins_level(&knots))?;
+    if samples.terms().iter().any(|term| term.norm.is_some()) {
+        return Err(Error::invalid("term", "only `Approximator::fit` takes one that has a norm of its own"));
+    }
     let mut order: Vec<usize> = (0..taus.len()).collect();
     sort_by_number(&mut order, |&index| taus[index]);
     let Some(middle) =
@@ -172,6 +175,7 @@ pub(super) fn in_order<T: Real, O: Objective<T> + ?Sized>(
                 )
                 .map_or_else(|_| neighbour.spline.clone(), |found| found.0);
                 report.solves += effort.solves;
+                report.records = if effort.records.is_empty() { report.records } else { effort.records };
                 report.status = report.status.max(effort.status);
                 report.criterion = effort.criterion.or(report.criterion).map(|held| crate::proof::report::Criterion {
                     lower_bound: report.criterion.and_then(|free| free.lower_bound),
@@ -181,7 +185,7 @@ pub(super) fn in_order<T: Real, O: Objective<T> + ?Sized>(
             }
             spline = neighbour.clear::<T>(spline)?;
         }
-        fits[order[rank]] = Some(finish(spline, report, objective, &samples, norm)?);
+        fits[order[rank]] = Some(finish(spline, report, objective, &samples, Engine { norm, ..*engine })?);
     }
     Ok(fits.into_iter().flatten().collect())
 }

@@ -21,7 +21,8 @@ const EARLY_SPANS: usize = 32;
 /// The windows' curve if it keeps the guarantees at little cost, and otherwise the global fit. If that fails, the result
 /// is the windows' curve after all, and may break them.
 pub(super) fn fit(engine: &Engine, knots: &[f64], samples: &Samples) -> Result<(Spline, Report)> {
-    let (spans, guarantees) = (engine.spans(knots, samples, false)?, engine.space.guarantees(knots)?);
+    let ((ref engine, spans), guarantees) =
+        (engine.with_spans(knots, samples, false)?, engine.space.guarantees(knots)?);
     guarantees.iter().try_for_each(|row| row.check(knots))?;
     let is_short = knots.len() <= engine.options.search_limit;
     let is_free = guarantees.is_empty() && !terms::have_rival_levels(samples, knots.len());

@@ -164,7 +164,7 @@ impl<N: Norm, S: Space> Approximator<N, S, Sliding> {
             return Err(Error::Overflow { x: wide.knots()[0] });
         }
         report.lower_bound = report.lower_bound.map(|bound| bound.min(report.objective));
-        Ok(Fit { spline, report })
+        Ok(Fit::new(spline, report))
     }
 
     /// The error on each interval that has both its ends fitted, and the points of the others.

@@ -1,4 +1,4 @@
-//! A sliding-window fit of a series that never has to be in memory at once.
+//! A windowed fit of a series that never has to be in memory at once.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -6,6 +6,7 @@ use std::ops::Deref;
 
 use super::Approximator;
 use super::engine::{Knots, curve};
+use super::span_queue::SpanQueue;
 use crate::error::{Error, Fragment, Result, check_length, check_parameter, phrase};
 use crate::norm::Norm;
 use crate::numeric::real::Real;
@@ -15,7 +16,7 @@ use crate::space::Space;
 use crate::spline::MAX_KNOTS;
 use crate::spline::Spline;
 use crate::window::bridge::KnotEstimate;
-use crate::window::{Sliding, Span};
+use crate::window::{Sliding, Window};
 
 /// If the data covers less than this fraction of the last interval of evenly spaced knots, the last knot moves to the
 /// last point. Nothing would hold the curve beyond it.
@@ -55,9 +56,9 @@ pub(crate) fn end_near(knots: &mut Vec<f64>, last: f64) {
 /// assert_eq!(pieces + rest.knots().len() - 1, 100);
 /// # Ok::<(), l1spline::Error>(())
 /// ```
-pub struct Stream<'a, N, S, T = f64> {
+pub struct Stream<'a, N, S, T = f64, W = Sliding> {
     /// A reference, or the approximator itself.
-    method: Box<dyn Deref<Target = Approximator<N, S, Sliding>> + Send + Sync + 'a>,
+    method: Box<dyn Deref<Target = Approximator<N, S, W>> + Send + Sync + 'a>,
     source: Box<dyn Iterator<Item = T> + Send + Sync + 'a>,
     /// Whether the knots go on for ever, and so end with the data.
     is_endless: bool,
@@ -66,6 +67,9 @@ pub struct Stream<'a, N, S, T = f64> {
     /// The knots from number `first_knot` on, up to the first that no point has passed.
     knots: Vec<f64>,
     first_knot: usize,
+    spans: SpanQueue,
+    /// How many knots were known when the window was last asked for its spans.
+    shown_knots: usize,
     /// The estimates from knot number `returned` on, where the last stretch ended.
     estimates: Vec<KnotEstimate>,
     returned: usize,
@@ -79,15 +83,16 @@ pub struct Stream<'a, N, S, T = f64> {
     report: Report,
 }
 
-impl<N: Norm, S: Space> Approximator<N, S, Sliding> {
+impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
     /// A streaming fit on all of these knots, which must come to an end. They are read as they are needed.
     ///
     /// # Errors
-    /// The first knots are invalid, or the space has guarantees, which need the whole curve.
+    /// The first knots are invalid, the window has no [longest span](Window::longest_span), or the space has guarantees,
+    /// which need the whole curve.
     pub fn stream<'a, T: Real>(
         &'a self,
         knots: impl IntoIterator<Item = T, IntoIter: Send + Sync + 'a>,
-    ) -> Result<Stream<'a, N, S, T>> {
+    ) -> Result<Stream<'a, N, S, T, W>> {
         Stream::new(self, knots)
     }
 
@@ -97,22 +102,24 @@ impl<N: Norm, S: Space> Approximator<N, S, Sliding> {
     ///
     /// # Errors
     /// The start is not finite, the spacing is not positive, or the space has guarantees.
-    pub fn stream_every<T: Real>(&self, start: T, spacing: T) -> Result<Stream<'_, N, S, T>> {
+    pub fn stream_every<T: Real>(&self, start: T, spacing: T) -> Result<Stream<'_, N, S, T, W>> {
         Stream::every(self, start, spacing)
     }
 }
 
-impl<'a, N: Norm, S: Space, T: Real> Stream<'a, N, S, T> {
+impl<'a, N: Norm, S: Space, T: Real, W: Window> Stream<'a, N, S, T, W> {
     /// As [`Approximator::stream`], for a method that may also be a `Box` or an `Arc`. The stream then owns it.
     ///
     /// # Errors
     /// As [`Approximator::stream`].
     pub fn new(
-        method: impl Deref<Target = Approximator<N, S, Sliding>> + Send + Sync + 'a,
+        method: impl Deref<Target = Approximator<N, S, W>> + Send + Sync + 'a,
         knots: impl IntoIterator<Item = T, IntoIter: Send + Sync + 'a>,
     ) -> Result<Self> {
         method.engine::<T>()?;
         let mut stream = Self {
+            spans: SpanQueue::new(&method.window)?,
+            shown_knots: 0,
             method: Box::new(method),
             source: Box::new(knots.into_iter().fuse()),
             is_endless: false,
@@ -141,8 +148,10 @@ impl<'a, N: Norm, S: Space, T: Real> Stream<'a, N, S, T> {
     /// ```
     /// use l1spline::{Approximator, Interpolants, L1, Spline, Stream};
     ///
-    /// let mut stream: Stream<'static, L1, Interpolants<L1>> = Stream::every(Box::new(Approximator::default()), 0.0,
-    /// 10.0)?; let mut stretches = Vec::new(); for x in (0..=500).map(f64::from) {
+    /// let method = Box::new(Approximator::default());
+    /// let mut stream: Stream<'static, L1, Interpolants<L1>> = Stream::every(method, 0.0, 10.0)?;
+    /// let mut stretches = Vec::new();
+    /// for x in (0..=500).map(f64::from) {
     ///     stretches.extend(stream.push(x, x.sqrt())?);
     /// }
     /// stretches.push(stream.finish()?.0);
@@ -153,7 +162,7 @@ impl<'a, N: Norm, S: Space, T: Real> Stream<'a, N, S, T> {
     /// # Errors
     /// As [`Approximator::stream_every`].
     pub fn every(
-        method: impl Deref<Target = Approximator<N, S, Sliding>> + Send + Sync + 'a,
+        method: impl Deref<Target = Approximator<N, S, W>> + Send + Sync + 'a,
         start: T,
         spacing: T,
     ) -> Result<Self> {
@@ -191,12 +200,11 @@ impl<'a, N: Norm, S: Space, T: Real> Stream<'a, N, S, T> {
         // A window is whole once a point lies beyond it; only then is it known not to be the last, too.
         let may_merge =
             self.ends_near && self.extent.is_some_and(|extent| coverage(&self.knots, extent.1) < MIN_LAST_INTERVAL);
-        let (known, window) = (self.known_knots() - usize::from(may_merge), self.method.window);
-        let is_whole = |span: &Span| span.fitted.end < known;
-        match window.spans_from(self.returned + self.estimates.len(), known).take_while(is_whole).last() {
-            Some(span) => self.fit_up_to(span.kept.end)?,
-            None => return Ok(None),
+        let known = self.known_knots() - usize::from(may_merge);
+        if known <= self.shown_knots.max(2) {
+            return Ok(None);
         }
+        self.advance(known, false)?;
         match self.estimates.iter().rposition(KnotEstimate::is_fitted) {
             Some(bank) if bank > 0 => self.release(bank, false).map(Some),
             _ => Ok(None),
@@ -217,7 +225,7 @@ impl<'a, N: Norm, S: Space, T: Real> Stream<'a, N, S, T> {
         if let Some((_, last)) = self.extent.filter(|_| self.ends_near) {
             end_near(&mut self.knots, last);
         }
-        self.fit_up_to(self.known_knots())?;
+        self.advance(self.known_knots(), true)?;
         let rest = self.release(self.estimates.len() - 1, true)?;
         self.report.lower_bound = self.report.lower_bound.map(|bound| bound.min(self.report.objective));
         Ok((rest, self.report))
@@ -225,11 +233,6 @@ impl<'a, N: Norm, S: Space, T: Real> Stream<'a, N, S, T> {
 
     fn known_knots(&self) -> usize {
         self.first_knot + self.knots.len()
-    }
-
-    /// The points that are held, with those of equal x in the order that a batch would give them.
-    fn samples(&self) -> Result<Samples<'_>> {
-        Samples::any_number(Cow::Borrowed(&self.x), Cow::Borrowed(&self.y), self.weights.as_deref().map(Cow::Borrowed))
     }
 
     /// False if there are no more.
@@ -283,11 +286,12 @@ impl<'a, N: Norm, S: Space, T: Real> Stream<'a, N, S, T> {
         Ok(())
     }
 
-    fn fit_up_to(&mut self, end: usize) -> Result<()> {
-        let knots = Knots { first: self.first_knot, held: &self.knots, total: self.known_knots() };
-        let wanted = self.returned + self.estimates.len()..end;
-        let (estimates, report) =
-            self.method.engine::<T>()?.slide(self.method.window, wanted, knots, &self.samples()?)?;
+    /// Fits the spans that this many knots have made whole.
+    fn advance(&mut self, known: usize, is_complete: bool) -> Result<()> {
+        let knots = Knots { first: self.first_knot, held: &self.knots, total: known };
+        let samples = held_samples(&self.x, &self.y, self.weights.as_deref())?;
+        let (estimates, report) = self.spans.advance(&self.method.engine::<T>()?, knots, &samples, is_complete)?;
+        self.shown_knots = known;
         self.estimates.extend(estimates);
         self.report.absorb(&report);
         Ok(())
@@ -299,15 +303,16 @@ impl<'a, N: Norm, S: Space, T: Real> Stream<'a, N, S, T> {
         let stretch = curve(knots, &self.estimates[..=end])?.narrow::<T>()?;
         let before = |knot: f64| self.x.partition_point(|&x| x < knot);
         let own = before(knots[0])..if is_last { self.x.len() } else { before(knots[end]) };
+        let samples = held_samples(&self.x, &self.y, self.weights.as_deref())?;
         self.report.objective =
-            add_error(self.report.objective, &stretch.widen(), &self.samples()?.slice(own), &self.method.norm);
+            add_error(self.report.objective, &stretch.widen(), &samples.slice(own), &self.method.norm);
         if !self.report.objective.is_finite() {
             return Err(Error::Overflow { x: knots[0] });
         }
 
         self.estimates.drain(..end);
         self.returned += end;
-        let stale_knots = self.returned.saturating_sub(self.method.window.size()).saturating_sub(self.first_knot);
+        let stale_knots = self.returned.min(self.spans.first_needed()) - self.first_knot;
         let stale_points = before(self.knots[stale_knots]);
         self.knots.drain(..stale_knots);
         self.first_knot += stale_knots;
@@ -318,7 +323,12 @@ impl<'a, N: Norm, S: Space, T: Real> Stream<'a, N, S, T> {
     }
 }
 
-impl<N, S, T> fmt::Debug for Stream<'_, N, S, T> {
+/// The points that a stream holds, with those of equal x in the order that a batch would give them.
+fn held_samples<'a>(x: &'a [f64], y: &'a [f64], weights: Option<&'a [f64]>) -> Result<Samples<'a>> {
+    Samples::any_number(Cow::Borrowed(x), Cow::Borrowed(y), weights.map(Cow::Borrowed))
+}
+
+impl<N, S, T, W> fmt::Debug for Stream<'_, N, S, T, W> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter
             .debug_struct("Stream")

@@ -1,27 +1,20 @@
 //! Splines that pass through every point.
 
+mod end_slopes;
+mod log_axes;
+mod method;
 mod points;
+mod slopes;
 mod tolerance;
 
-use rayon::prelude::*;
+pub(crate) use log_axes::LogAxes;
+pub(crate) use method::{Method, SlopeRules};
+pub use points::Repeats;
 
-use crate::error::{Error, Result};
-use crate::numeric::cubic::Bend;
-use crate::numeric::parallel;
-use crate::numeric::real::{Real, narrow_all};
-use crate::numeric::ring::Ring;
-use crate::proof;
-use crate::proof::report::{Criterion, Fit, Report, Status};
-use crate::solver::interpolation::{
-    MIN_KNOTS_PER_THREAD, central_chord, checked_chords, fill_outer_slopes, least_bent_period, least_bent_slopes,
-    middle_slope, natural_energy, natural_slopes,
-};
-use crate::spline::{Extrapolation, Spline};
-use points::Points;
-
-/// How many knots are unrolled on each side of a period, so that the ends lose their influence. They are tried in turn,
-/// and only a zigzag needs more than the first.
-const PADDINGS: [usize; 4] = [96, 768, 6144, 49_152];
+use crate::error::Result;
+use crate::norm::{Bending, L1, L2, Norm};
+use crate::numeric::real::Real;
+use crate::proof::report::Fit;
 
 /// The L1 interpolant: of all cubic Hermite splines through the points, one with the least `∫|s''|`.
 ///
@@ -45,46 +38,104 @@ pub fn interpolate<T: Real>(x: &[T], y: &[T]) -> Result<Fit<T>> {
 /// assert!(Interpolator::l2().interpolate(&x, &y)?.spline().eval(1.5)? < -0.09); // it rings
 /// # Ok::<(), l1spline::Error>(())
 /// ```
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub struct Interpolator {
-    squares: bool,
-    five_knots: bool,
-    flattest: bool,
-    within_range: bool,
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Interpolator<N = L1OrL2> {
+    norm: N,
+    rules: SlopeRules,
     /// As its bits, which compare exactly.
     period: Option<u64>,
+}
+
+/// The norm of [`Interpolator::l1`] and [`Interpolator::l2`], which have one type.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct L1OrL2 {
+    is_l2: bool,
+}
+
+impl L1OrL2 {
+    fn chosen(self) -> &'static dyn Norm {
+        if self.is_l2 { &L2 } else { &L1 }
+    }
+}
+
+impl Norm for L1OrL2 {
+    fn loss(&self, residual: f64) -> f64 {
+        self.chosen().loss(residual)
+    }
+
+    fn derivative(&self, residual: f64) -> f64 {
+        self.chosen().derivative(residual)
+    }
+
+    fn degree(&self) -> Option<f64> {
+        self.chosen().degree()
+    }
+}
+
+impl Default for Interpolator {
+    fn default() -> Self {
+        Self::l1()
+    }
 }
 
 impl Interpolator {
     /// Minimises `∫|s''|`. Of equally good slopes it takes those nearest, in the sum of squares, to the central chords
     /// `(y[i+1] − y[i−1]) / (x[i+1] − x[i−1])`. That rule commutes with mirroring and with adding a line.
     pub fn l1() -> Self {
-        Self::default()
+        Self::new(L1OrL2 { is_l2: false })
     }
 
     /// Minimises `∫s''²`, which gives the natural cubic spline.
     pub fn l2() -> Self {
-        Self { squares: true, ..Self::default() }
+        Self::new(L1OrL2 { is_l2: true })
+    }
+}
+
+impl<N: Norm> Interpolator<N> {
+    /// Minimises `∫loss(s'')`, for any convex norm that sums its losses. `s''` is in the data's units. Only `|r|` and
+    /// `r²` have a bound. Any other loss is minimised by Newton's method, and its result is unproven.
+    ///
+    /// ```
+    /// use l1spline::{Interpolator, Lp};
+    ///
+    /// let (x, y): ([f64; 6], _) = ([0.0, 1.0, 2.0, 3.0, 4.0, 5.0], [0.0, 0.0, 0.0, 1.0, 1.0, 1.0]);
+    /// let dip = Interpolator::new(Lp::new(1.1)?).interpolate(&x, &y)?.spline().eval(1.5)?;
+    /// assert!(-0.09 < dip && dip < 0.0); // it rings less than the natural spline
+    /// # Ok::<(), l1spline::Error>(())
+    /// ```
+    pub fn new(norm: N) -> Self {
+        Self { norm, rules: SlopeRules::default(), period: None }
     }
 
     /// Each knot takes the middle slope of the interpolant of its five nearest knots, so a point moves the curve only
     /// near itself. The first and last windows also supply the outer slopes.
     #[must_use]
-    pub fn by_five_knots(self) -> Self {
-        Self { five_knots: true, ..self }
+    pub fn by_five_knots(mut self) -> Self {
+        self.rules.five_knots = true;
+        self
     }
 
-    /// Of equally good slopes, takes the flattest (Lavery's rule).
+    /// Of equally good slopes in L1, takes the flattest (Lavery's rule).
     #[must_use]
-    pub fn flattest(self) -> Self {
-        Self { flattest: true, ..self }
+    pub fn flattest(mut self) -> Self {
+        self.rules.flattest = true;
+        self
+    }
+
+    /// Takes the two end slopes from the points nearest to them, and bends least between those. Of equally good slopes
+    /// in L1, it takes those nearest to the cubic spline's. It suits a precise table of a smooth function.
+    #[must_use]
+    pub fn with_open_ends(mut self) -> Self {
+        self.rules.open_ends = true;
+        self
     }
 
     /// Cuts slopes back so that no piece leaves the range of its two values: to zero at a peak, and elsewhere to three
     /// times the smaller chord (Fritsch and Carlson). The status is unproven if that adds to the integral.
     #[must_use]
-    pub fn within_range(self) -> Self {
-        Self { within_range: true, ..self }
+    pub fn within_range(mut self) -> Self {
+        self.rules.within_range = true;
+        self
     }
 
     /// Folds x onto the period that starts at the least x, and makes the spline repeat. Points that are whole periods
@@ -94,156 +145,41 @@ impl Interpolator {
         Self { period: Some(period.to_bits()), ..self }
     }
 
-    fn period(&self) -> Option<f64> {
-        self.period.map(f64::from_bits)
-    }
-
-    fn extrapolation(&self) -> Extrapolation {
-        self.period.map_or(Extrapolation::Error, |_| Extrapolation::Periodic)
-    }
-
-    /// The points may come in any order.
+    /// The points may come in any order. [`Settings::interpolate`](crate::recipe::Settings::interpolate) also takes
+    /// pinned slopes, log scales and repeated x.
     ///
     /// # Errors
-    /// The lengths are unequal, a number is not finite, an x repeats, or there are fewer than two points.
+    /// The lengths are unequal, a number is not finite, an x repeats, there are fewer than two points, or the norm is
+    /// not a sum of a convex loss.
     pub fn interpolate<T: Real>(&self, x: &[T], y: &[T]) -> Result<Fit<T>> {
-        let points = Points::new(x, y, self.period())?;
-        let (x, y) = (&*points.x, &*points.y);
-        let chords = checked_chords(x, y)?;
-        let windows = match self.period {
-            _ if !self.five_knots => 1,
-            Some(_) => chords.len(),
-            None => x.len().saturating_sub(4).max(1),
-        };
-        let (mut slopes, bound) = match self.period {
-            Some(_) => self.periodic(x, y, &chords)?,
-            None if !self.five_knots || x.len() < 5 => self.global(x, y, &chords),
-            None => (self.local(x, y, &chords), (windows == 1).then(|| self.global(x, y, &chords).1).flatten()),
-        };
-        let was_cut = self.within_range && cut_back(&mut slopes, &chords, self.period.is_some());
-
-        let value = self.integral(x, &chords, &slopes);
-        if !value.is_finite() {
-            return Err(Error::Overflow { x: x[0] });
-        }
-        // Slopes are stored whole, so each is off by a rounding of its own size.
-        let rounding = || {
-            let rounded: Vec<f64> =
-                chords.iter().chain(chords.last()).map(|chord| 4.0 * f64::EPSILON * chord).collect();
-            self.integral(x, &vec![0.0; chords.len()], &rounded)
-        };
-        let status = proof::of_interpolant(value, bound, rounding, was_cut);
-        let report = Report {
-            status,
-            windows,
-            optimal_windows: if status == Status::Optimal { windows } else { 0 },
-            solves: windows as u64,
-            criterion: Some(Criterion { value, lower_bound: bound.map(|bound| bound.min(value).max(0.0)) }),
-            ..Report::EMPTY
-        };
-        // Fresh memory costs more than the arithmetic here, so the values take the chords' place.
-        let copy = |all: &[f64], mut room: Vec<f64>| {
-            all.par_iter().with_min_len(MIN_KNOTS_PER_THREAD).copied().collect_into_vec(&mut room);
-            narrow_all(room)
-        };
-        let spline = Spline::computed(copy(x, Vec::new()), copy(y, chords), narrow_all(slopes))?;
-        Ok(Fit { spline: spline.with_extrapolation(self.extrapolation()), report })
+        self.method()?.interpolate(x, y, None)
     }
 
-    fn integral(&self, x: &[f64], chords: &[f64], slopes: &[f64]) -> f64 {
-        if self.squares {
-            return natural_energy(x, chords, slopes, false).0;
-        }
-        let bending = |(part, chords): (usize, &[f64])| {
-            let pieces = chords.iter().zip(slopes[part * MIN_KNOTS_PER_THREAD..].windows(2));
-            pieces.map(|(&chord, ends)| Bend::about(chord, ends[0], ends[1]).total()).sum::<f64>()
-        };
-        // Fixed parts, so that the sum rounds alike on any number of threads.
-        parallel::map(chords.chunks(MIN_KNOTS_PER_THREAD).enumerate(), bending).into_iter().sum()
+    /// Of the Hermite splines on the points' x that pass within a tolerance of every point, one with the least
+    /// `∫|s''|`.
+    ///
+    /// There is one tolerance for all points, or one for each. If all are zero, this is the interpolant. Otherwise the
+    /// knots that the curve does not need are dropped, so it also compresses the series. The time is linear, and
+    /// optimal means within 1e-6 of a bound. The report's objective is `Σ|r|`.
+    ///
+    /// ```
+    /// let x: Vec<f64> = (0..1000).map(f64::from).collect();
+    /// let y: Vec<f64> = x.iter().map(|x| (x / 100.0).sin() + 0.01 * (x * x).sin()).collect();
+    /// let fit = l1spline::Interpolator::l1().approximate(&x, &y, &[0.05])?;
+    /// assert!(fit.spline().knots().len() < 50 && fit.report().status() == l1spline::Status::Optimal);
+    /// # Ok::<(), l1spline::Error>(())
+    /// ```
+    ///
+    /// With open ends, the curve passes exactly through the two end points.
+    ///
+    /// # Errors
+    /// As [`interpolate`](Self::interpolate), or a tolerance is negative or not finite, or the method is not global
+    /// L1 interpolation with its own choice of slopes.
+    pub fn approximate<T: Real>(&self, x: &[T], y: &[T], tolerances: &[T]) -> Result<Fit<T>> {
+        self.method()?.interpolate(x, y, Some(tolerances))
     }
 
-    fn wanted(&self, x: &[f64], y: &[f64], knot: usize) -> f64 {
-        if self.flattest { 0.0 } else { central_chord(x, y, knot) }
+    fn method(&self) -> Result<Method<'_>> {
+        Ok(Method::new(Bending::of(&self.norm)?, self.rules, self.period.map(f64::from_bits)))
     }
-
-    fn global(&self, x: &[f64], y: &[f64], chords: &[f64]) -> (Vec<f64>, Option<f64>) {
-        if self.squares {
-            let slopes = natural_slopes(x, chords);
-            let bound = natural_energy(x, chords, &slopes, false).1;
-            return (slopes, Some(bound));
-        }
-        let (slopes, bound) = least_bent_slopes(chords, |knot| self.wanted(x, y, knot));
-        (slopes, Some(bound))
-    }
-
-    fn periodic(&self, x: &[f64], y: &[f64], chords: &[f64]) -> Result<(Vec<f64>, Option<f64>)> {
-        let mut found = self.middle_period(&Ring::new(x, PADDINGS[0])?, x, y, chords);
-        for pad in &PADDINGS[1..] {
-            if proof::of_interpolant(self.integral(x, chords, &found.0), found.1, || 0.0, false) != Status::Optimal {
-                found = Ring::new(x, *pad).map_or(found, |ring| self.middle_period(&ring, x, y, chords));
-            }
-        }
-        Ok(found)
-    }
-
-    fn middle_period(&self, ring: &Ring, x: &[f64], y: &[f64], chords: &[f64]) -> (Vec<f64>, Option<f64>) {
-        let (values, mut all_chords) = (ring.repeated(y), ring.repeated(chords));
-        all_chords.pop();
-        let (slopes, bound) = match (self.five_knots, self.squares) {
-            (true, _) => (self.local(&ring.knots, &values, &all_chords), None),
-            (false, true) => (natural_slopes(&ring.knots, &all_chords), None),
-            (false, false) => {
-                let wanted = |knot: usize| self.wanted(&ring.knots, &values, knot);
-                let (slopes, bound) = least_bent_period(&all_chords, wanted, ring.middle());
-                (slopes, Some(bound))
-            }
-        };
-        let slopes = [&slopes[ring.middle()], &[slopes[ring.pad]]].concat();
-        let energy = (self.squares && !self.five_knots).then(|| natural_energy(x, chords, &slopes, true).1);
-        (slopes, bound.or(energy))
-    }
-
-    fn local(&self, x: &[f64], y: &[f64], chords: &[f64]) -> Vec<f64> {
-        let whole = |first: usize| self.global(&x[first..first + 5], &y[first..first + 5], &chords[first..first + 4]).0;
-        let (count, mut slopes) = (x.len(), vec![0.0; x.len()]);
-        parallel::map(slopes[2..count - 2].chunks_mut(MIN_KNOTS_PER_THREAD).enumerate(), |(part, middles)| {
-            let first = part * MIN_KNOTS_PER_THREAD;
-            if self.squares {
-                return middles.iter_mut().zip(first..).for_each(|(slope, first)| *slope = whole(first)[2]);
-            }
-            let wanted: Vec<f64> = (first + 1..first + middles.len() + 3).map(|knot| self.wanted(x, y, knot)).collect();
-            let at_ends = if self.flattest { 0.0 } else { 1.0 };
-            for ((slope, d), inner) in middles.iter_mut().zip(chords[first..].windows(4)).zip(wanted.windows(3)) {
-                *slope = middle_slope(
-                    [d[0], d[1], d[2], d[3]],
-                    [at_ends * d[0], inner[0], inner[1], inner[2], at_ends * d[3]],
-                );
-            }
-        });
-        if self.squares {
-            slopes[..2].copy_from_slice(&whole(0)[..2]);
-            slopes[count - 2..].copy_from_slice(&whole(count - 5)[3..]);
-        } else {
-            fill_outer_slopes(&mut slopes, |interval| chords[interval]);
-        }
-        slopes
-    }
-}
-
-/// Returns whether any slope changed.
-fn cut_back(slopes: &mut [f64], chords: &[f64], is_periodic: bool) -> bool {
-    let mut changed = false;
-    for (interval, chord) in chords.iter().enumerate() {
-        for slope in &mut slopes[interval..interval + 2] {
-            let allowed = slope.clamp((3.0 * chord).min(0.0), (3.0 * chord).max(0.0));
-            changed |= allowed != *slope;
-            *slope = allowed;
-        }
-    }
-    if is_periodic {
-        // Each end was cut towards zero by its own interval.
-        let (first, last) = (slopes[0], slopes[chords.len()]);
-        [slopes[0], slopes[chords.len()]] = [if first.abs() < last.abs() { first } else { last }; 2];
-    }
-    changed
 }

@@ -2,18 +2,17 @@
 
 use std::ops::Range;
 
-use super::Interpolator;
-use super::points::Points;
-use crate::error::{Error, Result, check_finite, check_length, short};
+use super::method::{Method, Piece};
+use crate::error::Result;
 use crate::interrupt::checkpoint;
 use crate::norm::L1;
 use crate::numeric::cubic::{Bend, Cubic};
-use crate::numeric::real::{Real, widen_all};
+use crate::numeric::real::Real;
 use crate::numeric::ring::Ring;
 use crate::problem::{Samples, add_error};
 use crate::proof;
 use crate::proof::report::{Criterion, Fit, Report};
-use crate::solver::interpolation::{Tube, checked_chords};
+use crate::solver::interpolation::{STRAIGHT_RUN, SlopePin, Tube, checked_chords, pinned_slope};
 use crate::spline::Spline;
 
 /// Dropping knots may add this fraction to the bending in all.
@@ -32,103 +31,101 @@ struct Dense {
     bound: f64,
 }
 
-impl Interpolator {
-    /// Of the Hermite splines on the points' x that pass within a tolerance of every point, one with the least
-    /// `∫|s''|`.
-    ///
-    /// There is one tolerance for all points, or one for each. If all are zero, this is the interpolant. Otherwise the
-    /// knots that the curve does not need are dropped, so it also compresses the series. The time is linear, and
-    /// optimal means within 1e-6 of a bound. The report's objective is `Σ|r|`.
-    ///
-    /// ```
-    /// let x: Vec<f64> = (0..1000).map(f64::from).collect();
-    /// let y: Vec<f64> = x.iter().map(|x| (x / 100.0).sin() + 0.01 * (x * x).sin()).collect();
-    /// let fit = l1spline::Interpolator::l1().approximate(&x, &y, &[0.05])?;
-    /// assert!(fit.spline().knots().len() < 50 && fit.report().status() == l1spline::Status::Optimal);
-    /// # Ok::<(), l1spline::Error>(())
-    /// ```
-    ///
-    /// Fails as [`interpolate`](Self::interpolate) does, on a tolerance that is negative or not finite, and for any
-    /// option but a period.
-    ///
-    /// # Errors
-    /// As [`interpolate`](Self::interpolate), or a tolerance is negative or not finite.
-    pub fn approximate<T: Real>(&self, x: &[T], y: &[T], tolerances: &[T]) -> Result<Fit<T>> {
-        if *self != (Self { period: self.period, ..Self::l1() }) {
-            return Err(Error::invalid(
-                "tolerance",
-                "it goes with global L1 interpolation, and its own choice of slopes",
-            ));
-        }
-        let given = widen_all(tolerances);
-        check_length("tolerances", if given.len() == 1 { 1 } else { x.len() }, given.len())?;
-        check_finite("tolerances", &given)?;
-        if let Some(index) = given.iter().position(|&tolerance| tolerance < 0.0) {
-            let place = if given.len() == 1 { String::new() } else { format!(", for point {index}") };
-            return Err(Error::invalid("tolerance", format!("{} is negative{place}", short(&given[index]))));
-        }
-        if given.iter().all(|&tolerance| tolerance == 0.0) {
-            return self.interpolate(x, y);
-        }
-        let points = Points::new(x, y, self.period())?;
-        let (x, y) = (&*points.x, &*points.y);
-        checked_chords(x, y)?;
+impl Method<'_> {
+    /// The least bent spline within these tolerances of a piece, to be stored in `T`. A point whose slope is pinned has
+    /// none.
+    pub(super) fn within<T: Real>(&self, piece: &Piece, tolerances: &[f64]) -> Result<Fit> {
+        let (x, y) = (&*piece.x, &*piece.y);
+        let pins = self.with_end_pins(piece, &checked_chords(x, y)?);
         // Storing and evaluating the curve must not carry it out of the tube.
-        let inner = |point: usize| {
-            let tolerance = given[points.source(point) % given.len()];
-            (tolerance - 4.0 * T::epsilon().widen() * (y[point].abs() + tolerance)).max(0.0)
-        };
-        let tolerances: Vec<f64> = (0..x.len()).map(inner).collect();
-        let Dense { values, slopes, bends, bound } = self.dense(x, y, &tolerances)?;
+        let inner =
+            |(tolerance, y): (&f64, &f64)| (tolerance - 4.0 * T::epsilon().widen() * (y.abs() + tolerance)).max(0.0);
+        let tolerances: Vec<f64> = tolerances.iter().zip(y).map(inner).collect();
+        let Dense { values, slopes, bends, bound } = if pins.is_empty() {
+            dense(x, y, &tolerances, piece.is_periodic)
+        } else {
+            dense_with_pins(x, y, &tolerances, &pins)
+        }?;
         let round = |all: Vec<f64>| all.into_iter().map(|value| T::narrow(value).widen()).collect();
         let dense = Spline::computed(x.to_vec(), round(values), round(slopes))?;
-        let spline = thinned(&dense, &bends, y, &tolerances)?.with_extrapolation(self.extrapolation());
+        let spline = thinned(&dense, &bends, (y, &tolerances), &pins)?;
 
         let value = spline.bending();
         let rounding = |i: usize| {
             spline.ends(i).iter().zip([spline.width(i), 1.0].repeat(2)).map(|(end, run)| end.abs() / run).sum::<f64>()
         };
         let rounding = 16.0 * f64::EPSILON * (0..spline.intervals()).map(rounding).sum::<f64>();
-        let own = 0..x.len() - usize::from(self.period.is_some());
+        let own = 0..x.len() - usize::from(piece.is_periodic);
         let objective = add_error(0.0, &spline, &Samples::trusted(x[own.clone()].into(), y[own].into(), None), &L1);
         let status = proof::of_approximant(value, bound, rounding);
         let criterion = Some(Criterion { value, lower_bound: Some(bound.min(value)) });
-        Ok(Fit { spline: spline.narrow()?, report: Report { criterion, ..Report::single(objective, None, status, 1) } })
-    }
-
-    fn dense(&self, x: &[f64], y: &[f64], tolerances: &[f64]) -> Result<Dense> {
-        let walls = y.iter().zip(tolerances).map(|(y, tolerance)| (y - tolerance, y + tolerance));
-        let (floor, ceiling) =
-            walls.fold((f64::MIN, f64::MAX), |(floor, ceiling), own| (own.0.max(floor), own.1.min(ceiling)));
-        let line = |from: f64, to: f64| {
-            let slope = (to - from) / (x[x.len() - 1] - x[0]);
-            let values = x[..x.len() - 1].iter().map(|at| from + slope * (at - x[0])).chain([to]).collect();
-            Ok(Dense { values, slopes: vec![slope; x.len()], bends: vec![0.0; x.len() - 1], bound: 0.0 })
-        };
-        match (x.len(), self.period) {
-            (2, _) => return line(y[0], y[1]),
-            _ if floor <= ceiling => return line(floor.midpoint(ceiling), floor.midpoint(ceiling)),
-            _ => {}
-        }
-        let ring = Ring::new(x, self.period.map_or(0, |_| UNROLLED_PERIODS * (x.len() - 1)))?;
-        let unrolled = |own: &[f64]| if self.period.is_some() { ring.repeated(own) } else { own.to_vec() };
-        let tube = Tube::solve(&ring.knots, &unrolled(y), &unrolled(tolerances), self.period.is_some());
-        let shifts = tube.shifts().skip(ring.pad).zip(tolerances).map(|(shift, &most)| shift.clamp(-most, most));
-        let mut values: Vec<f64> = y.iter().zip(shifts).map(|(y, shift)| y + shift).collect();
-        let mut slopes = tube.slopes()[ring.pad..][..x.len()].to_vec();
-        match self.period {
-            Some(_) => (values[ring.intervals], slopes[ring.intervals]) = (values[0], slopes[0]),
-            None if tube.holds_line() => return line(values[0], values[ring.intervals]),
-            None => {}
-        }
-        let bends = tube.bends().skip(ring.pad).take(ring.intervals).collect();
-        Ok(Dense { values, slopes, bends, bound: tube.bound(ring.middle(), self.period.is_some()) })
+        Ok(Fit::new(spline, Report { criterion, ..Report::single(objective, None, status, 1) }))
     }
 }
 
+fn dense(x: &[f64], y: &[f64], tolerances: &[f64], is_periodic: bool) -> Result<Dense> {
+    let walls = y.iter().zip(tolerances).map(|(y, tolerance)| (y - tolerance, y + tolerance));
+    let (floor, ceiling) =
+        walls.fold((f64::MIN, f64::MAX), |(floor, ceiling), own| (own.0.max(floor), own.1.min(ceiling)));
+    let line = |from: f64, to: f64| {
+        let slope = (to - from) / (x[x.len() - 1] - x[0]);
+        let values = x[..x.len() - 1].iter().map(|at| from + slope * (at - x[0])).chain([to]).collect();
+        Ok(Dense { values, slopes: vec![slope; x.len()], bends: vec![0.0; x.len() - 1], bound: 0.0 })
+    };
+    match x.len() {
+        2 => return line(y[0], y[1]),
+        _ if floor <= ceiling => return line(floor.midpoint(ceiling), floor.midpoint(ceiling)),
+        _ => {}
+    }
+    let ring = Ring::new(x, if is_periodic { UNROLLED_PERIODS * (x.len() - 1) } else { 0 })?;
+    let unrolled = |own: &[f64]| if is_periodic { ring.repeated(own) } else { own.to_vec() };
+    let tube = Tube::solve(&ring.knots, &unrolled(y), &unrolled(tolerances), is_periodic);
+    let shifts = tube.shifts().skip(ring.pad).zip(tolerances).map(|(shift, &most)| shift.clamp(-most, most));
+    let mut values: Vec<f64> = y.iter().zip(shifts).map(|(y, shift)| y + shift).collect();
+    let mut slopes = tube.slopes()[ring.pad..][..x.len()].to_vec();
+    if is_periodic {
+        (values[ring.intervals], slopes[ring.intervals]) = (values[0], slopes[0]);
+    } else if tube.holds_line() {
+        return line(values[0], values[ring.intervals]);
+    }
+    let bends = tube.bends().skip(ring.pad).take(ring.intervals).collect();
+    Ok(Dense { values, slopes, bends, bound: tube.bound(ring.middle(), is_periodic) })
+}
+
+/// A straight run of exact points is put in at each pin, as in `solver/interpolation/pinned.rs`. The points after it move
+/// along that run.
+fn dense_with_pins(x: &[f64], y: &[f64], tolerances: &[f64], pins: &[SlopePin]) -> Result<Dense> {
+    let (mut rows, mut places, mut shift) = (Vec::new(), Vec::with_capacity(x.len()), [0.0; 2]);
+    for point in 0..x.len() {
+        if let Some(slope) = pinned_slope(pins, point) {
+            let step = (x[(point + 1).min(x.len() - 1)] - x[point.saturating_sub(1)]) / 2.0;
+            for _ in 0..STRAIGHT_RUN {
+                rows.push([x[point] + shift[0], y[point] + shift[1], 0.0]);
+                shift = [shift[0] + step, shift[1] + slope * step];
+            }
+        }
+        places.push(rows.len());
+        rows.push([x[point] + shift[0], y[point] + shift[1], tolerances[point]]);
+    }
+    let [long_x, long_y, long_tolerances] =
+        [0, 1, 2].map(|part| rows.iter().map(|row| row[part]).collect::<Vec<f64>>());
+    checked_chords(&long_x, &long_y)?;
+    let long = dense(&long_x, &long_y, &long_tolerances, false)?;
+    let value = |(point, &place): (usize, &usize)| {
+        y[point] + (long.values[place] - long_y[place]).clamp(-tolerances[point], tolerances[point])
+    };
+    let slope = |(point, &place): (usize, &usize)| pinned_slope(pins, point).unwrap_or(long.slopes[place]);
+    Ok(Dense {
+        values: places.iter().enumerate().map(value).collect(),
+        slopes: places.iter().enumerate().map(slope).collect(),
+        bends: places[..x.len() - 1].iter().map(|&place| long.bends[place]).collect(),
+        bound: long.bound,
+    })
+}
+
 /// The spline without the knots that it can spare. From each knot that stays, one cubic runs as far as it keeps within
-/// the tolerances and bends no more than the pieces that it replaces.
-fn thinned(dense: &Spline, bends: &[f64], y: &[f64], tolerances: &[f64]) -> Result<Spline> {
+/// the tolerances and bends no more than the pieces that it replaces. A pinned knot stays.
+fn thinned(dense: &Spline, bends: &[f64], (y, tolerances): (&[f64], &[f64]), pins: &[SlopePin]) -> Result<Spline> {
     let (x, values, slopes, last) = (dense.knots(), dense.values(), dense.slopes(), dense.intervals());
     let mut allowance = MAX_ADDED_BENDING * bends.iter().sum::<f64>();
     // What merging adds to the bending, if the cubic keeps within the tolerances.
@@ -146,6 +143,7 @@ fn thinned(dense: &Spline, bends: &[f64], y: &[f64], tolerances: &[f64]) -> Resu
     let mut kept = vec![0];
     while let Some(&start) = kept.last().filter(|&&start| start < last) {
         checkpoint();
+        let last = pins.get(pins.partition_point(|pin| pin.0 <= start)).map_or(last, |pin| pin.0);
         // Doubling and then halving finds a long run in about as many trials as its length has digits.
         let (mut reached, mut step, mut is_growing) = (start + 1, 1, true);
         while step > 0 && reached < last {

@@ -1,14 +1,18 @@
 //! Norms: how residuals add up to an error.
 
+mod bending;
 mod curved;
 mod minimax;
+mod mixed;
 mod piecewise_linear;
 
+pub(crate) use bending::{Bending, ConvexBending};
 pub use curved::{Huber, L2, Lp};
 pub use minimax::Minimax;
+pub(crate) use mixed::{Mixed, norm_of};
 pub use piecewise_linear::{L1, Quantile};
 
-use crate::solver::{Problem, Solver, kernels};
+use crate::solver::{ConvexLoss, Problem, Solver, kernels};
 
 /// A convex loss on residuals `r = target − spline`. The error of a fit is `Σ weight·loss(r)`.
 ///
@@ -60,6 +64,22 @@ pub trait Norm: Sync {
     fn degree(&self) -> Option<f64> {
         None
     }
+
+    /// The norms that terms can name in place of this one. Only the library's own wrapper has any.
+    #[doc(hidden)]
+    fn term_norms(&self) -> &[&dyn Norm] {
+        &[]
+    }
+}
+
+impl<N: Norm + ?Sized> ConvexLoss for N {
+    fn value_at(&self, residual: f64) -> f64 {
+        self.loss(residual)
+    }
+
+    fn slope_at(&self, residual: f64) -> f64 {
+        self.derivative(residual)
+    }
 }
 
 fn general_solver<'a, N: Norm + ?Sized>(norm: &'a N, problem: &'a Problem<'a>) -> Box<dyn Solver + 'a> {
@@ -109,6 +129,9 @@ macro_rules! forward_norm {
             }
             fn degree(&self) -> Option<f64> {
                 (**self).degree()
+            }
+            fn term_norms(&self) -> &[&dyn Norm] {
+                (**self).term_norms()
             }
         }
     )*};

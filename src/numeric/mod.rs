@@ -1,6 +1,7 @@
 //! Arithmetic that every layer shares. It knows nothing of splines as a whole, or of fitting.
 
 pub(crate) mod cubic;
+pub(crate) mod gauss;
 pub(crate) mod lanes;
 pub(crate) mod order;
 pub(crate) mod parallel;

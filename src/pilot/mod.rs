@@ -20,6 +20,7 @@
 //! | `gaps.rs` | the curve where there are no points |
 //! | `spread.rs` | quantile curves, for their knots |
 //! | `prediction.rs` | the best guess at a missing value |
+//! | `new_points.rs` | the interval in which a new point would fall |
 //!
 //! docs/method/pilot.md has all the equations. Time and memory are linear, and the result has the same bits for any
 //! order of the points and any number of threads.
@@ -36,6 +37,7 @@ mod inference;
 mod jumps;
 mod law;
 pub(crate) mod medians;
+mod new_points;
 mod normal;
 mod parts;
 mod prediction;
@@ -57,6 +59,7 @@ pub use dials::{Baseline, Dials};
 pub(crate) use inference::Inference;
 pub use jumps::Jump;
 pub use law::Law;
+pub(crate) use new_points::ScoreLimits;
 pub(crate) use prediction::Predictor;
 pub use rival::PlainCurve;
 pub use scale::Scale;

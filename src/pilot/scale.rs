@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use super::law::Law;
-use crate::error::Fragment::X;
-use crate::error::{Error, Result, phrase, short};
+use crate::error::{Error, Result};
+use crate::interpolator::LogAxes;
 use crate::problem::Samples;
 
 /// On log y, no result is more than ten times the greatest y.
@@ -22,6 +22,12 @@ pub enum Scale {
     LogX,
     /// Both logs: for a power law.
     LogLog,
+}
+
+impl Scale {
+    pub(crate) fn log_axes(self) -> LogAxes {
+        LogAxes { x: matches!(self, Self::LogX | Self::LogLog), y: matches!(self, Self::Log | Self::LogLog) }
+    }
 }
 
 /// From the data's units to the model's, and back.
@@ -102,27 +108,12 @@ impl Transform {
 
     /// Fails if it takes the log of a number that is not positive.
     pub(super) fn given(scale: Scale, data: &Samples) -> Result<Self> {
-        let (is_log_x, is_log_y) =
-            (matches!(scale, Scale::LogX | Scale::LogLog), matches!(scale, Scale::Log | Scale::LogLog));
-        let (x, y) = (data.x(), data.y());
-        let reason = match y.iter().position(|&y| y <= 0.0).filter(|_| is_log_y) {
-            Some(at) => {
-                phrase![format!("log y needs every y to be positive, but y = {} at x = ", short(&y[at])), X(x[at])]
-            }
-            None if is_log_x && x[0] <= 0.0 => {
-                phrase![format!("log x needs every x to be positive, but one is {}", short(&x[0]))]
-            }
-            None if is_log_x && x[0].ln() == x[x.len() - 1].ln() => {
-                phrase!["the logs of all x are equal, to rounding"]
-            }
-            None => {
-                return Ok(Self {
-                    log_x: is_log_x.then_some(LogX { sign: 1.0, offset: 0.0 }),
-                    ..Self::new(is_log_y.then_some(0.0), data)
-                });
-            }
-        };
-        Err(Error::phrased("scale", reason))
+        let (axes, x) = (scale.log_axes(), data.x());
+        axes.check(x, data.y())?;
+        if axes.x && x[0].ln() == x[x.len() - 1].ln() {
+            return Err(Error::invalid("scale", "the logs of all x are equal, to rounding"));
+        }
+        Ok(Self { log_x: axes.x.then_some(LogX { sign: 1.0, offset: 0.0 }), ..Self::new(axes.y.then_some(0.0), data) })
     }
 
     pub fn scale(self) -> Scale {

@@ -43,6 +43,12 @@ pub trait Objective<T: Real = f64> {
         Ok(Vec::new())
     }
 
+    /// The norms that terms may [name](Term::in_norm) in place of the fit's, such as `L2` for a penalty beside data in
+    /// `L1`. None by default. All of them, and the fit's, must sum their losses. The mix takes the general solver.
+    fn term_norms(&self) -> Vec<&dyn Norm> {
+        Vec::new()
+    }
+
     /// The error to report for the fitted spline, if the samples only approximate it. `None` by default, which
     /// reports the error on the samples and terms.
     ///
@@ -99,7 +105,7 @@ pub(crate) fn samples_within<'a, T: Real, O: Objective<T> + ?Sized>(
 /// Adds to `error` the loss of a spline on samples that lie within its knots, and on their terms.
 pub(crate) fn add_error<N: Norm + ?Sized>(error: f64, spline: &Spline<f64>, samples: &Samples, norm: &N) -> f64 {
     // A sum goes interval by interval, so that shards can give it with the same bits.
-    let (is_sum, mut next, error) = (is_sum(norm), 0, terms::add_error(error, spline, samples.terms(), norm));
+    let (is_sum, mut next, error) = (is_sum(norm), 0, terms::add_error(error, spline, samples.terms(), &norm));
     (0..spline.knots().len() - 1).fold(error, |error, interval| match is_sum {
         true => error + add_interval_error(0.0, (spline, interval), (samples, &mut next), norm),
         false => add_interval_error(error, (spline, interval), (samples, &mut next), norm),

@@ -1,7 +1,7 @@
 //! Objectives of other observations than values: means over bins, and slopes.
 
 use super::{Discrete, Objective, Samples};
-use crate::error::{Error, Result, check_finite, check_knots, check_length};
+use crate::error::{Error, Result, check_finite, check_knots, check_length, check_parameter};
 use crate::numeric::cubic::fold;
 use crate::numeric::real::Real;
 use crate::solver::Term;
@@ -84,8 +84,8 @@ impl<T: Real> Objective<T> for BinMeans {
 ///
 /// Slopes leave the curve's level open, so a fit also needs [values](Self::with_values), or [one](Self::through),
 /// or a pin.
-/// The residuals of both kinds meet in one norm: weigh the slopes by the ratio of the two noise levels in L1, and by
-/// its square in L2.
+/// The residuals of both kinds meet in one norm, so give the slopes' noise level over that of the values as their
+/// [scale](Self::with_scale).
 ///
 /// ```
 /// use l1spline::{Approximator, Slopes};
@@ -102,6 +102,7 @@ pub struct Slopes<'a, T = f64> {
     weights: Vec<f64>,
     values: Option<Discrete<'a, T>>,
     anchor: Option<(f64, f64)>,
+    scale: f64,
 }
 
 impl<'a, T: Real> Slopes<'a, T> {
@@ -111,7 +112,7 @@ impl<'a, T: Real> Slopes<'a, T> {
     /// The lengths are unequal, or a number is not finite.
     pub fn new(x: &[T], slopes: &[T]) -> Result<Self> {
         let (x, slopes) = (finite("x", x, x.len())?, finite("slopes", slopes, x.len())?);
-        Ok(Self { weights: vec![1.0; x.len()], x, slopes, values: None, anchor: None })
+        Ok(Self { weights: vec![1.0; x.len()], x, slopes, values: None, anchor: None, scale: 1.0 })
     }
 
     /// One weight for each slope, in place of 1.
@@ -120,6 +121,14 @@ impl<'a, T: Real> Slopes<'a, T> {
     /// A weight is missing, negative or not finite.
     pub fn with_weights(self, given: &[T]) -> Result<Self> {
         Ok(Self { weights: weights(given, self.x.len())?, ..self })
+    }
+
+    /// Divides the slopes' residuals by this, as [`Term::with_scale`] does.
+    ///
+    /// # Errors
+    /// The scale is not a positive number.
+    pub fn with_scale(self, scale: f64) -> Result<Self> {
+        Ok(Self { scale: check_parameter("scale", scale, scale > 0.0, "a positive number")?, ..self })
     }
 
     /// Fits these points too. If they are periodic, so are the slopes.
@@ -145,7 +154,8 @@ impl<T: Real> Objective<T> for Slopes<'_, T> {
     fn terms(&self, knots: &[f64]) -> Result<Vec<Term>> {
         check_knots(knots)?;
         let place = |x: f64| if self.is_periodic() { fold(x, (knots[0], knots[knots.len() - 1])) } else { x };
-        let mut terms = weighted(&self.weights, |at| Term::derivative(knots, place(self.x[at]), 1, self.slopes[at]))?;
+        let slope = |at: usize| Term::derivative(knots, place(self.x[at]), 1, self.slopes[at]);
+        let mut terms = weighted(&self.weights, |at| Ok(slope(at)?.with_scale(self.scale)))?;
         terms.extend(self.anchor.map(|(x, y)| Term::derivative(knots, place(x), 0, y)).transpose()?);
         Ok(terms)
     }

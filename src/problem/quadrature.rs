@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 use std::sync::LazyLock;
 
 use crate::error::{Error, Result};
+use crate::numeric::gauss::GAUSS_8;
 
 const DEGREE: usize = 16;
 pub(super) const NODES: usize = DEGREE + 1;
@@ -11,14 +12,6 @@ pub(super) const NODES: usize = DEGREE + 1;
 const MAX_PANELS: usize = 20_000;
 /// The share of its width that a panel moves inwards from zero, where a rounding is nothing.
 const LEAST_INSET: f64 = 1e-17;
-
-/// Half of the eight-point Gauss–Legendre rule on `[−1, 1]`: place and weight.
-const GAUSS: [(f64, f64); 4] = [
-    (0.183_434_642_495_649_8, 0.362_683_783_378_362),
-    (0.525_532_409_916_329, 0.313_706_645_877_887_3),
-    (0.796_666_477_413_626_7, 0.222_381_034_453_374_5),
-    (0.960_289_856_497_536_3, 0.101_228_536_290_376_3),
-];
 
 /// The Clenshaw–Curtis rule on the unit interval, and the rows that give the last two Chebyshev coefficients.
 struct Rule {
@@ -112,6 +105,6 @@ pub(super) fn resolve(
 
 /// The places and weights of the Gauss rule on a panel, from left to right.
 pub(super) fn gauss_points(from: f64, to: f64) -> impl Iterator<Item = (f64, f64)> {
-    let (left, half) = (GAUSS.into_iter().rev().map(|(place, weight)| (-place, weight)), (to - from) / 2.0);
-    left.chain(GAUSS).map(move |(place, weight)| (from + half * (1.0 + place), half * weight))
+    let (left, half) = (GAUSS_8.into_iter().rev().map(|(place, weight)| (-place, weight)), (to - from) / 2.0);
+    left.chain(GAUSS_8).map(move |(place, weight)| (from + half * (1.0 + place), half * weight))
 }

@@ -73,8 +73,12 @@ impl<'a> Samples<'a> {
 
     /// Fails unless there are two distinct x, or terms.
     pub(crate) fn spanning(self) -> Result<Self> {
+        self.check_spanning().map(|()| self)
+    }
+
+    pub(crate) fn check_spanning(&self) -> Result<()> {
         if self.x.first() < self.x.last() || !self.terms.is_empty() {
-            Ok(self)
+            Ok(())
         } else {
             Err(Error::TooFewPoints { found: self.len().min(1) })
         }

@@ -2,7 +2,7 @@
 
 use super::Samples;
 use crate::error::{Error, Result};
-use crate::norm::{Norm, is_sum};
+use crate::norm::{Norm, is_sum, norm_of};
 use crate::solver::{Constraint, Term};
 use crate::spline::Spline;
 
@@ -13,7 +13,7 @@ pub(super) fn checked(terms: Vec<Term>, knots: &[f64]) -> Result<Vec<Term>> {
     for (index, mut term) in terms.into_iter().enumerate() {
         let fault = match term.moved_to(0).factors().next() {
             _ if !term.row.weights.iter().chain([&term.target, &term.weight]).all(|own| own.is_finite()) => {
-                "a factor, its target or its weight is not finite"
+                "a factor, its target or its weight is not finite, or its scale is not positive"
             }
             _ if term.weight < 0.0 => "its weight is negative",
             _ if term.row.knot >= knots.len() || term.row.last_knot() >= knots.len() => "it reaches past the last knot",
@@ -29,12 +29,12 @@ pub(super) fn checked(terms: Vec<Term>, knots: &[f64]) -> Result<Vec<Term>> {
         return Err(Error::invalid("term", format!("at index {index}: {fault}")));
     }
     kept.sort_by_key(|term| {
-        (term.row.knot, term.row.weights.map(f64::to_bits), term.target.to_bits(), term.weight.to_bits())
+        (term.row.knot, term.row.weights.map(f64::to_bits), term.target.to_bits(), term.weight.to_bits(), term.norm)
     });
     Ok(kept)
 }
 
-pub(super) fn add_error<N: Norm + ?Sized>(error: f64, spline: &Spline<f64>, terms: &[Term], norm: &N) -> f64 {
+pub(super) fn add_error(error: f64, spline: &Spline<f64>, terms: &[Term], norm: &dyn Norm) -> f64 {
     terms.iter().fold(error, |error, term| {
         // Measured from the first value, so that a large offset does not round the residual.
         let ([a, _, b, _, c, _], base) = (term.row.weights, spline.values()[term.row.knot]);
@@ -42,7 +42,8 @@ pub(super) fn add_error<N: Norm + ?Sized>(error: f64, spline: &Spline<f64>, term
             factor * if index % 2 == 0 { spline.values()[index / 2] - base } else { spline.slopes()[index / 2] }
         };
         let level = if term.fixes_level() { (a + b + c) * base } else { 0.0 };
-        norm.accumulate(error, norm.loss((term.target - level) - term.factors().map(part).sum::<f64>()), term.weight)
+        let residual = (term.target - level) - term.factors().map(part).sum::<f64>();
+        norm.accumulate(error, norm_of(term, norm).loss(residual), term.weight)
     })
 }
 
@@ -51,13 +52,14 @@ impl Samples<'_> {
     /// each second of a year is 1e-7 of that. Only a norm of some [degree](Norm::degree) lets a weight make up the
     /// factor.
     pub(crate) fn in_units_of_y(&self, knots: &[f64], norm: &dyn Norm) -> Samples<'_> {
-        let degree = norm.degree().filter(|_| !self.terms().is_empty() && is_sum(norm));
+        let may_rescale = !self.terms().is_empty() && is_sum(norm);
         let rescaled = |&term: &Term| {
             let run = [1.0, knots[term.row.knot + 1] - knots[term.row.knot]];
             let size = term.factors().fold(0.0, |size: f64, (index, factor)| size.max(factor.abs() / run[index % 2]));
             let [a, _, b, _, c, _] = term.row.weights;
             // A power of two rounds nothing.
             let size = size.max((a + b + c).abs()).log2().round().exp2();
+            let degree = norm_of(&term, norm).degree().filter(|_| may_rescale);
             let Some(weight) = degree.map(|power| term.weight * size.powf(power)).filter(|own| own.is_normal()) else {
                 return term;
             };

@@ -16,9 +16,10 @@
 //! - A bound that lies above the error of a known spline is wrong, and is thrown away.
 
 pub(crate) mod outliers;
+pub(crate) mod record;
 pub(crate) mod report;
 
-use crate::norm::Norm;
+use crate::norm::{Norm, norm_of};
 use crate::proof::report::Status;
 use crate::solver::{Problem, Term};
 
@@ -62,13 +63,16 @@ impl Measure {
         let mut residuals = Vec::with_capacity(problem.count());
         problem.for_each_residual(coefficients, |_, residual| residuals.push(residual));
         let gross = outliers::gross_limit(&residuals);
-        let up_to = |limit: f64| {
-            let counted = residuals.iter().enumerate().filter(|(_, residual)| residual.abs() <= limit);
-            counted.fold(0.0, |error, (sample, &r)| norm.accumulate(error, norm.loss(r), problem.weight(sample)))
-        };
         let (of_samples, of_terms) = residuals.split_at(problem.targets.len());
+        let add =
+            |error: f64, (term, &r): (&Term, &f64)| norm.accumulate(error, norm_of(term, norm).loss(r), term.weight);
+        let up_to = |limit: f64| {
+            let counted = of_samples.iter().enumerate().filter(|(_, residual)| residual.abs() <= limit);
+            let error =
+                counted.fold(0.0, |error, (sample, &r)| norm.accumulate(error, norm.loss(r), problem.weight(sample)));
+            problem.terms().iter().zip(of_terms).filter(|(_, residual)| residual.abs() <= limit).fold(error, add)
+        };
         let error = norm.accumulate_all(0.0, of_samples, problem.weights.as_deref());
-        let add = |error: f64, (term, &r): (&Term, &f64)| norm.accumulate(error, norm.loss(r), term.weight);
         let error = problem.terms().iter().zip(of_terms).fold(error, add);
         Self {
             error,
@@ -95,7 +99,14 @@ pub(crate) struct OptimalityTolerance {
 }
 
 impl OptimalityTolerance {
+    /// Where terms have norms of their own, it is the strictest that any of the norms would have alone.
     pub fn new(problem: &Problem, norm: &dyn Norm, gap: f64) -> Self {
+        let of_terms = norm.term_norms().iter().map(|&own| Self::of_one_norm(problem, own, gap));
+        let stricter = |one: Self, other: Self| if other.resolution < one.resolution { other } else { one };
+        of_terms.fold(Self::of_one_norm(problem, norm, gap), stricter)
+    }
+
+    fn of_one_norm(problem: &Problem, norm: &dyn Norm, gap: f64) -> Self {
         let inlier_scale = outliers::scale_without_extremes(problem);
         let weights = || (0..problem.count()).map(|index| problem.weight(index));
         let weight = if problem.weights.is_some() || !problem.terms().is_empty() {

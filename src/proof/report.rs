@@ -4,10 +4,12 @@ use std::fmt;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use super::record::WindowRecord;
 use crate::error::Result;
 use crate::numeric::real::Real;
-use crate::spline::Spline;
+use crate::spline::annotations::{Annotations, Band};
 use crate::spline::saved::{Incoming, damaged};
+use crate::spline::{Extrapolation, Spline};
 
 /// How a fit ended. A windowed fit takes the last of these that any of its windows reached.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -44,6 +46,7 @@ pub struct Report {
     pub(crate) solves: u64,
     pub(crate) criterion: Option<Criterion>,
     pub(crate) is_outside_space: bool,
+    pub(crate) records: Vec<WindowRecord>,
 }
 
 /// What interpolation or smoothing minimised: the bending, or the error plus a multiple of it.
@@ -67,6 +70,7 @@ impl Report {
         solves: 0,
         criterion: None,
         is_outside_space: false,
+        records: Vec::new(),
     };
 
     pub(crate) fn single(objective: f64, lower_bound: Option<f64>, status: Status, solves: u64) -> Self {
@@ -82,6 +86,7 @@ impl Report {
         self.optimal_windows += other.optimal_windows;
         self.solves += other.solves;
         self.is_outside_space |= other.is_outside_space;
+        self.records.extend_from_slice(&other.records);
     }
 
     /// For a result that the windows' proofs no longer describe.
@@ -134,6 +139,12 @@ impl Report {
         self.is_outside_space
     }
 
+    /// One record for each window that was fitted, in order, if they were
+    /// [asked for](crate::Approximator::with_window_records). They are not saved, nor sent with a shard.
+    pub fn window_records(&self) -> &[WindowRecord] {
+        &self.records
+    }
+
     /// For interpolation and smoothing, the quantity that the status is about.
     pub fn criterion(&self) -> Option<Criterion> {
         self.criterion
@@ -145,9 +156,14 @@ impl Report {
 pub struct Fit<T = f64> {
     pub(crate) spline: Spline<T>,
     pub(crate) report: Report,
+    pub(crate) annotations: Annotations,
 }
 
 impl<T: Real> Fit<T> {
+    pub(crate) fn new(spline: Spline<T>, report: Report) -> Self {
+        Self { spline, report, annotations: Annotations::default() }
+    }
+
     /// The curve.
     pub fn spline(&self) -> &Spline<T> {
         &self.spline
@@ -158,7 +174,29 @@ impl<T: Real> Fit<T> {
         &self.report
     }
 
-    /// The saved form of the spline, with the report. Every later release reads it.
+    /// The lower and upper end of the confidence band at each x that lies within the curve. `None` unless the fit was
+    /// made with the option `band` of [`Settings`](crate::recipe::Settings).
+    pub fn band(&self, x: &[T]) -> Option<Vec<Option<(f64, f64)>>> {
+        self.annotations.confidence_band.as_ref().map(|band: &Band| band.at(&self.spline, x))
+    }
+
+    /// The same for the option `prediction`: where a new point would fall.
+    pub fn prediction(&self, x: &[T]) -> Option<Vec<Option<(f64, f64)>>> {
+        self.annotations.prediction_band.as_ref().map(|band| band.at(&self.spline, x))
+    }
+
+    /// The two ends of each gap in the data that is longer than the option `max_gap`, from left to right.
+    pub fn gaps(&self) -> &[(f64, f64)] {
+        &self.annotations.long_gaps
+    }
+
+    /// The same fit, with another rule beyond its end knots.
+    #[must_use]
+    pub fn with_extrapolation(self, extrapolation: Extrapolation) -> Self {
+        Self { spline: self.spline.with_extrapolation(extrapolation), ..self }
+    }
+
+    /// The saved form of the spline, with the report and any bands and gaps. Every later release reads it.
     pub fn to_json(&self) -> String {
         serde_json::to_string(self).unwrap_or_default()
     }
@@ -172,8 +210,8 @@ impl<T: Real> Fit<T> {
     }
 
     fn open(saved: Incoming<Report>) -> Result<Self> {
-        let (spline, report) = saved.open()?;
-        Ok(Self { spline, report: report.ok_or_else(|| damaged("missing field `report`"))? })
+        let (spline, report, annotations) = saved.open()?;
+        Ok(Self { spline, report: report.ok_or_else(|| damaged("missing field `report`"))?, annotations })
     }
 
     /// The curve alone.
@@ -185,7 +223,7 @@ impl<T: Real> Fit<T> {
 /// As [`Fit::to_json`] writes it.
 impl<T: Real> Serialize for Fit<T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.spline.serialize_with(Some(&self.report), serializer)
+        self.spline.serialize_with(Some(&self.report), &self.annotations, serializer)
     }
 }
 
@@ -231,4 +269,6 @@ struct Keys {
     criterion: Option<Criterion>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     is_outside_space: bool,
+    #[serde(skip)]
+    records: Vec<WindowRecord>,
 }

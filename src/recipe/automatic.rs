@@ -51,7 +51,7 @@ pub(super) fn own_spline<T: Real>(pilot: &Pilot<'_, T>, norm: &dyn Norm) -> Resu
         return Err(Error::Overflow { x: wide.knots()[0] });
     }
     let status = if pilot.inference.deadline.has_passed() { Status::Budget } else { Status::Unproven };
-    Ok(Fit { report: Report::single(error, None, status, 0), spline })
+    Ok(Fit::new(spline, Report::single(error, None, status, 0)))
 }
 
 /// A pilot's curve, with the error on its data.

@@ -21,6 +21,17 @@ fn distance(coordinates: &[Vec<f64>], from: usize, to: usize) -> f64 {
     coordinates.iter().map(|own| own[to] - own[from]).fold(0.0, f64::hypot)
 }
 
+/// As [`chord_lengths`], for points without noise.
+pub(super) fn distances(coordinates: &[Vec<f64>], is_closed: bool) -> (Vec<f64>, f64) {
+    let (count, mut length) = (coordinates[0].len(), 0.0);
+    let place = |at: usize| {
+        length += distance(coordinates, at.saturating_sub(1), at);
+        length
+    };
+    let places = (0..count).map(place).collect();
+    (places, length + if is_closed { distance(coordinates, count - 1, 0) } else { 0.0 })
+}
+
 /// Whether a point lies on the way between its neighbours, however unevenly.
 pub(super) fn is_on_the_way(coordinates: &[Vec<f64>], at: usize) -> bool {
     let leg = |from: usize, to: usize| distance(coordinates, from, to);

@@ -8,7 +8,6 @@ use crate::norm::L1;
 use crate::pilot::Pilot;
 use crate::problem::Discrete;
 use crate::proof::report::Fit;
-use crate::space::Space;
 use crate::spline::Spline;
 use crate::window::{Global, Sliding};
 
@@ -33,7 +32,7 @@ impl Settings {
     fn free_fits(&self, data: &Discrete, pilot: Option<&Pilot>) -> Option<Vec<Fit>> {
         let free = self.without_constraints()?;
         let keeps = |fit: &Fit| {
-            let shape = self.method().shaped_space(fit.spline().domain().0).shape;
+            let shape = self.method().shape(fit.spline().domain().0);
             shape.is_kept_by(fit.spline(), data.sorted(), f64::EPSILON)
         };
         let kept = |settings: &Self| settings.tame_fits(data, pilot).ok().filter(|fits| fits.iter().all(keeps));
@@ -60,14 +59,14 @@ impl Settings {
         let fit = free.fit_on(&knots[..=2 * EARLY_KNOTS], &points.ok()?).ok()?.swap_remove(0);
         let [knots, values, slopes] =
             [fit.spline.knots(), fit.spline.values(), fit.spline.slopes()].map(|all| all[..EARLY_KNOTS].to_vec());
-        let mut shape = self.method().shaped_space(first).shape;
+        let mut shape = self.method().shape(first);
         shape.pins.clear();
         Some(!shape.is_kept_by(&Spline::new(knots, values, slopes).ok()?, data.sorted(), f64::EPSILON))
     }
 
     fn tame_fits(&self, data: &Discrete, pilot: Option<&Pilot>) -> Result<Vec<Fit>> {
         if let Some(pilot) = pilot.filter(|_| self.takes_pilots_spline()) {
-            return Ok(vec![own_spline(pilot, &self.norm().norms()?[0])?]);
+            return Ok(vec![own_spline(pilot, &self.norm().first_norm()?)?]);
         }
         self.begin("Placing knots");
         if let Some(mean_error) = self.max_error {
@@ -87,7 +86,7 @@ impl Settings {
         };
         let has_pins = !(self.pin.is_empty() && self.pin_slope.is_empty());
         if has_pins && self.may_mend_knots() && is_cramped() {
-            on(&with_room_for_pins(&knots, &self.method().shaped_space(knots[0]).built_in_shapes())).or(first)
+            on(&with_room_for_pins(&knots, &[&self.method().shape(knots[0])])).or(first)
         } else {
             first
         }
@@ -107,7 +106,7 @@ impl Settings {
     }
 
     pub(super) fn limits<'a>(&self, data: &'a Discrete, pilot: Option<&'a Pilot>) -> Limits<'a> {
-        Limits::new(data, &self.method().shaped_space(data.range().0).built_in_shapes(), pilot)
+        Limits::new(data, &[&self.method().shape(data.range().0)], pilot)
     }
 
     /// There must be a pilot if one is needed.
@@ -129,7 +128,7 @@ impl Settings {
         let first_knot = changed[0].spline().domain().0;
         match self.norm().quantiles() {
             Some(taus @ [_, _, ..]) => {
-                self.approximator(L1, Global, first_knot).restore_quantiles(&changed, data, bounds, taus)
+                self.approximator(L1, Global, first_knot)?.restore_quantiles(&changed, data, bounds, taus)
             }
             _ => Ok(vec![self.for_one_curve(first_knot)?.restore(changed.swap_remove(0), data, bounds)?]),
         }

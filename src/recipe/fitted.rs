@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::points::Points;
 use super::{Settings, Swing, Turn, passes};
 use crate::error::Result;
-use crate::pilot::{Change, Inference, Jump, Law, Part, PlainCurve, Predictor, Scale};
+use crate::pilot::{Change, Inference, Jump, Law, Part, PlainCurve, Predictor, Scale, ScoreLimits};
 use crate::proof::report::Fit;
 use crate::spline::Extrapolation;
 
@@ -13,10 +13,10 @@ use crate::spline::Extrapolation;
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Fitted<'a> {
-    points: Points<'a>,
-    fits: Vec<Fit>,
+    pub(super) points: Points<'a>,
+    pub(super) fits: Vec<Fit>,
     norms: Vec<String>,
-    model: Option<Model>,
+    pub(super) model: Option<Model>,
     band: Option<f64>,
     part: Part,
     bounds: (f64, f64),
@@ -32,6 +32,8 @@ pub(super) struct Model {
     pub inference: Arc<Inference>,
     /// Only if `fill` asked for it, or a y is missing.
     pub predictor: Option<Predictor>,
+    /// Only if `prediction` asked for them.
+    pub score_limits: Option<ScoreLimits>,
 }
 
 impl<'a> Fitted<'a> {
@@ -60,6 +62,7 @@ impl<'a> Fitted<'a> {
     }
 
     /// The greatest swing of a curve on knots that were given. Such a curve is kept, since it is the optimum on them.
+    /// For an interpolant, it is the furthest that the curve goes well outside two neighbouring values.
     pub fn swing(&self) -> Option<Swing> {
         self.swing
     }
@@ -192,12 +195,29 @@ impl Findings<'_> {
     /// # Errors
     /// The curve cannot be evaluated at some x.
     pub fn band(&self, x: &[f64]) -> Result<Vec<Option<(f64, f64)>>> {
-        let (Some(level), spline) = (self.fitted.band, self.fitted.fits[0].spline()) else {
+        let Some(level) = self.fitted.band else { return Ok(vec![None; x.len()]) };
+        self.about_curve(x, self.inference.band(level, self.fitted.part)?)
+    }
+
+    /// The same for the option `prediction`: the lowest and the highest y of a new point of the usual weight.
+    ///
+    /// # Errors
+    /// The curve cannot be evaluated at some x.
+    pub fn prediction(&self, x: &[f64]) -> Result<Vec<Option<(f64, f64)>>> {
+        let Some(limits) = self.fitted.model.as_ref().and_then(|model| model.score_limits) else {
             return Ok(vec![None; x.len()]);
         };
+        self.about_curve(x, |x, value| {
+            let (lower, upper) = self.inference.prediction_interval(x, limits);
+            (lower.min(value), upper.max(value))
+        })
+    }
+
+    /// `ends` takes an x within the curve, and the curve's value there.
+    fn about_curve(&self, x: &[f64], ends: impl Fn(f64, f64) -> (f64, f64)) -> Result<Vec<Option<(f64, f64)>>> {
+        let spline = self.fitted.fits[0].spline();
         let is_periodic = spline.extrapolation() == Extrapolation::Periodic;
         let (first, last) = if is_periodic { (f64::MIN, f64::MAX) } else { spline.domain() };
-        let ends = self.inference.band(level, self.fitted.part)?;
         let at = |&x: &f64| (first..=last).contains(&x).then(|| Ok(ends(x, spline.eval(x)?))).transpose();
         x.iter().map(at).collect()
     }

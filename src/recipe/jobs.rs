@@ -6,7 +6,6 @@ use super::{AnyNorm, AnySpace, Fitted, Job, NormChoice, Settings, Turn, WindowCh
 use crate::error::Fragment::OptionName;
 use crate::error::{Error, Result, check_finite, phrase};
 use crate::fit::{Approximator, Stream};
-use crate::interpolator::Interpolator;
 use crate::pilot::{Part, Pilot, Predictor};
 use crate::problem::{Continuous, Discrete};
 use crate::proof::report::Fit;
@@ -25,11 +24,13 @@ impl Settings {
     pub fn fit<'a>(&self, x: &'a [f64], y: &'a [f64], weights: Option<&'a [f64]>) -> Result<Fitted<'a>> {
         self.check()?;
         let points = self.points(x, y, weights)?;
-        match self.angle {
-            _ if points.is_nan => Ok(Fitted::new(self, points, Vec::new(), None)),
-            Some(size) => self.timed().fit_angles(points, Turn::new(size, y)?),
-            None => self.timed().fit_points(points),
-        }
+        let own = self.timed();
+        let fitted = match self.angle {
+            _ if points.is_nan => return Ok(Fitted::new(self, points, Vec::new(), None)),
+            Some(size) => own.fit_angles(points, Turn::new(size, y)?),
+            None => own.fit_points(points),
+        };
+        fitted?.annotated(&own)
     }
 
     pub(super) fn fit_points<'a>(&self, points: Points<'a>) -> Result<Fitted<'a>> {
@@ -46,29 +47,10 @@ impl Settings {
             };
             let predictor =
                 (self.fill || points.has_missing_y).then(|| Predictor::new(pilot.inference.clone(), data.sorted()));
-            Ok((curves, Some(Model { inference: pilot.inference, predictor })))
+            Ok((curves, Some(Model { inference: pilot.inference, predictor, score_limits: None })))
         };
         let ((fits, swing), model) = run().map_err(|error| points.reindexed(error))?;
         Ok(Fitted::new(self, points, fits, model).with_swing(swing))
-    }
-
-    /// Passes a curve through every point, or within `tolerances` of them: one for all points, or one for each.
-    ///
-    /// The `norm` is `l1` or `l2`, and the `window` is `global`, which is the default here, or 5.
-    ///
-    /// # Errors
-    /// An option belongs to fits, or as [`Interpolator::interpolate`].
-    pub fn interpolate<'a>(&self, x: &'a [f64], y: &'a [f64], tolerances: Option<&'a [f64]>) -> Result<Fitted<'a>> {
-        let method = self.interpolator()?;
-        // A tolerance for each point is kept or left out with it, as a weight would be.
-        let points = Points::select(self, x, y, tolerances.filter(|all| all.len() == x.len()))?;
-        let fit = match points.weights.as_deref().or(tolerances) {
-            _ if points.is_nan => return Ok(Fitted::new(self, points, Vec::new(), None)),
-            Some(tolerances) => method.approximate(&points.x, &points.y, tolerances),
-            None => method.interpolate(&points.x, &points.y),
-        };
-        let fit = fit.map_err(|error| points.reindexed(error))?;
-        Ok(Fitted::new(self, points, vec![fit], None))
     }
 
     /// Fits a function, as a [`Continuous`] with these `jumps`, and gives one fit for each norm. It needs the `knots`
@@ -106,7 +88,7 @@ impl Settings {
         let WindowChoice::Sliding(window) = self.window() else {
             return Err(Error::invalid("window", "a fit in parts needs sliding windows, not the global one"));
         };
-        Ok(self.approximator(self.norm().norms()?.swap_remove(0), window, 0.0))
+        self.approximator(self.norm().first_norm()?, window, 0.0)
     }
 
     /// A stream on the given `knots`, or on those a `spacing` apart from `start`.
@@ -177,20 +159,5 @@ impl Settings {
             None => Pilot::new(data, dials),
         };
         self.needs_pilot().then(pilot).transpose()
-    }
-
-    fn interpolator(&self) -> Result<Interpolator> {
-        self.check_for(Job::Interpolate)?;
-        let mut method = if *self.norm() == NormChoice::L2 { Interpolator::l2() } else { Interpolator::l1() };
-        if self.window == Some(WindowChoice::Sliding(Sliding::SFL5)) {
-            method = method.by_five_knots();
-        }
-        if self.within_range {
-            method = method.within_range();
-        }
-        if self.flattest {
-            method = method.flattest();
-        }
-        Ok(self.period.map_or(method, |period| method.with_period(period)))
     }
 }

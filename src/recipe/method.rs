@@ -1,12 +1,12 @@
 //! From settings to an approximator, and its fits on known knots.
 
 use super::{NormChoice, Settings, ShapeChoice, SpaceChoice, WindowChoice};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::fit::{Approximator, smooth_quantiles};
 use crate::norm::{Huber, L1, L2, Lp, Minimax, Norm, Quantile};
 use crate::problem::Objective;
 use crate::proof::report::Fit;
-use crate::space::{FiveKnots, Hermite, Interpolants, Options, Shaped, Space};
+use crate::space::{Ends, FiveKnots, Hermite, Interpolants, Options, Shape, Shaped, Space};
 use crate::window::{Global, Window};
 
 /// Once this share of a time limit has passed, the windows that are left are not solved at all.
@@ -31,6 +31,11 @@ impl NormChoice {
             }
         })
     }
+
+    /// The only one, unless there are several quantiles.
+    pub(super) fn first_norm(&self) -> Result<AnyNorm> {
+        self.norms()?.into_iter().next().ok_or_else(|| Error::invalid("norm", "it lists no quantile"))
+    }
 }
 
 /// All that decides the fit of one window. Approximators are built from it alone, so equal methods may share the windows
@@ -38,7 +43,8 @@ impl NormChoice {
 #[derive(Debug, PartialEq)]
 pub(super) struct Method<'a> {
     norm: &'a NormChoice,
-    space: SpaceChoice,
+    space: &'a SpaceChoice,
+    ends: Ends,
     gap: f64,
     budget: u64,
     stiffness: Option<f64>,
@@ -51,18 +57,29 @@ pub(super) struct Method<'a> {
 
 impl Method<'_> {
     /// `first_knot` is where a period starts, since pins are folded onto that one.
-    fn approximator<N: Norm, W: Window>(&self, norm: N, window: W, first_knot: f64) -> Approximator<N, AnySpace, W> {
-        let space: AnySpace = Box::new(self.shaped_space(first_knot));
-        Approximator::new(norm, space, window).with_gap(self.gap).with_budget(self.budget)
+    fn approximator<N: Norm, W: Window>(
+        &self,
+        norm: N,
+        window: W,
+        first_knot: f64,
+    ) -> Result<Approximator<N, AnySpace, W>> {
+        let inner: AnySpace = match (self.space, self.ends) {
+            (SpaceChoice::Interpolants(norm), Ends::Natural) => Box::new(Interpolants(norm.first_norm()?)),
+            (SpaceChoice::Interpolants(norm), Ends::Open) => {
+                Box::new(Interpolants(norm.first_norm()?).with_open_ends())
+            }
+            (SpaceChoice::Hermite, _) => Box::new(Hermite),
+            (SpaceChoice::FiveKnot, _) => Box::new(FiveKnots),
+        };
+        let space: AnySpace = Box::new(self.shaped(inner, first_knot));
+        Ok(Approximator::new(norm, space, window).with_gap(self.gap).with_budget(self.budget))
     }
 
-    pub fn shaped_space(&self, first_knot: f64) -> Shaped<AnySpace> {
-        let inner: AnySpace = match self.space {
-            SpaceChoice::L1Interpolants => Box::new(Interpolants(L1)),
-            SpaceChoice::L2Interpolants => Box::new(Interpolants(L2)),
-            SpaceChoice::Hermite => Box::new(Hermite),
-            SpaceChoice::FiveKnot => Box::new(FiveKnots),
-        };
+    pub fn shape(&self, first_knot: f64) -> Shape {
+        self.shaped(Hermite, first_knot).shape
+    }
+
+    fn shaped<S: Space>(&self, inner: S, first_knot: f64) -> Shaped<S> {
         let mut space = Shaped::new(inner).at_least(self.bounds.0).at_most(self.bounds.1);
         for shape in self.shapes {
             space = match shape {
@@ -89,6 +106,7 @@ impl Settings {
         Method {
             norm: self.norm(),
             space: self.space(),
+            ends: self.ends(),
             gap: self.gap.unwrap_or(usual.gap),
             budget: self.budget.unwrap_or(usual.budget),
             stiffness: self.smooth,
@@ -110,23 +128,24 @@ impl Settings {
         norm: N,
         window: W,
         first_knot: f64,
-    ) -> Approximator<N, AnySpace, W> {
-        let mut approximator = self.method().approximator(norm, window, first_knot);
+    ) -> Result<Approximator<N, AnySpace, W>> {
+        let mut approximator = self.method().approximator(norm, window, first_knot)?;
+        approximator.options.records_windows = self.record_windows;
         if let Some(left) = self.time_left() {
             approximator = approximator.with_time_limit(left);
         }
         approximator.options.cutoff = self.deadline(CUTOFF_SHARE);
         // A bound or a pin acts in one place, so it is no reason to fit all the automatic knots at once.
         approximator.options.prefers_windows = self.shape.is_empty() && (self.may_mend_knots() || self.denoises());
-        match self.run.progress.clone() {
+        Ok(match self.run.progress.clone() {
             Some(report) => approximator.with_progress(move |done, total| report("Fitting", done, total)),
             None => approximator,
-        }
+        })
     }
 
     /// The approximator of the first norm, which is the only one unless there are several quantiles.
     pub(super) fn for_one_curve(&self, first_knot: f64) -> Result<Approximator<AnyNorm, AnySpace, Box<dyn Window>>> {
-        Ok(self.approximator(self.method().norm.norms()?.swap_remove(0), self.any_window(), first_knot))
+        self.approximator(self.norm().first_norm()?, self.any_window(), first_knot)
     }
 
     /// One fit for each norm.
@@ -135,7 +154,7 @@ impl Settings {
         match (method.stiffness, method.norm.quantiles()) {
             (Some(stiffness), Some(taus)) => smooth_quantiles(knots, objective, stiffness, taus),
             (_, Some(taus @ [_, _, ..])) => {
-                self.approximator(L1, self.any_window(), first_knot).fit_quantiles(knots, objective, taus)
+                self.approximator(L1, self.any_window(), first_knot)?.fit_quantiles(knots, objective, taus)
             }
             _ => Ok(vec![self.for_one_curve(first_knot)?.fit(knots, objective)?]),
         }

@@ -18,6 +18,7 @@
 //! For your own norm, space or window, or for `f32`, compose an [`Approximator`](crate::Approximator) instead.
 
 mod angles;
+mod annotating;
 pub(crate) mod automatic;
 mod chords;
 mod curves;
@@ -31,8 +32,10 @@ mod paths;
 mod placing;
 mod points;
 mod shared_knots;
+mod tables;
 mod taming;
 
+pub use crate::interpolator::Repeats;
 pub use angles::Turn;
 pub use fitted::{Findings, Fitted};
 pub use lengths::{parse_length, seconds_warning};

@@ -15,14 +15,14 @@ use crate::proof::report::Fit;
 /// The parts of an interval, on each of which Simpson's rule measures the length.
 const LENGTH_PARTS: u8 = 8;
 
-/// What [`Settings::fit_path`] gives.
+/// What [`Settings::fit_path`] and [`Settings::interpolate_path`] give.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct FittedPath {
-    fits: Vec<Fit>,
-    parameter: Vec<f64>,
-    outliers: Vec<bool>,
-    swing: Option<Swing>,
+    pub(super) fits: Vec<Fit>,
+    pub(super) parameter: Vec<f64>,
+    pub(super) outliers: Vec<bool>,
+    pub(super) swing: Option<Swing>,
 }
 
 impl FittedPath {
@@ -80,6 +80,27 @@ impl Settings {
     /// An option belongs to one curve, as `shape` does, or as [`fit`](Self::fit).
     pub fn fit_path(&self, x: Option<&[f64]>, coordinates: &[&[f64]], weights: Option<&[f64]>) -> Result<FittedPath> {
         self.check_for(Job::FitPath)?;
+        let mut own = self.timed();
+        own.run.is_coordinate = true;
+        self.on_path(x, coordinates, weights, |points, coordinates| {
+            points.data(None)?;
+            let places = if x.is_some() { points.x.to_vec() } else { own.chords(points, coordinates)? };
+            let points = points.clone().with_x(places);
+            let outliers = own.outliers_in_any(&points, coordinates, self.period)?;
+            let (fits, swing) = own.fit_coordinates(&points.clone().without(&outliers), coordinates)?;
+            Ok(FittedPath { fits, parameter: points.x.into_owned(), outliers, swing })
+        })
+    }
+
+    /// Does a job on the points that the settings keep, and gives its result for all the points. The job's y are zero,
+    /// or not finite where some coordinate is not.
+    pub(super) fn on_path(
+        &self,
+        x: Option<&[f64]>,
+        coordinates: &[&[f64]],
+        weights: Option<&[f64]>,
+        job: impl FnOnce(&Points, &[Vec<f64>]) -> Result<FittedPath>,
+    ) -> Result<FittedPath> {
         if x.is_none() && (self.range.is_some() || !self.exclude.is_empty()) {
             let option = OptionName(if self.range.is_some() { "range" } else { "exclude" });
             return Err(Error::phrased("options", phrase!["a path with no x does not take ", option]));
@@ -100,20 +121,11 @@ impl Settings {
         }
         let kept = |own: &&[f64]| (0..points.x.len()).map(|at| own[points.given_index(at)]).collect();
         let coordinates: Vec<Vec<f64>> = coordinates.iter().map(kept).collect();
-        let mut own = self.timed();
-        own.run.is_coordinate = true;
-        let run = || {
-            points.data(None)?;
-            let places = if x.is_some() { points.x.to_vec() } else { own.chords(&points, &coordinates)? };
-            let points = points.clone().with_x(places);
-            let outliers = own.outliers_in_any(&points, &coordinates, self.period)?;
-            Ok((own.fit_coordinates(&points.clone().without(&outliers), &coordinates)?, points.x, outliers))
-        };
-        let ((fits, swing), places, outliers) = run().map_err(|error| points.reindexed(error))?;
-        for (at, (&place, is_outlier)) in places.iter().zip(outliers).enumerate() {
+        let found = job(&points, &coordinates).map_err(|error| points.reindexed(error))?;
+        for (at, (&place, &is_outlier)) in found.parameter.iter().zip(&found.outliers).enumerate() {
             (path.parameter[points.given_index(at)], path.outliers[points.given_index(at)]) = (place, is_outlier);
         }
-        Ok(FittedPath { fits, swing, ..path })
+        Ok(FittedPath { fits: found.fits, swing: found.swing, ..path })
     }
 
     fn outliers_in_any(&self, points: &Points, coordinates: &[Vec<f64>], period: Option<f64>) -> Result<Vec<bool>> {
@@ -136,8 +148,15 @@ impl Settings {
         let is_counted = |at: usize| !is_detour(at) && points.weights.as_ref().is_none_or(|all| all[at] > 0.0);
         let counted: Vec<bool> = (0..outliers.len()).map(is_counted).collect();
         let found = counted.iter().filter(|&&own| own).count();
-        let (places, length) =
-            if found < 2 { (Vec::new(), 0.0) } else { chord_lengths(coordinates, &counted, self.period.is_some()) };
+        self.scaled_to_period(if found < 2 {
+            (Vec::new(), 0.0)
+        } else {
+            chord_lengths(coordinates, &counted, self.period.is_some())
+        })
+    }
+
+    /// The places along a path of this length, which a period replaces.
+    pub(super) fn scaled_to_period(&self, (places, length): (Vec<f64>, f64)) -> Result<Vec<f64>> {
         if !(length > 0.0 && length.is_finite()) {
             return Err(Error::invalid("path", "its points give it no finite length above zero"));
         }

@@ -18,7 +18,7 @@ impl Settings {
     pub(super) fn shared_knots(&self, each: &[Vec<f64>], ends: (f64, f64), pilots: &[&Pilot]) -> Vec<f64> {
         // A period's knots may start anywhere in it.
         let ends = if self.period.is_some() { (each[0][0], each[0][each[0].len() - 1]) } else { ends };
-        let each = each.iter().map(|own| self.with_ends(own, ends));
+        let each = each.iter().map(|own| self.ending_at(own, ends));
         if self.placement() != Some(Placement::Adaptive) {
             return each.max_by_key(Vec::len).unwrap_or_default();
         }
@@ -33,7 +33,7 @@ impl Settings {
         if self.denoises() { knots } else { without_needles(knots, pilots, self.period) }
     }
 
-    fn with_ends(&self, knots: &[f64], ends @ (first, last): (f64, f64)) -> Vec<f64> {
+    fn ending_at(&self, knots: &[f64], ends @ (first, last): (f64, f64)) -> Vec<f64> {
         let own = knots[usize::from(self.period.is_none())..knots.len() - 1].iter().map(|&knot| fold(knot, ends));
         let is_inside = |knot: &f64| (knot - first).min(last - knot) > ROUNDING * (last - first);
         let mut knots: Vec<f64> = own.filter(is_inside).chain([first, last]).collect();

@@ -87,6 +87,15 @@ impl Constraint {
         self.upper
     }
 
+    /// The conditions that make a spline on these knots one straight line.
+    pub(crate) fn straight_line(knots: &[f64]) -> Vec<Self> {
+        let rows = |knot: usize| {
+            let run = knots[knot + 1] - knots[knot];
+            [[1.0, run, -1.0, 0.0], [0.0, 1.0, 0.0, -1.0]].map(|row| Self::new(knot, row).equal_to(0.0))
+        };
+        (0..knots.len() - 1).flat_map(rows).collect()
+    }
+
     /// The same condition, from another first knot on.
     pub(crate) fn moved_to(self, knot: usize) -> Self {
         Self { knot, ..self }

@@ -7,7 +7,7 @@ use super::interior::Linear;
 use super::newton::{Newton, Tangent, convexity};
 use super::pieces::Pieces;
 use super::quadratic::{LeastSquares, nearest_feasible};
-use super::{Constraint, Outcome, Pinball, Problem, Solver, simplex};
+use super::{Constraint, ConvexLoss, Outcome, Pinball, Problem, Solver, simplex};
 use crate::error::{Error, Result};
 
 pub(crate) fn for_pinball<'a>(problem: &'a Problem<'a>, pinball: Pinball) -> Box<dyn Solver + 'a> {
@@ -43,6 +43,20 @@ pub(crate) fn for_convex_loss<'a>(
         Some(pieces) => Box::new(Backed::new(Cow::Owned(pieces.restate(problem)), pieces.pinball)),
         None => Box::new(Guarded(problem, Newton::new(problem, loss, derivative, probes.err()))),
     }
+}
+
+/// For terms that name one of the `others` as their loss. Its solves fail as those of [`for_convex_loss`] do.
+pub(crate) fn for_mixed_losses<'a>(
+    problem: &'a Problem<'a>,
+    main: &'a dyn ConvexLoss,
+    others: Vec<&'a dyn ConvexLoss>,
+) -> Box<dyn Solver + 'a> {
+    let fault_of = |loss: &&dyn ConvexLoss| {
+        convexity::tangents(|at| Tangent::of(*loss, at), convexity::probes(problem), 0.0).err()
+    };
+    let fault = others.iter().chain([&main]).find_map(fault_of);
+    let solver = Newton::new(problem, |r| main.value_at(r), |r| main.slope_at(r), fault);
+    Box::new(Guarded(problem, solver.with_term_losses(others)))
 }
 
 /// Whether some coefficients may meet the constraints. That is a well-conditioned question, whatever the samples.
@@ -119,8 +133,8 @@ impl Solver for Largest<'_> {
     }
 }
 
-/// The simplex method, with the interior-point method to fall back on: for more knots than the simplex takes, for
-/// observed terms, and for the rare solve whose vertices are too ill-conditioned.
+/// The simplex method, with the interior-point method to fall back on: for a problem that does not suit the simplex,
+/// and for the rare solve whose vertices are too ill-conditioned.
 struct Backed<'a> {
     simplex: Option<Box<dyn Solver>>,
     problem: Cow<'a, Problem<'a>>,
@@ -129,8 +143,7 @@ struct Backed<'a> {
 
 impl<'a> Backed<'a> {
     fn new(problem: Cow<'a, Problem<'a>>, pinball: Pinball) -> Self {
-        let is_short = problem.knots.len() <= simplex::MAX_SIMPLEX_KNOTS;
-        let simplex = (is_short && problem.terms().is_empty()).then(|| simplex::solver(&problem, pinball));
+        let simplex = simplex::suits(&problem).then(|| simplex::solver(&problem, pinball));
         Self { simplex, problem, pinball }
     }
 }

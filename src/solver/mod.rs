@@ -74,6 +74,12 @@ impl Outcome {
     }
 }
 
+/// A loss, as the kernels that are not compiled for each one see it.
+pub(crate) trait ConvexLoss {
+    fn value_at(&self, residual: f64) -> f64;
+    fn slope_at(&self, residual: f64) -> f64;
+}
+
 /// The pinball loss: `above·r` for `r ≥ 0`, and `−below·r` otherwise.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Pinball {

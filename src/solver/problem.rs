@@ -117,7 +117,7 @@ impl<'a> Problem<'a> {
 
     /// The same problem with `price·|row|` added to its error for each row. That leaves no ties to break.
     pub(crate) fn with_penalties(&self, rows: impl Iterator<Item = Constraint>, price: f64) -> Self {
-        let penalties = rows.map(|row| Term { row, target: 0.0, weight: price, role: Role::Penalty });
+        let penalties = rows.map(|row| Term { weight: price, role: Role::Penalty, ..Term::of_row(row, 0.0) });
         Self { terms: self.terms().iter().copied().chain(penalties).collect(), ..self.clone() }
     }
 

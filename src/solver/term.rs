@@ -24,6 +24,8 @@ pub struct Term {
     pub(crate) target: f64,
     pub(crate) weight: f64,
     pub(crate) role: Role,
+    /// Which of the objective's own norms measures it, if the fit's does not.
+    pub(crate) norm: Option<usize>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -43,7 +45,7 @@ impl Term {
     }
 
     pub(crate) fn of_row(row: Constraint, target: f64) -> Self {
-        Self { row, target, weight: 1.0, role: Role::Observation }
+        Self { row, target, weight: 1.0, role: Role::Observation, norm: None }
     }
 
     /// The spline's derivative of this order at `x`; order 0 is its value.
@@ -100,6 +102,29 @@ impl Term {
     #[must_use]
     pub fn with_weight(self, weight: f64) -> Self {
         Self { weight, ..self }
+    }
+
+    /// Measures its residual in this unit, such as the noise level of its kind of observation: the factors and the target
+    /// are divided by it. Unlike a weight, that also moves a threshold such as Huber's, and counts in `Minimax`.
+    ///
+    /// A fit fails unless the scale is a positive number.
+    #[must_use]
+    pub fn with_scale(self, scale: f64) -> Self {
+        let scale = if scale > 0.0 { scale } else { f64::NAN };
+        let row = Constraint { weights: self.row.weights.map(|factor| factor / scale), ..self.row };
+        Self { row, target: self.target / scale, ..self }
+    }
+
+    /// Measures it by the norm at this index of [`Objective::term_norms`](crate::Objective::term_norms), in place of the
+    /// fit's.
+    #[must_use]
+    pub fn in_norm(self, index: usize) -> Self {
+        Self { norm: Some(index), ..self }
+    }
+
+    /// The index that [`in_norm`](Self::in_norm) set.
+    pub fn norm_index(&self) -> Option<usize> {
+        self.norm
     }
 
     /// The index and factor of each coefficient that takes part.

@@ -41,7 +41,7 @@ impl Problem<'_> {
                     self.tie_weight * if self.has_chord(interval) { BETWEEN_SAMPLES_FACTOR } else { ACROSS_GAP_FACTOR };
                 let rows =
                     [-1.0, 1.0].map(|end| Constraint::new(interval, Bend::weights(h, h.min(1.0), end * h.min(1.0))));
-                self.terms.extend(rows.map(|row| Term { row, target: 0.0, weight, role: Role::Tie }));
+                self.terms.extend(rows.map(|row| Term { weight, role: Role::Tie, ..Term::of_row(row, 0.0) }));
             }
         }
     }

@@ -2,6 +2,7 @@
 
 mod candidate;
 mod cones;
+mod ends;
 mod five_knots;
 mod frame;
 mod interpolants;
@@ -10,11 +11,13 @@ mod search;
 mod shape;
 mod shaped;
 mod span;
+mod surface;
 mod winsorising;
 
 pub use candidate::Candidate;
+pub use ends::Ends;
 pub use five_knots::FiveKnots;
-pub use interpolants::Interpolants;
+pub use interpolants::{Interpolants, OpenInterpolants};
 pub(crate) use options::Options;
 pub use search::Search;
 pub(crate) use shape::Shape;

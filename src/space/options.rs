@@ -24,6 +24,8 @@ pub(crate) struct Options {
     pub cutoff: Deadline,
     /// Whether windows that keep the guarantees stand, however much better the global fit would be.
     pub prefers_windows: bool,
+    /// Whether the report gets a record of each window.
+    pub records_windows: bool,
     /// That of the caller's float.
     pub epsilon: f64,
     /// Rounds to the caller's float, since the status is about the curve that the caller gets.
@@ -40,6 +42,7 @@ impl Default for Options {
             deadline: Deadline::default(),
             cutoff: Deadline::default(),
             prefers_windows: false,
+            records_windows: false,
             epsilon: f64::EPSILON,
             round: |value| value,
         }

@@ -10,6 +10,7 @@ use crate::memory;
 use crate::norm::{Norm, solver_for};
 use crate::problem::Samples;
 use crate::proof::{Measure, OptimalityTolerance};
+use crate::solver::quadratic::nearest_feasible;
 use crate::solver::{Constraint, Outcome, Problem, Solver, Term};
 use crate::space::Options;
 
@@ -165,6 +166,14 @@ impl<'a> Search<'a> {
             && self.meets(&[], &coefficients);
         let lower_bound = self.optimality.credible(relaxed.lower_bound, measure.error);
         Ok(is_valid.then_some(Candidate::new(coefficients, measure, lower_bound, false)))
+    }
+
+    /// The coefficients nearest to these that meet the constraints and the space's own. All are in the data's units.
+    pub(super) fn nearest(&self, constraints: &[Constraint], coefficients: &[f64]) -> Option<Vec<f64>> {
+        let rows = [self.standing(), &localise(&self.frame, self.knots, constraints).ok()?].concat();
+        let mut nearest = nearest_feasible(self.problem, &rows, &self.in_local_units(coefficients)).ok()??;
+        self.frame.to_data(self.knots, &mut nearest);
+        Some(nearest)
     }
 
     pub(super) fn candidate(&mut self, constraints: &[Constraint]) -> Result<Option<Candidate>> {

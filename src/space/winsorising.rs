@@ -15,7 +15,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::frame::Frame;
-use crate::norm::{Norm, is_sum};
+use crate::norm::{Norm, is_sum, norm_of};
 use crate::numeric::cubic::interval_of;
 use crate::problem::Samples;
 use crate::proof::outliers::{EXTREME, scale_without_extremes};
@@ -46,6 +46,7 @@ pub(super) fn winsorise<'a>(
     let (mut thresholds, mut removed) = (Vec::new(), 0.0);
     for (index, target) in problem.all_targets().enumerate().filter(|(_, target)| target.abs() > limit) {
         let near = limit.copysign(target);
+        let norm = index.checked_sub(samples.len()).map_or(norm, |term| norm_of(&terms[term], norm));
         let slope = Some(norm.derivative(near / 2.0)).filter(|&slope| slope == norm.derivative(2.0 * target))?;
         let (place, own, line) = match index.checked_sub(samples.len()).map(|term| &mut terms[term]) {
             Some(term) => {

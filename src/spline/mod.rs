@@ -1,7 +1,9 @@
 //! The curve that a fit returns. It knows nothing of fitting.
 
+pub(crate) mod annotations;
 mod calculus;
 mod eval;
+mod export;
 mod roots;
 pub(crate) mod saved;
 

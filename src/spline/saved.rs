@@ -3,6 +3,7 @@
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use super::annotations::{Annotations, Band};
 use super::{Extrapolation, Spline};
 use crate::error::{Error, Result};
 use crate::numeric::real::{Real, narrow_all, widen_all};
@@ -21,6 +22,8 @@ struct Outgoing<'a, R> {
     extrapolation: Option<Extrapolation>,
     #[serde(skip_serializing_if = "Option::is_none")]
     report: Option<&'a R>,
+    #[serde(flatten)]
+    annotations: &'a Annotations,
 }
 
 /// Read first and alone, because a later format may change everything else.
@@ -39,6 +42,10 @@ pub(crate) struct Incoming<R> {
     #[serde(default)]
     extrapolation: Extrapolation,
     report: Option<R>,
+    confidence_band: Option<Band>,
+    prediction_band: Option<Band>,
+    #[serde(default)]
+    long_gaps: Vec<(f64, f64)>,
 }
 
 pub(crate) fn damaged(reason: impl ToString) -> Error {
@@ -70,14 +77,17 @@ impl<R: serde::de::DeserializeOwned> Incoming<R> {
         }
     }
 
-    pub fn open<T: Real>(self) -> Result<(Spline<T>, Option<R>)> {
+    pub fn open<T: Real>(self) -> Result<(Spline<T>, Option<R>, Annotations)> {
         check_format(self.format)?;
         let field = |name: &str, all: Option<Vec<f64>>| {
             all.map(narrow_all).ok_or_else(|| damaged(format!("missing field `{name}`")))
         };
         let spline =
             Spline::new(field("knots", self.knots)?, field("values", self.values)?, field("slopes", self.slopes)?);
-        Ok((spline.map_err(damaged)?.with_extrapolation(self.extrapolation), self.report))
+        let Self { confidence_band, prediction_band, long_gaps, .. } = self;
+        let annotations = Annotations { confidence_band, prediction_band, long_gaps };
+        annotations.check().map_err(damaged)?;
+        Ok((spline.map_err(damaged)?.with_extrapolation(self.extrapolation), self.report, annotations))
     }
 }
 
@@ -92,12 +102,14 @@ impl<T: Real> Spline<T> {
     pub(crate) fn serialize_with<S: Serializer>(
         &self,
         report: Option<&impl Serialize>,
+        annotations: &Annotations,
         serializer: S,
     ) -> Result<S::Ok, S::Error> {
         let [knots, values, slopes] = [&self.knots, &self.values, &self.slopes].map(|all| widen_all(all));
         let format = if self.is_periodic() { PERIODIC_FORMAT } else { FIRST_FORMAT };
         let extrapolation = Some(self.extrapolation).filter(|&rule| rule != Extrapolation::Error);
-        let saved = Outgoing { format, knots: &knots, values: &values, slopes: &slopes, extrapolation, report };
+        let saved =
+            Outgoing { format, knots: &knots, values: &values, slopes: &slopes, extrapolation, report, annotations };
         match serializer.is_human_readable() {
             true => saved.serialize(serializer),
             false => serde_json::to_string(&saved).map_err(serde::ser::Error::custom)?.serialize(serializer),
@@ -116,7 +128,7 @@ impl<T: Real> Spline<T> {
 /// As [`Spline::to_json`] writes it.
 impl<T: Real> Serialize for Spline<T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.serialize_with(None::<&()>, serializer)
+        self.serialize_with(None::<&()>, &Annotations::default(), serializer)
     }
 }
 

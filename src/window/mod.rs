@@ -1,20 +1,22 @@
 //! Windows: which spans of knots to fit, and how their results make one spline.
 
 pub(crate) mod bridge;
+mod past;
 mod sliding;
 pub(crate) mod stitch;
 pub(crate) mod terms;
 
-use std::ops::Range;
-
+pub use past::Past;
 pub use sliding::Sliding;
 
-use crate::error::Result;
+use crate::error::{Error, Result, short};
 use crate::problem::Samples;
+pub use crate::proof::record::Span;
+use crate::solver::Constraint;
 
 /// A strategy that splits a fit into spans of knots.
 ///
-/// Each span is fitted on its own, in parallel, to all the samples between its end knots, both ends included. Every
+/// By default each span is fitted on its own, in parallel, to all the samples between its end knots, both ends included. Every
 /// knot must be kept by at least one span: test that with [`check::window`](crate::check::window). A knot with no
 /// sample on either side is bridged from its neighbours afterwards.
 pub trait Window: Sync {
@@ -29,35 +31,39 @@ pub trait Window: Sync {
     fn combine(&self, _knot: usize, estimates: &[Estimate]) -> (f64, f64) {
         (estimates[0].value, estimates[0].slope)
     }
-}
 
-/// Knots that are fitted together, and those of them whose results are kept.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Span {
-    pub(crate) fitted: Range<usize>,
-    pub(crate) kept: Range<usize>,
-}
-
-impl Span {
-    /// Fits these knots, at least two, and keeps them all.
-    pub fn new(fitted: Range<usize>) -> Self {
-        Self { kept: fitted.clone(), fitted }
+    /// A factor for the weight of each sample of a span, as a taper gives. `knots` and `x` are the span's own. By
+    /// default there are none.
+    ///
+    /// A factor must be finite and not negative. The span's status is then about its weighted error, and the fit's
+    /// objective still about the data's own weights. Terms keep theirs.
+    fn sample_weights(&self, _span: &Span, _knots: &[f64], _x: &[f64]) -> Option<Vec<f64>> {
+        None
     }
 
-    /// Keeps only these of the fitted knots. Both ranges count from the spline's first knot.
-    #[must_use]
-    pub fn keeping(self, kept: Range<usize>) -> Self {
-        Self { kept, ..self }
+    /// Whether the spans are fitted one after another, each under its
+    /// [`joining_constraints`](Self::joining_constraints). False by default.
+    fn runs_in_order(&self) -> bool {
+        false
     }
 
-    /// The knots that are fitted.
-    pub fn fitted(&self) -> Range<usize> {
-        self.fitted.clone()
+    /// Conditions on a span's fit that follow from the spans before it. They count knots from the first of `knots`,
+    /// which are the span's own. It is called only if the strategy [runs in order](Self::runs_in_order).
+    ///
+    /// # Errors
+    /// Return an error to end the fit with it.
+    fn joining_constraints(&self, _span: &Span, _knots: &[f64], _past: &Past) -> Result<Vec<Constraint>> {
+        Ok(Vec::new())
     }
 
-    /// The knots whose results are kept.
-    pub fn kept(&self) -> Range<usize> {
-        self.kept.clone()
+    /// The most knots in a span, if the strategy can be [streamed](crate::Stream). `None` by default.
+    ///
+    /// A stream asks for the [`spans`](Self::spans) of the knots that it holds, so a strategy that gives a number
+    /// promises three things. Its spans come from left to right. More knots on the right change only the spans from the
+    /// first that reaches the last knot, and keep no earlier knot than those did. And from the first knot of any of its
+    /// spans, it gives the same spans again, but for those that start within this many knots.
+    fn longest_span(&self) -> Option<usize> {
+        None
     }
 }
 
@@ -83,6 +89,28 @@ impl Window for Global {
     }
 }
 
+/// The samples of a span with the window's weights, or `None` if it gives none.
+pub(crate) fn tapered<'a>(
+    window: &dyn Window,
+    span: &Span,
+    knots: &[f64],
+    own: &'a Samples,
+) -> Result<Option<Samples<'a>>> {
+    let Some(mut weights) = window.sample_weights(span, knots, own.x()) else { return Ok(None) };
+    let fault = |what: String| Error::invalid("window", format!("on knots {:?}, it gives {what}", span.fitted));
+    if weights.len() != own.len() {
+        return Err(fault(format!("{} weights to {} samples", weights.len(), own.len())));
+    }
+    for (index, weight) in weights.iter_mut().enumerate() {
+        if !(*weight >= 0.0 && (*weight * own.weight(index)).is_finite()) {
+            return Err(fault(format!("the weight {} to the sample at x = {}", short(weight), short(&own.x()[index]))));
+        }
+        *weight *= own.weight(index);
+    }
+    let weighted = Samples::any_number(own.x().into(), own.y().into(), Some(weights.into()))?;
+    Ok(Some(weighted.with_terms(own.terms().to_vec())))
+}
+
 macro_rules! forward_window {
     ($($pointer:ty),*) => {$(
         impl<W: Window + ?Sized> Window for $pointer {
@@ -91,6 +119,18 @@ macro_rules! forward_window {
             }
             fn combine(&self, knot: usize, estimates: &[Estimate]) -> (f64, f64) {
                 (**self).combine(knot, estimates)
+            }
+            fn sample_weights(&self, span: &Span, knots: &[f64], x: &[f64]) -> Option<Vec<f64>> {
+                (**self).sample_weights(span, knots, x)
+            }
+            fn runs_in_order(&self) -> bool {
+                (**self).runs_in_order()
+            }
+            fn joining_constraints(&self, span: &Span, knots: &[f64], past: &Past) -> Result<Vec<Constraint>> {
+                (**self).joining_constraints(span, knots, past)
+            }
+            fn longest_span(&self) -> Option<usize> {
+                (**self).longest_span()
             }
         }
     )*};

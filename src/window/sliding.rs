@@ -78,4 +78,8 @@ impl Window for Sliding {
     fn spans(&self, knots: &[f64], _samples: &Samples<'_>) -> Result<Vec<Span>> {
         Ok(self.spans_from(0, knots.len()).collect())
     }
+
+    fn longest_span(&self) -> Option<usize> {
+        Some(self.size)
+    }
 }

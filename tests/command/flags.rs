@@ -77,8 +77,10 @@ fn a_clash_is_told_in_flags_and_the_help_gives_the_librarys_defaults() {
 fn every_option_of_the_library_has_a_flag() {
     let help = output("fit --help", "") + &output("interpolate --help", "");
     let flags: Vec<&str> = help.split([' ', '\n', '[']).collect();
-    // The command always omits rows with a missing value, and counts them in its summary.
-    for option in l1spline::recipe::Settings::options().iter().filter(|option| option.name() != "nan_policy") {
+    // The command always omits rows with a missing value, and counts them in its summary. It records windows for
+    // `--format windows`.
+    let has_no_flag = |name: &str| ["nan_policy", "record_windows"].contains(&name);
+    for option in l1spline::recipe::Settings::options().iter().filter(|option| !has_no_flag(option.name())) {
         assert!(flags.contains(&format!("--{}", option.name().replace('_', "-")).as_str()), "{}", option.name());
     }
 }

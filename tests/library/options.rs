@@ -86,7 +86,6 @@ fn an_option_that_changes_nothing_is_reported() {
         (r#""space":"hermite""#, "budget", "1"),
         (r#""space":"five-knot","knots":9"#, "window", "3"),
         (r#""knots":5"#, "scale", r#""log""#),
-        (r#""knots":5"#, "max_gap", "2"),
     ] {
         let both = format!(r#"{{{others},"{name}":{value}}}"#);
         assert_eq!(stored(&both).ignored(Job::Fit).iter().map(Ignored::option).collect::<Vec<_>>(), [name]);

@@ -1,5 +1,7 @@
 //! The command line.
 
+mod eval;
+mod interpolate;
 mod settings;
 
 use std::ffi::OsString;
@@ -9,6 +11,8 @@ use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 use l1spline::recipe::parse_length;
 
 use crate::command::table;
+pub use eval::{Beyond, Eval};
+pub use interpolate::Interpolate;
 
 /// Fits curves to data with jumps, outliers and uneven spacing, without ringing.
 #[derive(Debug, Parser)]
@@ -106,6 +110,9 @@ pub enum Command {
     #[command(after_help = "Examples:
   l1spline interpolate points.csv --plot curve.svg
   l1spline interpolate points.csv --within-range --output curve.json
+  l1spline interpolate thermistor.csv --ends open --scale log
+  l1spline interpolate edge.csv --repeats jump --scale log-log
+  l1spline interpolate airfoil.csv --path x,y --plot outline.svg
   l1spline interpolate track.csv --tolerance 0.05 --format knots")]
     Interpolate(Box<Interpolate>),
     /// Evaluate, integrate, convert or plot a saved spline
@@ -113,8 +120,12 @@ pub enum Command {
   l1spline eval fit.json --at 1.5,2.5
   l1spline eval fit.json --grid 500 --derivative 1
   l1spline eval fit.json --integral 0,12 --extrapolate linear
-  l1spline eval fit.json --extrema")]
-    Eval(Eval),
+  l1spline eval fit.json --step 1d --curve all
+  l1spline eval fit.json --at-file dates.xlsx
+  l1spline eval fit.json --roots 1,2,3
+  l1spline eval fit.json --extrema
+  l1spline eval fit.json --export c")]
+    Eval(Box<Eval>),
 }
 
 #[derive(Debug, Args)]
@@ -205,9 +216,13 @@ pub struct Method {
     /// The error: l1, l2, quantile:TAU[,TAU…], huber:DELTA, lp:P or minimax [default: l1]
     #[arg(long)]
     pub norm: Option<String>,
-    /// The splines to choose from: l1-interpolants, l2-interpolants, hermite or five-knot [default: l1-interpolants]
+    /// The splines to choose from: l1-interpolants, l2-interpolants, interpolants:NORM, hermite or five-knot
+    /// [default: l1-interpolants]
     #[arg(long)]
     pub space: Option<String>,
+    /// natural, or open so that no window need be straight at its ends, which suits precise data [default: natural]
+    #[arg(long)]
+    pub ends: Option<String>,
     /// global, or the knots in a window and how many it keeps: 3, 5, 7, 5-3, 7-3, … [default: 7-3]
     #[arg(long)]
     pub window: Option<String>,
@@ -237,6 +252,9 @@ pub struct Model {
     /// A confidence band for that curve, such as 0.95: columns lower and upper, and a shade in the plot
     #[arg(long, value_name = "LEVEL")]
     pub band: Option<f64>,
+    /// Where a new point would fall, such as 0.9: columns prediction_lower and prediction_upper, and a shade in the plot
+    #[arg(long, value_name = "LEVEL")]
+    pub prediction: Option<f64>,
     /// Add a column that is 1 for the points that are outliers; implies --format csv
     #[arg(long)]
     pub outliers: bool,
@@ -258,7 +276,7 @@ pub struct Model {
     /// Model and plot the data on this scale: linear, log, log-x or log-log [default: automatic, with a linear plot]
     #[arg(long)]
     pub scale: Option<String>,
-    /// Leave gaps between points that are longer than this empty, in the CSV and the plot
+    /// Leave gaps between points that are longer than this empty, in the CSV, the plot and `eval`
     #[arg(long, value_name = "STEP", help_heading = "Choosing the rows")]
     pub max_gap: Option<Length>,
 }
@@ -270,11 +288,7 @@ impl Fit {
         if let Some(column) = &self.errors {
             (options.weights, options.weights_flag) = (Some(column.clone()), Some("--errors"));
         }
-        if let Some(columns) = &self.path {
-            (options.y, options.y_flag) = (Some(columns.clone()), Some("--path"));
-            options.x.get_or_insert("row".to_owned());
-        }
-        options
+        options.of_path(self.path.as_deref())
     }
 }
 
@@ -316,8 +330,8 @@ pub struct Shape {
 #[command(next_help_heading = "Results")]
 pub struct Results {
     /// json: the saved spline; csv: x, y, fitted value and residual; knots: x, value and slope; ppoly: for scipy;
-    /// jumps: their places and sizes; changes: jumps and kinks [default: csv for --band, --outliers, --slope, --fill or
-    /// an --output that ends in .csv, knots for a stream, else json]
+    /// jumps: their places and sizes; changes: jumps and kinks; windows: how each ended [default: csv for --band,
+    /// --prediction, --outliers, --slope, --fill or an --output that ends in .csv, knots for a stream, else json]
     #[arg(long)]
     pub format: Option<Format>,
     /// Add a column with the curve's slope; implies --format csv
@@ -339,80 +353,5 @@ pub enum Format {
     Ppoly,
     Jumps,
     Changes,
-}
-
-#[derive(Debug, Args)]
-pub struct Interpolate {
-    /// A table of x and y; `-` is standard input
-    pub file: PathBuf,
-    /// Minimise ∫|s''| (l1) or ∫s''² (l2, the natural cubic spline)
-    #[arg(long, default_value = "l1", value_parser = ["l1", "l2"])]
-    pub norm: String,
-    /// All knots at once, or five at a time
-    #[arg(long, default_value = "global", value_parser = ["global", "5"])]
-    pub window: String,
-    /// Never leave the range of two neighbouring values
-    #[arg(long)]
-    pub within_range: bool,
-    /// Of equally good slopes, take the flattest
-    #[arg(long)]
-    pub flattest: bool,
-    /// Pass within this of every point, bend least, and drop the knots that are not needed; or a column of tolerances
-    #[arg(long, value_name = "E")]
-    pub tolerance: Option<String>,
-    /// The curve repeats with this period, onto which x is folded
-    #[arg(long, value_name = "P")]
-    pub period: Option<Length>,
-    #[command(flatten)]
-    pub results: Results,
-    #[command(flatten)]
-    pub table: table::Options,
-}
-
-#[derive(Debug, Args)]
-pub struct Eval {
-    /// A saved spline; `-` is standard input
-    pub spline: PathBuf,
-    /// Evaluate at these x
-    #[arg(long, value_name = "X,X,…", value_delimiter = ',', group = "task")]
-    pub at: Vec<String>,
-    /// Evaluate at this many even points across the spline [default: 101]
-    #[arg(long, value_name = "N", group = "task")]
-    pub grid: Option<usize>,
-    /// The integral between two x
-    #[arg(long, value_name = "FROM,TO", value_delimiter = ',', group = "task")]
-    pub integral: Vec<String>,
-    /// Where the curve is zero, or equals LEVEL
-    #[arg(long, value_name = "LEVEL", num_args = 0..=1, default_missing_value = "0", group = "task")]
-    pub roots: Option<f64>,
-    /// The local minima and maxima
-    #[arg(long, group = "task")]
-    pub extrema: bool,
-    /// The coefficients, as JSON for scipy's PPoly(c, x)
-    #[arg(long, group = "task")]
-    pub ppoly: bool,
-    /// Take this derivative in place of the curve: for values, --roots, --extrema and --plot
-    #[arg(long, value_name = "ORDER", conflicts_with_all = ["integral", "ppoly"])]
-    pub derivative: Option<usize>,
-    /// What the curve is beyond its end knots [default: error, or periodic if it was fitted so]
-    #[arg(long, value_name = "RULE")]
-    pub extrapolate: Option<Beyond>,
-    /// Which spline to take from a file of several: the name of its group or column, or else its number from 1
-    #[arg(long, value_name = "N")]
-    pub curve: Option<String>,
-    /// Write here instead of to standard output
-    #[arg(long, short, value_name = "FILE")]
-    pub output: Option<PathBuf>,
-    /// Draw the curve and its knots in an .svg or .png file
-    #[arg(long, value_name = "FILE")]
-    pub plot: Option<PathBuf>,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Beyond {
-    Error,
-    Constant,
-    Linear,
-    Cubic,
-    Periodic,
+    Windows,
 }

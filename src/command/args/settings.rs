@@ -21,16 +21,28 @@ fn length(flag: &Option<Length>) -> Option<Value> {
     flag.as_ref().map(|length| length.value.into())
 }
 
+/// Until the `axis` is known, each pin is at zero and has the value `stand_in`.
+fn pins(flag: &str, texts: &[String], axis: Option<Axis>, stand_in: f64) -> Result<Vec<(f64, f64)>> {
+    let pin = |text: &String| {
+        let Some((x, value)) = text.split_once('=') else {
+            return misuse(format!("{flag}: {} is not of the form X=Y", quoted(text)));
+        };
+        let value = Axis::Numbers.read(flag, value)?;
+        axis.map_or(Ok((0.0, stand_in)), |axis| Ok((axis.read(flag, x)?, value)))
+    };
+    texts.iter().map(pin).collect()
+}
+
 impl Fit {
     /// Checks the flags before the file is read, and warns of any that change nothing. The settings that it gives have
     /// stand-ins for each x.
     pub fn check(&self) -> Result<Settings> {
         let settings = self.settings_on(None)?;
-        // Beyond what it means to the library, --max-gap leaves gaps in the rows and the plot.
-        let shows_gaps = self.results.plot.is_some() || self.format().ok() == Some(Format::Csv);
-        warn_of(
-            settings.ignored(self.job()).into_iter().filter(|ignored| !(shows_gaps && ignored.option() == "max_gap")),
-        );
+        warn_of(settings.ignored(self.job()));
+        let shows_gaps = self.results.plot.is_some() || matches!(self.format(), Ok(Format::Csv | Format::Json));
+        if self.model.max_gap.is_some() && !shows_gaps {
+            tell("warning: --max-gap does not change this format: it shows in csv, json and --plot");
+        }
         Ok(settings)
     }
 
@@ -41,11 +53,13 @@ impl Fit {
     /// The format to write, if it can show what the flags ask for.
     pub fn format(&self) -> Result<Format> {
         let Self { model, results, table, .. } = self;
-        let has_columns = model.outliers || model.band.is_some();
-        match results.format_or(if has_columns { Format::Csv } else { Format::Json }, table)? {
+        let has_band = model.band.or(model.prediction).is_some();
+        match results.format_or(if has_band || model.outliers { Format::Csv } else { Format::Json }, table)? {
             Format::Csv => Ok(Format::Csv),
             _ if model.outliers => misuse("--outliers adds a column to --format csv"),
-            _ if model.band.is_some() && results.plot.is_none() => misuse("--band shows in --format csv and in --plot"),
+            format if has_band && format != Format::Json && results.plot.is_none() => {
+                misuse("--band and --prediction show in --format csv, in json and in --plot")
+            }
             format => Ok(format),
         }
     }
@@ -65,16 +79,7 @@ impl Fit {
         let given =
             axis.map_or(Ok(vec![0.0, f64::MIN_POSITIVE]), |axis| axis.read_all("--knots-at", &knots.knots_at))?;
         let within_bounds = 0f64.max(shape.min.unwrap_or(0.0)).min(shape.max.unwrap_or(f64::INFINITY));
-        let pins = |flag: &str, texts: &[String]| -> Result<Vec<(f64, f64)>> {
-            let pin = |text: &String| {
-                let Some((x, value)) = text.split_once('=') else {
-                    return misuse(format!("{flag}: {} is not of the form X=Y", quoted(text)));
-                };
-                let value = Axis::Numbers.read(flag, value)?;
-                axis.map_or(Ok((0.0, within_bounds)), |axis| Ok((axis.read(flag, x)?, value)))
-            };
-            texts.iter().map(pin).collect()
-        };
+        let pins = |flag: &str, texts: &[String]| pins(flag, texts, axis, within_bounds);
         let settings = settings([
             ("knots", if knots.knots_at.is_empty() { value(&knots.count) } else { Some(given.into()) }),
             ("spacing", length(&knots.spacing)),
@@ -84,7 +89,9 @@ impl Fit {
             ("angle", value(&self.angle)),
             ("norm", value(&method.norm)),
             ("space", value(&method.space)),
+            ("ends", value(&method.ends)),
             ("window", value(&method.window)),
+            ("record_windows", Some((self.results.format == Some(Format::Windows)).into())),
             ("gap", value(&method.gap)),
             ("budget", value(&method.budget)),
             ("time_limit", length(&method.time_limit)),
@@ -92,6 +99,7 @@ impl Fit {
             ("denoise", Some(model.denoise.into())),
             ("baseline", value(&model.baseline)),
             ("band", value(&model.band)),
+            ("prediction", value(&model.prediction)),
             ("outliers", Some((model.outliers || self.results.format.is_some_and(Format::lists_findings)).into())),
             ("smoothness", value(&model.smoothness)),
             ("longest_excursion", value(&model.longest_excursion)),
@@ -115,16 +123,32 @@ impl Fit {
 }
 
 impl Interpolate {
-    pub fn settings(&self) -> Result<Settings> {
+    /// As [`Fit::check`].
+    pub fn check(&self) -> Result<()> {
+        self.settings_on(None).map(|settings| warn_of(settings.ignored(self.job())))
+    }
+
+    pub fn settings(&self, axis: Axis) -> Result<Settings> {
+        self.settings_on(Some(axis))
+    }
+
+    fn job(&self) -> Job {
+        if self.path.is_some() { Job::InterpolatePath } else { Job::Interpolate }
+    }
+
+    fn settings_on(&self, axis: Option<Axis>) -> Result<Settings> {
         let settings = settings([
             ("norm", Some(self.norm.as_str().into())),
             ("window", Some(self.window.as_str().into())),
+            ("ends", value(&self.ends)),
+            ("scale", value(&self.scale)),
+            ("pin_slope", Some(pins("--pin-slope", &self.pin_slope, axis, 0.0)?.into())),
+            ("repeats", value(&self.repeats)),
             ("within_range", Some(self.within_range.into())),
             ("flattest", Some(self.flattest.into())),
             ("period", length(&self.period)),
         ])?;
-        warn_of(settings.ignored(Job::Interpolate));
-        Ok(settings)
+        Ok(settings.check_for(self.job()).map(|()| settings)?)
     }
 }
 

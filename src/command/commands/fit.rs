@@ -2,8 +2,8 @@
 
 use std::time::{Duration, Instant};
 
-use l1spline::Status;
 use l1spline::recipe::Settings;
+use l1spline::{Ends, Status};
 
 use super::batch::Batch;
 use crate::command::args::{Fit, Format};
@@ -38,6 +38,7 @@ pub fn run(arguments: &Fit, quiet: bool) -> Result<()> {
         arguments.method.time_limit.as_ref().is_some_and(|limit| start.elapsed().as_secs_f64() >= limit.value);
     let columns = Columns {
         band: arguments.model.band.is_some(),
+        prediction: arguments.model.prediction.is_some(),
         outlier: arguments.model.outliers,
         filled: arguments.table.fill,
         ..Columns::default()
@@ -62,7 +63,7 @@ fn describe(
     lines.extend(summary::doubts(outcome, axis));
     lines.extend(arguments.errors.as_ref().and_then(|_| summary::errors(outcome)));
     lines.extend(outcome.findings.iter().flat_map(|findings| summary::model(findings, arguments, settings, axis)));
-    let space = settings.space();
+    let space = settings.space().to_string() + if settings.ends() == Ends::Open { " with open ends" } else { "" };
     // A shape can make the fit a global one.
     let window = if curves[0].fit.report().windows() == 1 { "globally".to_owned() } else { summary::window(settings) };
     let how = method.smooth.map_or(format!("over {space}, {window}"), |_| "as a smoothing spline".to_owned());
@@ -105,6 +106,7 @@ fn fit<'a>(arguments: &Fit, settings: &Settings, series: &'a Series, wanted: (bo
     let (findings, names) = (fitted.findings().map(keep).transpose()?, fitted.norms().to_vec());
     let (restart, swing, turn) = (fitted.restart(), fitted.swing(), fitted.turn());
     let curves = names.into_iter().zip(fitted.into_fits()).map(|(name, fit)| Curve { name, fit }).collect();
-    let gaps = arguments.model.max_gap.as_ref().map_or(Vec::new(), |longest| series.gaps_over(longest.value));
-    Ok(Outcome { series, curves, findings, gaps, restart, swing, turn })
+    // A season alone changes its sign, so it keeps linear axes.
+    let drawn_scale = settings.scale().filter(|_| arguments.model.part.as_deref() != Some("season"));
+    Ok(Outcome { series, curves, findings, drawn_scale, restart, swing, turn })
 }

@@ -10,7 +10,7 @@ use crate::command::results::write_knots;
 use crate::command::results::{csv, saved, summary};
 use crate::command::table::{Axis, Row, Table};
 
-const NO_JUMPS: &str = "--stream cannot look ahead to find jumps";
+const NO_LISTS: &str = "--stream cannot look ahead to find jumps, and keeps no record of its windows";
 
 /// Writes each finished stretch, and holds the rows that wait for theirs.
 struct Sink {
@@ -29,7 +29,7 @@ impl Sink {
         self.knots += stretch.knots().len() - usize::from(!is_first);
         match self.format {
             Format::Json => output.line(saved::with_axis(stretch.to_json(), stretch, self.axis))?,
-            Format::Jumps | Format::Changes => return misuse(NO_JUMPS),
+            Format::Jumps | Format::Changes | Format::Windows => return misuse(NO_LISTS),
             Format::Ppoly => output.line(saved::ppoly(stretch, false)?)?,
             Format::Knots => {
                 is_first.then(|| output.line("x,value,slope")).transpose()?;
@@ -55,8 +55,8 @@ impl Sink {
 
 pub fn run(arguments: &Fit, quiet: bool) -> Result<()> {
     let (knots, results) = (&arguments.knots, &arguments.results);
-    if results.format.is_some_and(Format::lists_findings) {
-        return misuse(NO_JUMPS);
+    if results.format.is_some_and(|format| format.lists_findings() || format == Format::Windows) {
+        return misuse(NO_LISTS);
     }
     // Flags that no stream can take fail here, before any input is waited for.
     arguments.check()?.stream(0.0)?;

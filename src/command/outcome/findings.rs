@@ -28,17 +28,16 @@ pub struct Findings {
     pub law: Law,
     /// Only if it is shown.
     pub plain_rival: Option<PlainCurve>,
-    /// Whether the plot takes that scale too. A season alone changes its sign, so it keeps linear axes.
-    pub is_scale_drawn: bool,
     /// For each point of the series, if they are shown.
     pub outliers: Vec<bool>,
     /// The band's lower and upper end.
     pub band: Pairs,
+    pub prediction: Pairs,
     pub trend_and_season: Pairs,
     /// The prediction for each row that is set aside, if they are to be filled.
     pub filled: Vec<Option<f64>>,
     /// For the plot.
-    pub drawn_band: Option<Band>,
+    pub drawn_bands: Vec<Band>,
     pub drawn_trend: Vec<(f64, f64)>,
 }
 
@@ -56,10 +55,11 @@ impl Findings {
         let of_rows =
             |is_wanted: bool| series.rows().take_while(|_| rows && is_wanted).map(|row| row.x).collect::<Vec<f64>>();
         let drawn = if flags.results.plot.is_some() { drawn_places(spline, found.jumps()) } else { Vec::new() };
-        let band = |level: f64| -> Result<_> {
-            let (x, ends) =
-                found.band(&drawn)?.into_iter().zip(&drawn).filter_map(|(ends, &x)| Some((x, ends?))).unzip();
-            Ok(Band { name: format!("{}% band", brief(100.0 * level)), ends, x })
+        let bands =
+            [(model.prediction, "prediction", found.prediction(&drawn)?), (model.band, "band", found.band(&drawn)?)];
+        let band = |(level, kind, ends): (Option<f64>, &str, Pairs)| {
+            let (x, ends) = ends.into_iter().zip(&drawn).filter_map(|(ends, &x)| Some((x, ends?))).unzip();
+            Some(Band { name: format!("{}% {kind}", brief(100.0 * level?)), ends, x })
         };
         let shows_trend =
             !periods.is_empty() && model.part.is_none() && (model.denoises() || found.knots_follow_season());
@@ -74,19 +74,19 @@ impl Findings {
             scale: found.scale(),
             law: found.law(),
             plain_rival: (shown && model.baseline.is_none()).then(|| found.plain_rival()).flatten(),
-            is_scale_drawn: model.scale.is_some() && model.part.as_deref() != Some("season"),
             outliers: if (shown && model.baseline.is_none()) || model.outliers { found.outliers() } else { Vec::new() },
             band: found.band(&of_rows(model.band.is_some()))?,
+            prediction: found.prediction(&of_rows(model.prediction.is_some()))?,
             trend_and_season: found.trend_and_season(&of_rows(!periods.is_empty() || model.part.is_some())),
             filled: found.filled(&series.aside().iter().map(|row| row.x).collect::<Vec<f64>>()),
-            drawn_band: model.band.map(band).transpose()?,
+            drawn_bands: bands.into_iter().filter_map(band).collect(),
             drawn_trend: trend.filter_map(|(parts, &x)| Some((x, parts?.0))).collect(),
             periods,
         })
     }
 }
 
-fn drawn_places(spline: &Spline, jumps: &[Jump]) -> Vec<f64> {
+pub fn drawn_places(spline: &Spline, jumps: &[Jump]) -> Vec<f64> {
     let ((first, last), knots) = (spline.domain(), spline.knots());
     let even = (0..DRAWN_PLACES).map(|place| first + (last - first) * (place as f64 / DRAWN_PLACES as f64));
     let jumps = jumps.iter().take(DRAWN_PLACES).flat_map(|jump| [jump.from, jump.to]);

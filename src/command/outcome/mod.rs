@@ -2,8 +2,8 @@
 
 pub mod findings;
 
-use l1spline::Spline;
 use l1spline::recipe::{Swing, Turn};
+use l1spline::{Scale, Spline};
 
 use crate::command::outcome::findings::Findings;
 use crate::command::table::Series;
@@ -14,13 +14,18 @@ pub struct Curve {
     pub fit: l1spline::Fit,
 }
 
+/// The gaps run from left to right, and their ends do not belong to them.
+pub fn is_in_gap(gaps: &[(f64, f64)], x: f64) -> bool {
+    gaps.get(gaps.partition_point(|gap| gap.1 <= x)).is_some_and(|gap| gap.0 < x)
+}
+
 /// What became of a series. It has no curves if it could not be fitted.
 pub struct Outcome<'a> {
     pub series: &'a Series,
     pub curves: Vec<Curve>,
     pub findings: Option<Findings>,
-    /// The two ends of each gap between points that is to stay empty, from left to right.
-    pub gaps: Vec<(f64, f64)>,
+    /// The axes of the plot, if a flag gave them.
+    pub drawn_scale: Option<Scale>,
     /// The point at which x starts again, on another branch.
     pub restart: Option<usize>,
     pub swing: Option<Swing>,
@@ -29,13 +34,13 @@ pub struct Outcome<'a> {
 }
 
 impl<'a> Outcome<'a> {
-    /// With no findings, and no gap left empty.
+    /// With no findings.
     pub fn new(series: &'a Series, curves: Vec<Curve>) -> Self {
-        Self { series, curves, findings: None, gaps: Vec::new(), restart: None, swing: None, turn: None }
+        Self { series, curves, findings: None, drawn_scale: None, restart: None, swing: None, turn: None }
     }
 
     pub fn is_in_gap(&self, x: f64) -> bool {
-        self.gaps.get(self.gaps.partition_point(|gap| gap.1 <= x)).is_some_and(|gap| gap.0 < x)
+        self.curves.first().is_some_and(|curve| is_in_gap(curve.fit.gaps(), x))
     }
 
     /// The best guess at the y of the row that is set aside at this index. Without a model, it is the curve's value.

@@ -22,7 +22,8 @@ pub struct Layer<'a> {
     /// The derivative that is drawn of each curve.
     pub order: usize,
     pub shows_knots: bool,
-    pub band: Option<&'a Band>,
+    /// The widest first.
+    pub bands: &'a [Band],
     pub trend: &'a [Point],
     /// The two ends of each stretch in which no curve is drawn, from left to right.
     pub gaps: &'a [(f64, f64)],
@@ -31,7 +32,7 @@ pub struct Layer<'a> {
     pub outliers: &'a [bool],
 }
 
-/// The lower and upper end of a confidence band, at each x.
+/// The lower and upper end of a band, at each x.
 pub struct Band {
     pub name: String,
     pub x: Vec<f64>,
@@ -94,7 +95,7 @@ impl Layer<'_> {
         let mut some: Vec<f64> = self.y.iter().step_by(1 + self.y.len() / 20_000).map(|&y| spacing.place(y)).collect();
         some.sort_by(f64::total_cmp);
         let spare = (some.len() + 5) / 10;
-        let band = || self.band.iter().flat_map(|band| &band.ends).flat_map(|&ends| <[f64; 2]>::from(ends));
+        let band = || self.bands.iter().flat_map(|band| &band.ends).flat_map(|&ends| <[f64; 2]>::from(ends));
         let heights = || traces.iter().flatten().map(|point| point.1).chain(band());
         let curves = || heights().map(|y| spacing.place(y)).filter(|place| place.is_finite());
         let (low, high) = extent(some[spare..some.len() - spare].iter().copied().chain(curves()));

@@ -114,9 +114,11 @@ impl Panel<'_> {
             excluded().next().map(|_| ("excluded", 0.0, 5.0, EXCLUDED)),
             outliers,
             (!columns.is_empty()).then_some(("jump", 16.0, 1.0, JUMP)),
-            self.layers[0].band.map(|band| (band.name.as_str(), 16.0, 8.0, SHADE)),
         ];
-        keys.into_iter().flatten().map(|key| (key.0.to_owned(), key.1, key.2, key.3)).collect()
+        // An inner band is shaded over the outer one.
+        let shades = [SHADE, with_opacity(SHADE, 106)];
+        let bands = self.layers[0].bands.iter().zip(shades).map(|(band, shade)| (band.name.as_str(), 16.0, 8.0, shade));
+        keys.into_iter().flatten().chain(bands).map(|key| (key.0.to_owned(), key.1, key.2, key.3)).collect()
     }
 
     /// One series has a colour for each curve, and several have one each.
@@ -136,7 +138,7 @@ impl Panel<'_> {
             outline: lower.iter().chain(upper.iter().rev()).map(pixel).collect(),
             colour: shade,
         };
-        if let Some(Band { x, ends, .. }) = layer.band {
+        for Band { x, ends, .. } in layer.bands {
             let all: Vec<_> = x.iter().copied().zip(ends.iter().copied()).collect();
             for run in layer.unbroken(&all) {
                 let (lower, upper) = run.iter().map(|&(x, (lower, upper))| ((x, lower), (x, upper))).unzip();

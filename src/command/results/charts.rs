@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
-use l1spline::{Extrapolation, Scale, Spline};
+use l1spline::{Extrapolation, Scale};
 
+use super::opening::SavedCurve;
 use crate::command::outcome::{Curve, Outcome};
-use crate::command::plot::layer::Layer;
+use crate::command::plot::layer::{Band, Layer};
 use crate::command::plot::{Chart, MOST_PANELS, Spacing, Ticks, calendar};
 use crate::command::table::values::number::rounded;
 use crate::command::table::{Axis, Table};
@@ -18,22 +19,34 @@ pub fn file_name(name: &str) -> impl std::fmt::Display {
     Path::new(name).file_name().unwrap_or_default().display()
 }
 
-/// The derivative of this order, which is the spline itself at 0.
-pub fn of_spline<'a>(name: &str, spline: &'a Spline, order: usize, axis: Axis) -> Chart<'a> {
-    let (curve, label) = match order {
+/// The derivative of this order, which is the spline itself at 0. Each curve comes with the bands to shade about it.
+pub fn of_saved<'a>(name: &str, curves: &'a [(&SavedCurve, Vec<Band>)], order: usize, axis: Axis) -> Chart<'a> {
+    let (word, label) = match order {
         0 => ("spline".to_owned(), "y".to_owned()),
         _ => (format!("derivative {order}"), format!("y{}", "'".repeat(order.min(4)))),
     };
+    let layer = |(curve, bands): &'a (&SavedCurve, Vec<Band>)| Layer {
+        curves: vec![(if curves.len() == 1 { word.clone() } else { curve.label.clone() }, curve.spline())],
+        order,
+        shows_knots: order == 0,
+        bands,
+        gaps: curve.gaps(),
+        ..Layer::default()
+    };
+    let contents = match curves {
+        [(only, _)] => format!("{} knots", only.spline().knots().len()),
+        _ => format!("{} of {} curves", curves.len().min(MOST_PANELS), curves.len()),
+    };
     Chart {
-        title: format!("{}: {} knots", file_name(name), spline.knots().len()),
+        title: format!("{}: {contents}", file_name(name)),
         labels: ("x".to_owned(), label),
         x_ticks: ticks(axis),
         spacings: Default::default(),
-        layers: vec![Layer { curves: vec![(curve, spline)], order, shows_knots: order == 0, ..Layer::default() }],
+        layers: curves.iter().take(MOST_PANELS).map(layer).collect(),
     }
 }
 
-fn layer<'a>(outcome @ Outcome { series, curves, findings, gaps, .. }: &'a Outcome) -> Layer<'a> {
+fn layer<'a>(outcome @ Outcome { series, curves, findings, .. }: &'a Outcome) -> Layer<'a> {
     let name = series.names().collect::<Vec<_>>().join(", ");
     let is_denoised = findings.as_ref().is_some_and(|findings| findings.is_denoised);
     let name = if name.is_empty() && is_denoised { "estimate".to_owned() } else { name };
@@ -53,9 +66,9 @@ fn layer<'a>(outcome @ Outcome { series, curves, findings, gaps, .. }: &'a Outco
             .filter_map(|row| Some((place(row.x), outcome.unwrapped(row.x, row.y?))))
             .collect(),
         curves: curves.iter().map(named).collect(),
-        band: findings.as_ref().and_then(|findings| findings.drawn_band.as_ref()),
+        bands: findings.as_ref().map_or(&[], |findings| &findings.drawn_bands),
         trend: findings.as_ref().map_or(&[], |findings| &findings.drawn_trend),
-        gaps,
+        gaps: curves[0].fit.gaps(),
         order: 0,
         shows_knots: !is_denoised,
         jumps: findings.as_ref().map_or(&[], |findings| &findings.jumps),
@@ -83,13 +96,12 @@ pub fn of_fits<'a>(table: &Table, outcomes: &'a [Outcome]) -> Chart<'a> {
         _ if left_out(outcomes).is_some() => format!("the first {MOST_PANELS} of {} series", outcomes.len()),
         _ => format!("{} series, {points} points", outcomes.len()),
     };
-    let spacings =
-        match outcomes.iter().flat_map(|outcome| &outcome.findings).next().filter(|findings| findings.is_scale_drawn) {
-            Some(findings) if findings.scale == Scale::Log => (Spacing::Linear, Spacing::Log),
-            Some(findings) if findings.scale == Scale::LogX => (Spacing::Log, Spacing::Linear),
-            Some(findings) if findings.scale == Scale::LogLog => (Spacing::Log, Spacing::Log),
-            _ => Default::default(),
-        };
+    let spacings = match fitted(outcomes).find_map(|outcome| outcome.drawn_scale) {
+        Some(Scale::Log) => (Spacing::Linear, Spacing::Log),
+        Some(Scale::LogX) => (Spacing::Log, Spacing::Linear),
+        Some(Scale::LogLog) => (Spacing::Log, Spacing::Log),
+        _ => Default::default(),
+    };
     Chart {
         title: format!("{}: {contents}", file_name(&table.name)),
         labels: table.labels(),

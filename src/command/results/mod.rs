@@ -2,10 +2,12 @@
 
 pub mod charts;
 pub mod csv;
+pub mod opening;
 pub mod paths;
 pub mod rows;
 pub mod saved;
 pub mod summary;
+pub mod windows;
 
 use std::io::{self, IsTerminal};
 use std::path::Path;
@@ -14,7 +16,7 @@ use l1spline::{ChangeKind, Spline};
 
 use crate::command::args::{Format, Results};
 use crate::command::failure::{Failure, Result, misuse};
-use crate::command::outcome::Outcome;
+use crate::command::outcome::{Curve, Outcome};
 use crate::command::output::{Output, check_distinct};
 use crate::command::plot::{Picture, Shape};
 use crate::command::table::values::number::exact;
@@ -75,13 +77,22 @@ impl Results {
         let (axis, headings) = (table.axis(), csv::leading(table.headings()));
         let fitted = || outcomes.iter().filter(|outcome| !outcome.curves.is_empty());
         let norms: Vec<&str> = fitted().take(1).flat_map(|first| &first.curves).map(|curve| &*curve.name).collect();
-        let mut curves = fitted().flat_map(|outcome| outcome.curves.iter().map(|curve| (&curve.fit, outcome.series)));
+        let mut curves = fitted().flat_map(|outcome| outcome.curves.iter().map(|curve| (curve, outcome.series)));
         match format {
-            Format::Json => curves.try_for_each(|(fit, series)| {
-                output.line(saved::named(saved::with_axis(fit.to_json(), fit.spline(), axis), series))
+            Format::Json => curves.try_for_each(|(Curve { name, fit }, series)| {
+                let json = saved::with_quantile(saved::with_axis(fit.to_json(), fit.spline(), axis), name);
+                output.line(saved::named(json, series))
             }),
-            Format::Ppoly => curves
-                .try_for_each(|(fit, series)| output.line(saved::named(saved::ppoly(fit.spline(), false)?, series))),
+            Format::Windows => {
+                output.line(headings + if norms.len() > 1 { "norm," } else { "" } + windows::HEADER)?;
+                curves.try_for_each(|(Curve { name, fit }, series)| {
+                    let names = csv::leading(series.names().chain((norms.len() > 1).then_some(name.as_str())));
+                    windows::write(output, &names, fit.report().window_records(), axis)
+                })
+            }
+            Format::Ppoly => curves.try_for_each(|(Curve { fit, .. }, series)| {
+                output.line(saved::named(saved::ppoly(fit.spline(), false)?, series))
+            }),
             Format::Knots => {
                 output.line(csv::header(&(headings + "x"), &["value", "slope"], &norms))?;
                 fitted().try_for_each(|outcome| {

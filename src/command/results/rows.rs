@@ -13,6 +13,7 @@ use crate::numeric::order::sort_by_number;
 pub struct Columns {
     pub slope: bool,
     pub band: bool,
+    pub prediction: bool,
     pub outlier: bool,
     pub filled: bool,
 }
@@ -30,6 +31,7 @@ pub fn write(
         outcomes.iter().flat_map(|outcome| &outcome.findings).any(|findings| !findings.trend_and_season.is_empty());
     let names = [
         (columns.band, ",lower,upper"),
+        (columns.prediction, ",prediction_lower,prediction_upper"),
         (columns.outlier, ",outlier"),
         (has_parts, ",trend,season"),
         (columns.filled, ",filled"),
@@ -65,6 +67,7 @@ pub fn write(
             let slope = |curve: usize| splines.get(curve).filter(|_| !is_empty)?.derivative(row.x, 1).ok();
             cells.extend((0..norms.len()).filter(|_| columns.slope).map(|curve| csv::cell(slope(curve))));
             cells.extend(columns.band.then(|| pair(|findings| &findings.band, (shift, shift))));
+            cells.extend(columns.prediction.then(|| pair(|findings| &findings.prediction, (shift, shift))));
             let is_outlier = || findings.zip(row.point).map(|(findings, point)| f64::from(findings.outliers[point]));
             cells.extend(columns.outlier.then(|| csv::cell(is_outlier())));
             cells.extend(has_parts.then(|| pair(|findings| &findings.trend_and_season, (shift, 0.0))));

@@ -127,7 +127,8 @@ impl Table {
             options.delimiter = Some(Delimiter::Tab);
         }
         head.grow(&mut records, FIRST_SAMPLE)?;
-        let (mut beside_series, orientation) = (Vec::new(), Wide::find(&head.records, &options)?);
+        let orientation = if options.is_x_only { Orientation::Long } else { Wide::find(&head.records, &options)? };
+        let mut beside_series = Vec::new();
         let possible_axis = if let Orientation::Unclear(line) = orientation { Some(line) } else { None };
         if let Orientation::Wide(wide) = orientation {
             let (mut all, mut record) = (std::mem::take(&mut head).records, Record::default());

@@ -15,6 +15,9 @@ pub struct Options {
     /// The flag that named those columns, if it was another.
     #[arg(skip)]
     pub y_flag: Option<&'static str>,
+    /// Only x is wanted, and each row's y is zero.
+    #[arg(skip)]
+    pub is_x_only: bool,
     /// A column of weights: a point with a larger one counts for more [default: none]
     #[arg(long, value_name = "COLUMN")]
     pub weights: Option<String>,
@@ -65,6 +68,15 @@ const MISSING: [&str; 14] =
     ["NA", "N/A", "#N/A", "N.A.", "<NA>", "NaN", "-NaN", "NaT", "null", "(null)", "None", "nil", "\\N", "?"];
 
 impl Options {
+    /// The coordinates of a path, if there is one, are read as several y.
+    pub fn of_path(mut self, columns: Option<&str>) -> Self {
+        if let Some(columns) = columns {
+            (self.y, self.y_flag) = (Some(columns.to_owned()), Some("--path"));
+            self.x.get_or_insert("row".to_owned());
+        }
+        self
+    }
+
     pub fn is_missing(&self, cell: &str) -> bool {
         let is_mark = |mark: &str| cell.eq_ignore_ascii_case(mark);
         cell.chars().all(|letter| matches!(letter, '.' | '-' | '*' | '–' | '—' | '…'))

@@ -101,7 +101,7 @@ impl Table {
                 format!("line {}: the standard error is {value:?}, but must be positive", line(index))
             }
             RepeatedX { index, earlier, x, .. } => {
-                let hint = "an interpolant has one value there, so use `l1spline fit`";
+                let hint = "an interpolant has one value there, so give --repeats mean or --repeats jump, or use `l1spline fit`";
                 format!("line {}: repeated x: {} is also on line {}; {hint}", line(index), show(x), line(earlier))
             }
             Unsorted { index, x, previous, .. } => {

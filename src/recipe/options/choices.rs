@@ -6,8 +6,10 @@ use std::str::FromStr;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::error::{Error, Result, short};
+use crate::interpolator::Repeats;
 use crate::pilot::{Baseline, Law, Part, Scale};
 use crate::recipe::parse_length;
+use crate::space::Ends;
 use crate::window::Sliding;
 
 /// A type with a few values, each of which has a word.
@@ -75,9 +77,8 @@ macro_rules! words {
 
 words! {
     Placement for "placement" { Even = "even", Quantile = "quantile", Adaptive = "adaptive" }
-    SpaceChoice for "space" {
-        L1Interpolants = "l1-interpolants", L2Interpolants = "l2-interpolants", Hermite = "hermite", FiveKnot = "five-knot"
-    }
+    Ends for "ends" { Natural = "natural", Open = "open" }
+    Repeats for "repeats" { Error = "error", Mean = "mean", Jump = "jump" }
     ShapeChoice for "shape" { Increasing = "increasing", Decreasing = "decreasing", Convex = "convex", Concave = "concave" }
     NoiseChoice for "noise" { Independent = "independent", Correlated = "correlated", Counts = "counts", Binary = "binary" }
     NanPolicy for "nan_policy" { Raise = "raise", Omit = "omit", Propagate = "propagate" }
@@ -87,7 +88,7 @@ words! {
     Law for "law" { Continuous = "continuous", Counts = "counts", Binary = "binary" }
 }
 
-stored_as_text!(NormChoice, WindowChoice, SeasonChoice);
+stored_as_text!(NormChoice, SpaceChoice, WindowChoice, SeasonChoice);
 
 /// How knots are spread over the data.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -102,17 +103,50 @@ pub enum Placement {
 }
 
 /// The built-in spaces.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum SpaceChoice {
-    /// [`Interpolants`](crate::Interpolants) of `L1`: the paper's space.
-    L1Interpolants,
-    /// [`Interpolants`](crate::Interpolants) of `L2`: natural cubic splines.
-    L2Interpolants,
-    /// [`Hermite`](crate::Hermite).
+    /// `interpolants:NORM`: the [`Interpolants`](crate::Interpolants) of a norm. `l1-interpolants` is the paper's space,
+    /// and `l2-interpolants` are the natural cubic splines.
+    Interpolants(NormChoice),
+    /// `hermite`: [`Hermite`](crate::Hermite).
     Hermite,
-    /// [`FiveKnots`](crate::FiveKnots).
+    /// `five-knot`: [`FiveKnots`](crate::FiveKnots).
     FiveKnot,
+}
+
+impl FromStr for SpaceChoice {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let words =
+            "l1-interpolants, l2-interpolants, hermite, five-knot, or interpolants:NORM such as interpolants:lp:1.5";
+        let norm: NormChoice = match text {
+            "hermite" => return Ok(Self::Hermite),
+            "five-knot" => return Ok(Self::FiveKnot),
+            "l1-interpolants" => NormChoice::L1,
+            "l2-interpolants" => NormChoice::L2,
+            _ => text
+                .strip_prefix("interpolants:")
+                .ok_or_else(|| Error::invalid("space", format!("{text:?} is not one of {words}")))?
+                .parse()?,
+        };
+        if norm.measures_bending() {
+            return Ok(Self::Interpolants(norm));
+        }
+        Err(Error::invalid("space", format!("bending is the integral of one loss, which {norm} is not")))
+    }
+}
+
+impl fmt::Display for SpaceChoice {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Interpolants(norm @ (NormChoice::L1 | NormChoice::L2)) => write!(formatter, "{norm}-interpolants"),
+            Self::Interpolants(norm) => write!(formatter, "interpolants:{norm}"),
+            Self::Hermite => formatter.write_str("hermite"),
+            Self::FiveKnot => formatter.write_str("five-knot"),
+        }
+    }
 }
 
 /// A shape that the whole curve has, as in [`Shaped`](crate::Shaped).
@@ -222,6 +256,11 @@ impl NormChoice {
 
     pub(crate) fn gives_several_curves(&self) -> bool {
         self.quantiles().is_some_and(|taus| taus.len() > 1)
+    }
+
+    /// Whether it is one loss that can be integrated.
+    pub(crate) fn measures_bending(&self) -> bool {
+        *self != Self::Minimax && !self.gives_several_curves()
     }
 
     /// The word for each curve's norm.

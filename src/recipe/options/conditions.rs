@@ -4,6 +4,7 @@
 use super::choices::{NanPolicy, NormChoice, SeasonChoice, SpaceChoice, WindowChoice};
 use super::spec::{Condition, Job};
 use crate::pilot::Scale;
+use crate::space::Ends;
 use crate::window::Sliding;
 
 pub(super) const KNOTS_GIVEN_TWICE: Condition = Condition {
@@ -27,10 +28,19 @@ pub(super) const QUANTILES_ARE_ASKED: Condition = Condition {
     reason: "`denoise` fits a curve that has no noise, and so no quantiles: try `band`",
 };
 pub(super) const NOTHING_IS_DENOISED: Condition =
-    Condition { holds: |settings, _| !settings.denoises(), reason: "`band` needs `denoise`" };
+    Condition { holds: |settings, _| !settings.denoises(), reason: "`band` needs `denoise`, as `prediction` does" };
 pub(super) const CURVE_REPEATS: Condition = Condition {
     holds: |settings, _| settings.period.is_some(),
     reason: "a curve with a `period` repeats, and so cannot have a `shape`",
+};
+
+pub(super) const SPACE_HAS_OWN_ENDS: Condition = Condition {
+    holds: |settings, _| settings.ends() == Ends::Open && *settings.space() == SpaceChoice::FiveKnot,
+    reason: "the `space` five-knot has no open `ends`",
+};
+pub(super) const NO_WINDOW_IS_FITTED: Condition = Condition {
+    holds: |settings, _| settings.takes_pilots_spline(),
+    reason: "the model's own spline has no windows to record: give `knots`, a `space` or a `window`",
 };
 
 // The model.
@@ -99,13 +109,12 @@ pub(super) const COUNTS_OF_PATH: Condition = Condition {
     reason: "a path has no `noise` of counts or binary data",
 };
 pub(super) const NO_NORM_OF_BENDING: Condition = Condition {
-    holds: |settings, job| job == Job::Interpolate && !matches!(settings.norm(), NormChoice::L1 | NormChoice::L2),
-    reason: "interpolation takes l1 or l2 as its `norm`",
+    holds: |settings, job| job.interpolates() && !settings.norm().measures_bending(),
+    reason: "bending is the integral of one loss, so the `norm` of interpolation cannot be minimax or several quantiles",
 };
 pub(super) const NO_WINDOW_OF_INTERPOLATION: Condition = Condition {
     holds: |settings, job| {
-        job == Job::Interpolate
-            && !matches!(settings.window(), WindowChoice::Global | WindowChoice::Sliding(Sliding::SFL5))
+        job.interpolates() && !matches!(settings.window(), WindowChoice::Global | WindowChoice::Sliding(Sliding::SFL5))
     },
     reason: "interpolation takes global or 5 as its `window`",
 };
@@ -117,11 +126,11 @@ pub(super) const NO_SOLVER_RUNS: Condition = Condition {
     reason: "it is the model's own spline, unless an option such as `knots`, `space` or `shape` asks for another",
 };
 pub(super) const SPACE_IS_CONVEX: Condition = Condition {
-    holds: |settings, _| matches!(settings.space(), SpaceChoice::Hermite | SpaceChoice::L2Interpolants),
+    holds: |settings, _| matches!(settings.space(), SpaceChoice::Hermite | SpaceChoice::Interpolants(NormChoice::L2)),
     reason: "this `space` needs no search",
 };
 pub(super) const SPACE_IS_ALWAYS_GLOBAL: Condition = Condition {
-    holds: |settings, _| settings.space() == SpaceChoice::FiveKnot && settings.window() != WindowChoice::Global,
+    holds: |settings, _| *settings.space() == SpaceChoice::FiveKnot && settings.window() != WindowChoice::Global,
     reason: "the `space` five-knot is always fitted globally",
 };
 pub(super) const PILOT_LEAVES_CURVE_ALONE: Condition = Condition {
@@ -133,13 +142,13 @@ pub(super) const PILOT_LEAVES_CURVE_ALONE: Condition = Condition {
     },
     reason: "on given knots it steers only the findings, unless `denoise` is given",
 };
-pub(super) const NOTHING_IS_FILLED: Condition = Condition {
-    holds: |settings, _| !(settings.fill || (settings.nan_policy == Some(NanPolicy::Omit) && settings.needs_pilot())),
-    reason: "it limits `fill`, which is not given",
-};
 pub(super) const THERE_ARE_NO_POINTS: Condition =
     Condition { holds: |_, job| job == Job::FitFunction, reason: "a function must be finite everywhere" };
 pub(super) const INTERPOLANT_IS_UNIQUE: Condition = Condition {
-    holds: |settings, _| *settings.norm() == NormChoice::L2,
-    reason: "with the `norm` l2, no two slopes are equally good",
+    holds: |settings, _| !matches!(settings.norm(), NormChoice::L1 | NormChoice::Lp(1.0)),
+    reason: "it chooses among the equally good slopes of the `norm` l1",
+};
+pub(super) const END_SLOPES_ARE_FREE: Condition = Condition {
+    holds: |settings, _| *settings.space() == SpaceChoice::Hermite,
+    reason: "the `space` hermite has open ends already",
 };

@@ -1,6 +1,6 @@
 //! From an untyped value to the typed field of an option, and back.
 
-use super::choices::{KnotChoice, NormChoice, SeasonChoice, ShapeChoice, WindowChoice, Words};
+use super::choices::{KnotChoice, NormChoice, SeasonChoice, ShapeChoice, SpaceChoice, WindowChoice, Words};
 use super::spec::{OptionSpec, ValueKind};
 use super::value::{Content, Value};
 use crate::error::{Error, Result, check_parameter, short};
@@ -184,22 +184,17 @@ impl Field for Option<NormChoice> {
     }
 }
 
-impl Field for Option<WindowChoice> {
-    fn read(given: &Given) -> Result<Self> {
-        given.word()?.parse().map(Some)
-    }
+macro_rules! field_of_text {
+    ($($choice:ty),*) => {$(
+        impl Field for Option<$choice> {
+            fn read(given: &Given) -> Result<Self> {
+                given.word()?.parse().map(Some)
+            }
 
-    fn write(&self) -> Option<Value> {
-        self.map(|window| window.to_string().into())
-    }
+            fn write(&self) -> Option<Value> {
+                self.as_ref().map(|choice| choice.to_string().into())
+            }
+        }
+    )*};
 }
-
-impl Field for Option<SeasonChoice> {
-    fn read(given: &Given) -> Result<Self> {
-        given.word()?.parse().map(Some)
-    }
-
-    fn write(&self) -> Option<Value> {
-        self.map(|season| season.to_string().into())
-    }
-}
+field_of_text!(SpaceChoice, WindowChoice, SeasonChoice);

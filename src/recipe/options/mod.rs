@@ -26,6 +26,7 @@ pub use value::Value;
 use crate::error::{Error, Result};
 use crate::interrupt::Deadline;
 use crate::pilot::{Dials, Law, Part, Scale};
+use crate::space::Ends;
 use crate::window::Sliding;
 use field::Given;
 use table::OPTIONS;
@@ -85,8 +86,18 @@ impl Settings {
     }
 
     /// The space in force.
-    pub fn space(&self) -> SpaceChoice {
-        self.space.unwrap_or(SpaceChoice::L1Interpolants)
+    pub fn space(&self) -> &SpaceChoice {
+        self.space.as_ref().unwrap_or(&SpaceChoice::Interpolants(NormChoice::L1))
+    }
+
+    /// The scale that was given.
+    pub fn scale(&self) -> Option<Scale> {
+        self.scale
+    }
+
+    /// The ends in force.
+    pub fn ends(&self) -> Ends {
+        self.ends.unwrap_or_default()
     }
 
     /// The window in force for a fit.

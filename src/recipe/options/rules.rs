@@ -54,6 +54,7 @@ impl Job {
             Self::FitFunction => "the fit of a function",
             Self::FitPath => "a path",
             Self::Interpolate => "interpolation",
+            Self::InterpolatePath => "interpolation of a path",
         }
     }
 }
@@ -98,7 +99,7 @@ impl Settings {
                 (first, last) = (knots[0], knots[knots.len() - 1]);
             }
         }
-        self.method().shaped_space(0.0).shape.check(first, last)
+        self.method().shape(0.0).check(first, last)
     }
 
     /// The options that this job accepts, but that change nothing beside the others. The command and Python warn of

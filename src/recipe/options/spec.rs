@@ -17,6 +17,14 @@ pub enum Job {
     FitPath,
     /// [`Settings::interpolate`].
     Interpolate,
+    /// [`Settings::interpolate_path`].
+    InterpolatePath,
+}
+
+impl Job {
+    pub(super) fn interpolates(self) -> bool {
+        matches!(self, Self::Interpolate | Self::InterpolatePath)
+    }
 }
 
 /// The kind of value that an option takes. It tells a front end how to convert its own.

@@ -3,9 +3,11 @@
 //! A swing between points costs no error, so an optimum may have one. The knots there are mended and the curve is
 //! fitted again, which keeps its proof. If that does not help, the curve itself is flattened there, and loses it.
 
+mod overshoot;
 mod pins;
 mod swings;
 
+pub(super) use overshoot::overshoot;
 pub(super) use pins::with_room_for_pins;
 pub(super) use swings::Limits;
 pub use swings::Swing;
@@ -79,7 +81,7 @@ impl<T: Real> Taming<'_, T> {
                 report.leave_space();
                 report.criterion = None;
             }
-            Ok(Fit { spline, report })
+            Ok(Fit::new(spline, report))
         };
         (self.restore)(fits.iter().zip(self.limits.iter().cycle()).map(flatten).collect::<Result<_>>()?)
     }

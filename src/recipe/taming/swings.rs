@@ -32,6 +32,14 @@ pub struct Swing {
     pub size: f64,
     /// The points on its two sides, or the curve's end where there is none.
     pub(super) between: (f64, f64),
+    pub(super) remedy: Remedy,
+}
+
+/// What a warning of a swing advises.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Remedy {
+    FewerKnots,
+    WithinRange,
 }
 
 impl Swing {
@@ -39,13 +47,14 @@ impl Swing {
     pub fn fragments(&self) -> Vec<Fragment> {
         let decimals = (2.0 - (self.between.1 - self.between.0).log10()).clamp(0.0, 300.0) as usize;
         let size = format!("{:.2e}", self.size).parse().unwrap_or(self.size);
-        phrase![
-            format!("the curve swings {} away from the data near x = ", short(&size)),
-            X(format!("{:.decimals$}", self.x).parse().unwrap_or(self.x)),
-            ": give fewer ",
-            OptionName("knots"),
-            ", or none"
-        ]
+        let (how, advice) = match self.remedy {
+            Remedy::FewerKnots => ("away from the data", phrase![": give fewer ", OptionName("knots"), ", or none"]),
+            Remedy::WithinRange => {
+                ("outside its neighbouring values", phrase![": ", OptionName("within_range"), " keeps it between them"])
+            }
+        };
+        let place = X(format!("{:.decimals$}", self.x).parse().unwrap_or(self.x));
+        [phrase![format!("the curve swings {} {how} near x = ", short(&size)), place], advice].concat()
     }
 }
 
@@ -128,7 +137,12 @@ impl<'a> Limits<'a> {
                 .map_or(least, |(pilot, excused)| pilot.value(place).max(least - excused).min(most + excused));
             let (least, most) = (least.min(expected), most.max(expected));
             let size = (value - most.min(high)).max(least.max(low) - value);
-            (size > limit).then_some(Swing { x, size, between: (from + (x - place), to + (x - place)) })
+            (size > limit).then_some(Swing {
+                x,
+                size,
+                between: (from + (x - place), to + (x - place)),
+                remedy: Remedy::FewerKnots,
+            })
         };
         curve.extrema().iter().map(|peak| (peak.place.from, peak.value)).filter_map(swing_at).collect()
     }

@@ -17,8 +17,8 @@
 //!
 //! There are two ways to find `κ`:
 //!
-//! - A coefficient is *well determined* if the samples of one neighbouring interval fix it. If all are, `κ` follows
-//!   from `ρ` and the sensitivities of `sensitivity.rs`.
+//! - A coefficient is *well determined* if the samples of one neighbouring interval fix it (`sensitivity.rs`), or if
+//!   the samples and terms of a short problem fix all of them (`joint.rs`). If all are, `κ` follows from `ρ`.
 //! - Otherwise `correction.rs` computes the least change of the multipliers, by an orthogonal projection.
 //!
 //! Invariant: poor multipliers give a weak bound, perhaps zero, but never a false one.
@@ -27,6 +27,7 @@
 //! case of bounded unknowns.
 
 mod correction;
+mod joint;
 mod row;
 mod sensitivity;
 
@@ -86,11 +87,13 @@ pub(super) struct Certifier {
 }
 
 impl Certifier {
-    /// The rows have their weights, or else all weigh 1. Terms determine no coefficient here: the projection makes use
-    /// of them.
+    /// The rows have their weights, or else all weigh 1.
     pub fn new(problem: &Problem, is_weighted: bool) -> Self {
         let weights = problem.weights.as_deref().filter(|_| is_weighted);
         let mut sensitivities = sensitivity::sensitivities(problem, weights);
+        let needs_terms =
+            is_weighted && !problem.terms().is_empty() && sensitivities.iter().any(|own| own.is_infinite());
+        let is_joint = needs_terms && joint::sensitivities(problem).map(|joint| sensitivities = joint).is_some();
         let undetermined: Vec<usize> =
             (0..problem.unknowns()).filter(|&index| sensitivities[index].is_infinite()).collect();
         let is_touched = |&index: &usize| {
@@ -98,7 +101,8 @@ impl Certifier {
             let mut positions = problem.positions[problem.starts[beside.start]..problem.starts[beside.end]].iter();
             positions.any(|&position| position > 0.0 && position < 1.0)
         };
-        let has_undetermined_samples = undetermined.iter().any(is_touched) || !problem.terms().is_empty();
+        let has_undetermined_samples =
+            undetermined.iter().any(|index| is_touched(index) || !problem.terms().is_empty());
         sensitivities.resize(Band::vector(problem.unknowns()).len(), 0.0);
         let weight_of =
             |samples: Range<usize>| weights.map_or(samples.len() as f64, |weights| weights[samples].iter().sum());
@@ -106,6 +110,7 @@ impl Certifier {
             (0..problem.intervals()).map(|interval| weight_of(problem.samples_in(interval))).fold(0.0, f64::max);
         let heaviest = problem.terms().iter().fold(heaviest, |most, term| most.max(term.weight).max(1.0));
         let total_weight = if is_weighted { problem.total_weight } else { problem.count() as f64 };
+        let heaviest = if is_joint { heaviest.max(total_weight) } else { heaviest };
         Self { sensitivities, undetermined, has_undetermined_samples, total_weight, heaviest, noise: problem.noise }
     }
 

@@ -10,11 +10,11 @@ use crate::solver::Problem;
 
 /// A coefficient counts as undetermined if it can move the curve this many times as far as the samples' mean residual
 /// moves.
-const MAX_DETERMINED_SENSITIVITY: f64 = 1e5;
+pub(super) const MAX_DETERMINED_SENSITIVITY: f64 = 1e5;
 /// A pivot of an interval's moment matrix below this fraction of the interval's weight counts as zero.
 const MIN_PIVOT: f64 = 1e-9;
 /// A sensitivity is multiplied by this to cover its rounding error, which `MIN_PIVOT` limits.
-const ROUNDING_MARGIN: f64 = 1.01;
+pub(super) const ROUNDING_MARGIN: f64 = 1.01;
 
 /// For each coefficient, a number `k` such that any change of the spline moves it by at most `k·Σ w·|change at x|`,
 /// summed over one interval beside its knot. It is infinite for an undetermined coefficient.

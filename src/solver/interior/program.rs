@@ -169,7 +169,7 @@ impl<'a> Program<'a> {
     /// Adds the problem's terms to a linear program. Under minimax an observation is two rows, as a sample is.
     pub fn add_terms(&mut self, problem: &Problem) {
         let per_weight = problem.intervals() as f64 / problem.total_weight;
-        for (source, &Term { row, target, weight, role }) in problem.terms.iter().enumerate() {
+        for (source, &Term { row, target, weight, role, .. }) in problem.terms.iter().enumerate() {
             let size = row.weights.iter().fold(0.0, |size: f64, weight| size.max(weight.abs()));
             let price = weight * per_weight * size;
             let divided_by = |length: f64| Extra {

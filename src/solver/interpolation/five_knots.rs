@@ -18,7 +18,10 @@ const FAR: f64 = -(1.0 + ROOT_TEN) / 3.0;
 pub(crate) fn five_knot_slopes(x: &[f64], y: &[f64]) -> Vec<f64> {
     let (count, chord) = (x.len(), |interval: usize| (y[interval + 1] - y[interval]) / (x[interval + 1] - x[interval]));
     if count < 5 {
-        return least_bent_slopes(&(0..count - 1).map(chord).collect::<Vec<f64>>(), |knot| central_chord(x, y, knot)).0;
+        return least_bent_slopes(&(0..count - 1).map(chord).collect::<Vec<f64>>(), &[], |knot| {
+            central_chord(x, y, knot)
+        })
+        .0;
     }
     let mut slopes = vec![0.0; count];
     for first in 0..count - 4 {

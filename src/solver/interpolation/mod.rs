@@ -2,11 +2,14 @@
 //!
 //! All work on the chord slopes, one for each interval. docs/method/interpolation.md has the derivations.
 
+mod convex;
 mod dual;
 mod five_knots;
 pub(crate) mod lens;
 mod link;
+mod loss_integral;
 mod natural;
+mod pinned;
 mod ties;
 mod tube;
 
@@ -14,10 +17,12 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+pub(crate) use convex::ConvexInterpolation;
 pub(crate) use dual::Dual;
 pub(crate) use five_knots::{fill_outer_slopes, five_knot_slopes, middle_slope};
-pub(crate) use natural::{natural_energy, natural_slopes};
-pub(crate) use ties::nearest_slopes;
+pub(crate) use natural::{end_moments, natural_energy, natural_slopes};
+pub(crate) use pinned::{PinnedDual, STRAIGHT_RUN, SlopePin, pinned_slope};
+use ties::nearest_slopes;
 pub(crate) use tube::Tube;
 
 use crate::error::{Error, Result, check_finite, check_knots, check_length};
@@ -55,9 +60,9 @@ pub(crate) fn central_chord(x: &[f64], y: &[f64], knot: usize) -> f64 {
 
 /// Of the slopes with the least `∫|s''|`, those nearest to `wanted` in the sum of squares; and a proven bound on that
 /// integral.
-pub(crate) fn least_bent_slopes(chords: &[f64], wanted: impl Fn(usize) -> f64) -> (Vec<f64>, f64) {
-    let dual = Dual::solve(chords);
-    (nearest_slopes(&dual, chords, wanted), dual.bound())
+pub(crate) fn least_bent_slopes(chords: &[f64], pins: &[SlopePin], wanted: impl Fn(usize) -> f64) -> (Vec<f64>, f64) {
+    let dual = PinnedDual::solve(chords, pins);
+    (dual.nearest_slopes(wanted), dual.bound())
 }
 
 /// The same for chords that repeat, with a bound on the bending of a periodic interpolant over these intervals.

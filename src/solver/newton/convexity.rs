@@ -1,7 +1,7 @@
 //! Tests what the general solver's bounds rest on: that every tangent lies under the loss.
 
 use crate::error::{Error, Result};
-use crate::solver::Problem;
+use crate::solver::{ConvexLoss, Problem};
 
 /// Two slopes count as equal if their relative difference is below this.
 const SLOPE_TOLERANCE: f64 = 1e-9;
@@ -61,6 +61,10 @@ pub(crate) struct Tangent {
 }
 
 impl Tangent {
+    pub fn of(loss: &dyn ConvexLoss, at: f64) -> Self {
+        Self { at, loss: loss.value_at(at), slope: loss.slope_at(at) }
+    }
+
     /// Its height at a residual of zero.
     pub fn intercept(self) -> f64 {
         self.loss - self.slope * self.at

@@ -30,7 +30,7 @@ pub(crate) use convexity::Tangent;
 use super::banded::Band;
 use super::certificate::Certifier;
 use super::quadratic;
-use super::{Constraint, Outcome, Problem, Solver};
+use super::{Constraint, ConvexLoss, Outcome, Problem, Solver};
 use crate::error::{Error, Result};
 use crate::interrupt::checkpoint;
 use crate::numeric::cubic::hermite_weights;
@@ -62,6 +62,8 @@ pub(super) struct Newton<'a, L, D> {
     problem: &'a Problem<'a>,
     loss: L,
     derivative: D,
+    /// The losses that terms name in place of that one.
+    term_losses: Vec<&'a dyn ConvexLoss>,
     /// A band vector. The next solve starts where the last one ended.
     point: Vec<f64>,
     /// One for each observation.
@@ -84,6 +86,8 @@ struct Sample {
     curvature: f64,
     /// How much the full step raises the spline here.
     motion: f64,
+    /// Its index among the terms' losses, if it has one of those.
+    loss: Option<u32>,
 }
 
 impl<'a, L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'a, L, D> {
@@ -96,6 +100,7 @@ impl<'a, L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'a, L, D> {
             problem,
             loss,
             derivative,
+            term_losses: Vec::new(),
             point,
             samples,
             width: 0.0,
@@ -105,6 +110,21 @@ impl<'a, L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'a, L, D> {
             quick: Quick::default(),
             saved: Vec::new(),
         }
+    }
+
+    pub fn with_term_losses(mut self, losses: Vec<&'a dyn ConvexLoss>) -> Self {
+        for (sample, term) in self.samples[self.problem.targets.len()..].iter_mut().zip(self.problem.terms()) {
+            sample.loss = term.norm.map(|index| index as u32);
+        }
+        Self { term_losses: losses, ..self }
+    }
+
+    fn loss_of(&self, sample: &Sample, residual: f64) -> f64 {
+        sample.loss.map_or_else(|| (self.loss)(residual), |own| self.term_losses[own as usize].value_at(residual))
+    }
+
+    fn slope_of(&self, sample: &Sample, residual: f64) -> f64 {
+        sample.loss.map_or_else(|| (self.derivative)(residual), |own| self.term_losses[own as usize].slope_at(residual))
     }
 
     fn check(&self) -> Result<()> {
@@ -118,20 +138,20 @@ impl<'a, L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'a, L, D> {
     /// Recomputes the residuals, and returns the true error.
     fn measure(&mut self) -> f64 {
         self.problem.for_each_residual(&self.point, |index, residual| self.samples[index].residual = residual);
-        self.weighted_sum(|sample| (self.loss)(sample.residual))
+        self.weighted_sum(|sample| self.loss_of(sample, sample.residual))
     }
 
     /// The slope and curvature of the smoothed loss.
-    fn smoothed(&self, residual: f64) -> (f64, f64) {
+    fn smoothed(&self, sample: &Sample, residual: f64) -> (f64, f64) {
         let (left, right) = (residual - self.width, residual + self.width);
-        let (least, most) = ((self.derivative)(left), (self.derivative)(right));
+        let (least, most) = (self.slope_of(sample, left), self.slope_of(sample, right));
         if least >= most {
             return (least, 0.0);
         }
         // Over a narrow width the secant is mostly rounding error, unless there is a kink in it.
         let is_smooth = most - least <= KINK_THRESHOLD * most.abs();
-        let secant =
-            if is_smooth { (least + most) / 2.0 } else { ((self.loss)(right) - (self.loss)(left)) / (right - left) };
+        let rise = || self.loss_of(sample, right) - self.loss_of(sample, left);
+        let secant = if is_smooth { (least + most) / 2.0 } else { rise() / (right - left) };
         (secant.max(least).min(most), (most - least) / (right - left))
     }
 
@@ -141,13 +161,19 @@ impl<'a, L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'a, L, D> {
             self.samples.iter().step_by(1 + self.samples.len() / 256).map(|s| s.residual.abs()).collect();
         let quartile = 3 * sizes.len() / 4;
         self.width = sizes.select_nth_unstable_by(quartile, f64::total_cmp).1.max(MIN_FIRST_WIDTH * self.problem.scale);
-        let spread = |width: f64| ((self.derivative)(width) - (self.derivative)(-width)) / (2.0 * width);
         // A loss may be flat about zero.
-        let typical = (0..64).map(|k| spread(self.width * 4f64.powi(k))).find(|&size| size > 0.0).unwrap_or(1.0);
-        for sample in &mut self.samples {
-            sample.curvature = spread(sample.residual.abs() + self.width).max(MIN_FIRST_CURVATURE * typical) * 4.0;
+        let widths = (0..64).map(|k| self.width * 4f64.powi(k));
+        let typical = widths.map(|width| self.spread(&self.samples[0], width)).find(|&size| size > 0.0).unwrap_or(1.0);
+        for index in 0..self.samples.len() {
+            let spread = self.spread(&self.samples[index], self.samples[index].residual.abs() + self.width);
+            self.samples[index].curvature = spread.max(MIN_FIRST_CURVATURE * typical) * 4.0;
         }
         typical
+    }
+
+    /// The mean curvature of a sample's loss within this distance of zero.
+    fn spread(&self, sample: &Sample, width: f64) -> f64 {
+        (self.slope_of(sample, width) - self.slope_of(sample, -width)) / (2.0 * width)
     }
 
     /// The quadratic model at the point. A sample's curvature may fall by at most a factor of four from one step to the
@@ -156,7 +182,7 @@ impl<'a, L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'a, L, D> {
         let problem = self.problem;
         let (mut hessian, mut gradient) = (Band::zero(problem.unknowns()), Band::vector(problem.unknowns()));
         for index in 0..self.samples.len() {
-            let (slope, curvature) = self.smoothed(self.samples[index].residual);
+            let (slope, curvature) = self.smoothed(&self.samples[index], self.samples[index].residual);
             let sample = &mut self.samples[index];
             (sample.slope, sample.curvature) =
                 (slope, curvature.max(0.25 * sample.curvature).max(MIN_CURVATURE * typical));
@@ -194,8 +220,8 @@ impl<'a, L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'a, L, D> {
     fn search_line(&mut self, descent: f64) -> f64 {
         let mut rise = 0.0;
         for index in 0..self.samples.len() {
-            let Sample { residual, slope, curvature, motion } = self.samples[index];
-            let drop = slope - self.smoothed(residual - motion).0;
+            let sample @ Sample { residual, slope, curvature, motion, .. } = self.samples[index];
+            let drop = slope - self.smoothed(&sample, residual - motion).0;
             rise += self.problem.weight(index) * drop * motion;
             if drop.abs() > 1.5 * curvature * motion.abs() {
                 self.samples[index].curvature = 4.0 * drop / motion;
@@ -209,8 +235,9 @@ impl<'a, L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'a, L, D> {
             checkpoint();
             let share = if high.1.is_finite() { (low.1 / (low.1 - high.1)).clamp(0.1, 0.9) } else { 0.1 };
             let length = low.0 + share * (high.0 - low.0);
-            let slope =
-                self.weighted_sum(|s| (s.slope - self.smoothed(s.residual - length * s.motion).0) * s.motion) - descent;
+            let slope = self
+                .weighted_sum(|s| (s.slope - self.smoothed(s, s.residual - length * s.motion).0) * s.motion)
+                - descent;
             if slope.abs() <= 0.2 * descent {
                 return length;
             }
@@ -304,12 +331,12 @@ impl<L: Fn(f64) -> f64, D: Fn(f64) -> f64> Solver for Newton<'_, L, D> {
             None => self.solve_by_smoothing(constraints, coefficients)?,
         };
         if !std::mem::replace(&mut self.is_checked, true) {
-            let some = self
-                .problem
-                .observations()
-                .step_by(1 + self.samples.len() / CHECKED_RESIDUALS)
-                .map(|row| row.residual(&self.point));
-            self.fault = convexity::tangents(|at| self.tangent(at), some.collect(), 0.0).err();
+            let some = self.problem.observations().step_by(1 + self.samples.len() / CHECKED_RESIDUALS);
+            let residuals: Vec<f64> = some.map(|row| row.residual(&self.point)).collect();
+            let fault_of =
+                |tangent: &dyn Fn(f64) -> Tangent| convexity::tangents(tangent, residuals.clone(), 0.0).err();
+            self.fault = fault_of(&|at| self.tangent(at))
+                .or_else(|| self.term_losses.iter().find_map(|&loss| fault_of(&|at| Tangent::of(loss, at))));
         }
         self.check().map(|()| outcome)
     }
@@ -365,7 +392,7 @@ mod tests {
         for (residual, slope, curvature) in
             [(0.25, 0.5, 2.0), (-0.125, -0.25, 2.0), (3.0, 1.0, 0.0), (-0.75, -1.0, 0.0)]
         {
-            assert_eq!(solver.smoothed(residual), (slope, curvature));
+            assert_eq!(solver.smoothed(&Sample::default(), residual), (slope, curvature));
         }
     }
 
@@ -374,7 +401,7 @@ mod tests {
         // Each residual is 1 and the full step moves it by 4, so Σ(1 − 4t)² is least at t = 1/4.
         let problem = Problem::quartic();
         let mut solver = Newton::new(&problem, |r: f64| r * r, |r: f64| 2.0 * r, None);
-        solver.samples.fill(Sample { residual: 1.0, slope: 2.0, curvature: 2.0, motion: 4.0 });
+        solver.samples.fill(Sample { residual: 1.0, slope: 2.0, curvature: 2.0, motion: 4.0, loss: None });
         assert!((solver.search_line(8.0 * problem.total_weight) - 0.25).abs() < 1e-12);
     }
 }

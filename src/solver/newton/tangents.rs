@@ -25,8 +25,10 @@ impl<L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'_, L, D> {
     pub(super) fn tangents(&self, step: &Step, constraints: &[Constraint], typical: f64) -> Tangents {
         let (problem, mut dual_residual) = (self.problem, vec![0.0; self.point.len()]);
         let (mut lagrangian, mut terms, mut lines) = (0.0, 0.0, Vec::with_capacity(self.samples.len()));
-        for (row, &Sample { residual, slope, curvature, motion }) in problem.observations().zip(&self.samples) {
-            let (slope, height) = self.support(slope - curvature * motion, residual, residual - motion);
+        for (row, sample @ &Sample { residual, slope, curvature, motion, .. }) in
+            problem.observations().zip(&self.samples)
+        {
+            let (slope, height) = self.support(sample, slope - curvature * motion, residual - motion);
             lagrangian += row.weight() * height;
             terms += row.weight() * slope.abs();
             row.factors().for_each(|(index, weight)| dual_residual[index] += row.weight() * slope * weight);
@@ -51,11 +53,12 @@ impl<L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'_, L, D> {
         Tangents { point: self.point.clone(), lines, multipliers: step.multipliers.clone(), estimate }
     }
 
-    /// A line under the loss whose slope is as near to `slope` as any is: that slope, and its height at `residual`.
-    fn support(&self, slope: f64, residual: f64, near: f64) -> (f64, f64) {
+    /// A line under a sample's loss whose slope is as near to `slope` as any is: that slope, and its height at the
+    /// sample's residual.
+    fn support(&self, sample: &Sample, slope: f64, near: f64) -> (f64, f64) {
         let tangent = |at: f64| {
-            let slope = (self.derivative)(at);
-            (slope, (self.loss)(at) + slope * (residual - at))
+            let slope = self.slope_of(sample, at);
+            (slope, self.loss_of(sample, at) + slope * (sample.residual - at))
         };
         let mut inner = tangent(near);
         let (mut width, side) = (self.width, (slope - inner.0).signum());
@@ -76,7 +79,11 @@ impl<L: Fn(f64) -> f64, D: Fn(f64) -> f64> Newton<'_, L, D> {
         // By convexity, beyond any residual of a given size the loss rises at least as fast as it does there. That
         // limits `Σ w·|r|` for a given error. Several sizes are tried, and the least limit is kept.
         let total = self.problem.total_weight;
-        let limit = |size: f64| total * size + error / (self.derivative)(size).min(-(self.derivative)(-size)).max(0.0);
+        let rise = |size: f64| {
+            let of_terms = self.term_losses.iter().map(|loss| loss.slope_at(size).min(-loss.slope_at(-size)));
+            of_terms.fold((self.derivative)(size).min(-(self.derivative)(-size)), f64::min)
+        };
+        let limit = |size: f64| total * size + error / rise(size).max(0.0);
         let mut least = f64::INFINITY;
         for size in (-1..12).map(|power| 4f64.powi(power) * sizes) {
             least = if size < least { least.min(limit(size / total)) } else { least };
@@ -120,8 +127,9 @@ mod tests {
         let mut solver = Newton::new(&problem, f64::abs, f64::signum, None);
         solver.width = 0.5;
         // The lines under |r| are s·r for s in [−1, 1].
-        assert_eq!(solver.support(0.25, 2.0, 0.125), (0.25, 0.5));
-        assert_eq!(solver.support(3.0, 2.0, 0.125), (1.0, 2.0));
+        let sample = Sample { residual: 2.0, ..Sample::default() };
+        assert_eq!(solver.support(&sample, 0.25, 0.125), (0.25, 0.5));
+        assert_eq!(solver.support(&sample, 3.0, 0.125), (1.0, 2.0));
     }
 
     #[test]

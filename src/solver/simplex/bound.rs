@@ -105,8 +105,10 @@ fn from_rows<'a, const N: usize>(
             weight: weight * unit,
         });
     };
-    for (index, (block, marks)) in table.blocks.iter().zip(&vertex.samples).enumerate() {
-        for lane in set_bits(if certifier.is_well_determined(block.interval) { 0 } else { marks.nonbasic }) {
+    let of_terms = std::iter::repeat(certifier.is_all_well_determined());
+    let are_summed = table.blocks.iter().map(|block| certifier.is_well_determined(block.interval)).chain(of_terms);
+    for (index, (marks, is_summed)) in vertex.samples.iter().zip(are_summed).enumerate() {
+        for lane in set_bits(if is_summed { 0 } else { marks.nonbasic }) {
             let row = table.sample(index * BLOCK + lane);
             list(&row, if marks.negative >> lane & 1 == 1 { -row.below } else { row.above });
         }

@@ -54,7 +54,7 @@ pub(super) fn merged<const N: usize>(table: &Table<N>, point: &[f64; N]) -> Opti
             });
         }
     }
-    Some(Table { blocks, ties: table.ties.clone(), ..*table })
+    Some(Table { blocks, terms: table.terms.clone(), ties: table.ties.clone(), ..*table })
 }
 
 /// Halves a group at its mean residual until a curve through that mean would hide no more error than `limit`.

@@ -105,6 +105,14 @@ impl<const N: usize> Simplex<N> {
                 note(residual, block.value(lane, &motion), marks.negative >> lane, kink * block.weights[lane], origin);
             }
         }
+        for (index, block) in (table.blocks.len()..).zip(&table.terms) {
+            let marks = vertex.samples[index];
+            for lane in set_bits((block.negative(signs, &there) ^ marks.negative) & marks.nonbasic) {
+                let row = block.row(index * BLOCK + lane, table.pinball);
+                let residual = row.target - row.dot(&vertex.point);
+                note(residual, row.dot(&edge.direction), marks.negative >> lane, row.above + row.below, row.origin);
+            }
+        }
         for index in set_bits(vertex.ties.nonbasic) {
             let (row, negative) = (&table.ties[index], vertex.ties.negative >> index & 1);
             if u64::from(row.target < row.dot(&there)) != negative {

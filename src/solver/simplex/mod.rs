@@ -27,6 +27,7 @@ mod line_search;
 mod rows;
 mod sides;
 mod signs;
+mod terms;
 mod vertex;
 
 use std::rc::Rc;
@@ -43,7 +44,8 @@ use crate::error::{Error, Result};
 use crate::interrupt::checkpoint;
 
 /// Beyond this size a dense inverse loses to the banded interior-point method.
-pub(super) const MAX_SIMPLEX_KNOTS: usize = 16;
+const MAX_SIMPLEX_KNOTS: usize = 16;
+const USUAL_ROW_LENGTHS: std::ops::Range<f64> = 0.01..100.0;
 
 /// Slack on a multiplier, per unit length of its edge. The weights sum to 1.
 const DUAL_TOLERANCE: f64 = 1e-12;
@@ -68,6 +70,12 @@ const DUAL_RESIDUAL_FACTORS: [f64; 5] = [1.0, 1.0, 30.0, 1e3, 3e4];
 const MAX_PIVOTS_PER_ROW: usize = 10;
 /// After this many steps of length zero, edges are chosen at random, which breaks any cycle.
 const MAX_DEGENERATE_PIVOTS: usize = 24;
+
+/// Whether the method takes this problem. Its tolerances assume that a term's row is about as long as a sample's.
+pub(super) fn suits(problem: &Problem) -> bool {
+    problem.knots.len() <= MAX_SIMPLEX_KNOTS
+        && problem.terms().iter().all(|term| USUAL_ROW_LENGTHS.contains(&problem.length_of(&term.row)))
+}
 
 pub(crate) fn solver(problem: &Problem, pinball: Pinball) -> Box<dyn Solver> {
     match problem.unknowns() {
@@ -172,7 +180,7 @@ impl<const N: usize> Simplex<N> {
     fn on(table: Table<N>, start: [f64; N], certifier: Rc<Certifier>) -> Self {
         Self {
             vertex: Vertex::at(&table, start),
-            crossings: Vec::with_capacity(rows::BLOCK * table.blocks.len() + table.ties.len()),
+            crossings: Vec::with_capacity(rows::BLOCK * (table.blocks.len() + table.terms.len()) + table.ties.len()),
             table,
             certifier,
             saved: Vec::new(),

@@ -1,6 +1,7 @@
 //! The rows of the linear program, scaled and laid out for vector scans.
 
 use super::scatter;
+use super::terms::TermBlock;
 use crate::numeric::cubic::{Cubic, hermite_weights};
 use crate::solver::{Constraint, Pinball, Problem};
 
@@ -17,6 +18,7 @@ const MIN_SLOPE_METRIC: f64 = 3e-5;
 pub(super) enum Origin {
     /// A placeholder, or a constraint that is no longer in force.
     Nowhere,
+    /// A sample, or after those a term.
     Sample(u32),
     Tie(u32),
     Side(u32),
@@ -106,7 +108,7 @@ impl Block {
     pub fn push(&mut self, seed: usize, position: f64, target: f64, weight: f64) {
         let lane = self.len;
         (self.positions[lane], self.true_targets[lane], self.weights[lane]) = (position, target, weight);
-        self.targets[lane] = target + PERTURBATION * (scatter(seed) - 0.5) * (1.0 + target.abs());
+        self.targets[lane] = perturbed(target, seed);
         self.len += 1;
     }
 
@@ -129,10 +131,16 @@ impl Block {
     }
 }
 
+fn perturbed(target: f64, seed: usize) -> f64 {
+    target + PERTURBATION * (scatter(seed) - 0.5) * (1.0 + target.abs())
+}
+
 pub(super) struct Table<const N: usize> {
     pub unknowns: usize,
     pub widths: [f64; N],
     pub blocks: Vec<Block>,
+    /// Their rows are numbered after those of the blocks.
+    pub terms: Vec<TermBlock>,
     /// Nearly weightless rows on the bend of sparse intervals: they choose among equally good fits.
     pub ties: Vec<Row>,
     pub pinball: Pinball,
@@ -151,6 +159,7 @@ impl<const N: usize> Table<N> {
             unknowns: problem.unknowns(),
             widths: [1.0; N],
             blocks: Vec::with_capacity(problem.targets.len() / BLOCK + problem.intervals()),
+            terms: Vec::new(),
             ties: Vec::new(),
             pinball,
             metric: [0.0; N],
@@ -163,8 +172,9 @@ impl<const N: usize> Table<N> {
         for interval in 0..problem.intervals() {
             table.add_interval(problem, interval);
         }
+        table.add_terms(problem);
         table.ties.extend(problem.ties().iter().enumerate().map(|(index, tie)| Row {
-            target: PERTURBATION * (scatter(problem.targets.len() + index) - 0.5),
+            target: PERTURBATION * (scatter(problem.count() + index) - 0.5),
             above: tie.weight / problem.total_weight,
             below: tie.weight / problem.total_weight,
             origin: Origin::Tie(index as u32),
@@ -198,9 +208,32 @@ impl<const N: usize> Table<N> {
         }
     }
 
+    fn add_terms(&mut self, problem: &Problem) {
+        for (seed, term) in (problem.targets.len()..).zip(problem.terms()) {
+            let (true_target, weight) = (term.target / problem.scale, term.weight / problem.total_weight);
+            let row = Row {
+                target: perturbed(true_target, seed),
+                true_target,
+                ..Row::on::<N>(2 * term.row.knot, term.row.weights)
+            };
+            if self.terms.last().is_none_or(|block| block.first != row.first || block.len == BLOCK) {
+                self.terms.push(TermBlock::empty(row.first));
+            }
+            self.terms.last_mut().into_iter().for_each(|block| block.push(&row, weight));
+            Row { weights: row.weights.map(|factor| factor * factor), ..row }.add_to(&mut self.metric, weight);
+        }
+    }
+
+    /// How many rows each block has, those of terms included.
+    pub fn block_lengths(&self) -> impl Iterator<Item = usize> {
+        self.blocks.iter().map(|block| block.len).chain(self.terms.iter().map(|block| block.len))
+    }
+
     #[inline(always)]
     pub fn sample(&self, index: usize) -> Row {
-        let (block, lane) = (&self.blocks[index / BLOCK], index % BLOCK);
+        let (Some(block), lane) = (self.blocks.get(index / BLOCK), index % BLOCK) else {
+            return self.terms[index / BLOCK - self.blocks.len()].row(index, self.pinball);
+        };
         let [a, b, c, d] = block.basis(lane, self.widths[block.interval]);
         Row {
             target: block.targets[lane],

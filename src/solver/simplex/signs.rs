@@ -5,9 +5,15 @@
 use super::rows::{BLOCK, Block};
 use crate::numeric::cubic::Cubic;
 
+/// The residuals of terms are computed this many at a time.
+pub(super) const GROUP: usize = 16;
+
 pub(super) trait Signs: Copy {
     /// Bit `j` is set if sample `j` has a negative residual. Bits past the block's length mean nothing.
     fn negative(self, block: &Block, piece: &Cubic) -> u64;
+
+    /// The same for residuals that are known.
+    fn negative_among(self, residuals: &[f64; GROUP]) -> u64;
 }
 
 #[derive(Clone, Copy)]
@@ -18,6 +24,11 @@ impl Signs for Portable {
     fn negative(self, block: &Block, piece: &Cubic) -> u64 {
         let sign = |lane: usize| (block.targets[lane] - block.value(lane, piece)).to_bits() >> 63;
         (0..block.len.min(BLOCK)).rev().fold(0, |bits, lane| bits << 1 | sign(lane))
+    }
+
+    #[inline(always)]
+    fn negative_among(self, residuals: &[f64; GROUP]) -> u64 {
+        residuals.iter().rev().fold(0, |bits, residual| bits << 1 | residual.to_bits() >> 63)
     }
 }
 
@@ -51,6 +62,15 @@ impl Signs for pulp::x86::V3 {
                 let residual = avx._mm256_sub_pd(pulp::cast(targets[vector]), value);
                 bits = bits << 4 | avx._mm256_movemask_pd(residual) as u64;
             }
+        }
+        bits
+    }
+
+    #[inline(always)]
+    fn negative_among(self, residuals: &[f64; GROUP]) -> u64 {
+        let mut bits = 0;
+        for vector in residuals.as_chunks::<4>().0.iter().rev() {
+            bits = bits << 4 | self.avx._mm256_movemask_pd(pulp::cast(*vector)) as u64;
         }
         bits
     }

@@ -62,11 +62,7 @@ impl<const N: usize> Vertex<N> {
             gradient: zeros,
             offset: 0.0,
             rows: [Row::ABSENT; N],
-            samples: table
-                .blocks
-                .iter()
-                .map(|block| Marks { negative: 0, nonbasic: !0 >> (BLOCK - block.len) })
-                .collect(),
+            samples: table.block_lengths().map(|len| Marks { negative: 0, nonbasic: !0 >> (BLOCK - len) }).collect(),
             ties: Marks { negative: 0, nonbasic: (1 << table.ties.len()) - 1 },
         };
         for k in 0..table.unknowns {
@@ -225,6 +221,11 @@ impl<const N: usize> Vertex<N> {
         marks.negative ^= bit;
         let sign = if marks.negative & bit != 0 { -1.0 } else { 1.0 };
         match origin {
+            Origin::Sample(index) if index as usize / BLOCK >= table.blocks.len() => {
+                let row = table.sample(index as usize);
+                row.add_to(&mut self.gradient, sign * (row.above + row.below));
+                self.offset += sign * (row.above + row.below) * row.true_target;
+            }
             Origin::Sample(index) => {
                 let (block, lane) = (&table.blocks[index as usize / BLOCK], index as usize % BLOCK);
                 let change = sign * block.weights[lane] * (table.pinball.above + table.pinball.below);
@@ -245,9 +246,13 @@ impl<const N: usize> Vertex<N> {
     /// Recomputes every sign, the gradient and the offset from the point.
     fn recount(&mut self, table: &Table<N>) {
         (self.gradient, self.offset) = ([0.0; N], 0.0);
-        for (index, block) in table.blocks.iter().enumerate() {
-            let piece = Cubic::hermite(table.widths[block.interval], &self.point[2 * block.interval..]);
-            let marks = Marks { negative: Portable.negative(block, &piece), ..self.samples[index] };
+        let point = self.point;
+        let piece = |interval: usize| Cubic::hermite(table.widths[interval], &point[2 * interval..]);
+        let of_samples = table.blocks.iter().map(|block| Portable.negative(block, &piece(block.interval)));
+        for (index, negative) in
+            of_samples.chain(table.terms.iter().map(|block| block.negative(Portable, &point))).enumerate()
+        {
+            let marks = Marks { negative, ..self.samples[index] };
             self.samples[index] = marks;
             for lane in set_bits(marks.nonbasic) {
                 self.count(&table.sample(index * BLOCK + lane), marks.negative >> lane & 1 == 1, 1.0);

@@ -13,8 +13,8 @@ use crate::problem::Samples;
 use crate::proof::FIT_GAP;
 use crate::solver::interpolation::lens::Extent;
 use crate::solver::{Constraint, Term};
-use crate::space::Search;
 use crate::space::search::Parent;
+use crate::space::{Ends, Search};
 
 /// The most solves for one block, which keeps the time linear.
 pub(super) const BLOCK_BUDGET: u64 = 2000;
@@ -29,6 +29,7 @@ const MIN_GAIN: f64 = 1e-6;
 /// The problem in its own coordinates, in a form that threads can share.
 pub(super) struct LongProblem<'a> {
     pub knots: &'a [f64],
+    pub ends: Ends,
     starts: &'a [usize],
     samples: Samples<'a>,
     /// The space's constraints, by first knot.
@@ -63,7 +64,7 @@ impl Work {
 }
 
 impl<'a> LongProblem<'a> {
-    pub fn of(search: &Search<'a>) -> Self {
+    pub fn of(search: &Search<'a>, ends: Ends) -> Self {
         let problem = search.problem;
         let places = |i: usize| {
             let place = move |s: &f64| (problem.knots[i] + s * problem.width(i)).min(problem.knots[i + 1]);
@@ -77,7 +78,7 @@ impl<'a> LongProblem<'a> {
         sort_by_number(&mut standing, |constraint| constraint.knot as f64);
         let mut parent = search.parent();
         parent.options.gap = parent.options.gap.min(FIT_GAP.max(BLOCK_GAP_SHARE * parent.options.gap));
-        Self { knots: &problem.knots, starts: &problem.starts, samples, standing, parent }
+        Self { knots: &problem.knots, ends, starts: &problem.starts, samples, standing, parent }
     }
 
     /// The samples and terms that lie wholly in these intervals.
@@ -98,7 +99,7 @@ impl<'a> LongProblem<'a> {
                     target -= factor * fixed[index]
                 }
             }
-            Term::new(knot - first / 2, factors, target).with_weight(term.weight)
+            Term { row: Constraint::new(knot - first / 2, factors), target, ..*term }
         };
         let near = self.samples.terms_from(intervals.start.saturating_sub(1)..intervals.end);
         let terms =
@@ -149,7 +150,7 @@ impl<'a> LongProblem<'a> {
 
     /// Searches a block on its own: its curve is free at both ends, and so are its multipliers where others follow.
     pub fn search_freely(&self, block: &Range<usize>, incumbent: Option<&[f64]>, budget: u64) -> Option<Block> {
-        let end = |is_outer: bool| if is_outer { Extent::point(0.0) } else { Extent::ANY_MULTIPLIER };
+        let end = |is_outer: bool| if is_outer { self.ends.multiplier() } else { Extent::ANY_MULTIPLIER };
         let root = Region::new(0..block.len(), end(block.start == 0), end(block.end + 1 == self.knots.len()))?;
         self.search(block.clone(), self.within(block), root, Vec::new(), incumbent, budget)
     }

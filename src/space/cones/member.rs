@@ -5,8 +5,8 @@ use super::region::Cone;
 use crate::numeric::cubic::Bend;
 use crate::proof::Measure;
 use crate::proof::outliers::scale_without_extremes;
-use crate::solver::interpolation::{Dual, chords, nearest_slopes};
-use crate::space::{Candidate, Search};
+use crate::solver::interpolation::{Dual, PinnedDual, chords};
+use crate::space::{Candidate, Ends, Search};
 
 /// Multipliers this near the boundary of the lens are on it.
 const BOUNDARY_TOLERANCE: f64 = 1e-9;
@@ -46,7 +46,7 @@ pub(super) fn interpolant(search: &Search, values: &[f64]) -> Member {
 /// the slack. In those cases the spline's bending is compared with the least for its values. Each interval is judged on
 /// its own scale, since the bending at an outlier would hide any excess elsewhere. If one bends more, the slopes are
 /// replaced by the nearest optimal ones, unless those would break the space's constraints.
-pub(super) fn confirmed(search: &Search, found: Candidate) -> Candidate {
+pub(super) fn confirmed(search: &Search, found: Candidate, ends: Ends) -> Candidate {
     let problem = search.problem;
     let inlier_scale = scale_without_extremes(problem).into_iter().chain(problem.scale_of_curve()).reduce(f64::min);
     if inlier_scale.is_none() && search.standing().is_empty() && problem.ties().is_empty() {
@@ -54,7 +54,8 @@ pub(super) fn confirmed(search: &Search, found: Candidate) -> Candidate {
     }
     let (values, own): (Vec<f64>, Vec<f64>) = found.coefficients.chunks_exact(2).map(|pair| (pair[0], pair[1])).unzip();
     let (chords, scale) = (chords(&problem.knots, &values), inlier_scale.unwrap_or(problem.scale));
-    let dual = Dual::solve(&chords);
+    let pins = ends.pins(&own);
+    let dual = PinnedDual::solve(&chords, &pins);
     let bends_least = |interval: usize| {
         let bend = Bend::about(chords[interval], own[interval], own[interval + 1]);
         let size = values[interval].abs().max(values[interval + 1].abs()) + scale;
@@ -66,7 +67,7 @@ pub(super) fn confirmed(search: &Search, found: Candidate) -> Candidate {
     if is_member && problem.terms().is_empty() {
         return found;
     }
-    let slopes = nearest_slopes(&dual, &chords, |knot| own[knot]);
+    let slopes = dual.nearest_slopes(|knot| own[knot]);
     let coefficients: Vec<f64> = values.iter().zip(slopes).flat_map(|(&value, slope)| [value, slope]).collect();
     let measure = search.measure(&coefficients);
     let is_free = measure.error <= found.measure.error + search.optimality.resolution;

@@ -8,7 +8,7 @@
 //! F_x = ⋃ cone(λ),    and the fit is    min over λ of ( min over c in cone(λ) of error(c) ).
 //! ```
 //!
-//! The inner problem is convex, and the outer one is not. docs/method/search.md has the derivation.
+//! The two end multipliers are zero, or free if the ends are open. The inner problem is convex, and the outer one is not. docs/method/search.md has the derivation.
 //!
 //! | file | its job |
 //! |---|---|
@@ -39,32 +39,31 @@ mod sweep;
 mod tiling;
 mod tree;
 
-use super::{Candidate, Search};
+use super::{Candidate, Ends, Search};
 use crate::error::Result;
-use crate::solver::interpolation::lens::Extent;
 use region::Region;
 
-pub(super) fn best_member(search: &mut Search) -> Result<Option<Candidate>> {
-    Ok(searched(search)?.map(|found| member::confirmed(search, found)))
+pub(super) fn best_member(search: &mut Search, ends: Ends) -> Result<Option<Candidate>> {
+    Ok(searched(search, ends)?.map(|found| member::confirmed(search, found, ends)))
 }
 
-fn searched(search: &mut Search) -> Result<Option<Candidate>> {
+fn searched(search: &mut Search, ends: Ends) -> Result<Option<Candidate>> {
     if search.problem.knots.len() > search.options.search_limit {
-        return sweep::best_member(search);
+        return sweep::best_member(search, ends);
     }
-    let Some(root) = Region::new(0..search.problem.intervals(), Extent::point(0.0), Extent::point(0.0)) else {
+    let Some(root) = Region::new(0..search.problem.intervals(), ends.multiplier(), ends.multiplier()) else {
         return Ok(None);
     };
     let budget = search.options.budget;
     let result = tree::search(search, root, None, budget)?;
     let is_empty = result.lower_bound == Some(f64::INFINITY);
     let Some(whole) = result.into_candidate() else {
-        return if is_empty { Ok(None) } else { sweep::best_member(search) };
+        return if is_empty { Ok(None) } else { sweep::best_member(search, ends) };
     };
     // A tree that ran out of budget may have found no good member yet. Sweeps find one in linear time.
     if whole.out_of_budget
         && search.problem.intervals() > sweep::BLOCK_INTERVALS
-        && let Ok(Some(swept)) = sweep::best_member(search)
+        && let Ok(Some(swept)) = sweep::best_member(search, ends)
     {
         let lower_bound = whole.lower_bound.into_iter().chain(swept.lower_bound).reduce(f64::max);
         return Ok(Some(Candidate { lower_bound, ..whole.or(swept) }));

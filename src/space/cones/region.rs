@@ -127,9 +127,9 @@ impl Region {
         region.propagate((1 << intervals) - 1).then_some(region)
     }
 
-    /// Whether it holds all of F_x on this many intervals, being a root with both end multipliers at zero.
+    /// Whether this root holds all of F_x on this many intervals, because both its end multipliers may be zero.
     pub fn is_whole(&self, intervals: usize) -> bool {
-        self.intervals == intervals && [0, intervals].iter().all(|&end| self.multipliers[end] == Extent::point(0.0))
+        self.intervals == intervals && [0, intervals].iter().all(|&end| self.distance(end, 0.0) == 0.0)
     }
 
     /// Regions whose cones contain this one's exactly, so that the least of their bounds is valid for it. Empty if its

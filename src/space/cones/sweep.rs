@@ -18,7 +18,7 @@ use crate::error::{Error, Result};
 use crate::numeric::parallel;
 use crate::solver::Constraint;
 use crate::solver::interpolation::lens::{self, Extent};
-use crate::space::{Candidate, Search};
+use crate::space::{Candidate, Ends, Search};
 
 /// The intervals whose cones a block searches again. For the same time, wider blocks escape more local optima than
 /// wider margins do.
@@ -38,20 +38,21 @@ const MIN_GAP_FOR_REFIT: f64 = 0.05;
 /// If a block lowers the error by this many optimality tolerances, its neighbours are searched again.
 const NOTABLE_GAIN: f64 = 5.0;
 
-pub(super) fn best_member(search: &mut Search) -> Result<Option<Candidate>> {
+pub(super) fn best_member(search: &mut Search, ends: Ends) -> Result<Option<Candidate>> {
     search.aim(ACCURACY * search.options.gap, f64::INFINITY);
-    let found = swept(search);
+    let found = swept(search, ends);
     search.aim(0.0, f64::INFINITY);
     found
 }
 
-fn swept(search: &mut Search) -> Result<Option<Candidate>> {
+fn swept(search: &mut Search, ends: Ends) -> Result<Option<Candidate>> {
     let Some(hermite) = search.candidate(&[])? else { return Ok(None) };
     let is_constrained = !search.standing().is_empty();
-    if let Some(best) = is_constrained.then(|| with_straight_ends(search, &hermite)).flatten() {
+    let may_be_convex = is_constrained || ends == Ends::Open;
+    if let Some(best) = may_be_convex.then(|| convex_or_concave(search, &hermite, ends)).flatten() {
         return Ok(Some(best));
     }
-    let (whole, mut work) = (LongProblem::of(search), Work::default());
+    let (whole, mut work) = (LongProblem::of(search, ends), Work::default());
     let values_of = |candidate: &Candidate| candidate.coefficients.iter().step_by(2).copied().collect::<Vec<f64>>();
     let mut from_blocks = values_of(&hermite);
     let blocks = whole.block_lower_bound(&mut from_blocks, &mut work);
@@ -67,7 +68,9 @@ fn swept(search: &mut Search) -> Result<Option<Candidate>> {
     // One chain holds nearly every convex member, and another every concave one. Sweeps would be slow to find them.
     for bearing in [lens::CONVEX, lens::CONCAVE].into_iter().filter(|_| is_constrained) {
         let mut cones = vec![cone_at(bearing); whole.knots.len() - 1];
-        (cones[0], cones[whole.knots.len() - 2]) = (Cone::Straight, Cone::Straight);
+        if ends == Ends::Natural {
+            (cones[0], cones[whole.knots.len() - 2]) = (Cone::Straight, Cone::Straight);
+        }
         best = best.into_iter().chain(fit_within(search, cones)).reduce(better);
         if let Some(best) = best.as_ref().filter(|best| search.optimality.is_met(best.measure, bound)) {
             return Ok(Some(Candidate::new(best.coefficients.clone(), best.measure, bound, false)));
@@ -112,12 +115,13 @@ fn swept(search: &mut Search) -> Result<Option<Candidate>> {
     Ok(Some(Candidate::new(best.coefficients, best.measure, lower_bound, out_of_budget)))
 }
 
-/// A convex or concave spline whose end intervals are straight is in F_x. If the best Hermite spline becomes one, and
-/// is still within the gap, nothing is left to search.
-fn with_straight_ends(search: &Search, hermite: &Candidate) -> Option<Candidate> {
+/// A convex or concave spline is in F_x if its ends are open, or its end intervals are straight. If the best Hermite
+/// spline becomes one, and is still within the gap, nothing is left to search.
+fn convex_or_concave(search: &Search, hermite: &Candidate, ends: Ends) -> Option<Candidate> {
     let (problem, mut all) = (search.problem, hermite.coefficients.clone());
     let last = problem.intervals();
-    for (end, inner, run) in [(0, 1, -problem.width(0)), (last, last - 1, problem.width(last - 1))] {
+    let end_intervals = [(0, 1, -problem.width(0)), (last, last - 1, problem.width(last - 1))];
+    for (end, inner, run) in end_intervals.into_iter().filter(|_| ends == Ends::Natural) {
         (all[2 * end], all[2 * end + 1]) = (all[2 * inner] + run * all[2 * inner + 1], all[2 * inner + 1]);
     }
     let is_in_chain =
@@ -174,8 +178,8 @@ fn sweep(whole: &LongProblem, best: &mut Member, stale: &[bool], shift: usize, w
 fn revise(whole: &LongProblem, best: &Member, open: &Range<usize>) -> Option<Block> {
     let intervals = best.cones.len();
     let moved = open.start.saturating_sub(MARGIN_INTERVALS)..intervals.min(open.end + MARGIN_INTERVALS);
-    let left = end_multiplier(best.cones[..open.start].iter().rev(), |(_, right)| right);
-    let right = end_multiplier(best.cones[open.end..].iter(), |(left, _)| left);
+    let left = end_multiplier(best.cones[..open.start].iter().rev(), |(_, right)| right, whole.ends);
+    let right = end_multiplier(best.cones[open.end..].iter(), |(left, _)| left, whole.ends);
     let root = Region::new(open.start - moved.start..open.end - moved.start, left, right)?;
     let mut rows = rows_of(&best.cones, whole.knots, (moved.start..open.start).chain(open.end..moved.end));
     for knot in [moved.start, moved.end].into_iter().filter(|&knot| knot > 0 && knot < intervals) {
@@ -193,15 +197,15 @@ fn revise(whole: &LongProblem, best: &Member, open: &Range<usize>) -> Option<Blo
 }
 
 /// The range that the cones beyond a block leave to its end multiplier. They come nearest first, and `facing` picks
-/// the one of a cone's multipliers that looks towards the block. At the last knot the multiplier is zero.
-fn end_multiplier<'a>(beyond: impl Iterator<Item = &'a Cone>, facing: fn((f64, f64)) -> f64) -> Extent {
-    let (mut anchor, mut distance) = (0.0, 0);
+/// the one of a cone's multipliers that looks towards the block.
+fn end_multiplier<'a>(beyond: impl Iterator<Item = &'a Cone>, facing: fn((f64, f64)) -> f64, ends: Ends) -> Extent {
+    let (mut anchor, mut distance) = (ends.multiplier(), 0);
     for cone in beyond.take(MULTIPLIER_REACH) {
         if let Cone::Wedge(range) = cone {
-            anchor = facing(lens::boundary(range.middle()));
+            anchor = Extent::point(facing(lens::boundary(range.middle())));
             break;
         }
         distance += 1;
     }
-    (0..distance).fold(Extent::point(anchor), |range, _| lens::neighbours(range))
+    (0..distance).fold(anchor, |range, _| lens::neighbours(range))
 }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use crate::norm::Norm;
+use crate::norm::{Norm, norm_of};
 use crate::numeric::cubic::Cubic;
 use crate::numeric::order::sort_by_number;
 use crate::problem::Samples;
@@ -170,7 +170,7 @@ impl<'a> CostFunction<'a> {
             self.write_residuals(moved.start, &coefficients, &mut residuals);
             let error = self.norm.accumulate_all(0.0, &residuals, weights);
             let add = |error: f64, term: &Term| {
-                self.norm.accumulate(error, self.norm.loss(term.residual(&coefficients)), term.weight)
+                self.norm.accumulate(error, norm_of(term, self.norm).loss(term.residual(&coefficients)), term.weight)
             };
             let error = terms.iter().fold(error, add);
             let price = |row: &Constraint| if row.lower == row.upper { EQUALITY_PRICE } else { INEQUALITY_PRICE };

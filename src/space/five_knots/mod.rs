@@ -57,12 +57,8 @@ impl Space for FiveKnots {
         let Some(hermite) = search.solve(&[])? else { return Ok(None) };
         let knots = search.knots().to_vec();
         // A straight line is a member, and meets most shapes.
-        let level = |knot: usize| {
-            let run = knots[knot + 1] - knots[knot];
-            [[1.0, run, -1.0, 0.0], [0.0, 1.0, 0.0, -1.0]].map(|row| Constraint::new(knot, row).equal_to(0.0))
-        };
         let is_constrained = !search.constraints().is_empty();
-        let line = is_constrained.then(|| search.solve(&(0..knots.len() - 1).flat_map(level).collect::<Vec<_>>()));
+        let line = is_constrained.then(|| search.solve(&Constraint::straight_line(&knots)));
         let near = (knots.len() <= FEW_KNOTS).then(|| search.solve_in(&Interpolants(L1), &[]));
         let others = [near, line].into_iter().filter_map(|found| found?.ok()?);
         let values_of = |found: Candidate| search.coefficients(&found).into_iter().step_by(2).collect();

@@ -4,10 +4,12 @@ use crate::error::{Error, Result};
 use crate::norm::Norm;
 use crate::problem::Samples;
 use crate::proof::Measure;
+use crate::proof::record::{Span, WindowRecord};
 use crate::proof::report::{Report, Status};
 use crate::solver::Constraint;
 use crate::space::Options;
 use crate::space::{Search, Space};
+use crate::spline::Spline;
 
 /// One span's spline, in the data's units, and what is proven about it.
 #[derive(Debug, Clone)]
@@ -26,6 +28,12 @@ impl SpanFit {
             is_outside_space: self.is_outside_space,
             ..Report::single(0.0, self.lower_bound, self.status, self.solves)
         }
+    }
+
+    pub fn record(&self, span: &Span, knots: &[f64]) -> Result<WindowRecord> {
+        let Self { status, lower_bound, solves, .. } = *self;
+        let spline = Spline::from_coefficients(knots, &self.coefficients)?;
+        Ok(WindowRecord { span: span.clone(), status, error: self.measure.error, lower_bound, solves, spline })
     }
 }
 

@@ -7,9 +7,10 @@ use std::borrow::Cow;
 
 use super::exact::{SpanFit, SpanSearch};
 use crate::error::{Error, Result, short};
-use crate::norm::{L1, L2, Norm};
+use crate::norm::{L1, L2, Norm, norm_of};
 use crate::problem::Samples;
 use crate::proof::report::Status;
+use crate::solver::Term;
 use crate::solver::newton::convexity::check_derivative;
 use crate::space::Search;
 
@@ -24,7 +25,9 @@ pub(super) fn fit(span: &SpanSearch, samples: &Samples, norm: &dyn Norm) -> Resu
     span.run(samples, norm, |search| {
         // The general solver also refuses a wrong derivative. That is a mistake in the norm, and no reason for a local
         // fit.
-        check_derivative(|r| norm.loss(r), |r| norm.derivative(r), search.problem.scale)?;
+        for norm in norm.term_norms().iter().chain([&norm]) {
+            check_derivative(|r| norm.loss(r), |r| norm.derivative(r), search.problem.scale)?;
+        }
         let start = span.fit(samples, &L1)?;
         let SpanFit { mut coefficients, mut solves, mut is_outside_space, .. } = start;
         let mut measure = search.measure(&search.in_local_units(&coefficients));
@@ -59,8 +62,11 @@ fn reweighted<'a>(search: &Search, samples: &'a Samples, coefficients: &[f64]) -
     let mut sizes: Vec<f64> = residuals.iter().map(|residual| residual.abs()).collect();
     let least = MIN_RESIDUAL * *sizes.select_nth_unstable_by(problem.count() / 2, f64::total_cmp).1;
     let least = least.max(f64::EPSILON * search.problem.scale);
-    let weigh = |r: &f64| r.abs().max(least).copysign(*r);
-    let mut weights: Vec<f64> = residuals.iter().map(weigh).map(|r| (search.norm.derivative(r) / r).max(0.0)).collect();
+    let weigh = |(observation, residual): (Term, &f64)| {
+        let size = residual.abs().max(least).copysign(*residual);
+        (norm_of(&observation, search.norm).derivative(size) / size).max(0.0)
+    };
+    let mut weights: Vec<f64> = problem.observations().zip(&residuals).map(weigh).collect();
     let anchor =
         Some(ANCHOR_WEIGHT * weights.iter().copied().fold(0.0, f64::max)).filter(|anchor| anchor.is_normal())?;
     let (mut y, mut terms) = (Vec::with_capacity(samples.len()), samples.terms().to_vec());

@@ -18,7 +18,7 @@ const MAX_DEGREE: f64 = 16.0;
 const MAX_BINARY_EXPONENT: f64 = 800.0;
 
 pub(super) fn degree_out_of_range(norm: &dyn Norm, samples: &Samples) -> Option<f64> {
-    let degree = norm.degree().filter(|&degree| degree > 1.0)?;
+    let degree = norm.degree().filter(|&degree| degree > 1.0 && norm.term_norms().is_empty())?;
     let targets = || samples.y().iter().copied().chain(samples.terms().iter().map(Term::target));
     let first = targets().next()?;
     let spread = targets().fold(0.0, |size: f64, y| size.max((y - first).abs()));

@@ -11,7 +11,7 @@ use crate::command::table::values::names::{self, same_name};
 /// The most columns that are watched for names of series.
 const MOST_LABELS: usize = 4;
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Columns {
     pub x: Abscissa,
     pub y: Vec<Column>,
@@ -121,6 +121,17 @@ fn choose_x<'p, 'a>(free: &[&'p Profile<'a>], needs_y: bool) -> Option<&'p Profi
 }
 
 impl Columns {
+    /// For a table that need have no y. The first column of x stands in for that, and is not read as one.
+    fn of_x_alone(all: &[Profile], given: Vec<&Profile>) -> Result<Self> {
+        let free: Vec<&Profile> = all.iter().collect();
+        let x = match (&given[..], choose_x(&free, false)) {
+            ([], Some(first)) => Abscissa::refined(first, &free),
+            ([], None) => return unclear("no column holds numbers or dates".to_owned(), all, "choose x with --x"),
+            _ => Abscissa::listed(&given)?,
+        };
+        Ok(Self { y: vec![x.0[0].0.clone()], x, ..Self::default() })
+    }
+
     /// Takes the user's choices; then columns named x and y; then when or where, and the first measurement.
     pub fn choose(all: &[Profile], options: &Options) -> Result<Self> {
         let named = |name: &str| all.iter().find(|one| same_name(one.name(), name));
@@ -134,6 +145,10 @@ impl Columns {
             .transpose()?;
         let by =
             options.by.iter().map(|names| find_all("--by", Some(names), all)).collect::<Result<Vec<_>>>()?.concat();
+
+        if options.is_x_only {
+            return Self::of_x_alone(all, if x.is_empty() { named("x").into_iter().collect() } else { x });
+        }
 
         let is_note = |one: &Profile| one.is_sparse && one.column.name.is_none();
         let has_notes = all.iter().filter(|one| one.content.has_values() && !is_note(one)).count() >= 2;

@@ -57,7 +57,8 @@ impl Notation {
             Some(x) => notation.infer_dates(x, all, columns)?,
             None => {}
         }
-        let others = columns.y.iter().chain(&columns.weights).map(|column| &all[column.index]);
+        let others =
+            columns.y.iter().filter(|_| !options.is_x_only).chain(&columns.weights).map(|column| &all[column.index]);
         let mut numbers = Vec::new();
         for one in x.filter(|_| notation.axis == Axis::Numbers).into_iter().chain(others) {
             let (places, cells): (Vec<(u64, Cell)>, Vec<Quantity>) =

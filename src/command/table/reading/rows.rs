@@ -191,7 +191,7 @@ impl Rows {
             number.map_err(|failure| failure.at(column.place(line)))
         };
         for column in &columns.y {
-            values.y.push(number(column)?);
+            values.y.push(if options.is_x_only { Some(0.0) } else { number(column)? });
         }
         values.weight = columns.weights.as_ref().map_or(Ok(Some(1.0)), &mut number)?;
         match &columns.weights {

@@ -71,14 +71,6 @@ impl Series {
         &self.aside
     }
 
-    /// The two ends of each gap between points of positive weight that is longer than this, from left to right.
-    pub fn gaps_over(&self, longest: f64) -> Vec<(f64, f64)> {
-        let counts = |index: &usize| self.weights.as_ref().is_none_or(|weights| weights[*index] > 0.0);
-        let mut x: Vec<f64> = (0..self.x.len()).filter(counts).map(|index| self.x[index]).collect();
-        x.sort_by(f64::total_cmp);
-        x.windows(2).filter(|pair| pair[1] - pair[0] > longest).map(|pair| (pair[0], pair[1])).collect()
-    }
-
     pub fn is_empty(&self) -> bool {
         self.x.is_empty() && self.aside.is_empty()
     }
