@@ -9,6 +9,7 @@ import pytest
 import awkward
 import field_cases
 import field_score
+import table_score
 from cases import NOISES, Case, all_cases, held_out
 from command import Command, Curve, hermite
 from real_cases import RealSet
@@ -68,6 +69,12 @@ def test_the_command_meets_its_targets_in_the_field(group, mean, worst):
 def test_awkward_inputs_pass(kind):
     shares = [awkward.passing_share(Command(BUILT, flags), kind, seed=0) for flags in ([], ["--denoise"])]
     assert min(shares) >= 0.8
+
+
+def test_open_ends_beat_pchip_on_exact_tables():
+    ratio = table_score.scores(table_score.by_command(BUILT, ["--ends", "open"]), table_score.SHAPES)
+    assert geometric_mean(ratio.values()) <= 0.58
+    assert max(ratio.values()) <= 1.1
 
 
 def test_rows_that_share_an_x_are_held_out_together():

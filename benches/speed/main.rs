@@ -1,7 +1,7 @@
 //! Times l1spline beside its peers, at scale and on awkward data. docs/speed.md explains the tables.
 //!
-//! `cargo bench` runs all sections; `cargo bench -- peers`, `small`, `shapes`, `norms`, `scaling`, `corners` or
-//! `windows` runs one. CSV files named after that join the corners.
+//! `cargo bench` runs all sections; `cargo bench -- peers`, `small`, `shapes`, `norms`, `variants`, `scaling`,
+//! `corners` or `windows` runs one. CSV files named after that join the corners.
 
 mod corners;
 mod measure;
@@ -13,6 +13,7 @@ mod scaling;
 mod series;
 mod shapes;
 mod small;
+mod variants;
 mod windows;
 
 type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
@@ -32,6 +33,9 @@ fn main() -> Outcome {
     }
     if is_wanted("norms") {
         norms::run()?;
+    }
+    if is_wanted("variants") {
+        variants::run()?;
     }
     if is_wanted("scaling") {
         scaling::run()?;

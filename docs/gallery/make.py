@@ -48,6 +48,7 @@ DATA: dict[str, tuple[str, int, Draw]] = {
     "calls": ("day,calls", 365, lambda x, source: poisson(0.3 + 3 * bump(x, 200, 25), source)),
     "gusts": ("minute,speed", 1200, lambda x, source: source.gauss(10 + x / 300, 0.5 + 2 * bump(x, 700, 120))),
     "spectrum": ("channel,counts", 600, spectrum),
+    "table": ("position,reading", 12, lambda x, source: 8 * math.exp(-x / 1.5) + 4 * (x > 6)),
     "growth": ("day,height", 200, lambda x, source: source.gauss(80 / (1 + math.exp((90 - x) / 15)), 1)),
 }
 

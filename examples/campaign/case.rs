@@ -48,6 +48,18 @@ impl Kinked {
     }
 }
 
+pub struct ThreeHalves;
+
+impl Norm for ThreeHalves {
+    fn loss(&self, residual: f64) -> f64 {
+        residual.abs() * residual.abs().sqrt()
+    }
+
+    fn derivative(&self, residual: f64) -> f64 {
+        (1.5 * residual.abs().sqrt()).copysign(residual)
+    }
+}
+
 impl Loss {
     pub fn norm(self) -> Result<Box<dyn Norm>> {
         Ok(match self {
@@ -80,6 +92,9 @@ pub enum Kind {
     Hermite,
     Natural,
     L1Interpolants,
+    OpenL1Interpolants,
+    /// The interpolants of the norm `|r|^1.5`.
+    PowerInterpolants,
     FiveKnots,
 }
 
@@ -199,11 +214,13 @@ impl Case {
     }
 
     pub fn space(&self) -> impl Space + use<> {
-        let inner: &dyn Space = match self.kind {
-            Kind::Hermite => &Hermite,
-            Kind::Natural => &Interpolants(L2),
-            Kind::L1Interpolants => &Interpolants(L1),
-            Kind::FiveKnots => &FiveKnots,
+        let inner: Box<dyn Space> = match self.kind {
+            Kind::Hermite => Box::new(Hermite),
+            Kind::Natural => Box::new(Interpolants(L2)),
+            Kind::L1Interpolants => Box::new(Interpolants(L1)),
+            Kind::OpenL1Interpolants => Box::new(Interpolants(L1).with_open_ends()),
+            Kind::PowerInterpolants => Box::new(Interpolants(ThreeHalves)),
+            Kind::FiveKnots => Box::new(FiveKnots),
         };
         let Shape { slope, curvature, lower, upper, ref pins } = self.shape;
         let space =

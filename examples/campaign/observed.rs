@@ -1,6 +1,9 @@
-//! Cases with bin means and slopes beside their points, or in place of them. Their terms come in any scale.
+//! Cases with bin means and slopes beside their points, or in place of them. Their terms come in any scale, and
+//! some in a norm of their own.
 
-use l1spline::{Approximator, Discrete, Fit, Global, Objective, Result, Samples, Spline, Status, Term, Window};
+use l1spline::{
+    Approximator, Discrete, Fit, Global, L2, Norm, Objective, Result, Samples, Spline, Status, Term, Window,
+};
 
 use super::case::{Case, Kind, Loss};
 use super::naive;
@@ -16,6 +19,8 @@ struct Observation {
     weight: f64,
     /// It multiplies the term's factors and target, and so its residual.
     scale: f64,
+    /// Whether L2 measures it, whatever the fit's norm.
+    is_squared: bool,
 }
 
 struct Mixed<'a> {
@@ -29,7 +34,7 @@ impl Objective for Mixed<'_> {
     }
 
     fn terms(&self, knots: &[f64]) -> Result<Vec<Term>> {
-        let term = |&Observation { bin: (from, to), target, weight, scale }: &Observation| {
+        let term = |&Observation { bin: (from, to), target, weight, scale, is_squared }: &Observation| {
             let term = if from == to {
                 Term::derivative(knots, from, 1, target)
             } else {
@@ -37,9 +42,14 @@ impl Objective for Mixed<'_> {
             }?;
             let (first, mut factors) = (term.factors().next().map_or(0, |(index, _)| index / 2), [0.0; 6]);
             term.factors().for_each(|(index, factor)| factors[index - 2 * first] = scale * factor);
-            Ok(Term::new(first, factors, scale * target).with_weight(weight))
+            let term = Term::new(first, factors, scale * target).with_weight(weight);
+            Ok(if is_squared { term.in_norm(0) } else { term })
         };
         self.observations.iter().map(term).collect()
+    }
+
+    fn term_norms(&self) -> Vec<&dyn Norm> {
+        if self.observations.iter().any(|own| own.is_squared) { vec![&L2] } else { Vec::new() }
     }
 }
 
@@ -64,7 +74,8 @@ fn error(case: &Case, observations: &[Observation], spline: &Spline) -> Option<(
     Some(observations.iter().fold(naive::error(case, &norm, spline), |error, own| {
         let (value, sizes) = observe(spline, own.bin);
         let rounding = 128.0 * f64::EPSILON * (sizes + own.target.abs() + case.unit);
-        naive::add_loss(error, &norm, (own.scale * (own.target - value), own.scale * rounding), own.weight)
+        let norm: &dyn Norm = if own.is_squared { &L2 } else { &norm };
+        naive::add_loss(error, norm, (own.scale * (own.target - value), own.scale * rounding), own.weight)
     }))
 }
 
@@ -87,6 +98,7 @@ fn fit(case: &Case, observations: &[Observation]) -> Result<Fit> {
 pub fn attempt(mut case: Case, random: &mut Random, tally: &mut Tally) -> Option<()> {
     let (knots, kept) = (&case.knots, if random.uniform(0.0, 1.0) < 0.5 { case.x.len() } else { 0 });
     let (scaling, common) = (random.uniform(0.0, 4.0) as u8, 10f64.powf(random.uniform(-10.0, 10.0)));
+    let mixes_norms = scaling == 1 && case.loss != Loss::Minimax;
     let observation = |(index, &x): (usize, &f64)| {
         let interval = knots[1..knots.len() - 1].partition_point(|&knot| knot <= x);
         let end = knots[(interval + 2).min(knots.len() - 1)];
@@ -105,7 +117,7 @@ pub fn attempt(mut case: Case, random: &mut Random, tally: &mut Tally) -> Option
                 (scale, case.weights[index] / scale)
             }
         };
-        Observation { bin, target, weight, scale }
+        Observation { bin, target, weight, scale, is_squared: mixes_norms && index % 2 == 1 }
     };
     let observations: Vec<Observation> = case.x.iter().enumerate().map(observation).collect();
     [&mut case.x, &mut case.y, &mut case.weights].into_iter().for_each(|all| all.truncate(kept));

@@ -1,9 +1,9 @@
-//! The methods beside the plain fit: five-knot splines, periodic fits, terms, tilings, and approximation within a
-//! tolerance.
+//! The methods beside the plain fit: five-knot splines, interpolants of another norm, periodic fits, terms, tilings,
+//! and approximation within a tolerance.
 
 use l1spline::{Error, Interpolator, Sliding, Spline};
 
-use super::case::{Case, Kind, Loss, Shape};
+use super::case::{Case, Kind, Loss, Shape, ThreeHalves};
 use super::random::Random;
 use super::trial::Tally;
 use super::{naive, observed, tilings};
@@ -20,9 +20,23 @@ pub fn attempt(seed: u64) -> Tally {
         1 => periodic(case, &mut tally),
         2..10 => observed::attempt(case, &mut random, &mut tally),
         10 => tilings::attempt(&mut random, &mut tally),
+        11 => other_bending(&Case { kind: Kind::PowerInterpolants, window: None, ..case }, &mut tally),
         _ => None,
     };
     tally
+}
+
+fn other_bending(case: &Case, tally: &mut Tally) -> Option<()> {
+    let fit = tally.fit(case).filter(|fit| !fit.report().is_outside_space())?;
+    let own = fit.spline();
+    let through = Interpolator::new(ThreeHalves).interpolate(&case.knots, own.values()).ok()?.into_spline();
+    let steepest = through.slopes().iter().fold(case.unit, |size, slope| size.max(slope.abs()));
+    let is_member = own.slopes().iter().zip(through.slopes()).all(|(a, b)| (a - b).abs() <= 1e-6 * steepest);
+    tally.require(is_member, case, || "no interpolant of its norm".to_owned());
+    let (error, bound) = (naive::error(case, &case.loss.norm().ok()?, own).1, fit.report().lower_bound()?);
+    tally.bounds += 1;
+    tally.require(bound <= error * (1.0 + 1e-12), case, || format!("false bound: {bound:e} above {error:e}"));
+    Some(())
 }
 
 fn five_knots(case: &Case, tally: &mut Tally) -> Option<()> {

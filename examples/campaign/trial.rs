@@ -13,6 +13,8 @@ const RESOLUTION: f64 = 2e-9;
 const SHAPE_SLACK: f64 = 1e-7;
 /// A shaped fit in the default windows has at most this many times the global fit's error.
 const SHAPED_LOSS: f64 = 1.05;
+/// Of this many cases over F_x, one has open ends.
+const OPEN_SHARE: u64 = 3;
 
 #[derive(Debug, Default)]
 pub struct Tally {
@@ -149,6 +151,9 @@ fn pin(case: &mut Case, random: &mut Random, tally: &mut Tally) -> Option<Spline
 fn attempt(seed: u64) -> Tally {
     let (mut random, mut tally) = (Random(seed), Tally::default());
     let mut case = Case::new(&mut random);
+    if case.kind == Kind::L1Interpolants && seed % OPEN_SHARE == 1 {
+        case.kind = Kind::OpenL1Interpolants;
+    }
     let mut rivals =
         Vec::from_iter((random.uniform(0.0, 1.0) < 0.15).then(|| pin(&mut case, &mut random, &mut tally)).flatten());
     let global = Case { window: None, ..case.clone() };
@@ -173,7 +178,11 @@ fn attempt(seed: u64) -> Tally {
         rivals.extend(member(&fit).and(Spline::new(case.knots.clone(), values.collect(), slopes.collect()).ok()));
         fits.push(fit);
     }
-    if case.kind != Kind::L1Interpolants {
+    if case.kind == Kind::OpenL1Interpolants {
+        // F_x lies within the space of open ends.
+        rivals.extend(tally.fit(&Case { kind: Kind::L1Interpolants, ..global.clone() }).as_ref().and_then(member));
+    }
+    if matches!(case.kind, Kind::Hermite | Kind::Natural) {
         let swinging = [1e-6, 1e-10, 1e-14].into_iter().flat_map(|cut| naive::swinging(&case, cut));
         rivals.extend(swinging.filter(|_| case.shape == Shape::default()));
     }

@@ -4,6 +4,7 @@
 
 #[path = "../../src/command/plot/axes.rs"]
 mod axes;
+mod bending;
 #[path = "../../src/command/plot/chart.rs"]
 mod chart;
 #[path = "../../src/command/plot/layer.rs"]
@@ -266,6 +267,8 @@ fn main() -> Outcome {
     interpolation(&plots)?;
     steps(&plots)?;
     data_sets(&plots)?;
+    bending::powers(&plots)?;
+    bending::open_ends()?;
     timing(&plots)?;
     long_method()?;
     println!("\nThe plots are in {}.", plots.0.display());

@@ -1,5 +1,9 @@
 """The same words give the same bits, and the same JSON."""
 
+import csv
+import json
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -24,6 +28,8 @@ import l1spline
         ("--knots 12 --time-limit 1e-9", {"knots": 12, "time_limit": 1e-9}),
         ("--period 60", {"period": 60}),
         ("--knots 7 --space five-knot", {"knots": 7, "space": "five-knot"}),
+        ("--knots 7 --ends open", {"knots": 7, "ends": "open"}),
+        ("--knots 7 --space interpolants:huber:0.5", {"knots": 7, "space": "interpolants:huber:0.5"}),
         ("--longest-excursion 0", {"longest_excursion": 0}),
         ("--knots 9 --shape increasing --min 0 --max 2", {"knots": 9, "shape": "increasing", "min": 0, "max": 2}),
         ("--knots 9 --pin 9=0 --pin-slope 99=0", {"knots": 9, "pin": {9: 0}, "pin_slope": [(99, 0)]}),
@@ -46,6 +52,35 @@ def test_the_other_functions(command, series):
     expected = command("fit --knots 9 --norm quantile:0.1,0.9", *series)
     assert [one.to_json() for one in l1spline.fit(*series, knots=9, norm="quantile:0.1,0.9")] == expected
     assert [one.to_json() for one in l1spline.fit_quantiles(*series, [0.9, 0.1], knots=9)] == expected[::-1]
+
+
+@pytest.mark.parametrize(
+    ("flags", "options"),
+    [
+        ("--norm lp:1.5", {"norm": "lp:1.5"}),
+        ("--ends open --repeats jump", {"ends": "open", "repeats": "jump"}),
+        ("--scale log-log --repeats mean --pin-slope 2=0", {"scale": "log-log", "repeats": "mean", "pin_slope": {2: 0}}),
+    ],
+)
+def test_exact_tables(command, flags, options):
+    x, y = np.array([1, 2, 3, 3 if "repeats" in options else 4, 5, 7.0]), np.array([9, 5, 4, 6, 5.5, 5])
+    assert [l1spline.interpolate(x, y, **options).to_json()] == command(f"interpolate {flags}", x, y)
+
+
+def test_bands_and_gaps_are_saved(command, series):
+    curve = l1spline.denoise(*series, band=0.9, prediction=0.8, max_gap=5)
+    assert [curve.to_json()] == command("fit --denoise --band 0.9 --prediction 0.8 --max-gap 5 --format json", *series)
+    opened, found = pickle.loads(pickle.dumps(curve)), curve.findings
+    assert np.allclose(opened.band(series[0]), (found.lower, found.upper), atol=2e-3)
+    assert np.allclose(opened.prediction(series[0]), (found.prediction_lower, found.prediction_upper), atol=5e-3)
+    assert np.mean((found.prediction_lower < series[1]) & (series[1] < found.prediction_upper)) == pytest.approx(0.8, abs=0.06)
+
+
+def test_windows_are_recorded(command, series):
+    rows = list(csv.DictReader(command("fit --knots 14 --format windows", *series)))
+    windows = l1spline.fit(*series, knots=14, record_windows=True).windows
+    assert [(own.error, own.solves) for own in windows] == [(float(row["error"]), int(row["solves"])) for row in rows]
+    assert [own.spline.slopes.tolist() for own in windows] == [json.loads(row["slopes"]) for row in rows]
 
 
 def test_findings(command, series):

@@ -1,6 +1,7 @@
 //! Interpolation of the logs of x or y, and the way back to an ordinary spline in the data's units.
 
 use super::method::Piece;
+use super::points::extent;
 use super::slopes::cut_back;
 use crate::error::Fragment::X;
 use crate::error::{Error, Result, phrase, short};
@@ -57,7 +58,14 @@ impl LogAxes {
                 phrase!["two x near ", X(piece.x[at]), " have the same log, to rounding"],
             ));
         }
-        for (point, tolerance) in tolerances.iter_mut().flatten().enumerate().filter(|_| self.y) {
+        let (low, high) = extent(&piece.y);
+        for (point, tolerance) in tolerances.iter_mut().flatten().enumerate() {
+            // The way back to the data's units uses some of each tolerance.
+            let size = if self.y { piece.y[point] + *tolerance } else { high - low };
+            *tolerance = (*tolerance - CONVERSION_TOLERANCE * size).max(0.0);
+            if !self.y {
+                continue;
+            }
             let share = *tolerance / piece.y[point];
             let (below, above) = ((-share).max(LOWEST_SHARE - 1.0).ln_1p(), share.min(f64::MAX).ln_1p());
             (y[point], *tolerance) = (y[point] + below.midpoint(above), (above - below) / 2.0);
@@ -76,7 +84,7 @@ impl LogAxes {
         in_data: &Piece,
         is_within_range: bool,
     ) -> Result<Spline> {
-        let (low, high) = in_data.y.iter().fold((f64::MAX, f64::MIN), |(low, high), &y| (y.min(low), y.max(high)));
+        let (low, high) = extent(&in_data.y);
         let undone = |value: f64| if self.y { value.exp() } else { value };
         let own_knot = |knot: usize| {
             // A point that the curve passes through comes back without rounding.

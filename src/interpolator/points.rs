@@ -38,7 +38,7 @@ pub(super) struct Points<'a> {
     rounding: f64,
 }
 
-fn extent(all: &[f64]) -> (f64, f64) {
+pub(super) fn extent(all: &[f64]) -> (f64, f64) {
     all.iter().fold((f64::MAX, f64::MIN), |(low, high), &at| (at.min(low), at.max(high)))
 }
 

@@ -1,6 +1,8 @@
 //! The command, as a user runs it.
 
 mod behaviour;
+mod evaluation;
+mod exact_tables;
 mod exports;
 mod findings;
 mod fitting;
