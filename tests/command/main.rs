@@ -7,6 +7,7 @@ mod exports;
 mod findings;
 mod fitting;
 mod flags;
+mod foreign;
 mod generated;
 mod groups;
 mod jobs;

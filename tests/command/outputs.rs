@@ -154,3 +154,34 @@ fn messages_are_true_and_harmless() {
         assert!(fs::read_to_string(folder.join("h.svg")).is_ok_and(|svg| svg.len() < 100_000 && !svg.contains("NaN")));
     }
 }
+
+#[test]
+fn a_file_that_would_exhaust_the_memory_is_refused() {
+    let folder = empty_folder("memory");
+    for (bytes, expected) in [
+        (crate::file("repeats.ods"), "1000000 rows of 64 cells"),
+        (format!("[{}1]", "1,".repeat(4_000_000)).into_bytes(), "MB of memory"),
+        ("[1,2]\n".repeat(2_000_000).into_bytes(), "MB of memory"),
+        ("1 2\n".repeat(12_000_000).into_bytes(), "MB of memory"),
+    ] {
+        std::fs::write(folder.join("data"), bytes).unwrap();
+        let ended = spawn_after("ulimit -v 400000", "fit data --threads 1 --x row --knots 2", &folder)
+            .wait_with_output()
+            .unwrap();
+        let said = String::from_utf8_lossy(&ended.stderr);
+        assert!(ended.status.code() == Some(1) && said.contains(expected), "{said}");
+    }
+}
+
+#[test]
+fn extended_attributes_are_kept() {
+    let (folder, mut value) = (empty_folder("attributes"), [0; 8]);
+    let path = folder.join("out");
+    std::fs::write(&path, "old").unwrap();
+    if rustix::fs::setxattr(&path, "user.note", b"kept", rustix::fs::XattrFlags::empty()).is_err() {
+        return eprintln!("This file system has no extended attributes.");
+    }
+    assert!(crate::run_in(&folder, "fit - --knots 3 -o out", table(20)).is_success);
+    assert_eq!(rustix::fs::getxattr(&path, "user.note", &mut value[..]), Ok(4));
+    assert!(std::fs::read_to_string(&path).unwrap().contains("knots"));
+}

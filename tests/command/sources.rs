@@ -104,3 +104,34 @@ fn archives_are_unpacked_and_other_formats_named() {
     assert_refused(ECHO, b"\x93NUMPY\x01\x00", "numpy.load");
     assert_refused(ECHO, zip(&[("arr_0.npy", b"\x93NUMPY\x01\x00")]), "numpy.load");
 }
+
+#[test]
+fn pandas_json_is_read_as_its_csv_would_be() {
+    for json in [
+        r#"{"0":{"0":0.5,"1":1.0,"2":4.0},"1":{"0":2.5,"1":3.75,"2":3.0}}"#,
+        r#"{"0":{"0":0.5,"1":2.5},"1":{"0":1.0,"1":3.75},"2":{"0":4.0,"1":3.0}}"#,
+        r#"[{"0":0.5,"1":2.5},{"0":1.0,"1":3.75},{"0":4.0,"1":3.0}]"#,
+        r#"{"schema":{},"data":[{"index":0,"a":0.5,"b":2.5},{"index":1,"a":1,"b":3.75},{"index":2,"a":4,"b":3}]}"#,
+    ] {
+        assert_eq!(read("", json), "0.5,2.5 1,3.75 4,3", "{json}");
+    }
+    assert_eq!(read("--x index", r#"{"schema":{},"data":[{"index":0,"a":5},{"index":1,"a":7}]}"#), "0,5 1,7");
+    for json in [
+        r#"[{"date":1709251200000,"v":5.5},{"date":1709337600000,"v":7}]"#,
+        r#"{"v":{"1709251200000":5.5,"1709337600000":7}}"#,
+    ] {
+        assert_eq!(read("", json), "2024-03-01,5.5 2024-03-02,7");
+    }
+    assert_eq!(
+        read("", r#"[{"bytes":1709251200001,"v":5},{"bytes":1709337600001,"v":7}]"#),
+        "1709251200001,5 1709337600001,7"
+    );
+    let unshared: Vec<String> = (0..3000).map(|key| format!(r#"{{"k{key}":1}}"#)).collect();
+    assert_refused(ECHO, format!("[{}]", unshared.join(",")), "share no keys");
+}
+
+#[test]
+fn a_placeholder_is_no_value_and_an_empty_result_is_a_missing_one() {
+    assert_refused(ECHO, file("placeholders.xlsx"), "the formula in B2 has no stored value");
+    assert_eq!(read("", file("empty_string.ods")), "1,2 2,5 3,10 5,26 6,37 7,50 8,65");
+}

@@ -165,3 +165,43 @@ fn mangled_input_never_crashes() {
         assert!(!run.out.contains("NaN") && !run.out.contains("inf"), "{}", run.out);
     }
 }
+
+#[test]
+fn a_rule_is_neither_a_name_nor_a_row() {
+    for rule in ["|---:|---:|---:|", "| :-- | :-: | --- |", "|---|---|---|", "+===+===+===+"] {
+        let run = run(
+            ECHO,
+            format!("| id | load | sag |\n{rule}\n| 1 | 0.5 | 2 |\n| 2 | 1.5 | 3 |\n| 3 | 4 | 1 |\n{rule}\n"),
+        );
+        assert!(run.err.contains(r#"x is "load", y is "sag""#) && !run.err.contains(" line"), "{}", run.err);
+    }
+}
+
+#[test]
+fn a_frame_of_one_column_has_one_name() {
+    assert_eq!(read("--y level", ",level\n0,2.5\n1,3.75\n"), "0,2.5 1,3.75");
+    assert_eq!(read("", ",count\n0,12\n1,15\n2,11\n"), "0,12 1,15 2,11");
+}
+
+#[test]
+fn tenors_are_months_and_doses_are_converted() {
+    for (name, cells, expected) in [
+        ("tenor", "1M 2M 5M", "1 2 5"),
+        ("x", "3M 6M 12M", "3 6 12"),
+        ("x", "6M 1Y 30Y", "6 12 360"),
+        ("x", "6m 2y 3y", "6 24 36"),
+        ("sales", "1M 1.2M 3M", "1000000 1200000 3000000"),
+        ("dose", "300nM 1µM 2mM", "300 1000 2000000"),
+        ("dose", "10mM 100mM 1M", "10 100 1000"),
+        ("dose", "500ng/mL 1µg/mL 3µg/mL", "500 1000 3000"),
+    ] {
+        let rows: String = cells.split(' ').map(|cell| format!("{cell},0.5\n")).collect();
+        assert_eq!(read("", format!("{name},rate\n{rows}")).replace(",0.5", ""), expected, "{cells}");
+    }
+}
+
+#[test]
+fn a_zone_in_brackets_has_its_summer_time() {
+    let points = read("", "t,y\n2024-01-15T08:00:00[CET],1\n2024-07-15T08:00:00[CET],2\n");
+    assert_eq!(points, "2024-01-15T07:00:00Z,1 2024-07-15T06:00:00Z,2");
+}

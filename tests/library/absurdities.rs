@@ -105,3 +105,17 @@ fn two_passes_are_noticed_only_if_they_disagree() {
     y[200..].iter_mut().for_each(|y| *y += 1.0);
     assert_eq!(settings.fit(&x, &y, None).unwrap().restart(), Some(200));
 }
+
+#[test]
+fn sorted_or_shuffled_rows_do_not_start_again() {
+    for_all(60, |seed| {
+        let (mut random, settings) = (Random(seed), Settings::default().with("knots", 2).unwrap());
+        let shuffled: Vec<f64> = (0..20 + seed % 200).map(|_| random.normal(2.0).exp()).collect();
+        let doses: Vec<f64> =
+            [1.0, 3.0, 10.0, 30.0, 100.0].iter().flat_map(|&dose| vec![dose; 2 + seed as usize % 20]).collect();
+        for x in [shuffled, doses.iter().rev().copied().collect(), doses] {
+            let y = map(&x, |x| 2.0 * x + random.normal(0.2));
+            assert_eq!(settings.fit(&x, &y, None).unwrap().restart(), None);
+        }
+    });
+}

@@ -1,6 +1,6 @@
 //! A file in the making. It takes its target's place whole or not at all, and no signal leaves it behind.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
@@ -30,7 +30,8 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 /// Gives the draft the owner and permissions of the `old` file. False if it cannot stand in for it.
-fn take_over(draft: &File, old: &fs::Metadata) -> bool {
+fn take_over(draft: &File, old_file: &File) -> bool {
+    let Ok(old) = old_file.metadata() else { return false };
     #[cfg(unix)]
     {
         use std::os::unix::fs::{MetadataExt, fchown};
@@ -41,7 +42,26 @@ fn take_over(draft: &File, old: &fs::Metadata) -> bool {
     }
     // Some file systems have no permissions to copy.
     let _ = draft.set_permissions(old.permissions());
-    true
+    attributes(draft) == attributes(old_file)
+}
+
+/// The names and values of a file's extended attributes, which on Linux hold its ACL.
+#[cfg(target_os = "linux")]
+fn attributes(file: &File) -> Option<Vec<(Vec<u8>, Vec<u8>)>> {
+    /// Linux allows no longer list or value.
+    const MAX_BYTES: usize = 1 << 16;
+    let (mut names, mut value) = (vec![0; MAX_BYTES], vec![0; MAX_BYTES]);
+    let length = rustix::fs::flistxattr(file, &mut names[..]).ok()?;
+    let with_value = |name: &[u8]| {
+        let length = rustix::fs::fgetxattr(file, name, &mut value[..]).unwrap_or(0);
+        (name.to_vec(), value[..length].to_vec())
+    };
+    Some(names[..length].split(|&byte| byte == 0).filter(|name| !name.is_empty()).map(with_value).collect())
+}
+
+#[cfg(not(target_os = "linux"))]
+fn attributes(_file: &File) -> Option<()> {
+    None
 }
 
 /// For reading too where that is allowed, so that its content can be put back.
@@ -63,7 +83,7 @@ impl State {
             builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
         }
         let (file, in_place) = match (builder.tempfile_in(target.parent().unwrap_or(Path::new("."))), old) {
-            (Ok(file), Some(old)) if take_over(file.as_file(), &old.metadata()?) => (file, None),
+            (Ok(file), Some(old)) if take_over(file.as_file(), &old) => (file, None),
             (Ok(file), old) => (file, old),
             (Err(_), Some(old)) => (builder.tempfile()?, Some(old)),
             (Err(failure), None) => return Err(failure.kind().into()),

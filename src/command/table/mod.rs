@@ -7,6 +7,7 @@
 mod form;
 mod options;
 mod reading;
+mod room;
 pub mod source;
 pub mod values;
 mod wording;
@@ -24,6 +25,7 @@ use reading::rows::Rows;
 pub use reading::series::{Row, Series};
 use reading::sorter::Sorter;
 use reading::{mixture, plain};
+use room::Room;
 use source::delimiter::Delimiter;
 use source::record::Record;
 use source::{Records, Source};
@@ -54,6 +56,8 @@ pub struct Table {
     possible_axis: Option<u64>,
     /// Whether rows of plain numbers can take the short cut, and how many bytes of them have just done so.
     plain: Option<usize>,
+    /// A number that the text above the data gives as the mark of a missing value, and how many y have it.
+    declared_missing: Option<(f64, usize)>,
 }
 
 /// The records at the top of a file.
@@ -116,13 +120,14 @@ fn sample(
 
 impl Table {
     pub fn open(path: &Path, options: &Options, is_stream: bool) -> Result<Self> {
-        let source = Source::open(path, options.sheet.as_deref(), options.skip.unwrap_or(0), is_stream)?;
+        let source = Source::open(path, options, is_stream)?;
         let place = source.name.clone() + if source.counts_records { " (each record counts as a line)" } else { "" };
         Self::new(source, place.clone(), options.clone(), is_stream).map_err(|failure| failure.at(place))
     }
 
     fn new(source: Source, place: String, mut options: Options, is_stream: bool) -> Result<Self> {
-        let (Source { mut records, name, sheets, .. }, mut head) = (source, Head::default());
+        let (Source { mut records, name, sheets, is_json, .. }, mut head) = (source, Head::default());
+        options.is_json = is_json;
         if !matches!(records, Records::Text(_)) {
             options.delimiter = Some(Delimiter::Tab);
         }
@@ -132,7 +137,10 @@ impl Table {
         let possible_axis = if let Orientation::Unclear(line) = orientation { Some(line) } else { None };
         if let Orientation::Wide(wide) = orientation {
             let (mut all, mut record) = (std::mem::take(&mut head).records, Record::default());
+            let mut room = Room::default();
             while records.next(&mut record)? {
+                record.split(wide.delimiter, None);
+                room.take(record.bytes())?;
                 all.push(std::mem::take(&mut record));
             }
             let Melted { records: long, options: own, left_out } = wide.melt(all, &options)?;
@@ -146,6 +154,7 @@ impl Table {
             && rows.columns.by.is_empty()
             && rows.columns.notes.is_empty()
             && rows.notation.units.iter().all(|unit| unit.label.is_empty());
+        let declared_missing = rows.layout.declared_missing.map(|mark| (mark, 0));
         let sorter = Sorter::new(&rows.columns, rows.notation.days, options.fill);
         Ok(Self {
             name,
@@ -157,6 +166,7 @@ impl Table {
             sorter,
             has_compact_numbers,
             possible_axis,
+            declared_missing,
             plain: is_plain.then_some(0),
         })
     }
@@ -194,7 +204,10 @@ impl Table {
         let selection = range
             .into_iter()
             .try_fold(Settings::default().with("exclude", excluded)?, |own, range| own.with("range", range))?;
-        let mut all: Vec<Series> = self.sorter.series.iter_mut().map(Series::take).collect();
+        let mut all: Vec<Series> = self.sorter.take();
+        if let Some((mark, count)) = &mut self.declared_missing {
+            *count += all.iter().flat_map(|series| &series.y).filter(|&y| y == mark).count();
+        }
         all.iter_mut().filter(|_| !selects_all).for_each(|series| series.select(&selection));
         Ok(all)
     }
@@ -228,21 +241,22 @@ impl Table {
             }
             if self.rows.read(&mut record).map_err(|failure| failure.at(&self.place))? {
                 let (rows, sorter) = (&self.rows, &mut self.sorter);
+                sorter.make_room(1).map_err(|failure| failure.at(&self.place))?;
                 let group = sorter.group(rows.columns.by.iter().map(|by| record.cell(by.index)));
                 if sorter.push(record.line, group, &rows.values, |column| mixture::key(record.cell(column).text)) {
                     self.rows.left_out.gaps.count(record.line);
                 }
             }
             if let Some(streak) = self.plain.filter(|_| self.sampled.is_empty() && self.rows.is_amid_data()) {
-                self.plain = Some(self.read_plain_rows(streak));
+                self.plain = Some(self.read_plain_rows(streak).map_err(|failure| failure.at(&self.place))?);
             }
         }
         Ok(())
     }
 
     /// It reads no further ahead than the `streak` of plain rows behind it, so that little work is thrown away.
-    fn read_plain_rows(&mut self, mut streak: usize) -> usize {
-        let Records::Text(lines) = &mut self.records else { return 0 };
+    fn read_plain_rows(&mut self, mut streak: usize) -> Result<usize> {
+        let Records::Text(lines) = &mut self.records else { return Ok(0) };
         let Rows { layout, columns, notation, values, .. } = &mut self.rows;
         let (x, weights) =
             (columns.x.0.first().map(|x| x.0.index), columns.weights.as_ref().map(|column| column.index));
@@ -255,6 +269,7 @@ impl Table {
         values.y.resize(columns.y.len(), None);
         loop {
             for run in form.runs(lines.ahead().0, 4 * streak) {
+                self.sorter.make_room(run.cells.len() / form.width)?;
                 for (line, cells) in (lines.ahead().1..).zip(run.cells.chunks_exact(form.width)) {
                     values.x = Some(x.map_or(0.0, |x| cells[x]));
                     values.y.iter_mut().zip(&columns.y).for_each(|(y, column)| *y = Some(cells[column.index]));
@@ -264,7 +279,7 @@ impl Table {
                 lines.consume(run.length, (run.cells.len() / form.width) as u64);
                 streak += run.length;
                 if run.is_last || run.length == 0 {
-                    return if lines.has_line() { 0 } else { streak };
+                    return Ok(if lines.has_line() { 0 } else { streak });
                 }
             }
         }

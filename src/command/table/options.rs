@@ -1,7 +1,8 @@
 //! The flags that say how to read a table, and which of its rows to fit.
 
 use super::source::delimiter::Delimiter;
-use super::values::{clock, date, number};
+use super::values::number::Decimal;
+use super::values::{clock, date};
 
 #[derive(Debug, Clone, Default, clap::Args)]
 #[command(next_help_heading = "Reading the file (all are worked out if not given)")]
@@ -18,6 +19,9 @@ pub struct Options {
     /// Only x is wanted, and each row's y is zero.
     #[arg(skip)]
     pub is_x_only: bool,
+    /// The file is JSON, in which pandas writes dates as milliseconds.
+    #[arg(skip)]
+    pub is_json: bool,
     /// A column of weights: a point with a larger one counts for more [default: none]
     #[arg(long, value_name = "COLUMN")]
     pub weights: Option<String>,
@@ -32,16 +36,19 @@ pub struct Options {
     pub delimiter: Option<Delimiter>,
     /// The decimal mark
     #[arg(long, value_name = "MARK")]
-    pub decimal: Option<number::Decimal>,
+    pub decimal: Option<Decimal>,
     /// The order of day, month and year
     #[arg(long, value_name = "ORDER")]
     pub dates: Option<date::Order>,
     /// Whether 12:30 is hours and minutes, or minutes and seconds
     #[arg(long, value_name = "FIELDS")]
     pub times: Option<clock::Fields>,
-    /// Another cell that means "no value", besides empty, NA, NaN, null, ., - and ***
+    /// Another text or number that means "no value", besides empty, NA, NaN, null, ., - and ***
     #[arg(long, value_name = "TEXT")]
     pub missing: Vec<String>,
+    /// Ignore a line from this mark on, where it starts the line or follows a space; may be repeated
+    #[arg(long, value_name = "CHAR", value_parser = comment_mark)]
+    pub comment: Vec<String>,
     /// Pass over this many lines first
     #[arg(long, value_name = "LINES")]
     pub skip: Option<u64>,
@@ -81,6 +88,17 @@ impl Options {
         let is_mark = |mark: &str| cell.eq_ignore_ascii_case(mark);
         cell.chars().all(|letter| matches!(letter, '.' | '-' | '*' | '–' | '—' | '…'))
             || MISSING.into_iter().any(is_mark)
-            || self.missing.iter().any(|mark| is_mark(mark))
+            || self.missing.iter().any(|mark| is_mark(mark) || self.are_same_number(mark, cell))
     }
+
+    /// The cell's decimal mark may not be known yet.
+    fn are_same_number(&self, mark: &str, cell: &str) -> bool {
+        let Some(value) = Decimal::Point.parse(mark).or_else(|| Decimal::Comma.parse(mark)) else { return false };
+        [Decimal::Point, Decimal::Comma].map(|own| self.decimal.unwrap_or(own).parse(cell)).contains(&Some(value))
+    }
+}
+
+fn comment_mark(text: &str) -> Result<String, &'static str> {
+    let could_start_number = text.chars().all(|letter| letter.is_ascii_digit() || "+-. ".contains(letter));
+    if could_start_number && text != "--" { Err("it could start a number") } else { Ok(text.to_owned()) }
 }

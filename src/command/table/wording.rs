@@ -39,6 +39,9 @@ impl Table {
         if self.rows.options.transpose {
             text += " Each row is a series, and x runs along it.";
         }
+        if self.rows.notation.has_milliseconds {
+            text += " x is read as dates, from milliseconds since 1970.";
+        }
         if !columns.others.is_empty() {
             text += &format!(" --y could also choose {}.", listed(columns.others.iter().map(Column::label)));
         }
@@ -72,8 +75,13 @@ impl Table {
         });
         let compact =
             self.has_compact_numbers.then(|| "x is read as numbers: if it is dates, give --dates ymd.".to_owned());
+        let nulls = self.declared_missing.filter(|own| own.1 > 0).map(|(mark, count)| {
+            let points = counted(count, "point");
+            format!("warning: y is {mark} at {points}, and the text above the data calls that missing: give --missing {mark}")
+        });
         above
             .into_iter()
+            .chain(nulls)
             .chain(self.rows.left_out.remarks())
             .chain(midnights)
             .chain(compact)

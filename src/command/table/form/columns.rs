@@ -35,7 +35,9 @@ fn find<'p, 'a>(flag: &str, wanted: &str, all: &'p [Profile<'a>]) -> Result<&'p 
         matches.retain(|one| one.name() == wanted);
     }
     if matches.is_empty() {
-        matches.extend(all.iter().filter(|one| one.levels.iter().any(|level| same_name(level, wanted))));
+        let is_index = |one: &Profile| one.has_header && one.column.index == 0 && one.name().is_empty();
+        let has_part = |one: &Profile| one.levels.iter().any(|level| same_name(level, wanted));
+        matches.extend(all.iter().filter(|one| has_part(one) || (wanted == "index" && is_index(one))));
     }
     let fault = match (&matches[..], wanted.trim().parse::<usize>()) {
         (&[only], _) => return Ok(only),

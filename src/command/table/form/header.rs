@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
+use super::foreign::comment;
 use super::sample::Sample;
 use crate::command::table::Options;
 use crate::command::table::source::delimiter::Delimiter;
@@ -99,7 +100,10 @@ impl Sample<'_> {
 
     /// Of the `titles`, the last full row that is no row of units or types; or else the last comment before `start`.
     fn main_row(&self, titles: &[usize], start: usize, width: usize, options: &Options) -> Option<usize> {
-        let could_be = |row: &usize| self.filled(*row).count() >= width.min(2);
+        // pandas leaves its index unnamed, so a frame of one column has one name.
+        let is_of_frame = |row: usize| self.rows[row].len() == width && self.cell(row, 0).is_empty();
+        let could_be =
+            |row: &usize| self.filled(*row).count() + usize::from(is_of_frame(*row) && width == 2) >= width.min(2);
         // A setting such as `Peak, 5.2` is no header, and ends the search for one.
         let is_setting = |&row: &usize| {
             Some(&row) != titles.last()
@@ -130,8 +134,13 @@ impl Sample<'_> {
 
     fn names(&self, header: usize, width: usize) -> Option<Vec<String>> {
         let record = &self.head[header];
-        let bare = record.text.trim_start().trim_start_matches('#');
-        let mut names = if record.is_comment() { self.delimiter.cells(bare) } else { self.rows[header].clone() };
+        let foreign = comment(&record.text).filter(|_| self.delimiter == Delimiter::Space);
+        let bare = foreign.map_or(record.text.trim_start().trim_start_matches('#'), |comment| comment.1);
+        let mut names = if record.is_comment() || foreign.is_some() {
+            self.delimiter.cells(bare)
+        } else {
+            self.rows[header].clone()
+        };
         // R gives its column of quoted row names no header.
         if names.len() + 1 == width
             && record.text.starts_with('"')

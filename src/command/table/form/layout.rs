@@ -1,6 +1,7 @@
 //! Works out, from the top of a file, where its data starts and what its columns are called.
 
 use super::delimiting::choose_delimiter;
+use super::foreign::declared_missing;
 use super::header::{HEADER_ROWS, Header};
 use super::profile::Profile;
 use super::sample::Sample;
@@ -22,6 +23,8 @@ pub struct Layout {
     pub width: usize,
     /// The first column is text, so that a row of data may start with `#`.
     pub starts_with_text: bool,
+    /// The number that the text above the data gives as the mark of a missing value.
+    pub declared_missing: Option<f64>,
 }
 
 /// The two fullest columns of values tell data from text.
@@ -58,8 +61,10 @@ impl Layout {
         let mut data: Vec<usize> = below.iter().copied().filter(is_data).collect();
         let start = data.first().copied().unwrap_or(head.len());
         let titles: Vec<usize> = above.iter().copied().filter(|&row| !sample.is_comment(row)).collect();
-        let Header { rows: header, names } = sample.header(&titles, start, width, options);
+        let header = sample.header(&titles, start, width, options);
         data.retain(|&row| key.iter().any(|key| key.1.admits(sample.cell(row, key.0))));
+        sample.check_is_plain(&header, &data, width, options)?;
+        let Header { rows: header, names } = header;
         let is_in_doubt = delimiter == Delimiter::Comma && options.delimiter.is_none() && names.len() < 2;
         if is_in_doubt && !sample.has_comma_columns(&data, !titles.is_empty(), options)? {
             return Self::infer(head, &Options { delimiter: Some(Delimiter::Semicolon), ..options.clone() });
@@ -89,6 +94,7 @@ impl Layout {
             headers: headers.collect(),
             width: contents.len(),
             starts_with_text,
+            declared_missing: declared_missing(&head[..start]),
         };
         Ok((layout, contents.iter().enumerate().map(profile).collect()))
     }

@@ -3,6 +3,7 @@
 pub mod abscissa;
 pub mod columns;
 pub mod delimiting;
+pub mod foreign;
 mod header;
 pub mod layout;
 mod measurement;

@@ -28,6 +28,8 @@ pub struct Notation {
     first_year: Option<i16>,
     /// x is years that are written as `2001/02`.
     has_fiscal_years: bool,
+    /// x is dates that are written as milliseconds since 1970.
+    pub has_milliseconds: bool,
     /// Of each column.
     pub units: Vec<Unit>,
     pub axis: Axis,
@@ -46,6 +48,7 @@ impl Notation {
             allows_compact: options.dates.is_some() || columns.x.0.len() > 1,
             first_year: None,
             has_fiscal_years: false,
+            has_milliseconds: false,
             units: vec![Unit::default(); all.len()],
             axis: Axis::Numbers,
             days: None,
@@ -54,6 +57,9 @@ impl Notation {
         let x = columns.x.0.first().map(|part| &all[part.0.index]);
         match x {
             Some(x) if x.content == Content::Times => notation.infer_times(x, options.times),
+            Some(x) if options.is_json && x.has_millisecond_dates() => {
+                (notation.axis, notation.has_milliseconds) = (Axis::Dates { zoned: false, compact: false }, true);
+            }
             Some(x) => notation.infer_dates(x, all, columns)?,
             None => {}
         }
@@ -63,7 +69,7 @@ impl Notation {
         for one in x.filter(|_| notation.axis == Axis::Numbers).into_iter().chain(others) {
             let (places, cells): (Vec<(u64, Cell)>, Vec<Quantity>) =
                 one.cells.iter().filter_map(|&cell| Some((cell, Quantity::parse(cell.1.text)?))).unzip();
-            notation.units[one.column.index] = Unit::of(&cells, names::is_temperature(one.name()));
+            notation.units[one.column.index] = Unit::of(&cells, one.name(), x.is_some_and(|x| std::ptr::eq(x, one)));
             let texts = places.into_iter().zip(cells).filter(|(place, _)| place.1.is_text());
             numbers.push((one, texts.map(|(place, cell)| (place.0, cell.digits)).collect()));
         }
@@ -187,6 +193,7 @@ impl Notation {
             _ if self.has_fiscal_years => (Written::parse(cell.text, false).and_then(|date| date.fiscal_year()))
                 .map(f64::from)
                 .ok_or_else(|| is_not("a year such as 2001/02")),
+            _ if self.has_milliseconds => Ok(self.number(column, cell)? / 1e3),
             Axis::Numbers => self.number(column, cell),
             Axis::Times(face) => face.read(cell.text).ok_or_else(|| is_not("a time")),
             Axis::Dates { zoned, .. } => self.date(cell.text, zoned),

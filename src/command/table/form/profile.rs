@@ -198,6 +198,14 @@ impl<'a> Profile<'a> {
         !self.cells.is_empty() && self.cells.iter().all(|cell| is_date(cell.1.text))
     }
 
+    /// Milliseconds since 1970: whole hours of them, or else from 1973 on in an index or under a name that says when.
+    pub fn has_millisecond_dates(&self) -> bool {
+        let (numbers, is_recent) = (self.numbers(), |count: &f64| (1e11..1e13).contains(&count.abs()));
+        let is_named = self.has_header && (self.name().is_empty() || names::is_time(self.name()));
+        let are_hours = numbers.len() >= FEWEST_COUNTED && numbers.iter().all(|count| count % 3.6e6 == 0.0);
+        self.is_whole() && numbers.iter().any(is_recent) && (are_hours || (is_named && numbers.iter().all(is_recent)))
+    }
+
     /// Numbers that say when: by their name, or as compact dates, or as Unix times.
     pub fn tells_time(&self) -> bool {
         let is_unix = |unit: f64| self.numbers().iter().all(|value| (1e9..2.2e9).contains(&(value / unit)));

@@ -23,7 +23,7 @@ const COMPARED_ROWS: usize = 10;
 const LONGEST_YEARS: f64 = 10.0;
 
 pub struct Wide {
-    delimiter: Delimiter,
+    pub delimiter: Delimiter,
     /// The record that holds x. Without one, x counts the cells from 0.
     header: Option<usize>,
     /// The columns that hold the values. Those before them hold names.

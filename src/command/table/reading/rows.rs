@@ -4,6 +4,7 @@ use super::remarks::{LeftOut, Tally};
 use crate::command::failure::{Failure, Result, fail, quoted};
 use crate::command::table::Options;
 use crate::command::table::form::columns::Columns;
+use crate::command::table::form::foreign::{BLOCK_ROWS, holds_only_values};
 use crate::command::table::form::layout::Layout;
 use crate::command::table::form::notation::Notation;
 use crate::command::table::form::profile::Column;
@@ -25,7 +26,8 @@ pub struct Values {
 struct Trailer {
     failure: Failure,
     lines: Tally,
-    /// It is one line, which looks like a damaged row.
+    rows_of_values: usize,
+    /// It is one line that looks like a damaged row, or it holds a block of values.
     is_suspect: bool,
 }
 
@@ -86,7 +88,8 @@ impl Rows {
             (Ok(()), trailer) if is_whole => return trailer.take().map_or(Ok(true), |trailer| Err(trailer.failure)),
             (_, Some(trailer)) => {
                 trailer.lines.count(line);
-                trailer.is_suspect = false;
+                trailer.rows_of_values += usize::from(holds_only_values(record.filled()));
+                trailer.is_suspect = trailer.rows_of_values >= BLOCK_ROWS;
             }
             (Err(failure), None) => self.trailer = Some(self.start_trailer(record, failure, is_after_blank)?),
         }
@@ -124,7 +127,7 @@ impl Rows {
         }
         let is_phrase = x.is_some_and(|x| x.text.contains([' ', ':', '=']));
         let is_prose = !record.filled().any(|cell| cell.content().has_values()) && self.layout.width > 1;
-        let hint = "data follows, so if this is a note, start it with #";
+        let hint = "data follows, so if this is a note, start it with # or name its mark with --comment";
         let failure = if is_prose {
             Failure::Message(format!("line {}: {} is no row of data ({hint})", record.line, quoted(&record.text)))
         } else {
@@ -132,7 +135,12 @@ impl Rows {
         };
         let mut lines = Tally::default();
         lines.count(record.line);
-        Ok(Trailer { failure, lines, is_suspect: is_full && has_value && !is_after_blank && !is_phrase })
+        Ok(Trailer {
+            failure,
+            lines,
+            rows_of_values: 0,
+            is_suspect: is_full && has_value && !is_after_blank && !is_phrase,
+        })
     }
 
     /// Whether the next line may go past this reader, as a row of plain numbers.

@@ -6,9 +6,16 @@ use super::mixture::Mixture;
 use super::remarks::Tally;
 use super::rows::Values;
 use super::series::Series;
+use crate::command::failure::Result;
 use crate::command::table::form::columns::Columns;
+use crate::command::table::room::Room;
 use crate::command::table::values::cell::Cell;
 use crate::command::table::values::clock::Days;
+
+/// The bytes that a point takes, from reading it to a fit on given knots.
+const POINT_BYTES: usize = 48;
+/// The bytes that a series takes beside its points.
+const SERIES_BYTES: usize = 1000;
 
 pub struct Sorter {
     /// For each group in turn, one for each y column.
@@ -26,6 +33,9 @@ pub struct Sorter {
     has_weights: bool,
     is_by_row: bool,
     fills: bool,
+    room: Room,
+    /// How many series the room has counted.
+    counted: usize,
 }
 
 impl Sorter {
@@ -42,11 +52,26 @@ impl Sorter {
             has_weights: columns.weights.is_some(),
             is_by_row: columns.x.0.is_empty(),
             fills,
+            room: Room::default(),
+            counted: 0,
         };
         if columns.by.is_empty() {
             sorter.add_group(&[]);
         }
         sorter
+    }
+
+    /// Fails if the process may not have the memory for so many more rows.
+    #[inline]
+    pub fn make_room(&mut self, rows: usize) -> Result<()> {
+        let new_series = self.series.len() - std::mem::replace(&mut self.counted, self.series.len());
+        self.room.take(rows * self.columns.len() * POINT_BYTES + new_series * SERIES_BYTES)
+    }
+
+    /// The series so far, which are left empty.
+    pub fn take(&mut self) -> Vec<Series> {
+        self.room = Room::default();
+        self.series.iter_mut().map(Series::take).collect()
     }
 
     fn add_group(&mut self, names: &[String]) -> usize {

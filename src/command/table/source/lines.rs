@@ -7,6 +7,7 @@ use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use super::record::Record;
 use super::unpacking::{MAX_UNPACKED, too_large, unreadable};
 use crate::command::failure::{Result, fail};
+use crate::command::table::room::Room;
 
 /// The longest record, in bytes.
 const MAX_RECORD: usize = 1 << 20;
@@ -23,6 +24,8 @@ pub struct Lines {
     at_end: bool,
     after_return: bool,
     lines: u64,
+    /// Each of these starts a comment, at the start of a line or after a space.
+    pub comment_marks: Vec<String>,
 }
 
 impl Lines {
@@ -36,6 +39,7 @@ impl Lines {
             at_end: false,
             after_return: false,
             lines: 0,
+            comment_marks: Vec::new(),
         };
         while lines.buffer.len() < 4 && !lines.at_end {
             lines.fill()?;
@@ -142,8 +146,11 @@ impl Lines {
 
     /// All that is left.
     pub fn rest(mut self) -> Result<Vec<u8>> {
+        let mut room = Room::default();
         while !self.at_end {
+            let before = self.buffer.len();
             self.fill()?;
+            room.take(self.buffer.len().saturating_sub(before))?;
             if self.buffer.len() as u64 > MAX_UNPACKED {
                 return too_large();
             }
@@ -167,6 +174,7 @@ impl Lines {
             return Ok(false);
         }
         record.line = self.lines;
+        record.text.truncate(self.content_length(&record.text));
         if memchr::memchr(b'"', record.text.as_bytes()).is_none() || record.is_comment() {
             return Ok(true);
         }
@@ -184,6 +192,20 @@ impl Lines {
             is_open = ends_within_quotes(&text.as_bytes()[scanned..], true);
         }
         Ok(true)
+    }
+
+    /// The length of a line without its comment. A rule between rows, as in Markdown, has none.
+    fn content_length(&self, line: &str) -> usize {
+        let is_drawn = line.bytes().all(|byte| b"-=:|+ \t".contains(&byte));
+        if is_drawn && line.contains(['|', '+']) && line.contains(['-', '=']) {
+            return 0;
+        }
+        let starts_comment = |&at: &usize| {
+            let is_quoted = line[..at].matches('"').count() % 2 == 1;
+            (at == 0 || line[..at].ends_with([' ', '\t'])) && !is_quoted
+        };
+        let first = |mark: &String| line.match_indices(mark.as_str()).map(|found| found.0).find(starts_comment);
+        self.comment_marks.iter().filter_map(first).min().unwrap_or(line.len())
     }
 
     /// Whether the quote that this line leaves open is a cell by itself, and the next line is a row of the same form.

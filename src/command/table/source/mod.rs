@@ -14,6 +14,7 @@ use lines::Lines;
 use opening::Contents;
 use record::Record;
 
+use super::Options;
 use crate::command::failure::{Result, misuse};
 
 pub enum Records {
@@ -32,11 +33,13 @@ pub struct Source {
     pub sheets: Option<(String, Vec<String>)>,
     /// The records are numbered in turn, since the file's lines do not tell them apart.
     pub counts_records: bool,
+    pub is_json: bool,
 }
 
 impl Source {
-    /// `-` is standard input. The first `skip` lines are passed over.
-    pub fn open(path: &Path, sheet: Option<&str>, skip: u64, is_stream: bool) -> Result<Self> {
+    /// `-` is standard input.
+    pub fn open(path: &Path, options: &Options, is_stream: bool) -> Result<Self> {
+        let (sheet, skip, mut is_json) = (options.sheet.as_deref(), options.skip.unwrap_or(0), false);
         let (name, bytes) = opening::open(path)?;
         let read = || {
             let (contents, mut sheets) = opening::unpack(bytes, sheet, is_stream)?;
@@ -52,7 +55,10 @@ impl Source {
                 Contents::Text(bytes) => {
                     let mut lines = Box::new(Lines::new(bytes)?);
                     lines.skip(skip)?;
-                    match json::recognise(&mut lines)? {
+                    lines.comment_marks.clone_from(&options.comment);
+                    let form = json::recognise(&mut lines)?;
+                    is_json = form.is_some();
+                    match form {
                         None => (Records::Text(lines), false),
                         Some(json::Form::Lines) => {
                             (Records::JsonLines(Box::new(json::JsonLines::new(*lines, is_stream)?)), false)
@@ -61,7 +67,7 @@ impl Source {
                     }
                 }
             };
-            Ok(Self { records, name: name.clone(), sheets, counts_records })
+            Ok(Self { records, name: name.clone(), sheets, counts_records, is_json })
         };
         read().map_err(|failure| failure.at(&name))
     }

@@ -9,6 +9,7 @@ use zip::ZipArchive;
 use super::unpacking::{Gzip, MAX_UNPACKED, measure, too_large, unreadable, whole};
 use super::workbook::{self, Format};
 use crate::command::failure::{Failure, Result, fail, listed};
+use crate::command::table::room::Room;
 
 /// Deflate shrinks nothing by more than this.
 const BEST_COMPRESSION: u64 = 1032;
@@ -57,6 +58,9 @@ pub fn unpack(mut bytes: Box<dyn Read>, member: Option<&str>, is_stream: bool) -
                 let packed = whole(all)?;
                 let mut archive = checked_archive(&packed)?;
                 if let Some(format) = Format::of_archive(&archive) {
+                    // Its shared text is held whole, before any cell is read.
+                    let text = archive.by_name("xl/sharedStrings.xml").map_or(0, |member| member.size());
+                    Room::default().take(4 * text as usize)?;
                     return Ok((Contents::Workbook(packed, format), members));
                 }
                 let (chosen, others) = choose_member(&archive, member.filter(|_| members.is_none()))?;

@@ -6,6 +6,9 @@ use super::delimiter::{Delimiter, Quotes};
 use crate::command::table::values::cell::{Cell, Kind};
 use crate::command::table::values::content::is_spreadsheet_error;
 
+/// The memory that a cell takes beside its text.
+pub const CELL_BYTES: usize = size_of::<(Range<usize>, Kind)>();
+
 #[derive(Debug, Clone, Default)]
 pub struct Record {
     pub line: u64,
@@ -60,6 +63,15 @@ impl Record {
     /// Its cells, if this delimiter parts them.
     pub fn cells_by(&self, delimiter: Delimiter) -> Vec<Cell<'_>> {
         if self.is_typed { self.cells().collect() } else { delimiter.cells(&self.text) }
+    }
+
+    /// About the memory that it takes.
+    pub fn bytes(&self) -> usize {
+        2 * size_of::<Self>() + self.text.capacity() + self.cells.capacity() * CELL_BYTES
+    }
+
+    pub fn is_typed(&self) -> bool {
+        self.is_typed
     }
 
     pub fn width(&self) -> usize {

@@ -6,7 +6,7 @@ use super::cell::{Cell, Kind};
 use super::clock::{Fields, Time};
 use super::date::{self, Order, USUAL_FIRST_YEAR, Written, midnight};
 use super::number::readings;
-use super::unit::Quantity;
+use super::unit::{Quantity, are_mixed_tenors};
 
 /// A column with more units than this holds names, such as 1st, 2nd, 3rd and 4th.
 const MOST_UNITS: usize = 3;
@@ -131,11 +131,16 @@ fn are_measured(cells: &[Cell]) -> bool {
     let mut units: Vec<String> = quantities.iter().map(|cell| cell.base().0).collect();
     units.sort_unstable();
     units.dedup();
+    // Beside mM, a bare M is molar.
+    units.drain(..usize::from(units == ["", "M"]));
     let is_code = |cell: &Quantity| {
         !cell.is_spaced && !cell.digits.contains(['.', ',']) && cell.unit().bytes().all(|b| b.is_ascii_alphabetic())
     };
     let has_decimals = quantities.iter().any(|cell| cell.digits.contains(['.', ',']));
-    units.len() == 1 || has_decimals || (units.len() <= MOST_UNITS && !quantities.iter().all(is_code))
+    units.len() == 1
+        || has_decimals
+        || are_mixed_tenors(&quantities)
+        || (units.len() <= MOST_UNITS && !quantities.iter().all(is_code))
 }
 
 /// `1.2.3`, `<0.5` or `inf`: meant as a number, but none.

@@ -10,6 +10,8 @@ const GROUPS: &str = "station stn site sensor channel device table node unit gro
 const TIMES: &str = "t time times timestamp ts date datetime epoch unix unixtime elapsed utc seconds secs millis \
     year decimal_date jd mjd zeit datum";
 const DURATIONS: &str = "elapsed duration lap split pace runtime stopwatch timer offset";
+const TENORS: &str = "tenor tenors maturity maturities term expiry horizon pillar month months";
+const MISSING: &str = "null missing nodata fill fillvalue undef undefined invalid";
 const MINUTES: &str = "min mins minutes sec secs seconds s";
 const TOTALS: &str = "total totals subtotal sum summe gesamt somme totale average avg mean median min minimum max \
     maximum std stdev sd count rows n all overall annual ytd";
@@ -72,6 +74,15 @@ pub fn is_group(name: &str) -> bool {
 pub fn is_time(name: &str) -> bool {
     // T is a temperature.
     !name.starts_with("T ") && name != "T" && has_one_of(TIMES, name)
+}
+
+pub fn is_tenor(name: &str) -> bool {
+    has_one_of(TENORS, name)
+}
+
+/// Whether a line of text speaks of missing values.
+pub fn means_missing(line: &str) -> bool {
+    has_one_of(MISSING, line)
 }
 
 pub fn is_duration(name: &str) -> bool {

@@ -1,17 +1,27 @@
 //! Numbers with a currency, a per cent sign or a unit, before or after them.
 
+use super::names::{is_temperature, is_tenor};
 use super::number::readings;
 
+/// The unit that tenors are converted to.
+const MONTHS: &str = "months";
 const LONGEST_UNIT: usize = 16;
 const CURRENCIES: [&str; 26] = [
     "USD", "EUR", "GBP", "JPY", "CHF", "CAD", "AUD", "NZD", "CNY", "HKD", "SGD", "INR", "KRW", "SEK", "NOK", "DKK",
     "PLN", "CZK", "HUF", "BRL", "MXN", "ZAR", "kr", "kr.", "Rs", "Rs.",
 ];
 const MULTIPLES: [(&str, i32); 7] = [("bn", 9), ("K", 3), ("k", 3), ("M", 6), ("B", 9), ("G", 9), ("T", 12)];
-const PREFIXES: [(&str, i32); 9] =
-    [("n", -9), ("µ", -6), ("μ", -6), ("u", -6), ("m", -3), ("k", 3), ("M", 6), ("G", 9), ("T", 12)];
+const PREFIXES: [(&str, i32); 10] =
+    [("p", -12), ("n", -9), ("µ", -6), ("μ", -6), ("u", -6), ("m", -3), ("k", 3), ("M", 6), ("G", 9), ("T", 12)];
 /// Only these take a prefix, so that `min` is no thousandth of an inch.
-const SI_UNITS: [&str; 13] = ["W", "Wh", "V", "A", "Hz", "g", "m", "s", "Pa", "J", "Ω", "L", "bps"];
+const SI_UNITS: &str = "W Wh V A Ah Hz g m s Pa J Ω L l bps mol eV F H N S Bq Sv Gy";
+/// The months in each unit of a tenor, such as `6M` or `10Y`.
+const TENORS: [(&str, f64); 4] = [
+    ("d day days", 12.0 / 365.25),
+    ("w wk week weeks", 7.0 * 12.0 / 365.25),
+    ("m mo mos month months", 1.0),
+    ("y yr yrs year years", 12.0),
+];
 
 #[derive(Debug, Clone, Copy)]
 pub struct Quantity<'a> {
@@ -83,6 +93,13 @@ impl<'a> Quantity<'a> {
         [self.before, self.after].concat()
     }
 
+    /// The months in its unit, if that can be a tenor's.
+    fn months(&self) -> Option<f64> {
+        let is_own =
+            |names: &str| self.before.is_empty() && names.split(' ').any(|name| name.eq_ignore_ascii_case(self.after));
+        TENORS.iter().find(|tenor| is_own(tenor.0)).map(|tenor| tenor.1)
+    }
+
     /// The unit without its multiple, and the power of ten that the multiple stands for.
     pub fn base(&self) -> (String, i32) {
         let split = |table: &[(&str, i32)], is_base: fn(&str) -> bool| {
@@ -91,10 +108,25 @@ impl<'a> Quantity<'a> {
             })
         };
         let (base, power) = split(&MULTIPLES, |base| base.is_empty() || (is_currency(base) && base != "kr"))
-            .or_else(|| split(&PREFIXES, |base| SI_UNITS.contains(&base)))
+            .or_else(|| split(&PREFIXES, |base| SI_UNITS.split(' ').any(|unit| base.split('/').next() == Some(unit))))
+            // M is molar only after a small prefix: MM is millions.
+            .or_else(|| split(&PREFIXES, |base| base == "M").filter(|own| own.1 < 0))
             .unwrap_or((self.after, 0));
         ([self.before, base].concat(), power)
     }
+}
+
+/// Whether these are tenors in more than one unit, which settles that M is no million.
+pub fn are_mixed_tenors(cells: &[Quantity]) -> bool {
+    cells.iter().all(|cell| cell.months().is_some()) && cells.iter().any(|cell| cell.months() != cells[0].months())
+}
+
+/// Whether a column of x holds months alone, by its name or because it goes by quarters, as in 1M, 3M, 6M and 12M.
+fn are_months(cells: &[Quantity], name: &str) -> bool {
+    let is_usual = |cell: &Quantity| cell.digits.parse().is_ok_and(|count: u32| count < 3 || count.is_multiple_of(3));
+    let by_quarters =
+        cells.iter().all(is_usual) && ["3", "6"].iter().all(|own| cells.iter().any(|cell| cell.digits == *own));
+    cells.iter().all(|cell| cell.unit() == "M") && (is_tenor(name) || by_quarters)
 }
 
 /// How much of `text` is digits, with the marks between them and an exponent.
@@ -124,9 +156,12 @@ pub struct Unit {
 }
 
 impl Unit {
-    pub fn of(cells: &[Quantity], is_temperature: bool) -> Self {
+    pub fn of(cells: &[Quantity], name: &str, is_x: bool) -> Self {
         let is_zero = |cell: &&Quantity| readings(cell.digits).0 == Some(0.0) && cell.is_plain();
         let Some(first) = cells.iter().find(|cell| !is_zero(cell)) else { return Self::default() };
+        if are_mixed_tenors(cells) || (is_x && are_months(cells, name)) {
+            return Self { label: MONTHS.to_owned(), ..Self::default() };
+        }
         // The unit of most cells, so that the odd one is the one reported.
         let is_usual =
             |cell: &&Quantity| 2 * cells.iter().filter(|other| other.base().0 == cell.base().0).count() > cells.len();
@@ -140,7 +175,7 @@ impl Unit {
             && (is_uniform || with("K").chain(with("k")).chain(with("G")).next().is_some());
         if has_bytes {
             Self { label: "B".to_owned(), base: "B".to_owned(), power: 0, is_literal: true }
-        } else if base.is_empty() && power != 0 && (is_temperature || (is_uniform && first.is_spaced)) {
+        } else if base.is_empty() && power != 0 && (is_temperature(name) || (is_uniform && first.is_spaced)) {
             Self { label: first.unit(), base: first.unit(), power: 0, is_literal: true }
         } else if base.is_empty() || first.has_currency() {
             Self { label: base.clone(), base, power: 0, is_literal: false }
@@ -151,14 +186,17 @@ impl Unit {
 
     /// The value of `cell` in this unit, given that of its digits. `None` if it has another unit.
     pub fn convert(&self, cell: &Quantity, number: f64) -> Option<f64> {
-        let (base, power) = if self.is_literal { (cell.unit(), 0) } else { cell.base() };
-        let size = match power - self.power {
-            _ if number == 0.0 && cell.is_plain() => number,
-            _ if base != self.base => return None,
-            0 => number,
+        let number = if cell.is_negated { -number } else { number };
+        if self.label == MONTHS {
+            return cell.months().map(|months| months * number);
+        }
+        let (base, power) = if self.is_literal || cell.unit() == self.base { (cell.unit(), 0) } else { cell.base() };
+        match power - self.power {
+            _ if number == 0.0 && cell.is_plain() => Some(number),
+            _ if base != self.base => None,
+            0 => Some(number),
             // Moving the decimal point rounds only once.
-            shift => format!("{number}e{shift}").parse().ok()?,
-        };
-        Some(if cell.is_negated { -size } else { size })
+            shift => format!("{number}e{shift}").parse().ok(),
+        }
     }
 }

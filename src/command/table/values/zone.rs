@@ -31,7 +31,13 @@ impl Zone {
     pub fn split(cell: &str) -> Option<(String, Self)> {
         let time = cell.find(':')?;
         let enclosed = |open: char, close: char| cell.strip_suffix(close)?.rsplit_once(open);
-        if let Some((rest, name)) = enclosed('[', ']').or_else(|| enclosed('(', ')')) {
+        if let Some((rest, name)) = enclosed('[', ']') {
+            // Square brackets name a zone with its summer time, even where the name is an abbreviation too.
+            return Some((
+                rest.trim_end().to_owned(),
+                TimeZone::get(name).map_or_else(|_| Self::named(name), Self::Known),
+            ));
+        } else if let Some((rest, name)) = enclosed('(', ')') {
             return Some((rest.trim_end().to_owned(), Self::named(name)));
         }
         let is_name = |word: &&str| {

@@ -8,14 +8,23 @@ use std::collections::{HashMap, VecDeque};
 use node::Node;
 
 use super::lines::Lines;
-use super::record::Record;
+use super::record::{CELL_BYTES, Record};
 use crate::command::failure::{Failure, Result, fail};
+use crate::command::table::room::Room;
 use crate::command::table::values::cell::{Cell, Kind};
 use crate::command::table::values::number::exact;
 
 /// The lines of a stream whose keys make its header.
 const HEADER_LINES: usize = 100;
 const MAX_KEYS: usize = 1 << 14;
+/// With more keys than this, the records must share them.
+const MANY_KEYS: usize = 1000;
+/// They do if each key is in this many records, on average.
+const SHARED_USES: usize = 3;
+/// The bytes that a parsed document takes for each value.
+const VALUE_BYTES: usize = 100;
+/// The further bytes for each list and object.
+const CONTAINER_BYTES: usize = 200;
 
 pub enum Form {
     Document,
@@ -48,6 +57,8 @@ pub fn recognise(lines: &mut Lines) -> Result<Option<Form>> {
 struct Keys {
     names: Vec<String>,
     places: HashMap<String, usize>,
+    records: usize,
+    values: usize,
 }
 
 impl Keys {
@@ -60,6 +71,13 @@ impl Keys {
         }
         if self.names.len() > MAX_KEYS {
             return fail(format!("its JSON has more than the limit of {MAX_KEYS} different keys"));
+        }
+        (self.records, self.values) = (self.records + 1, self.values + cells.iter().flatten().count());
+        if self.names.len().min(self.records) > MANY_KEYS && self.values < SHARED_USES * self.names.len() {
+            let (records, keys) = (self.records, self.names.len());
+            return fail(format!(
+                "its records share no keys, and so make no table: the first {records} have {keys} keys"
+            ));
         }
         let mut record = Record::typed(line);
         for cell in cells {
@@ -100,22 +118,35 @@ impl Keys {
     }
 
     /// Puts a header of the keys in front of the records, and gives all one width.
-    fn head(&self, records: &mut VecDeque<Record>) {
+    fn head(&self, records: &mut VecDeque<Record>) -> Result<()> {
+        let missing: usize = records.iter().map(|record| self.names.len().saturating_sub(record.width())).sum();
+        Room::default().take(2 * CELL_BYTES * missing)?;
         records.iter_mut().for_each(|record| record.pad(self.names.len()));
+        // Keys such as years may be an axis, beside a key that names each series. Alone they would pass for a point.
+        let are_values = self.names.iter().all(|name| name.is_empty() || Cell::of_text(name).is_value_like());
+        let kind = if are_values && records.len() > 1 { Kind::Name } else { Kind::Text };
         if !self.names.is_empty() {
-            records.push_front(Record::of_cells(0, self.names.iter().map(|name| Cell::of_text(name))));
+            records.push_front(Record::of_cells(0, self.names.iter().map(|text| Cell { text, kind })));
         }
+        Ok(())
     }
 }
 
 /// The records are numbered from 1.
 pub fn document(lines: Lines) -> Result<impl Iterator<Item = Record>> {
-    let node =
-        Node::parse(&lines.rest()?).map_err(|failure| Failure::Message(format!("its JSON is damaged: {failure}")))?;
-    let mut keys = Keys::default();
-    let mut records =
-        (1..).zip(shape::rows(node)?).map(|(line, row)| keys.record(line, &row)).collect::<Result<_>>()?;
-    keys.head(&mut records);
+    let text = lines.rest()?;
+    let (values, containers) =
+        (memchr::memchr_iter(b',', &text).count(), memchr::memchr2_iter(b'[', b'{', &text).count());
+    Room::default().take(text.len() + VALUE_BYTES * values + CONTAINER_BYTES * containers)?;
+    let node = Node::parse(&text).map_err(|failure| Failure::Message(format!("its JSON is damaged: {failure}")))?;
+    drop(text);
+    let (mut keys, mut records, mut room) = (Keys::default(), VecDeque::new(), Room::default());
+    for (line, row) in (1..).zip(shape::rows(node)?) {
+        let record = keys.record(line, &row)?;
+        room.take(record.bytes())?;
+        records.push_back(record);
+    }
+    keys.head(&mut records)?;
     Ok(records.into_iter())
 }
 
@@ -128,12 +159,14 @@ pub struct JsonLines {
 impl JsonLines {
     pub fn new(lines: Lines, is_stream: bool) -> Result<Self> {
         let mut own = Self { lines, keys: Keys::default(), held: VecDeque::new() };
+        let mut room = Room::default();
         while (!is_stream || own.held.len() < HEADER_LINES)
             && let Some(record) = own.read()?
         {
+            room.take(record.bytes())?;
             own.held.push_back(record);
         }
-        own.keys.head(&mut own.held);
+        own.keys.head(&mut own.held)?;
         Ok(own)
     }
 

@@ -12,7 +12,7 @@ type Fields = Vec<(String, Node)>;
 fn length(node: &Node) -> usize {
     match node {
         Node::List(items) => items.iter().map(length).max().filter(|_| items.len() == 1).unwrap_or(0).max(items.len()),
-        Node::Object(fields) if is_indexed(fields) => fields.len(),
+        Node::Object(fields) if is_indexed(fields) && !are_longer_columns(fields) => fields.len(),
         Node::Object(fields) => fields.iter().map(|field| length(&field.1)).max().unwrap_or(0),
         _ => 0,
     }
@@ -21,6 +21,11 @@ fn length(node: &Node) -> usize {
 /// Whether the keys are numbers or dates, and so are places rather than names.
 fn is_indexed(fields: &Fields) -> bool {
     fields.len() > 1 && fields.iter().all(|field| Cell::of_text(&field.0).content().has_values())
+}
+
+/// Columns may be named by numbers too. Of two sets of such keys, the longer one counts the rows.
+fn are_longer_columns(fields: &Fields) -> bool {
+    fields.iter().all(|(_, own)| matches!(own, Node::Object(cells) if cells.len() > fields.len()) && is_column(own))
 }
 
 fn is_column(node: &Node) -> bool {
@@ -33,15 +38,18 @@ fn is_column(node: &Node) -> bool {
 
 /// Each row is an object, a list or a single value. An index is a field without a name, as in pandas' CSV.
 pub fn rows(mut node: Node) -> Result<Vec<Node>> {
-    if let Node::Object(fields) = &mut node {
+    if let Node::Object(fields) = &mut node
+        && let Some(schema) = fields.iter().position(|field| field.0 == "schema")
+    {
         // pandas' form "table" lists its columns there, and they may outnumber its rows.
-        fields.retain(|field| field.0 != "schema");
+        fields.remove(schema);
+        return Ok(rows(node)?.into_iter().map(with_unnamed_index).collect());
     }
     let longest = length(&node);
     let mut fields = match node {
         Node::List(mut items) if items.len() == 1 && longest > 1 => return rows(items.swap_remove(0)),
         Node::List(items) => return Ok(items),
-        Node::Object(fields) if is_indexed(&fields) => {
+        Node::Object(fields) if is_indexed(&fields) && !are_longer_columns(&fields) => {
             let row = |(key, value)| Node::Object(vec![(String::new(), Node::Text(key)), ("value".to_owned(), value)]);
             return Ok(fields.into_iter().map(row).map(without_wrapper).collect());
         }
@@ -67,6 +75,14 @@ pub fn rows(mut node: Node) -> Result<Vec<Node>> {
         Some(table) => rows(fields.swap_remove(table).1),
         None => Ok(of_columns(fields)),
     }
+}
+
+/// The form "table" calls an index "index" if it has no name.
+fn with_unnamed_index(mut row: Node) -> Node {
+    if let Node::Object(fields) = &mut row {
+        fields.first_mut().filter(|first| first.0 == "index").into_iter().for_each(|first| first.0.clear());
+    }
+    row
 }
 
 /// An indexed row that is an object gives its own fields their plain names.

@@ -4,15 +4,18 @@ mod moments;
 mod ods;
 mod sheet;
 
-use std::io::Cursor;
+use std::collections::HashMap;
+use std::io::{Cursor, Read};
 use std::panic::{self, AssertUnwindSafe};
 
 use calamine::{Data, DataRef, Ods, Reader, SheetType, SheetVisible, Sheets, Xls, Xlsx};
-use sheet::{Sheet, Stored};
+use ods::Survey;
+use sheet::{MAX_CELLS, STORED_BYTES, Sheet, Stored};
 use zip::ZipArchive;
 
 use super::record::Record;
 use crate::command::failure::{Failure, Result, fail, listed, misuse, quoted};
+use crate::command::table::room::Room;
 use crate::command::table::values::names::same_name;
 
 /// A sheet with fewer rows of numbers is taken for a cover sheet, if another has more.
@@ -61,6 +64,7 @@ pub fn read(bytes: &[u8], format: Format, wanted: Option<&str>) -> Result<(Vec<R
 }
 
 fn choose(bytes: &[u8], format: Format, wanted: Option<&str>) -> Result<(Sheet, String, Vec<String>)> {
+    let mut surveys = if let Format::Ods = format { checked_surveys(bytes)? } else { HashMap::new() };
     let mut book = match format {
         Format::Xlsx => Book::Xlsx(Xlsx::new(Cursor::new(bytes)).map_err(damaged)?),
         Format::Xls => Book::Xls(Xls::new(Cursor::new(bytes)).map_err(damaged)?),
@@ -76,7 +80,7 @@ fn choose(bytes: &[u8], format: Format, wanted: Option<&str>) -> Result<(Sheet, 
     };
     let mut best: Option<(usize, Sheet, usize)> = None;
     for index in candidates {
-        let sheet = load(&mut book, &names[index], bytes)?;
+        let sheet = load(&mut book, &names[index], bytes, surveys.remove(&names[index]).unwrap_or_default())?;
         let rows = sheet.numeric_rows();
         if best.as_ref().is_none_or(|best| rows > best.2) {
             best = Some((index, sheet, rows));
@@ -89,17 +93,45 @@ fn choose(bytes: &[u8], format: Format, wanted: Option<&str>) -> Result<(Sheet, 
     Ok((sheet, names.remove(index), names))
 }
 
-fn load(book: &mut Book, name: &str, bytes: &[u8]) -> Result<Sheet> {
+/// A few bytes of .ods can repeat a cell any number of times, and all its sheets are loaded at once.
+fn checked_surveys(bytes: &[u8]) -> Result<HashMap<String, Survey>> {
+    let (surveys, mut room) = (ods::survey(bytes).map_err(damaged)?, Room::default());
+    for (name, &Survey { size: (rows, columns), text_bytes, .. }) in &surveys {
+        let (cells, place) = (
+            u64::from(rows) * u64::from(columns),
+            format!("the sheet {} has {rows} rows of {columns} cells", quoted(name)),
+        );
+        if cells > MAX_CELLS {
+            return fail(format!("{place}, which is over the limit of {MAX_CELLS} cells: save it as CSV"));
+        }
+        room.take((STORED_BYTES * cells as usize).saturating_add(text_bytes)).map_err(|failure| failure.at(place))?;
+    }
+    Ok(surveys)
+}
+
+/// Whether an .xlsx asks to be calculated when it is opened. Programs that cannot calculate write that, and store zeros.
+fn awaits_calculation(bytes: &[u8]) -> Option<bool> {
+    let (mut archive, mut text) = (ZipArchive::new(Cursor::new(bytes)).ok()?, String::new());
+    archive.by_name("xl/workbook.xml").ok()?.read_to_string(&mut text).ok()?;
+    Some(text.split_once("fullCalcOnLoad=")?.1.get(1..)?.starts_with(['1', 't']))
+}
+
+fn load(book: &mut Book, name: &str, bytes: &[u8], survey: Survey) -> Result<Sheet> {
     let mut sheet = Sheet::default();
     if let Book::Xlsx(book) = book {
         // It goes cell by cell, since two cells far apart span a huge range.
         (sheet.is_1904, sheet.merged) = (book.has_1904_epoch(), book.merge_cells_by_sheet_name(name).map_err(damaged)?);
         let mut cells = book.worksheet_cells_reader(name).map_err(damaged)?;
+        let mut formulas = Vec::new();
         while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
+            formulas.extend(cell.formula.is_some().then_some(cell.pos));
             match cell.value {
                 DataRef::Empty if cell.formula.is_some() => sheet.add(cell.pos, Stored::Formula)?,
                 value => sheet.add(cell.pos, Stored::Value(value.into()))?,
             }
+        }
+        if awaits_calculation(bytes) == Some(true) {
+            sheet.drop_placeholders(formulas);
         }
         return Ok(sheet);
     }
@@ -108,7 +140,7 @@ fn load(book: &mut Book, name: &str, bytes: &[u8]) -> Result<Sheet> {
             (sheet.is_1904, sheet.merged) =
                 (book.has_1904_epoch(), book.merge_cells_by_sheet_name(name).map_err(damaged)?);
         }
-        _ => sheet.merged = ods::merged_cells(bytes, name).map_err(damaged)?,
+        _ => sheet.merged = survey.merged,
     }
     let (values, formulas) = (book.worksheet_range(name).map_err(damaged)?, book.worksheet_formula(name));
     let place = |start: Option<(u32, u32)>, row: usize, column: usize| {
@@ -119,7 +151,7 @@ fn load(book: &mut Book, name: &str, bytes: &[u8]) -> Result<Sheet> {
     }
     let formulas = formulas.map_err(damaged)?;
     for at in formulas.used_cells().map(|(row, column, _)| place(formulas.start(), row, column)) {
-        if values.get_value(at).is_none_or(|value| *value == Data::Empty) {
+        if values.get_value(at).is_none_or(|value| *value == Data::Empty) && !survey.empty_results.contains(&at) {
             sheet.add(at, Stored::Formula)?;
         }
     }

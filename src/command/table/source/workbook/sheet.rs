@@ -6,16 +6,18 @@ use calamine::{Data, Dimensions};
 
 use super::damaged;
 use super::moments::{Moments, of_iso_duration};
-use crate::command::failure::Result;
-use crate::command::table::source::record::Record;
-use crate::command::table::source::unpacking::too_large;
+use crate::command::failure::{Result, fail};
+use crate::command::table::room::Room;
+use crate::command::table::source::record::{CELL_BYTES, Record};
 use crate::command::table::values::cell::{Cell, Kind};
 use crate::command::table::values::number::exact;
 
 const MAX_ROWS: u32 = 1 << 20;
 const MAX_COLUMNS: u32 = 1 << 14;
 /// Of the rows that are not empty, with the empty cells between their filled ones.
-const MAX_CELLS: u64 = 1 << 26;
+pub const MAX_CELLS: u64 = 1 << 26;
+/// The bytes that a cell takes beside its text, from the workbook to its record.
+pub const STORED_BYTES: usize = 150;
 
 #[derive(Debug, Clone)]
 pub enum Stored {
@@ -33,6 +35,7 @@ pub struct Sheet {
     pub merged: Vec<Dimensions>,
     /// Its dates count from 1904.
     pub is_1904: bool,
+    room: Room,
 }
 
 impl Sheet {
@@ -41,9 +44,23 @@ impl Sheet {
             return Err(damaged(format!("a cell is out of place in row {}", u64::from(row) + 1)));
         }
         if !matches!(cell, Stored::Value(Data::Empty)) {
+            let text = if let Stored::Value(Data::String(text)) = &cell { text.len() } else { 0 };
+            self.room.take(STORED_BYTES + text)?;
             self.cells.insert((row, column), cell);
         }
         Ok(())
+    }
+
+    /// Takes these formulas to have no value where all of them store zero: in the whole sheet, or several in a column.
+    pub fn drop_placeholders(&mut self, mut formulas: Vec<(u32, u32)>) {
+        let is_zero =
+            |at: &(u32, u32)| matches!(self.cells.get(at), Some(Stored::Formula | Stored::Value(Data::Float(0.0))));
+        let are_all_zero = formulas.iter().all(is_zero);
+        formulas.sort_by_key(|at| at.1);
+        let columns = formulas.chunk_by(|a, b| a.1 == b.1);
+        let dropped: Vec<_> =
+            columns.filter(|own| are_all_zero || (own.len() > 1 && own.iter().all(is_zero))).collect();
+        self.cells.extend(dropped.into_iter().flatten().map(|&at| (at, Stored::Formula)));
     }
 
     /// The rows that hold a number, as such or as text.
@@ -67,10 +84,10 @@ impl Sheet {
             let (rows, columns) = (start.0..=end.0.min(last_row), start.1..=end.1.min(last_column));
             count += rows.clone().count() as u64 * columns.clone().count() as u64;
             if count > MAX_CELLS {
-                return too_large();
+                return too_many_cells();
             }
             for at in rows.flat_map(|row| columns.clone().map(move |column| (row, column))) {
-                self.cells.insert(at, if is_text && at.1 > start.1 { Stored::Merged } else { value.clone() });
+                self.add(at, if is_text && at.1 > start.1 { Stored::Merged } else { value.clone() })?;
             }
         }
         Ok(())
@@ -86,7 +103,7 @@ impl Sheet {
                 columns[at.1 as usize].observe(moment);
             }
         }
-        let (mut records, mut count) = (Vec::<Record>::new(), 0);
+        let (mut records, mut count, mut room) = (Vec::<Record>::new(), 0, Room::default());
         for ((row, column), cell) in self.cells {
             let (line, previous) = (u64::from(row) + 1, records.last().map_or(0, |record| record.line));
             records.extend((line > previous + 1).then(|| Record::typed(line - 1)));
@@ -97,15 +114,21 @@ impl Sheet {
                 Stored::Merged => (String::new(), Kind::Merged),
             };
             let Some(record) = records.last_mut() else { continue };
-            count += u64::from(column) + 1 - record.width() as u64;
+            let added = column as usize + 1 - record.width();
+            count += added as u64;
             if count > MAX_CELLS {
-                return too_large();
+                return too_many_cells();
             }
+            room.take(2 * CELL_BYTES * added + text.len())?;
             record.pad(column as usize);
             record.push(Cell { text: &text, kind });
         }
         Ok(records)
     }
+}
+
+fn too_many_cells<T>() -> Result<T> {
+    fail(format!("the sheet has more than the limit of {MAX_CELLS} cells: save it as CSV"))
 }
 
 fn typed(value: Data, column: &Moments) -> (String, Kind) {
