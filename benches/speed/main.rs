@@ -1,10 +1,11 @@
 //! Times l1spline beside its peers, at scale and on awkward data. docs/speed.md explains the tables.
 //!
 //! `cargo bench` runs all sections; `cargo bench -- peers`, `small`, `shapes`, `norms`, `variants`, `scaling`,
-//! `corners` or `windows` runs one. CSV files named after that join the corners.
+//! `corners`, `mixes` or `windows` runs one. CSV files named after that are for the corners and the mixes.
 
 mod corners;
 mod measure;
+mod mixes;
 mod norms;
 mod peers;
 #[path = "../../examples/support/random.rs"]
@@ -42,6 +43,9 @@ fn main() -> Outcome {
     }
     if is_wanted("corners") {
         corners::run(&files)?;
+    }
+    if is_wanted("mixes") {
+        mixes::run(&files)?;
     }
     if is_wanted("windows") {
         windows::run()?;

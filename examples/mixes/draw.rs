@@ -48,6 +48,7 @@ fn value(random: &mut Random, option: &OptionSpec, data: &Data, witness: &Witnes
         }
         ("max_error", _) => (spread * random.uniform(0.02, 0.3)).into(),
         ("angle", _) => (spread * random.uniform(2.0, 5.0)).into(),
+        ("band" | "prediction", _) => pick(random, &[0.5, 0.95]).into(),
         ("gap", _) => pick(random, &[0.01, 0.1]).into(),
         ("time_limit", _) => pick(random, &[1e-9, 1e3]).into(),
         ("period", _) => pick(random, &[7.0, 0.7, span / 3.0, span.ceil() + 1.0]).into(),
@@ -85,8 +86,13 @@ pub fn mix(random: &mut Random, data: &Data, job: Job) -> Vec<(&'static str, Val
             chosen.pop();
         }
     }
-    let limited = [vec![("budget", BUDGET.into())], chosen.clone()].concat();
-    if settings(&limited).and_then(|own| own.check_for(job)).is_ok() { limited } else { chosen }
+    chosen
+}
+
+/// The same with a small budget, if it takes one.
+pub fn with_budget(mix: Vec<(&'static str, Value)>, job: Job) -> Vec<(&'static str, Value)> {
+    let limited = [vec![("budget", BUDGET.into())], mix.clone()].concat();
+    if settings(&limited).and_then(|own| own.check_for(job)).is_ok() { limited } else { mix }
 }
 
 pub fn settings(options: &[(&str, Value)]) -> l1spline::Result<Settings> {

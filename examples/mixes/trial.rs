@@ -7,7 +7,7 @@ use l1spline::{Error, Fit, Result, Status};
 use serde_json::Value;
 
 use super::data::{Data, chance, range};
-use super::draw::{CONSTRAINTS, mix, settings};
+use super::draw::{CONSTRAINTS, mix, settings, with_budget};
 use super::outside::{Grid, at};
 use super::random::Random;
 
@@ -161,7 +161,7 @@ fn is_clear_of_bounds(fit: &Fit, options: &Value) -> bool {
 pub fn run(seed: u64, real: &[Data]) -> Tally {
     let mut random = Random(seed);
     let (data, job) = (Data::new(&mut random, real), if chance(&mut random, 0.05) { Job::FitPath } else { Job::Fit });
-    let (given, start) = (mix(&mut random, &data, job), Instant::now());
+    let (given, start) = (with_budget(mix(&mut random, &data, job), job), Instant::now());
     let mut tally = Tally { mixes: 1, ..Tally::default() };
     let caught = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| attempt(&given, &data, job, &mut tally)));
     let options = settings(&given).map(|own| serde_json::to_string(&own).unwrap_or_default()).unwrap_or_default();

@@ -98,8 +98,8 @@ impl Engine<'_> {
 
     pub fn fit_span(&self, knots: &[f64], samples: &Samples) -> Result<SpanFit> {
         checkpoint();
-        let fit = || best_on_span(knots, samples, self.norm, self.space, self.options);
-        self.memo.map_or_else(fit, |memo| memo.or_fit(knots, fit))
+        let fit = |space: &dyn Space| best_on_span(knots, samples, self.norm, space, self.options);
+        self.memo.map_or_else(|| fit(self.space), |memo| memo.or_fit(knots, self.norm, self.space, fit))
     }
 
     /// The whole curve.

@@ -56,7 +56,7 @@ pub(super) fn whole_curve(
         return own;
     }
     let any_spline = |some: &[f64]| {
-        let (coarse, mut report) = fit(&Engine { space: &Polyhedron(engine.space), ..*engine }, some)?;
+        let (coarse, mut report) = fit(&Engine { space: &Polyhedron(engine.space), memo: None, ..*engine }, some)?;
         report.leave_space();
         // A bound on fewer knots says nothing of all.
         report.lower_bound = report.lower_bound.filter(|_| some.len() == knots.len());

@@ -64,6 +64,7 @@ pub struct Approximator<N = L1, S = Interpolants<L1>, W = Sliding> {
     pub(crate) window: W,
     pub(crate) options: Options,
     progress: Option<Progress>,
+    memo: Option<Arc<Memo>>,
 }
 
 #[derive(Clone)]
@@ -84,7 +85,7 @@ impl Default for Approximator {
 impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
     /// Composes the three parts, with default options.
     pub fn new(norm: N, space: S, window: W) -> Self {
-        Self { norm, space, window, options: Options::default(), progress: None }
+        Self { norm, space, window, options: Options::default(), progress: None, memo: None }
     }
 
     /// A window is optimal once `error − lower bound ≤ gap·error`, where the right side leaves out gross outliers. The
@@ -142,17 +143,7 @@ impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
     /// The knots or the data are invalid, or the constraints contradict each other. A search that stops early is no
     /// failure: see [`Report::status`](crate::Report::status).
     pub fn fit<T: Real, O: Objective<T> + ?Sized>(&self, knots: &[T], objective: &O) -> Result<Fit<T>> {
-        self.fit_remembering(knots, objective, None)
-    }
-
-    /// The same, with the windows in a `memo` that was made for this method and these samples.
-    pub(crate) fn fit_remembering<T: Real, O: Objective<T> + ?Sized>(
-        &self,
-        knots: &[T],
-        objective: &O,
-        memo: Option<&Memo>,
-    ) -> Result<Fit<T>> {
-        let (engine, knots) = (Engine { memo, ..self.engine::<T>()? }, widen_all(knots));
+        let (engine, knots) = (self.engine::<T>()?, widen_all(knots));
         check_knots(&knots)?;
         memory::check(knots.len(), memory::BY_WINDOWS)?;
         let samples = samples_within(objective, &knots, || engine.pins_level(&knots))?;
@@ -177,6 +168,11 @@ impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
         finish::finish(spline, report, objective, &samples, self.engine::<T>()?)
     }
 
+    /// The memo must serve this method, and the samples that it will fit.
+    pub(crate) fn with_memo(self, memo: Option<Arc<Memo>>) -> Self {
+        Self { memo, ..self }
+    }
+
     /// The same method, for a fit whose proof is not wanted. Nearly every window needs fewer solves than it allows.
     pub(crate) fn with_small_budget(&self) -> Approximator<&N, &S, &W> {
         let options = Options { budget: self.options.budget.min(SMALL_BUDGET), ..self.options };
@@ -186,12 +182,20 @@ impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
             window: &self.window,
             options,
             progress: self.progress.clone(),
+            memo: None,
         }
     }
 
     /// Fails on a bad option.
     pub(crate) fn engine<T: Real>(&self) -> Result<Engine<'_>> {
         let (options, progress) = (self.options.checked::<T>()?, self.progress.as_ref().map(|progress| &*progress.0));
-        Ok(Engine { norm: &self.norm, space: &self.space, window: &self.window, options, memo: None, progress })
+        Ok(Engine {
+            norm: &self.norm,
+            space: &self.space,
+            window: &self.window,
+            options,
+            memo: self.memo.as_deref(),
+            progress,
+        })
     }
 }

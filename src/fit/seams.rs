@@ -42,7 +42,7 @@ pub(super) fn fit(engine: &Engine, knots: &[f64], samples: &Samples) -> Result<(
     let is_near =
         |least: f64, fit: &SpanFit| error.is_some_and(|error| error - least <= excess * fit.measure.trimmed.min(least));
     // One convex solve often shows that the global fit could not be much better.
-    let relaxed = || Engine { space: &Polyhedron(engine.space), ..*engine }.fit_span(knots, samples);
+    let relaxed = || Engine { space: &Polyhedron(engine.space), memo: None, ..*engine }.fit_span(knots, samples);
     let is_good = || relaxed().is_ok_and(|fit| is_near(fit.lower_bound.unwrap_or(0.0), &fit));
     if kept.is_some() && (engine.options.prefers_windows || is_good()) {
         return stitched;

@@ -21,6 +21,10 @@ use crate::spline::Spline;
 use crate::window::Global;
 
 const MAX_ROUNDS: u64 = 30;
+/// The method has stalled if this many rounds gain too little.
+const STALLED_ROUNDS: usize = 3;
+/// They must bring the gap down to this fraction of what it was.
+const MIN_PROGRESS: f64 = 0.7;
 /// The relative gap to which the first round is solved. Its cuts are too coarse to deserve a finer one.
 const FIRST_ACCURACY: f64 = 1e-4;
 /// Each later round is solved to this fraction of the gap before it.
@@ -101,7 +105,7 @@ fn minimise(search: &Search, norm: &Quantile, price: f64) -> Result<(Spline, Rep
     let even: Vec<f64> = (0..=first_parts).map(|cut| 2.0 * f64::from(cut) / f64::from(first_parts) - 1.0).collect();
     let mut cuts = vec![even; problem.intervals()];
     let (mut best, mut bound, mut solves): (Option<(Measure, Vec<f64>)>, _, _) = (None, 0.0f64, 0);
-    let mut accuracy = FIRST_ACCURACY;
+    let (mut accuracy, mut gaps) = (FIRST_ACCURACY, [f64::INFINITY; STALLED_ROUNDS]);
     while solves < MAX_ROUNDS {
         solves += 1;
         let (mut coefficients, mut was_cut) = (vec![0.0; problem.unknowns()], false);
@@ -131,10 +135,11 @@ fn minimise(search: &Search, norm: &Quantile, price: f64) -> Result<(Spline, Rep
         let found = measure(&coefficients);
         let earlier = best.take().filter(|best| best.0.error <= found.error);
         let (least, _) = best.insert(earlier.unwrap_or((found, coefficients)));
-        if optimality.is_met(*least, Some(bound)) || (!was_cut && accuracy == 0.0) {
+        let gap = 1.0 - bound / least.error;
+        let has_stalled = gap > MIN_PROGRESS * std::mem::replace(&mut gaps[solves as usize % STALLED_ROUNDS], gap);
+        if optimality.is_met(*least, Some(bound)) || (!was_cut && accuracy == 0.0) || has_stalled {
             break;
         }
-        let gap = 1.0 - bound / least.error;
         accuracy = if was_cut && gap > SMOOTHING_GAP { accuracy.min(gap) * TIGHTENING } else { 0.0 };
     }
     let (_, coefficients) =

@@ -119,7 +119,7 @@ fn targets<'a, T: Real>(pilot: &'a Pilot<'_, T>, taus: &[f64]) -> Result<Vec<Tar
             curve: Cow::Owned(spread.quantile(tau)),
             quantile: Some(Quantile::new(tau)?),
             variance: Spread::variance(tau),
-            memo: Some(Arc::default()),
+            memo: Some(pilot.memo.clone()),
         })
     };
     ends.into_iter().map(target).collect()

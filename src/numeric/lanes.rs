@@ -128,3 +128,9 @@ impl Lanes {
         self.0.into_iter().fold(f64::NEG_INFINITY, f64::max)
     }
 }
+
+/// `f64::max` without its care for NaN, which keeps it from vectorising.
+#[inline(always)]
+pub(crate) fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}

@@ -1,6 +1,13 @@
 //! The pilot's result: a curve through nodes, in the data's units, with what is known about each step between them.
 
+use std::cell::Cell;
+
 use crate::numeric::cubic::Cubic;
+
+thread_local! {
+    /// The step that this thread last found in any curve. Nearly all callers go along x, so the search starts there.
+    static LAST_STEP: Cell<usize> = const { Cell::new(0) };
+}
 
 /// What lies on the step after a node.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -46,7 +53,13 @@ impl Curve {
 
     /// The step that holds `x`, and the place within it. Beyond the ends, those are the ends.
     pub fn locate(&self, x: f64) -> (usize, f64) {
-        let step = self.0[1..self.0.len() - 1].partition_point(|node| node.x <= x);
+        let (inner, last) = (&self.0[1..self.0.len() - 1], LAST_STEP.get());
+        let holds = |&step: &usize| {
+            let is_after_start = step == 0 || inner.get(step - 1).is_some_and(|node| node.x <= x);
+            is_after_start && inner.get(step).is_none_or(|node| x < node.x)
+        };
+        let step = (last..last + 2).find(holds).unwrap_or_else(|| inner.partition_point(|node| node.x <= x));
+        LAST_STEP.set(step);
         (step, ((x - self.0[step].x) / (self.0[step + 1].x - self.0[step].x)).clamp(0.0, 1.0))
     }
 

@@ -13,6 +13,7 @@ use super::trend::{self, Part};
 use super::{baseline, jumps, normal, seam};
 use crate::error::{Error, Result, check_parameter};
 use crate::interrupt::Deadline;
+use crate::memory;
 use crate::numeric::cubic::fold;
 use crate::problem::Samples;
 
@@ -56,6 +57,7 @@ impl Inference {
         if !(last - x[0]).is_finite() {
             return Err(Error::Overflow { x: last });
         }
+        memory::check_points(data.len(), memory::PILOT)?;
         match dials.baseline {
             Some(side) => {
                 let (free, dials) = baseline::free_points(data, side, dials)?;
@@ -272,7 +274,8 @@ impl Inference {
             return weight > 0.0 && deviance.sqrt() > COUNT_OUTLIER_LIMIT;
         }
         let noise = self.noise(place) * (self.usual_weight / weight).sqrt();
-        self.residual(x, y).abs() > self.smoothed.outlier_limit * noise.max(self.error(Part::Whole, place))
+        let size = self.residual(x, y).abs() / self.smoothed.outlier_limit;
+        size > noise && size > self.error(Part::Whole, place)
     }
 
     /// A function that gives the band's two ends at an x, about a denoised part that has the given value there.

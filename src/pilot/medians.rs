@@ -1,5 +1,7 @@
 //! Medians and means, of a list and along one.
 
+use crate::numeric::parallel;
+
 /// The median of |z| for a standard normal z.
 pub(super) const MEDIAN_SIZE: f64 = 0.6745;
 /// The points that give the noise near each, on either side.
@@ -42,14 +44,16 @@ pub(super) fn wide_running_median(values: &[f64], window: usize) -> Vec<f64> {
     if block == 1 {
         return running_median(values, window / 2);
     }
-    let of_blocks: Vec<f64> = values.to_vec().chunks_mut(block).map(median).collect();
+    let mut copy = values.to_vec();
+    let medians_of = |run: &mut [f64]| run.chunks_mut(block).map(median).collect::<Vec<f64>>();
+    let of_blocks = parallel::map(copy.chunks_mut(parallel::BLOCK.next_multiple_of(block)), medians_of).concat();
     let medians = running_median(&of_blocks, window / (2 * block));
     let at = |index: usize| {
         let place = ((index as f64 + 0.5) / block as f64 - 0.5).clamp(0.0, (medians.len() - 1) as f64);
-        let (left, right) = (medians[place as usize], medians[place.ceil() as usize]);
-        left + place.fract() * (right - left)
+        let left = place as usize;
+        medians[left] + (place - left as f64) * (medians[(left + 1).min(medians.len() - 1)] - medians[left])
     };
-    (0..values.len()).map(at).collect()
+    parallel::tabulate(values.len(), at)
 }
 
 /// The mean over a window of this width about each value, which need not be whole. Near the ends the window is cut
@@ -66,7 +70,7 @@ pub(super) fn running_mean(values: &[f64], width: f64) -> Vec<f64> {
             ((index as f64 + 0.5 - width / 2.0).max(0.0), (index as f64 + 0.5 + width / 2.0).min(values.len() as f64));
         (up_to(to) - up_to(from)) / (to - from)
     };
-    (0..values.len()).map(at).collect()
+    parallel::tabulate(values.len(), at)
 }
 
 /// The size that this share of the values do not pass, judged on up to a few thousand of them.

@@ -2,7 +2,7 @@
 
 use super::taming::{Limits, Taming, with_room_for_pins};
 use crate::error::{Error, Result, check_parameter, short};
-use crate::fit::{Approximator, Engine, Memo};
+use crate::fit::{Approximator, Engine};
 use crate::knots;
 use crate::norm::{L1, Norm};
 use crate::numeric::cubic::fold;
@@ -24,9 +24,8 @@ pub fn fit<T: Real>(x: &[T], y: &[T]) -> Result<Fit<T>> {
     let data = Discrete::new(x, y)?;
     let pilot = Pilot::new(&data, Dials::default())?;
     // The trials are in `f64`, and a narrower float has other windows.
-    let memo = (T::epsilon().widen() == f64::EPSILON).then_some(&*pilot.memo);
-    let method = Approximator::default();
-    method.tamed(method.fit_remembering(&knots::from_pilot(&pilot), &data, memo)?, &pilot, memo)
+    let method = Approximator::default().with_memo((T::epsilon().widen() == f64::EPSILON).then(|| pilot.memo.clone()));
+    method.tamed(method.fit(&knots::from_pilot(&pilot), &data)?, &pilot)
 }
 
 /// The best guess at the curve behind the data, with no options: the [spline](Pilot::spline) of a default [`Pilot`].
@@ -79,9 +78,9 @@ impl<T: Real> Objective<T> for Denoised<'_, T> {
 
 impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
     /// This fit of the pilot's data on automatic knots, or another if it swings.
-    fn tamed<T: Real>(&self, fit: Fit<T>, pilot: &Pilot<'_, T>, memo: Option<&Memo>) -> Result<Fit<T>> {
+    fn tamed<T: Real>(&self, fit: Fit<T>, pilot: &Pilot<'_, T>) -> Result<Fit<T>> {
         let (data, engine) = (pilot.data, self.engine::<T>()?);
-        let refit = |knots: &[T]| Ok(vec![self.fit_remembering(knots, data, memo)?]);
+        let refit = |knots: &[T]| Ok(vec![self.fit(knots, data)?]);
         let limits = [Limits::new(data, &engine.space.built_in_shapes(), Some(pilot))];
         let taming = Taming {
             limits: &limits,
@@ -128,7 +127,7 @@ impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
                 Err(Error::Infeasible { .. }) if knots.len() < samples.len() / 2 => return Ok(None),
                 fit => fit?,
             };
-            let fit = if mean_error_of(&fit)? <= mean_error { self.tamed(fit, &pilot, None)? } else { fit };
+            let fit = if mean_error_of(&fit)? <= mean_error { self.tamed(fit, &pilot)? } else { fit };
             let reached = mean_error_of(&fit)?;
             least = least.min(reached);
             Ok::<_, Error>((reached <= mean_error).then_some(fit))
@@ -146,7 +145,7 @@ impl<N: Norm, S: Space, W: Window> Approximator<N, S, W> {
             let rough = || {
                 let own = knots::from_pilot(&pilot);
                 let roomy = || narrow_all(with_room_for_pins(&widen_all(&own), &space.built_in_shapes()));
-                self.tamed(self.fit(&own, data).or_else(|_| self.fit(&roomy(), data))?, &pilot, None)
+                self.tamed(self.fit(&own, data).or_else(|_| self.fit(&roomy(), data))?, &pilot)
             };
             let mut fit = best.map_or_else(rough, Ok)?;
             fit.report.status = Status::Budget;

@@ -56,7 +56,7 @@ impl Settings {
         let points = early
             .weights()
             .map_or_else(|| Discrete::new(early.x(), early.y()), |all| Discrete::weighted(early.x(), early.y(), all));
-        let fit = free.fit_on(&knots[..=2 * EARLY_KNOTS], &points.ok()?).ok()?.swap_remove(0);
+        let fit = free.fit_on(&knots[..=2 * EARLY_KNOTS], &points.ok()?, None).ok()?.swap_remove(0);
         let [knots, values, slopes] =
             [fit.spline.knots(), fit.spline.values(), fit.spline.slopes()].map(|all| all[..EARLY_KNOTS].to_vec());
         let mut shape = self.method().shape(first);
@@ -115,11 +115,11 @@ impl Settings {
             Some(pilot) if self.denoises() => {
                 Ok(vec![self.for_one_curve(knots.first().copied().unwrap_or(0.0))?.denoise(knots, pilot)?])
             }
-            // The pilot's memo holds the windows of its trials, which are made by the default method.
-            Some(pilot) if self.method() == Self::default().method() => {
-                Ok(vec![self.for_one_curve(0.0)?.fit_remembering(knots, data, Some(&pilot.memo))?])
-            }
-            _ => self.fit_on(knots, data),
+            _ => self.fit_on(
+                knots,
+                data,
+                pilot.filter(|_| self.method().may_share_windows()).map(|pilot| pilot.memo.clone()),
+            ),
         }
     }
 

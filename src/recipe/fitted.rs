@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::points::Points;
 use super::{Settings, Swing, Turn, passes};
 use crate::error::Result;
+use crate::numeric::parallel;
 use crate::pilot::{Change, Inference, Jump, Law, Part, PlainCurve, Predictor, Scale, ScoreLimits};
 use crate::proof::report::Fit;
 use crate::spline::Extrapolation;
@@ -186,7 +187,7 @@ impl Findings<'_> {
         let points = &self.fitted.points;
         let weight = |point: usize| points.model_weights().map_or(1.0, |weights| weights[point]);
         let is_outlier = |point: usize| self.inference.is_outlier(points.x[point], points.y[point], weight(point));
-        (0..points.given).map(|index| points.find(index).is_some_and(is_outlier)).collect()
+        parallel::tabulate(points.given, |index| points.find(index).is_some_and(is_outlier))
     }
 
     /// The lower and upper end of the confidence band at each x. There is none beyond the curve's ends, nor anywhere

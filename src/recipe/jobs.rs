@@ -76,7 +76,7 @@ impl Settings {
             "a function has no points to place knots by: give the knots, or a domain with a count or a spacing";
         let (knots, target) =
             (knots.ok_or(Error::invalid("knots", advice))?, Continuous::new(function).with_jumps(jumps));
-        self.timed().fit_on(&knots, &if self.period.is_some() { target.periodic() } else { target })
+        self.timed().fit_on(&knots, &if self.period.is_some() { target.periodic() } else { target }, None)
     }
 
     /// The method for a fit in parts, such as [shards](Approximator::fit_shard).

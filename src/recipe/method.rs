@@ -1,8 +1,10 @@
 //! From settings to an approximator, and its fits on known knots.
 
+use std::sync::Arc;
+
 use super::{NormChoice, Settings, ShapeChoice, SpaceChoice, WindowChoice};
 use crate::error::{Error, Result};
-use crate::fit::{Approximator, smooth_quantiles};
+use crate::fit::{Approximator, Memo, smooth_quantiles};
 use crate::norm::{Huber, L1, L2, Lp, Minimax, Norm, Quantile};
 use crate::problem::Objective;
 use crate::proof::report::Fit;
@@ -38,9 +40,8 @@ impl NormChoice {
     }
 }
 
-/// All that decides the fit of one window. Approximators are built from it alone, so equal methods may share the windows
-/// that they have fitted.
-#[derive(Debug, PartialEq)]
+/// All that decides the fit of one window. Approximators are built from it alone.
+#[derive(Debug, PartialEq, Clone, Copy)]
 pub(super) struct Method<'a> {
     norm: &'a NormChoice,
     space: &'a SpaceChoice,
@@ -73,6 +74,13 @@ impl Method<'_> {
         };
         let space: AnySpace = Box::new(self.shaped(inner, first_knot));
         Ok(Approximator::new(norm, space, window).with_gap(self.gap).with_budget(self.budget))
+    }
+
+    /// Whether it differs from the default method, which made a pilot's [`Memo`], only in its norm and its constraints.
+    pub fn may_share_windows(&self) -> bool {
+        let usual = Settings::default();
+        let Self { norm, shapes, bounds, pins, slope_pins, .. } = *self;
+        *self == Method { norm, shapes, bounds, pins, slope_pins, ..usual.method() }
     }
 
     pub fn shape(&self, first_knot: f64) -> Shape {
@@ -136,7 +144,7 @@ impl Settings {
         }
         approximator.options.cutoff = self.deadline(CUTOFF_SHARE);
         // A bound or a pin acts in one place, so it is no reason to fit all the automatic knots at once.
-        approximator.options.prefers_windows = self.shape.is_empty() && (self.may_mend_knots() || self.denoises());
+        approximator.options.prefers_windows = self.shape.is_empty() && (self.places_by_pilot() || self.denoises());
         Ok(match self.run.progress.clone() {
             Some(report) => approximator.with_progress(move |done, total| report("Fitting", done, total)),
             None => approximator,
@@ -149,14 +157,20 @@ impl Settings {
     }
 
     /// One fit for each norm.
-    pub(super) fn fit_on(&self, knots: &[f64], objective: &dyn Objective<f64>) -> Result<Vec<Fit>> {
+    pub(super) fn fit_on(
+        &self,
+        knots: &[f64],
+        objective: &dyn Objective<f64>,
+        memo: Option<Arc<Memo>>,
+    ) -> Result<Vec<Fit>> {
         let (method, first_knot) = (self.method(), knots.first().copied().unwrap_or(0.0));
         match (method.stiffness, method.norm.quantiles()) {
             (Some(stiffness), Some(taus)) => smooth_quantiles(knots, objective, stiffness, taus),
-            (_, Some(taus @ [_, _, ..])) => {
-                self.approximator(L1, self.any_window(), first_knot)?.fit_quantiles(knots, objective, taus)
-            }
-            _ => Ok(vec![self.for_one_curve(first_knot)?.fit(knots, objective)?]),
+            (_, Some(taus @ [_, _, ..])) => self
+                .approximator(L1, self.any_window(), first_knot)?
+                .with_memo(memo)
+                .fit_quantiles(knots, objective, taus),
+            _ => Ok(vec![self.for_one_curve(first_knot)?.with_memo(memo).fit(knots, objective)?]),
         }
     }
 

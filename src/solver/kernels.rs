@@ -15,7 +15,7 @@ pub(crate) fn for_pinball<'a>(problem: &'a Problem<'a>, pinball: Pinball) -> Box
 }
 
 pub(crate) fn for_minimax<'a>(problem: &'a Problem<'a>) -> Box<dyn Solver + 'a> {
-    Box::new(Guarded(problem, Largest { exchange: Exchange::new(problem), problem }))
+    Box::new(Guarded(problem, Largest { exchange: Exchange::new(problem), interior: Linear::minimax(problem) }))
 }
 
 pub(crate) fn for_squares<'a>(problem: &'a Problem<'a>) -> Box<dyn Solver + 'a> {
@@ -119,16 +119,17 @@ fn guard(
 /// The exchange method where it works, and otherwise the interior-point method.
 struct Largest<'a> {
     exchange: Option<Exchange<'a>>,
-    problem: &'a Problem<'a>,
+    interior: Linear<'a>,
 }
 
 impl Solver for Largest<'_> {
     fn solve(&mut self, constraints: &[Constraint], coefficients: &mut [f64]) -> Result<Outcome> {
         let exchanged = self.exchange.as_mut().and_then(|exchange| exchange.solve(constraints, coefficients));
-        exchanged.map_or_else(|| Linear::minimax(self.problem).solve(constraints, coefficients), Ok)
+        exchanged.map_or_else(|| self.interior.solve(constraints, coefficients), Ok)
     }
 
-    fn aim(&mut self, _gap: f64, cutoff: f64) {
+    fn aim(&mut self, gap: f64, cutoff: f64) {
+        self.interior.aim(gap, cutoff);
         self.exchange.iter_mut().for_each(|exchange| exchange.cutoff = cutoff);
     }
 }

@@ -7,6 +7,7 @@ use super::component::{Component, Targets};
 use super::period::points_per_cycle;
 use super::shape::{Mean, Shape};
 use crate::interrupt::checkpoint;
+use crate::numeric::parallel;
 use crate::pilot::medians::{
     MEDIAN_SIZE, median, robust_correlation, robust_variance, running_mean, scattered, size_quantile,
     wide_running_median,
@@ -80,7 +81,7 @@ impl<'a> Backfitting<'a> {
             let level = running_mean(&self.adjusted, self.window(period));
             let rest: Vec<f64> = self.adjusted.iter().zip(level).map(|(y, level)| y - level).collect();
             let component = Component::start(period, self.step, self.x, &rest);
-            self.adjusted.iter_mut().zip(self.x).for_each(|(y, &x)| *y -= component.at(x));
+            self.adjusted.iter_mut().zip(component.at_each(self.x)).for_each(|(y, value)| *y -= value);
             self.components.push(component);
         }
         if let [short, long] = *periods
@@ -106,9 +107,9 @@ impl<'a> Backfitting<'a> {
         for component in &mut self.components {
             checkpoint();
             let mut add = |component: &Component, rest: &mut [f64], sign: f64| {
-                for ((&x, rest), adjusted) in self.x.iter().zip(rest).zip(&mut self.adjusted) {
-                    let value = sign * component.at(x);
-                    (*rest, *adjusted) = (*rest + value, *adjusted + value);
+                for ((value, rest), adjusted) in component.at_each(self.x).into_iter().zip(rest).zip(&mut self.adjusted)
+                {
+                    (*rest, *adjusted) = (*rest + sign * value, *adjusted + sign * value);
                 }
             };
             add(component, &mut rest, 1.0);
@@ -168,8 +169,7 @@ impl<'a> Backfitting<'a> {
     fn reweight(&mut self, residuals: &mut [f64]) -> (Vec<f64>, Vec<f32>) {
         let (first, count) = (&self.components[0], self.x.len());
         let given = |index: usize| self.given.as_ref().map_or(1.0, |weights| weights[index]);
-        let mut sizes: Vec<f64> =
-            (0..count).map(|index| residuals[index].abs() * given(index).sqrt() / MEDIAN_SIZE).collect();
+        let mut sizes = parallel::tabulate(count, |index| residuals[index].abs() * given(index).sqrt() / MEDIAN_SIZE);
         let usual = size_quantile(&sizes, 0.5).max(self.least_noise);
         let mut levels = wide_running_median(&sizes, (2.0 * self.window(first.period)).max(NOISE_WINDOW) as usize);
         for (level, size) in levels.iter_mut().zip(&mut sizes) {
@@ -188,13 +188,14 @@ impl<'a> Backfitting<'a> {
         };
         self.spread = Shape::estimate(&groups.iter_mut().map(mean).collect::<Vec<Mean>>(), 0.0, Care::Quick).centred();
         let spreads: Vec<f64> = self.spread.values.iter().map(|log| log.exp()).collect();
-        let weight = |(index, (level, size)): (usize, (f64, f64))| {
+        let weight = |index: usize| {
             let spread = spreads[Shape::cell_of(first.phase(self.x[index]), spreads.len())];
-            let excess = (size * MEDIAN_SIZE / spread / ROBUST_LIMIT).min(residuals[index].abs() / self.tolerated);
-            let kept = excess.max(1.0).powi(-2);
-            residuals[index] *= kept;
-            (given(index) / (level * spread).powi(2), kept as f32)
+            let excess =
+                (sizes[index] * MEDIAN_SIZE / spread / ROBUST_LIMIT).min(residuals[index].abs() / self.tolerated);
+            (given(index) / (levels[index] * spread).powi(2), excess.max(1.0).powi(-2))
         };
-        levels.into_iter().zip(sizes).enumerate().map(weight).unzip()
+        let found = parallel::tabulate(count, weight);
+        residuals.iter_mut().zip(&found).for_each(|(residual, (_, kept))| *residual *= kept);
+        found.into_iter().map(|(weight, kept)| (weight, kept as f32)).unzip()
     }
 }

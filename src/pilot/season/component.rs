@@ -2,6 +2,7 @@
 
 use super::modulation::{Estimate, Modulation};
 use super::shape::{Mean, Shape};
+use crate::numeric::parallel;
 use crate::pilot::medians::{median, scattered};
 use crate::pilot::state_space::Care;
 
@@ -27,7 +28,7 @@ const MOST_ESTIMATES: f64 = 2000.0;
 /// The gains of the cycles within a longer period count only if they lower χ² by this much each.
 const GAIN_MARGIN: f64 = 4.0;
 /// So many points at one phase are not all outliers.
-const WITNESSES: usize = 3;
+const WITNESSES: f64 = 3.0;
 
 #[derive(Debug, Clone)]
 pub(super) struct Component {
@@ -106,6 +107,10 @@ impl Component {
         self.amplitude(x) * self.shape.at(self.phase(x))
     }
 
+    pub fn at_each(&self, x: &[f64]) -> Vec<f64> {
+        parallel::tabulate(x.len(), |index| self.at(x[index]))
+    }
+
     /// The variance of that value's error.
     pub fn variance_at(&self, x: f64) -> f64 {
         let (phase, amplitude) = (self.phase(x), self.amplitude(x));
@@ -132,19 +137,13 @@ impl Component {
     pub fn fit_shape(&mut self, Targets { x, values, weights, kept }: Targets, correlation: f64, care: Care) {
         let count = self.cells_for(x);
         // For each cell: its weighted residuals, their weight, that weight as outliers count, and its points.
-        let mut sums = vec![(0.0, 0.0, 0.0, 0); count];
-        for (index, &x) in x.iter().enumerate() {
-            let (phase, amplitude) = (self.phase(x), self.amplitude(x));
-            let (own, weight) = (&mut sums[Shape::cell_of(phase, count)], weights[index] * amplitude);
-            let residual = values[index] - amplitude * self.shape.at(phase);
-            *own = (
-                own.0 + weight * residual,
-                own.1 + weight * amplitude,
-                own.2 + weight * amplitude * f64::from(kept[index]),
-                own.3 + 1,
-            );
-        }
-        let mean = |(cell, (residuals, weight, robust_weight, points)): (usize, (f64, f64, f64, usize))| {
+        let sums = parallel::sums_by_bin(x.len(), count, |index| {
+            let (phase, amplitude) = (self.phase(x[index]), self.amplitude(x[index]));
+            let (weight, residual) = (weights[index] * amplitude, values[index] - amplitude * self.shape.at(phase));
+            let robust_weight = weight * amplitude * f64::from(kept[index]);
+            (Shape::cell_of(phase, count), [weight * residual, weight * amplitude, robust_weight, 1.0])
+        });
+        let mean = |(cell, [residuals, weight, robust_weight, points]): (usize, [f64; 4])| {
             // With the robust weight this is a step of reweighted least squares, which corrects a cell that all its
             // points reject.
             let step = Some(residuals / if points >= WITNESSES { robust_weight } else { weight })
@@ -178,22 +177,21 @@ impl Component {
     }
 
     fn fit_gains(&mut self, Targets { x, values, weights, .. }: Targets) {
-        let mut sums = vec![(0.0, 0.0); self.gains.len()];
-        for ((&x, value), weight) in x.iter().zip(values).zip(weights) {
-            let (sums, shape) = (&mut sums[self.place_among_gains(x)], self.shape.at(self.phase(x)));
-            *sums = (sums.0 + weight * shape * value, sums.1 + weight * shape * shape);
-        }
-        let mean = sums.iter().map(|own| own.0).sum::<f64>() / sums.iter().map(|own| own.1).sum::<f64>();
-        let gain = |&(product, square): &(f64, f64)| if square > 0.0 { product / square } else { mean };
-        let lowered: f64 = sums.iter().map(|own| own.1 * (gain(own) - mean).powi(2)).sum();
+        let sums = parallel::sums_by_bin(x.len(), self.gains.len(), |index| {
+            let shape = self.shape.at(self.phase(x[index]));
+            (self.place_among_gains(x[index]), [values[index], shape].map(|other| weights[index] * shape * other))
+        });
+        let mean = sums.iter().map(|own| own[0]).sum::<f64>() / sums.iter().map(|own| own[1]).sum::<f64>();
+        let gain = |&[product, square]: &[f64; 2]| if square > 0.0 { product / square } else { mean };
+        let lowered: f64 = sums.iter().map(|own| own[1] * (gain(own) - mean).powi(2)).sum();
         let is_real = mean > 0.0 && lowered > GAIN_MARGIN * sums.len() as f64;
         self.gains = sums.iter().map(|own| if is_real { gain(own) / mean } else { 1.0 }).collect();
     }
 
     /// Cycles are counted from x = 0, which for dates is a midnight.
     fn place_among_gains(&self, x: f64) -> usize {
-        let cycle = ((x + 1e-6 * self.step) / self.period).floor();
-        (cycle.rem_euclid(self.gains.len() as f64) as usize).min(self.gains.len() - 1)
+        let cycle = ((x + 1e-6 * self.step) / self.period).floor() as i64;
+        cycle.rem_euclid(self.gains.len() as i64) as usize
     }
 
     /// The shape's change per period, as a difference over one step. The points cannot resolve a steeper one.
@@ -207,23 +205,19 @@ impl Component {
     fn by_cycle(
         &self,
         Targets { x, values, weights, .. }: Targets,
-        derivative: impl Fn(f64) -> f64,
-        now: impl Fn(f64) -> f64,
+        derivative: impl Fn(f64) -> f64 + Sync,
+        now: impl Fn(f64) -> f64 + Sync,
     ) -> Vec<Estimate> {
         let span = x[x.len() - 1] - x[0];
         let length = self.period * (span / self.period / MOST_ESTIMATES).ceil();
-        let mut estimates = vec![Estimate::default(); (span / length) as usize + 1];
-        for ((&at, value), weight) in x.iter().zip(values).zip(weights) {
-            let (own, rate) = (&mut estimates[((at - x[0]) / length) as usize], derivative(at));
-            own.x += weight * rate * rate * (at - x[0]);
-            own.value += weight * rate * (rate * now(at) + value - self.at(at));
-            own.weight += weight * rate * rate;
-        }
-        estimates.retain(|own| own.weight.is_normal());
-        estimates
-            .iter()
-            .map(|own| Estimate { x: x[0] + own.x / own.weight, value: own.value / own.weight, ..*own })
-            .collect()
+        let sums = parallel::sums_by_bin(x.len(), (span / length) as usize + 1, |index| {
+            let (at, rate) = (x[index], derivative(x[index]));
+            let terms = [rate * (at - x[0]), rate * now(at) + values[index] - self.at(at), rate];
+            (((at - x[0]) / length) as usize, terms.map(|term| weights[index] * rate * term))
+        });
+        let estimate =
+            |[run, value, weight]: [f64; 3]| Estimate { x: x[0] + run / weight, value: value / weight, weight };
+        sums.into_iter().map(estimate).filter(|own| own.weight.is_normal()).collect()
     }
 
     /// One cell for each phase if the points fall at a few only, and otherwise as many as they can fill.

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use super::component::Component;
 use super::{FINEST, Season};
+use crate::numeric::parallel;
 use crate::pilot::dials::Dials;
 use crate::pilot::law::Law;
 use crate::pilot::state_space;
@@ -45,5 +46,5 @@ pub(super) fn gain(
             - raw.evidence.min(most)
             - FREEDOM_PENALTY * freedom * own.len() as f64 / count as f64
     };
-    (0..excerpts).map(of).sum()
+    parallel::map(0..excerpts, of).into_iter().sum()
 }

@@ -37,6 +37,7 @@ use super::dials::{Dials, SeasonDial};
 use super::law::Law;
 use super::medians::{scattered, size_quantile};
 use crate::error::{Error, Result, short};
+use crate::numeric::parallel;
 use crate::problem::Samples;
 
 /// A fit of the data does not follow a season with fewer points in a cycle, since it would smooth nothing.
@@ -118,17 +119,17 @@ impl Season {
         if let Some(periods) = with_second_period(&rest, first, is_automatic) {
             fitting.fit(&periods);
         }
-        if is_automatic
-            && fitting.longest_period() >= RARE_SPIKE_STEPS * series.step
-            && series.repeats_only_by_spikes(first)
-        {
-            return Ok(None);
-        }
         if is_late() {
             return Ok(None);
         }
-        let explained = fitting.explained_share();
-        let (mut season, adjusted) = scaled.finish(fitting, samples, usual_weight);
+        let may_be_spikes = is_automatic && fitting.longest_period() >= RARE_SPIKE_STEPS * series.step;
+        let (is_spikes, (explained, (mut season, adjusted))) = rayon::join(
+            || may_be_spikes && series.repeats_only_by_spikes(first),
+            || (fitting.explained_share(), scaled.finish(fitting, samples, usual_weight)),
+        );
+        if is_spikes {
+            return Ok(None);
+        }
         if let Some(index) = adjusted.iter().position(|y| !y.is_finite()) {
             return Err(Error::Overflow { x: x[index] });
         }
@@ -137,7 +138,8 @@ impl Season {
             let repeats = !is_automatic || explained > MIN_EXPLAINED_SHARE;
             return Ok(repeats.then(|| (season, samples.borrowed())));
         }
-        let weights = (0..x.len()).map(|index| samples.weight(index) / season.spread_at(x[index]).powi(2)).collect();
+        let weights =
+            parallel::tabulate(x.len(), |index| samples.weight(index) / season.spread_at(x[index]).powi(2)).into();
         Ok(Some((season, Samples::trusted(Cow::Borrowed(x), Cow::Owned(adjusted), Some(weights)))))
     }
 

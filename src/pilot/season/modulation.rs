@@ -11,7 +11,7 @@ const MARGIN: f64 = 6.0;
 const PLACES_PER_ESTIMATE: usize = 4;
 
 /// One cycle's estimate. The weight is one over its variance.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy)]
 pub(super) struct Estimate {
     pub x: f64,
     pub value: f64,
@@ -64,8 +64,8 @@ impl Modulation {
     /// The value and its standard error.
     pub fn at(&self, x: f64) -> (f64, f64) {
         let place = ((x - self.first) * self.places_per_x).clamp(0.0, (self.table.len() - 1) as f64);
-        let left = (place as usize).min(self.table.len() - 2);
+        let left = (place as u32 as usize).min(self.table.len() - 2);
         let ((low, error), (high, _)) = (self.table[left], self.table[left + 1]);
-        (low + (place - left as f64) * (high - low), error)
+        (low + (place - f64::from(left as u32)) * (high - low), error)
     }
 }

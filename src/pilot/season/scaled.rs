@@ -3,6 +3,7 @@
 use super::backfitting::Backfitting;
 use super::period::{Series, usual_step};
 use super::{FINEST, Season};
+use crate::numeric::parallel;
 use crate::pilot::dials::Dials;
 use crate::pilot::law::Law;
 use crate::pilot::medians::{median, running_median, scattered, size_quantile};
@@ -70,7 +71,7 @@ impl Scaled {
             let adjusted =
                 samples.with_y(&fitting.adjusted).thinned(TREND_POINTS.max((TREND_POINTS_PER_CYCLE * cycles) as usize));
             let curve = state_space::smooth(&adjusted, usual_weight, &Dials::default(), Care::Quick).curve;
-            x.iter().map(|&x| curve.value(x)).collect()
+            parallel::tabulate(x.len(), |index| curve.value(x[index]))
         };
         fitting.round(trend, true, Care::Full);
         let Backfitting { components, spread, .. } = fitting;
@@ -82,7 +83,7 @@ impl Scaled {
             least_noise: self.unit * ROUNDING_NOISE * self.least_amplitude,
             is_subtracted: true,
         };
-        let adjusted = x.iter().zip(samples.y()).map(|(&x, y)| y - season.at(x)).collect();
+        let adjusted = parallel::tabulate(x.len(), |index| samples.y()[index] - season.at(x[index]));
         (season, adjusted)
     }
 }

@@ -34,8 +34,8 @@ pub(super) struct Shape {
     pub values: Vec<f64>,
     /// The standard error of each value.
     pub errors: Vec<f64>,
-    /// The change of the value per cell.
-    slopes: Vec<f64>,
+    /// From each cell to the next, less the cell's value.
+    pieces: Vec<Cubic>,
 }
 
 /// The weighted mean of one cell's points. The weight is one over its variance, and zero for an empty cell.
@@ -55,7 +55,10 @@ impl Shape {
             let limit = 3.0 * before.abs().min(after.abs());
             before.midpoint(after).max(-limit).min(limit)
         };
-        Self { slopes: (0..count).map(slope).collect(), values, errors }
+        let piece = |(left, right): (usize, usize)| {
+            Cubic::hermite(1.0, &[0.0, slope(left), values[right] - values[left], slope(right)])
+        };
+        Self { pieces: (0..count).map(|cell| (cell, (cell + 1) % count)).map(piece).collect(), values, errors }
     }
 
     /// From the mean of each cell, whose errors have this `correlation` between neighbours. With `Care::Quick`, only
@@ -98,20 +101,27 @@ impl Shape {
 
     /// The cell nearest to a phase, which counts in periods.
     pub fn cell_of(phase: f64, cells: usize) -> usize {
-        Some(((phase - phase.floor()) * cells as f64 + 0.5) as usize).filter(|&cell| cell < cells).unwrap_or(0)
+        Some((fraction(phase) * cells as f64 + 0.5) as u32 as usize).filter(|&cell| cell < cells).unwrap_or(0)
     }
 
+    #[inline]
     pub fn at(&self, phase: f64) -> f64 {
-        let (count, place) = (self.values.len(), (phase - phase.floor()) * self.values.len() as f64);
-        let left = (place as usize).min(count - 1);
-        let right = if left + 1 == count { 0 } else { left + 1 };
-        Cubic::hermite(1.0, &[self.values[left], self.slopes[left], self.values[right], self.slopes[right]])
-            .at(place - left as f64)
+        let count = self.values.len() as u32;
+        let place = fraction(phase) * f64::from(count);
+        let left = (place as u32).min(count - 1);
+        self.values[left as usize] + self.pieces[left as usize].at(place - f64::from(left))
     }
 
     pub fn error_at(&self, phase: f64) -> f64 {
         self.errors[Self::cell_of(phase, self.errors.len())]
     }
+}
+
+/// `phase − floor(phase)`. On most x86 builds `floor` is a call into the C library, and several times slower than this.
+#[inline]
+fn fraction(phase: f64) -> f64 {
+    let part = phase - (phase as i64) as f64;
+    if part < 0.0 { part + 1.0 } else { part }
 }
 
 /// The means' values, with empty cells interpolated: by a line over a long run, and by a cubic over a short one. Short

@@ -15,6 +15,7 @@ use rustfft::algorithm::Radix4;
 use rustfft::num_complex::Complex;
 use rustfft::{Fft, FftDirection};
 
+use crate::numeric::parallel;
 use crate::pilot::medians::{median, running_mean, size_quantile};
 
 /// A period must fit into the series this many times to be found unaided.
@@ -53,7 +54,7 @@ const WEEK: f64 = 7.0;
 pub(super) struct Spectrum {
     cells: usize,
     /// For the levels and the differences: the ordinates from frequency zero to a half.
-    whitened: [Vec<f64>; 2],
+    whitened: Vec<Vec<f64>>,
 }
 
 impl Spectrum {
@@ -68,14 +69,15 @@ impl Spectrum {
             clipped(differences.iter().zip(&sizes).map(|(change, size)| change / (size + least_amplitude)).collect());
         let floors = [least_amplitude, least_amplitude / (size_quantile(&sizes, 0.5) + least_amplitude)];
         let transform = Radix4::new((OVERSAMPLING * cells).next_power_of_two(), FftDirection::Forward);
-        let whiten =
-            |series: &[f64], floor: f64| whitened(periodogram(series, &transform), cells, floor * floor * cells as f64);
-        Self { cells, whitened: [whiten(&levels, floors[0]), whiten(&differences, floors[1])] }
+        let whiten = |(series, floor): (Vec<f64>, f64)| {
+            whitened(periodogram(&series, &transform), cells, floor * floor * cells as f64)
+        };
+        Self { cells, whitened: parallel::map([levels, differences].into_iter().zip(floors), whiten) }
     }
 
     /// The period, in cells, that chance explains least; `None` if chance could explain them all.
     pub fn strongest_period(&self) -> Option<f64> {
-        let frequency = self.least_likely(self.frequencies(0.5), |_| true, threshold(self.cells as f64))?.1;
+        let frequency = self.least_likely(self.frequencies(0.5), usize::MAX, threshold(self.cells as f64))?.1;
         // A week of days is better modelled as the day, whose multiple is then looked for.
         let ordinate = |harmonic: f64| {
             let at =
@@ -91,11 +93,11 @@ impl Spectrum {
     /// tell them from the background.
     pub fn doubtful_period(&self) -> Option<f64> {
         let frequencies = self.frequencies((FEW_CYCLES / self.cells as f64).min(0.5));
-        Some(1.0 / self.least_likely(frequencies, |_| true, DOUBTFUL_SURPRISE)?.1)
+        Some(1.0 / self.least_likely(frequencies, usize::MAX, DOUBTFUL_SURPRISE)?.1)
     }
 
     /// The candidates, up to the `highest`.
-    fn frequencies(&self, highest: f64) -> impl Iterator<Item = f64> + Clone {
+    fn frequencies(&self, highest: f64) -> impl Iterator<Item = f64> {
         let (lowest, step) = (FEWEST_CYCLES / self.cells as f64, 1.0 / (CANDIDATES_PER_FREQUENCY * self.cells as f64));
         (0..).map(move |index| lowest + f64::from(index) * step).take_while(move |&frequency| frequency <= highest)
     }
@@ -107,32 +109,28 @@ impl Spectrum {
         let of = |multiple: usize| {
             let frequency = std::iter::once(1.0 / (multiple as f64 * period));
             // A few candidates give chance fewer tries than the whole spectrum does.
-            Some((
-                self.least_likely(frequency, |harmonic| harmonic % multiple != 0, threshold(most as f64))?.0,
-                multiple,
-            ))
+            Some((self.least_likely(frequency, multiple, threshold(most as f64))?.0, multiple))
         };
         (2..=most).filter_map(of).max_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
     }
 
-    /// The greatest surprise among these frequencies, and its frequency, if it is above the `least`.
-    fn least_likely(
-        &self,
-        frequencies: impl Iterator<Item = f64> + Clone,
-        counts: impl Fn(usize) -> bool,
-        least: f64,
-    ) -> Option<(f64, f64)> {
+    /// The greatest surprise among these frequencies, and its frequency, if it is above the `least`. Harmonics that
+    /// are multiples of `skipped` do not count.
+    fn least_likely(&self, frequencies: impl Iterator<Item = f64>, skipped: usize, least: f64) -> Option<(f64, f64)> {
         // For each number of harmonics: the greatest sum, and its frequency.
         let mut best = [(0.0, 0.0); HARMONICS];
-        for ordinates in &self.whitened {
-            let per_frequency = 2.0 * (ordinates.len() - 1) as f64;
-            for frequency in frequencies.clone() {
-                let harmonics = (1..).filter(|&harmonic| counts(harmonic));
-                let places = harmonics.map(|harmonic| (harmonic as f64 * frequency * per_frequency + 0.5) as usize);
-                let mut sum = 0.0;
-                for (best, ordinate) in best.iter_mut().zip(places.map_while(|place| ordinates.get(place))) {
-                    sum += ordinate;
-                    *best = if sum > best.0 { (sum, frequency) } else { *best };
+        let mut counted = (1..).filter(|harmonic| harmonic % skipped != 0);
+        let harmonics = [(); HARMONICS].map(|()| counted.next().unwrap_or_default() as f64);
+        let (levels, differences) = (&self.whitened[0], &self.whitened[1][..self.whitened[0].len()]);
+        let per_frequency = 2.0 * (levels.len() - 1) as f64;
+        for frequency in frequencies {
+            let mut sums = (0.0, 0.0);
+            for (best, harmonic) in best.iter_mut().zip(harmonics) {
+                let place = (harmonic * frequency * per_frequency + 0.5) as u32 as usize;
+                let Some(level) = levels.get(place) else { break };
+                sums = (sums.0 + level, sums.1 + differences[place]);
+                if sums.0 > best.0 || sums.1 > best.0 {
+                    *best = (f64::max(sums.0, sums.1), frequency);
                 }
             }
         }

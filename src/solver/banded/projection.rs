@@ -6,6 +6,7 @@
 //! Reference: George and Heath, "Solution of sparse linear least squares problems using Givens rotations" (1980).
 
 use super::WIDTH;
+use crate::numeric::lanes::larger;
 
 /// Where rows may depend on each other, an entry below this fraction of the terms that made it counts as zero.
 const CANCELLATION_TOLERANCE: f64 = 1e-13;
@@ -32,19 +33,21 @@ pub(in crate::solver) fn project(rows: &[BandRow], vector: &mut [f64]) {
     for ((given, &entry), rotations) in rows.iter().zip(&*vector).zip(&mut rotations) {
         let sizes = if given.may_repeat { given.weights.map(f64::abs) } else { [0.0; WIDTH] };
         let (mut row, mut entry) = (Tracked { entries: given.weights, sizes }, entry);
+        // The row is moved left as its entries are eliminated, so that every rotation is on whole vectors.
         for k in 0..WIDTH {
-            if row.entries[k].abs() <= CANCELLATION_TOLERANCE * row.sizes[k] {
-                continue;
+            if row.entries[0].abs() > CANCELLATION_TOLERANCE * row.sizes[0] || row.entries[0].is_nan() {
+                let (held, part) = (&mut triangle[given.first + k], &mut parts[given.first + k]);
+                let (cos, sin) = rotation(held.entries[0], row.entries[0]);
+                for j in 0..WIDTH {
+                    (held.entries[j], row.entries[j]) = rotate(cos, sin, held.entries[j], row.entries[j]);
+                    let (cos, sin, a, b) = (cos.abs(), sin.abs(), held.sizes[j], row.sizes[j]);
+                    (held.sizes[j], row.sizes[j]) = (larger(cos * a, sin * b), larger(cos * b, sin * a));
+                }
+                (*part, entry) = rotate(cos, sin, *part, entry);
+                rotations[k] = (cos, sin);
             }
-            let (held, part) = (&mut triangle[given.first + k], &mut parts[given.first + k]);
-            let (cos, sin) = rotation(held.entries[0], row.entries[k]);
-            for j in 0..WIDTH - k {
-                (held.entries[j], row.entries[k + j]) = rotate(cos, sin, held.entries[j], row.entries[k + j]);
-                let (cos, sin, a, b) = (cos.abs(), sin.abs(), held.sizes[j], row.sizes[k + j]);
-                (held.sizes[j], row.sizes[k + j]) = ((cos * a).max(sin * b), (cos * b).max(sin * a));
-            }
-            (*part, entry) = rotate(cos, sin, *part, entry);
-            rotations[k] = (cos, sin);
+            let shifted = |all: [f64; WIDTH]| std::array::from_fn(|j| all.get(j + 1).copied().unwrap_or(0.0));
+            row = Tracked { entries: shifted(row.entries), sizes: shifted(row.sizes) };
         }
     }
     for ((row, entry), rotations) in rows.iter().zip(vector).zip(&rotations).rev() {

@@ -28,10 +28,13 @@ pub(super) struct Correction {
 
 /// Makes one row of the samples at each x. As several, rounding could make them seem independent.
 pub(super) fn merge_ties(rows: &mut Vec<DualRow>) {
-    let place = |row: &DualRow| (row.first, row.is_constraint(), row.weights.map(f64::to_bits));
-    rows.sort_by_key(place);
+    let order = |a: &DualRow, b: &DualRow| {
+        let by_weights = || a.weights.iter().map(|own| own.to_bits()).cmp(b.weights.iter().map(|own| own.to_bits()));
+        (a.first, a.is_constraint()).cmp(&(b.first, b.is_constraint())).then_with(by_weights)
+    };
+    rows.sort_by(order);
     rows.dedup_by(|next, kept| {
-        let is_tied = place(next) == place(kept) && !next.is_constraint();
+        let is_tied = order(next, kept).is_eq() && !next.is_constraint();
         if is_tied {
             kept.merge(next);
         }
@@ -43,7 +46,7 @@ pub(super) fn merge_ties(rows: &mut Vec<DualRow>) {
 pub(super) fn cancel(mut rows: Vec<DualRow>, slope: f64, total_weight: f64) -> Option<Correction> {
     // Shorter rows go first. Rotating a short row against a longer one fills it in, and the rounding of that fill would
     // look like one more independent column.
-    rows.sort_by_key(|row| (row.first, row.weights.iter().rposition(|&weight| weight != 0.0)));
+    rows.sort_by_cached_key(|row| (row.first, row.weights.iter().rposition(|&weight| weight != 0.0)));
     let freedom = |row: &DualRow| {
         let unit = total_weight / row.weights.iter().fold(0.0, |size: f64, weight| size.max(weight.abs()));
         let least = if row.is_constraint() { MIN_CONSTRAINT_ROOM * unit } else { 0.0 };

@@ -85,7 +85,7 @@ fn from_rows<'a, const N: usize>(
 ) -> f64 {
     let (mut point, basis, unit) = ([0.0; N], &vertex.rows[..table.unknowns], table.total_weight);
     point[..table.unknowns].copy_from_slice(answer.point);
-    let (mut rows, mut offset) = (Vec::with_capacity(2 * N), answer.error);
+    let (mut rows, mut offset) = (Vec::with_capacity(4 * N), answer.error);
     let mut list = |row: &Row, multiplier: f64| {
         let weight = if let Origin::Sample(_) = row.origin {
             (row.above + row.below) / (table.pinball.above + table.pinball.below)

@@ -4,7 +4,7 @@ use super::rows::{BLOCK, Origin, Row, Table};
 use super::signs::{Portable, Signs};
 use super::{PRIMAL_TOLERANCE, scatter};
 use crate::numeric::cubic::Cubic;
-use crate::numeric::lanes::{LANES, Lanes};
+use crate::numeric::lanes::{LANES, Lanes, larger};
 
 /// The basis is inverted afresh once rounding has raised the dual residual above this.
 const MAX_DUAL_RESIDUAL: f64 = 1e-10;
@@ -351,12 +351,6 @@ fn dot<const N: usize>(a: &[f64; N], b: &[f64; N]) -> f64 {
         lanes.0[i % LANES] += a[i] * b[i];
     }
     lanes.sum()
-}
-
-/// `f64::max` without its care for NaN, which keeps it from vectorising.
-#[inline(always)]
-fn larger(a: f64, b: f64) -> f64 {
-    if a > b { a } else { b }
 }
 
 #[inline(always)]
