@@ -40,6 +40,8 @@ pub fn run() -> Outcome {
     let knots = knots::even(x[0], x[x.len() - 1], 1001)?;
     let open = Approximator::new(L1, Interpolants(L1).with_open_ends(), Sliding::SFL7_3);
     compare("fit with open ends", || open.fit(&knots, &data), || method.fit(&knots, &data), 5.0)?;
+    let loose = method.clone().with_gap(0.01);
+    compare("a gap of 0.01", || loose.fit(&knots, &data), || method.fit(&knots, &data), 1.0)?;
     let (plain, power) = (Interpolator::l1(), Lp::new(1.5)?);
     compare(
         "interpolation with open ends",

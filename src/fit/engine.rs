@@ -156,13 +156,14 @@ impl Engine<'_> {
                 self.progress.inspect(|progress| progress(done.fetch_add(1, Ordering::Relaxed) + 1, spans.len()));
                 Ok::<Found, Error>(found)
             };
-            for found in parallel::map(batch, fit_one) {
-                let found = found?;
+            let all: Vec<Found> = parallel::map(batch, fit_one).into_iter().collect::<Result<_>>()?;
+            // The originals lie scattered among the solvers' freed memory, and would keep the allocator from reusing it.
+            estimates.extend(all.iter().map(|found| found.estimates.clone()));
+            for found in all {
                 if let Some(record) = found.record.filter(|_| is_in_order) {
                     past.add(self.window, record, &found.estimates);
                 }
                 fits.extend((!samples.terms().is_empty()).then_some((found.is_floating, found.coefficients)));
-                estimates.push(found.estimates);
                 report.absorb(&found.report);
             }
         }

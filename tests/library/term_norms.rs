@@ -60,11 +60,16 @@ fn terms_in_their_own_norm_give_that_norms_fit() {
 #[test]
 fn points_given_as_terms_reach_the_same_proven_fit() {
     for_all(10, |seed| {
-        let series = Series::random(seed, 16, 10);
-        let method = Approximator::new(L1, Interpolants(L1), Sliding::SFL7_3).with_gap(1e-5);
+        // Dense terms are first solved in groups.
+        let series = Series::random(seed, 16, if seed % 2 == 0 { 10 } else { 300 });
+        let method = Approximator::new(L1, Interpolants(L1), Sliding::SFL7_3).with_gap(1e-5).with_window_records();
         let fit = method.fit(&series.knots, &Mixed(None, as_terms(&series), Vec::new())).unwrap();
         assert_eq!(fit.report().status(), Status::Optimal);
-        assert_relative(fit.report().objective(), series.fit(Sliding::SFL7_3, 1e-5).report().objective(), 1e-3);
+        let of_samples = method.fit(&series.knots, &series.data()).unwrap();
+        for (own, other) in fit.report().window_records().iter().zip(of_samples.report().window_records()) {
+            assert!(own.lower_bound().unwrap() <= other.error() && other.lower_bound().unwrap() <= own.error());
+        }
+        assert_relative(fit.report().objective(), of_samples.report().objective(), 1e-3);
     });
 }
 

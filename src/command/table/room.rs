@@ -28,7 +28,7 @@ impl Room {
         }
         fail(format!(
             "reading it needs over {} MB of memory, which is more than this process can have: CSV needs the least, and \
-            --stream needs none",
+            --stream needs very little",
             self.kept >> 20
         ))
     }

@@ -51,7 +51,7 @@ const CANCELLATION_TOLERANCE: f64 = 1e-12;
 const MIN_USEFUL_ROOM: f64 = 1e-3;
 /// A bound that lies further below the Lagrangian than this fraction is worth a second projection.
 pub(super) const WEAK_BOUND_GAP: f64 = 1e-6;
-/// Room for this many rows spares a window's lists from growing.
+/// Room for this many rows spares a window's list from growing.
 const USUAL_ROWS: usize = 48;
 /// The relative rounding of one term of the Lagrangian.
 pub(super) const ROUNDING: f64 = 2.0 * f64::EPSILON;
@@ -195,8 +195,7 @@ impl Certifier {
         rows: impl Iterator<Item = DualRow>,
     ) -> f64 {
         let (mut lagrangian, mut terms, mut fixed) = (offset, offset.abs(), others.to_vec());
-        let (mut movable, mut slack, mut slack_gain) =
-            (Vec::with_capacity(USUAL_ROWS), Vec::with_capacity(USUAL_ROWS), 0.0);
+        let (mut movable, mut slack, mut slack_gain) = (Vec::with_capacity(USUAL_ROWS), Vec::new(), 0.0);
         fixed.resize(self.sensitivities.len(), 0.0);
         for row in rows {
             lagrangian += row.multiplier * row.residual;

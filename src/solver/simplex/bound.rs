@@ -68,8 +68,7 @@ pub(super) fn outcome<'a, const N: usize>(
     );
     // A search would branch on a weak bound from the relaxation as if it were the node's error. With none, it solves
     // exactly.
-    let is_merged = table.blocks.iter().any(|block| block.higher_moments.is_some());
-    if is_merged && bound < (1.0 - WEAK_BOUND_GAP) * error { Outcome::Unproven } else { Outcome::Bounded(bound) }
+    if table.is_merged && bound < (1.0 - WEAK_BOUND_GAP) * error { Outcome::Unproven } else { Outcome::Bounded(bound) }
 }
 
 /// The bound from the basic rows, and from the samples of intervals that are not well determined. The other samples
@@ -87,11 +86,7 @@ fn from_rows<'a, const N: usize>(
     point[..table.unknowns].copy_from_slice(answer.point);
     let (mut rows, mut offset) = (Vec::with_capacity(4 * N), answer.error);
     let mut list = |row: &Row, multiplier: f64| {
-        let weight = if let Origin::Sample(_) = row.origin {
-            (row.above + row.below) / (table.pinball.above + table.pinball.below)
-        } else {
-            0.0
-        };
+        let weight = if let Origin::Sample(_) = row.origin { table.weight_of(row) } else { 0.0 };
         let (residual, range) =
             (row.true_target * table.scale - row.dot(&point), (-row.below * unit, row.above * unit));
         row.add_to(&mut others, -multiplier);

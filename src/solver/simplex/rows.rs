@@ -151,6 +151,8 @@ pub(super) struct Table<const N: usize> {
     pub scale: f64,
     pub total_weight: f64,
     pub constant: f64,
+    /// Its rows are the means of groups of the problem's.
+    pub is_merged: bool,
 }
 
 impl<const N: usize> Table<N> {
@@ -168,6 +170,7 @@ impl<const N: usize> Table<N> {
             scale: problem.scale,
             total_weight: problem.total_weight,
             constant: problem.constant,
+            is_merged: false,
         };
         for interval in 0..problem.intervals() {
             table.add_interval(problem, interval);
@@ -211,17 +214,24 @@ impl<const N: usize> Table<N> {
     fn add_terms(&mut self, problem: &Problem) {
         for (seed, term) in (problem.targets.len()..).zip(problem.terms()) {
             let (true_target, weight) = (term.target / problem.scale, term.weight / problem.total_weight);
-            let row = Row {
-                target: perturbed(true_target, seed),
-                true_target,
-                ..Row::on::<N>(2 * term.row.knot, term.row.weights)
-            };
-            if self.terms.last().is_none_or(|block| block.first != row.first || block.len == BLOCK) {
-                self.terms.push(TermBlock::empty(row.first));
-            }
-            self.terms.last_mut().into_iter().for_each(|block| block.push(&row, weight));
+            let row = Row { true_target, ..Row::on::<N>(2 * term.row.knot, term.row.weights) };
+            self.push_term(seed, row, weight);
             Row { weights: row.weights.map(|factor| factor * factor), ..row }.add_to(&mut self.metric, weight);
         }
+    }
+
+    /// Terms come in order of their first unknown.
+    pub fn push_term(&mut self, seed: usize, row: Row, weight: f64) {
+        if self.terms.last().is_none_or(|block| block.first != row.first || block.len == BLOCK) {
+            self.terms.push(TermBlock::empty(row.first));
+        }
+        let row = Row { target: perturbed(row.true_target, seed), ..row };
+        self.terms.last_mut().into_iter().for_each(|block| block.push(&row, weight));
+    }
+
+    /// The weight of a sample's or a term's row.
+    pub fn weight_of(&self, row: &Row) -> f64 {
+        (row.above + row.below) / (self.pinball.above + self.pinball.below)
     }
 
     /// How many rows each block has, those of terms included.

@@ -5,7 +5,7 @@
 use super::rows::{BLOCK, Block};
 use crate::numeric::cubic::Cubic;
 
-/// The residuals of terms are computed this many at a time.
+/// Residuals are computed this many at a time.
 pub(super) const GROUP: usize = 16;
 
 pub(super) trait Signs: Copy {
@@ -22,8 +22,12 @@ pub(super) struct Portable;
 impl Signs for Portable {
     #[inline(always)]
     fn negative(self, block: &Block, piece: &Cubic) -> u64 {
-        let sign = |lane: usize| (block.targets[lane] - block.value(lane, piece)).to_bits() >> 63;
-        (0..block.len.min(BLOCK)).rev().fold(0, |bits, lane| bits << 1 | sign(lane))
+        // Loops of a fixed length become vectors on any processor, such as those of NEON.
+        let of_group = |group: usize| {
+            let residual = |lane: usize| block.targets[group * GROUP + lane] - block.value(group * GROUP + lane, piece);
+            self.negative_among(&std::array::from_fn(residual))
+        };
+        (0..block.len.div_ceil(GROUP).min(BLOCK / GROUP)).rev().fold(0, |bits, group| bits << GROUP | of_group(group))
     }
 
     #[inline(always)]
@@ -54,14 +58,16 @@ impl Signs for pulp::x86::V3 {
         }
         for group in (0..block.len.div_ceil(16).min(positions.len())).rev() {
             let (positions, targets) = (positions[group].as_chunks::<4>().0, targets[group].as_chunks::<4>().0);
-            for vector in (0..4).rev() {
+            let mut own = 0;
+            for vector in 0..4 {
                 let s = pulp::cast(positions[vector]);
                 let value = avx._mm256_add_pd(c, avx._mm256_mul_pd(s, d));
                 let value = avx._mm256_add_pd(b, avx._mm256_mul_pd(s, value));
                 let value = avx._mm256_add_pd(a, avx._mm256_mul_pd(s, value));
                 let residual = avx._mm256_sub_pd(pulp::cast(targets[vector]), value);
-                bits = bits << 4 | avx._mm256_movemask_pd(residual) as u64;
+                own |= (avx._mm256_movemask_pd(residual) as u64) << (4 * vector);
             }
+            bits = bits << 16 | own;
         }
         bits
     }

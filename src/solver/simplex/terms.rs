@@ -5,7 +5,6 @@ use super::signs::{GROUP, Signs};
 use crate::solver::Pinball;
 
 /// Up to [`BLOCK`] terms that start at one knot, column by column.
-#[derive(Clone)]
 pub(super) struct TermBlock {
     /// The unknown of the first column.
     pub first: usize,

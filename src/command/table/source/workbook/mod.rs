@@ -10,7 +10,7 @@ use std::panic::{self, AssertUnwindSafe};
 
 use calamine::{Data, DataRef, Ods, Reader, SheetType, SheetVisible, Sheets, Xls, Xlsx};
 use ods::Survey;
-use sheet::{MAX_CELLS, STORED_BYTES, Sheet, Stored};
+use sheet::{STORED_BYTES, Sheet, Stored};
 use zip::ZipArchive;
 
 use super::record::Record;
@@ -20,6 +20,8 @@ use crate::command::table::values::names::same_name;
 
 /// A sheet with fewer rows of numbers is taken for a cover sheet, if another has more.
 const FEWEST_ROWS: usize = 4;
+/// The most cells of an .ods sheet, up to its last filled row and column. Empty ones take memory too.
+const MAX_ODS_CELLS: u64 = 1 << 25;
 
 type Book<'a> = Sheets<Cursor<&'a [u8]>>;
 
@@ -101,8 +103,8 @@ fn checked_surveys(bytes: &[u8]) -> Result<HashMap<String, Survey>> {
             u64::from(rows) * u64::from(columns),
             format!("the sheet {} has {rows} rows of {columns} cells", quoted(name)),
         );
-        if cells > MAX_CELLS {
-            return fail(format!("{place}, which is over the limit of {MAX_CELLS} cells: save it as CSV"));
+        if cells > MAX_ODS_CELLS {
+            return fail(format!("{place}, which is over the limit of {MAX_ODS_CELLS} cells: save it as CSV"));
         }
         room.take((STORED_BYTES * cells as usize).saturating_add(text_bytes)).map_err(|failure| failure.at(place))?;
     }

@@ -15,7 +15,7 @@ use crate::command::table::values::number::exact;
 const MAX_ROWS: u32 = 1 << 20;
 const MAX_COLUMNS: u32 = 1 << 14;
 /// Of the rows that are not empty, with the empty cells between their filled ones.
-pub const MAX_CELLS: u64 = 1 << 26;
+const MAX_CELLS: u64 = 1 << 26;
 /// The bytes that a cell takes beside its text, from the workbook to its record.
 pub const STORED_BYTES: usize = 150;
 
