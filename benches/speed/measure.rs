@@ -1,7 +1,7 @@
 //! Best-of-several timing, of calls and of the whole command.
 
 use std::path::Path;
-use std::process::Command;
+use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use l1spline::Fit;
@@ -32,6 +32,7 @@ pub fn describe(fit: &Fit) -> String {
 fn on_file(file: &Path, arguments: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_l1spline"));
     command.args(arguments.split_whitespace()).args(["--quiet", "--output"]).arg(file.with_extension("json")).arg(file);
+    command.stderr(Stdio::null());
     command
 }
 

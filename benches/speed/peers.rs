@@ -47,7 +47,7 @@ pub fn run() -> Outcome {
     let (windows, quantreg) = (command(7, &file, "--knots 1001")?, peer("quantreg", &file, 1001));
     row("SFL7-3, 1,001 knots", &windows, "quantreg", quantreg.as_ref(), Some(0.15));
     let hermite = command(7, &file, "--knots 1001 --window global --space hermite")?;
-    row("global L1 Hermite, 1,001 knots", &hermite, "quantreg", quantreg.as_ref(), Some(0.25));
+    row("global L1 Hermite, 1,001 knots", &hermite, "quantreg", quantreg.as_ref(), Some(0.2));
     row(
         "global F_x, 1,001 knots",
         &command(3, &file, "--knots 1001 --window global")?,
@@ -64,7 +64,7 @@ pub fn run() -> Outcome {
     );
     let natural = command(5, &file, "--knots 1001 --window global --space l2-interpolants")?;
     row("global L1 natural, 1,001 knots", &natural, "HiGHS", peer("highs", &file, 1001).as_ref(), None);
-    row("SFL7-3, adaptive knots", &command(7, &file, "")?, "quantreg", quantreg.as_ref(), Some(1.0));
+    row("SFL7-3, adaptive knots", &command(7, &file, "")?, "quantreg", quantreg.as_ref(), Some(0.8));
     row("`--smooth 1`, adaptive knots", &command(5, &file, "--smooth 1")?, "quantreg", quantreg.as_ref(), Some(1.0));
     row("`--denoise`", &command(3, &file, "--denoise")?, "quantreg", quantreg.as_ref(), None);
 

@@ -61,16 +61,27 @@ impl Inference {
         match dials.baseline {
             Some(side) => {
                 let (free, dials) = baseline::free_points(data, side, dials)?;
-                Self::of_points(&free, x, period, dials)
+                Self::of_points(&free, x, period, dials, None)
             }
-            None => Self::of_points(data, x, period, dials),
+            None => Self::of_points(data, x, period, dials, None),
         }
     }
 
+    /// The model of some of this one's points, on the same scale and under the same law.
+    pub(super) fn of_subset(&self, data: &Samples, dials: Dials) -> Result<Self> {
+        Self::of_points(data, data.x(), self.period, dials, Some(self.transform))
+    }
+
     /// The curve spans all of `x`, which may be more than the data's own.
-    fn of_points(data: &Samples, x: &[f64], period: Option<(f64, f64)>, dials: Dials) -> Result<Self> {
+    fn of_points(
+        data: &Samples,
+        x: &[f64],
+        period: Option<(f64, f64)>,
+        dials: Dials,
+        known: Option<Transform>,
+    ) -> Result<Self> {
         let (usual_weight, batches) = (data.usual_weight(), Batches::of(data));
-        let mut transform = Transform::chosen(&batches, &dials)?;
+        let mut transform = known.map_or_else(|| Transform::chosen(&batches, &dials), Ok)?;
         let Means { samples: ref data, noise_within } = batches.means(transform, usual_weight);
         let usual_weight = transform.model_weight(usual_weight);
         let has_period = period.is_some() || matches!(dials.season, SeasonDial::Period(_));
@@ -90,7 +101,7 @@ impl Inference {
             Law::Continuous => Season::find(&modelled, usual_weight, &dials, law)?,
             _ => Season::of_counts(data, &dials, law)?.map(|season| (season, data.borrowed())),
         };
-        if found.is_none() && period.is_none() && dials.scale.is_none() {
+        if found.is_none() && period.is_none() && dials.scale.is_none() && known.is_none() {
             transform = transform.with_best_x(data, x, usual_weight);
         }
         let (season, samples) = match (found, period) {

@@ -3,7 +3,8 @@
 //! A point's *score* is its distance from the curve, in units of the noise and the curve's own error at its x. For counts
 //! it is the signed root of the deviance. The model is fitted again without each tenth of the points, and the scores of
 //! those show how far a new one may lie. So the interval follows the noise's level and law from the model, and its tails
-//! from the data, and it also allows for what the model gets wrong.
+//! from the data, and it also allows for what the model gets wrong. Every fit keeps the whole model's scale and law, since
+//! scores under another would not compare.
 //!
 //! Reference: Vovk, "Cross-conformal predictors" (2015).
 
@@ -30,9 +31,9 @@ const MAX_DOUBLINGS: i32 = 60;
 pub(crate) struct ScoreLimits([f64; 2]);
 
 impl ScoreLimits {
-    /// A share `level` of new points is to lie within them. The rest is as for [`Inference::new`].
-    pub fn new(level: f64, data: &Samples, period: Option<(f64, f64)>, dials: Dials) -> Self {
-        let mut scores = held_out_scores(data, period, dials);
+    /// A share `level` of new points is to lie within them. The `model` is that of the data, with these dials.
+    pub fn new(level: f64, model: &Inference, data: &Samples, dials: Dials) -> Self {
+        let mut scores = held_out_scores(model, data, dials);
         let count = scores.len() as f64;
         let mut sizes: Vec<f64> = scores.iter().map(|score| score.abs()).collect();
         sizes.sort_by(f64::total_cmp);
@@ -58,7 +59,7 @@ fn quantile(sorted: &[f64], probability: f64) -> Option<f64> {
 }
 
 /// Rows that share an x are held out together. The two ends never are, since no curve would reach them.
-fn held_out_scores(data: &Samples, period: Option<(f64, f64)>, dials: Dials) -> Vec<f64> {
+fn held_out_scores(whole: &Inference, data: &Samples, dials: Dials) -> Vec<f64> {
     let (x, y, mut distinct) = (data.x(), data.y(), 0);
     let fold_of = |row: usize| {
         distinct += usize::from(row > 0 && x[row] > x[row - 1]);
@@ -68,7 +69,7 @@ fn held_out_scores(data: &Samples, period: Option<(f64, f64)>, dials: Dials) -> 
     let folds: Vec<Option<u8>> = (0..x.len()).map(fold_of).collect();
     let scores = |fold: usize| {
         let is_kept: Vec<bool> = folds.iter().map(|&own| own != Some(fold as u8)).collect();
-        let model = is_kept.contains(&false).then(|| Inference::new(&data.filtered(&is_kept), period, dials))?.ok()?;
+        let model = is_kept.contains(&false).then(|| whole.of_subset(&data.filtered(&is_kept), dials))?.ok()?;
         let held_out = (0..x.len()).filter(|&row| !is_kept[row]);
         Some(
             held_out

@@ -23,7 +23,7 @@ impl Fitted<'_> {
         if let Some((level, model)) = settings.prediction.zip(self.model.as_mut()) {
             settings.begin("Predicting");
             let dials = settings.dials().with_deadline(settings.deadline(1.0));
-            model.score_limits = Some(ScoreLimits::new(level, data.sorted(), data.period, dials));
+            model.score_limits = Some(ScoreLimits::new(level, &model.inference, data.sorted(), dials));
         }
         let (x, curve) = (data.sorted().x(), self.fits[0].spline());
         let tabulated = |level: Option<f64>, ends: &BandEnds| {

@@ -87,3 +87,11 @@ fn weights_are_trials_and_bad_values_are_named() {
         assert_eq!(curve.unwrap().eval(20.0), Ok(level));
     }
 }
+
+#[test]
+fn a_season_in_counts_that_are_mostly_zero_stays_near_their_mean() {
+    // The file holds negative binomial counts of this mean, with a tenth of the rows left out.
+    let mean = |x: f64| ((x / 300.0 + 3.0).sin() - 0.6 + 0.7 * (x * std::f64::consts::TAU / 288.0).sin()).exp();
+    let (x, y) = fault("sparse_counts");
+    assert!(distance(l1spline::denoise(&x, &y).unwrap().spline(), &x, mean) < 0.2);
+}

@@ -62,3 +62,15 @@ fn bands_and_gaps_are_saved_and_do_not_disturb_a_reader_of_the_curve() {
     assert_eq!(opened.band(&[-1.0]).unwrap(), [None]);
     assert!(Fit::<f64>::from_json(&fit.to_json().replacen(r#""lower":["#, r#""lower":[0,"#, 1)).is_err());
 }
+
+#[test]
+fn a_twentieth_of_small_counts_lie_above_the_interval() {
+    for_all(6, |seed| {
+        let (mut random, x) = (Random(seed), grid(0.0, 10.0, 1000));
+        // Geometric counts with a mean near 1, so that 5% of them lie above about 4.
+        let y = map(&x, |x| (-(1.4 + 0.3 * x.sin()) * random.uniform(1e-12, 1.0).ln()).floor());
+        let ends = predicted(&x, &y).prediction(&x).unwrap();
+        let above = y.iter().zip(ends).filter(|(y, ends)| **y > ends.unwrap().1).count();
+        assert!((20..=80).contains(&above), "{above}");
+    });
+}

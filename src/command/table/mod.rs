@@ -37,6 +37,8 @@ use crate::command::failure::{Failure, Result};
 const FIRST_SAMPLE: usize = 100;
 const LAST_SAMPLE: usize = 200_000;
 const SAMPLE_BYTES: usize = 64 << 20;
+/// Parted into cells, the sample takes up to this many times its own bytes.
+const SAMPLE_EXPANSION: usize = 20;
 /// A form that only more rows could make sure of is taken as it is after this many.
 const PROVISIONAL_SAMPLE: usize = 25_600;
 
@@ -67,6 +69,7 @@ struct Head {
     /// Only rows that may be data count, so that a long preamble does not fill the sample.
     rows: usize,
     bytes: usize,
+    room: Room,
     /// No more can be added.
     is_full: bool,
 }
@@ -77,6 +80,7 @@ impl Head {
             let mut record = Record::default();
             let is_read = source.next(&mut record)?;
             self.bytes += record.text.len();
+            self.room.take(SAMPLE_EXPANSION * record.text.len())?;
             self.rows += usize::from(record.may_be_data());
             self.records.extend(is_read.then_some(record));
             self.is_full = !is_read || self.records.len() > LAST_SAMPLE || self.bytes >= SAMPLE_BYTES;

@@ -20,12 +20,16 @@ const FURTHEST: f64 = 1e8;
 /// With more cycles than this, the rigid trend's errors average out of the shape, and the smoother's is not needed.
 const MANY_CYCLES: f64 = 200.0;
 
+/// Values that come in steps have noise of at least this fraction of a step.
+const ROUNDED_NOISE: f64 = 0.3;
+
 /// The y of some samples, at unit size.
 pub(super) struct Scaled {
     y: Vec<f64>,
     unit: f64,
     step: f64,
     least_amplitude: f64,
+    least_noise: f64,
     /// No residual below this is an outlier.
     tolerated: f64,
 }
@@ -38,7 +42,9 @@ impl Scaled {
         // The mean of whole numbers can show a wave far below their step.
         let step = if law == Law::Continuous { rounding_step(&y[..y.len().min(4096)]) } else { 0.0 };
         let tolerated = if law == Law::Binary { f64::INFINITY } else { 0.0 };
-        Self { y, unit, step: usual_step(samples.x()), least_amplitude: FINEST.max(step), tolerated }
+        // Where most counts are equal, a median of residuals is near zero, and would make every other count an outlier.
+        let least_noise = FINEST.max(ROUNDED_NOISE * if law == Law::Continuous { step } else { step_above_median(&y) });
+        Self { y, unit, step: usual_step(samples.x()), least_amplitude: FINEST.max(step), least_noise, tolerated }
     }
 
     pub fn series<'a>(&'a self, x: &'a [f64]) -> Series<'a> {
@@ -49,14 +55,7 @@ impl Scaled {
     pub fn backfitting<'a>(&'a self, samples: &'a Samples, usual_weight: f64, period: f64) -> Backfitting<'a> {
         let given =
             samples.weights().map(|all| all.iter().map(|weight| (weight / usual_weight).clamp(1e-8, 1e8)).collect());
-        let mut fitting = Backfitting::new(
-            samples.x(),
-            &self.y,
-            given,
-            self.step,
-            FINEST.max(0.3 * self.least_amplitude),
-            self.tolerated,
-        );
+        let mut fitting = Backfitting::new(samples.x(), &self.y, given, self.step, self.least_noise, self.tolerated);
         fitting.fit(&[period]);
         fitting
     }
@@ -86,6 +85,11 @@ impl Scaled {
         let adjusted = parallel::tabulate(x.len(), |index| samples.y()[index] - season.at(x[index]));
         (season, adjusted)
     }
+}
+
+/// From zero, which is the median of these values, to the next one above.
+fn step_above_median(y: &[f64]) -> f64 {
+    y.iter().copied().filter(|&y| y > 0.0).reduce(f64::min).unwrap_or(0.0)
 }
 
 /// The median, and a positive size that single outliers do not affect.

@@ -39,7 +39,8 @@ pub(in crate::recipe) fn overshoot(curve: &Spline, x: &[f64], y: &[f64], toleran
     };
     let worst = (0..count).filter(is_swing).max_by(|&a, &b| peaks[a].1.total_cmp(&peaks[b].1))?;
     let (x, size) = peaks[worst];
-    Some(Swing { x, size, between: (points[worst].0, points[worst + 1].0), remedy: Remedy::WithinRange })
+    let remedy = if tolerances.is_some() { Remedy::NoTolerance } else { Remedy::WithinRange };
+    Some(Swing { x, size, between: (points[worst].0, points[worst + 1].0), remedy })
 }
 
 /// Between each two of the sorted points: where the curve is furthest outside their values, and how far.

@@ -40,6 +40,8 @@ pub struct Swing {
 pub(super) enum Remedy {
     FewerKnots,
     WithinRange,
+    /// That option excludes a tolerance.
+    NoTolerance,
 }
 
 impl Swing {
@@ -49,8 +51,12 @@ impl Swing {
         let size = format!("{:.2e}", self.size).parse().unwrap_or(self.size);
         let (how, advice) = match self.remedy {
             Remedy::FewerKnots => ("away from the data", phrase![": give fewer ", OptionName("knots"), ", or none"]),
-            Remedy::WithinRange => {
-                ("outside its neighbouring values", phrase![": ", OptionName("within_range"), " keeps it between them"])
+            Remedy::WithinRange | Remedy::NoTolerance => {
+                let proviso = if self.remedy == Remedy::NoTolerance { ", in place of a tolerance," } else { "" };
+                (
+                    "outside its neighbouring values",
+                    phrase![": ", OptionName("within_range"), proviso, " keeps it between them"],
+                )
             }
         };
         let place = X(format!("{:.decimals$}", self.x).parse().unwrap_or(self.x));
