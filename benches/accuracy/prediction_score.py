@@ -37,7 +37,7 @@ def main(command: Command, sets: Path) -> None:
     with ThreadPoolExecutor(2) as pool:
         shares = list(pool.map(lambda data: of_real_set(command, data), read_sets(sets)))
     least, tenth, ninetieth = np.quantile(shares, [0, 0.1, 0.9])
-    print(f"{len(shares)} real sets: mean {np.mean(shares):.1%}, deciles {tenth:.1%} to {ninetieth:.1%}, least {least:.1%}")
+    print(f"real sets: mean {np.mean(shares):.1%}, deciles {tenth:.1%} to {ninetieth:.1%}, least {least:.1%}")
 
 
 if __name__ == "__main__":

@@ -29,7 +29,7 @@ SHAPES: dict[str, Function] = {
     "kink": lambda x: abs(x - 0.37),
     "ramp": lambda x: np.clip(3 * x - 1.1, 0, 1),
     "step": lambda x: (x > 0.56) + 0.3 * x,
-    "step on a curve": lambda x: (x > 0.41) + np.exp(x),
+    "step on a curve": lambda x: np.exp(x) + 1.0 * (x > 0.41),
 }
 FURTHER_SHAPES: dict[str, Function] = {
     "log": lambda x: np.log(x + 0.08),
@@ -53,7 +53,9 @@ FURTHER_SHAPES: dict[str, Function] = {
 def by_command(command: str, flags: Sequence[str]) -> Method:
     def interpolate(x: Array, y: Array) -> Function:
         table = "x,y\n" + "".join(f"{x!r},{y!r}\n" for x, y in np.column_stack([x, y]).tolist())
-        return parse_curve(subprocess.check_output([command, "interpolate", "-", "-q", *flags], input=table, text=True, stderr=subprocess.PIPE))
+        arguments = [command, "interpolate", "-", "--quiet", *flags]
+        curve = parse_curve(subprocess.check_output(arguments, input=table, text=True, stderr=subprocess.PIPE))
+        return lambda at: curve(at)
 
     return interpolate
 

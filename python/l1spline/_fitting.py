@@ -6,8 +6,6 @@ import inspect
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, overload
 
-import numpy as np
-
 from . import _native
 from ._arrays import flat, reals
 from ._axis import NUMBERS

@@ -113,7 +113,7 @@ class Spline:
         return self._band(x, "band")
 
     def prediction(self, x: Any) -> tuple[Any, Any]:
-        """The lowest and highest y of a new point at x, if `denoise` was given a `prediction`. Beyond the curve, NaN."""
+        """The least and most y of a new point at x, if `denoise` was given a `prediction`. Beyond the curve, NaN."""
         return self._band(x, "prediction")
 
     def _band(self, x: Any, name: str) -> tuple[Any, Any]:
@@ -243,7 +243,7 @@ class Spline:
         return PPoly(np.array(coefficients), breaks, rule if rule == "periodic" else rule != "error")
 
     def to_c(self) -> str:
-        """A self-contained C function, `double curve(double x)`. It gives NaN where this spline would raise an error."""
+        """A self-contained C function, `double curve(double x)`. It gives NaN where this spline raises an error."""
         return self._curve.to_c()
 
     def to_json(self) -> str:

@@ -59,7 +59,7 @@ def test_the_other_functions(command, series):
     [
         ("--norm lp:1.5", {"norm": "lp:1.5"}),
         ("--ends open --repeats jump", {"ends": "open", "repeats": "jump"}),
-        ("--scale log-log --repeats mean --pin-slope 2=0", {"scale": "log-log", "repeats": "mean", "pin_slope": {2: 0}}),
+        ("--scale log --repeats mean --pin-slope 2=0", {"scale": "log", "repeats": "mean", "pin_slope": {2: 0}}),
     ],
 )
 def test_exact_tables(command, flags, options):
@@ -73,7 +73,8 @@ def test_bands_and_gaps_are_saved(command, series):
     opened, found = pickle.loads(pickle.dumps(curve)), curve.findings
     assert np.allclose(opened.band(series[0]), (found.lower, found.upper), atol=2e-3)
     assert np.allclose(opened.prediction(series[0]), (found.prediction_lower, found.prediction_upper), atol=5e-3)
-    assert np.mean((found.prediction_lower < series[1]) & (series[1] < found.prediction_upper)) == pytest.approx(0.8, abs=0.06)
+    is_within = (found.prediction_lower < series[1]) & (series[1] < found.prediction_upper)
+    assert is_within.mean() == pytest.approx(0.8, abs=0.06)
 
 
 def test_windows_are_recorded(command, series):

@@ -16,6 +16,9 @@ type BandEnds = dyn Fn(Findings, &[f64]) -> Result<Vec<Option<(f64, f64)>>>;
 
 impl Fitted<'_> {
     pub(super) fn annotated(mut self, settings: &Settings) -> Result<Self> {
+        if let Some(taus @ [_, _, ..]) = settings.norm().quantiles() {
+            self.fits.iter_mut().zip(taus).for_each(|(fit, &tau)| fit.annotations.quantile = Some(tau));
+        }
         if settings.band.or(settings.prediction).or(settings.max_gap).is_none() {
             return Ok(self);
         }
@@ -37,8 +40,11 @@ impl Fitted<'_> {
             confidence_band: tabulated(settings.band, &|findings, x| findings.band(x))?,
             prediction_band: tabulated(settings.prediction, &|findings, x| findings.prediction(x))?,
             long_gaps: x.windows(2).map(|pair| (pair[0], pair[1])).filter(is_long).collect(),
+            quantile: None,
         };
-        self.fits.iter_mut().for_each(|fit| fit.annotations = annotations.clone());
+        for fit in &mut self.fits {
+            fit.annotations = Annotations { quantile: fit.annotations.quantile, ..annotations.clone() };
+        }
         Ok(self)
     }
 }

@@ -1,4 +1,4 @@
-//! What a saved curve can carry beside its coefficients: bands about it, and gaps in its data.
+//! What a saved curve can carry beside its coefficients: bands about it, gaps in its data, and its quantile.
 
 use serde::{Deserialize, Serialize};
 
@@ -21,6 +21,9 @@ pub(crate) struct Annotations {
     /// The two ends of each, from left to right.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub long_gaps: Vec<(f64, f64)>,
+    /// Its level, if it is one of several quantile curves.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub quantile: Option<f64>,
 }
 
 /// A band's two ends at some places. Between those, its distance from the curve changes in a straight line.

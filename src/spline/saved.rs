@@ -46,6 +46,7 @@ pub(crate) struct Incoming<R> {
     prediction_band: Option<Band>,
     #[serde(default)]
     long_gaps: Vec<(f64, f64)>,
+    quantile: Option<f64>,
 }
 
 pub(crate) fn damaged(reason: impl ToString) -> Error {
@@ -84,8 +85,8 @@ impl<R: serde::de::DeserializeOwned> Incoming<R> {
         };
         let spline =
             Spline::new(field("knots", self.knots)?, field("values", self.values)?, field("slopes", self.slopes)?);
-        let Self { confidence_band, prediction_band, long_gaps, .. } = self;
-        let annotations = Annotations { confidence_band, prediction_band, long_gaps };
+        let Self { confidence_band, prediction_band, long_gaps, quantile, .. } = self;
+        let annotations = Annotations { confidence_band, prediction_band, long_gaps, quantile };
         annotations.check().map_err(damaged)?;
         Ok((spline.map_err(damaged)?.with_extrapolation(self.extrapolation), self.report, annotations))
     }

@@ -79,9 +79,8 @@ impl Results {
         let norms: Vec<&str> = fitted().take(1).flat_map(|first| &first.curves).map(|curve| &*curve.name).collect();
         let mut curves = fitted().flat_map(|outcome| outcome.curves.iter().map(|curve| (curve, outcome.series)));
         match format {
-            Format::Json => curves.try_for_each(|(Curve { name, fit }, series)| {
-                let json = saved::with_quantile(saved::with_axis(fit.to_json(), fit.spline(), axis), name);
-                output.line(saved::named(json, series))
+            Format::Json => curves.try_for_each(|(Curve { fit, .. }, series)| {
+                output.line(saved::named(saved::with_axis(fit.to_json(), fit.spline(), axis), series))
             }),
             Format::Windows => {
                 output.line(headings + if norms.len() > 1 { "norm," } else { "" } + windows::HEADER)?;

@@ -17,12 +17,6 @@ pub fn named(json: String, series: &Series) -> String {
     with_keys(json, names.into_iter().filter_map(|(key, name)| Some((key, json!(name.as_ref()?)))))
 }
 
-/// Adds the quantile, if that is the curve's norm.
-pub fn with_quantile(json: String, norm: &str) -> String {
-    let quantile = norm.strip_prefix("quantile:").and_then(|tau| tau.parse::<f64>().ok());
-    with_keys(json, quantile.map(|tau| ("quantile", json!(tau))))
-}
-
 /// Adds how x is written, unless it is plain numbers.
 pub fn with_axis(json: String, spline: &Spline, axis: Axis) -> String {
     let dates = || json!(spline.knots().iter().copied().map(axis.writer(spline.knots())).collect::<Vec<String>>());
