@@ -6,11 +6,9 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::failure::value_error;
-use crate::findings::{pairs, vectors};
 use crate::points::contiguous;
 use crate::running::briefly;
-
-pub type Vector<'py> = Bound<'py, PyArray1<f64>>;
+use crate::vectors::{Vector, pairs, vectors};
 
 const RULES: [(&str, Extrapolation); 5] = [
     ("error", Extrapolation::Error),

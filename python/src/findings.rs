@@ -5,12 +5,11 @@ use l1spline::{ChangeKind, Result};
 use numpy::PyArray1;
 use pyo3::prelude::*;
 
-use crate::curve::Vector;
 use crate::options::Options;
 use crate::points::Points;
+use crate::vectors::{Pairs, Vector, pairs, vectors};
 
 /// Two arrays. Both are NaN where there is no value.
-type Pairs = (Vec<f64>, Vec<f64>);
 
 #[pyclass(frozen, module = "l1spline._native")]
 pub struct Findings {
@@ -61,14 +60,6 @@ impl Findings {
     fn filled<'py>(&self, py: Python<'py>) -> Option<Vector<'py>> {
         self.filled.as_ref().map(|filled| PyArray1::from_slice(py, filled))
     }
-}
-
-pub fn vectors<'py>(py: Python<'py>, (first, second): &Pairs) -> (Vector<'py>, Vector<'py>) {
-    (PyArray1::from_slice(py, first), PyArray1::from_slice(py, second))
-}
-
-pub fn pairs(all: impl Iterator<Item = Option<(f64, f64)>>) -> Pairs {
-    all.map(|pair| pair.unwrap_or((f64::NAN, f64::NAN))).unzip()
 }
 
 impl Findings {

@@ -10,12 +10,13 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use rayon::prelude::*;
 
-use crate::curve::{Curve, Vector};
+use crate::curve::Curve;
 use crate::failure::{Part, parts, value_error};
 use crate::findings::Findings;
 use crate::options::Options;
 use crate::points::{Points, contiguous};
 use crate::running::interruptibly;
+use crate::vectors::Vector;
 
 /// The curves of one series, which are none if it fails or its NaN propagates; its findings; the index at which its x
 /// starts again; a warning of a swing; and why it failed.

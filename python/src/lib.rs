@@ -9,6 +9,7 @@ mod points;
 mod running;
 mod shards;
 mod stream;
+mod vectors;
 
 #[pyo3::pymodule]
 mod _native {

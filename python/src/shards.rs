@@ -8,11 +8,12 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
 use pyo3::types::PyDict;
 
-use crate::curve::{Curve, Vector};
+use crate::curve::Curve;
 use crate::failure::value_error;
 use crate::options::Options;
 use crate::points::Points;
 use crate::running::{briefly, interruptibly};
+use crate::vectors::Vector;
 
 type Columns<'py> = (PyReadonlyArray1<'py, f64>, PyReadonlyArray1<'py, f64>, Option<PyReadonlyArray1<'py, f64>>);
 

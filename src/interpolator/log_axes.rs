@@ -1,8 +1,7 @@
 //! Interpolation of the logs of x or y, and the way back to an ordinary spline in the data's units.
 
-use super::method::Piece;
-use super::points::extent;
-use super::slopes::cut_back;
+use super::points::{Piece, extent};
+use super::within_range::cut_back;
 use crate::error::Fragment::X;
 use crate::error::{Error, Result, phrase, short};
 use crate::interrupt::checkpoint;

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 
 use super::end_slopes::end_slopes;
 use super::log_axes::LogAxes;
-use super::points::{Points, Repeats};
+use super::points::{Piece, Points, Repeats};
 use crate::error::{Error, Result, check_finite, check_length, short};
 use crate::norm::Bending;
 use crate::numeric::real::{Real, widen_all};
@@ -31,18 +31,6 @@ pub(crate) struct Method<'a> {
     pub slope_pins: &'a [(f64, f64)],
     pub repeats: Repeats,
     pub axes: LogAxes,
-}
-
-/// At least two points of increasing x, which one smooth curve is to join.
-pub(super) struct Piece<'a> {
-    pub x: Cow<'a, [f64]>,
-    pub y: Cow<'a, [f64]>,
-    pub tolerances: Option<Vec<f64>>,
-    pub pins: Vec<SlopePin>,
-    /// If so, the last point repeats the first, and there are no pins.
-    pub is_periodic: bool,
-    /// The same x in the data's units, for messages.
-    pub data_x: &'a [f64],
 }
 
 impl<'a> Method<'a> {

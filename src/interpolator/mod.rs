@@ -6,6 +6,7 @@ mod method;
 mod points;
 mod slopes;
 mod tolerance;
+mod within_range;
 
 pub(crate) use log_axes::LogAxes;
 pub(crate) use method::{Method, SlopeRules};

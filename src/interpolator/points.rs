@@ -38,6 +38,18 @@ pub(super) struct Points<'a> {
     rounding: f64,
 }
 
+/// At least two points of increasing x, which one smooth curve is to join.
+pub(super) struct Piece<'a> {
+    pub x: Cow<'a, [f64]>,
+    pub y: Cow<'a, [f64]>,
+    pub tolerances: Option<Vec<f64>>,
+    pub pins: Vec<SlopePin>,
+    /// If so, the last point repeats the first, and there are no pins.
+    pub is_periodic: bool,
+    /// The same x in the data's units, for messages.
+    pub data_x: &'a [f64],
+}
+
 pub(super) fn extent(all: &[f64]) -> (f64, f64) {
     all.iter().fold((f64::MAX, f64::MIN), |(low, high), &at| (at.min(low), at.max(high)))
 }

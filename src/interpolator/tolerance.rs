@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::method::{Method, Piece};
+use super::method::Method;
+use super::points::Piece;
 use crate::error::Result;
 use crate::interrupt::checkpoint;
 use crate::norm::L1;

@@ -18,6 +18,7 @@
 pub(crate) mod outliers;
 pub(crate) mod record;
 pub(crate) mod report;
+mod status;
 
 use crate::norm::{Norm, norm_of};
 use crate::proof::report::Status;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::report::Status;
+use super::status::Status;
 use crate::spline::Spline;
 
 /// Knots that are fitted together, and those of them whose results are kept.

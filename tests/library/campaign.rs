@@ -22,6 +22,8 @@ use crate::support::random;
 const TERMS_OUTSIDE_SPACE: [u64; 5] = [10_406, 16_903, 22_005, 55_804, 120_909];
 /// At these, an extreme outlier makes a pin hard to meet, or to tell from rounding.
 const PINS_BESIDE_OUTLIERS: [u64; 4] = [82_001, 105_170, 115_052, 165_710];
+/// At this one, an extreme outlier sets the level, and so rounds the values of an interpolant in another norm.
+const VALUES_ROUNDED_BY_OUTLIER: u64 = 90_211;
 
 #[test]
 fn awkward_cases_show_no_false_bound_refusal_or_panic() {
@@ -33,6 +35,7 @@ fn awkward_cases_show_no_false_bound_refusal_or_panic() {
         .chain([57_520, 55_762, 144_815, 50_610])
         .chain(TERMS_OUTSIDE_SPACE)
         .chain(PINS_BESIDE_OUTLIERS)
+        .chain([VALUES_ROUNDED_BY_OUTLIER])
         .map(trial::run)
         .reduce(Tally::default, Tally::with);
     assert_eq!(total.faults, [""; 0]);

@@ -5,12 +5,10 @@ use super::header::Header;
 use super::sample::Sample;
 use crate::command::failure::{Result, fail, quoted};
 use crate::command::table::Options;
-use crate::command::table::source::record::Record;
+use crate::command::table::source::record::{Record, foreign_comment};
 use crate::command::table::values::cell::Cell;
 use crate::command::table::values::names::{means_missing, same_name};
 
-/// What starts a comment in other programs.
-const COMMENT_MARKS: [&str; 5] = ["%", "!", "//", ";", "*"];
 /// What starts a line that is meant for a program.
 const DIRECTIVE_MARKS: [char; 9] = ['@', '~', '$', '&', '_', '/', '\\', ':', '^'];
 /// A line with this many control bytes is no text. Fewer may be stray ones, or colours for a terminal.
@@ -23,12 +21,6 @@ const RUNNING_STEP: f64 = 0.6;
 const RUNNING_ROWS: usize = 5;
 /// Each of those rows has at least this many values of the series.
 const RUNNING_COLUMNS: usize = 3;
-
-/// The mark of another program's comment, and the words after it.
-pub fn comment(line: &str) -> Option<(&'static str, &str)> {
-    let words = |mark: &str| line.trim_start().strip_prefix(mark).filter(|rest| rest.starts_with([' ', '\t']));
-    COMMENT_MARKS.into_iter().find_map(|mark| Some((mark, words(mark)?)))
-}
 
 /// Such as `@TYPE xy`, `~WELL`, `%%MatrixMarket` or `##XFACTOR=1`.
 fn is_directive(line: &str) -> bool {
@@ -123,7 +115,8 @@ impl Sample<'_> {
     fn comment_amid_data(&self) -> Option<(&Record, &'static str)> {
         let is_data = |record: &Record| record.text.trim_start().starts_with(|letter: char| letter.is_ascii_digit());
         self.head.windows(3).filter(|three| is_data(&three[0]) && is_data(&three[2])).find_map(|three| {
-            let (mark, words) = comment(&three[1].text).filter(|own| own.0.as_bytes() != [self.delimiter.byte()])?;
+            let (mark, words) =
+                foreign_comment(&three[1].text).filter(|own| own.0.as_bytes() != [self.delimiter.byte()])?;
             words.trim_start().starts_with(char::is_alphabetic).then_some((&three[1], mark))
         })
     }

@@ -3,10 +3,10 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
-use super::foreign::comment;
 use super::sample::Sample;
 use crate::command::table::Options;
 use crate::command::table::source::delimiter::Delimiter;
+use crate::command::table::source::record::foreign_comment;
 use crate::command::table::values::cell::{Cell, Kind};
 use crate::command::table::values::content::is_value_like;
 use crate::command::table::values::names::{is_time, is_unit_or_type, same_name};
@@ -134,7 +134,7 @@ impl Sample<'_> {
 
     fn names(&self, header: usize, width: usize) -> Option<Vec<String>> {
         let record = &self.head[header];
-        let foreign = comment(&record.text).filter(|_| self.delimiter == Delimiter::Space);
+        let foreign = foreign_comment(&record.text).filter(|_| self.delimiter == Delimiter::Space);
         let bare = foreign.map_or(record.text.trim_start().trim_start_matches('#'), |comment| comment.1);
         let mut names = if record.is_comment() || foreign.is_some() {
             self.delimiter.cells(bare)

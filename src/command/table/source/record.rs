@@ -6,6 +6,8 @@ use super::delimiter::{Delimiter, Quotes};
 use crate::command::table::values::cell::{Cell, Kind};
 use crate::command::table::values::content::is_spreadsheet_error;
 
+/// What starts a comment in other programs.
+const COMMENT_MARKS: [&str; 5] = ["%", "!", "//", ";", "*"];
 /// The memory that a cell takes beside its text.
 pub const CELL_BYTES: usize = size_of::<(Range<usize>, Kind)>();
 
@@ -106,4 +108,10 @@ impl Record {
     pub fn may_be_data(&self) -> bool {
         !self.is_surely_comment() && self.text.bytes().any(|byte| byte.is_ascii_digit())
     }
+}
+
+/// The mark of another program's comment, and the words after it.
+pub fn foreign_comment(line: &str) -> Option<(&'static str, &str)> {
+    let words = |mark: &str| line.trim_start().strip_prefix(mark).filter(|rest| rest.starts_with([' ', '\t']));
+    COMMENT_MARKS.into_iter().find_map(|mark| Some((mark, words(mark)?)))
 }
