@@ -31,7 +31,10 @@ fn other_bending(case: &Case, tally: &mut Tally) -> Option<()> {
     let own = fit.spline();
     let through = Interpolator::new(ThreeHalves).interpolate(&case.knots, own.values()).ok()?.into_spline();
     let steepest = through.slopes().iter().fold(case.unit, |size, slope| size.max(slope.abs()));
-    let is_member = own.slopes().iter().zip(through.slopes()).all(|(a, b)| (a - b).abs() <= 1e-6 * steepest);
+    // The solvers work about a line through the data, so values and slopes are rounded at the size of its largest y.
+    let narrowest = case.knots.windows(2).map(|ends| ends[1] - ends[0]).fold(f64::INFINITY, f64::min);
+    let rounding = 4.0 * f64::EPSILON * case.y.iter().fold(0.0, |size: f64, y| size.max(y.abs())) / narrowest;
+    let is_member = own.slopes().iter().zip(through.slopes()).all(|(a, b)| (a - b).abs() <= 1e-6 * steepest + rounding);
     tally.require(is_member, case, || "no interpolant of its norm".to_owned());
     let (error, bound) = (naive::error(case, &case.loss.norm().ok()?, own).1, fit.report().lower_bound()?);
     tally.bounds += 1;

@@ -64,8 +64,19 @@ pub(super) fn project((spline, mut report): (Spline, Report), guarantees: &[Cons
     if !spline.is_periodic() {
         return Ok((open, report));
     }
-    // The projection may have parted the curve's two ends. Project again with both fixed at the value and slope of one
-    // of them. If that is infeasible, fix them with zero slope, which any bounds allow.
+    // The projection may have parted the curve's two ends. On up to three knots, constraints can join them.
+    if last <= 2 {
+        let join = |order: usize| {
+            let mut weights = [0.0; 6];
+            (weights[order], weights[2 * last + order]) = (1.0, -1.0);
+            Constraint::new(0, weights).equal_to(0.0)
+        };
+        if let Ok(closed) = nearest(&[join(0), join(1)]) {
+            return Ok((Spline::periodic(knots, closed.values(), closed.slopes())?, report));
+        }
+    }
+    // Otherwise project again with both fixed at the value and slope of one of them. If that is infeasible, fix them
+    // with zero slope, which any bounds allow.
     let hold = |(end, share): (usize, f64)| {
         let (value, slope) = (open.values()[end], share * open.slopes()[end]);
         // The value was rounded, perhaps across a bound.

@@ -96,8 +96,6 @@ impl Surface<'_> {
     /// The member with these values, or with the nearest ones that let it meet the space's constraints.
     fn member(&self, search: &Search, mut coefficients: Vec<f64>) -> Option<Candidate> {
         for _ in 0..MAX_PROJECTIONS {
-            // A candidate is stored less the data's level, which rounds its values. The slopes must be those of the result.
-            coefficients = search.in_data_units(search.in_local_units(&coefficients)).ok()?;
             let (chords, slopes) = self.chords_and_slopes(&coefficients).ok()?;
             let slopes = self.bending.slopes(&self.knots, &chords, &self.ends.pins(&slopes));
             coefficients.iter_mut().skip(1).step_by(2).zip(slopes).for_each(|(old, new)| *old = new);

@@ -170,3 +170,14 @@ fn bounds_that_meet_give_a_level_curve() {
         assert_all_near(&dense(fit.spline(), 0), &[level; 205], 1e-14 * (1.0 + level.abs()));
     });
 }
+
+#[test]
+fn a_pin_is_met_on_one_or_two_intervals() {
+    let (x, y) = ([0.5, 0.6, 2.9, 3.9, 4.1], [1.36, 0.0, 0.0, 0.0, 0.0]);
+    for (knots, pin, denoises) in [(2, 0.35, true), (2, 0.2, false), (2, 0.376, false), (3, 0.2, true), (3, 0.6, false)]
+    {
+        let settings = l1spline::recipe::Settings::default().with("knots", knots).unwrap().with_period(0.7);
+        let fitted = settings.with_denoise(denoises).with_pin([(pin, 0.0)]).fit(&x, &y, None).unwrap();
+        assert_near(fitted.fits()[0].spline().eval(pin + 0.7).unwrap(), 0.0, 1e-8);
+    }
+}
