@@ -29,7 +29,8 @@ pub fn interpolate<T: Real>(x: &[T], y: &[T]) -> Result<Fit<T>> {
 
 /// Chooses the slopes of a spline whose knots and values are the data, in linear time.
 ///
-/// The report's objective is zero. Its [`criterion`](Report::criterion) holds the integral that was minimised.
+/// The report's objective is zero. Its [`criterion`](crate::Report::criterion) holds the integral that was
+/// minimised.
 ///
 /// ```
 /// use l1spline::Interpolator;
